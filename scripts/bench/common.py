@@ -1,0 +1,83 @@
+"""Finding the data, timing, and printing a figure beside its target."""
+
+import functools
+import importlib.util
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from types import ModuleType
+
+import cv2
+import numpy as np
+from PIL import Image
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def data() -> Path:
+    folder = os.environ.get("SEGMENTER_DATA")
+    if not folder:
+        sys.exit("Set SEGMENTER_DATA to the folder that holds bsds500/, paintings/ and photos/.")
+    return Path(folder).resolve()
+
+
+@functools.cache
+def scorer(name: str) -> ModuleType:
+    """Load a scorer from the folder `tools` beside the data."""
+    spec = importlib.util.spec_from_file_location(name, data().parent / "tools" / f"{name}.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def read(path: Path) -> np.ndarray:
+    return np.array(Image.open(path).convert("RGB"))
+
+
+def photographs(count: int, split: str = "val") -> list[np.ndarray]:
+    """Return BSDS500 photographs, spread evenly over a split."""
+    paths = sorted((data() / "bsds500" / "images" / split).glob("*.jpg"))
+    return [read(path) for path in paths[:: len(paths) // count][:count]]
+
+
+def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """Return the median time of `work`."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def mean_seconds(work: Callable[[np.ndarray], object], images: Sequence[np.ndarray], repeats: int = 1) -> float:
+    """Return the mean time for an image, after one call to warm up."""
+    work(images[0])
+    return statistics.mean(seconds(functools.partial(work, image), repeats) for image in images)
+
+
+def opencv(image: np.ndarray) -> np.ndarray:
+    return cv2.pyrMeanShiftFiltering(image, 10, 20)
+
+
+def python(*arguments: object, **environment: str) -> str:
+    """Run a new interpreter to its end, and return what it printed."""
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, check=True).stdout
+
+
+def show(what: str, value: float, target: str = "", detail: str = "") -> None:
+    """Print one figure. `target` is like ">= 6"."""
+    verdict = ""
+    if target:
+        sign, limit = target.split()
+        verdict = "met" if (value >= float(limit) if sign == ">=" else value <= float(limit)) else "MISSED"
+    print(f"  {what:<58}{value:>9.4g}  {target:<9}{verdict:<8}{detail}".rstrip(), flush=True)
+
+
+def show_speedup(what: str, ours: float, peer: float, target: str = "") -> None:
+    show(what, round(peer / ours, 2), target, f"{ours * 1000:.0f} ms against {peer * 1000:.0f} ms")

@@ -1,0 +1,27 @@
+"""How many times faster a warm `segment` is than its peers."""
+
+import numpy as np
+from skimage.segmentation import felzenszwalb
+
+import segmenter
+from bench.common import data, opencv, photographs, read, seconds, show_speedup
+
+
+def run() -> None:
+    images = photographs(25)
+    segmenter.segment(images[0])
+    ours, filtered, graphed = np.mean(
+        [
+            [
+                seconds(lambda: work(image), repeats)
+                for work, repeats in ((segmenter.segment, 3), (opencv, 1), (felzenszwalb, 1))
+            ]  # noqa: B023
+            for image in images
+        ],
+        axis=0,
+    )
+    show_speedup("481 x 321, against pyrMeanShiftFiltering", ours, filtered, ">= 6")
+    show_speedup("481 x 321, against felzenszwalb", ours, graphed, ">= 2")
+    harvesters = read(data() / "paintings" / "bruegel-the-harvesters.jpg")
+    ours = seconds(lambda: segmenter.segment(harvesters), 5)
+    show_speedup("Harvesters, against pyrMeanShiftFiltering", ours, seconds(lambda: opencv(harvesters)), ">= 20")

@@ -1,0 +1,54 @@
+"""Split images into regions and find the palette of an artwork, by fast mean shift.
+
+The names in `__all__`, here and in `segmenter.modes`, are the whole public interface.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from segmenter.errors import Cancelled, SegmenterError, SegmenterWarning
+
+if TYPE_CHECKING:
+    from segmenter import modes
+    from segmenter.export.results import save_result
+    from segmenter.imaging.picture import Picture
+    from segmenter.imaging.reading import load_image
+    from segmenter.pipeline import segment
+    from segmenter.regions.majority import mode_filter
+    from segmenter.result import Segmentation
+
+__version__ = "0.1.0"
+__all__ = [
+    "Cancelled",
+    "Picture",
+    "Segmentation",
+    "SegmenterError",
+    "SegmenterWarning",
+    "load_image",
+    "mode_filter",
+    "modes",
+    "save_result",
+    "segment",
+]
+
+# Imported on first use, so that `segmenter --help` and the app's window do not wait for numba.
+_HOMES = {
+    "Picture": "imaging.picture",
+    "Segmentation": "result",
+    "load_image": "imaging.reading",
+    "mode_filter": "regions.majority",
+    "save_result": "export.results",
+    "segment": "pipeline",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "modes":
+        return importlib.import_module("segmenter.modes")
+    if name in _HOMES:
+        return getattr(importlib.import_module(f"segmenter.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'segmenter' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,43 @@
+"""The command line. Commands import the numeric code only when they run, so that --help is instant."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+import segmenter
+from segmenter.cli import segment
+from segmenter.cli.terminal import reporting
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+app.command("segment", epilog=segment.EXAMPLES)(reporting(segment.command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"segmenter {segmenter.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Split images into regions and find the palette of an artwork, by fast mean shift."""
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads would spin on the cores that ours need.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    app(prog_name="segmenter")

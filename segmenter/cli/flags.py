@@ -1,0 +1,87 @@
+"""The flags that commands share, derived from the tables of settings and methods."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from segmenter.methods import METHOD_OPTIONS, METHODS
+from segmenter.options import Option
+from segmenter.settings import (
+    EXPORTS,
+    MAX_MEGAPIXELS,
+    OPTIONS,
+    USUAL_EXPORTS,
+    Settings,
+    changed,
+    check_exports,
+    make_settings,
+)
+from segmenter.settings_file import read_settings
+
+SEGMENT_OPTIONS = (*OPTIONS, MAX_MEGAPIXELS, *METHOD_OPTIONS.values())
+OutputFolder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")]
+SettingsFile = Annotated[
+    Path | None,
+    typer.Option("--settings", metavar="FILE", help="A settings file, or a result's NAME.json. Flags override it."),
+]
+_MORE = "; ".join(f"{name}: {what}" for name, what in EXPORTS.items() if name not in USUAL_EXPORTS)
+Exports = Annotated[
+    list[str] | None,
+    typer.Option("--export", "-e", metavar="NAMES", help=f"More files to write, with commas between, or all. {_MORE}."),
+]
+
+
+def _parameter(option: Option) -> inspect.Parameter:
+    owners = [method.name for method in METHODS.values() if option.name in (one.name for one in method.options)]
+    text = f"For {', '.join(owners)}: {option.help}" if owners else option.help
+    if option.kind is str:
+        text += f" Choices: {', '.join(option.words)}."
+    if option.kind is not bool and option.default is not None:
+        styles = [
+            f", {values[option.name]} in {style}"
+            for owner in owners
+            for style, values in METHODS[owner].for_style.items()
+            if option.name in values
+        ]
+        text += f" Default: {option.default}{''.join(dict.fromkeys(styles))}."
+    flag = typer.Option(
+        f"{option.flag}/--no-{option.flag[2:]}" if option.kind is bool else option.flag,
+        help=text,
+        metavar={int: "N", float: "X", str: "NAME"}.get(option.kind),
+        show_default=False,
+    )
+    kind = bool | None if option.kind is bool else str | None
+    return inspect.Parameter(
+        option.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, flag]
+    )
+
+
+def with_flags(options: Iterable[Option]) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command a flag for each option, in place of its `**flags`."""
+
+    def decorate(command: Any) -> Any:
+        own = list(inspect.signature(command).parameters.values())[:-1]
+        command.__signature__ = inspect.Signature(own + [_parameter(option) for option in options])
+        return command
+
+    return decorate
+
+
+def given(options: Iterable[Option], flags: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the checked values of the flags that were used."""
+    used = [(option, flags[option.name]) for option in options if flags[option.name] is not None]
+    return {option.name: option.parse(value) if isinstance(value, str) else value for option, value in used}
+
+
+def segment_settings(file: Path | None, flags: Mapping[str, Any]) -> tuple[Settings, float]:
+    """Return the settings and the size limit."""
+    values = given(SEGMENT_OPTIONS, flags)
+    limit = values.pop(MAX_MEGAPIXELS.name, MAX_MEGAPIXELS.default)
+    return changed(read_settings(file), values) if file else make_settings(values), limit
+
+
+def exports_with(more: list[str] | None) -> tuple[str, ...]:
+    return check_exports([*USUAL_EXPORTS, *(more or [])])

@@ -1,0 +1,80 @@
+"""Messages, the progress bar and exit statuses. All but results goes to standard error."""
+
+import contextlib
+import functools
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import typer
+
+from segmenter.errors import SegmenterError, SettingError
+from segmenter.progress import notices, watched_by
+
+PATIENCE = 0.7
+"""Seconds of work after which a progress bar appears."""
+
+
+def say(message: str) -> None:
+    """Print one line. A file's name could hold line breaks or a terminal's escape codes, so those are spelt out."""
+    print("".join(one if one.isprintable() else ascii(one)[1:-1] for one in message), file=sys.stderr, flush=True)
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+def reporting(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn what a user can cause into one line and an exit status."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        handler = _Notices()
+        notices.setLevel(logging.INFO)
+        notices.addHandler(handler)
+        try:
+            command(**arguments)
+        except SegmenterError as error:
+            say(f"Error: {error}")
+            raise typer.Exit(2 if isinstance(error, SettingError) else 1) from None
+        except MemoryError:
+            say("Error: There is not enough memory for this image. Close other programs, or use a smaller copy.")
+            raise typer.Exit(1) from None
+        except KeyboardInterrupt:
+            say("Interrupted.")
+            raise typer.Exit(130) from None
+        finally:
+            notices.removeHandler(handler)
+
+    return run
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[None]:
+    """Show the progress of the enclosed work, if it is long and a person is watching."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich import console, progress
+
+    columns = (
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+    )
+    bar = progress.Progress(*columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False)
+    task, started = bar.add_task("", total=1), time.monotonic()
+
+    def update(fraction: float, message: str) -> None:
+        bar.update(task, completed=fraction, description=message)
+        if time.monotonic() - started > PATIENCE:
+            bar.start()
+
+    try:
+        with watched_by(update):
+            yield
+    finally:
+        bar.stop()

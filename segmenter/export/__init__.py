@@ -1,0 +1,1 @@
+"""Write results and palettes to files, atomically."""

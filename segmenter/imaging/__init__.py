@@ -1,0 +1,1 @@
+"""Pictures: reading them, their colours, and their features."""

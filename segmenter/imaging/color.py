@@ -1,0 +1,40 @@
+"""sRGB and CIELAB (D65)."""
+
+import cv2
+import numpy as np
+
+_TO_XYZ = np.array([[0.412453, 0.357580, 0.180423], [0.212671, 0.715160, 0.072169], [0.019334, 0.119193, 0.950227]])
+_TO_XYZ /= _TO_XYZ.sum(axis=1, keepdims=True)  # Relative to white, so that greys have no chroma.
+_KNEE = 6 / 29
+
+
+def image_to_lab(rgb: np.ndarray) -> np.ndarray:
+    """Convert uint8 (H, W, 3) to float32 CIELAB, fast and within 0.4 units."""
+    return cv2.cvtColor(np.multiply(rgb, np.float32(1 / 255), dtype=np.float32), cv2.COLOR_RGB2Lab)
+
+
+def to_lab(rgb: np.ndarray) -> np.ndarray:
+    """Convert colours (..., 3) in 0..255 to CIELAB, precisely enough for `to_rgb` to give them back."""
+    encoded = np.asarray(rgb) / 255
+    xyz = np.where(encoded > 0.04045, ((encoded + 0.055) / 1.055) ** 2.4, encoded / 12.92) @ _TO_XYZ.T
+    x, y, z = np.moveaxis(np.where(xyz > _KNEE**3, np.cbrt(xyz), xyz / (3 * _KNEE**2) + 4 / 29), -1, 0)
+    return np.stack([116 * y - 16, 500 * (x - y), 200 * (y - z)], axis=-1)
+
+
+def to_rgb(lab: np.ndarray) -> np.ndarray:
+    """Convert CIELAB (..., 3) to uint8 sRGB, clipping what lies outside it."""
+    lightness, a, b = np.moveaxis(np.asarray(lab, float), -1, 0)
+    y = (lightness + 16) / 116
+    roots = np.stack([y + a / 500, y, y - b / 200], axis=-1)
+    xyz = np.where(roots > _KNEE, roots**3, 3 * _KNEE**2 * (roots - 4 / 29))
+    return np.rint(255 * encode_srgb(xyz @ np.linalg.inv(_TO_XYZ).T)).astype(np.uint8)
+
+
+def encode_srgb(linear: np.ndarray) -> np.ndarray:
+    """Apply sRGB's tone curve to linear light, clipped to 0..1."""
+    linear = linear.clip(0, 1)
+    return np.where(linear > 0.0031308, 1.055 * linear ** (1 / 2.4) - 0.055, 12.92 * linear)
+
+
+def to_hex(rgb: np.ndarray | tuple[int, ...]) -> str:
+    return "#{:02x}{:02x}{:02x}".format(*rgb)

@@ -1,0 +1,102 @@
+"""Position + CIELAB features, gathered into weighted cells."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from segmenter.jit import helper, kernel
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """The occupied cells of a grid in feature space."""
+
+    points: np.ndarray
+    """float32 (N, 5): each cell's centroid as x and y in shares of the long side, then L, a and b."""
+    weights: np.ndarray
+    """Pixels in each cell, counted by their opacity."""
+    index: np.ndarray
+    """int32 (H, W): each pixel's cell, or -1 where it is transparent."""
+
+
+@helper
+def color_key(lab: Any, y: int, x: int, per_unit: float) -> int:
+    """Return a number for the colour cell of a pixel."""
+    lightness = np.int64((lab[y, x, 0] + 1.0) * per_unit)
+    a, b = np.int64(lab[y, x, 1] * per_unit + 524288.5), np.int64(lab[y, x, 2] * per_unit + 524288.5)
+    return (lightness << 40) | (a << 20) | b
+
+
+@helper
+def color_cell_centre(key: int, per_unit: float) -> Any:
+    """Return the middle of the colour cell `key`, in cell sides."""
+    a, b = (key >> 20 & 0xFFFFF) - 524288, (key & 0xFFFFF) - 524288
+    return np.float32((key >> 40) + 0.5 - per_unit), np.float32(a), np.float32(b)
+
+
+@helper
+def find_slot(table: Any, keys: Any, key: int, oldest: int) -> int:
+    """Return the slot of an open hash table that holds `key`, or a free one. Entries below `oldest` count as free."""
+    last = np.uint64(len(table) - 1)
+    slot = np.uint64((key * 0x2545F4914F6CDD1D) >> 40) & last
+    while table[slot] >= oldest and keys[np.uint32(table[slot])] != key:
+        slot = (slot + np.uint64(1)) & last
+    return slot
+
+
+def hash_table(entries: int) -> np.ndarray:
+    """Return an empty table for `find_slot`."""
+    return np.full(1 << (2 * int(entries)).bit_length(), -1, np.int32)
+
+
+@kernel
+def _bin(lab: Any, alpha: Any, rows: Any, columns: Any, per_unit: float, table: Any, keys: Any, index: Any) -> int:
+    count = 0
+    for row in range(len(rows) - 1):
+        for column in range(len(columns) - 1):
+            oldest = count
+            for y in range(np.uint64(rows[row]), np.uint64(rows[row + 1])):
+                for x in range(np.uint64(columns[column]), np.uint64(columns[column + 1])):
+                    if alpha[y, x] == 0:
+                        index[y, x] = -1
+                        continue
+                    key = color_key(lab, y, x, per_unit)
+                    slot = find_slot(table, keys, key, oldest)
+                    if table[slot] < oldest:
+                        table[slot], keys[count] = count, key
+                        count += 1
+                    index[y, x] = table[slot]
+    return count
+
+
+@kernel
+def _add_up(lab: Any, alpha: Any, index: Any, sums: Any) -> None:
+    for y in range(index.shape[0]):
+        for x in range(index.shape[1]):
+            cell, weight = index[y, x], np.float64(alpha[y, x])
+            if cell >= 0:
+                sums[cell, 0] += weight * (x + 0.5)
+                sums[cell, 1] += weight * (y + 0.5)
+                for channel in range(3):
+                    sums[cell, 2 + channel] += weight * lab[y, x, channel]
+                sums[cell, 5] += weight
+
+
+def tile_edges(length: int, side: float) -> np.ndarray:
+    """Return where a side of the image is cut into tiles of about `side` pixels, from 0 to `length`."""
+    return np.linspace(0, length, max(1, round(length / max(side, 1))) + 1).round().astype(np.int64)
+
+
+def gather_cells(lab: np.ndarray, alpha: np.ndarray, spatial_side: float, color_side: float) -> Cells:
+    """Bin pixels into cells. `spatial_side` is a share of the long side, and may be infinite."""
+    long_side = max(alpha.shape)
+    rows, columns = (tile_edges(length, spatial_side * long_side) for length in alpha.shape)
+    table = hash_table(np.diff(rows).max() * np.diff(columns).max())
+    index = np.empty(alpha.shape, np.int32)
+    count = _bin(lab, alpha, rows, columns, 1 / color_side, table, np.empty(alpha.size, np.int64), index)
+    sums = np.zeros((count, 6))
+    _add_up(lab, alpha, index, sums)
+    points = (sums[:, :5] / sums[:, 5:]).astype(np.float32)
+    points[:, :2] /= long_side
+    return Cells(points, sums[:, 5] / 255, index)

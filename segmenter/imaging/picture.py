@@ -1,0 +1,28 @@
+"""The one form in which every later stage sees an image."""
+
+from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """An upright sRGB image."""
+
+    rgb: np.ndarray
+    """uint8 (H, W, 3)."""
+    alpha: np.ndarray | None = None
+    """uint8 (H, W), or None if the picture is opaque."""
+    _: KW_ONLY
+    path: Path | None = None
+    """The file that it came from, which no export will replace."""
+    notes: tuple[str, ...] = ()
+    """What the user should know about how the file was read."""
+    stretched: bool = False
+    """Whether its values were spread from black to white."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Height and width."""
+        return self.rgb.shape[0], self.rgb.shape[1]

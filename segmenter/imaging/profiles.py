@@ -1,0 +1,91 @@
+"""Colour management: from a file's colour space to sRGB, by Little CMS."""
+
+import functools
+import itertools
+
+import cv2
+import numpy as np
+
+from segmenter.threads import for_chunks
+
+_BAND_PIXELS = 2**21
+_PRIMARIES = {9: (0.708, 0.292, 0.170, 0.797, 0.131, 0.046), 12: (0.680, 0.320, 0.265, 0.690, 0.150, 0.060)}
+"""Red, green and blue as CIE x, y, by their code in ITU-T H.273: BT.2020 and Display P3."""
+# fmt: off
+_INKS = np.array([
+    (255, 255, 255), (255, 242, 0), (236, 0, 140), (237, 28, 36), (0, 174, 239), (0, 166, 81), (46, 49, 146),
+    (54, 54, 57),
+], np.float32)
+# fmt: on
+"""How full cyan, magenta and yellow print on coated paper, alone and overprinted; yellow is the lowest bit."""
+_BLACK_INK = np.array([35, 31, 32], np.float32) / 255
+
+
+def profile_for_primaries(code: int) -> bytes | None:
+    """Return a profile for wide primaries that HEIC and AVIF name by a code, with sRGB's tone curve."""
+    if code not in _PRIMARIES:
+        return None
+    import imagecodecs
+
+    encoded = np.linspace(0, 1, 1024)
+    curve = np.where(encoded > 0.04045, ((encoded + 0.055) / 1.055) ** 2.4, encoded / 12.92)
+    table = np.rint(curve * 65535).astype(np.uint16)
+    return imagecodecs.cms_profile(
+        "rgb", whitepoint=(0.3127, 0.329), primaries=_PRIMARIES[code], transferfunction=table
+    )
+
+
+def _transform(color: np.ndarray, space: str, profile: bytes) -> np.ndarray:
+    import imagecodecs
+
+    rgb, srgb = np.empty((*color.shape[:2], 3), np.uint8), imagecodecs.cms_profile("srgb")
+
+    def work(top: int, bottom: int) -> None:
+        band = np.ascontiguousarray(color[top:bottom, :, 0] if space == "gray" else color[top:bottom])
+        options = {"colorspace": space, "outcolorspace": "rgb", "outdtype": "uint8", "planar": False, "intent": 0}
+        rgb[top:bottom] = imagecodecs.cms_transform(band, profile, srgb, **options)  # type: ignore[arg-type]
+
+    for_chunks(work, len(color), max(1, _BAND_PIXELS // color.shape[1]))
+    return rgb
+
+
+@functools.lru_cache(8)
+def _is_srgb(profile: bytes) -> bool:
+    """Say whether a profile is one of sRGB's many copies, which would only cost time and add rounding."""
+    probe = np.array([list(itertools.product((0, 20, 64, 128, 200, 255), repeat=3))], np.uint8)
+    return bool(np.abs(_transform(probe, "rgb", profile).astype(int) - probe).max() <= 1)
+
+
+def _as_printed(cmyk: np.ndarray) -> np.ndarray:
+    """Neugebauer's model: mix the overprints by the areas that the inks' dots cover."""
+    rgb = np.empty((*cmyk.shape[:2], 3), np.uint8)
+
+    def work(top: int, bottom: int) -> None:
+        ink = cmyk[top:bottom].reshape(-1, 4).T / np.float32(255)
+        shares = [np.stack([1 - one, one]) for one in ink]
+        mixed = np.einsum("cn,mn,yn->ncmy", *shares[:3]).reshape(-1, 8) @ _INKS
+        rgb[top:bottom] = np.rint(mixed * (1 - np.outer(ink[3], 1 - _BLACK_INK))).reshape(bottom - top, -1, 3)
+
+    for_chunks(work, len(cmyk), max(1, 2**17 // cmyk.shape[1]))
+    return rgb
+
+
+def to_srgb(color: np.ndarray, space: str, profile: bytes | None, notes: list[str]) -> np.ndarray:
+    """Convert uint8 or uint16 (H, W, channels) to uint8 sRGB. A broken profile adds to `notes`."""
+    if space == "lab":
+        import imagecodecs
+
+        return _transform(color, space, imagecodecs.cms_profile("lab4"))
+    if profile:
+        # A palette image may carry a grey profile, and a grey image an RGB one.
+        if (space, profile[16:20]) == ("gray", b"RGB "):
+            color, space = color.repeat(3, axis=2), "rgb"
+        try:
+            if space != "rgb" or not _is_srgb(profile):
+                return _transform(color, space, profile)
+        except (RuntimeError, ValueError):
+            notes.append("has a colour profile that is broken or does not fit it, so that was ignored.")
+    color = color if color.dtype == np.uint8 else cv2.convertScaleAbs(color, alpha=1 / 257).reshape(color.shape)
+    if space == "cmyk":
+        return _as_printed(color)
+    return color.repeat(3, axis=2) if space == "gray" else color

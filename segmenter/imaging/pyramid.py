@@ -1,0 +1,93 @@
+"""Smaller copies of a picture. Colour hidden under zero alpha never reaches them."""
+
+import math
+from typing import Any
+
+import cv2
+import numpy as np
+
+from segmenter.imaging.picture import Picture
+from segmenter.jit import kernel
+from segmenter.threads import for_rows
+
+
+def spread(small: int, large: int) -> np.ndarray:
+    """Return, for each of `large` positions along a side, which of `small` positions it falls in."""
+    return ((2 * np.arange(large, dtype=np.int64) + 1) * small // (2 * large)).astype(np.int32)
+
+
+def scaled_shape(shape: tuple[int, int], scale: float) -> tuple[int, int]:
+    """Return `shape` scaled down, or unchanged if `scale` is above 1."""
+    return max(1, round(shape[0] * min(scale, 1))), max(1, round(shape[1] * min(scale, 1)))
+
+
+@kernel
+def _average_visible(rgb: Any, alpha: Any, rows: Any, columns: Any, small_rgb: Any, small_alpha: Any) -> None:
+    for row in range(len(small_alpha)):
+        for column in range(small_alpha.shape[1]):
+            red = green = blue = total = count = 0
+            for y in range(rows[row], rows[row + 1]):
+                for x in range(columns[column], columns[column + 1]):
+                    weight = np.int64(alpha[y, x])
+                    red += weight * rgb[y, x, 0]
+                    green += weight * rgb[y, x, 1]
+                    blue += weight * rgb[y, x, 2]
+                    total += weight
+                    count += 1
+            small_alpha[row, column] = (total + count - 1) // count  # Rounded up: what is visible stays visible.
+            for channel, value in enumerate((red, green, blue)):
+                small_rgb[row, column, channel] = (value + total // 2) // max(total, 1)
+
+
+def shrink(picture: Picture, shape: tuple[int, int]) -> Picture:
+    """Average a picture down to `shape`. A small pixel is visible if any that `spread` maps to it is."""
+    if shape == picture.shape:
+        return picture
+    if picture.alpha is None:
+        return Picture(cv2.resize(picture.rgb, shape[::-1], interpolation=cv2.INTER_AREA))
+    rows, columns = (np.searchsorted(spread(a, b), np.arange(a + 1)) for a, b in zip(shape, picture.shape, strict=True))
+    rgb, alpha = np.empty((*shape, 3), np.uint8), np.empty(shape, np.uint8)
+    for_rows(lambda a, b: _average_visible(picture.rgb, picture.alpha, rows[a:], columns, rgb[a:b], alpha[a:b]), shape)
+    return Picture(rgb, alpha)
+
+
+def pyramid(picture: Picture, shape: tuple[int, int]) -> list[Picture]:
+    """Return copies from `shape` up to the picture itself, each about twice as wide as the one before."""
+    levels = [picture]
+    while max(levels[-1].shape) > 2.5 * max(shape):
+        height, width = levels[-1].shape
+        levels.append(shrink(levels[-1], (max(shape[0], (height + 1) // 2), max(shape[1], (width + 1) // 2))))
+    if levels[-1].shape != shape:
+        levels.append(shrink(levels[-1], shape))
+    return levels[::-1]
+
+
+def sample(picture: Picture, most_pixels: int) -> Picture:
+    """Pick evenly spaced pixels. Unlike averaging, this invents no colour."""
+    shape = scaled_shape(picture.shape, math.sqrt(most_pixels / math.prod(picture.shape)))
+    if shape == picture.shape:
+        return picture
+    chosen = np.ix_(spread(picture.shape[0], shape[0]), spread(picture.shape[1], shape[1]))
+    if picture.alpha is None:
+        return Picture(picture.rgb[chosen])
+    alpha = picture.alpha[chosen]
+    return Picture(picture.rgb[chosen], alpha) if alpha.any() else shrink(picture, shape)
+
+
+def blur(image: np.ndarray, sigma: float) -> np.ndarray:
+    size = 2 * math.ceil(2.5 * sigma) + 1
+    return cv2.GaussianBlur(image, (size, size), sigma, borderType=cv2.BORDER_REPLICATE)
+
+
+def filled(picture: Picture) -> np.ndarray:
+    """Return the RGB values, with each transparent pixel taking the colour of the nearest visible one."""
+    if picture.alpha is None or picture.alpha.all():
+        return picture.rgb
+    hidden = (picture.alpha == 0).view(np.uint8)
+    _, nearest = cv2.distanceTransformWithLabels(hidden, cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL)
+    return picture.rgb[picture.alpha > 0][nearest - 1]
+
+
+def opacity(picture: Picture) -> np.ndarray:
+    """Return the alpha channel, also for an opaque picture."""
+    return np.full(picture.shape, 255, np.uint8) if picture.alpha is None else picture.alpha

@@ -1,0 +1,61 @@
+"""What a method takes and what it returns. Here lengths are in bandwidths, about the middle of the data."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from segmenter.errors import SegmenterError
+from segmenter.modes.density import FUSED
+
+PRECISE_REACH = 6.0
+"""The kernel has fallen to 2e-8 here, which float32 cannot tell from nothing."""
+WIDEST = 1e6
+"""Farther than this from the middle, float32 cannot resolve a tenth of a bandwidth."""
+
+
+@dataclass(frozen=True)
+class Cloud:
+    """Weighted points, ready for the kernel sum."""
+
+    points: np.ndarray
+    """float32 (N, at least FUSED), padded with zeros."""
+    weights: np.ndarray
+    """float32 (N,), positive, with a mean of 1."""
+    unit_weight: float
+    """What the caller's weight of 1 became, for options that count points."""
+    origin: np.ndarray
+    bandwidth: np.ndarray
+    reach: float = PRECISE_REACH
+    widths: np.ndarray | None = None
+    """Each point's own bandwidth, at most 1."""
+    traced: np.ndarray = field(default_factory=lambda: np.empty(0, np.intp))
+    """The points whose trajectories are wanted."""
+
+    def restore(self, positions: np.ndarray) -> np.ndarray:
+        """Return positions in the caller's units."""
+        return positions[..., : len(self.origin)] * self.bandwidth + self.origin
+
+
+def make_cloud(points: np.ndarray, weights: np.ndarray, bandwidth: np.ndarray, **more: Any) -> Cloud:
+    """Centre and scale points (N, D) by a bandwidth for each axis. `more` sets other fields of the cloud."""
+    origin = np.median(points[:: len(points) // 256 + 1], axis=0).astype(float)
+    scaled = np.zeros((len(points), max(FUSED, points.shape[1])), np.float32)
+    with np.errstate(over="ignore"):
+        scaled[:, : points.shape[1]] = (points - origin) / bandwidth
+    if max(scaled.max(), -scaled.min()) > WIDEST:
+        raise SegmenterError(
+            "The points spread over more than a million bandwidths. Raise the bandwidth, or remove the far outliers."
+        )
+    unit = 1 / float(weights.mean())
+    return Cloud(scaled, np.maximum(weights * unit, 1e-20).astype(np.float32), unit, origin, bandwidth, **more)
+
+
+@dataclass(frozen=True)
+class Found:
+    """A method's answer, with clusters in any order."""
+
+    labels: np.ndarray
+    modes: np.ndarray
+    iterations: float
+    trajectories: list[np.ndarray] = field(default_factory=list)

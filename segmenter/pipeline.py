@@ -1,0 +1,79 @@
+"""From an image and settings to a segmentation."""
+
+import dataclasses
+import importlib
+from typing import Any
+
+from segmenter.errors import warn_each
+from segmenter.imaging.picture import Picture
+from segmenter.imaging.reading import ImageLike, as_picture
+from segmenter.progress import Listener, stage, watched_by
+from segmenter.result import Segmentation, cut
+from segmenter.settings import Settings, make_settings
+from segmenter.styles.analysis import Analysis
+
+
+def analyse(picture: Picture, settings: Settings) -> Analysis:
+    """Do the slow part, which every number of segments and every smoothing share."""
+    return importlib.import_module(f"segmenter.styles.{settings.style}").analyse(picture, settings)
+
+
+def run(picture: Picture, settings: Settings) -> Segmentation:
+    with stage(0, 0.85):
+        analysis = analyse(picture, settings)
+    with stage(0.85, 1, "Smoothing"):
+        return cut(analysis, settings)
+
+
+def segment(
+    image: ImageLike,
+    *,
+    method: str = "blurring",
+    style: str = "regions",
+    spatial_bandwidth: float | None = None,
+    range_bandwidth: float | str | None = None,
+    segments: int | None = None,
+    smooth: int = 1,
+    smooth_radius: int | None = None,
+    stretch: bool = False,
+    progress: Listener | None = None,
+    **method_options: Any,
+) -> Segmentation:
+    """Split an image into segments by mean shift.
+
+    Args:
+        image: A path, a Picture, a Pillow image, or an array (H, W), (H, W, 3) or (H, W, 4) of uint8, uint16, or
+            floats in 0..1.
+        method: How the modes are found; see docs/methods.md.
+        style: "regions" gives connected, object-like areas. "poster" gives one segment for each mode, which may be
+            scattered.
+        spatial_bandwidth: Gaussian sigma as a share of the long side, or math.inf for colour alone. Smaller keeps
+            finer detail. None is the style's default.
+        range_bandwidth: Gaussian sigma in CIELAB units. Smaller tells closer colours apart. None is the style's
+            default.
+        segments: Exactly this many, where the image has that many. None lets the image decide.
+        smooth: Passes of the majority-vote mode filter; 0 for none.
+        smooth_radius: Radius of that vote in pixels. None is 1, or up to 4 on a large poster.
+        stretch: Spread the darkest to the brightest value over black to white first.
+        progress: Called now and then on this thread with (fraction done, message). Raise `Cancelled` in it to stop.
+        method_options: The method's own controls.
+
+    Raises:
+        SegmenterError: The image cannot be read, or a setting is out of range.
+    """
+    general = {
+        "method": method,
+        "style": style,
+        "spatial_bandwidth": spatial_bandwidth,
+        "range_bandwidth": range_bandwidth,
+        "segments": segments,
+        "smooth": smooth,
+        "smooth_radius": smooth_radius,
+        "stretch": stretch,
+    }
+    settings = make_settings(general | method_options)
+    with watched_by(progress):
+        picture = as_picture(image, settings.stretch)
+        result = run(picture, dataclasses.replace(settings, stretch=picture.stretched))
+    warn_each(result.notes[len(picture.notes) if isinstance(image, Picture) else 0 :])
+    return result

@@ -1,0 +1,1 @@
+"""Label maps: pieces, their borders at full size, the merge tree and the mode filter."""

@@ -1,0 +1,50 @@
+"""Where colour changes slowly, clusters follow the grid of cells. Turn such pieces into bands along the colour."""
+
+from typing import Any
+
+import numpy as np
+
+from segmenter.jit import kernel
+from segmenter.regions.borders import settle
+from segmenter.regions.graph import touching
+from segmenter.regions.pieces import cores, number_sets, relabel, root, squared_gap, unite
+
+BAND_PASSES = 6
+"""Enough for a border to cross most of a cell."""
+BAND_SMOOTHNESS = 0.5
+
+
+@kernel
+def _join_alike(ends: Any, colors: Any, areas: Any, tolerance: float, parents: Any) -> None:
+    for i in range(len(ends)):
+        a, b = root(parents, np.int64(ends[i, 0])), root(parents, np.int64(ends[i, 1]))
+        if a != b and squared_gap(colors[a], colors[b]) <= tolerance**2:
+            joined, total = unite(parents, a, b), areas[a] + areas[b]
+            for channel in range(3):
+                colors[joined, channel] += (colors[a + b - joined, channel] - colors[joined, channel]) * (
+                    areas[a + b - joined] / total
+                )
+            areas[joined] = total
+
+
+def form_bands(pieces: np.ndarray, lab: np.ndarray, blends: np.ndarray, soft_rgb: np.ndarray, tolerance: float) -> int:
+    """Join touching pieces within `tolerance` in colour, then let the borders between the joined ones follow colour.
+
+    Works in place, and returns the highest piece + 1. `soft_rgb` is the picture with its noise blurred away.
+    """
+    count = int(pieces.max()) + 1
+    colors, areas = cores(pieces, count, lab, blends)
+    ends = touching(pieces, count)
+    ends = ends[(areas[ends] > 0).all(axis=1)]
+    gaps = np.linalg.norm(colors[ends[:, 0]] - colors[ends[:, 1]], axis=1)
+    close = np.flatnonzero(gaps <= 2 * tolerance)
+    bands = np.arange(count, dtype=np.int32)
+    _join_alike(ends[close[np.argsort(gaps[close], kind="stable")]], colors, areas.copy(), tolerance, bands)
+    count = number_sets(bands)
+    relabel(pieces, bands, pieces)
+
+    # Other pieces count as transparent for now, so that their borders stay put.
+    wide = relabel(pieces, np.where(np.bincount(bands) > 2, np.arange(count), 0))
+    settle(wide, soft_rgb, count, BAND_PASSES, stride=2, smoothness=BAND_SMOOTHNESS)
+    np.copyto(pieces, wide, where=wide > 0)
+    return count

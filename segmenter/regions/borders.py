@@ -1,0 +1,158 @@
+"""Settle the borders of pieces pixel by pixel, at every size from the working one to the full one.
+
+A border pixel goes to the piece that explains its colour best, less a pull towards the local majority. Colour is
+weighed against the pieces' own variance, so it decides between flat areas, and smoothness decides in texture.
+No move ever splits or empties a piece.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from segmenter.imaging.picture import Picture
+from segmenter.imaging.pyramid import spread
+from segmenter.jit import helper, kernel
+from segmenter.regions.topology import can_leave, four_neighbours
+from segmenter.threads import for_chunks, for_rows
+
+SMOOTHNESS = 5.0
+"""The worth of having the whole 5 x 5 window on one's side, in colour variances."""
+VARIANCE_FLOOR = 4.0
+"""Squared sRGB steps that rounding and compression add to any area."""
+_LARGEST_LEAD = np.float32(0.6)
+"""A pixel whose colour needs a larger lead than this to move stays, and its window is not counted."""
+f32, u64 = np.float32, np.uint64
+_TAPS = np.array([2, 3, 4, 3, 2], np.int32)
+
+
+@kernel
+def _add_moments(pieces: Any, rgb: Any, stride: int, sums: Any) -> None:
+    for y in range(stride // 2, pieces.shape[0], stride):
+        for x in range(stride // 2, pieces.shape[1], stride):
+            piece = pieces[y, x]
+            for channel in range(3):
+                value = np.int64(rgb[y, x, channel])
+                sums[piece, channel] += value
+                sums[piece, 3] += value * value
+            sums[piece, 4] += 1
+
+
+def _color_models(pieces: np.ndarray, rgb: np.ndarray, count: int, stride: int) -> np.ndarray:
+    """Return each piece's mean red, green and blue, and its variance. A piece that the stride misses is left vague."""
+    sums = np.zeros((count, 5), np.int64)
+    _add_moments(pieces, rgb, stride, sums)
+    models = sums[:, :4] / np.maximum(sums[:, 4:], 1)
+    models[:, 3] += np.where(sums[:, 4] > 0, VARIANCE_FLOOR / 2, 1e9) - (models[:, :3] ** 2).sum(axis=1)
+    return models.astype(np.float32)
+
+
+@helper
+def _misfit(color: Any, model: Any) -> Any:
+    red, green, blue = f32(color[0]) - model[0], f32(color[1]) - model[1], f32(color[2]) - model[2]
+    return red * red + green * green + blue * blue
+
+
+@helper
+def _lead(pieces: Any, y: int, x: int, rival: int, own: int) -> Any:
+    """Return by what share of the window around a pixel `rival` outnumbers `own`."""
+    height, width = pieces.shape
+    votes = np.int32(_TAPS[2] ** 2)  # The pixel does not vote for itself.
+    columns = u64(max(x - 2, 0)), u64(max(x - 1, 0)), u64(x), u64(min(x + 1, width - 1)), u64(min(x + 2, width - 1))
+    for i in range(5):
+        row, line = pieces[u64(min(max(y + i - 2, 0), height - 1))], 0
+        for j in range(5):
+            line += _TAPS[j] * (np.int32(row[columns[j]] == rival) - np.int32(row[columns[j]] == own))
+        votes += _TAPS[i] * line
+    return f32(votes) * f32(1 / 196)
+
+
+@helper
+def mark_borders(labels: Any, y: int, marks: Any) -> None:
+    """Mark the pixels of row `y` that differ from one of their four neighbours."""
+    above, row, below = labels[max(y - 1, 0)], labels[y], labels[min(y + 1, len(labels) - 1)]
+    last = len(row) - 1
+    for i in range(last - 1):
+        own = row[i + 1]
+        marks[i + 1] = (own ^ above[i + 1] | own ^ below[i + 1] | own ^ row[i] | own ^ row[i + 2]) != 0
+    for x, beside in ((0, min(1, last)), (last, max(last - 1, 0))):
+        marks[x] = row[x] != above[x] or row[x] != below[x] or row[x] != row[beside]
+
+
+@helper
+def _settle_pixel(pieces: Any, rgb: Any, models: Any, smoothness: Any, y: int, x: int) -> None:
+    own = best = tried = pieces[u64(y), u64(x)]
+    color, model = rgb[u64(y), u64(x)], models[u64(own)]
+    most, own_misfit = f32(0), _misfit(color, model)
+    for v, u in four_neighbours(y, x, pieces.shape[0], pieces.shape[1]):
+        rival = pieces[v, u]
+        if rival != own and rival != tried and rival != 0:
+            tried, other = rival, models[u64(rival)]
+            gain = (own_misfit - _misfit(color, other)) / (model[3] + other[3])
+            if gain + _LARGEST_LEAD * smoothness > most:
+                gain += smoothness * _lead(pieces, y, x, rival, own)
+                if gain > most:
+                    best, most = rival, gain
+    if best != own and can_leave(pieces, y, x):
+        pieces[y, x] = best
+
+
+@kernel
+def _settle_rows(pieces: Any, rgb: Any, models: Any, smoothness: Any, rows: Any, marks: Any, words: Any) -> None:
+    """`rows` is (start, stop, step). `words` views `marks` eight at a time, to skip the inside of pieces quickly."""
+    for y in range(rows[0], rows[1], rows[2]):
+        mark_borders(pieces, y, marks)
+        for i in range(len(words)):
+            word = i if rows[2] > 0 else len(words) - 1 - i
+            if words[u64(word)]:
+                for j in range(8):
+                    x = 8 * word + (j if rows[2] > 0 else 7 - j)
+                    if marks[u64(x)] and pieces[u64(y), u64(x)] != 0:
+                        _settle_pixel(pieces, rgb, models, smoothness, y, x)
+
+
+def settle(
+    pieces: np.ndarray, rgb: np.ndarray, count: int, passes: int, stride: int, smoothness: float = SMOOTHNESS
+) -> None:
+    """Move borders in place, by about a pixel a pass. `count` is the highest piece + 1.
+
+    Every `stride`-th pixel informs the pieces' colours.
+    """
+    models = _color_models(pieces, rgb, count, stride)
+    height, width = pieces.shape
+    band = max(16, min(height // 8, 128))
+    for turn in range(2 * passes):
+        # Even bands, then odd ones: bands that run together never read what another writes.
+        def work(top: int, bottom: int, turn: int = turn) -> None:
+            top += band * (turn % 2)
+            bottom = min(top + band, bottom)
+            rows = (bottom - 1, top - 1, -1) if turn % 4 > 1 else (top, bottom, 1)
+            words = np.zeros(width // 8 + 1, np.uint64)
+            _settle_rows(pieces, rgb, models, f32(smoothness), rows, words.view(np.bool_), words)
+
+        for_chunks(work, height, 2 * band)
+
+
+@kernel
+def _enlarge_rows(small: Any, rows: Any, columns: Any, large: Any) -> None:
+    for y in range(len(large)):
+        source = small[rows[y]]
+        for x in range(large.shape[1]):
+            large[y, x] = source[np.uint32(columns[x])]
+
+
+def resample(labels: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+    """Return an int32 label map at another size, by nearest neighbour."""
+    rows, columns = spread(labels.shape[0], shape[0]), spread(labels.shape[1], shape[1])
+    out = np.empty(shape, np.int32)
+    for_rows(lambda top, bottom: _enlarge_rows(labels, rows[top:], columns, out[top:bottom]), shape)
+    return out
+
+
+def enlarge(pieces: np.ndarray, levels: list[Picture], count: int) -> np.ndarray:
+    """Carry pieces from the first level of a pyramid to the last, settling their borders on each."""
+    for level in levels[1:]:
+        pieces = resample(pieces, level.shape)
+        if level.alpha is not None:
+            pieces *= level.alpha > 0
+        settle(pieces, level.rgb, count, passes=2, stride=max(level.shape) // max(levels[0].shape))
+    return pieces

@@ -1,0 +1,94 @@
+"""The cost of joining two regions: how likely a person is to draw the border between them.
+
+It is a weighted sum of the logarithms of the cues below. Each weight changes in step with the logarithm of the
+regions' size, since a border between specks is judged by other evidence than one between objects.
+"""
+
+import functools
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from segmenter.jit import helper
+from segmenter.regions.cues import BINS, HISTOGRAMS
+from segmenter.regions.graph import Graph
+
+CUES = {
+    "size": 1e-6,
+    "larger area": 1e-6,
+    "contact": 0.02,
+    "share of the smaller outline": 0.01,
+    "share of the larger outline": 0.01,
+    "compactness gained": 0.0,
+    "lightness histograms": 0.05,
+    "a histograms": 0.02,
+    "b histograms": 0.02,
+    "texture histograms": 0.05,
+    "direction histograms": 0.05,
+    "all histograms": 0.1,
+    "mean lightness": 3.0,
+    "mean chroma": 2.0,
+    "sharp lightness edge": 1.0,
+    "sharp chroma edge": 1.0,
+    "medium lightness step": 1.0,
+    "medium chroma step": 1.0,
+    "broad lightness step": 1.0,
+    "broad chroma step": 1.0,
+    "texture step": 0.03,
+    "medium lightness edge": 1.0,
+    "medium chroma edge": 1.0,
+    "edges around": 2.0,
+    "edge against its surround": 0.05,
+}
+"""Each cue, and the floor that is added before its logarithm is taken."""
+FLOORS = np.array(list(CUES.values()), np.float32)
+TYPICAL_SIZE = 0.01
+"""At this share of the image the weights have their stated values."""
+WEIGHTS_FILE = Path(__file__).with_name("weights.json")
+f32 = np.float32
+
+
+@functools.cache
+def load_weights() -> tuple[np.ndarray, float]:
+    """Return the weights (2, cues) and their slopes, and the height of the default cut; from scripts/tune_tree.py."""
+    stored = json.loads(WEIGHTS_FILE.read_text(encoding="utf-8"))
+    return np.array([stored["weights"][name] for name in CUES], f32).T.copy(), stored["cut"]
+
+
+@helper
+def measure_link(graph: Graph, link: int, cues: Any) -> None:
+    """Write the logarithms of the cues of a link."""
+    a, b = np.uint32(graph.ends[link, 0]), np.uint32(graph.ends[link, 1])
+    if graph.areas[a] > graph.areas[b]:
+        a, b = b, a
+    small, large, length = graph.areas[a], graph.areas[b], graph.lengths[link]
+    cues[0], cues[1], cues[2] = small * large / (small + large), large, length / np.sqrt(small)
+    cues[3], cues[4] = length / max(graph.outlines[a], length), length / max(graph.outlines[b], length)
+    joined = max(graph.outlines[a] + graph.outlines[b] - 2 * length, f32(0))
+    cues[5] = (joined / np.sqrt(small + large) + 1) / (max(graph.outlines[b], length) / np.sqrt(large) + 1)
+    first, second, cues[11] = graph.contents[a], graph.contents[b], 0
+    for histogram in range(HISTOGRAMS):
+        chi_squared = f32(0)
+        for i in range(histogram * BINS, (histogram + 1) * BINS):
+            chi_squared += (first[i] - second[i]) * (first[i] - second[i]) / (first[i] + second[i] + f32(1e-9))
+        cues[6 + histogram] = chi_squared / 2
+        cues[11] += chi_squared / 2
+    lab = HISTOGRAMS * BINS
+    red, yellow = first[lab + 1] - second[lab + 1], first[lab + 2] - second[lab + 2]
+    cues[12], cues[13] = abs(first[lab] - second[lab]), np.sqrt(red * red + yellow * yellow)
+    for channel in range(graph.edges.shape[1]):
+        cues[14 + channel] = graph.edges[link, channel]
+    for i in range(len(FLOORS)):
+        cues[i] = np.log(cues[i] + FLOORS[i])
+
+
+@helper
+def link_cost(graph: Graph, link: int, weights: Any, cues: Any) -> float:
+    """`cues` is a buffer."""
+    measure_link(graph, link, cues)
+    cost, size = f32(0), cues[0] - f32(np.log(TYPICAL_SIZE))
+    for i in range(len(FLOORS)):
+        cost += (weights[0, i] + size * weights[1, i]) * cues[i]
+    return cost

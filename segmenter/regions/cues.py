@@ -1,0 +1,99 @@
+"""What the merge tree knows of each pixel at the working size: colour and texture bins, and edges at three scales.
+
+Lengths are in pixels of a picture 481 long.
+"""
+
+from typing import Any, NamedTuple
+
+import cv2
+import numpy as np
+
+from segmenter.imaging.pyramid import blur, scaled_shape
+from segmenter.jit import kernel
+
+BINS = 16
+HISTOGRAMS = 5
+"""L, a, b, the strength of texture, and its direction."""
+CHROMA_GAIN = 2.5
+"""People draw borders at weaker steps in colour than in lightness."""
+f32, u64 = np.float32, np.uint64
+
+
+class Cues(NamedTuple):
+    bins: np.ndarray  # uint8 (H, W, HISTOGRAMS)
+    sharp: np.ndarray  # float32 (H, W, 2): the size of the fine gradient of lightness and of chroma
+    soft: np.ndarray  # float32 (H / 2, W / 2, 11): see `find_cues`
+
+
+@kernel
+def _gradients(lab: Any, out: Any) -> None:
+    """Write the size of the gradient of lightness and of chroma, then (cos 2t, sin 2t) of the former times its size."""
+    height, width = lab.shape[:2]
+    for y in range(height):
+        above, row, below = lab[max(y - 1, 0)], lab[y], lab[min(y + 1, height - 1)]
+        for x in range(width):
+            left, right = row[u64(max(x - 1, 0))], row[u64(min(x + 1, width - 1))]
+            dx, dy, chroma = right[0] - left[0], below[x, 0] - above[x, 0], f32(0)
+            for channel in range(1, 3):
+                across, down = right[channel] - left[channel], below[x, channel] - above[x, channel]
+                chroma += across * across + down * down
+            size = np.sqrt(dx * dx + dy * dy)
+            share = f32(0.5) / (size + f32(1e-3))
+            out[y, x, 0], out[y, x, 1] = f32(0.5) * size, f32(0.5 * CHROMA_GAIN) * np.sqrt(chroma)
+            out[y, x, 2], out[y, x, 3] = share * (dx * dx - dy * dy), share * f32(2) * dx * dy
+
+
+def _gradient(lab: np.ndarray) -> np.ndarray:
+    out = np.empty((*lab.shape[:2], 4), f32)
+    _gradients(lab, out)
+    return out
+
+
+def _resized(image: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    return cv2.resize(image, shape[1::-1], interpolation=cv2.INTER_LINEAR)
+
+
+@kernel
+def _bin_colors(lab: Any, texture: Any, bins: Any) -> None:
+    """Chroma is compressed, not clipped: steps are finest near grey, and saturated paints still differ."""
+    for y in range(bins.shape[0]):
+        coarse = texture[min(y >> 1, len(texture) - 1)]
+        for x in range(bins.shape[1]):
+            bins[y, x, 0] = np.uint8(min(max(lab[y, x, 0] * f32(BINS / 100), f32(0)), f32(BINS - 1)))
+            for channel in range(1, 3):
+                squeezed = lab[y, x, channel] / (abs(lab[y, x, channel]) + f32(25))
+                bins[y, x, channel] = np.uint8(
+                    min(max(f32(BINS) * (f32(0.5) + f32(0.6) * squeezed), f32(0)), f32(BINS - 1))
+                )
+            for channel in range(2):
+                bins[y, x, 3 + channel] = coarse[u64(min(x >> 1, len(coarse) - 1)), channel]
+
+
+def find_cues(lab: np.ndarray, blurred: np.ndarray, unit: float) -> Cues:
+    """`blurred` is `lab` without its pixel noise. `unit` is the size, in pixels, of one pixel of a picture 481 long."""
+    shape = lab.shape[0], lab.shape[1]
+    half, quarter = scaled_shape(shape, 1 / 2), scaled_shape(shape, 1 / 4)
+    sharp = _gradient(blurred)
+    grain = _resized(sharp, half)
+    medium = blur(_resized(blurred, half), unit)
+    broad = blur(_resized(medium, quarter), 1.1 * unit)
+    slope = _gradient(medium)
+    strength = grain[..., 0] + grain[..., 1] + 1.2 * (slope[..., 0] + slope[..., 1])
+    surround = _resized(blur(_resized(strength, quarter), 2.5 * unit), half)
+
+    grain = blur(grain, 0.7 * unit)
+    texture = np.log1p(2 * grain[..., 0])
+    angle = np.arctan2(grain[..., 3], grain[..., 2]) * f32(BINS / (2 * np.pi)) + f32(BINS / 2)
+    bins = np.empty((*shape, HISTOGRAMS), np.uint8)
+    _bin_colors(lab, cv2.merge([texture * f32(BINS / 3.5), angle]).clip(0, BINS - 1).astype(np.uint8), bins)
+
+    broad_texture = _resized(blur(_resized(texture, quarter), 1.5 * unit), half)
+    soft = [
+        medium,
+        _resized(broad, half),
+        broad_texture,
+        slope[..., :2],
+        surround,
+        strength / (strength + surround + 6),
+    ]
+    return Cues(bins, np.ascontiguousarray(sharp[..., :2]), np.dstack(soft))

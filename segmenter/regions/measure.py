@@ -1,0 +1,111 @@
+"""Areas and colours of the labels of a map. Row i describes label i, so row 0 is the transparent part."""
+
+import threading
+from typing import Any
+
+import numpy as np
+
+from segmenter.imaging.color import to_lab
+from segmenter.imaging.picture import Picture
+from segmenter.jit import kernel
+from segmenter.threads import for_rows
+
+_OPAQUE = np.empty((0, 0), np.uint8)
+SAME_COLOR = 8.0
+"""The bandwidth, in CIELAB units, within which colours support each other as the commonest."""
+
+
+@kernel
+def _add_rows(labels: Any, rgb: Any, alpha: Any, sums: Any) -> None:
+    for y in range(labels.shape[0]):
+        area = total = red = green = blue = 0
+        for x in range(labels.shape[1]):
+            weight = np.int64(alpha[y, x]) if len(alpha) else 1
+            area += 1
+            total += weight
+            red += weight * rgb[y, x, 0]
+            green += weight * rgb[y, x, 1]
+            blue += weight * rgb[y, x, 2]
+            if x + 1 == labels.shape[1] or labels[y, x + 1] != labels[y, x]:
+                for column, value in enumerate((area, total, red, green, blue)):
+                    sums[labels[y, x], column] += value
+                area = total = red = green = blue = 0
+
+
+def areas_and_means(labels: np.ndarray, picture: Picture, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the pixel count and the mean sRGB colour, weighted by opacity, of labels below `count`."""
+    by_thread: dict[int, np.ndarray] = {}  # The sums are integers, so it does not matter who adds which rows.
+
+    def work(top: int, bottom: int) -> None:
+        sums = by_thread.setdefault(threading.get_ident(), np.zeros((count, 5), np.int64))
+        alpha = _OPAQUE if picture.alpha is None else picture.alpha[top:bottom]
+        _add_rows(labels[top:bottom], picture.rgb[top:bottom], alpha, sums)
+
+    for_rows(work, labels.shape)
+    sums = np.sum(list(by_thread.values()), axis=0)
+    return sums[:, 0], sums[:, 2:] / np.maximum(sums[:, 1:2], 1)
+
+
+@kernel
+def _elect(labels: Any, rgb: Any, stride: int, elected: Any, votes: Any) -> None:
+    """Boyer and Moore's majority vote, then a count of the winners."""
+    for counting in (False, True):
+        for label in range(len(votes)):
+            votes[label] = 0
+        for y in range(labels.shape[0]):
+            for x in range(y % stride, labels.shape[1], stride):
+                label = labels[y, x]
+                color = np.int64(rgb[y, x, 0]) << 16 | np.int64(rgb[y, x, 1]) << 8 | np.int64(rgb[y, x, 2])
+                if not counting and votes[label] == 0:
+                    elected[label] = color
+                votes[label] += 1 if elected[label] == color else -1
+
+
+def flat_colors(labels: np.ndarray, rgb: np.ndarray, count: int) -> np.ndarray:
+    """Return the exact colour, as 0xRRGGBB, that most pixels of each label have, or -1 if there is none."""
+    elected, margin = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    _elect(labels, rgb, 1 + labels.size // 40_000, elected, margin)
+    margin[0] = 0
+    return np.where(margin > 0, elected, -1)
+
+
+def prefer_flat(colors: np.ndarray, flat: np.ndarray) -> np.ndarray:
+    """Return uint8 colours, replaced by the exact one wherever `flat_colors` found one."""
+    exact = flat[:, None] >> np.array([16, 8, 0]) & 255
+    return np.where(flat[:, None] >= 0, exact, np.rint(colors)).astype(np.uint8)
+
+
+def commonest_colors(colors: np.ndarray, areas: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """Return, for each group from 0 up, the member's colour at which the members' colours lie densest."""
+    lab = to_lab(colors)
+    order = np.lexsort((-areas, groups))
+    starts = np.searchsorted(groups[order], np.arange(groups.max() + 2))
+    chosen = order[starts[:-1]]
+    for group in np.flatnonzero(np.diff(starts) > 2):
+        members = order[starts[group] : starts[group + 1]][:400]
+        squared = ((lab[members[:50], None] - lab[members]) ** 2).sum(axis=2)
+        chosen[group] = members[(np.exp(-0.5 * squared / SAME_COLOR**2) * areas[members]).sum(axis=1).argmax()]
+    return colors[chosen]
+
+
+@kernel
+def _trace_runs(labels: Any, sums: Any, corners: Any) -> None:
+    for y in range(labels.shape[0]):
+        start = 0
+        for x in range(labels.shape[1]):
+            if x + 1 == labels.shape[1] or labels[y, x + 1] != labels[y, x]:
+                label, length = labels[y, x], x + 1 - start
+                sums[label, 0] += length * (start + x) / 2
+                sums[label, 1] += length * y
+                sums[label, 2] += length
+                corners[label, 0], corners[label, 1] = min(corners[label, 0], start), min(corners[label, 1], y)
+                corners[label, 2], corners[label, 3] = max(corners[label, 2], x + 1), y + 1
+                start = x + 1
+
+
+def centroids_and_boxes(labels: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the (x, y) and the (left, top, width, height) of labels below `count`."""
+    sums, corners = np.zeros((count, 3)), np.tile([labels.shape[1], labels.shape[0], 0, 0], (count, 1))
+    _trace_runs(labels, sums, corners)
+    corners[:, 2:] -= corners[:, :2]
+    return sums[:, :2] / np.maximum(sums[:, 2:], 1), corners

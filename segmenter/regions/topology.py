@@ -1,0 +1,46 @@
+"""The test that lets a pixel change hands without breaking the area that it leaves."""
+
+from typing import Any
+
+import numpy as np
+
+from segmenter.jit import helper
+
+RING = np.array([(-1, -1), (-1, 0), (-1, 1), (0, 1), (1, 1), (1, 0), (1, -1), (0, -1)])
+
+
+def _is_one_group(pattern: int) -> bool:
+    """Say whether the neighbours whose bits are set touch one another as a single, 8-connected group."""
+    rest = [(int(y), int(x)) for bit, (y, x) in enumerate(RING) if pattern >> bit & 1]
+    group = rest[:1]
+    for y, x in group:
+        group += [(v, u) for v, u in rest if (v, u) not in group and abs(v - y) <= 1 and abs(u - x) <= 1]
+    return len(group) == len(rest) > 0
+
+
+_ONE_GROUP = np.array([_is_one_group(pattern) for pattern in range(256)])
+
+
+@helper
+def four_neighbours(y: int, x: int, height: int, width: int) -> Any:
+    """Return unsigned (y, x) to the left, above, to the right and below. Past the frame, that is the pixel itself."""
+    row, above, below = np.uint64(y), np.uint64(max(y - 1, 0)), np.uint64(min(y + 1, height - 1))
+    column, left, right = np.uint64(x), np.uint64(max(x - 1, 0)), np.uint64(min(x + 1, width - 1))
+    return (row, left), (above, column), (row, right), (below, column)
+
+
+@helper
+def ring_pattern(labels: Any, y: int, x: int, label: int) -> int:
+    """Return a bit for each of the eight neighbours that has `label`."""
+    pattern = 0
+    for bit in range(8):
+        v, u = y + RING[bit, 0], x + RING[bit, 1]
+        if 0 <= v < labels.shape[0] and 0 <= u < labels.shape[1] and labels[v, u] == label:
+            pattern |= 1 << bit
+    return pattern
+
+
+@helper
+def can_leave(labels: Any, y: int, x: int) -> bool:
+    """Say whether the pixel's area stays 8-connected, and not empty, without it."""
+    return _ONE_GROUP[ring_pattern(labels, y, x, labels[y, x])]

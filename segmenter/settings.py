@@ -1,0 +1,115 @@
+"""The settings of a segmentation, each declared once."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from segmenter.errors import SettingError, suggest
+from segmenter.methods import METHOD, METHOD_OPTIONS, METHODS
+from segmenter.options import Option, check_all
+
+STYLE_BANDWIDTHS = {"regions": (0.01, 6.0), "poster": (0.25, 3.0)}
+"""Each style's default spatial and range bandwidth."""
+
+# fmt: off
+STYLE = Option("style", "Style", str, "regions",
+               "regions: connected, object-like areas. poster: flat colours, which may be scattered.",
+               words=tuple(STYLE_BANDWIDTHS))
+SEGMENTS = Option("segments", "Segments", int, None,
+                  "Exactly this many segments, where the image has that many. Left out, the image decides.", 1)
+SPATIAL_BANDWIDTH = Option("spatial_bandwidth", "Reach", float, None,
+                           "How far apart pixels still pull on each other, as a share of the long side; inf for colour "
+                           "alone. Default: 0.01 for regions, 0.25 for poster.", 0.001, 100, ("inf",))
+RANGE_BANDWIDTH = Option("range_bandwidth", "Colour tolerance", float, None,
+                         "How different colours still pull on each other, in CIELAB units (black to white is 100). "
+                         "Default: 6 for regions, 3 for poster.", 0.5, 1000)
+SMOOTH = Option("smooth", "Smoothing", int, 1,
+                "Passes of the majority vote that removes specks and ragged borders; 0 for none.", 0, 100)
+SMOOTH_RADIUS = Option("smooth_radius", "Smoothing radius", int, None,
+                       "Radius of that vote in pixels; 1 is a pixel and its four neighbours. Left out, it is 1, or "
+                       "more on a large poster.", 1, 20)
+STRETCH = Option("stretch", "Stretch levels", bool, False,
+                 "Spread the darkest to the brightest value over black to white, as for 12-bit data in a 16-bit file.")
+MAX_MEGAPIXELS = Option("max_megapixels", "Size limit", float, 250.0, "Refuse larger images.", 0.000001)
+# fmt: on
+OPTIONS = (STYLE, SEGMENTS, METHOD, SPATIAL_BANDWIDTH, RANGE_BANDWIDTH, SMOOTH, SMOOTH_RADIUS, STRETCH)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What a segmentation was asked for. None leaves the choice to the style or the image."""
+
+    style: str
+    segments: int | None
+    method: str
+    spatial_bandwidth: float | None
+    range_bandwidth: float | str | None
+    smooth: int
+    smooth_radius: int | None
+    stretch: bool
+    options: tuple[tuple[str, Any], ...]
+    """Every option of the method, as (name, value)."""
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the keywords with which `segment` gives the same result."""
+        return {option.name: getattr(self, option.name) for option in OPTIONS} | dict(self.options)
+
+
+def make_settings(values: Mapping[str, Any]) -> Settings:
+    """Check settings given by name, and fill in the rest."""
+    general = check_all(OPTIONS, values)
+    own = {name: value for name, value in values.items() if name not in general}
+    for name in own:
+        if name not in METHOD_OPTIONS:
+            raise SettingError(f"There is no setting {name!r:.40}. {suggest(name, [*general, *METHOD_OPTIONS])}")
+    options = METHODS[general["method"]].complete(own, general["style"])
+    return Settings(**general, options=tuple(options.items()))
+
+
+def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+    """Return `settings` with some values changed.
+
+    Method options that were at their defaults follow a new style, and those that a new method lacks are dropped.
+    """
+    defaults = METHODS[settings.method].complete({}, settings.style)
+    kept = {option.name for option in METHODS[METHOD.check(changes.get("method", settings.method))].options}
+    values = {
+        name: value
+        for name, value in settings.as_dict().items()
+        if name not in defaults or (name in kept and value != defaults[name])
+    }
+    return make_settings({**values, **changes})
+
+
+EXPORTS = {
+    "segmented": "the flat picture",
+    "labels": "labels as 16-bit PNG",
+    "json": "the settings and the segments",
+    "mean": "the flat picture in mean colours",
+    "mode": "the flat picture in mode colours",
+    "outlines": "outlines over the original",
+    "colors": "a distinct colour for each label",
+    "tiff": "labels as TIFF",
+    "npy": "labels as a NumPy array",
+    "masks": "a mask for each segment",
+    "cutouts": "a transparent cut-out for each segment",
+    "svg": "vector shapes",
+    "csv": "a table of the segments",
+}
+USUAL_EXPORTS = ("segmented", "labels", "json")
+
+
+def check_exports(names: str | Iterable[str]) -> tuple[str, ...]:
+    """Return the exports named, in the table's order. Each name may be a list with commas, or "all"."""
+    words = {
+        word.strip().lower() for name in ([names] if isinstance(names, str) else names) for word in str(name).split(",")
+    }
+    for word in sorted(words - {*EXPORTS, "all", ""}):
+        raise SettingError(f"There is no export '{word}'. {suggest(word, [*EXPORTS, 'all'])}")
+    return tuple(name for name in EXPORTS if name in words or "all" in words)
+
+
+def as_json(settings: Settings) -> dict[str, Any]:
+    """Return the settings as strict JSON holds them, which has no infinity."""
+    return {name: "inf" if value == math.inf else value for name, value in settings.as_dict().items()}

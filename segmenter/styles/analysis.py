@@ -1,0 +1,68 @@
+"""What every style returns, and the step that they share: from pixels to the modes of their features."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from segmenter.imaging.features import Cells, gather_cells
+from segmenter.imaging.picture import Picture
+from segmenter.modes.cloud import make_cloud
+from segmenter.modes.clustering import Clustering, seek
+from segmenter.regions.tree import Tree
+from segmenter.settings import Settings
+
+MOST_PAIRS = 3e7
+"""Cells widen until a step has no more pairs than this, so that no bandwidth makes the work explode."""
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureModes:
+    """An image's cells, and their clusters."""
+
+    cells: Cells
+    clusters: Clustering
+    spatial_bandwidth: float
+    range_bandwidth: float
+    cell_size: float
+    """In bandwidths."""
+
+    def pixel_labels(self) -> np.ndarray:
+        """Return each working pixel's cluster from 1, or 0 where it is transparent."""
+        return np.append(self.clusters.labels + 1, 0).astype(np.int32)[self.cells.index]
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """All that is needed to cut a picture into any number of segments. Row 0 of each table is the transparent part."""
+
+    picture: Picture
+    pieces: np.ndarray
+    """int32 (H, W) at full size: the finest segmentation, from 1."""
+    areas: np.ndarray
+    colors: np.ndarray
+    """uint8 (pieces + 1, 3)."""
+    tree: Tree
+    modes: FeatureModes
+
+
+def _pairs(cells: Cells, reach: float) -> float:
+    """Estimate the pairs of cells in one step, given the reach as a share of the long side."""
+    return len(cells.weights) ** 2 * min(1.0, 8 * reach**2)
+
+
+def find_modes(
+    lab: np.ndarray, alpha: np.ndarray, settings: Settings, spatial: float, color: float, *, cell: float, reach: float
+) -> FeatureModes:
+    """Cluster the pixels, in cells at least `cell` bandwidths wide, with a kernel cut off at `reach` bandwidths."""
+    cells = gather_cells(lab, alpha, cell * spatial, cell * color)
+    while (excess := _pairs(cells, reach * spatial) / MOST_PAIRS) > 1:
+        cell *= min(max(excess ** (1 / 7), 1.1), 2)
+        cells = gather_cells(lab, alpha, cell * spatial, cell * color)
+    # Any huge bandwidth drops position as well as an infinite one does, and it can be multiplied back.
+    bandwidth = np.array([min(spatial, 1e9)] * 2 + [color] * 3)
+    # A centroid hides the spread within its cell, a twelfth of the side squared, so the kernel makes it up.
+    cloud = make_cloud(cells.points, cells.weights, bandwidth * math.sqrt(1 + cell**2 / 12), reach=reach)
+    return FeatureModes(
+        cells, seek(cloud, cells.weights, settings.method, dict(settings.options)), spatial, color, cell
+    )

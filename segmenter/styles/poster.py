@@ -1,0 +1,72 @@
+"""The poster style: one segment for each mode, painted in the mode's colour."""
+
+import numpy as np
+
+from segmenter import progress
+from segmenter.imaging.color import image_to_lab, to_lab, to_rgb
+from segmenter.imaging.picture import Picture
+from segmenter.imaging.pyramid import opacity, sample
+from segmenter.regions.blends import count_blends
+from segmenter.regions.borders import resample
+from segmenter.regions.graph import touching
+from segmenter.regions.measure import areas_and_means, flat_colors, prefer_flat
+from segmenter.regions.pieces import relabel
+from segmenter.regions.tree import Tree, complete_by_color
+from segmenter.regions.voting import label_pixels
+from segmenter.settings import STYLE_BANDWIDTHS, Settings
+from segmenter.styles.analysis import Analysis, FeatureModes, find_modes
+
+SAMPLE_PIXELS = 512 * 512
+CELL = 1.0
+REACH = 3.5
+HALO_SHARE = 0.8
+"""A mode with more blends than this among its pixels is a halo along edges, not a colour of its own."""
+LARGEST_HALO = 0.1
+"""As a share of the picture."""
+
+
+def _enough_modes(lab: np.ndarray, alpha: np.ndarray, settings: Settings) -> FeatureModes:
+    """Find the modes, narrowing a default range bandwidth while they are fewer than the segments asked for."""
+    default_spatial, default_color = STYLE_BANDWIDTHS["poster"]
+    spatial, color = settings.spatial_bandwidth or default_spatial, float(settings.range_bandwidth or default_color)
+    while True:
+        modes = find_modes(lab, alpha, settings, spatial, color, cell=CELL, reach=REACH)
+        if settings.range_bandwidth or len(modes.clusters.modes) >= (settings.segments or 1) or color < 2:
+            return modes
+        color *= 0.7
+
+
+def _tidying_joins(pieces: np.ndarray, colors: np.ndarray, flat: np.ndarray, halo: np.ndarray) -> np.ndarray:
+    """Pair each halo with the touching mode nearest in colour, and modes of one exact colour with each other."""
+    exact = np.flatnonzero((flat >= 0) & ~halo)
+    _, first, kind = np.unique(flat[exact], return_index=True, return_inverse=True)
+    pairs = np.stack([exact[first[kind]], exact], axis=1)
+    pairs = pairs[pairs[:, 0] != pairs[:, 1]]
+    if halo[1:].any():
+        ends = touching(pieces, len(colors))
+        ends = np.concatenate([ends, ends[:, ::-1]])
+        ends = ends[halo[ends[:, 0]] & ~halo[ends[:, 1]]]
+        ends = ends[np.argsort(np.linalg.norm(np.subtract(*to_lab(colors[ends.T])), axis=1), kind="stable")]
+        pairs = np.concatenate([pairs, ends[np.unique(ends[:, 0], return_index=True)[1]]])
+    return pairs.astype(np.int32)
+
+
+def analyse(picture: Picture, settings: Settings) -> Analysis:
+    with progress.stage(0, 0.6, "Finding modes"):
+        small = sample(picture, SAMPLE_PIXELS)
+        modes = _enough_modes(image_to_lab(small.rgb), opacity(small), settings)
+    cells, clusters = modes.cells, modes.clusters
+    with progress.stage(0.6, 0.95, "Labelling pixels"):
+        sides = modes.cell_size * modes.spatial_bandwidth, modes.cell_size * modes.range_bandwidth
+        pieces = label_pixels(picture, cells.points, cells.weights, clusters.labels + 1, *sides)
+    areas = areas_and_means(pieces, picture, len(clusters.modes) + 1)[0]
+    won = np.append(True, areas[1:] > 0)
+    if not won.all():
+        relabel(pieces, won.cumsum() - 1, pieces)
+    areas, count = areas[won], np.count_nonzero(won)
+    flat = flat_colors(resample(pieces, small.shape), small.rgb, count)
+    colors = prefer_flat(to_rgb(np.vstack([np.zeros(3), clusters.modes[:, 2:]])[won]), flat)
+    blends = count_blends(pieces, picture.rgb, np.append(False, areas[1:] < LARGEST_HALO * areas[1:].sum()))
+    tidying = _tidying_joins(pieces, colors, flat, blends > HALO_SHARE * areas)
+    tree = Tree(complete_by_color(tidying, colors, areas), count - 1 - len(tidying))
+    return Analysis(picture, pieces, areas, colors, tree, modes)

@@ -1,0 +1,98 @@
+"""The regions style: mean shift finds about a thousand small pieces, and a merge tree joins them into objects."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from segmenter import progress
+from segmenter.imaging.color import image_to_lab, to_lab
+from segmenter.imaging.picture import Picture
+from segmenter.imaging.pyramid import blur, filled, opacity, pyramid, scaled_shape
+from segmenter.regions.bands import form_bands
+from segmenter.regions.blends import mark_blends
+from segmenter.regions.borders import enlarge, settle
+from segmenter.regions.cost import load_weights
+from segmenter.regions.cues import find_cues
+from segmenter.regions.graph import Graph, build_graph, histograms
+from segmenter.regions.measure import areas_and_means, flat_colors, prefer_flat
+from segmenter.regions.merging import merge_neighbours
+from segmenter.regions.pieces import components, make_pieces
+from segmenter.regions.tree import Tree, complete_by_color
+from segmenter.settings import STYLE_BANDWIDTHS, Settings
+from segmenter.styles.analysis import Analysis, FeatureModes, find_modes
+from segmenter.threads import meanwhile
+
+REFERENCE_SIDE = 481
+"""Lengths in pixels are stated for a picture this long, which is also the usual working size."""
+LARGEST_SIDE = 1200
+"""The working size grows up to this for a small spatial bandwidth."""
+PRE_BLUR = 0.7
+LEAST_AREA = 16
+CELL = 1.5
+REACH = 2.0
+BAND_TOLERANCE = 0.3
+PASSES = 1
+
+
+class Pieces(NamedTuple):
+    labels: np.ndarray
+    areas: np.ndarray
+    colors: np.ndarray
+    graph: Graph
+    modes: FeatureModes
+
+
+def _working_shape(shape: tuple[int, int], spatial: float) -> tuple[int, int]:
+    side = min(LARGEST_SIDE, REFERENCE_SIDE * max(1, STYLE_BANDWIDTHS["regions"][0] / spatial))
+    return scaled_shape(shape, side / min(max(shape), math.sqrt(2 * math.prod(shape))))
+
+
+def _part_islands(pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Split the pieces that fine transparent gaps divide. Also return the piece that each part came from."""
+    parts, count = components(pieces)
+    parents = np.zeros(count, np.int32)
+    for part_row, piece_row in zip(parts, pieces, strict=True):
+        parents[part_row] = piece_row
+    return parts, parents
+
+
+def find_pieces(picture: Picture, settings: Settings) -> Pieces:
+    """Return the finest segmentation at full size, and its graph."""
+    default_spatial, default_color = STYLE_BANDWIDTHS["regions"]
+    spatial = settings.spatial_bandwidth or max(default_spatial, 1.5 / max(picture.shape))
+    color = float(settings.range_bandwidth or default_color)
+    with progress.stage(0, 0.1, "Measuring colours"):
+        levels = pyramid(picture, _working_shape(picture.shape, spatial))
+        rgb, alpha = filled(levels[0]), opacity(levels[0])
+        lab = image_to_lab(rgb)
+    unit = max(max(alpha.shape) / REFERENCE_SIDE, 0.3)
+    fine = min(unit, 1.0)
+    blurred = blur(lab, PRE_BLUR * fine)
+    with meanwhile(lambda: (mark_blends(lab), find_cues(lab, blurred, unit))) as surveyed:
+        with progress.stage(0.1, 0.4, "Finding modes"):
+            modes = find_modes(blurred, alpha, settings, spatial, color, cell=CELL, reach=REACH)
+        blends, cues = surveyed()
+    with progress.stage(0.4, 0.9, "Settling borders"):
+        labels = make_pieces(modes.pixel_labels(), lab, blends, LEAST_AREA * fine**2, color)
+        contrast = float(np.linalg.norm(modes.cells.points[:, 2:].std(axis=0)))
+        count = form_bands(labels, lab, blends, blur(rgb, fine), min(BAND_TOLERANCE * color, contrast / 8) + 0.01)
+        settle(labels, rgb, count, passes=PASSES, stride=1)
+        contents, flat = histograms(labels, count, cues, alpha), flat_colors(labels, rgb, count)
+        labels = enlarge(labels, levels, count)
+        if picture.alpha is not None and len(levels) > 1:
+            labels, parents = _part_islands(labels)
+            contents, flat = contents[parents], flat[parents]
+    areas, means = areas_and_means(labels, picture, len(flat))
+    graph = build_graph(labels, areas, np.hstack([contents, to_lab(means)]), cues, unit)
+    return Pieces(labels, areas, prefer_flat(means, flat), graph, modes)
+
+
+def analyse(picture: Picture, settings: Settings) -> Analysis:
+    pieces = find_pieces(picture, settings)
+    weights, cut_height = load_weights()
+    with progress.stage(0.9, 1, "Joining regions"):
+        pairs, heights = merge_neighbours(pieces.graph, weights)
+    natural = len(pieces.areas) - 1 - int(np.searchsorted(heights, cut_height))
+    tree = Tree(complete_by_color(pairs, pieces.colors, pieces.areas), natural)
+    return Analysis(picture, pieces.labels, pieces.areas, pieces.colors, tree, pieces.modes)

@@ -1,0 +1,50 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not os.environ.get("SEGMENTER_DATA"):
+        pytest.skip("SEGMENTER_DATA does not name the folder of outside data")
+    return Path(os.environ["SEGMENTER_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def photo():
+    return np.array(Image.open(ROOT / "sample_images" / "coffee.jpg").resize((210, 140), Image.Resampling.LANCZOS))
+
+
+@pytest.fixture
+def photo_file(photo, tmp_path):
+    Image.fromarray(photo).save(tmp_path / "photo.png")
+    return tmp_path / "photo.png"
+
+
+@pytest.fixture
+def cli():
+    """Run the command in this process."""
+    from typer.testing import CliRunner
+
+    from segmenter.cli import app
+
+    return lambda *arguments: CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "segmenter", *map(str, arguments)]
+
+
+def run_command(*arguments, **environment):
+    """Run the command in a process of its own."""
+    return subprocess.run(
+        command(*arguments), env=os.environ | environment, capture_output=True, text=True, timeout=300
+    )

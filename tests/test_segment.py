@@ -1,0 +1,195 @@
+import math
+
+import cv2
+import numpy as np
+import pytest
+from PIL import Image
+from skimage.measure import label
+
+import segmenter
+from segmenter.export.pictures import border_mask
+from tests.conftest import ROOT
+from tests.scenes import agreement, flat_shapes, stripes, wrong_pixels
+
+STYLES = pytest.mark.parametrize("style", ["regions", "poster"])
+
+
+def check(result, shape):
+    """Assert what holds for every result."""
+    assert result.labels.shape == shape[:2]
+    assert result.labels.dtype == np.int32
+    assert (np.bincount(result.labels.ravel())[1:] == result.areas).all()
+    assert result.areas.min() > 0
+    assert (np.diff(result.areas) <= 0).all()
+    assert result.colors.shape == result.mode_colors.shape == result.mean_colors.shape == (result.count, 3)
+    if result.settings.style == "regions":
+        assert label(result.labels, connectivity=2).max() == result.count
+
+
+@STYLES
+@pytest.mark.parametrize("smooth", [0, 1, 4])
+@pytest.mark.parametrize("segments", [1, 2, 7, 20])
+def test_exactly_the_segments_asked_for(photo, style, smooth, segments):
+    result = segmenter.segment(photo, style=style, segments=segments, smooth=smooth)
+    check(result, photo.shape)
+    assert result.count == segments
+    assert np.abs(result.mean_colors[0] - photo[result.labels == 1].mean(axis=0)).max() <= 0.5
+
+
+@STYLES
+def test_cut_equals_segment_and_cuts_nest(photo, style):
+    result = segmenter.segment(photo, style=style, smooth=0)
+    assert (result.cut(5).labels == segmenter.segment(photo, style=style, smooth=0, segments=5).labels).all()
+    assert result.cut(5).settings.segments == 5
+    assert (result.cut(5).cut(None).labels == result.labels).all()
+    assert len(np.unique(result.cut(8).labels * 100 + result.cut(3).labels)) == 8
+
+
+@pytest.mark.parametrize("segments", [9, 150, 600])
+def test_segments_of_a_large_image_are_connected(segments):
+    image = cv2.resize(np.array(Image.open(ROOT / "sample_images" / "astronaut.jpg")), (1733, 1301))
+    result = segmenter.segment(image, segments=segments, smooth=2, smooth_radius=2)
+    check(result, image.shape)
+    assert result.count == segments
+
+
+@STYLES
+@pytest.mark.parametrize("seed", range(3))
+def test_flat_shapes_get_their_full_size_borders(seed, style):
+    image, truth = flat_shapes(1200, 1600, seed)
+    wrong, overlaps = wrong_pixels(segmenter.segment(image, style=style, segments=13).labels, truth)
+    assert overlaps.min() > 0.97
+    assert wrong <= 0.5 * np.count_nonzero(border_mask(truth))
+
+
+@STYLES
+@pytest.mark.parametrize("size", [(150, 200), (900, 1200)])
+def test_anti_aliased_edges_make_no_halo(size, style):
+    image, truth = flat_shapes(*size, seed=5, noise=0)
+    result = segmenter.segment(image, style=style)
+    assert result.count == 13
+    assert agreement(result.labels, truth) > 0.98
+
+
+def test_borders_in_a_slow_gradient_follow_the_colour():
+    y, x = np.indices((321, 481))
+    level = (0.8 * x + 0.6 * y) / 3 + 30
+    result = segmenter.segment(level.astype(np.uint8), segments=2)
+    assert np.std(level[border_mask(result.labels) > 0]) * 3 < 1.5  # In pixels. Stairs of one cell give over 2.
+
+
+def test_thin_lines_survive():
+    image = np.full((300, 400), 255, np.uint8)
+    cv2.circle(image, (200, 150), 100, 0, 2, cv2.LINE_AA)
+    result = segmenter.segment(image)
+    assert result.count == 3
+    assert (result.labels[image < 30] == 3).mean() > 0.95
+
+
+@STYLES
+def test_flat_colours_are_exact_and_never_split(style):
+    colors = [(31, 138, 76), (250, 250, 250), (200, 16, 46)]
+    with pytest.warns(segmenter.SegmenterWarning, match="only 3 of the 9"):
+        result = segmenter.segment(stripes(colors, [90, 60, 30]), style=style, segments=9, range_bandwidth=6)
+    assert result.colors.tolist() == list(map(list, colors))
+
+
+def test_colour_alone_joins_what_lies_apart():
+    image = stripes([(200, 30, 30), (20, 20, 120), (205, 32, 30)], [30, 200, 30])
+    assert segmenter.segment(image, style="poster", spatial_bandwidth=math.inf).count == 2
+    assert segmenter.segment(image, style="poster", spatial_bandwidth=0.1).count == 3
+    assert segmenter.segment(image, spatial_bandwidth=math.inf).count == 3
+
+
+def test_a_smoothed_poster_is_the_filtered_raw_one(photo):
+    raw, smooth = (segmenter.segment(photo, style="poster", range_bandwidth=8, smooth=n) for n in (0, 1))
+    assert agreement(smooth.labels, segmenter.mode_filter(raw.labels)) > 0.995
+
+
+@STYLES
+def test_depth_and_grey_do_not_matter(photo, style):
+    grey = photo[..., 1]
+    expected = segmenter.segment(np.dstack([grey] * 3), style=style).labels
+    for same in (grey, grey.astype(np.uint16) * 257, grey / 255, np.float32(grey / 255), Image.fromarray(grey)):
+        assert (segmenter.segment(same, style=style).labels == expected).all()
+
+
+@STYLES
+def test_threads_do_not_matter(style, monkeypatch):
+    image = cv2.resize(np.array(Image.open(ROOT / "sample_images" / "coffee.jpg")), (1300, 900))
+    results = []
+    for threads in "125":
+        monkeypatch.setenv("SEGMENTER_THREADS", threads)
+        results.append(segmenter.segment(image, style=style, segments=12))
+    assert all((one.labels == results[0].labels).all() and (one.colors == results[0].colors).all() for one in results)
+
+
+@STYLES
+@pytest.mark.parametrize("shape", [(1, 1), (1, 5000), (5000, 1), (2, 3), (90, 70), (3, 1400)])
+def test_odd_images_simply_work(shape, style):
+    noise = np.random.default_rng(0).integers(0, 256, (*shape, 3), np.uint8)
+    check(segmenter.segment(noise, style=style), shape)
+    assert segmenter.segment(np.full_like(noise, 77), style=style).colors.tolist() == [[77, 77, 77]]
+
+
+@STYLES
+@pytest.mark.parametrize(("spatial", "color"), [(0.001, 0.5), (math.inf, 0.5), (0.001, 1000), (100, 1000)])
+def test_extreme_bandwidths_finish(spatial, color, style):
+    noise = np.random.default_rng(0).integers(0, 256, (150, 200, 3), np.uint8)
+    check(segmenter.segment(noise, style=style, spatial_bandwidth=spatial, range_bandwidth=color), noise.shape)
+
+
+@pytest.mark.parametrize(
+    ("image", "words"),
+    [
+        (np.full((4, 5), np.nan), "NaN"),
+        (np.full((4, 5), 200.0), "0..1"),
+        (np.zeros((4, 5), np.int64), "int64"),
+        (np.zeros((4, 5, 2), np.uint8), "shape"),
+        (np.zeros((0, 5), np.uint8), "shape"),
+        (np.zeros(5, np.uint8), "shape"),
+        (np.zeros((4, 5, 4), np.uint8), "transparent"),
+        (segmenter.Picture(np.zeros((4, 5, 3), np.uint8), np.ones((2, 2), np.uint8)), "differ"),
+        (None, "Pass a path"),
+        ("no such file.png", "does not exist"),
+    ],
+)
+def test_bad_images(image, words):
+    with pytest.raises(segmenter.SegmenterError, match=words):
+        segmenter.segment(image)
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        {"segments": 0},
+        {"segments": 2.5},
+        {"segments": True},
+        {"smooth": -1},
+        {"spatial_bandwidth": 0},
+        {"spatial_bandwidth": math.nan},
+        {"range_bandwidth": math.inf},
+        {"range_bandwidth": "wide"},
+        {"style": "region"},
+        {"method": ["exact"]},
+        {"segmnts": 3},
+    ],
+)
+def test_bad_settings(photo, setting):
+    with pytest.raises(segmenter.SegmenterError, match=next(iter(setting))):
+        segmenter.segment(photo, **setting)
+
+
+@STYLES
+def test_progress_rises_to_one_and_cancels(photo, style):
+    seen = []
+    segmenter.segment(photo, style=style, progress=lambda fraction, message: seen.append(fraction))
+    assert seen == sorted(seen)
+    assert (seen[0], seen[-1]) == (0, 1)
+
+    def cancel(fraction, message):
+        if fraction > 0.3:
+            raise segmenter.Cancelled
+
+    with pytest.raises(segmenter.Cancelled):
+        segmenter.segment(photo, style=style, progress=cancel)
