@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from segmenter.errors import warn_each
-from segmenter.regions.majority import smooth_segments
+from segmenter.regions.majority import remove_halos, smooth_segments
 from segmenter.regions.measure import areas_and_means, commonest_colors
 from segmenter.regions.pieces import relabel
 from segmenter.settings import SEGMENTS, Settings
@@ -77,6 +77,8 @@ def cut(analysis: Analysis, settings: Settings, groups: np.ndarray | None = None
     labels = relabel(analysis.pieces, groups)
     connected = settings.style == "regions"
     radius = settings.smooth_radius or (1 if connected else min(4, max(1, round(max(labels.shape) / 1200))))
+    if settings.style == "poster" and settings.smooth:
+        remove_halos(labels, areas, analysis.picture.rgb)
     smooth_segments(labels, areas, settings.smooth, radius, connected=connected)
     rank = np.zeros(len(areas), np.int32)
     rank[1 + np.argsort(-areas[1:], kind="stable")] = np.arange(1, len(areas))

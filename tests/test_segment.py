@@ -8,6 +8,8 @@ from skimage.measure import label
 
 import segmenter
 from segmenter.export.pictures import border_mask
+from segmenter.imaging.color import image_to_lab
+from segmenter.regions.blends import mark_blends
 from tests.conftest import ROOT
 from tests.scenes import agreement, flat_shapes, stripes, wrong_pixels
 
@@ -101,9 +103,11 @@ def test_colour_alone_joins_what_lies_apart():
     assert segmenter.segment(image, spatial_bandwidth=math.inf).count == 3
 
 
-def test_a_smoothed_poster_is_the_filtered_raw_one(photo):
+def test_away_from_blends_a_smoothed_poster_is_the_filtered_raw_one(photo):
     raw, smooth = (segmenter.segment(photo, style="poster", range_bandwidth=8, smooth=n) for n in (0, 1))
-    assert agreement(smooth.labels, segmenter.mode_filter(raw.labels)) > 0.995
+    plain = cv2.dilate(mark_blends(image_to_lab(photo)).view(np.uint8), np.ones((5, 5))) == 0
+    assert (raw.labels != segmenter.mode_filter(raw.labels))[plain].any()
+    assert agreement(smooth.labels[plain], segmenter.mode_filter(raw.labels)[plain]) == 1
 
 
 @STYLES

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from segmenter.jit import helper, kernel
+from segmenter.regions.pieces import squared_gap
 from segmenter.regions.topology import four_neighbours
 
 LAB_CONTRAST = 12.0
@@ -58,3 +59,40 @@ def count_blends(labels: np.ndarray, rgb: np.ndarray, suspects: np.ndarray) -> n
     counts = np.zeros(len(suspects), np.int64)
     _count(labels, rgb, suspects, counts)
     return counts
+
+
+@helper
+def _side_of_edge(labels: Any, rgb: Any, y: int, x: int, down: int) -> int:
+    """If the pixel is a third label on a crisp edge between two flat areas, return the nearer one's. Otherwise 0."""
+    right = 1 - down
+    before, after = (y - 2 * down, x - 2 * right), (y + 2 * down, x + 2 * right)
+    behind, beyond = (y - 3 * down, x - 3 * right), (y + 3 * down, x + 3 * right)
+    first, last = labels[before], labels[after]
+    if first == last or labels[behind] != first or labels[beyond] != last:
+        return 0
+    if first == 0 or last == 0 or not _is_between(rgb[before], rgb[y, x], rgb[after], RGB_CONTRAST):
+        return 0
+    to_first, to_last = squared_gap(rgb[y, x], rgb[before]), squared_gap(rgb[y, x], rgb[after])
+    across = squared_gap(rgb[before], rgb[after])
+    straight = np.sqrt(to_first) + np.sqrt(to_last) < 1.1 * np.sqrt(across)
+    flat = squared_gap(rgb[behind], rgb[before]) + squared_gap(rgb[beyond], rgb[after]) < 0.03 * across
+    return (first if to_first < to_last else last) if straight and flat else 0
+
+
+@kernel
+def find_halos(labels: Any, rgb: Any, top: int, bottom: int, changes: Any) -> int:
+    """Write (y, x, label of the nearer side) for the halo pixels of some rows, and return how many."""
+    height, width = labels.shape
+    count = 0
+    for y in range(max(top, 3), min(bottom, height - 3)):
+        above, row, below = labels[y - 2, 3:], labels[y, 1:], labels[y + 2, 3:]
+        for i in range(width - 6):
+            own, side = row[i + 2], 0
+            if own != 0 and own != row[i] and own != row[i + 4]:
+                side = _side_of_edge(labels, rgb, y, i + 3, 0)
+            if own != 0 and side == 0 and own != above[i] and own != below[i]:
+                side = _side_of_edge(labels, rgb, y, i + 3, 1)
+            if side:
+                changes[count, 0], changes[count, 1], changes[count, 2] = y, i + 3, side
+                count += 1
+    return count

@@ -12,6 +12,7 @@ import numpy as np
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import spread
 from segmenter.jit import helper, kernel
+from segmenter.regions.pieces import squared_gap
 from segmenter.regions.topology import can_leave, four_neighbours
 from segmenter.threads import for_chunks, for_rows
 
@@ -47,12 +48,6 @@ def _color_models(pieces: np.ndarray, rgb: np.ndarray, count: int, stride: int) 
 
 
 @helper
-def _misfit(color: Any, model: Any) -> Any:
-    red, green, blue = f32(color[0]) - model[0], f32(color[1]) - model[1], f32(color[2]) - model[2]
-    return red * red + green * green + blue * blue
-
-
-@helper
 def _lead(pieces: Any, y: int, x: int, rival: int, own: int) -> Any:
     """Return by what share of the window around a pixel `rival` outnumbers `own`."""
     height, width = pieces.shape
@@ -82,12 +77,12 @@ def mark_borders(labels: Any, y: int, marks: Any) -> None:
 def _settle_pixel(pieces: Any, rgb: Any, models: Any, smoothness: Any, y: int, x: int) -> None:
     own = best = tried = pieces[u64(y), u64(x)]
     color, model = rgb[u64(y), u64(x)], models[u64(own)]
-    most, own_misfit = f32(0), _misfit(color, model)
+    most, own_misfit = f32(0), squared_gap(color, model)
     for v, u in four_neighbours(y, x, pieces.shape[0], pieces.shape[1]):
         rival = pieces[v, u]
         if rival != own and rival != tried and rival != 0:
             tried, other = rival, models[u64(rival)]
-            gain = (own_misfit - _misfit(color, other)) / (model[3] + other[3])
+            gain = (own_misfit - squared_gap(color, other)) / (model[3] + other[3])
             if gain + _LARGEST_LEAD * smoothness > most:
                 gain += smoothness * _lead(pieces, y, x, rival, own)
                 if gain > most:

@@ -3,12 +3,14 @@
 A pixel takes the commonest label within a radius, where 1 means itself and its four neighbours. Ties keep its own.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from segmenter.errors import SegmenterError
 from segmenter.jit import kernel
+from segmenter.regions.blends import find_halos
 from segmenter.regions.borders import mark_borders
 from segmenter.regions.topology import can_leave, ring_pattern
 from segmenter.settings import SMOOTH, SMOOTH_RADIUS
@@ -52,19 +54,28 @@ def _vote_rows(labels: Any, top: int, bottom: int, spans: Any, marks: Any, near:
     return count
 
 
-def _vote(labels: np.ndarray, count: int, radius: int) -> np.ndarray:
-    """Return rows of (y, x, new label), in raster order. Label 0 neither votes nor changes."""
-    spans = np.sqrt(radius**2 - np.arange(-radius, radius + 1) ** 2).astype(np.int64)
-    width = labels.shape[1]
+def _collect(find: Callable[[int, int, np.ndarray], int], shape: tuple[int, ...]) -> np.ndarray:
+    """Return, in raster order, the rows of (y, x, new label) that `find(top, bottom, changes)` writes."""
     bands = {}
 
     def work(top: int, bottom: int) -> None:
-        changes = np.empty(((bottom - top) * width, 3), np.int32)
-        buffers = np.empty(width, np.bool_), np.full(width, -radius, np.int32), np.zeros(count, np.int32)
-        bands[top] = changes[: _vote_rows(labels, top, bottom, spans, *buffers, changes)].copy()
+        changes = np.empty(((bottom - top) * shape[1], 3), np.int32)
+        bands[top] = changes[: find(top, bottom, changes)].copy()
 
-    for_rows(work, labels.shape)
+    for_rows(work, shape)
     return np.concatenate([bands[top] for top in sorted(bands)])
+
+
+def _vote(labels: np.ndarray, count: int, radius: int) -> np.ndarray:
+    """Return the changes that one vote makes. Label 0 neither votes nor changes."""
+    spans = np.sqrt(radius**2 - np.arange(-radius, radius + 1) ** 2).astype(np.int64)
+    width = labels.shape[1]
+
+    def find(top: int, bottom: int, changes: np.ndarray) -> int:
+        buffers = np.empty(width, np.bool_), np.full(width, -radius, np.int32), np.zeros(count, np.int32)
+        return _vote_rows(labels, top, bottom, spans, *buffers, changes)
+
+    return _collect(find, labels.shape)
 
 
 @kernel
@@ -83,6 +94,11 @@ def _apply_sparing(labels: np.ndarray, changes: np.ndarray, areas: np.ndarray) -
     changes, old = changes[~doomed[old]], old[~doomed[old]]
     labels[changes[:, 0], changes[:, 1]] = changes[:, 2]
     areas += np.bincount(changes[:, 2], minlength=len(areas)) - np.bincount(old, minlength=len(areas))
+
+
+def remove_halos(labels: np.ndarray, areas: np.ndarray, rgb: np.ndarray) -> None:
+    """Give each blend on a crisp edge to one of its sides, in place. A vote alone would keep such a line."""
+    _apply_sparing(labels, _collect(lambda *band: find_halos(labels, rgb, *band), labels.shape), areas)
 
 
 def smooth_segments(labels: np.ndarray, areas: np.ndarray, passes: int, radius: int, *, connected: bool) -> None:

@@ -12,7 +12,7 @@ from segmenter.regions.topology import four_neighbours
 from segmenter.threads import for_rows
 
 _QUEUES = 256
-u64 = np.uint64
+f32, u64 = np.float32, np.uint64
 
 
 @helper
@@ -115,8 +115,9 @@ def cores(parts: np.ndarray, count: int, lab: np.ndarray, blends: np.ndarray) ->
 
 @helper
 def squared_gap(first: Any, second: Any) -> Any:
-    lightness, a, b = first[0] - second[0], first[1] - second[1], first[2] - second[2]
-    return lightness * lightness + a * a + b * b
+    """Return the squared distance between two colours."""
+    x, y, z = f32(first[0]) - f32(second[0]), f32(first[1]) - f32(second[1]), f32(first[2]) - f32(second[2])
+    return x * x + y * y + z * z
 
 
 @kernel
