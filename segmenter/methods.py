@@ -19,6 +19,8 @@ class Method:
     options: tuple[Option, ...]
     for_style: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """Defaults that differ when the points are the cells of an image."""
+    every_pixel: bool = False
+    """Whether an image's points are its pixels, not cells of them."""
 
     def complete(self, given: Mapping[str, Any], style: str | None = None) -> dict[str, Any]:
         """Check the options that were given, and fill in the rest."""
@@ -32,19 +34,98 @@ class Method:
         return check_all(self.options, {**self.for_style.get(style or "", {}), **chosen})
 
 
-_MAX_ITERATIONS = Option("max_iterations", "Most steps", int, 500, "The most steps that a point takes.", 1, 100_000)
-
 # fmt: off
+_MAX_ITERATIONS = Option("max_iterations", "Most steps", int, 1000, "The most steps that a point takes.", 1, 100_000)
+_CLUSTERS = Option("clusters", "Clusters", int, None,
+                   "How many clusters to end with. On a poster it follows the number of segments.", 1, 2000)
+_CLIMBING_BUDGET = {"regions": {"max_iterations": 30}, "poster": {"max_iterations": 200}}
+
 _ROWS = (
     Method(
-        "blurring", "Blurring (fastest)", "Moves all points at once and merges those that meet.",
+        "blurring", "Blurring (fastest)", "Moves all points at once, and merges those that meet.",
         (
             Option("merge_radius", "Merge radius", float, 0.02,
                    "Points this close, in bandwidths, become one after each step. Larger is faster; 0 never merges.",
                    0, 1),
+            Option("truncate", "Kernel cut-off", float, None,
+                   "Points farther apart than this many bandwidths do not pull on each other.", 0.5, 6),
+            Option("neighbours", "Neighbours", int, None, "Only so many nearest points pull on each point.", 1, 10_000),
+            Option("local_mean", "Local mean", bool, False, "Those neighbours all pull alike, however far they are."),
+            Option("stop", "Stopping rule", str, "settled",
+                   "settled: no point moves much. neighbours: each point has met its nearest. entropy: the spread of "
+                   "step lengths stays the same. never: take the most steps.",
+                   words=("settled", "neighbours", "entropy", "never")),
+            Option("relaxation", "Step factor", float, 1.0, "Lengthens each step; about 1.25 needs the fewest.",
+                   0.1, 1.9),
             _MAX_ITERATIONS,
         ),
         {"regions": {"merge_radius": 0.5, "max_iterations": 4}, "poster": {"merge_radius": 0.4, "max_iterations": 15}},
+    ),
+    Method(
+        "mopup", "Mop-up", "Each path to a mode takes the points beside it along.",
+        (
+            Option("tube_radius", "Tube radius", float, 0.9,
+                   "Points within this many bandwidths of a path take its mode. Smaller is slower and more exact.",
+                   0.01, 3),
+            _MAX_ITERATIONS,
+        ),
+        _CLIMBING_BUDGET,
+    ),
+    Method(
+        "discretized", "Discretized", "A path stops where an earlier one has been.",
+        (
+            Option("cell_size", "Cell size", float, 0.5,
+                   "The side, in bandwidths, of the cells that paths mark. Smaller is slower and more exact.", 0.01, 2),
+            _MAX_ITERATIONS,
+        ),
+        _CLIMBING_BUDGET,
+    ),
+    Method(
+        "agglomerative", "Agglomerative", "Each step takes along the points around where it lands.",
+        (
+            Option("cover", "Cover", float, 0.6,
+                   "The radius covered, as a share of the step's length. Smaller is slower and more exact.", 0, 1),
+            _MAX_ITERATIONS,
+        ),
+        _CLIMBING_BUDGET,
+    ),
+    Method(
+        "modified", "Snap to data", "Each step lands on the nearest real point, so one step from each is enough.",
+        (
+            Option("min_cluster_size", "Smallest cluster", float, 0.0,
+                   "Clusters of fewer points join the nearest larger one.", 0, 1e9),
+        ),
+    ),
+    Method(
+        "hmac", "Hierarchical (HMAC)", "Climbs at rising bandwidths, and merges clusters with a shallow valley between.",
+        (
+            _CLUSTERS,
+            Option("centres", "Centres", int, 100, "The data is first reduced to so many weighted points.", 1, 4000),
+            Option("levels", "Bandwidths", int, 20, "How many rising bandwidths to climb at.", 1, 200),
+            Option("growth", "Bandwidth step", float, 0.25, "What each adds, as a share of the first.", 0.01, 10),
+            Option("level", "Level", int, None,
+                   "The level of the hierarchy to merge, from 1. Left out, the first that gives few enough.", 1, 200),
+            Option("separability", "Separability", float, 0.2,
+                   "Clusters merge where the valley between them is less deep than this share of the lower peak.", 0, 1),
+            Option("coverage", "Coverage", float, 0.99,
+                   "The smallest clusters, up to the rest of this share of the data, join larger ones.", 0.01, 1),
+        ),
+        {"regions": {"centres": 1500, "levels": 3, "coverage": 1.0}},
+    ),
+    Method(
+        "kmodes", "K-modes", "Finds exactly as many modes as asked for, starting from k-means.",
+        (_CLUSTERS, _MAX_ITERATIONS),
+        {"regions": {"clusters": 1000, "max_iterations": 5}},
+    ),
+    Method(
+        "exact", "Exact (very slow)", "Climbs from every single point. The reference for the others.",
+        (
+            Option("kernel", "Kernel", str, "gaussian",
+                   "With epanechnikov, all points within one bandwidth pull alike and no others do.",
+                   words=("gaussian", "epanechnikov")),
+            _MAX_ITERATIONS,
+        ),
+        every_pixel=True,
     ),
 )
 # fmt: on

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 
 from segmenter import modes
 from tests import plain
@@ -19,3 +20,27 @@ def test_it_stops_before_clusters_drift_together():
     points, _ = ring(1)
     assert len(modes.cluster(points, 0.085, "blurring").modes) == 16
     assert plain.blurring_mean_shift(points[::5], 0.1, 300)[0].max() + 1 < 16
+
+
+@pytest.mark.parametrize(
+    "options", [{"truncate": 1.5}, {"neighbours": 9}, {"neighbours": 9, "local_mean": True}, {"relaxation": 1.25}]
+)
+def test_each_variant_takes_its_plain_step(options):
+    points, _ = blobs(0, spread=2)
+    distances = cdist(points, points)
+    pull = np.exp(-0.5 * distances**2) * (distances <= options.get("truncate", np.inf))
+    if "neighbours" in options:
+        rank = distances.argsort(axis=1).argsort(axis=1)
+        pull = 1.0 * (rank <= 9) if options.get("local_mean") else pull * (rank < 9)
+    expected = points + options.get("relaxation", 1) * (pull @ points / pull.sum(axis=1, keepdims=True) - points)
+    found = modes.cluster(points, 1, "blurring", merge_radius=0, max_iterations=1, trajectories=True, **options)
+    np.testing.assert_allclose([path[1] for path in found.trajectories], expected, atol=1e-4)
+
+
+@pytest.mark.parametrize("stop", ["settled", "neighbours", "entropy"])
+def test_each_rule_stops_between_collapse_and_drift(stop):
+    points, truth = blobs(0, spread=0.8)
+    found = modes.cluster(points, 2.1, "blurring", stop=stop)
+    assert agreement(found.labels, truth) == 1
+    assert found.iterations < 12
+    assert len(modes.cluster(points, 2.1, "blurring", stop="never").modes) < 4

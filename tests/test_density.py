@@ -46,8 +46,10 @@ def test_a_query_out_of_reach_stays_put():
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")
 def test_kernel_sum_vectorises():
     points, weights = random_cloud(0, 5)
-    fresh = numba.jit(**density.shift_at.targetoptions)(density.shift_at.py_func)  # Cached code has no assembly.
-    fresh(density.estimate(points, weights, 3), points[0], density.scratch(points))
+    fresh = numba.jit(**density.shift_within.targetoptions)(
+        density.shift_within.py_func
+    )  # Cached code has no assembly.
+    fresh(density.estimate(points, weights, 3), 0, 64, points[0], density.scratch(points))
     loops = re.split(r"^\.?LBB\w+:", fresh.inspect_asm(fresh.signatures[0]), flags=re.MULTILINE)
     assert any("cvttps2dq" in loop and len(re.findall(r"(subps|addps|fmadd\d+ps)", loop)) >= 15 for loop in loops)
 

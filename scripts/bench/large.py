@@ -1,6 +1,5 @@
 """Borders, re-cutting and memory on large images."""
 
-import sys
 import tempfile
 from pathlib import Path
 
@@ -9,10 +8,8 @@ import numpy as np
 from PIL import Image
 
 import segmenter
-from bench.common import ROOT, data, python, seconds, show
+from bench.common import data, python, seconds, show
 from segmenter.export.pictures import border_mask
-
-sys.path.append(str(ROOT))
 from tests.scenes import flat_shapes, wrong_pixels
 
 # VmHWM starts afresh in a new program, unlike getrusage's peak, which it inherits.

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from segmenter.hashing import find_slot, hash_table
 from segmenter.jit import helper, kernel
 
 
@@ -33,21 +34,6 @@ def color_cell_centre(key: int, per_unit: float) -> Any:
     """Return the middle of the colour cell `key`, in cell sides."""
     a, b = (key >> 20 & 0xFFFFF) - 524288, (key & 0xFFFFF) - 524288
     return np.float32((key >> 40) + 0.5 - per_unit), np.float32(a), np.float32(b)
-
-
-@helper
-def find_slot(table: Any, keys: Any, key: int, oldest: int) -> int:
-    """Return the slot of an open hash table that holds `key`, or a free one. Entries below `oldest` count as free."""
-    last = np.uint64(len(table) - 1)
-    slot = np.uint64((key * 0x2545F4914F6CDD1D) >> 40) & last
-    while table[slot] >= oldest and keys[np.uint32(table[slot])] != key:
-        slot = (slot + np.uint64(1)) & last
-    return slot
-
-
-def hash_table(entries: int) -> np.ndarray:
-    """Return an empty table for `find_slot`."""
-    return np.full(1 << (2 * int(entries)).bit_length(), -1, np.int32)
 
 
 @kernel

@@ -1,31 +1,114 @@
-"""Accelerated blurring mean shift (Carreira-Perpiñán 2015, sections 2.1 and 2.7).
+"""Accelerated blurring mean shift (Carreira-Perpiñán 2015, sections 2.1 and 2.7), with Grillenzoni's variants.
 
-Every point takes a mean shift step on the density of the moved points. Clusters collapse within a few steps and then
-drift together slowly, so the art is to stop in between.
+Every point takes a mean shift step on the density of the moved points, and points that meet become one. Clusters
+collapse within a few steps and then drift together slowly, so the art is to stop in between.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from segmenter import progress
+from segmenter.errors import SettingError
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import estimate, step
 from segmenter.modes.nearby import coalesce
 
 TIGHT = 0.1
-"""Points this close, in bandwidths, are one cluster."""
+"""When the steps end, points this close are one cluster."""
+SETTLED = 0.1
+"""Two equal clusters 2.5 bandwidths apart move by this in a step. Nearer ones are still collapsing, farther ones only
+drift. The limit shrinks with the root of the density, so that stray points get time to reach their cluster."""
+COINCIDENT = 1e-4
+RULE_TOLERANCE = 1e-3
 
 
-def find(cloud: Cloud, *, merge_radius: float, max_iterations: int) -> Found:
-    points, weights = cloud.points, cloud.weights
-    labels = np.arange(len(points), dtype=np.int32)
+def _nearest(points: np.ndarray, counts: np.ndarray, wanted: float) -> Iterator[tuple[np.ndarray, ...]]:
+    """Yield, for chunks of points, the nearest `wanted` points (themselves too): distances, indices and counts."""
+    from scipy.spatial import KDTree
+
+    tree, start, k = KDTree(points), 0, min(len(points), int(wanted) + 1)
+    while start < len(points):
+        progress.report()
+        distances, indices = tree.query(points[start : start + 2**20 // k + 1], np.arange(1, k + 1))
+        running = counts[indices].cumsum(axis=1)
+        if k < len(points) and running[:, -1].min() < wanted:
+            k = min(len(points), 2 * k)
+            continue
+        yield distances, indices, np.diff(np.minimum(running, wanted), prepend=0)
+        start += len(indices)
+
+
+def _neighbour_step(
+    points: np.ndarray, counts: np.ndarray, neighbours: int, local_mean: bool, reach: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Grillenzoni's nBMS (eq. 6) or local mean (eq. 7). Returns what `step` does."""
+    moved, heights = [], []
+    for distances, indices, shares in _nearest(points, counts, neighbours + local_mean):
+        pull = shares if local_mean else shares * np.exp(-0.5 * distances**2) * (distances <= reach)
+        moved.append(np.einsum("ij,ijk->ik", pull, points[indices]) / pull.sum(axis=1, keepdims=True))
+        heights.append(pull.sum(axis=1))
+    return np.concatenate(moved).astype(np.float32), np.concatenate(heights)
+
+
+def _neighbour_gap(points: np.ndarray, counts: np.ndarray) -> float:
+    """Return the mean distance from a point to its nearest neighbour (Grillenzoni, eq. 8)."""
+    gaps = [(distances * shares).sum(axis=1) for distances, _, shares in _nearest(points, counts, 2)]
+    return float(np.average(np.concatenate(gaps), weights=counts))
+
+
+def _entropy(lengths: np.ndarray, counts: np.ndarray, bins: int) -> float:
+    """Collapsed clusters move as one, so from then on the histogram of step lengths only trades places."""
+    shares = np.bincount((lengths * (bins / max(lengths.max(), 1e-30))).astype(np.int64), counts) / counts.sum()
+    return float(-(shares[shares > 0] * np.log(shares[shares > 0])).sum())
+
+
+def _has_settled(points: np.ndarray, weights: np.ndarray, lengths: np.ndarray, heights: np.ndarray) -> bool:
+    """Say whether all points move slowly, and lie in tight clusters with empty space between them."""
+    slow = (lengths**2 * heights.max() <= SETTLED**2 * heights).all()
+    return bool(slow) and len(coalesce(points, weights, TIGHT)[0]) == len(coalesce(points, weights, 0.5)[0])
+
+
+def find(
+    cloud: Cloud,
+    *,
+    merge_radius: float,
+    truncate: float | None,
+    neighbours: int | None,
+    local_mean: bool,
+    stop: str,
+    relaxation: float,
+    max_iterations: int,
+) -> Found:
+    if local_mean and not neighbours:
+        raise SettingError(
+            "local_mean needs a number of neighbours. Set neighbours to about the smallest cluster's size."
+        )
+    if stop in ("neighbours", "entropy"):
+        merge_radius = min(merge_radius, COINCIDENT)  # These rules read the very gaps that merging would close.
+    points, weights, reach = cloud.points, cloud.weights, min(cloud.reach, truncate or cloud.reach)
+    labels, visited, entropy = np.arange(len(points), dtype=np.int32), [points[cloud.traced]], np.inf
     for iteration in range(1, max_iterations + 1):
-        moved, _ = step(estimate(points, weights, cloud.reach), points)
-        speed = np.sqrt(np.einsum("ij,ij->i", moved - points, moved - points))
-        done = speed.max() < 0.01
-        points, weights, groups = coalesce(moved, weights, merge_radius)
-        labels = groups[labels]
+        counts = weights.astype(float) / cloud.unit_weight
+        if neighbours:
+            moved, heights = _neighbour_step(points, counts, neighbours, local_mean, reach)
+        else:
+            moved, heights = step(estimate(points, weights, reach), points)
+        moves = moved - points
+        points, lengths = points + np.float32(relaxation) * moves, np.sqrt(np.einsum("ij,ij->i", moves, moves))
+        if stop == "entropy":
+            before, entropy = entropy, _entropy(lengths, counts, int(0.9 * len(labels)) + 1)
+            done = abs(entropy - before) < 1e-8 or np.average(lengths, weights=counts) < RULE_TOLERANCE
+        elif stop == "neighbours":
+            done = _neighbour_gap(points, counts) < RULE_TOLERANCE or lengths.max() < RULE_TOLERANCE
+        else:
+            done = stop == "settled" and _has_settled(points, weights, lengths, heights)
+        if merge_radius:
+            points, weights, groups = coalesce(points, weights, merge_radius)
+            labels = groups[labels]
+        visited.append(points[labels[cloud.traced]])
         progress.report(1 - 0.6**iteration)
         if done:
             break
     modes, _, groups = coalesce(points, weights, max(TIGHT, merge_radius))
-    return Found(groups[labels], modes, iteration)
+    return Found(groups[labels], modes, iteration, list(np.stack(visited, axis=1)))

@@ -1,5 +1,6 @@
 """What a method takes and what it returns. Here lengths are in bandwidths, about the middle of the data."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -58,4 +59,14 @@ class Found:
     labels: np.ndarray
     modes: np.ndarray
     iterations: float
-    trajectories: list[np.ndarray] = field(default_factory=list)
+    trajectories: list[np.ndarray]
+    explain: Callable[[np.ndarray, np.ndarray], Any] | None = None
+    """Makes the hierarchy, given the clusters in their final order and the place of each of the caller's points."""
+
+
+def falling_weight(totals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the clusters that have weight, heaviest first, and the int32 place of each in that order."""
+    order = np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)]
+    rank = np.zeros(len(totals), np.int32)
+    rank[order] = np.arange(len(order))
+    return order, rank

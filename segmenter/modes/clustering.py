@@ -2,8 +2,8 @@
 
 import importlib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +11,12 @@ from numpy.typing import ArrayLike
 from segmenter.errors import SettingError
 from segmenter.methods import METHOD, METHODS
 from segmenter.modes.checks import checked_bandwidth, checked_points, distinct
-from segmenter.modes.cloud import Cloud, Found, make_cloud
+from segmenter.modes.cloud import Cloud, Found, falling_weight, make_cloud
 from segmenter.options import Option
 from segmenter.progress import Listener, watched_by
+
+if TYPE_CHECKING:
+    from segmenter.modes.hierarchy import Hierarchy
 
 _TRAJECTORIES = Option("trajectories", "Trajectories", int, 0, "How many points' paths to keep.")
 
@@ -32,17 +35,29 @@ class Clustering:
     """Mean shift steps taken, as a mean over the points."""
     trajectories: tuple[np.ndarray, ...]
     """The path (steps + 1, D) of each point that `trajectories=` asked for, from the point itself onwards."""
+    hierarchy: "Hierarchy | None" = None
+    """From the method hmac: its levels, separability, ridgelines and soft memberships."""
 
 
-def seek(cloud: Cloud, weights: np.ndarray, method: str, options: Mapping[str, Any]) -> Clustering:
-    """Cluster a cloud with checked and complete options. `weights` are in the caller's units."""
+def seek(
+    cloud: Cloud, weights: np.ndarray, method: str, options: Mapping[str, Any], places: np.ndarray | None = None
+) -> Clustering:
+    """Cluster a cloud with checked and complete options.
+
+    `weights` are in the caller's units, and `places` says which point of the cloud each of the caller's is.
+    """
     found: Found = importlib.import_module(f"segmenter.modes.{method}").find(cloud, **options)
+    places = np.arange(len(weights)) if places is None else places
     totals = np.bincount(found.labels, weights, len(found.modes))
-    order = np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)]
-    rank = np.zeros(len(totals), np.int32)
-    rank[order] = np.arange(len(order))
-    paths = tuple(cloud.restore(path) for path in found.trajectories)
-    return Clustering(rank[found.labels], cloud.restore(found.modes[order]), totals[order], found.iterations, paths)
+    order, rank = falling_weight(totals)
+    return Clustering(
+        rank[found.labels][places],
+        cloud.restore(found.modes[order]),
+        totals[order],
+        float(found.iterations),
+        tuple(cloud.restore(path) for path in found.trajectories),
+        found.explain(order, places) if found.explain else None,
+    )
 
 
 def spaced(count: int, total: int) -> np.ndarray:
@@ -82,5 +97,4 @@ def cluster(
     unique, masses, places = distinct(given if widths is None else np.column_stack([given, widths]), masses)
     more = {"widths": None if widths is None else unique[:, -1], "traced": places[spaced(wanted, len(given))]}
     with watched_by(progress):
-        found = seek(make_cloud(unique[:, : given.shape[1]], masses, scale, **more), masses, method, options)
-    return replace(found, labels=found.labels[places])
+        return seek(make_cloud(unique[:, : given.shape[1]], masses, scale, **more), masses, method, options, places)

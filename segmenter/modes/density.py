@@ -21,8 +21,8 @@ LANES = 16
 TILE = 256
 GAUSSIAN = -0.5 / math.log(2)
 """exp(-d² / 2) is 2 ** (GAUSSIAN * d²)."""
-FARTHEST = 12.0
-"""Beyond this reach the kernel underflows in float32."""
+FARTHEST = 10.0
+"""Beyond this reach a light point's pull underflows in float32."""
 f32 = np.float32
 
 
@@ -116,14 +116,8 @@ def _slot(position: float, origin: float, size: float, count: int) -> int:
 
 
 @kernel
-def shift_at(density: Density, x: np.ndarray, shift: np.ndarray) -> float:
-    """Write the mean shift vector at `x` to the head of `shift`, a buffer from `scratch`. Return the density."""
-    strips, bins = density.starts.shape[0], density.starts.shape[1] - 1
-    strip = _slot(x[density.across], density.strip_origin, density.strip_size, strips)
-    first = _slot(x[density.along] - density.reach, density.bin_origin, density.bin_size, bins)
-    last = _slot(x[density.along] + density.reach, density.bin_origin, density.bin_size, bins)
-    low = density.starts[strip, first]
-    high = low + (density.starts[strip, last + 1] - low + LANES - 1) // LANES * LANES
+def shift_within(density: Density, low: int, high: int, x: np.ndarray, shift: np.ndarray) -> float:
+    """As `shift_at`, over the slots from `low` to `high`."""
     limit, decay = f32(density.reach * density.reach), f32(density.decay)
     if density.fused:
         total = _sweep_fused(density.columns, low, high, x, limit, decay, shift)
@@ -132,6 +126,18 @@ def shift_at(density: Density, x: np.ndarray, shift: np.ndarray) -> float:
     for axis in range(len(x)):
         shift[axis] /= max(total, f32(1e-35))
     return total
+
+
+@helper
+def shift_at(density: Density, x: np.ndarray, shift: np.ndarray) -> float:
+    """Write the mean shift vector at `x` to the head of `shift`, a buffer from `scratch`. Return the density."""
+    strips, bins = density.starts.shape[0], density.starts.shape[1] - 1
+    strip = _slot(x[density.across], density.strip_origin, density.strip_size, strips)
+    first = _slot(x[density.along] - density.reach, density.bin_origin, density.bin_size, bins)
+    last = _slot(x[density.along] + density.reach, density.bin_origin, density.bin_size, bins)
+    low = density.starts[strip, first]
+    high = low + (density.starts[strip, last + 1] - low + LANES - 1) // LANES * LANES
+    return shift_within(density, low, high, x, shift)
 
 
 def scratch(points: np.ndarray) -> np.ndarray:
@@ -195,6 +201,14 @@ def estimate(
     density = Density(np.zeros((points.shape[1] + 2, ends[-1, -1]), f32), ends - cursors, *grid, fused)
     _lay_out(density, points, weights, precisions, density.starts.copy(), True)
     return density
+
+
+def in_order(points: np.ndarray, weights: np.ndarray, bandwidth: float) -> Density:
+    """Lay out points as they come, for `shift_within`, at a multiple of the bandwidth."""
+    columns = np.ones((points.shape[1] + 2, len(points)), f32)
+    columns[:-2], columns[-2] = points.T, weights
+    shape = FARTHEST * bandwidth, GAUSSIAN / bandwidth**2, points.shape[1] == FUSED
+    return Density(columns, np.array([[0, len(points)]]), 0, 1, 0.0, 1.0, 0.0, 1.0, *shape)
 
 
 def chunk_size(density: Density, steps: int = 1) -> int:

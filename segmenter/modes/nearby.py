@@ -7,6 +7,7 @@ import numpy as np
 
 from segmenter.jit import helper, kernel
 from segmenter.modes.density import widest_axes
+from segmenter.threads import for_chunks
 
 
 class Grid(NamedTuple):
@@ -37,11 +38,12 @@ def square(grid: Grid, x: Any, offset: float) -> tuple[int, int]:
     return int(row), int(column)
 
 
-@helper
-def insert(grid: Grid, x: Any, index: int) -> None:
-    row, column = square(grid, x, 0.0)
-    grid.following[index] = grid.first[row, column]
-    grid.first[row, column] = index
+@kernel
+def insert(grid: Grid, points: Any, start: int, stop: int) -> None:
+    for index in range(start, stop):
+        row, column = square(grid, points[index], 0.0)
+        grid.following[index] = grid.first[row, column]
+        grid.first[row, column] = index
 
 
 @helper
@@ -71,6 +73,39 @@ def nearest_within(grid: Grid, points: Any, x: Any, radius: float) -> int:
 
 
 @kernel
+def _find_nearest(grid: Grid, points: Any, queries: Any, found: Any) -> None:
+    for i in range(len(queries)):
+        radius, limit = grid.size, np.sqrt(squared_distance(queries[i], points[found[i]])) * 1.0001
+        better = -1
+        while better < 0 and radius < 2 * limit + 2 * grid.size:
+            better = nearest_within(grid, points, queries[i], min(radius, limit))
+            radius *= 2
+        found[i] = better if better >= 0 else found[i]
+
+
+def nearest(points: np.ndarray, queries: np.ndarray, guesses: np.ndarray | None = None) -> np.ndarray:
+    """Return the int32 index of the point nearest to each query. Good guesses make it faster."""
+    grid, found = empty_grid(points, 0), np.zeros(len(queries), np.int32)
+    insert(grid, points, 0, len(points))
+    if guesses is not None:
+        found[:] = guesses
+    for_chunks(
+        lambda start, stop: _find_nearest(grid, points, queries[start:stop], found[start:stop]), len(found), 4096
+    )
+    return found
+
+
+@kernel
+def nearest_so_far(points: Any, chosen: int, gaps: Any) -> float:
+    """Lower each point's squared gap to that from the point `chosen`. Return the widest gap left."""
+    widest = np.float32(0)
+    for i in range(len(points)):
+        gaps[i] = min(gaps[i], squared_distance(points[i], points[chosen]))
+        widest = max(widest, gaps[i])
+    return widest
+
+
+@kernel
 def _follow_leaders(grid: Grid, points: Any, radius: float, groups: Any) -> None:
     count = 0
     for i in range(len(points)):
@@ -78,7 +113,7 @@ def _follow_leaders(grid: Grid, points: Any, radius: float, groups: Any) -> None
         if leader >= 0:
             groups[i] = groups[leader]
         else:
-            insert(grid, points[i], i)
+            insert(grid, points, i, i + 1)
             groups[i] = count
             count += 1
 

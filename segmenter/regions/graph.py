@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 
-from segmenter.imaging.features import find_slot, hash_table
+from segmenter.hashing import find_slot, hash_table
 from segmenter.imaging.pyramid import spread
 from segmenter.jit import helper, kernel
 from segmenter.regions.cues import BINS, CHROMA_GAIN, Cues

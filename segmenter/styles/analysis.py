@@ -1,5 +1,6 @@
 """What every style returns, and the step that they share: from pixels to the modes of their features."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 
@@ -7,12 +8,17 @@ import numpy as np
 
 from segmenter.imaging.features import Cells, gather_cells
 from segmenter.imaging.picture import Picture
-from segmenter.modes.cloud import make_cloud
+from segmenter.methods import METHOD_OPTIONS, METHODS
+from segmenter.modes.cloud import Cloud, make_cloud
 from segmenter.modes.clustering import Clustering, seek
 from segmenter.regions.tree import Tree
 from segmenter.settings import Settings
 
-MOST_PAIRS = 3e7
+HIDDEN_SPREAD = np.array([0.06, 0.06, 0.05, 0.025, 0.025])
+"""The variance, in squared sides, that a cell's centroid hides on each axis, and that a wider kernel makes up for.
+An evenly filled cell would hide a twelfth. Chosen by agreement with exact mean shift on BSDS500 train."""
+EXACT_REACH = 5.0
+MOST_PAIRS = 2.5e7
 """Cells widen until a step has no more pairs than this, so that no bandwidth makes the work explode."""
 
 
@@ -21,11 +27,12 @@ class FeatureModes:
     """An image's cells, and their clusters."""
 
     cells: Cells
+    cloud: Cloud
     clusters: Clustering
     spatial_bandwidth: float
     range_bandwidth: float
     cell_size: float
-    """In bandwidths."""
+    """In bandwidths; 0 where each pixel is its own point."""
 
     def pixel_labels(self) -> np.ndarray:
         """Return each working pixel's cluster from 1, or 0 where it is transparent."""
@@ -51,18 +58,29 @@ def _pairs(cells: Cells, reach: float) -> float:
     return len(cells.weights) ** 2 * min(1.0, 8 * reach**2)
 
 
-def find_modes(
-    lab: np.ndarray, alpha: np.ndarray, settings: Settings, spatial: float, color: float, *, cell: float, reach: float
-) -> FeatureModes:
-    """Cluster the pixels, in cells at least `cell` bandwidths wide, with a kernel cut off at `reach` bandwidths."""
+def _cells(
+    lab: np.ndarray, alpha: np.ndarray, spatial: float, color: float, cell: float, reach: float
+) -> tuple[Cells, float]:
     cells = gather_cells(lab, alpha, cell * spatial, cell * color)
     while (excess := _pairs(cells, reach * spatial) / MOST_PAIRS) > 1:
         cell *= min(max(excess ** (1 / 7), 1.1), 2)
         cells = gather_cells(lab, alpha, cell * spatial, cell * color)
+    return cells, cell
+
+
+def find_modes(
+    lab: np.ndarray, alpha: np.ndarray, settings: Settings, spatial: float, color: float, *, cell: float, reach: float
+) -> FeatureModes:
+    """Cluster the pixels, in cells at least `cell` bandwidths wide, with a kernel cut off at `reach` bandwidths."""
+    if METHODS[settings.method].every_pixel:
+        cells, cell, reach = gather_cells(lab, alpha, spatial if spatial == math.inf else 0, 0.001), 0.0, EXACT_REACH
+    else:
+        cells, cell = _cells(lab, alpha, spatial, color, cell, reach)
     # Any huge bandwidth drops position as well as an infinite one does, and it can be multiplied back.
     bandwidth = np.array([min(spatial, 1e9)] * 2 + [color] * 3)
-    # A centroid hides the spread within its cell, a twelfth of the side squared, so the kernel makes it up.
-    cloud = make_cloud(cells.points, cells.weights, bandwidth * math.sqrt(1 + cell**2 / 12), reach=reach)
-    return FeatureModes(
-        cells, seek(cloud, cells.weights, settings.method, dict(settings.options)), spatial, color, cell
-    )
+    cloud = make_cloud(cells.points, cells.weights, bandwidth * np.sqrt(1 + cell**2 * HIDDEN_SPREAD), reach=reach)
+    cloud = dataclasses.replace(cloud, unit_weight=1.0)  # Options that count points count average cells.
+    options = dict(settings.options)
+    if settings.style == "poster" and options.get("clusters", 0) is None and settings.segments:
+        options["clusters"] = min(settings.segments, int(METHOD_OPTIONS["clusters"].high))
+    return FeatureModes(cells, cloud, seek(cloud, cells.weights, settings.method, options), spatial, color, cell)

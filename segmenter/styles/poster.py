@@ -4,6 +4,7 @@ import numpy as np
 
 from segmenter import progress
 from segmenter.imaging.color import image_to_lab, to_lab, to_rgb
+from segmenter.imaging.features import gather_cells
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity, sample
 from segmenter.regions.blends import count_blends
@@ -36,6 +37,19 @@ def _enough_modes(lab: np.ndarray, alpha: np.ndarray, settings: Settings) -> Fea
         color *= 0.7
 
 
+def _label_pixels(picture: Picture, small: Picture, modes: FeatureModes) -> np.ndarray:
+    if not modes.cell_size and small is picture:
+        return modes.pixel_labels()
+    sides = [
+        (modes.cell_size or CELL / 2) * bandwidth for bandwidth in (modes.spatial_bandwidth, modes.range_bandwidth)
+    ]
+    cells, labels = modes.cells, modes.clusters.labels + 1
+    if not modes.cell_size:  # Too many pixels to vote: they do it in small cells, each with the label of one of them.
+        cells = gather_cells(image_to_lab(small.rgb), opacity(small), *sides)
+        labels = modes.pixel_labels().ravel()[np.unique(cells.index, return_index=True)[1][-len(cells.weights) :]]
+    return label_pixels(picture, cells.points, cells.weights, labels, *sides)
+
+
 def _tidying_joins(pieces: np.ndarray, colors: np.ndarray, flat: np.ndarray, halo: np.ndarray) -> np.ndarray:
     """Pair each halo with the touching mode nearest in colour, and modes of one exact colour with each other."""
     exact = np.flatnonzero((flat >= 0) & ~halo)
@@ -55,10 +69,9 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
     with progress.stage(0, 0.6, "Finding modes"):
         small = sample(picture, SAMPLE_PIXELS)
         modes = _enough_modes(image_to_lab(small.rgb), opacity(small), settings)
-    cells, clusters = modes.cells, modes.clusters
+    clusters = modes.clusters
     with progress.stage(0.6, 0.95, "Labelling pixels"):
-        sides = modes.cell_size * modes.spatial_bandwidth, modes.cell_size * modes.range_bandwidth
-        pieces = label_pixels(picture, cells.points, cells.weights, clusters.labels + 1, *sides)
+        pieces = _label_pixels(picture, small, modes)
     areas = areas_and_means(pieces, picture, len(clusters.modes) + 1)[0]
     won = np.append(True, areas[1:] > 0)
     if not won.all():

@@ -1,0 +1,59 @@
+"""Merge weakly separated clusters, then outliers (Li, Ray and Lindsay 2007, section 4.2).
+
+`depths[i, j]` rises with the separability of cluster i from j; see `ridgelines.valley_depths`.
+"""
+
+import math
+
+import numpy as np
+
+TIED = 1e-6
+"""Clusters whose log significance differs by less are equally significant."""
+
+
+class Merger:
+    """The clusters of one level, each pointing to the head that has absorbed it."""
+
+    def __init__(self, depths: np.ndarray, log_heights: np.ndarray, sizes: np.ndarray, fewest: int) -> None:
+        self.depths, self.log_heights, self.sizes, self.fewest = depths, log_heights, sizes, fewest
+        self.heads = np.arange(len(sizes))
+        self.count = len(sizes)
+
+    def _absorb(self, cluster: int, into: int) -> None:
+        if self.count > self.fewest and self.heads[cluster] != self.heads[into]:
+            self.heads[self.heads == self.heads[cluster]] = self.heads[into]
+            self.count -= 1
+
+    def by_separability(self, threshold: float) -> None:
+        """Stage I: form cliques of tied clusters, then link each to its worst-separated neighbour if that is higher."""
+        limit = -math.log1p(-threshold) if threshold < 1 else np.inf
+        tied = np.abs(self.log_heights[:, None] - self.log_heights) < TIED
+        for first, second in np.argwhere(tied & (self.depths < limit)):
+            self._absorb(second, first)
+        outward = np.where(self.heads[:, None] == self.heads, np.inf, self.depths)
+        nearest, least = outward.argmin(axis=1), outward.min(axis=1)
+        order = np.argsort(least, kind="stable")
+        for cluster in order[np.sort(np.unique(self.heads[order], return_index=True)[1])]:
+            if least[cluster] < limit and self.log_heights[cluster] < self.log_heights[nearest[cluster]]:
+                self._absorb(cluster, nearest[cluster])
+
+    def by_coverage(self, coverage: float) -> None:
+        """Stage II: the smallest clusters, up to 1 - `coverage` of the data, join their worst-separated large one."""
+        while self.count > self.fewest:
+            heads, totals = np.unique(self.heads), np.bincount(self.heads, self.sizes)
+            heads = heads[np.argsort(totals[heads], kind="stable")]
+            outliers = heads[:-1][totals[heads[:-1]].cumsum() <= (1 - coverage) * totals.sum() * (1 + 1e-6)]
+            if not len(outliers):
+                break
+            large = np.flatnonzero(~np.isin(self.heads, outliers))
+            for head in outliers:
+                self._absorb(head, large[self.depths[self.heads == head][:, large].min(axis=0).argmin()])
+
+    def down_to_fewest(self) -> None:
+        """Directional single linkage: the least separated head joins a higher cluster, until few enough are left."""
+        rank = np.argsort(np.argsort(self.log_heights, kind="stable"))
+        while self.count > self.fewest:
+            heads = np.unique(self.heads)
+            upward = np.where(rank[heads, None] < rank[self.heads], self.depths[heads], np.inf)
+            row, into = np.unravel_index(upward.argmin(), upward.shape)
+            self._absorb(heads[row], int(into))

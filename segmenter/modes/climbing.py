@@ -1,0 +1,68 @@
+"""Follow mean shift trajectories to their ends, and tell which ends are the same mode."""
+
+from typing import Any
+
+import numpy as np
+
+from segmenter.jit import helper, kernel
+from segmenter.modes.cloud import Cloud
+from segmenter.modes.density import Density, chunk_size, scratch, shift_at
+from segmenter.modes.nearby import coalesce
+from segmenter.threads import for_chunks
+
+ARRIVED = 1e-3
+"""A step shorter than this ends a trajectory."""
+POLISHED = 2e-5
+"""Convergence is slow on a flat top, so each distinct end goes on until its step is this short."""
+SAME_END = 0.03
+SAME_MODE = 0.25
+
+
+@helper
+def advance(density: Density, x: Any, shift: Any) -> Any:
+    """Move `x` by one mean shift step. Return the step's squared length."""
+    shift_at(density, x, shift)
+    squared = np.float32(0)
+    for axis in range(len(x)):
+        x[axis] += shift[axis]
+        squared += shift[axis] * shift[axis]
+    return squared
+
+
+@kernel
+def _climb_each(density: Density, positions: Any, tolerance: float, most: int, steps: Any, shift: Any) -> None:
+    for i in range(len(positions)):
+        steps[i] = 1
+        while advance(density, positions[i], shift) > tolerance**2 and steps[i] < most:
+            steps[i] += 1
+
+
+def climb(density: Density, starts: np.ndarray, most: int, tolerance: float = ARRIVED) -> tuple[np.ndarray, np.ndarray]:
+    """Return where each trajectory ends, and how many steps it took."""
+    ends, steps = starts.copy(), np.empty(len(starts), np.int64)
+
+    def work(start: int, stop: int) -> None:
+        _climb_each(density, ends[start:stop], tolerance, most, steps[start:stop], scratch(starts))
+
+    for_chunks(work, len(starts), chunk_size(density, 40))
+    return ends, steps
+
+
+def distinct_modes(
+    density: Density, ends: np.ndarray, most: int, narrowest: float = 1.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the mode of each end, and the modes. `narrowest` is the least of the points' own bandwidths."""
+    ends, weights, first = coalesce(ends, np.ones(len(ends), np.float32), SAME_END * narrowest)
+    modes, _, second = coalesce(climb(density, ends, most, POLISHED * narrowest)[0], weights, SAME_MODE * narrowest)
+    return second[first], modes
+
+
+def paths(density: Density, cloud: Cloud, most: int) -> list[np.ndarray]:
+    """Return the whole trajectory of each point that the cloud asks to trace."""
+    starts = cloud.points[cloud.traced]
+    lengths = climb(density, starts, most)[1]
+    visited = [starts]
+    for taken in range(lengths.max(initial=0)):
+        visited.append(visited[-1].copy())
+        visited[-1][lengths > taken] = climb(density, visited[-1][lengths > taken], 1)[0]
+    return [path[: length + 1] for path, length in zip(np.stack(visited, axis=1), lengths, strict=True)]
