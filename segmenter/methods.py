@@ -38,7 +38,7 @@ class Method:
 _MAX_ITERATIONS = Option("max_iterations", "Most steps", int, 1000, "The most steps that a point takes.", 1, 100_000)
 _CLUSTERS = Option("clusters", "Clusters", int, None,
                    "How many clusters to end with. On a poster it follows the number of segments.", 1, 2000)
-_CLIMBING_BUDGET = {"regions": {"max_iterations": 30}, "poster": {"max_iterations": 200}}
+_CLIMBING_BUDGET = {"regions": {"max_iterations": 30}}
 
 _ROWS = (
     Method(
@@ -83,7 +83,7 @@ _ROWS = (
     Method(
         "agglomerative", "Agglomerative", "Each step takes along the points around where it lands.",
         (
-            Option("cover", "Cover", float, 0.6,
+            Option("cover", "Cover", float, 0.45,
                    "The radius covered, as a share of the step's length. Smaller is slower and more exact.", 0, 1),
             _MAX_ITERATIONS,
         ),

@@ -46,11 +46,11 @@ def parse_settings(text: str) -> Settings:
         raise SettingError(f"Its format_version is {version!r:.40}. Set it to {FORMAT_VERSION}.")
     if version > FORMAT_VERSION:
         raise SettingError(f"Its format version {version} is newer than this one, {FORMAT_VERSION}. Update Segmenter.")
-    if "settings" not in document:
+    if "settings" not in document and not any(isinstance(value, dict) for value in document.values()):
         return make_settings(document)
-    for key in document.keys() - set(_KEYS):
-        raise SettingError(f"There is no key {key!r:.40} beside 'settings'. {suggest(key, _KEYS)}")
-    return make_settings(document["settings"])
+    for key in sorted(document.keys() - set(_KEYS)):
+        raise SettingError(f"There is no key {key!r:.40} at the top. {suggest(key, _KEYS)}")
+    return make_settings(document.get("settings", document))
 
 
 def read_settings(path: Path) -> Settings:

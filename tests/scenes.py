@@ -67,3 +67,16 @@ def ring(seed):
     angles, shares = np.arange(16) * np.pi / 8, np.random.default_rng(0).permutation(np.linspace(0.044, 0.081, 16))
     centres = np.c_[np.cos(angles), np.sin(angles)]
     return centres[rng.choice(16, 1500, p=shares / shares.sum())] + rng.normal(0, 0.1, (1500, 2)), centres
+
+
+def damaged(content, seed, count):
+    """Yield copies of a file's bytes that are cut short, or have bytes changed, dropped or repeated."""
+    rng = np.random.default_rng(seed)
+    for _ in range(count):
+        start = int(rng.integers(len(content)))
+        stop = start + int(rng.integers(1, 6))
+        junk = bytes(rng.choice(list(b'\0\xff\x7f-9e."{}[],:# \n'), stop - start).tolist())
+        yield (
+            content[:start]
+            + [b"", junk + content[stop:], content[stop:], content[start:stop] + content[start:]][rng.integers(4)]
+        )

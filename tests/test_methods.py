@@ -118,7 +118,9 @@ def test_exact_with_a_bandwidth_for_each_point():
     np.testing.assert_allclose(found.modes[found.labels], ends, atol=0.02)
 
 
-@pytest.mark.parametrize(("method", "control"), [("mopup", "tube_radius"), ("discretized", "cell_size"), ("agglomerative", "cover")])
+@pytest.mark.parametrize(
+    ("method", "control"), [("mopup", "tube_radius"), ("discretized", "cell_size"), ("agglomerative", "cover")]
+)
 def test_controls_trade_steps_for_agreement(method, control):
     points = blobs(3, size=400, spread=2.4)[0]
     exact = modes.cluster(points, 1.5)
@@ -169,7 +171,9 @@ def test_memory_is_linear_in_the_points(method):
 def test_every_method_segments_images(method, style):
     image, truth = flat_shapes(60, 80, 1, noise=2, count=4)
     reach = 1 if (method, style) == ("kmodes", "poster") else None  # Its convex clusters would split a wide ground.
-    result = segmenter.segment(image, method=method, style=style, segments=5, spatial_bandwidth=reach, range_bandwidth=6)
+    result = segmenter.segment(
+        image, method=method, style=style, segments=5, spatial_bandwidth=reach, range_bandwidth=6
+    )
     check(result, image.shape)
     assert result.count == 5
     assert agreement(result.labels, truth) > 0.98

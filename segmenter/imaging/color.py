@@ -38,3 +38,12 @@ def encode_srgb(linear: np.ndarray) -> np.ndarray:
 
 def to_hex(rgb: np.ndarray | tuple[int, ...]) -> str:
     return "#{:02x}{:02x}{:02x}".format(*rgb)
+
+
+def pack(rgb: np.ndarray) -> np.ndarray:
+    """Turn uint8 colours (..., 3) into numbers, 0xRRGGBB."""
+    return rgb[..., 0].astype(np.int32) << 16 | rgb[..., 1].astype(np.int32) << 8 | rgb[..., 2]
+
+
+def unpack(packed: np.ndarray) -> np.ndarray:
+    return (packed[..., None] >> np.array([16, 8, 0]) & 255).astype(np.uint8)

@@ -9,6 +9,8 @@ import numpy as np
 from segmenter.threads import for_chunks
 
 _BAND_PIXELS = 2**21
+_NO_SHORTCUTS = 0x0100
+"""Little CMS would otherwise interpolate Lab in a coarse table, which is off by 9 steps on saturated colours."""
 _PRIMARIES = {9: (0.708, 0.292, 0.170, 0.797, 0.131, 0.046), 12: (0.680, 0.320, 0.265, 0.690, 0.150, 0.060)}
 """Red, green and blue as CIE x, y, by their code in ITU-T H.273: BT.2020 and Display P3."""
 # fmt: off
@@ -35,7 +37,7 @@ def profile_for_primaries(code: int) -> bytes | None:
     )
 
 
-def _transform(color: np.ndarray, space: str, profile: bytes) -> np.ndarray:
+def _transform(color: np.ndarray, space: str, profile: bytes, flags: int = 0) -> np.ndarray:
     import imagecodecs
 
     rgb, srgb = np.empty((*color.shape[:2], 3), np.uint8), imagecodecs.cms_profile("srgb")
@@ -43,7 +45,7 @@ def _transform(color: np.ndarray, space: str, profile: bytes) -> np.ndarray:
     def work(top: int, bottom: int) -> None:
         band = np.ascontiguousarray(color[top:bottom, :, 0] if space == "gray" else color[top:bottom])
         options = {"colorspace": space, "outcolorspace": "rgb", "outdtype": "uint8", "planar": False, "intent": 0}
-        rgb[top:bottom] = imagecodecs.cms_transform(band, profile, srgb, **options)  # type: ignore[arg-type]
+        rgb[top:bottom] = imagecodecs.cms_transform(band, profile, srgb, flags=flags, **options)  # type: ignore[arg-type]
 
     for_chunks(work, len(color), max(1, _BAND_PIXELS // color.shape[1]))
     return rgb
@@ -75,7 +77,7 @@ def to_srgb(color: np.ndarray, space: str, profile: bytes | None, notes: list[st
     if space == "lab":
         import imagecodecs
 
-        return _transform(color, space, imagecodecs.cms_profile("lab4"))
+        return _transform(color, space, imagecodecs.cms_profile("lab4"), _NO_SHORTCUTS)
     if profile:
         # A palette image may carry a grey profile, and a grey image an RGB one.
         if (space, profile[16:20]) == ("gray", b"RGB "):

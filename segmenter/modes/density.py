@@ -183,16 +183,13 @@ def estimate(
     """Lay out float32 `points` (N, at least FUSED) and `weights` (N,), ignoring pairs farther apart than `reach`.
 
     `flat` gives every point within reach the same pull, which is mean shift with the Epanechnikov kernel.
-    `widths` (N,), each at most 1, gives every point its own bandwidth (Carreira-Perpiñán 2015, eq. 4).
+    `widths` (N,), each at most 1, gives every point its own bandwidth.
     """
     (along, bin_origin, length), (across, strip_origin, breadth) = widest_axes(points)
     most = 2 * math.isqrt(len(points)) + 1
     strip_size, bin_size = max(reach, breadth / most), max(reach / 8, length / most)
     cursors = np.zeros((int(breadth / strip_size) + 1, int(length / bin_size) + 2), np.int64)
-    precisions = np.ones(len(points), f32)
-    if widths is not None:
-        precisions = (widths**-2).astype(f32)
-        weights = np.maximum(weights * (widths.min() / widths) ** (points.shape[1] + 2), 1e-25).astype(f32)
+    precisions = np.ones(len(points), f32) if widths is None else (widths**-2).astype(f32)
     fused = points.shape[1] == FUSED and widths is None
     grid = (across, along, strip_origin, strip_size, bin_origin, bin_size, float(reach), 0.0 if flat else GAUSSIAN)
     _lay_out(Density(np.empty((0, 0), f32), cursors, *grid, fused), points, weights, precisions, cursors, False)

@@ -27,11 +27,14 @@ def _expected_time(density: Density, points: np.ndarray, max_iterations: int) ->
 
 def find(cloud: Cloud, *, kernel: str, max_iterations: int) -> Found:
     flat = kernel == "epanechnikov"
-    density = estimate(cloud.points, cloud.weights, 1.0 if flat else cloud.reach, flat=flat, widths=cloud.widths)
+    weights, narrowest = cloud.weights, 1.0
+    if cloud.widths is not None:  # Eq. 4: each kernel is normalised, and counts by its inverse variance.
+        narrowest = float(cloud.widths.min())
+        weights = np.maximum(weights * (narrowest / cloud.widths) ** (len(cloud.origin) + 2), 1e-25).astype(np.float32)
+    density = estimate(cloud.points, weights, 1.0 if flat else cloud.reach, flat=flat, widths=cloud.widths)
     expected = _expected_time(density, cloud.points, max_iterations)
     message = f"Exact mean shift from {len(cloud.points):,} points will take up to about {expected}."
     progress.notices.info(message)
-    narrowest = 1.0 if cloud.widths is None else float(cloud.widths.min())
     parts = np.array_split(cloud.points, min(_STAGES, len(cloud.points) // 500 + 1))
     climbed = []
     for done, part in enumerate(parts):

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +19,6 @@ HIDDEN_SPREAD = np.array([0.06, 0.06, 0.05, 0.025, 0.025])
 """The variance, in squared sides, that a cell's centroid hides on each axis, and that a wider kernel makes up for.
 An evenly filled cell would hide a twelfth. Chosen by agreement with exact mean shift on BSDS500 train."""
 EXACT_REACH = 5.0
-MOST_PAIRS = 2.5e7
-"""Cells widen until a step has no more pairs than this, so that no bandwidth makes the work explode."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,29 +52,37 @@ class Analysis:
     modes: FeatureModes
 
 
-def _pairs(cells: Cells, reach: float) -> float:
-    """Estimate the pairs of cells in one step, given the reach as a share of the long side."""
-    return len(cells.weights) ** 2 * min(1.0, 8 * reach**2)
+class Detail(NamedTuple):
+    """How finely a style looks at feature space. Lengths are in bandwidths."""
+
+    usual_cell: float
+    finest_cell: float
+    reach: float
+    pairs: float  # about so many pairs of cells in a step, so that no bandwidth makes the work explode
 
 
-def _cells(
-    lab: np.ndarray, alpha: np.ndarray, spatial: float, color: float, cell: float, reach: float
-) -> tuple[Cells, float]:
-    cells = gather_cells(lab, alpha, cell * spatial, cell * color)
-    while (excess := _pairs(cells, reach * spatial) / MOST_PAIRS) > 1:
-        cell *= min(max(excess ** (1 / 7), 1.1), 2)
-        cells = gather_cells(lab, alpha, cell * spatial, cell * color)
-    return cells, cell
+def _cells(lab: np.ndarray, alpha: np.ndarray, spatial: float, color: float, detail: Detail) -> tuple[Cells, float]:
+    """Return the finest cells that the budget of pairs allows, and their size. Pairs go as about its -7th power."""
+    size = detail.usual_cell
+    while True:
+        cells = gather_cells(lab, alpha, size * spatial, size * color)
+        excess = len(cells.weights) ** 2 * min(1.0, 8 * (detail.reach * spatial) ** 2) / detail.pairs
+        if excess > 2:
+            size *= min(excess ** (1 / 7), 2)
+        elif excess < 0.5 and size == detail.usual_cell > detail.finest_cell:
+            size = max(size * excess ** (1 / 7), detail.finest_cell)
+        else:
+            return cells, size
 
 
 def find_modes(
-    lab: np.ndarray, alpha: np.ndarray, settings: Settings, spatial: float, color: float, *, cell: float, reach: float
+    lab: np.ndarray, alpha: np.ndarray, settings: Settings, spatial: float, color: float, detail: Detail
 ) -> FeatureModes:
-    """Cluster the pixels, in cells at least `cell` bandwidths wide, with a kernel cut off at `reach` bandwidths."""
+    """Cluster the pixels at a spatial and a range bandwidth."""
     if METHODS[settings.method].every_pixel:
         cells, cell, reach = gather_cells(lab, alpha, spatial if spatial == math.inf else 0, 0.001), 0.0, EXACT_REACH
     else:
-        cells, cell = _cells(lab, alpha, spatial, color, cell, reach)
+        (cells, cell), reach = _cells(lab, alpha, spatial, color, detail), detail.reach
     # Any huge bandwidth drops position as well as an infinite one does, and it can be multiplied back.
     bandwidth = np.array([min(spatial, 1e9)] * 2 + [color] * 3)
     cloud = make_cloud(cells.points, cells.weights, bandwidth * np.sqrt(1 + cell**2 * HIDDEN_SPREAD), reach=reach)

@@ -15,11 +15,10 @@ from segmenter.regions.pieces import relabel
 from segmenter.regions.tree import Tree, complete_by_color
 from segmenter.regions.voting import label_pixels
 from segmenter.settings import STYLE_BANDWIDTHS, Settings
-from segmenter.styles.analysis import Analysis, FeatureModes, find_modes
+from segmenter.styles.analysis import Analysis, Detail, FeatureModes, find_modes
 
 SAMPLE_PIXELS = 512 * 512
-CELL = 1.0
-REACH = 3.5
+DETAIL = Detail(usual_cell=1.0, finest_cell=0.6, reach=4.0, pairs=7e6)
 HALO_SHARE = 0.8
 """A mode with more blends than this among its pixels is a halo along edges, not a colour of its own."""
 LARGEST_HALO = 0.1
@@ -31,7 +30,7 @@ def _enough_modes(lab: np.ndarray, alpha: np.ndarray, settings: Settings) -> Fea
     default_spatial, default_color = STYLE_BANDWIDTHS["poster"]
     spatial, color = settings.spatial_bandwidth or default_spatial, float(settings.range_bandwidth or default_color)
     while True:
-        modes = find_modes(lab, alpha, settings, spatial, color, cell=CELL, reach=REACH)
+        modes = find_modes(lab, alpha, settings, spatial, color, DETAIL)
         if settings.range_bandwidth or len(modes.clusters.modes) >= (settings.segments or 1) or color < 2:
             return modes
         color *= 0.7
@@ -41,7 +40,7 @@ def _label_pixels(picture: Picture, small: Picture, modes: FeatureModes) -> np.n
     if not modes.cell_size and small is picture:
         return modes.pixel_labels()
     sides = [
-        (modes.cell_size or CELL / 2) * bandwidth for bandwidth in (modes.spatial_bandwidth, modes.range_bandwidth)
+        (modes.cell_size or DETAIL.finest_cell) * bandwidth for bandwidth in (modes.spatial_bandwidth, modes.range_bandwidth)
     ]
     cells, labels = modes.cells, modes.clusters.labels + 1
     if not modes.cell_size:  # Too many pixels to vote: they do it in small cells, each with the label of one of them.

@@ -20,7 +20,7 @@ from segmenter.regions.merging import merge_neighbours
 from segmenter.regions.pieces import components, make_pieces
 from segmenter.regions.tree import Tree, complete_by_color
 from segmenter.settings import STYLE_BANDWIDTHS, Settings
-from segmenter.styles.analysis import Analysis, FeatureModes, find_modes
+from segmenter.styles.analysis import Analysis, Detail, FeatureModes, find_modes
 from segmenter.threads import meanwhile
 
 REFERENCE_SIDE = 481
@@ -29,8 +29,7 @@ LARGEST_SIDE = 1200
 """The working size grows up to this for a small spatial bandwidth."""
 PRE_BLUR = 0.7
 LEAST_AREA = 16
-CELL = 1.5
-REACH = 2.0
+DETAIL = Detail(usual_cell=1.5, finest_cell=1.5, reach=2.0, pairs=1.5e7)
 BAND_TOLERANCE = 0.3
 PASSES = 1
 
@@ -71,7 +70,7 @@ def find_pieces(picture: Picture, settings: Settings) -> Pieces:
     blurred = blur(lab, PRE_BLUR * fine)
     with meanwhile(lambda: (mark_blends(lab), find_cues(lab, blurred, unit))) as surveyed:
         with progress.stage(0.1, 0.4, "Finding modes"):
-            modes = find_modes(blurred, alpha, settings, spatial, color, cell=CELL, reach=REACH)
+            modes = find_modes(blurred, alpha, settings, spatial, color, DETAIL)
         blends, cues = surveyed()
     with progress.stage(0.4, 0.9, "Settling borders"):
         labels = make_pieces(modes.pixel_labels(), lab, blends, LEAST_AREA * fine**2, color)
