@@ -12,7 +12,7 @@ import platform
 
 from segmenter.threads import core_count
 
-SECTIONS = ("quality", "speed", "large", "methods")
+SECTIONS = ("quality", "speed", "large", "methods", "palettes")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)

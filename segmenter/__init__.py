@@ -10,9 +10,13 @@ from segmenter.errors import Cancelled, SegmenterError, SegmenterWarning
 
 if TYPE_CHECKING:
     from segmenter import modes
+    from segmenter.export.palettes import save_palette
     from segmenter.export.results import save_result
     from segmenter.imaging.picture import Picture
     from segmenter.imaging.reading import load_image
+    from segmenter.palette.extraction import extract_palette
+    from segmenter.palette.reading import load_palette
+    from segmenter.palette.swatches import Palette, Swatch
     from segmenter.pipeline import segment
     from segmenter.regions.majority import mode_filter
     from segmenter.result import Segmentation
@@ -20,23 +24,33 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Cancelled",
+    "Palette",
     "Picture",
     "Segmentation",
     "SegmenterError",
     "SegmenterWarning",
+    "Swatch",
+    "extract_palette",
     "load_image",
+    "load_palette",
     "mode_filter",
     "modes",
+    "save_palette",
     "save_result",
     "segment",
 ]
 
 # Imported on first use, so that `segmenter --help` and the app's window do not wait for numba.
 _HOMES = {
+    "Palette": "palette.swatches",
     "Picture": "imaging.picture",
     "Segmentation": "result",
+    "Swatch": "palette.swatches",
+    "extract_palette": "palette.extraction",
     "load_image": "imaging.reading",
+    "load_palette": "palette.reading",
     "mode_filter": "regions.majority",
+    "save_palette": "export.palettes",
     "save_result": "export.results",
     "segment": "pipeline",
 }

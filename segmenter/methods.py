@@ -97,7 +97,7 @@ _ROWS = (
         ),
     ),
     Method(
-        "hmac", "Hierarchical (HMAC)", "Climbs at rising bandwidths, and merges clusters with a shallow valley between.",
+        "hmac", "Hierarchical (HMAC)", "Climbs at rising bandwidths, and merges clusters that are hardly apart.",
         (
             _CLUSTERS,
             Option("centres", "Centres", int, 100, "The data is first reduced to so many weighted points.", 1, 4000),
@@ -106,7 +106,7 @@ _ROWS = (
             Option("level", "Level", int, None,
                    "The level of the hierarchy to merge, from 1. Left out, the first that gives few enough.", 1, 200),
             Option("separability", "Separability", float, 0.2,
-                   "Clusters merge where the valley between them is less deep than this share of the lower peak.", 0, 1),
+                   "Clusters merge where the valley between is shallower than this share of the lower peak.", 0, 1),
             Option("coverage", "Coverage", float, 0.99,
                    "The smallest clusters, up to the rest of this share of the data, join larger ones.", 0.01, 1),
         ),

@@ -18,6 +18,13 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
     return importlib.import_module(f"segmenter.styles.{settings.style}").analyse(picture, settings)
 
 
+def serves(result: Segmentation, settings: Settings) -> bool:
+    """Say whether cutting a result's analysis gives what `run` would give with other settings."""
+    before = dataclasses.replace(result.settings, smooth=settings.smooth, smooth_radius=settings.smooth_radius)
+    within = (settings.segments or 1) <= result._analysis.most_served
+    return settings == (dataclasses.replace(before, segments=settings.segments) if within else before)
+
+
 def run(picture: Picture, settings: Settings) -> Segmentation:
     with stage(0, 0.85):
         analysis = analyse(picture, settings)

@@ -65,6 +65,5 @@ def run() -> None:
     rng = np.random.default_rng(0)
     points = rng.normal(size=(100_000, 3)) + rng.uniform(0, 60, (30, 3))[rng.integers(30, size=100_000)]
     for method in (name for name in METHODS if name != "exact"):
-        show(
-            f"{method}: seconds for 100,000 points in 3-D", round(seconds(lambda: modes.cluster(points, 1, method)), 2)
-        )  # noqa: B023
+        time = seconds(functools.partial(modes.cluster, points, 1, method))
+        show(f"{method}: seconds for 100,000 points in 3-D", round(time, 2))

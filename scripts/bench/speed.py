@@ -1,5 +1,7 @@
 """How many times faster a warm `segment` is than its peers."""
 
+import functools
+
 import numpy as np
 from skimage.segmentation import felzenszwalb
 
@@ -10,16 +12,9 @@ from bench.common import data, opencv, photographs, read, seconds, show_speedup
 def run() -> None:
     images = photographs(25)
     segmenter.segment(images[0])
-    ours, filtered, graphed = np.mean(
-        [
-            [
-                seconds(lambda: work(image), repeats)
-                for work, repeats in ((segmenter.segment, 3), (opencv, 1), (felzenszwalb, 1))
-            ]  # noqa: B023
-            for image in images
-        ],
-        axis=0,
-    )
+    contenders = (segmenter.segment, 3), (opencv, 1), (felzenszwalb, 1)
+    times = [[seconds(functools.partial(work, image), repeats) for work, repeats in contenders] for image in images]
+    ours, filtered, graphed = np.mean(times, axis=0)
     show_speedup("481 x 321, against pyrMeanShiftFiltering", ours, filtered, ">= 6")
     show_speedup("481 x 321, against felzenszwalb", ours, graphed, ">= 2")
     harvesters = read(data() / "paintings" / "bruegel-the-harvesters.jpg")

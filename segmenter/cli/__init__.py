@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import segmenter
-from segmenter.cli import segment
+from segmenter.cli import palette, segment
 from segmenter.cli.terminal import reporting
 
 app = typer.Typer(
@@ -18,6 +18,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 app.command("segment", epilog=segment.EXAMPLES)(reporting(segment.command))
+app.command("palette", epilog=palette.EXAMPLES)(reporting(palette.command))
 
 
 def _print_version(wanted: bool) -> None:

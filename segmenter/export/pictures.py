@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from segmenter.imaging.color import to_rgb
+from segmenter.imaging.color import pack, to_rgb, unpack
 from segmenter.imaging.picture import Picture
 
 
@@ -28,14 +28,14 @@ def distinct_colors(count: int) -> np.ndarray:
     index = np.arange(count)
     hue, lightness = 0.5 + index * 2.399963, np.array([62, 82, 45, 72])[index % 4] + 8 * (index * 0.754878 % 1) - 4
     chroma = 56 - 22 * (index * 0.569840 % 1)
-    packed = to_rgb(np.stack([lightness, chroma * np.cos(hue), chroma * np.sin(hue)], axis=1)) @ [65536, 256, 1]
+    packed = pack(to_rgb(np.stack([lightness, chroma * np.cos(hue), chroma * np.sin(hue)], axis=1)))
     taken: set[int] = set()
     for i, color in enumerate(packed.tolist()):
         while color in taken:
             color = (color + 0x9E3779) % 2**24
         taken.add(color)
         packed[i] = color
-    return (packed[:, None] >> np.array([16, 8, 0]) & 255).astype(np.uint8)
+    return unpack(packed)
 
 
 def border_mask(labels: np.ndarray) -> np.ndarray:

@@ -22,7 +22,7 @@ class Cells:
 
 
 @helper
-def color_key(lab: Any, y: int, x: int, per_unit: float) -> int:
+def color_key(lab: Any, y: int, x: int, per_unit: float) -> Any:
     """Return a number for the colour cell of a pixel."""
     lightness = np.int64((lab[y, x, 0] + 1.0) * per_unit)
     a, b = np.int64(lab[y, x, 1] * per_unit + 524288.5), np.int64(lab[y, x, 2] * per_unit + 524288.5)

@@ -2,15 +2,15 @@
 
 import functools
 import itertools
+from collections.abc import Callable
 
 import cv2
 import numpy as np
 
+from segmenter.imaging.color import TO_XYZ_D50, decode_srgb, to_rgb
 from segmenter.threads import for_chunks
 
 _BAND_PIXELS = 2**21
-_NO_SHORTCUTS = 0x0100
-"""Little CMS would otherwise interpolate Lab in a coarse table, which is off by 9 steps on saturated colours."""
 _PRIMARIES = {9: (0.708, 0.292, 0.170, 0.797, 0.131, 0.046), 12: (0.680, 0.320, 0.265, 0.690, 0.150, 0.060)}
 """Red, green and blue as CIE x, y, by their code in ITU-T H.273: BT.2020 and Display P3."""
 # fmt: off
@@ -29,15 +29,13 @@ def profile_for_primaries(code: int) -> bytes | None:
         return None
     import imagecodecs
 
-    encoded = np.linspace(0, 1, 1024)
-    curve = np.where(encoded > 0.04045, ((encoded + 0.055) / 1.055) ** 2.4, encoded / 12.92)
-    table = np.rint(curve * 65535).astype(np.uint16)
+    table = np.rint(decode_srgb(np.linspace(0, 1, 1024)) * 65535).astype(np.uint16)
     return imagecodecs.cms_profile(
         "rgb", whitepoint=(0.3127, 0.329), primaries=_PRIMARIES[code], transferfunction=table
     )
 
 
-def _transform(color: np.ndarray, space: str, profile: bytes, flags: int = 0) -> np.ndarray:
+def _transform(color: np.ndarray, space: str, profile: bytes) -> np.ndarray:
     import imagecodecs
 
     rgb, srgb = np.empty((*color.shape[:2], 3), np.uint8), imagecodecs.cms_profile("srgb")
@@ -45,7 +43,7 @@ def _transform(color: np.ndarray, space: str, profile: bytes, flags: int = 0) ->
     def work(top: int, bottom: int) -> None:
         band = np.ascontiguousarray(color[top:bottom, :, 0] if space == "gray" else color[top:bottom])
         options = {"colorspace": space, "outcolorspace": "rgb", "outdtype": "uint8", "planar": False, "intent": 0}
-        rgb[top:bottom] = imagecodecs.cms_transform(band, profile, srgb, flags=flags, **options)  # type: ignore[arg-type]
+        rgb[top:bottom] = imagecodecs.cms_transform(band, profile, srgb, **options)  # type: ignore[arg-type]
 
     for_chunks(work, len(color), max(1, _BAND_PIXELS // color.shape[1]))
     return rgb
@@ -60,24 +58,28 @@ def _is_srgb(profile: bytes) -> bool:
 
 def _as_printed(cmyk: np.ndarray) -> np.ndarray:
     """Neugebauer's model: mix the overprints by the areas that the inks' dots cover."""
-    rgb = np.empty((*cmyk.shape[:2], 3), np.uint8)
+    ink = cmyk.T / np.float32(255)
+    mixed = np.einsum("cn,mn,yn->ncmy", *(np.stack([1 - one, one]) for one in ink[:3])).reshape(-1, 8) @ _INKS
+    return np.rint(mixed * (1 - np.outer(ink[3], 1 - _BLACK_INK)))
 
-    def work(top: int, bottom: int) -> None:
-        ink = cmyk[top:bottom].reshape(-1, 4).T / np.float32(255)
-        shares = [np.stack([1 - one, one]) for one in ink]
-        mixed = np.einsum("cn,mn,yn->ncmy", *shares[:3]).reshape(-1, 8) @ _INKS
-        rgb[top:bottom] = np.rint(mixed * (1 - np.outer(ink[3], 1 - _BLACK_INK))).reshape(bottom - top, -1, 3)
 
-    for_chunks(work, len(cmyk), max(1, 2**17 // cmyk.shape[1]))
-    return rgb
+def _from_icc_lab(encoded: np.ndarray) -> np.ndarray:
+    """L spans the type's range. a and b are offset by 128, and in 16 bits count in 256ths."""
+    top = np.iinfo(encoded.dtype).max
+    return to_rgb(encoded * np.array([100 / top, 256 / (top + 1), 256 / (top + 1)]) - [0, 128, 128], TO_XYZ_D50)
+
+
+def _in_bands(convert: Callable[[np.ndarray], np.ndarray], color: np.ndarray) -> np.ndarray:
+    pixels = color.reshape(-1, color.shape[2])
+    rgb = np.empty((len(pixels), 3), np.uint8)
+    for_chunks(lambda a, b: np.copyto(rgb[a:b], convert(pixels[a:b]), "unsafe"), len(pixels), 2**16)
+    return rgb.reshape(*color.shape[:2], 3)
 
 
 def to_srgb(color: np.ndarray, space: str, profile: bytes | None, notes: list[str]) -> np.ndarray:
     """Convert uint8 or uint16 (H, W, channels) to uint8 sRGB. A broken profile adds to `notes`."""
     if space == "lab":
-        import imagecodecs
-
-        return _transform(color, space, imagecodecs.cms_profile("lab4"), _NO_SHORTCUTS)
+        return _in_bands(_from_icc_lab, color)
     if profile:
         # A palette image may carry a grey profile, and a grey image an RGB one.
         if (space, profile[16:20]) == ("gray", b"RGB "):
@@ -89,5 +91,5 @@ def to_srgb(color: np.ndarray, space: str, profile: bytes | None, notes: list[st
             notes.append("has a colour profile that is broken or does not fit it, so that was ignored.")
     color = color if color.dtype == np.uint8 else cv2.convertScaleAbs(color, alpha=1 / 257).reshape(color.shape)
     if space == "cmyk":
-        return _as_printed(color)
+        return _in_bands(_as_printed, color)
     return color.repeat(3, axis=2) if space == "gray" else color

@@ -28,7 +28,7 @@ def _average_visible(rgb: Any, alpha: Any, rows: Any, columns: Any, small_rgb: A
             red = green = blue = total = count = 0
             for y in range(rows[row], rows[row + 1]):
                 for x in range(columns[column], columns[column + 1]):
-                    weight = np.int64(alpha[y, x])
+                    weight: Any = np.int64(alpha[y, x])
                     red += weight * rgb[y, x, 0]
                     green += weight * rgb[y, x, 1]
                     blue += weight * rgb[y, x, 2]

@@ -103,7 +103,7 @@ def _value_range(samples: Samples, alpha: np.ndarray | None, name: str, stretch:
 
 
 def _upright(array: np.ndarray, orientation: int) -> np.ndarray:
-    array = np.require(array, requirements="CWE")
+    array = np.require(np.asarray(array), requirements=("C", "W"))
     array = cv2.transpose(array) if orientation > 4 else array
     flip = (None, 1, -1, 0)[(orientation - 1) % 4]
     return array if flip is None else cv2.flip(array, flip)

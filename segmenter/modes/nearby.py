@@ -96,7 +96,7 @@ def nearest(points: np.ndarray, queries: np.ndarray, guesses: np.ndarray | None 
 
 
 @kernel
-def nearest_so_far(points: Any, chosen: int, gaps: Any) -> float:
+def nearest_so_far(points: Any, chosen: int, gaps: Any) -> Any:
     """Lower each point's squared gap to that from the point `chosen`. Return the widest gap left."""
     widest = np.float32(0)
     for i in range(len(points)):

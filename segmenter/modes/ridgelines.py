@@ -90,7 +90,10 @@ def ridgelines(mixture: Mixture, pairs: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 
 def squared_distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    return sum((a[:, None] - b) ** 2 for a, b in zip(first.T, second.T, strict=True))
+    total = np.zeros((len(first), len(second)), np.result_type(first, second))
+    for a, b in zip(first.T, second.T, strict=True):
+        total += (a[:, None] - b) ** 2
+    return total
 
 
 def valley_depths(mixture: Mixture) -> np.ndarray:

@@ -15,7 +15,7 @@ f32 = np.float32
 
 
 @helper
-def _is_between(before: Any, color: Any, after: Any, contrast: float) -> bool:
+def is_between(before: Any, color: Any, after: Any, contrast: float) -> Any:
     across = between = f32(0)
     for channel in range(3):
         rise, rest = f32(color[channel]) - f32(before[channel]), f32(after[channel]) - f32(color[channel])
@@ -30,8 +30,8 @@ def _mark(lab: Any, blends: Any) -> None:
     for y in range(height):
         for x in range(width):
             left, above, right, below = four_neighbours(y, x, height, width)
-            sideways = _is_between(lab[left], lab[y, x], lab[right], LAB_CONTRAST)
-            blends[y, x] = sideways | _is_between(lab[above], lab[y, x], lab[below], LAB_CONTRAST)
+            sideways = is_between(lab[left], lab[y, x], lab[right], LAB_CONTRAST)
+            blends[y, x] = sideways | is_between(lab[above], lab[y, x], lab[below], LAB_CONTRAST)
 
 
 def mark_blends(lab: np.ndarray) -> np.ndarray:
@@ -50,7 +50,7 @@ def _count(labels: Any, rgb: Any, suspects: Any, counts: Any) -> None:
                 sides, blend = four_neighbours(y, x, height, width), False
                 for before, after in ((sides[0], sides[2]), (sides[1], sides[3])):
                     if labels[before] and labels[after]:
-                        blend |= _is_between(rgb[before], rgb[y, x], rgb[after], RGB_CONTRAST)
+                        blend |= is_between(rgb[before], rgb[y, x], rgb[after], RGB_CONTRAST)
                 counts[labels[y, x]] += blend
 
 
@@ -70,7 +70,7 @@ def _side_of_edge(labels: Any, rgb: Any, y: int, x: int, down: int) -> int:
     first, last = labels[before], labels[after]
     if first == last or labels[behind] != first or labels[beyond] != last:
         return 0
-    if first == 0 or last == 0 or not _is_between(rgb[before], rgb[y, x], rgb[after], RGB_CONTRAST):
+    if first == 0 or last == 0 or not is_between(rgb[before], rgb[y, x], rgb[after], RGB_CONTRAST):
         return 0
     to_first, to_last = squared_gap(rgb[y, x], rgb[before]), squared_gap(rgb[y, x], rgb[after])
     across = squared_gap(rgb[before], rgb[after])

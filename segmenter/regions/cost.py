@@ -85,7 +85,7 @@ def measure_link(graph: Graph, link: int, cues: Any) -> None:
 
 
 @helper
-def link_cost(graph: Graph, link: int, weights: Any, cues: Any) -> float:
+def link_cost(graph: Graph, link: int, weights: Any, cues: Any) -> Any:
     """`cues` is a buffer."""
     measure_link(graph, link, cues)
     cost, size = f32(0), cues[0] - f32(np.log(TYPICAL_SIZE))

@@ -35,9 +35,9 @@ def _link(table: Any, keys: Any, count: int, a: int, b: int) -> int:
 
 
 @helper
-def _add_cues(sums: Any, sharp: Any, soft: Any, y: Any, x: Any, down: int, sign: Any) -> None:
+def _add_cues(sums: Any, sharp: Any, soft: Any, y: int, x: int, down: int, sign: Any) -> None:
     """Add the cues at a border between working pixel (y, x) and the next one down or to the right."""
-    row, column = np.int64(y) * len(soft) // len(sharp), np.int64(x) * soft.shape[1] // sharp.shape[1]
+    row, column = y * len(soft) // len(sharp), x * soft.shape[1] // sharp.shape[1]
     near, far = sharp[y, x], sharp[u64(min(y + down, len(sharp) - 1)), u64(min(x + 1 - down, sharp.shape[1] - 1))]
     before = soft[u64(max(row - down, 0)), u64(max(column - 1 + down, 0))]
     after = soft[u64(min(row + down, len(soft) - 1)), u64(min(column + 1 - down, soft.shape[1] - 1))]
@@ -66,7 +66,7 @@ def _scan(pieces: Any, rows: Any, columns: Any, sharp: Any, soft: Any, table: An
                     sums[u32(link), 0] += 1
                     if len(sharp):
                         sign = np.float32(1 if here[x] < there[x] else -1)
-                        _add_cues(sums[u32(link)], sharp, soft, u32(rows[y]), u32(columns[x]), down, sign)
+                        _add_cues(sums[u32(link)], sharp, soft, rows[y], columns[x], down, sign)
     return count
 
 
@@ -121,5 +121,5 @@ def build_graph(pieces: np.ndarray, areas: np.ndarray, contents: np.ndarray, cue
     visible = float(areas[1:].sum())
     lengths = sums[:, 0] / visible**0.5
     outlines = np.bincount(ends.ravel(), lengths.repeat(2), len(areas))
-    areas, outlines, contents = (values.astype(np.float32) for values in (areas / visible, outlines, contents))
-    return Graph(areas, outlines, contents, ends, lengths, _edge_cues(sums[:, 1:] / sums[:, :1], unit))
+    shares, outline, content = (values.astype(np.float32) for values in (areas / visible, outlines, contents))
+    return Graph(shares, outline, content, ends, lengths, _edge_cues(sums[:, 1:] / sums[:, :1], unit))

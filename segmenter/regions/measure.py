@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.imaging.color import to_lab
+from segmenter.imaging.color import to_lab, unpack
 from segmenter.imaging.picture import Picture
 from segmenter.jit import kernel
 from segmenter.threads import for_rows
@@ -20,7 +20,7 @@ def _add_rows(labels: Any, rgb: Any, alpha: Any, sums: Any) -> None:
     for y in range(labels.shape[0]):
         area = total = red = green = blue = 0
         for x in range(labels.shape[1]):
-            weight = np.int64(alpha[y, x]) if len(alpha) else 1
+            weight: Any = np.int64(alpha[y, x]) if len(alpha) else 1
             area += 1
             total += weight
             red += weight * rgb[y, x, 0]
@@ -71,8 +71,7 @@ def flat_colors(labels: np.ndarray, rgb: np.ndarray, count: int) -> np.ndarray:
 
 def prefer_flat(colors: np.ndarray, flat: np.ndarray) -> np.ndarray:
     """Return uint8 colours, replaced by the exact one wherever `flat_colors` found one."""
-    exact = flat[:, None] >> np.array([16, 8, 0]) & 255
-    return np.where(flat[:, None] >= 0, exact, np.rint(colors)).astype(np.uint8)
+    return np.where(flat[:, None] >= 0, unpack(flat), np.rint(colors)).astype(np.uint8)
 
 
 def commonest_colors(colors: np.ndarray, areas: np.ndarray, groups: np.ndarray) -> np.ndarray:

@@ -134,9 +134,9 @@ def _chain_specks(parts: Any, specks: Any, colors: Any, tolerance: float, parent
 
 
 @helper
-def _offer(pieces: Any, lab: Any, colors: Any, first: Any, entries: Any, used: int, y: Any, x: Any, piece: int) -> int:
+def _offer(pieces: Any, lab: Any, colors: Any, first: Any, entries: Any, used: int, y: Any, x: Any, piece: int) -> Any:
     """Queue the pixel for `piece` by the gap in colour, unless it has a better offer. Return the queue, or none."""
-    rank = min(np.int32(2 * np.sqrt(squared_gap(lab[y, x], colors[np.uint32(piece)]))), _QUEUES - 1)
+    rank: Any = min(np.int32(2 * np.sqrt(squared_gap(lab[y, x], colors[np.uint32(piece)]))), _QUEUES - 1)
     if pieces[y, x] != -1 and rank >= -2 - pieces[y, x]:
         return _QUEUES
     entries[used, 0], entries[used, 1], entries[used, 2], entries[used, 3] = first[rank], y, x, piece

@@ -56,7 +56,7 @@ def _open_ballot(near: Any, count: Any, centre: Any, ballot: Any) -> int:
     while within > VOTERS and slack > 0.01:
         slack, within = slack * f32(0.75), 0
         for i in range(count):
-            within += np.int32(near[7, i] <= least + slack)
+            within += near[7, i] <= least + slack
     filled, leader, rivals = 0, f32(0), False
     for i in range(count):
         if near[7, i] <= least + slack and filled < VOTERS:

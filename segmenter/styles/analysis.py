@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class FeatureModes:
 
     cells: Cells
     cloud: Cloud
+    options: dict[str, Any]
     clusters: Clustering
     spatial_bandwidth: float
     range_bandwidth: float
@@ -50,6 +51,8 @@ class Analysis:
     """uint8 (pieces + 1, 3)."""
     tree: Tree
     modes: FeatureModes
+    most_served: float = math.inf
+    """Asking for any number of segments up to this would have given this very analysis."""
 
 
 class Detail(NamedTuple):
@@ -90,4 +93,6 @@ def find_modes(
     options = dict(settings.options)
     if settings.style == "poster" and options.get("clusters", 0) is None and settings.segments:
         options["clusters"] = min(settings.segments, int(METHOD_OPTIONS["clusters"].high))
-    return FeatureModes(cells, cloud, seek(cloud, cells.weights, settings.method, options), spatial, color, cell)
+    return FeatureModes(
+        cells, cloud, options, seek(cloud, cells.weights, settings.method, options), spatial, color, cell
+    )

@@ -1,5 +1,7 @@
 """The poster style: one segment for each mode, painted in the mode's colour."""
 
+import math
+
 import numpy as np
 
 from segmenter import progress
@@ -36,11 +38,20 @@ def _enough_modes(lab: np.ndarray, alpha: np.ndarray, settings: Settings) -> Fea
         color *= 0.7
 
 
+def _most_served(settings: Settings, modes: FeatureModes) -> float:
+    if dict(settings.options).get("clusters", 0) is None:
+        return 0
+    if settings.range_bandwidth:
+        return math.inf
+    return len(modes.clusters.modes) if modes.range_bandwidth == STYLE_BANDWIDTHS["poster"][1] else 0
+
+
 def _label_pixels(picture: Picture, small: Picture, modes: FeatureModes) -> np.ndarray:
     if not modes.cell_size and small is picture:
         return modes.pixel_labels()
     sides = [
-        (modes.cell_size or DETAIL.finest_cell) * bandwidth for bandwidth in (modes.spatial_bandwidth, modes.range_bandwidth)
+        (modes.cell_size or DETAIL.finest_cell) * bandwidth
+        for bandwidth in (modes.spatial_bandwidth, modes.range_bandwidth)
     ]
     cells, labels = modes.cells, modes.clusters.labels + 1
     if not modes.cell_size:  # Too many pixels to vote: they do it in small cells, each with the label of one of them.
@@ -75,10 +86,10 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
     won = np.append(True, areas[1:] > 0)
     if not won.all():
         relabel(pieces, won.cumsum() - 1, pieces)
-    areas, count = areas[won], np.count_nonzero(won)
+    areas, count = areas[won], int(won.sum())
     flat = flat_colors(resample(pieces, small.shape), small.rgb, count)
     colors = prefer_flat(to_rgb(np.vstack([np.zeros(3), clusters.modes[:, 2:]])[won]), flat)
     blends = count_blends(pieces, picture.rgb, np.append(False, areas[1:] < LARGEST_HALO * areas[1:].sum()))
     tidying = _tidying_joins(pieces, colors, flat, blends > HALO_SHARE * areas)
     tree = Tree(complete_by_color(tidying, colors, areas), count - 1 - len(tidying))
-    return Analysis(picture, pieces, areas, colors, tree, modes)
+    return Analysis(picture, pieces, areas, colors, tree, modes, _most_served(settings, modes))

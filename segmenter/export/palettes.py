@@ -1,0 +1,49 @@
+"""Write a palette in the format that a file's extension names."""
+
+import os
+from pathlib import Path
+
+from segmenter.errors import warn_each
+from segmenter.export import palette_formats as formats
+from segmenter.export.card import card
+from segmenter.export.files import write_files
+from segmenter.export.pictures import png
+from segmenter.imaging.picture import Picture
+from segmenter.imaging.reading import ImageLike, as_picture
+from segmenter.palette.swatches import Palette
+from segmenter.palette_settings import palette_suffix
+
+_ENCODERS = {
+    ".ase": formats.ase,
+    ".aco": formats.aco,
+    ".gpl": formats.gpl,
+    ".kpl": formats.kpl,
+    ".swatches": formats.procreate,
+    ".css": formats.css,
+    ".json": formats.as_json,
+    ".hex": formats.hex_list,
+    ".txt": formats.hex_list,
+    ".svg": formats.svg,
+}
+
+
+def encode_palette(palette: Palette, path: Path, picture: Picture | None) -> bytes:
+    suffix, title = palette_suffix(path), "".join(one if one.isprintable() else " " for one in path.stem)
+    return png(card(palette, picture)) if suffix == ".png" else _ENCODERS[suffix](palette, title)
+
+
+def format_notes(palette: Palette, path: Path) -> tuple[str, ...]:
+    """Say what the format cannot hold."""
+    if palette_suffix(path) == ".swatches" and len(palette) > formats.PROCREATE_SLOTS:
+        return (f"Procreate holds {formats.PROCREATE_SLOTS} colours, so {path.name} lacks the rest.",)
+    return ()
+
+
+def save_palette(palette: Palette, path: str | os.PathLike[str], *, image: ImageLike | None = None) -> None:
+    """Write a palette in the format of the path's extension; see docs/palettes.md. A .png card shows `image`."""
+    picture = None if image is None else as_picture(image)
+    write_files(
+        [(Path(path), encode_palette(palette, Path(path), picture))],
+        [palette._source, picture.path if picture else None],
+    )
+    warn_each(format_notes(palette, Path(path)))

@@ -1,0 +1,1 @@
+"""Choose the colours of an artwork, and map pictures to palettes."""

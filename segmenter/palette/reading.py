@@ -1,0 +1,92 @@
+"""Read the palette files that users bring: GIMP's .gpl, Adobe's .ase, and lists of hex colours."""
+
+import math
+import os
+import re
+import struct
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from segmenter.errors import SegmenterError
+from segmenter.imaging.profiles import to_srgb
+from segmenter.palette.swatches import Palette, make_swatches
+from segmenter.textfiles import decode_text, read_small_file
+
+MOST_COLORS = 65535
+Color = tuple[int, ...]
+
+
+class _Damaged(Exception):
+    """Carries the cause, to which the file's name is added."""
+
+
+def _ase_color(model: bytes, data: bytes) -> Color:
+    spaces = {b"RGB ": ("rgb", 3), b"GRAY": ("gray", 1), b"CMYK": ("cmyk", 4), b"LAB ": ("lab", 3)}
+    if model.upper() not in spaces:
+        raise _Damaged(f"it uses the unknown colour model {model!r}")
+    space, channels = spaces[model.upper()]
+    values = list(struct.unpack_from(f">{channels}f", data))
+    if space == "lab":
+        values[1:] = [(value + 128) / 255 for value in values[1:]]
+    if not all(math.isfinite(value) and -0.01 <= value <= 1.01 for value in values):
+        raise _Damaged("a colour's values are out of range")
+    depth = np.uint16 if space == "lab" else np.uint8
+    pixel = np.rint(np.clip([[values]], 0, 1) * np.iinfo(depth).max).astype(depth)
+    return tuple(to_srgb(pixel, space, None, [])[0, 0].tolist())
+
+
+def _read_ase(content: bytes) -> Iterator[Color]:
+    try:
+        at = 12
+        for _ in range(struct.unpack_from(">I", content, 8)[0]):
+            kind, length = struct.unpack_from(">HI", content, at)
+            (block,), at = struct.unpack_from(f"{length}s", content, at + 6), at + 6 + length
+            if kind == 1:
+                start = 2 + 2 * struct.unpack_from(">H", block)[0]
+                yield _ase_color(block[start : start + 4], block[start + 4 :])
+    except struct.error:
+        raise _Damaged("it ends too soon") from None
+
+
+def _read_gpl(lines: list[str]) -> Iterator[Color]:
+    for number, line in enumerate(lines, 1):
+        if line and not line.lower().startswith(("#", "gimp palette", "name:", "columns:", "channels:")):
+            match = re.match(r"([0-9]{1,3})\s+([0-9]{1,3})\s+([0-9]{1,3})(\s|$)", line)
+            if not match or max(map(int, match.groups()[:3])) > 255:
+                raise _Damaged(f"line {number}, {line!r:.40}, is not red, green and blue from 0 to 255")
+            yield tuple(map(int, match.groups()[:3]))
+
+
+def _read_hex(lines: list[str]) -> Iterator[Color]:
+    """A line holds one or more colours, and then perhaps a name or a comment."""
+    for number, line in enumerate(lines, 1):
+        if re.match(r";|//|#(\s|$)", line):
+            continue
+        for place, word in enumerate(re.findall(r"[^\s,;\"']+", line)):
+            match = re.fullmatch(r"(?:#|0x)?([0-9a-f]{6})|#([0-9a-f]{3})", word, re.IGNORECASE)
+            if match:
+                yield tuple(bytes.fromhex(match[1] or "".join(2 * digit for digit in match[2])))
+            elif place == 0 or re.match(r"#\w", word):
+                raise _Damaged(f"line {number} has {word!r:.40} where a colour like #1f8a4c belongs")
+            else:
+                break
+
+
+def load_palette(path: str | os.PathLike[str]) -> Palette:
+    """Read a .gpl or .ase file or a list of hex colours, recognised by content. Order and repeats are kept."""
+    content = read_small_file(Path(path))
+    lines = [line.strip() for line in decode_text(content).replace("\x1a", "").split("\n")]
+    is_gpl = next((line for line in lines if line), "").lower().startswith("gimp palette")
+    try:
+        colors = list(
+            _read_ase(content) if content.startswith(b"ASEF") else (_read_gpl if is_gpl else _read_hex)(lines)
+        )
+        if not 0 < len(colors) <= MOST_COLORS:
+            raise _Damaged(f"it holds {len(colors) or 'no'} colours")
+    except _Damaged as cause:
+        raise SegmenterError(
+            f"{path} cannot be read as a palette: {cause}. Save it as .gpl, .ase or a hex list."
+        ) from None
+    return Palette(make_swatches(np.array(colors), np.zeros(len(colors))), _source=Path(path).absolute())
