@@ -35,6 +35,10 @@ PALETTE_FORMATS = {
 }
 
 
+def percent(share: float) -> str:
+    return "<0.1%" if 0 < share < 0.0005 else f"{share:.1%}"
+
+
 def palette_suffix(path: Path) -> str:
     """Return the extension that names a palette file's format."""
     if path.suffix.lower() not in PALETTE_FORMATS:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import segmenter
-from segmenter.cli import palette, segment
+from segmenter.cli import gui, palette, segment
 from segmenter.cli.terminal import reporting
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ app = typer.Typer(
 )
 app.command("segment", epilog=segment.EXAMPLES)(reporting(segment.command))
 app.command("palette", epilog=palette.EXAMPLES)(reporting(palette.command))
+app.command("gui")(reporting(gui.command))
 
 
 def _print_version(wanted: bool) -> None:
@@ -33,7 +34,17 @@ def _root(
         bool, typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True)
     ] = False,
 ) -> None:
-    """Split images into regions and find the palette of an artwork, by fast mean shift."""
+    """Split images into regions and find the palette of an artwork, by fast mean shift.
+
+    With no command, or with just an image, this opens the desktop app.
+    """
+
+
+def _names_an_image(word: str) -> bool:
+    """A bare word is a command, or a mistyped one, unless a file has that name."""
+    if word.startswith("-") or word in (command.name for command in app.registered_commands):
+        return False
+    return not word.isalpha() or os.path.isfile(word)
 
 
 def main() -> None:
@@ -41,4 +52,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="segmenter")
+    arguments = sys.argv[1:]
+    if not arguments or _names_an_image(arguments[0]):
+        arguments.insert(0, "gui")
+    app(arguments, prog_name="segmenter")

@@ -18,6 +18,7 @@ from segmenter.palette_settings import (
     USUAL_COLORS,
     make_palette_settings,
     palette_suffix,
+    percent,
 )
 from segmenter.settings import MAX_MEGAPIXELS, STRETCH
 
@@ -60,8 +61,6 @@ def _read_mask(path: Path, picture: "Picture", limit: float) -> "np.ndarray":
 
 
 def _table(palette: "Palette") -> Iterator[str]:
-    from segmenter.export.palette_formats import percent
-
     colored = sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     for swatch in palette:
         block = "\x1b[48;2;{};{};{}m        \x1b[0m  ".format(*swatch.rgb) if colored else ""

@@ -3,10 +3,10 @@
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from segmenter.export.palette_formats import percent
 from segmenter.export.pictures import with_alpha
 from segmenter.imaging.picture import Picture
 from segmenter.palette.swatches import Palette
+from segmenter.palette_settings import percent
 
 WIDTH, MARGIN, GAP = 1600, 72, 16
 TALLEST_ARTWORK = 1300

@@ -8,13 +8,10 @@ import struct
 import zipfile
 
 from segmenter.palette.swatches import Palette, Swatch
+from segmenter.palette_settings import percent
 
 PROCREATE_SLOTS = 30
 JSON_VERSION = 1
-
-
-def percent(share: float) -> str:
-    return "<0.1%" if 0 < share < 0.0005 else f"{share:.1%}"
 
 
 def ink_on(swatch: Swatch) -> str:

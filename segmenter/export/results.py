@@ -89,19 +89,24 @@ def _each_segment(result: Segmentation, export: str) -> Iterator[bytes]:
             yield png(cut_out(result._analysis.picture, inside, box))
 
 
+def result_paths(folder: Path, name: str, exports: tuple[str, ...]) -> list[Path]:
+    """Return the file, or the folder of files, of each export."""
+    return [folder / (name + (_FILES[export][0] if export in _FILES else f".{export}")) for export in exports]
+
+
 def result_files(
     result: Segmentation, folder: Path, name: str, exports: tuple[str, ...]
 ) -> Iterator[tuple[Path, bytes]]:
     """Yield the path and the content of each file."""
     if result.count > MOST_16_BIT:
         exports = check_exports("tiff" if export == "labels" else export for export in exports)
-    for done, export in enumerate(exports):
+    for done, (export, path) in enumerate(zip(exports, result_paths(folder, name, exports), strict=True)):
         progress.report(done / len(exports))
         if export in _FILES:
-            yield folder / (name + _FILES[export][0]), _FILES[export][1](result)
+            yield path, _FILES[export][1](result)
         else:
             for label, content in enumerate(_each_segment(result, export), 1):
-                yield folder / f"{name}.{export}" / f"{label:04}.png", content
+                yield path / f"{label:04}.png", content
 
 
 def write_result(

@@ -25,13 +25,21 @@ def _expected_time(density: Density, points: np.ndarray, max_iterations: int) ->
     return f"{seconds / 60:.0f} minutes" if seconds > 100 else f"{max(2, seconds):.0f} seconds"
 
 
-def find(cloud: Cloud, *, kernel: str, max_iterations: int) -> Found:
-    flat = kernel == "epanechnikov"
-    weights, narrowest = cloud.weights, 1.0
+def _density(cloud: Cloud, kernel: str) -> Density:
+    weights, flat = cloud.weights, kernel == "epanechnikov"
     if cloud.widths is not None:  # Eq. 4: each kernel is normalised, and counts by its inverse variance.
-        narrowest = float(cloud.widths.min())
-        weights = np.maximum(weights * (narrowest / cloud.widths) ** (len(cloud.origin) + 2), 1e-25).astype(np.float32)
-    density = estimate(cloud.points, weights, 1.0 if flat else cloud.reach, flat=flat, widths=cloud.widths)
+        scaled = weights * (cloud.widths.min() / cloud.widths) ** (len(cloud.origin) + 2)
+        weights = np.maximum(scaled, 1e-25).astype(np.float32)
+    return estimate(cloud.points, weights, 1.0 if flat else cloud.reach, flat=flat, widths=cloud.widths)
+
+
+def trajectories(cloud: Cloud, *, kernel: str, max_iterations: int) -> list[np.ndarray]:
+    """Return the traced points' paths alone, without the wait for all the others."""
+    return paths(_density(cloud, kernel), cloud, max_iterations)
+
+
+def find(cloud: Cloud, *, kernel: str, max_iterations: int) -> Found:
+    density, narrowest = _density(cloud, kernel), 1.0 if cloud.widths is None else float(cloud.widths.min())
     expected = _expected_time(density, cloud.points, max_iterations)
     message = f"Exact mean shift from {len(cloud.points):,} points will take up to about {expected}."
     progress.notices.info(message)

@@ -1,0 +1,174 @@
+"""Small widgets that panels share, and editors made from the declarations of settings."""
+
+import html
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from PyQt6.QtCore import QSignalBlocker, Qt, pyqtSignal
+from PyQt6.QtGui import QColor, QIcon, QPixmap
+from PyQt6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QSlider,
+    QWidget,
+)
+
+from segmenter.options import Option
+
+SLIDER_STEPS = 1000
+
+
+def describe(widget: QWidget, name: str, tip: str) -> None:
+    """Name a widget for screen readers, and give it a tooltip, which as rich text wraps."""
+    widget.setAccessibleName(name)
+    widget.setToolTip(f"<p>{html.escape(tip)}</p>")
+
+
+def text_label(text: str = "", *, faint: bool = False, wrap: bool = True) -> QLabel:
+    """Return a label that never reads its text as markup."""
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(wrap)
+    if faint:
+        label.setForegroundRole(label.palette().ColorRole.PlaceholderText)
+    return label
+
+
+def button(text: str, tip: str, clicked: Callable[[], object]) -> QPushButton:
+    push = QPushButton(text)
+    describe(push, text, tip)
+    push.clicked.connect(lambda: clicked())
+    return push
+
+
+def row(*widgets: QWidget | None) -> QWidget:
+    """Put widgets side by side. None is a stretch."""
+    holder = QWidget()
+    layout = QHBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        layout.addStretch() if widget is None else layout.addWidget(widget)
+    return holder
+
+
+def form(parent: QWidget | None = None) -> QFormLayout:
+    layout = QFormLayout(parent)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    return layout
+
+
+def color_icon(color: QColor) -> QIcon:
+    pixmap = QPixmap(32, 32)
+    pixmap.fill(color)
+    return QIcon(pixmap)
+
+
+class Choice(QComboBox):
+    edited = pyqtSignal(object)
+
+    def __init__(self, name: str, tip: str, labels: Mapping[Any, str]) -> None:
+        super().__init__()
+        for value, label in labels.items():
+            self.addItem(label, value)
+        describe(self, name, tip)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(8)
+        self.currentIndexChanged.connect(lambda: self.edited.emit(self.currentData()))
+
+    def show_value(self, value: Any) -> None:
+        with QSignalBlocker(self):
+            self.setCurrentIndex(self.findData(value))
+
+
+class Switch(QCheckBox):
+    edited = pyqtSignal(object)
+
+    def __init__(self, name: str, tip: str) -> None:
+        super().__init__(name)
+        describe(self, name, tip)
+        self.clicked.connect(lambda checked: self.edited.emit(checked))
+
+    def show_value(self, value: object) -> None:
+        self.setChecked(bool(value))
+
+
+class Number(QDoubleSpinBox):
+    """If the option may be left to the program, the step below its lowest value reads Auto."""
+
+    edited = pyqtSignal(object)
+
+    def __init__(self, option: Option, suffix: str = "", *, scale: float = 1, auto: bool = True) -> None:
+        super().__init__()
+        self._option, self._scale, self._auto = option, scale, auto and option.default is None
+        self.setDecimals(0 if option.kind is int else 2 if auto else 1)
+        self.setSingleStep(1 if option.kind is int or option.high > 1000 else 0.05 if auto else 0.5)
+        self.setRange(option.low * scale - self._auto * self.singleStep(), min(option.high * scale, 999_999))
+        self.setSpecialValueText("Auto" if self._auto else "")
+        self.setSuffix(suffix)
+        self.setKeyboardTracking(False)
+        self.setMinimumWidth(76)
+        describe(self, option.label, option.help)
+        self.valueChanged.connect(self._announce)
+
+    def _announce(self, value: float) -> None:
+        automatic = self._auto and value < self._option.low * self._scale
+        self.edited.emit(None if automatic else self._option.kind(round(value / self._scale, 6)))
+
+    def show_value(self, value: float | None) -> None:
+        with QSignalBlocker(self):
+            self.setValue(self.minimum() if value is None else value * self._scale)
+
+
+def field(option: Option) -> Choice | Switch | Number:
+    if option.kind is str:
+        return Choice(option.label, option.help, {word: word.capitalize() for word in option.words})
+    return Switch(option.label, option.help) if option.kind is bool else Number(option)
+
+
+def add_field(layout: QFormLayout, label: str, widget: QWidget) -> None:
+    layout.addRow(widget) if isinstance(widget, Switch) else layout.addRow(label, widget)
+
+
+class LogSlider(QSlider):
+    """A slider on which equal distances are equal ratios."""
+
+    dragged = pyqtSignal(float)
+    edited = pyqtSignal(float)
+
+    def __init__(self, name: str, tip: str, low: float, high: float, *, whole: bool = False) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self.low, self.high, self._whole, self._number = low, high, whole, low
+        describe(self, name, tip)
+        self.setRange(0, SLIDER_STEPS)
+        self.setSingleStep(20)
+        self.setPageStep(100)
+        self.valueChanged.connect(self._moved)
+        self.sliderReleased.connect(lambda: self.edited.emit(self._number))
+
+    def _moved(self, position: int) -> None:
+        number = self.low * (self.high / self.low) ** (position / SLIDER_STEPS)
+        if self._whole:  # A key press must reach the next whole number, however far apart those lie.
+            nudge = (
+                0 if self.isSliderDown() or round(number) != self._number else math.copysign(1, number - self._number)
+            )
+            number = min(max(round(number) + nudge, self.low), self.high)
+        else:
+            number = float(f"{number:.2g}")
+        if number != self._number:
+            self._number = number
+            self.dragged.emit(number)
+            if not self.isSliderDown():
+                self.edited.emit(number)
+
+    def show_value(self, number: float) -> None:
+        if not self.isSliderDown():
+            self._number = number
+            with QSignalBlocker(self):
+                self.setValue(round(SLIDER_STEPS * math.log(number / self.low) / math.log(self.high / self.low)))

@@ -1,0 +1,97 @@
+"""Turn the visible part of a picture or a label map into an image of the screen's own pixels.
+
+Nothing here is as large as the picture, so drawing costs the same for 1 megapixel as for 200.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from PyQt6.QtCore import QRectF
+from PyQt6.QtGui import QImage, QPainter
+
+from segmenter.imaging.picture import Picture
+
+
+@dataclass(frozen=True)
+class Viewport:
+    """A rectangle of device pixels that the picture covers, and where it lies in the picture."""
+
+    left: int
+    top: int
+    width: int
+    height: int
+    x: float
+    y: float
+    zoom: float
+    _samples: dict[tuple[int, int], tuple[np.ndarray, np.ndarray]] = field(default_factory=dict, compare=False)
+
+    def sample(self, array: np.ndarray, fineness: int = 1) -> np.ndarray:
+        """Return the values of a full-size array at each device pixel, or at `fineness`² places within each."""
+        key = id(array), fineness
+        if key not in self._samples:
+            rows, columns = (
+                (start + (np.arange(count * fineness) + 0.5) / (self.zoom * fineness)).astype(int).clip(0, limit - 1)
+                for start, count, limit in zip((self.y, self.x), (self.height, self.width), array.shape, strict=False)
+            )
+            if len(self._samples) > 5:
+                del self._samples[next(iter(self._samples))]
+            self._samples[key] = array, array.ravel().take(rows[:, None] * array.shape[1] + columns)
+        return self._samples[key][1]
+
+    def photograph(self, levels: list[Picture]) -> QImage:
+        """Draw the picture from its smallest copy that is sharp enough. Enlarged pixels stay square."""
+        full = levels[-1].shape
+        level = next((one for one in levels if one.shape[1] >= self.zoom * full[1]), levels[-1])
+        tall, wide = level.shape[0] / full[0], level.shape[1] / full[1]
+        source = QRectF(self.x * wide, self.y * tall, self.width / self.zoom * wide, self.height / self.zoom * tall)
+        top, left = max(0, int(source.top()) - 1), max(0, int(source.left()) - 1)
+        box = np.s_[top : math.ceil(source.bottom()) + 1, left : math.ceil(source.right()) + 1]
+        part = level.rgb[box] if level.alpha is None else np.dstack([level.rgb[box], level.alpha[box]])
+        image = QImage(self.width, self.height, QImage.Format.Format_ARGB32_Premultiplied)
+        image.fill(0)
+        with QPainter(image) as painter:
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, self.zoom < 2)
+            painter.drawImage(QRectF(image.rect()), to_qimage(part), source.translated(-left, -top))
+        return image
+
+
+def to_qimage(pixels: np.ndarray) -> QImage:
+    """Copy RGB or RGBA bytes, or words from `words`, into an image."""
+    pixels = np.ascontiguousarray(pixels)
+    kind = QImage.Format.Format_RGB888 if pixels.shape[2:] == (3,) else QImage.Format.Format_RGBA8888
+    buffer: Any = pixels.data
+    image = QImage(buffer, pixels.shape[1], pixels.shape[0], pixels.strides[0], kind)
+    return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+
+
+def from_qimage(image: QImage) -> np.ndarray:
+    image = image.convertToFormat(QImage.Format.Format_RGBA8888)
+    bits: Any = image.constBits()
+    return np.frombuffer(bits.asstring(image.sizeInBytes()), np.uint8).reshape(image.height(), image.width(), 4)
+
+
+def words(colors: np.ndarray | tuple[int, ...], alpha: int = 255) -> np.ndarray:
+    """Pack colours (..., 3) with an alpha into one word each, for tables."""
+    rgba = np.full((*np.shape(colors)[:-1], 4), alpha, np.uint8)
+    rgba[..., :3] = colors
+    return rgba.view(np.uint32)[..., 0]
+
+
+def edges(labels: np.ndarray) -> np.ndarray:
+    """Mark the pixels whose right or lower neighbour differs."""
+    marks = np.zeros(labels.shape, np.bool_)
+    marks[:, :-1] = labels[:, :-1] != labels[:, 1:]
+    marks[:-1] |= labels[:-1] != labels[1:]
+    return marks
+
+
+def grown(marks: np.ndarray, pixels: int) -> np.ndarray:
+    for _ in range(pixels):
+        marks, before = marks.copy(), marks
+        marks[1:] |= before[:-1]
+        marks[:-1] |= before[1:]
+        marks[:, 1:] |= before[:, :-1]
+        marks[:, :-1] |= before[:, 1:]
+    return marks

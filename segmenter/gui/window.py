@@ -1,0 +1,188 @@
+"""The main window: it places the panels, and takes pictures in."""
+
+import traceback
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PyQt6.QtCore import QByteArray, QMimeData, Qt
+from PyQt6.QtGui import QImage
+from PyQt6.QtWidgets import (
+    QApplication,
+    QDockWidget,
+    QFileDialog,
+    QMainWindow,
+    QScrollArea,
+    QStackedWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from segmenter.errors import reason
+from segmenter.gui import dialogs
+from segmenter.gui.appearance import app_icon, apply_theme
+from segmenter.gui.commands import Commands
+from segmenter.gui.document import Document
+from segmenter.gui.insight_panel import InsightPanel
+from segmenter.gui.palette_model import PaletteModel
+from segmenter.gui.palette_panel import PalettePanel
+from segmenter.gui.pointer import InteractiveCanvas
+from segmenter.gui.preferences import VERSION, Preferences
+from segmenter.gui.segment_panel import SegmentPanel
+from segmenter.gui.status import Banner, Status
+from segmenter.gui.transfers import Transfers
+from segmenter.gui.viewport import from_qimage
+from segmenter.gui.welcome import Welcome
+from segmenter.imaging.formats import SUFFIXES
+
+Area = Qt.DockWidgetArea
+
+
+def _scrolling(panel: QWidget) -> QScrollArea:
+    area = QScrollArea()
+    area.setWidget(panel)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setMinimumWidth(max(260, area.fontMetrics().averageCharWidth() * 36))
+    return area
+
+
+def _local_file(mime: QMimeData) -> Path | None:
+    return next((Path(url.toLocalFile()) for url in mime.urls() if url.isLocalFile()), None)
+
+
+class Window(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.preferences, self.document = Preferences(), Document(self)
+        apply_theme(self.preferences.get("theme", "system"))
+        self.palettes = PaletteModel(self.document)
+        self.transfers = Transfers(self, self.document, self.palettes, self.preferences)
+        self.canvas, self.banner = InteractiveCanvas(self.document, self.palettes), Banner()
+        self.welcome, self.status = Welcome(self.choose_file, self.open), Status(self.canvas)
+        self.segment_panel = SegmentPanel(self.document)
+        self.palette_panel = PalettePanel(self.palettes, self.transfers.export_palette)
+        self.insight_panel = InsightPanel(self.document)
+        self._lay_out()
+        self.commands = Commands(self)
+        self.setWindowTitle("Segmenter[*]")
+        self.setWindowIcon(app_icon())
+        self.setAcceptDrops(True)
+
+        self.document.picture_changed.connect(self._show_picture)
+        self.document.failed.connect(lambda text: self.banner.say(text, problem=True))
+        self.document.remarked.connect(self.banner.say)
+        self.document.settings_changed.connect(self.banner.expire)
+        self.palette_panel.swatches.pointed.connect(lambda swatch: self.canvas.adjust(lit_swatch=swatch))
+        for signal in (self.transfers.finished, self.palette_panel.copied):
+            signal.connect(lambda text: self.status.showMessage(text, 4000))
+
+    def _lay_out(self) -> None:
+        self._pages, middle = QStackedWidget(), QWidget()
+        self._pages.addWidget(self.welcome)
+        column = QVBoxLayout(middle)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.banner)
+        column.addWidget(self._pages, 1)
+        self.setCentralWidget(middle)
+        self.setStatusBar(self.status)
+        self.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
+        self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
+        self.docks = {}
+        for name, panel, area in (
+            ("segments", _scrolling(self.segment_panel), Area.LeftDockWidgetArea),
+            ("palette", _scrolling(self.palette_panel), Area.RightDockWidgetArea),
+            ("insight", self.insight_panel, Area.BottomDockWidgetArea),
+        ):
+            self.docks[name] = dock = QDockWidget(name.capitalize())
+            dock.setObjectName(name)
+            dock.setWidget(panel)
+            self.addDockWidget(area, dock)
+            dock.hide()
+        screen: Any = self.screen()
+        self.resize(min(1440, screen.availableGeometry().width()), min(880, screen.availableGeometry().height() - 30))
+        self.restoreGeometry(self.preferences.get("geometry", QByteArray()))
+
+    def _show_picture(self) -> None:
+        opened = self.document.opened
+        assert opened
+        if self._pages.currentWidget() is self.welcome:
+            self._pages.addWidget(self.canvas)
+            self._pages.removeWidget(self.welcome)
+            if not self.restoreState(self.preferences.get("layout", QByteArray()), VERSION):
+                self.docks["segments"].show()
+                self.docks["palette"].show()
+                self.resizeDocks([self.docks["segments"], self.docks["palette"]], [270, 280], Qt.Orientation.Horizontal)
+        self.banner.hide()
+        self.canvas.setFocus()
+        self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] — Segmenter")
+        if opened.picture.path:
+            self.preferences.add_recent(opened.picture.path)
+
+    def _may_discard(self) -> bool:
+        question = f"Your edits to {self.document.name} have not been exported. Discard them?"
+        return not self.document.has_unexported_edits or dialogs.confirm(self, question, "Discard")
+
+    def open(self, source: Path | np.ndarray) -> None:
+        if self._may_discard():
+            self.document.open(source)
+
+    def choose_file(self) -> None:
+        start = next((path.parent for path in self.preferences.recent()), Path.home())
+        patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in SUFFIXES)
+        options = QFileDialog.Option.HideNameFilterDetails
+        if name := QFileDialog.getOpenFileName(
+            self, "Open an Image", str(start), f"Images ({patterns});;All files (*)", options=options
+        )[0]:
+            self.open(Path(name))
+
+    def _take(self, mime: Any) -> None:
+        path = _local_file(mime) if mime else None
+        if path and path.suffix.lower() == ".json":
+            self.transfers.load_settings(path)
+        elif path:
+            self.open(path)
+        elif mime and mime.hasImage() and not (image := QImage(mime.imageData())).isNull():
+            self.open(from_qimage(image))
+        else:
+            self.banner.say("There is no image to take. Copy a picture or an image file first.")
+
+    def paste(self) -> None:
+        clipboard: Any = QApplication.clipboard()
+        self._take(clipboard.mimeData())
+
+    def dragEnterEvent(self, event: Any) -> None:
+        if _local_file(event.mimeData()) or event.mimeData().hasImage():
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: Any) -> None:
+        self._take(event.mimeData())
+
+    def escape(self) -> None:
+        if any(lane.busy for lane in self.document.lanes):
+            self.document.cancel()
+        else:
+            self.document.select(())
+            self.banner.hide()
+
+    def set_theme(self, name: str) -> None:
+        self.preferences.put("theme", name)
+        apply_theme(name)
+
+    def show_fault(self, kind: type[BaseException], error: BaseException, trace: Any) -> None:
+        traceback.print_exception(kind, error, trace)
+        self.banner.say(f"Something went wrong ({reason(error)}). Export your work to be safe.", problem=True)
+
+    def closeEvent(self, event: Any) -> None:
+        saving = self.transfers.lane.busy and not dialogs.confirm(self, "Files are still being written. Quit?", "Quit")
+        if saving or not self._may_discard():
+            event.ignore()
+            return
+        self.document.cancel()
+        self.status.stop_listening()
+        self.preferences.put("geometry", self.saveGeometry())
+        if self.document.opened:
+            self.preferences.put("layout", self.saveState(VERSION))
