@@ -85,7 +85,7 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
 EXPORTS = {
     "segmented": "the flat picture",
     "labels": "labels as 16-bit PNG",
-    "json": "the settings and the segments",
+    "json": "settings and segments as JSON",
     "mean": "the flat picture in mean colours",
     "mode": "the flat picture in mode colours",
     "outlines": "outlines over the original",
@@ -94,8 +94,8 @@ EXPORTS = {
     "npy": "labels as a NumPy array",
     "masks": "a mask for each segment",
     "cutouts": "a transparent cut-out for each segment",
-    "svg": "vector shapes",
-    "csv": "a table of the segments",
+    "svg": "vector shapes as SVG",
+    "csv": "a table of the segments as CSV",
 }
 USUAL_EXPORTS = ("segmented", "labels", "json")
 

@@ -12,6 +12,7 @@ from segmenter import progress
 T = TypeVar("T")
 
 
+@functools.cache
 def core_count() -> int:
     """Return how many cores this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

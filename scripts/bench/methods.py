@@ -16,11 +16,11 @@ from segmenter.modes.density import estimate
 from tests.scenes import agreement
 
 SETTINGS = {"style": "poster", "spatial_bandwidth": 0.1, "range_bandwidth": 8, "smooth": 0}
-SAMPLE = 400
+SAMPLE = 160
 CONTROLS = {
-    "mopup": ("tube_radius", (0.25, 0.5, 1, 2)),
+    "mopup": ("tube_radius", (0.2, 0.4, 0.8, 1.6)),
     "discretized": ("cell_size", (0.25, 0.5, 1, 2)),
-    "agglomerative": ("cover", (0.25, 0.5, 0.75, 1)),
+    "agglomerative": ("cover", (0.2, 0.45, 0.7, 1)),
 }
 
 
@@ -48,7 +48,7 @@ def measure(images: list[np.ndarray], references: list, **options: object) -> tu
 
 
 def run() -> None:
-    images = photographs(20)
+    images = photographs(50)
     references = [reference(image) for image in images]
     peer = mean_seconds(opencv, images)
     for method in (name for name in METHODS if name != "exact"):
@@ -57,7 +57,7 @@ def run() -> None:
         show_speedup(f"{method}: against pyrMeanShiftFiltering", time, peer, ">= 4")
     for method, (control, values) in CONTROLS.items():
         for value in values:
-            share, time = measure(images, references, method=method, **{control: value})
+            share, time = measure(images[::2], references[::2], method=method, **{control: value})
             show(f"{method}, {control} {value}: % error", round(100 - share, 1), "", f"{time * 1000:.0f} ms")
     # Its flat kernel needs a radius of about two sigmas to smooth as much.
     time = seconds(lambda: MeanShift(bandwidth=2, bin_seeding=True).fit(features(images[0])))

@@ -49,9 +49,9 @@ def outlines(port: Viewport, shown: "Shown", weight: int) -> QImage:
 def highlights(port: Viewport, shown: "Shown", hovered: int, selection: frozenset[int], weight: int) -> QImage:
     """Lighten the hovered segment, and tint and outline the selected ones."""
     labels, selected = port.sample(shown.labels), np.isin(shown.table, list(selection))
-    tints = np.where(selected, words(SELECTED, 60), np.uint32(0))
+    tints = np.where(selected, words(SELECTED, 22), np.uint32(0))
     lit = (shown.table == hovered) & (hovered > 0)
-    tints[lit & ~selected] = words(WHITE, 55)
+    tints[lit & ~selected] = words(WHITE, 28)
     pixels = tints.take(labels)
     if hovered:
         _lined(edges(lit.take(labels)), WHITE, BLACK, weight, pixels)

@@ -19,6 +19,8 @@ class Cells:
     """Pixels in each cell, counted by their opacity."""
     index: np.ndarray
     """int32 (H, W): each pixel's cell, or -1 where it is transparent."""
+    hidden_variance: np.ndarray
+    """(5,): the mean variance of the pixels about their cell's centroid, on each axis."""
 
 
 @helper
@@ -57,15 +59,15 @@ def _bin(lab: Any, alpha: Any, rows: Any, columns: Any, per_unit: float, table: 
 
 
 @kernel
-def _add_up(lab: Any, alpha: Any, index: Any, sums: Any) -> None:
+def _add_up(lab: Any, alpha: Any, index: Any, sums: Any, squares: Any) -> None:
     for y in range(index.shape[0]):
         for x in range(index.shape[1]):
             cell, weight = index[y, x], np.float64(alpha[y, x])
             if cell >= 0:
-                sums[cell, 0] += weight * (x + 0.5)
-                sums[cell, 1] += weight * (y + 0.5)
-                for channel in range(3):
-                    sums[cell, 2 + channel] += weight * lab[y, x, channel]
+                feature = x + 0.5, y + 0.5, np.float64(lab[y, x, 0]), np.float64(lab[y, x, 1]), np.float64(lab[y, x, 2])
+                for axis in range(5):
+                    sums[cell, axis] += weight * feature[axis]
+                    squares[axis] += weight * feature[axis] ** 2
                 sums[cell, 5] += weight
 
 
@@ -81,8 +83,8 @@ def gather_cells(lab: np.ndarray, alpha: np.ndarray, spatial_side: float, color_
     table = hash_table(np.diff(rows).max() * np.diff(columns).max())
     index = np.empty(alpha.shape, np.int32)
     count = _bin(lab, alpha, rows, columns, 1 / color_side, table, np.empty(alpha.size, np.int64), index)
-    sums = np.zeros((count, 6))
-    _add_up(lab, alpha, index, sums)
-    points = (sums[:, :5] / sums[:, 5:]).astype(np.float32)
-    points[:, :2] /= long_side
-    return Cells(points, sums[:, 5] / 255, index)
+    sums, squares, scale = np.zeros((count, 6)), np.zeros(5), np.array([long_side] * 2 + [1] * 3)
+    _add_up(lab, alpha, index, sums, squares)
+    points = sums[:, :5] / sums[:, 5:]
+    hidden = np.maximum(squares - np.einsum("ij,ij->j", points, sums[:, :5]), 0) / sums[:, 5].sum()
+    return Cells((points / scale).astype(np.float32), sums[:, 5] / 255, index, hidden / scale**2)

@@ -10,7 +10,7 @@ import numpy as np
 
 from segmenter import progress
 from segmenter.jit import kernel
-from segmenter.modes.climbing import ARRIVED, climb, distinct_modes, paths
+from segmenter.modes.climbing import ARRIVED, LEAP, climb, distinct_modes, paths
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import estimate, step
 from segmenter.modes.nearby import Grid, coalesce, empty_grid, insert, square, squared_distance
@@ -58,8 +58,8 @@ def find(cloud: Cloud, *, cover: float, max_iterations: int) -> Found:
         )
         labels = groups[owners][labels]
         progress.report(1 - 0.8**iteration)
-        if longest < ARRIVED or (iteration > 20 and len(queries) == len(moved)):
+        if longest < ARRIVED or (iteration > 5 and len(queries) > 0.97 * len(moved)):
             break
-    ends, last_steps = climb(density, queries, max_iterations)
+    ends, last_steps = climb(density, queries, max_iterations, leap=LEAP)
     groups, modes = distinct_modes(density, ends, max_iterations)
     return Found(groups[labels], modes, (steps + last_steps.sum()) / len(labels), paths(density, cloud, max_iterations))

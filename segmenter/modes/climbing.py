@@ -16,33 +16,52 @@ POLISHED = 2e-5
 """Convergence is slow on a flat top, so each distinct end goes on until its step is this short."""
 SAME_END = 0.03
 SAME_MODE = 0.25
+LEAP = 0.2
+"""Short enough to stay in a basin. The method exact takes no leap until its trajectories have ended."""
 
 
 @helper
-def advance(density: Density, x: Any, shift: Any) -> Any:
-    """Move `x` by one mean shift step. Return the step's squared length."""
+def advance(density: Density, x: Any, shift: Any, taken: int, leap: float) -> Any:
+    """Move `x` by its next mean shift step after `taken` others. Return the step's squared length.
+
+    On a plateau the steps are short and all point one way. There the rest of their geometric series is added at
+    once, up to a length of `leap`.
+    """
     shift_at(density, x, shift)
-    squared = np.float32(0)
+    last = shift[len(shift) - len(x) :]
+    squared = before = along = np.float32(0)
     for axis in range(len(x)):
-        x[axis] += shift[axis]
+        previous = last[axis] if taken else np.float32(0)
         squared += shift[axis] * shift[axis]
+        before += previous * previous
+        along += previous * shift[axis]
+    factor = 1.0
+    if 0 < squared < leap**2 / 4 and along > 0.99 * np.sqrt(squared) * np.sqrt(before) > 0:
+        factor = min(leap / np.sqrt(squared), 1 / max(1 - along / before, 0.02))
+    for axis in range(len(x)):
+        x[axis] += np.float32(factor) * shift[axis]
+        last[axis] = shift[axis] if factor == 1 else 0
     return squared
 
 
 @kernel
-def _climb_each(density: Density, positions: Any, tolerance: float, most: int, steps: Any, shift: Any) -> None:
+def _climb_each(
+    density: Density, positions: Any, tolerance: float, most: int, leap: float, steps: Any, shift: Any
+) -> None:
     for i in range(len(positions)):
         steps[i] = 1
-        while advance(density, positions[i], shift) > tolerance**2 and steps[i] < most:
+        while advance(density, positions[i], shift, steps[i] - 1, leap) > tolerance**2 and steps[i] < most:
             steps[i] += 1
 
 
-def climb(density: Density, starts: np.ndarray, most: int, tolerance: float = ARRIVED) -> tuple[np.ndarray, np.ndarray]:
+def climb(
+    density: Density, starts: np.ndarray, most: int, tolerance: float = ARRIVED, leap: float = 0.0
+) -> tuple[np.ndarray, np.ndarray]:
     """Return where each trajectory ends, and how many steps it took."""
     ends, steps = starts.copy(), np.empty(len(starts), np.int64)
 
     def work(start: int, stop: int) -> None:
-        _climb_each(density, ends[start:stop], tolerance, most, steps[start:stop], scratch(starts))
+        _climb_each(density, ends[start:stop], tolerance, most, leap, steps[start:stop], scratch(starts))
 
     for_chunks(work, len(starts), chunk_size(density, 40))
     return ends, steps
@@ -53,7 +72,9 @@ def distinct_modes(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the mode of each end, and the modes. `narrowest` is the least of the points' own bandwidths."""
     ends, weights, first = coalesce(ends, np.ones(len(ends), np.float32), SAME_END * narrowest)
-    modes, _, second = coalesce(climb(density, ends, most, POLISHED * narrowest)[0], weights, SAME_MODE * narrowest)
+    modes, _, second = coalesce(
+        climb(density, ends, most, POLISHED * narrowest, LEAP * narrowest)[0], weights, SAME_MODE * narrowest
+    )
     return second[first], modes
 
 

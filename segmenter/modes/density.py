@@ -141,8 +141,8 @@ def shift_at(density: Density, x: np.ndarray, shift: np.ndarray) -> float:
 
 
 def scratch(points: np.ndarray) -> np.ndarray:
-    """Return a buffer for `shift_at`. Each thread needs its own."""
-    return np.empty(points.shape[1] + TILE, f32)
+    """Return a buffer for `shift_at`, with room at its end for one more vector. Each thread needs its own."""
+    return np.empty(2 * points.shape[1] + TILE, f32)
 
 
 @kernel

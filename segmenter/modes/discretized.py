@@ -10,9 +10,9 @@ import numpy as np
 
 from segmenter.hashing import find_slot, hash_table, scramble
 from segmenter.jit import helper, kernel
-from segmenter.modes.climbing import ARRIVED, advance, distinct_modes, paths
+from segmenter.modes.climbing import ARRIVED, LEAP, advance, distinct_modes, paths
 from segmenter.modes.cloud import Cloud, Found
-from segmenter.modes.density import Density, estimate, step
+from segmenter.modes.density import Density, estimate
 from segmenter.modes.waves import Wave, batches, leave_footprint, record_ends, run_wave
 
 _CELLS_PER_POINT = 8
@@ -41,7 +41,7 @@ def _follow(density: Density, wave: Wave, shift: Any, visited: Any, cell_size: f
             leave_footprint(wave, i, cell_size / 4)
             if not moving or wave.steps[i] == most:
                 break
-            moving = advance(density, wave.positions[i], shift) > ARRIVED**2
+            moving = advance(density, wave.positions[i], shift, wave.steps[i], LEAP) > ARRIVED**2
             wave.steps[i] += 1
 
 
@@ -64,8 +64,7 @@ def find(cloud: Cloud, *, cell_size: float, max_iterations: int) -> Found:
     visited = hash_table(room), np.empty(room, np.int64), np.empty(room, np.int64)
     labels, marked, steps = np.empty(len(points), np.int64), 0, 0
     ends: list[np.ndarray] = []
-    # Highest first: a peak then owns its cells before a trajectory from across a saddle can claim them.
-    for batch in batches(np.argsort(-step(density, points)[1], kind="stable")):
+    for batch in batches(density, points):
         wave = run_wave(_follow, density, points[batch], visited, cell_size, max_iterations)
         labels[batch] = record_ends(wave, ends)
         marked = _mark(wave, labels[batch], visited, marked, cell_size)

@@ -10,7 +10,7 @@ import numpy as np
 
 from segmenter import progress
 from segmenter.jit import helper
-from segmenter.modes.density import Density, chunk_size, scratch
+from segmenter.modes.density import Density, chunk_size, scratch, step
 from segmenter.modes.nearby import squared_distance
 from segmenter.threads import for_chunks
 
@@ -36,9 +36,12 @@ def leave_footprint(wave: Wave, i: int, spacing: float) -> None:
         wave.lengths[i] += 1
 
 
-def batches(order: np.ndarray) -> Iterator[np.ndarray]:
-    """Yield the indices in batches that grow, as there is less left to discover."""
-    count, done = len(order), 0
+def batches(density: Density, points: np.ndarray) -> Iterator[np.ndarray]:
+    """Yield the points' indices in batches that grow, as there is less left to discover.
+
+    The highest come first, so that a peak has its own trajectories before any from across a saddle can claim it.
+    """
+    order, count, done = np.argsort(-step(density, points)[1], kind="stable"), len(points), 0
     while done < count:
         progress.report(done / count)
         size = min(8 + done // 2, 4096)

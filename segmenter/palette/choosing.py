@@ -1,7 +1,7 @@
 """The method `auto`: prominent modes first, then accents, and the rest placed to fit the picture.
 
 Lengths are in CIELAB units.
-The constants were chosen on pigment canvases 1000 to 1099, which the benchmark does not use.
+The constants were chosen on pigment canvases 1000 to 1159, which the benchmark does not use.
 """
 
 from typing import NamedTuple
@@ -16,8 +16,8 @@ from segmenter.modes.density import Density, estimate, step
 from segmenter.modes.ridgelines import squared_distances
 from segmenter.palette.mapping import nearest_colors
 
-BANDWIDTH = 3.0
-PIGMENT_BANDWIDTH = 5.0
+BANDWIDTH = 2.6
+PIGMENT_BANDWIDTH = 6.0
 """A pigment's colour is the peak of its own basin at this width, which sees past the shading of single strokes."""
 LEAST_DEPTH = 0.55
 """A mode is prominent if the density falls by this share on the way to every higher mode."""

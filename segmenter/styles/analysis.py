@@ -15,9 +15,6 @@ from segmenter.modes.clustering import Clustering, seek
 from segmenter.regions.tree import Tree
 from segmenter.settings import Settings
 
-HIDDEN_SPREAD = np.array([0.06, 0.06, 0.05, 0.025, 0.025])
-"""The variance, in squared sides, that a cell's centroid hides on each axis, and that a wider kernel makes up for.
-An evenly filled cell would hide a twelfth. Chosen by agreement with exact mean shift on BSDS500 train."""
 EXACT_REACH = 5.0
 
 
@@ -70,9 +67,9 @@ def _cells(lab: np.ndarray, alpha: np.ndarray, spatial: float, color: float, det
     while True:
         cells = gather_cells(lab, alpha, size * spatial, size * color)
         excess = len(cells.weights) ** 2 * min(1.0, 8 * (detail.reach * spatial) ** 2) / detail.pairs
-        if excess > 2:
+        if excess > 1.5:
             size *= min(excess ** (1 / 7), 2)
-        elif excess < 0.5 and size == detail.usual_cell > detail.finest_cell:
+        elif excess < 0.7 and size == detail.usual_cell > detail.finest_cell:
             size = max(size * excess ** (1 / 7), detail.finest_cell)
         else:
             return cells, size
@@ -88,7 +85,8 @@ def find_modes(
         (cells, cell), reach = _cells(lab, alpha, spatial, color, detail), detail.reach
     # Any huge bandwidth drops position as well as an infinite one does, and it can be multiplied back.
     bandwidth = np.array([min(spatial, 1e9)] * 2 + [color] * 3)
-    cloud = make_cloud(cells.points, cells.weights, bandwidth * np.sqrt(1 + cell**2 * HIDDEN_SPREAD), reach=reach)
+    # A centroid hides the spread within its cell, so the kernel makes it up.
+    cloud = make_cloud(cells.points, cells.weights, np.sqrt(bandwidth**2 + cells.hidden_variance), reach=reach)
     cloud = dataclasses.replace(cloud, unit_weight=1.0)  # Options that count points count average cells.
     options = dict(settings.options)
     if settings.style == "poster" and options.get("clusters", 0) is None and settings.segments:

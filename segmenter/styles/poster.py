@@ -20,7 +20,7 @@ from segmenter.settings import STYLE_BANDWIDTHS, Settings
 from segmenter.styles.analysis import Analysis, Detail, FeatureModes, find_modes
 
 SAMPLE_PIXELS = 512 * 512
-DETAIL = Detail(usual_cell=1.0, finest_cell=0.6, reach=4.0, pairs=7e6)
+DETAIL = Detail(usual_cell=1.0, finest_cell=0.5, reach=4.5, pairs=2.2e7)
 HALO_SHARE = 0.8
 """A mode with more blends than this among its pixels is a halo along edges, not a colour of its own."""
 LARGEST_HALO = 0.1

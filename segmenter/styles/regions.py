@@ -29,7 +29,7 @@ LARGEST_SIDE = 1200
 """The working size grows up to this for a small spatial bandwidth."""
 PRE_BLUR = 0.7
 LEAST_AREA = 16
-DETAIL = Detail(usual_cell=1.5, finest_cell=1.5, reach=2.0, pairs=1.5e7)
+DETAIL = Detail(usual_cell=1.5, finest_cell=1.5, reach=2.0, pairs=2e7)
 BAND_TOLERANCE = 0.3
 PASSES = 1
 
