@@ -10,6 +10,7 @@ from segmenter.errors import Cancelled, SegmenterError, SegmenterWarning
 
 if TYPE_CHECKING:
     from segmenter import modes
+    from segmenter.batch.running import BatchSummary, run_batch
     from segmenter.export.palettes import save_palette
     from segmenter.export.results import save_result
     from segmenter.imaging.picture import Picture
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "BatchSummary",
     "Cancelled",
     "Palette",
     "Picture",
@@ -35,6 +37,7 @@ __all__ = [
     "load_palette",
     "mode_filter",
     "modes",
+    "run_batch",
     "save_palette",
     "save_result",
     "segment",
@@ -42,6 +45,7 @@ __all__ = [
 
 # Imported on first use, so that `segmenter --help` and the app's window do not wait for numba.
 _HOMES = {
+    "BatchSummary": "batch.running",
     "Palette": "palette.swatches",
     "Picture": "imaging.picture",
     "Segmentation": "result",
@@ -50,6 +54,7 @@ _HOMES = {
     "load_image": "imaging.reading",
     "load_palette": "palette.reading",
     "mode_filter": "regions.majority",
+    "run_batch": "batch.running",
     "save_palette": "export.palettes",
     "save_result": "export.results",
     "segment": "pipeline",

@@ -64,7 +64,7 @@ _ROWS = (
     Method(
         "mopup", "Mop-up", "Each path to a mode takes the points beside it along.",
         (
-            Option("tube_radius", "Tube radius", float, 0.4,
+            Option("tube_radius", "Tube radius", float, 0.6,
                    "Points within this many bandwidths of a path take its mode. Smaller is slower and more exact.",
                    0.01, 3),
             _MAX_ITERATIONS,

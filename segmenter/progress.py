@@ -62,9 +62,9 @@ def stage(start: float, end: float, message: str = "") -> Iterator[None]:
         yield
 
 
-def report(fraction: float = 0.0) -> None:
+def report(fraction: float = 0.0, message: str = "") -> None:
     """Say how much of the present stage is done, and give the listener a chance to cancel. Never goes back."""
     span = _span.get()
     if span:
         span.watch.reached = min(1.0, max(span.watch.reached, span.start + fraction * span.length))
-        span.watch.listener(span.watch.reached, span.message)
+        span.watch.listener(span.watch.reached, message or span.message)

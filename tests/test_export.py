@@ -15,8 +15,8 @@ from skimage.measure import regionprops
 
 import segmenter
 from segmenter.export.pictures import distinct_colors, paint
+from segmenter.export.spreadsheets import csv_line
 from segmenter.export.svg import svg
-from segmenter.export.tables import csv_line
 from tests.conftest import ROOT
 from tests.scenes import flat_shapes
 

@@ -76,7 +76,7 @@ class Driver:
     def close(self):
         self.document.history.last_edit = lambda: None
         self.window.close()
-        assert self.document.shut_down(60)
+        assert self.window.shut_down(60)
         self.window.deleteLater()
 
 
@@ -381,3 +381,19 @@ def test_without_a_display_it_names_the_other_commands(environment):
     done = run_command("photo.jpg", DISPLAY="", WAYLAND_DISPLAY="", **environment)
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)
     assert "segmenter palette" in done.stderr
+
+
+def test_the_batch_dialog_uses_the_present_settings(app, flag, tmp_path):
+    (tmp_path / "bad.png").touch()
+    app.document.change(segments=3)
+    app.do("batch")
+    dialog = app.window.batch
+    dialog.folder.text.setText(str(tmp_path))
+    dialog.output.text.setText(str(tmp_path / "out"))
+    dialog.with_palette.click()
+    dialog.start.click()
+    app.qtbot.waitUntil(lambda: not dialog.lane.busy, timeout=240_000)
+    assert dialog.state.text() == "1 done, 1 failed."
+    assert "bad.png is empty" in dialog.problems.toPlainText()
+    assert len(json.loads((tmp_path / "out" / "<b>flag.json").read_text())["segments"]) == 3
+    assert (tmp_path / "out" / "<b>flag.palette.json").exists()

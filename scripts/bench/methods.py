@@ -18,7 +18,7 @@ from tests.scenes import agreement
 SETTINGS = {"style": "poster", "spatial_bandwidth": 0.1, "range_bandwidth": 8, "smooth": 0}
 SAMPLE = 160
 CONTROLS = {
-    "mopup": ("tube_radius", (0.2, 0.4, 0.8, 1.6)),
+    "mopup": ("tube_radius", (0.3, 0.6, 1, 2)),
     "discretized": ("cell_size", (0.25, 0.5, 1, 2)),
     "agglomerative": ("cover", (0.2, 0.45, 0.7, 1)),
 }

@@ -27,7 +27,7 @@ SettingsFile = Annotated[
     Path | None,
     typer.Option("--settings", metavar="FILE", help="A settings file, or a result's NAME.json. Flags override it."),
 ]
-_MORE = "; ".join(f"{name}: {what}" for name, what in EXPORTS.items() if name not in USUAL_EXPORTS)
+_MORE = "; ".join(f"{name}: {export.what}" for name, export in EXPORTS.items() if name not in USUAL_EXPORTS)
 Exports = Annotated[
     list[str] | None,
     typer.Option("--export", "-e", metavar="NAMES", help=f"More files to write, with commas between, or all. {_MORE}."),

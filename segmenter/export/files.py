@@ -11,6 +11,7 @@ from pathlib import Path
 from segmenter.errors import SegmenterError, reason
 
 PARTIAL_SUFFIX = ".segmenter-partial"
+Content = bytes | Iterator[bytes]
 
 
 @contextlib.contextmanager
@@ -43,15 +44,15 @@ def _same_file(first: Path, second: Path) -> bool:
         return False
 
 
-def _stage(path: Path, content: bytes, partial: Path) -> None:
+def _stage(path: Path, content: Content, partial: Path) -> None:
     make_folder(path.parent)
     if path.is_dir():
         raise IsADirectoryError(errno.EISDIR, "a folder has that name")
     with partial.open("xb") as file:
-        file.write(content)
+        file.writelines([content] if isinstance(content, bytes) else content)
 
 
-def write_files(files: Iterable[tuple[Path, bytes]], inputs: Iterable[Path | None] = ()) -> list[Path]:
+def write_files(files: Iterable[tuple[Path, Content]], inputs: Iterable[Path | None] = ()) -> list[Path]:
     """Write each (path, content). They all take their names at the end, or none does. Return the paths."""
     protected = [path for path in inputs if path is not None]
     paths: list[Path] = []

@@ -13,10 +13,11 @@ from segmenter import progress
 from segmenter.errors import SegmenterError
 from segmenter.export.files import write_files
 from segmenter.export.pictures import cut_out, distinct_colors, outlines, paint, png
-from segmenter.export.tables import csv_line, segment_rows
+from segmenter.export.spreadsheets import csv_line
+from segmenter.export.tables import segment_rows
 from segmenter.regions.measure import centroids_and_boxes
 from segmenter.result import MOST_16_BIT, Segmentation
-from segmenter.settings import USUAL_EXPORTS, check_exports
+from segmenter.settings import EXPORTS, USUAL_EXPORTS, check_exports
 from segmenter.settings_file import settings_document
 
 
@@ -60,18 +61,18 @@ def _svg(result: Segmentation) -> bytes:
     return svg(result.labels, result.colors, result._analysis.picture.alpha).encode()
 
 
-_FILES: dict[str, tuple[str, Callable[[Segmentation], bytes]]] = {
-    "segmented": (".segmented.png", lambda result: _flat(result, result.colors)),
-    "labels": (".labels.png", _labels_png),
-    "json": (".json", _json),
-    "mean": (".mean.png", lambda result: _flat(result, result.mean_colors)),
-    "mode": (".mode.png", lambda result: _flat(result, result.mode_colors)),
-    "outlines": (".outlines.png", lambda result: png(outlines(result.labels, result._analysis.picture))),
-    "colors": (".colors.png", lambda result: _flat(result, distinct_colors(result.count))),
-    "tiff": (".labels.tiff", _labels_tiff),
-    "npy": (".labels.npy", _labels_npy),
-    "svg": (".svg", _svg),
-    "csv": (".csv", _csv),
+_ENCODERS: dict[str, Callable[[Segmentation], bytes]] = {
+    "segmented": lambda result: _flat(result, result.colors),
+    "labels": _labels_png,
+    "json": _json,
+    "mean": lambda result: _flat(result, result.mean_colors),
+    "mode": lambda result: _flat(result, result.mode_colors),
+    "outlines": lambda result: png(outlines(result.labels, result._analysis.picture)),
+    "colors": lambda result: _flat(result, distinct_colors(result.count)),
+    "tiff": _labels_tiff,
+    "npy": _labels_npy,
+    "svg": _svg,
+    "csv": _csv,
 }
 
 
@@ -91,7 +92,7 @@ def _each_segment(result: Segmentation, export: str) -> Iterator[bytes]:
 
 def result_paths(folder: Path, name: str, exports: tuple[str, ...]) -> list[Path]:
     """Return the file, or the folder of files, of each export."""
-    return [folder / (name + (_FILES[export][0] if export in _FILES else f".{export}")) for export in exports]
+    return [folder / (name + EXPORTS[export].ending) for export in exports]
 
 
 def result_files(
@@ -102,8 +103,8 @@ def result_files(
         exports = check_exports("tiff" if export == "labels" else export for export in exports)
     for done, (export, path) in enumerate(zip(exports, result_paths(folder, name, exports), strict=True)):
         progress.report(done / len(exports))
-        if export in _FILES:
-            yield path, _FILES[export][1](result)
+        if export in _ENCODERS:
+            yield path, _ENCODERS[export](result)
         else:
             for label, content in enumerate(_each_segment(result, export), 1):
                 yield path / f"{label:04}.png", content

@@ -1,8 +1,5 @@
-"""Facts about each segment, and CSV that spreadsheets open as meant."""
+"""Facts about each segment."""
 
-import csv
-import io
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -30,16 +27,3 @@ def segment_rows(result: Segmentation) -> list[dict[str, Any]]:
             zip(*map(np.ndarray.tolist, columns), strict=True), 1
         )
     ]
-
-
-def csv_line(cells: Iterable[object]) -> bytes:
-    """Encode one row. Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    line = io.StringIO()
-    risky = ("=", "+", "-", "@")
-    csv.writer(line).writerow(
-        f"'{cell}"
-        if isinstance(cell, str) and (cell.lstrip().startswith(risky) or cell.startswith(("\t", "\r")))
-        else cell
-        for cell in cells
-    )
-    return line.getvalue().encode(errors="replace")

@@ -90,6 +90,7 @@ class Commands:
             menu, "save_cut_out", "Save Selection as &Cut-out…", "Ctrl+Shift+C", files.save_cut_out, self._selected
         )
         menu.addSeparator()
+        self._add(menu, "batch", "&Batch…", "Ctrl+B", window.batch.show)
         self._add(menu, "load_settings", "&Load Settings…", "", files.load_settings)
         self._add(menu, "save_settings", "&Save Settings…", "", files.save_settings)
         menu.addSeparator()

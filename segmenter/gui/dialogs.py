@@ -78,7 +78,7 @@ class ExportChoices(QGroupBox):
     def __init__(self, chosen: Iterable[str]) -> None:
         super().__init__("Files to write")
         grid, self.boxes = QGridLayout(self), {}
-        for i, (name, what) in enumerate(EXPORTS.items()):
+        for i, (name, (_, what)) in enumerate(EXPORTS.items()):
             self.boxes[name] = box = QCheckBox(what[0].upper() + what[1:])
             box.setChecked(name in chosen)
             grid.addWidget(box, i % 7, i // 7)

@@ -2,7 +2,6 @@
 
 import functools
 import importlib
-import time
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -36,8 +35,7 @@ class Document(QObject):
     remarked = pyqtSignal(str)
 
     def __init__(self, parent: QObject | None = None) -> None:
-        super().__init__()
-        self.setParent(parent)
+        QObject.__init__(self, parent)
         self.opened: Opened | None = None
         self.result: Segmentation | None = None
         self.shown: Shown | None = None
@@ -189,8 +187,3 @@ class Document(QObject):
             lane.cancel()
         self._fall_back()
         self.activity_changed.emit()
-
-    def shut_down(self, seconds: float) -> bool:
-        """Stop all background work. Say whether it ended in time."""
-        deadline = time.monotonic() + seconds
-        return all([lane.stop(deadline) for lane in self.lanes])  # noqa: C419  Every lane must be told.

@@ -35,8 +35,7 @@ class Lane(QObject):
     _advanced = pyqtSignal(object, float, str)
 
     def __init__(self, parent: QObject, *, newest_wins: bool = True) -> None:
-        super().__init__()
-        self.setParent(parent)
+        QObject.__init__(self, parent)
         self.fraction, self.message = 0.0, ""
         self._newest_wins = newest_wins
         self._wanted: list[_Request] = []

@@ -47,7 +47,7 @@ def launch(path: Path | None) -> None:
     heartbeat.timeout.connect(lambda: None)
     heartbeat.start(200)
     status = app.exec()
-    if not window.document.shut_down(1.5):
+    if not window.shut_down(1.5):
         os._exit(status)  # The compiler cannot be interrupted, and has nothing of the user's to lose.
     if status:
         raise KeyboardInterrupt

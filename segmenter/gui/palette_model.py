@@ -18,8 +18,7 @@ class PaletteModel(QObject):
     changed = pyqtSignal()
 
     def __init__(self, document: Document) -> None:
-        super().__init__()
-        self.setParent(document)
+        QObject.__init__(self, document)
         self.settings = make_palette_settings({"colors": USUAL_COLORS})
         self.source = "whole"
         self.rect: tuple[int, int, int, int] | None = None

@@ -25,8 +25,7 @@ class Transfers(QObject):
     finished = pyqtSignal(str)
 
     def __init__(self, window: QWidget, document: Document, palettes: PaletteModel, preferences: Preferences) -> None:
-        super().__init__()
-        self.setParent(window)
+        QObject.__init__(self, window)
         self._window, self._document, self._palettes, self._preferences = window, document, palettes, preferences
         self.lane = document.new_lane(newest_wins=False)
 

@@ -1,5 +1,6 @@
 """The main window: it places the panels, and takes pictures in."""
 
+import time
 import traceback
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from PyQt6.QtWidgets import (
 from segmenter.errors import reason
 from segmenter.gui import dialogs
 from segmenter.gui.appearance import app_icon, apply_theme
+from segmenter.gui.batch_dialog import BatchDialog
 from segmenter.gui.commands import Commands
 from segmenter.gui.document import Document
 from segmenter.gui.insight_panel import InsightPanel
@@ -65,6 +67,7 @@ class Window(QMainWindow):
         self.segment_panel = SegmentPanel(self.document)
         self.palette_panel = PalettePanel(self.palettes, self.transfers.export_palette)
         self.insight_panel = InsightPanel(self.document)
+        self.batch = BatchDialog(self, self.document, self.palettes)
         self._lay_out()
         self.commands = Commands(self)
         self.setWindowTitle("Segmenter[*]")
@@ -176,12 +179,20 @@ class Window(QMainWindow):
         traceback.print_exception(kind, error, trace)
         self.banner.say(f"Something went wrong ({reason(error)}). Export your work to be safe.", problem=True)
 
+    def shut_down(self, seconds: float) -> bool:
+        """Stop all background work. Say whether it ended in time."""
+        deadline = time.monotonic() + seconds
+        ended = [lane.stop(deadline) for lane in (*self.document.lanes, self.batch.lane)]
+        return all(ended)
+
     def closeEvent(self, event: Any) -> None:
-        saving = self.transfers.lane.busy and not dialogs.confirm(self, "Files are still being written. Quit?", "Quit")
+        busy = self.transfers.lane.busy or self.batch.lane.busy
+        saving = busy and not dialogs.confirm(self, "Files are still being written. Quit?", "Quit")
         if saving or not self._may_discard():
             event.ignore()
             return
         self.document.cancel()
+        self.batch.reject()
         self.status.stop_listening()
         self.preferences.put("geometry", self.saveGeometry())
         if self.document.opened:

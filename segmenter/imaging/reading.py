@@ -19,6 +19,15 @@ from segmenter.settings import MAX_MEGAPIXELS, STRETCH
 ImageLike = str | os.PathLike[str] | Picture | Image.Image | np.ndarray
 
 
+class _TooLarge(SegmenterError):
+    def __init__(self, pixels: int, message: str) -> None:
+        super().__init__(message)
+        self.pixels = pixels
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return SegmenterError, (str(self),)
+
+
 def _unsupported(path: Path, what: str) -> SegmenterError:
     return SegmenterError(f"{path} is {what}, which Segmenter does not read. Export it as PNG, TIFF or JPEG first.")
 
@@ -27,9 +36,10 @@ def _decode(file: BinaryIO, path: Path, max_megapixels: float) -> Samples:
     def admit(width: int, height: int) -> None:
         megapixels = width * height / 1e6
         if megapixels > max_megapixels:
-            raise SegmenterError(
+            raise _TooLarge(
+                width * height,
                 f"{path} is {width} x {height} ({megapixels:.4g} megapixels), over the limit of {max_megapixels:g}. "
-                f"Pass --max-megapixels {math.ceil(megapixels)} to open it."
+                f"Pass --max-megapixels {math.ceil(megapixels)} to open it.",
             )
         if not megapixels:
             raise ValueError("it has no pixels")
@@ -76,6 +86,16 @@ def read_picture(path: Path, *, stretch: bool = False, max_megapixels: float = M
     except (OSError, ValueError) as error:
         raise SegmenterError(f"{path} cannot be read: {reason(error)}. Check its name and permissions.") from error
     return dataclasses.replace(develop(samples, str(path), stretch), path=path.absolute())
+
+
+def pixel_count(path: Path) -> int:
+    """Read only a file's header. Return 0 if it is no image."""
+    try:
+        return math.prod(read_picture(path, max_megapixels=0).shape)
+    except _TooLarge as refusal:
+        return refusal.pixels
+    except SegmenterError:
+        return 0
 
 
 def load_image(

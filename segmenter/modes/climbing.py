@@ -37,7 +37,7 @@ def advance(density: Density, x: Any, shift: Any, taken: int, leap: float) -> An
         along += previous * shift[axis]
     factor = 1.0
     if 0 < squared < leap**2 / 4 and along > 0.99 * np.sqrt(squared) * np.sqrt(before) > 0:
-        factor = min(leap / np.sqrt(squared), 1 / max(1 - along / before, 0.02))
+        factor = min(leap / np.sqrt(squared), 1 / max(1 - float(along / before), 0.02))
     for axis in range(len(x)):
         x[axis] += np.float32(factor) * shift[axis]
         last[axis] = shift[axis] if factor == 1 else 0

@@ -1,0 +1,129 @@
+"""Run tasks on a Dask cluster whose workers see the same folders as this machine."""
+
+import logging
+import os
+import secrets
+import time
+from pathlib import Path
+from typing import Any
+
+import segmenter
+from segmenter import progress
+from segmenter.batch.state import STATE_FOLDER, Record
+from segmenter.batch.task import Task, process
+from segmenter.errors import SegmenterError, reason
+from segmenter.export.files import write_files
+
+CONNECT_SECONDS = 10
+WORKER_SECONDS = 60
+"""How long the cluster may be without a worker."""
+TASKS_PER_THREAD = 2
+
+
+def _probe(paths: list[Path]) -> tuple[str, list[Path]]:
+    return segmenter.__version__, [path for path in paths if not os.access(path, os.R_OK)]
+
+
+def _process_on_one_thread(task: Task) -> Record:
+    """Dask already runs a task on each core."""
+    import cv2
+
+    os.environ.setdefault("SEGMENTER_THREADS", "1")
+    cv2.setNumThreads(1)
+    return process(task)
+
+
+class ClusterExecutor:
+    def __init__(self, address: str, first: Task) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise SegmenterError(
+                '--scheduler needs Dask. In Segmenter\'s folder, run: pip install ".[cluster]"'
+            ) from None
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Its failures reach the user as errors instead.
+        self._address, self._distributed = address, distributed
+        self._running: dict[Any, Task] = {}
+        self._threads, self._counted, self._staffed = 0, 0.0, time.monotonic()
+        try:
+            self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except Exception as error:
+            raise self._lost(error) from error
+        try:
+            while not self._count_threads():
+                progress.report()
+                time.sleep(0.2)
+            self._check_workers(first)
+        except BaseException:
+            self.close()
+            raise
+
+    def _lost(self, error: BaseException) -> SegmenterError:
+        return SegmenterError(
+            f"The scheduler at {self._address} cannot be reached ({reason(error)}). "
+            "Check the address, and that 'dask scheduler' runs there."
+        )
+
+    def _count_threads(self) -> int:
+        if time.monotonic() - self._counted > 1:
+            try:
+                self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+            except Exception as error:
+                raise self._lost(error) from error
+        if self._threads:
+            self._staffed = time.monotonic()
+        elif time.monotonic() - self._staffed > WORKER_SECONDS:
+            raise SegmenterError(f"The cluster has no workers. Start some with: dask worker {self._address}")
+        return self._threads
+
+    def _check_workers(self, first: Task) -> None:
+        """A fresh file proves that a worker's output folder is this one, not just one of the same name."""
+        job = first.job
+        token = job.output / STATE_FOLDER / secrets.token_hex(8)
+        write_files([(token, b"")])
+        try:
+            wanted = [path for path in (job.folder, job.folder / first.file, token) if os.access(path, os.R_OK)]
+            answers = self._client.run(_probe, wanted)
+        except Exception as error:
+            raise SegmenterError(f"The workers cannot run Segmenter ({reason(error)}). Install it on each.") from error
+        finally:
+            token.unlink()
+        for worker, answer in answers.items():
+            if answer[0] != segmenter.__version__:
+                raise SegmenterError(f"The worker {worker} lacks Segmenter {segmenter.__version__}. Install it there.")
+            if answer[1]:
+                hidden = job.output if answer[1] == [token] else job.folder
+                raise SegmenterError(f"The worker {worker} cannot see {hidden}. Mount it at that path on every worker.")
+
+    def try_start(self, task: Task) -> bool:
+        if len(self._running) >= TASKS_PER_THREAD * self._count_threads():
+            return False
+        self._running[self._client.submit(_process_on_one_thread, task, pure=False)] = task
+        return True
+
+    def collect(self, seconds: float) -> list[Record]:
+        self._count_threads()
+        deadline = time.monotonic() + seconds
+        while not (done := [future for future in self._running if future.done()]) and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return [record for future in done if (record := self._outcome(future))]
+
+    def _outcome(self, future: Any) -> Record | None:
+        task = self._running[future]
+        try:
+            record = future.result(timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            return None  # Its worker has gone with the answer, and Dask is running it again.
+        except self._distributed.KilledWorker:
+            record = task.failure(
+                f"{task.file} killed several workers. It may be damaged, or too large for their memory."
+            )
+        except Exception as error:
+            if future.status != "error":
+                raise self._lost(error) from error
+            record = task.failure(f"{task.file} could not be run on its worker: {reason(error)}.")
+        del self._running[future]
+        return record
+
+    def close(self) -> None:
+        self._client.close(timeout=CONNECT_SECONDS)

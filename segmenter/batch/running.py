@@ -1,0 +1,185 @@
+"""Run a job: find what is left to do, feed it to an executor, and report."""
+
+import contextlib
+import os
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+from typing import Any, Protocol
+
+from segmenter import progress as reporting
+from segmenter.batch.report import write_report
+from segmenter.batch.scanning import scan
+from segmenter.batch.state import Record, exclusive, is_intact, load_record, record_path, save_record, stamp_of, sweep
+from segmenter.batch.task import Job, Task
+from segmenter.errors import SegmenterError, SettingError
+from segmenter.options import Option
+from segmenter.palette_settings import make_palette_settings, palette_suffix
+from segmenter.settings import MAX_MEGAPIXELS, USUAL_EXPORTS, check_exports, listed, make_settings
+from segmenter.threads import thread_count
+
+JOBS = Option("jobs", "Jobs", int, None, "Images at a time. Left out, one for each core.", 1, 1024)
+
+
+class Executor(Protocol):
+    def try_start(self, task: Task) -> bool:
+        """Start a task, unless enough are in flight."""
+
+    def collect(self, seconds: float) -> list[Record]:
+        """Return the tasks that have ended, waiting about so long for one."""
+
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class BatchSummary:
+    done: int
+    """Images whose results were written by this run."""
+    unchanged: int
+    """Images whose results were there already."""
+    passed_over: int
+    """Hidden files, and files that are no images."""
+    failures: dict[str, str]
+    """The cause for each image that failed, by its path within the folder."""
+
+    def __str__(self) -> str:
+        counts = {
+            "done": self.done,
+            "already done": self.unchanged,
+            "failed": len(self.failures),
+            "passed over": self.passed_over,
+        }
+        return ", ".join(f"{count:,} {what}" for what, count in counts.items() if count or what == "done")
+
+
+def _pace(done: int, total: int, seconds: float) -> str:
+    if not done:
+        return f"0 of {total:,} images"
+    left = round((total - done) * seconds / done)
+    return f"{done:,} of {total:,} images, {done / seconds:,.1f} a second, {timedelta(seconds=left)} left"
+
+
+def _execute(executor: Executor, tasks: list[Task]) -> Iterator[Record]:
+    started, sent, done = time.monotonic(), 0, 0
+    while done < len(tasks):
+        while sent < len(tasks) and executor.try_start(tasks[sent]):
+            # Its files are about to change, so a run that is stopped now must not trust the old record.
+            record_path(tasks[sent].job.output, tasks[sent].file).unlink(missing_ok=True)
+            sent += 1
+        records = executor.collect(0.2)
+        done += len(records)
+        yield from records
+        reporting.report(done / len(tasks), _pace(done, len(tasks), time.monotonic() - started))
+
+
+def _executor(tasks: list[Task], jobs: int | None, scheduler: str | None) -> Executor:
+    if scheduler:
+        from segmenter.batch.cluster import ClusterExecutor
+
+        return ClusterExecutor(scheduler, tasks[0])
+    from segmenter.batch.local import LocalExecutor
+
+    return LocalExecutor(min(jobs or thread_count(), len(tasks)))
+
+
+def _is_done(task: Task, request: dict[str, Any]) -> bool:
+    record, wanted = (
+        load_record(task.job.output, task.file),
+        (task.name, stamp_of(task.job.folder / task.file), request),
+    )
+    return (
+        record is not None
+        and (record.name, record.stamp, record.request) == wanted
+        and is_intact(task.job.output, record)
+    )
+
+
+def run_job(job: Job, *, recursive: bool, jobs: int | None, force: bool, scheduler: str | None) -> BatchSummary:
+    if not job.folder.is_dir():
+        raise SegmenterError(f"{job.folder} is not a folder. Check the name, or use 'segmenter segment' for one image.")
+    if job.output.exists() and job.output.samefile(job.folder):
+        raise SettingError(f"{job.output} is the input folder. Choose another for the results, such as one inside it.")
+    found = scan(job.folder, job.output, recursive)
+    if not found.images:
+        remedy = "Pass --recursive to look in its sub-folders." if found.subfolders else "Choose a folder with images."
+        raise SegmenterError(f"{job.folder} holds no images. {remedy}")
+    failures = {file: Record(file, "", error=problem) for file, problem in found.unreadable}
+    with exclusive(job.output):
+        request, done = job.request(), 0
+        tasks = [task for task in (Task(job, *image) for image in found.images) if force or not _is_done(task, request)]
+        if tasks:
+            with contextlib.ExitStack() as stack:
+                stack.callback(sweep, job.output)
+                executor = stack.enter_context(contextlib.closing(_executor(tasks, jobs, scheduler)))
+                for record in _execute(executor, tasks):
+                    if record.error:
+                        failures[record.file] = record
+                    else:
+                        save_record(job.output, record)
+                        done += 1
+        files = sorted({*failures, *(file for file, _ in found.images)})
+
+        def records() -> Iterator[Record]:
+            return filter(None, (failures.get(file) or load_record(job.output, file) for file in files))
+
+        failed = [failures[file] for file in sorted(failures)]
+        write_report(job.output, job.folder.name, records, failed, len(files))
+    return BatchSummary(
+        done, len(found.images) - len(tasks), found.passed_over, {one.file: one.error for one in failed}
+    )
+
+
+def run_batch(
+    folder: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    recursive: bool = False,
+    exports: str | Iterable[str] = USUAL_EXPORTS,
+    palette: int | str | None = None,
+    palette_formats: str | Iterable[str] = ("json",),
+    skip_white: bool = False,
+    skip_black: bool = False,
+    jobs: int | None = None,
+    force: bool = False,
+    scheduler: str | None = None,
+    max_megapixels: float = MAX_MEGAPIXELS.default,
+    progress: reporting.Listener | None = None,
+    **settings: Any,
+) -> BatchSummary:
+    """Segment every image of a folder, find its palette, or both. Calling again resumes.
+
+    An image that fails is listed in the summary, and does not raise.
+
+    Args:
+        folder: The images.
+        output: For their results, summary.csv and index.html.
+        recursive: Also take sub-folders, and mirror them.
+        exports: As for `save_result`. With none, images are not segmented.
+        palette: The number of colours, or "auto". None finds no palette.
+        palette_formats: Extensions, for NAME.palette.json and the like.
+        skip_white: As for `extract_palette`.
+        skip_black: As for `extract_palette`.
+        jobs: Images at a time. None is one for each core.
+        force: Redo what is already done.
+        scheduler: The address of a Dask scheduler, to run there.
+        max_megapixels: Larger images fail.
+        progress: As for `segment`.
+        settings: Keywords of `segment`.
+    """
+    colouring = {"colors": None if palette == "auto" else palette, "skip_white": skip_white, "skip_black": skip_black}
+    formats = tuple(palette_suffix(Path(f"NAME.palette.{word.lstrip('.')}")) for word in listed(palette_formats))
+    job = Job(
+        Path(folder).resolve(),
+        Path(output).resolve(),
+        make_settings(settings),
+        check_exports(exports),
+        None if palette is None else make_palette_settings(colouring),
+        formats,
+        MAX_MEGAPIXELS.check(max_megapixels),
+    )
+    if not job.exports and not job.palette:
+        raise SettingError("There is nothing to do without segmentation. Ask for a palette too, as with --palette 8.")
+    with reporting.watched_by(progress):
+        return run_job(job, recursive=recursive, jobs=JOBS.check(jobs), force=force, scheduler=scheduler)

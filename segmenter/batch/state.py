@@ -1,0 +1,117 @@
+"""What a batch has done: one small record for each image, written after its results, and a lock on the folder."""
+
+import contextlib
+import hashlib
+import json
+import os
+import sys
+import time
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import IO, Any
+
+from segmenter import progress
+from segmenter.errors import SegmenterError
+from segmenter.export.files import PARTIAL_SUFFIX, check_writable, write_files
+
+STATE_FOLDER = ".segmenter"
+THUMBNAIL_FOLDER = "index_files"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Record:
+    """The outcome for one image. Paths are relative, with forward slashes."""
+
+    file: str
+    name: str
+    stamp: list[int] = field(default_factory=list)
+    """The image file's size and time."""
+    request: dict[str, Any] = field(default_factory=dict)
+    """All else that decides the results."""
+    outputs: dict[str, int] = field(default_factory=dict)
+    """The size of each file written."""
+    width: int | None = None
+    height: int | None = None
+    segments: int | None = None
+    palette: list[tuple[str, float]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    error: str = ""
+
+
+def key_of(file: str) -> str:
+    """Return a relative path without an extension that is an image's alone, spread over 256 folders."""
+    digest = hashlib.sha256(os.fsencode(file)).hexdigest()
+    return f"{digest[:2]}/{digest[2:24]}"
+
+
+def stamp_of(path: Path) -> list[int]:
+    try:
+        status = path.stat()
+    except OSError:
+        return []
+    return [status.st_size, status.st_mtime_ns]
+
+
+def record_path(output: Path, file: str) -> Path:
+    return output / STATE_FOLDER / f"{key_of(file)}.json"
+
+
+def save_record(output: Path, record: Record) -> None:
+    write_files(
+        [(record_path(output, record.file), json.dumps({"format_version": FORMAT_VERSION, **asdict(record)}).encode())]
+    )
+
+
+def load_record(output: Path, file: str) -> Record | None:
+    """A missing or damaged record only means that the image is done again."""
+    try:
+        stored = json.loads(record_path(output, file).read_bytes())
+        if stored.pop("format_version") > FORMAT_VERSION:
+            raise SegmenterError(f"{output} was written by a newer Segmenter. Update, or choose another folder.")
+        return Record(**stored)
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return None
+
+
+def is_intact(output: Path, record: Record) -> bool:
+    """Say whether the record's results all stand as they were written."""
+    return not record.error and all(stamp_of(output / path)[:1] == [size] for path, size in record.outputs.items())
+
+
+def _try_lock(file: IO[bytes]) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    except OSError:
+        pass  # Some network disks have no locks. Every file is still written whole.
+    return True
+
+
+def sweep(output: Path) -> None:
+    """Remove the temporary files that killed workers left, of this run or of an earlier one."""
+    for path in output.rglob(f".*{PARTIAL_SUFFIX}"):
+        with contextlib.suppress(OSError):
+            path.unlink()
+
+
+@contextlib.contextmanager
+def exclusive(output: Path) -> Iterator[None]:
+    """Wait until no other run writes to the folder. The system lifts the lock however the process ends."""
+    check_writable(output / STATE_FOLDER)
+    with (output / STATE_FOLDER / "lock").open("ab") as lock:
+        if not _try_lock(lock):
+            progress.notices.info(f"Another run is writing to {output}. Waiting for it to end.")
+            while not _try_lock(lock):
+                progress.report()
+                time.sleep(0.2)
+        yield

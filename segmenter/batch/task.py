@@ -1,0 +1,110 @@
+"""The work on one image, which is the same on every executor."""
+
+import dataclasses
+import io
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from segmenter.batch.state import THUMBNAIL_FOLDER, Record, key_of, stamp_of
+from segmenter.errors import SegmenterError, reason
+from segmenter.palette_settings import PaletteSettings
+from segmenter.settings import Settings
+from segmenter.settings_file import settings_document
+
+THUMBNAIL_SIDE = 320
+
+
+@dataclass(frozen=True)
+class Job:
+    """What to do with every image of a folder."""
+
+    folder: Path
+    output: Path
+    settings: Settings
+    exports: tuple[str, ...]
+    """Empty for no segmentation."""
+    palette: PaletteSettings | None
+    palette_formats: tuple[str, ...]
+    max_megapixels: float
+
+    def request(self) -> dict[str, Any]:
+        """Return what a record must match to count as done."""
+        segmenting = (
+            settings_document(self.settings)["settings"] if self.exports else {"stretch": self.settings.stretch}
+        )
+        colouring = self.palette and vars(self.palette) | {"formats": list(self.palette_formats)}
+        return {"settings": segmenting, "exports": list(self.exports), "palette": colouring}
+
+
+@dataclass(frozen=True)
+class Task:
+    job: Job
+    file: str
+    name: str
+
+    def failure(self, error: str) -> Record:
+        return Record(self.file, self.name, error=error)
+
+
+def thumbnail_path(file: str, which: str) -> str:
+    return f"{THUMBNAIL_FOLDER}/{key_of(file)}-{which}.jpg"
+
+
+def _thumbnail(pixels: Any) -> bytes:
+    from PIL import Image
+
+    image, file = Image.fromarray(pixels), io.BytesIO()
+    image.thumbnail((THUMBNAIL_SIDE, THUMBNAIL_SIDE), Image.Resampling.BILINEAR)
+    if image.mode == "RGBA":
+        image = Image.alpha_composite(Image.new("RGBA", image.size, "#dddddd"), image).convert("RGB")
+    image.save(file, "JPEG", quality=80)
+    return file.getvalue()
+
+
+def _work(task: Task) -> Record:
+    from segmenter import pipeline
+    from segmenter.export.files import write_files
+    from segmenter.export.palettes import encode_palette, format_notes
+    from segmenter.export.pictures import paint, with_alpha
+    from segmenter.export.results import write_result
+    from segmenter.imaging.pyramid import sample
+    from segmenter.imaging.reading import read_picture
+    from segmenter.palette.extraction import find_palette
+    from segmenter.regions.borders import resample
+
+    job, source, start = task.job, task.job.folder / task.file, task.job.output / task.name
+    record = Record(task.file, task.name, stamp_of(source), job.request())
+    picture = read_picture(source, stretch=job.settings.stretch, max_megapixels=job.max_megapixels)
+    small = sample(picture, (2 * THUMBNAIL_SIDE) ** 2)
+    files = {job.output / thumbnail_path(task.file, "original"): _thumbnail(with_alpha(small.rgb, small.alpha))}
+    written, notes = [], list(picture.notes)
+    if job.palette:
+        palette = find_palette(picture, job.palette)
+        for path in (start.with_name(f"{start.name}.palette{suffix}") for suffix in job.palette_formats):
+            files[path] = encode_palette(palette, path, picture)
+            notes += [*palette.notes, *format_notes(palette, path)]
+        record = dataclasses.replace(record, palette=[(swatch.hex, round(swatch.share, 4)) for swatch in palette])
+    if job.exports:
+        result = pipeline.run(picture, job.settings)
+        flat = paint(resample(result.labels, small.shape), result.colors, small.alpha)
+        files[job.output / thumbnail_path(task.file, "result")] = _thumbnail(flat)
+        written, notes = write_result(result, start.parent, start.name, job.exports), [*notes, *result.notes]
+        record = dataclasses.replace(record, segments=result.count)
+    written += write_files(files.items(), [source])
+    outputs = {path.relative_to(job.output).as_posix(): path.stat().st_size for path in written}
+    height, width = picture.shape
+    notes = [note.replace(str(source), task.file) for note in dict.fromkeys(notes)]
+    return dataclasses.replace(record, outputs=outputs, width=width, height=height, notes=notes)
+
+
+def process(task: Task) -> Record:
+    """Write one image's results. Whatever goes wrong becomes the record's error."""
+    try:
+        return _work(task)
+    except SegmenterError as error:
+        return task.failure(str(error).replace(str(task.job.folder / task.file), task.file))
+    except MemoryError:
+        return task.failure(f"{task.file} needs more memory than is free. Run again with fewer --jobs.")
+    except Exception as error:
+        return task.failure(f"{task.file} met an unexpected {type(error).__name__}: {reason(error)}.")

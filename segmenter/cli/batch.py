@@ -1,0 +1,69 @@
+"""The command `segmenter batch`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from segmenter.batch.running import JOBS, run_batch
+from segmenter.cli.flags import (
+    SEGMENT_OPTIONS,
+    Exports,
+    OutputFolder,
+    SettingsFile,
+    exports_with,
+    given,
+    segment_settings,
+    with_flags,
+)
+from segmenter.cli.terminal import progress_bar, say
+from segmenter.palette_settings import COLORS, SKIP_BLACK, SKIP_WHITE
+
+EXAMPLES = """\b
+Examples:
+  segmenter batch photos -o out --segments 12
+  segmenter batch collection -o out --recursive --palette 8 --no-segment
+  segmenter batch /shared/scans -o /shared/out --scheduler tcp://head:8786
+
+Stop it at any time. The same command then resumes."""
+_OWN = (JOBS, SKIP_WHITE, SKIP_BLACK)
+
+
+@with_flags((*_OWN, *SEGMENT_OPTIONS))
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="The folder of images.", readable=False)],
+    output: OutputFolder,
+    recursive: Annotated[
+        bool, typer.Option("--recursive", "-r", help="Also take sub-folders, and mirror them.")
+    ] = False,
+    palette: Annotated[str | None, typer.Option(metavar="N", help="Also find a palette of N colours, or auto.")] = None,
+    palette_format: Annotated[str, typer.Option(metavar="NAMES", help="Its files, such as json,ase,png.")] = "json",
+    no_segment: Annotated[bool, typer.Option("--no-segment", help="Find only palettes.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Redo what is already done.")] = False,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    export: Exports = None,
+    settings: SettingsFile = None,
+    **flags: Any,
+) -> None:
+    """Segment every image of a folder, find its palette, or both. Also writes summary.csv and index.html."""
+    chosen, limit = segment_settings(settings, flags)
+    with progress_bar():
+        summary = run_batch(
+            folder,
+            output,
+            recursive=recursive,
+            exports=() if no_segment else exports_with(export),
+            palette=None if palette is None else COLORS.parse(palette) or "auto",
+            palette_formats=palette_format,
+            force=force,
+            scheduler=scheduler,
+            max_megapixels=limit,
+            **given(_OWN, flags),
+            **chosen.as_dict(),
+        )
+    for error in summary.failures.values():
+        say(f"Error: {error}")
+    say(f"{summary}.")
+    print(output / "summary.csv", output / "index.html", sep="\n")
+    if summary.failures:
+        raise typer.Exit(1)
