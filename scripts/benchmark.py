@@ -12,7 +12,19 @@ import platform
 
 from segmenter.threads import core_count
 
-SECTIONS = ("quality", "speed", "large", "methods", "palettes")
+SECTIONS = (
+    "quality",
+    "steadiness",
+    "speed",
+    "stages",
+    "large",
+    "methods",
+    "palettes",
+    "choices",
+    "app",
+    "batch",
+    "startup",
+)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)

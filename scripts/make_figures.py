@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """Draw the pictures of docs/methods.md."""
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -41,5 +42,26 @@ def methods() -> None:
     sheet(tiles, 3, "methods.jpg")
 
 
+def bandwidths() -> None:
+    image = sample("harbour.jpg", (360, 240))
+    results = {
+        one: segmenter.segment(image, style="poster", spatial_bandwidth=math.inf, range_bandwidth=one)
+        for one in (1.5, "auto", 12)
+    }
+    sheet(
+        {f"range_bandwidth={one}: {result.count} segments": flat(result) for one, result in results.items()},
+        3,
+        "bandwidths.jpg",
+    )
+
+
+def tones() -> None:
+    image = sample("astronaut.jpg", (300, 300))
+    results = {f"segments={one}": flat(segmenter.segment(image, style="tones", segments=one)) for one in (2, 4)}
+    sheet({"original": image, **results}, 3, "tones.jpg")
+
+
 if __name__ == "__main__":
     methods()
+    bandwidths()
+    tones()

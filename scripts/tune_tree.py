@@ -107,7 +107,7 @@ def scores(cases: list[Case], weights: np.ndarray, cuts: np.ndarray) -> np.ndarr
 
 def merit(figures: np.ndarray) -> np.ndarray:
     """Join covering, Rand index and variation of information into one number."""
-    return figures @ [1, 1.2, -0.2]
+    return figures @ [1, 2, -0.2]
 
 
 def best_cut(cases: list[Case], weights: np.ndarray, near: float) -> float:
@@ -148,7 +148,7 @@ def report(name: str, splits: dict[str, list[Case]], weights: np.ndarray, cut: f
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--generations", type=int, default=100)
+    parser.add_argument("--generations", type=int, default=120)
     parser.add_argument("--hold-out", action="store_true", help="tune on half of train, score the rest, write nothing")
     arguments = parser.parse_args()
     both = [

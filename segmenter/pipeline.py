@@ -11,10 +11,13 @@ from segmenter.progress import Listener, stage, watched_by
 from segmenter.result import Segmentation, cut
 from segmenter.settings import Settings, make_settings
 from segmenter.styles.analysis import Analysis
+from segmenter.styles.auto_bandwidth import choose_bandwidth
 
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
     """Do the slow part, which every number of segments and every smoothing share."""
+    if settings.style != "tones" and (choice := choose_bandwidth(picture, settings)):
+        settings = dataclasses.replace(settings, range_bandwidth=choice.bandwidth)
     return importlib.import_module(f"segmenter.styles.{settings.style}").analyse(picture, settings)
 
 
@@ -53,11 +56,11 @@ def segment(
             floats in 0..1.
         method: How the modes are found; see docs/methods.md.
         style: "regions" gives connected, object-like areas. "poster" gives one segment for each mode, which may be
-            scattered.
+            scattered. "tones" gives bands of lightness, and uses no method.
         spatial_bandwidth: Gaussian sigma as a share of the long side, or math.inf for colour alone. Smaller keeps
             finer detail. None is the style's default.
         range_bandwidth: Gaussian sigma in CIELAB units. Smaller tells closer colours apart. None is the style's
-            default.
+            default, and "auto" chooses one from the image.
         segments: Exactly this many, where the image has that many. None lets the image decide.
         smooth: Passes of the majority-vote mode filter; 0 for none.
         smooth_radius: Radius of that vote in pixels. None is 1, or up to 4 on a large poster.

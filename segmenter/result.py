@@ -51,7 +51,8 @@ class Segmentation:
     def notes(self) -> tuple[str, ...]:
         """What the user should know about the reading of the picture and about this result."""
         wanted = self.settings.segments or 0
-        short = f"Found only {self.count} of the {wanted} segments asked for. Smaller bandwidths may find more."
+        remedy = "It has no more tones." if self.settings.style == "tones" else "Smaller bandwidths may find more."
+        short = f"Found only {self.count} of the {wanted} segments asked for. {remedy}"
         many = "There are more segments than a 16-bit PNG holds, so labels are saved as TIFF."
         remarks = {short: self.count < wanted, many: self.count > MOST_16_BIT}
         return self._analysis.picture.notes + tuple(note for note, applies in remarks.items() if applies)
@@ -77,7 +78,7 @@ def cut(analysis: Analysis, settings: Settings, groups: np.ndarray | None = None
     labels = relabel(analysis.pieces, groups)
     connected = settings.style == "regions"
     radius = settings.smooth_radius or (1 if connected else min(4, max(1, round(max(labels.shape) / 1200))))
-    if settings.style == "poster" and settings.smooth:
+    if not connected and settings.smooth:
         remove_halos(labels, areas, analysis.picture.rgb)
     smooth_segments(labels, areas, settings.smooth, radius, connected=connected)
     rank = np.zeros(len(areas), np.int32)

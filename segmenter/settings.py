@@ -9,12 +9,12 @@ from segmenter.methods import METHOD, METHOD_OPTIONS, METHODS
 from segmenter.options import Option, check_all
 
 STYLE_BANDWIDTHS = {"regions": (0.01, 6.0), "poster": (0.25, 3.0)}
-"""Each style's default spatial and range bandwidth."""
+"""The default spatial and range bandwidth of each style that uses a method."""
 
 # fmt: off
 STYLE = Option("style", "Style", str, "regions",
-               "regions: connected, object-like areas. poster: flat colours, which may be scattered.",
-               words=tuple(STYLE_BANDWIDTHS))
+               "regions: connected, object-like areas. poster: flat colours, which may be scattered. "
+               "tones: bands of lightness.", words=(*STYLE_BANDWIDTHS, "tones"))
 SEGMENTS = Option("segments", "Segments", int, None,
                   "Exactly this many segments, where the image has that many. Left out, the image decides.", 1)
 SPATIAL_BANDWIDTH = Option("spatial_bandwidth", "Reach", float, None,
@@ -22,7 +22,7 @@ SPATIAL_BANDWIDTH = Option("spatial_bandwidth", "Reach", float, None,
                            "alone. Default: 0.01 for regions, 0.25 for poster.", 0.001, 100, ("inf",))
 RANGE_BANDWIDTH = Option("range_bandwidth", "Colour tolerance", float, None,
                          "How different colours still pull on each other, in CIELAB units (black to white is 100). "
-                         "Default: 6 for regions, 3 for poster.", 0.5, 1000)
+                         "auto chooses it from the image. Default: 6 for regions, 3 for poster.", 0.5, 1000, ("auto",))
 SMOOTH = Option("smooth", "Smoothing", int, 1,
                 "Passes of the majority vote that removes specks and ragged borders; 0 for none.", 0, 100)
 SMOOTH_RADIUS = Option("smooth_radius", "Smoothing radius", int, None,

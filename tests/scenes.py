@@ -80,3 +80,12 @@ def damaged(content, seed, count):
             content[:start]
             + [b"", junk + content[stop:], content[stop:], content[start:stop] + content[start:]][rng.integers(4)]
         )
+
+
+def tones(seed, shares, noise=6.0, shape=(300, 400)):
+    """Return a noisy grey image of blobs in known tones of the given shares, and its labels from dark to light."""
+    rng = np.random.default_rng(seed)
+    field = cv2.resize(rng.normal(size=(5, 6)), shape[::-1], interpolation=cv2.INTER_CUBIC)
+    truth = rng.permutation(len(shares))[np.searchsorted(np.quantile(field, np.cumsum(shares)[:-1]), field)]
+    levels = np.linspace(40, 215, len(shares)) + rng.uniform(-6, 6, len(shares))
+    return np.rint(levels[truth] + rng.normal(0, noise, shape)).clip(0, 255).astype(np.uint8), truth

@@ -190,8 +190,8 @@ def test_every_method_and_style_matches_the_library(app, photo):
     small = photo[::5, ::5].copy()
     app.open(small)
     app.panel.advanced.click()
-    for style, button in app.panel.styles.items():
-        button.click()
+    for style in ("regions", "poster"):
+        app.panel.styles[style].click()
         for index, method in enumerate(METHODS):
             app.panel.method.setCurrentIndex(index)
             app.settle()
@@ -397,3 +397,21 @@ def test_the_batch_dialog_uses_the_present_settings(app, flag, tmp_path):
     assert "bad.png is empty" in dialog.problems.toPlainText()
     assert len(json.loads((tmp_path / "out" / "<b>flag.json").read_text())["segments"]) == 3
     assert (tmp_path / "out" / "<b>flag.palette.json").exists()
+
+
+def test_auto_tolerance_and_tones(app, photo):
+    app.open(photo)
+    app.do("insight_panel")
+    app.panel.styles["poster"].click()
+    app.panel.auto.click()
+    assert (app.settle().labels == segmenter.segment(photo, style="poster", range_bandwidth="auto").labels).all()
+    plots = app.window.insight_panel.plots
+    assert app.panel.tolerance.value() == pytest.approx(plots["bandwidth_plot"].data[0].bandwidth, abs=0.06)
+    plots["bandwidth_plot"].pick(QPointF(np.log10(2.5), 0))
+    assert (app.settle().settings.range_bandwidth, app.panel.auto.isChecked()) == (2.5, False)
+    app.panel.styles["tones"].click()
+    app.panel.count.setValue(4)
+    assert (app.settle().count, len(plots["tone_plot"].data.cuts)) == (4, 3)
+    assert app.window.insight_panel.currentWidget() is plots["tone_plot"]
+    app.do("next")
+    assert app.do("split").count == 5

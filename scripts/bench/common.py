@@ -70,6 +70,18 @@ def python(*arguments: object, **environment: str) -> str:
     return subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, check=True).stdout
 
 
+def measured_command(*arguments: object, **environment: str) -> tuple[float, float]:
+    """Run `segmenter`. Return its seconds, and the peak megabytes of its largest process."""
+    # A child starts out with its parent's peak, so a small process stands between.
+    between = (
+        "import resource, subprocess, sys; subprocess.run([sys.executable, '-m', 'segmenter', *sys.argv[1:]], check=True);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    start = time.perf_counter()
+    peak = int(python("-S", "-c", between, *arguments, **environment).split()[-1])
+    return time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 976.6)
+
+
 def show(what: str, value: float, target: str = "", detail: str = "") -> None:
     """Print one figure. `target` is like ">= 6"."""
     verdict = ""

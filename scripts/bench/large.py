@@ -8,24 +8,14 @@ import numpy as np
 from PIL import Image
 
 import segmenter
-from bench.common import data, python, seconds, show
+from bench.common import data, measured_command, seconds, show
 from segmenter.export.pictures import border_mask
 from tests.scenes import flat_shapes, wrong_pixels
 
-# VmHWM starts afresh in a new program, unlike getrusage's peak, which it inherits.
-MEASURED_COMMAND = """
-import atexit, re, runpy
-atexit.register(lambda: print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]))
-runpy.run_module("segmenter", run_name="__main__")
-"""
-
 
 def whole_command(image: np.ndarray, folder: Path, *flags: str) -> tuple[float, float]:
-    """Return the seconds and the peak megabytes of `segmenter segment` on a JPEG file."""
     Image.fromarray(image).save(folder / "scan.jpg", quality=90)
-    printed = []
-    arguments = "-c", MEASURED_COMMAND, "segment", folder / "scan.jpg", "-o", folder, *flags
-    return seconds(lambda: printed.append(python(*arguments)), 2), int(printed[-1].split()[-1]) * 1024 / 1e6
+    return min(measured_command("segment", folder / "scan.jpg", "-o", folder, *flags) for _ in range(2))
 
 
 def run() -> None:

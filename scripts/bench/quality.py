@@ -10,6 +10,6 @@ def run() -> None:
     ours = scorer("bsds").score(lambda rgb: segmenter.segment(rgb).labels, "val")
     peer = scorer("bsds").score(lambda rgb: felzenszwalb(rgb, scale=600, sigma=0.8, min_size=1000), "val")
     for what, target, mine, theirs in zip(
-        ("covering", "PRI", "VI"), (">= 0.60", ">= 0.81", "<= 1.64"), ours, peer, strict=True
+        ("covering", "PRI", "VI"), (">= 0.62", ">= 0.825", "<= 1.55"), ours, peer, strict=True
     ):
         show(what, round(mine, 3), target, f"felzenszwalb {theirs:.3f}")

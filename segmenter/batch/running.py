@@ -35,6 +35,8 @@ class Executor(Protocol):
 
 @dataclass(frozen=True)
 class BatchSummary:
+    """What a call of `run_batch` did."""
+
     done: int
     """Images whose results were written by this run."""
     unchanged: int

@@ -34,7 +34,7 @@ class Document(QObject):
     failed = pyqtSignal(str)
     remarked = pyqtSignal(str)
 
-    def __init__(self, parent: QObject | None = None) -> None:
+    def __init__(self, parent: QObject) -> None:
         QObject.__init__(self, parent)
         self.opened: Opened | None = None
         self.result: Segmentation | None = None

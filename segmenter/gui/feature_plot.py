@@ -24,8 +24,10 @@ class Features(NamedTuple):
     paths: np.ndarray  # one after another, with a row of NaN between
 
 
-def gather(result: Segmentation) -> Features:
+def gather(result: Segmentation) -> Features | None:
     found, method = result._analysis.modes, result.settings.method
+    if found is None:
+        return None
     odds = np.sqrt(found.cells.weights)
     chosen = np.random.default_rng(0).choice(len(odds), min(POINTS, len(odds)), replace=False, p=odds / odds.sum())
     cloud = dataclasses.replace(found.cloud, traced=chosen[:PATHS])
@@ -52,7 +54,7 @@ def _brushes(features: np.ndarray) -> list[object]:
 
 class Plot(Page):
     def __init__(self, document: Document) -> None:
-        super().__init__("The plot appears once the picture is segmented.")
+        super().__init__("Choose the Regions or Poster style to see the feature space.")
         self.chart = Chart("Feature space")
         self.across, self.up = (
             fields.Choice(f"{name} axis", "What this axis shows", AXES) for name in ("Horizontal", "Vertical")

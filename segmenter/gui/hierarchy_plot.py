@@ -26,8 +26,8 @@ class Dendrogram(NamedTuple):
 
 
 def gather(result: Segmentation) -> Dendrogram | None:
-    clusters = result._analysis.modes.clusters
-    if clusters.hierarchy is None:
+    clusters = result._analysis.modes.clusters if result._analysis.modes else None
+    if clusters is None or clusters.hierarchy is None:
         return None
     levels = clusters.hierarchy.levels
     members = np.unique(levels[0].labels, return_index=True)[1]

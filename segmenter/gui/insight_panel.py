@@ -8,8 +8,18 @@ from PyQt6.QtWidgets import QTabWidget
 
 from segmenter.gui.document import Document
 
-PLOTS = {"feature_plot": "Feature space", "hierarchy_plot": "Hierarchy"}
+PLOTS = {
+    "feature_plot": "Feature space",
+    "hierarchy_plot": "Hierarchy",
+    "bandwidth_plot": "Tolerance",
+    "tone_plot": "Tones",
+}
 """The modules, each with a widget `Plot` and a function `gather` that runs on a worker."""
+
+
+def _subject(result: Any) -> object:
+    """The tones' plot shows the cut. The others show only the analysis, and need not follow the slider."""
+    return result if result.settings.style == "tones" else result._analysis
 
 
 class InsightPanel(QTabWidget):
@@ -41,14 +51,16 @@ class InsightPanel(QTabWidget):
             self._lane.cancel()
             self._drawn = None
             self._draw(dict.fromkeys(self.plots))
-        elif self.isVisible() and result._analysis is not self._drawn:
+        elif self.isVisible() and _subject(result) is not self._drawn:
 
             def gather() -> dict[str, Any]:
                 return {name: importlib.import_module(f"segmenter.gui.{name}").gather(result) for name in PLOTS}
 
             def done(data: dict[str, Any]) -> None:
-                self._drawn = result._analysis
+                self._drawn = _subject(result)
                 self._draw(data)
+                if self.currentWidget().data is None:  # type: ignore[union-attr]
+                    self.setCurrentWidget(next(plot for plot in self.plots.values() if plot.data is not None))
 
             importlib.import_module("pyqtgraph")  # It makes Qt objects as it loads, so it must do that on this thread.
             self._lane.submit("Plotting", gather, done)

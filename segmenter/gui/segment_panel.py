@@ -22,8 +22,9 @@ from segmenter.settings import (
 STYLES = {
     "regions": ("Regions", "Objects and areas, each in one piece."),
     "poster": ("Poster", "A few flat colours, wherever they lie."),
+    "tones": ("Tones", "Bands from dark to light."),
 }
-USUAL_MOST_SEGMENTS = {"regions": 300, "poster": 64}
+USUAL_MOST_SEGMENTS = {"regions": 300, "poster": 64, "tones": 16}
 
 
 def _heading(text: str) -> QWidget:
@@ -67,10 +68,15 @@ class SegmentPanel(QWidget):
             choice.setMinimumHeight(30)
             choice.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
             fields.describe(choice, f"{label} style", tip)
-            choice.clicked.connect(lambda _, name=name: self._document.change(style=name))
+            choice.clicked.connect(lambda _, name=name: self._choose_style(name))
             group.addButton(choice)
         self._style_hint = fields.text_label(faint=True)
         self._add(_heading("Style"), fields.row(*self.styles.values()), self._style_hint)
+
+    def _choose_style(self, name: str) -> None:
+        """A bandwidth that suits one style ruins another, so they return to the new style's own."""
+        if name != self._document.settings.style:
+            self._document.change(style=name, spatial_bandwidth=None, range_bandwidth=None)
 
     def _add_segments(self) -> None:
         self.slider = fields.LogSlider("Segments", "Drag for fewer or more segments", 1, 300, whole=True)
@@ -117,7 +123,14 @@ class SegmentPanel(QWidget):
         for box in (self.count, self.smooth):
             box.setFixedWidth(92)
         self._add(fields.row(_heading("Reach"), None, self.reach), self.reach_slider, self.color_alone)
-        self._add(fields.row(_heading("Colour tolerance"), None, self.tolerance), self.tolerance_slider)
+        self.auto = QToolButton()
+        self.auto.setText("Auto")
+        self.auto.setCheckable(True)
+        fields.describe(self.auto, "Automatic colour tolerance", "Choose it from the picture's colours; see Insight")
+        self.auto.clicked.connect(lambda on: change(range_bandwidth="auto" if on else self.tolerance.value()))
+        self._add(
+            fields.row(_heading("Colour tolerance"), None, self.tolerance), fields.row(self.tolerance_slider, self.auto)
+        )
         self._add(fields.row(_heading("Smoothing"), None, self.smooth))
 
     def _add_advanced(self) -> None:
@@ -153,15 +166,19 @@ class SegmentPanel(QWidget):
             self.automatic.show_value(settings.segments is None)
         self.method.show_value(settings.method)
 
-        spatial, color = STYLE_BANDWIDTHS[settings.style]
+        spatial, color = STYLE_BANDWIDTHS.get(settings.style, STYLE_BANDWIDTHS["poster"])
+        seeks = settings.style in STYLE_BANDWIDTHS
+        for control in (self.method, self.color_alone, self.tolerance, self.tolerance_slider, self.auto):
+            control.setEnabled(seeks)
+        self.auto.setChecked(settings.range_bandwidth == "auto")
         alone = settings.spatial_bandwidth == math.inf
         self.color_alone.show_value(alone)
         for control in (self.reach, self.reach_slider):
             control.show_value(spatial if alone else settings.spatial_bandwidth or spatial)
-            control.setEnabled(not alone)
+            control.setEnabled(seeks and not alone)
         if isinstance(settings.range_bandwidth, float):
             color = settings.range_bandwidth
-        elif result and self._document.is_current:
+        elif result and result._analysis.modes and self._document.is_current:
             color = result._analysis.modes.range_bandwidth
         self.tolerance.show_value(color)
         self.tolerance_slider.show_value(color)

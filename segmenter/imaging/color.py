@@ -5,6 +5,7 @@ import numpy as np
 
 _TO_XYZ = np.array([[0.412453, 0.357580, 0.180423], [0.212671, 0.715160, 0.072169], [0.019334, 0.119193, 0.950227]])
 _TO_XYZ /= _TO_XYZ.sum(axis=1, keepdims=True)  # Relative to white, so that greys have no chroma.
+LUMINANCE = _TO_XYZ[1]
 TO_XYZ_D50 = np.array([[0.436075, 0.385065, 0.143080], [0.222504, 0.716879, 0.060617], [0.013932, 0.097105, 0.714173]])
 """As `_TO_XYZ`, adapted to the white under which files store Lab."""
 TO_XYZ_D50 /= TO_XYZ_D50.sum(axis=1, keepdims=True)

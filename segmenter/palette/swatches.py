@@ -24,6 +24,8 @@ def _css_colors() -> tuple[list[str], np.ndarray]:
 
 @dataclass(frozen=True)
 class Swatch:
+    """One colour of a palette."""
+
     rgb: tuple[int, int, int]
     """sRGB, 0 to 255."""
     share: float

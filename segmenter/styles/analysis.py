@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from segmenter.imaging.picture import Picture
 from segmenter.methods import METHOD_OPTIONS, METHODS
 from segmenter.modes.cloud import Cloud, make_cloud
 from segmenter.modes.clustering import Clustering, seek
-from segmenter.regions.tree import Tree
 from segmenter.settings import Settings
 
 EXACT_REACH = 5.0
@@ -36,6 +35,17 @@ class FeatureModes:
         return np.append(self.clusters.labels + 1, 0).astype(np.int32)[self.cells.index]
 
 
+class Cuttable(Protocol):
+    """What groups pieces into any number of segments; see `regions.tree.Tree`."""
+
+    @property
+    def pieces(self) -> int: ...
+    @property
+    def natural(self) -> int: ...
+    def groups(self, segments: int) -> np.ndarray: ...
+    def halves(self, members: np.ndarray) -> np.ndarray: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Analysis:
     """All that is needed to cut a picture into any number of segments. Row 0 of each table is the transparent part."""
@@ -46,8 +56,8 @@ class Analysis:
     areas: np.ndarray
     colors: np.ndarray
     """uint8 (pieces + 1, 3)."""
-    tree: Tree
-    modes: FeatureModes
+    tree: Cuttable
+    modes: FeatureModes | None
     most_served: float = math.inf
     """Asking for any number of segments up to this would have given this very analysis."""
 

@@ -28,10 +28,12 @@ REFERENCE_SIDE = 481
 LARGEST_SIDE = 1200
 """The working size grows up to this for a small spatial bandwidth."""
 PRE_BLUR = 0.7
+"""The sigma, in pixels, that takes the noise out before clustering."""
 LEAST_AREA = 16
+"""In pixels. Smaller pieces dissolve into their neighbours."""
 DETAIL = Detail(usual_cell=1.5, finest_cell=1.5, reach=2.0, pairs=2e7)
 BAND_TOLERANCE = 0.3
-PASSES = 1
+"""In range bandwidths. Touching pieces this close in colour are one band; less in a picture of low contrast."""
 
 
 class Pieces(NamedTuple):
@@ -76,7 +78,7 @@ def find_pieces(picture: Picture, settings: Settings) -> Pieces:
         labels = make_pieces(modes.pixel_labels(), lab, blends, LEAST_AREA * fine**2, color)
         contrast = float(np.linalg.norm(modes.cells.points[:, 2:].std(axis=0)))
         count = form_bands(labels, lab, blends, blur(rgb, fine), min(BAND_TOLERANCE * color, contrast / 8) + 0.01)
-        settle(labels, rgb, count, passes=PASSES, stride=1)
+        settle(labels, rgb, count, passes=1, stride=1)
         contents, flat = histograms(labels, count, cues, alpha), flat_colors(labels, rgb, count)
         labels = enlarge(labels, levels, count)
         if picture.alpha is not None and len(levels) > 1:

@@ -1,0 +1,60 @@
+"""The app on the 24 megapixel clownfish, warm, in multiples of the time that Pillow takes to decode it."""
+
+import itertools
+import os
+import statistics
+import tempfile
+import time
+
+from PIL import Image
+from PyQt6.QtCore import QEventLoop, QSettings, QTimer
+from PyQt6.QtWidgets import QApplication
+
+from bench.common import data, seconds, show
+from segmenter.gui.window import Window
+
+
+def wait_until(condition) -> list[float]:
+    """Run the event loop. Return the times at which a 2 ms timer got its turn."""
+    loop, timer, ticks = QEventLoop(), QTimer(), [time.perf_counter()]
+    timer.timeout.connect(lambda: (ticks.append(time.perf_counter()), condition() and loop.quit()))
+    timer.start(2)
+    loop.exec()
+    return ticks
+
+
+def run() -> None:
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    path, app = data() / "photos" / "clownfish.jpg", QApplication([])
+    decode = seconds(lambda: Image.open(path).load(), 7)
+    with tempfile.TemporaryDirectory() as folder:
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+        window = Window()
+        window.resize(1440, 880)
+        window.show()
+        document, slider = window.document, window.segment_panel.slider
+        openings, steps, stalls = [], [], []
+        for _ in range(6):
+            before, start = document.result, time.perf_counter()
+            window.open(path)
+            ticks = wait_until(lambda: document.result not in (None, before))  # noqa: B023
+            window.canvas.repaint()
+            openings.append(time.perf_counter() - start)
+            ticks += wait_until(lambda: not any(lane.busy for lane in document.lanes))
+            slider.setSliderDown(True)
+            for position in range(300, 900, 60):
+                steps.append(seconds(lambda: (slider.setValue(position), window.canvas.repaint())))  # noqa: B023
+            slider.setSliderDown(False)
+            later = wait_until(lambda: document.is_current)
+            stalls.append(max(steps[-10:] + [b - a for run in (ticks, later) for a, b in itertools.pairwise(run)]))
+        window.close()
+        window.shut_down(10)
+    app.processEvents()
+    figures = statistics.median(openings[1:]), statistics.median(steps[10:]), max(stalls[1:])
+    for what, value, target in zip(
+        ("opening to first result", "one slider step", "longest stall"),
+        figures,
+        ("<= 5", "<= 0.2", "<= 0.5"),
+        strict=True,
+    ):
+        show(what, round(value / decode, 2), target, f"{value * 1000:.0f} ms against {decode * 1000:.0f} ms")

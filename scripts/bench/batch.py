@@ -1,0 +1,40 @@
+"""Whole processes on the 300 BSDS500 images, files written."""
+
+import tempfile
+from pathlib import Path
+
+from bench.common import data, measured_command, python, seconds, show
+
+PLAIN_SCRIPT = """
+import cv2, pathlib, sys
+for path in pathlib.Path(sys.argv[1]).rglob("*.jpg"):
+    cv2.imwrite(f"{sys.argv[2]}/{path.stem}.png", cv2.pyrMeanShiftFiltering(cv2.imread(str(path)), 10, 20))
+"""
+
+
+def run() -> None:
+    images = data() / "bsds500" / "images"
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        python("-m", "segmenter", "segment", next(images.rglob("*.jpg")), "-o", folder / "warm")
+        first, peak = measured_command("batch", images, "-r", "-o", folder / "a", "--jobs", 2)
+        again, _ = measured_command("batch", images, "-r", "-o", folder / "a")
+        single, _ = measured_command("batch", images, "-r", "-o", folder / "b", "--jobs", 1, SEGMENTER_THREADS="1")
+        plain = seconds(lambda: python("-c", PLAIN_SCRIPT, images, folder / "warm"))
+        show(
+            "against a loop of pyrMeanShiftFiltering",
+            round(plain / first, 1),
+            ">= 5",
+            f"{first:.1f} s against {plain:.0f} s",
+        )
+        show("two jobs against one on one thread", round(single / first, 2), ">= 1.7", f"against {single:.1f} s")
+        show("nothing to do, as a share of the first run", round(again / first, 3), "<= 0.2", f"{again:.2f} s")
+        show("kB written for an image", round(sum(path.stat().st_size for path in (folder / "a").rglob("*.*")) / 3e5))
+        (folder / "many").mkdir()
+        for path in images.rglob("*.jpg"):
+            for copy in range(10):
+                (folder / "many" / f"{copy}-{path.name}").symlink_to(path)
+        time, later = measured_command("batch", folder / "many", "-o", folder / "c", "--jobs", 2)
+        show(
+            "peak memory at 3,000 images against 300", round(later / peak, 2), "<= 1.1", f"{later:.0f} MB, {time:.0f} s"
+        )

@@ -1,0 +1,43 @@
+"""Where a warm `segment` of a 481 x 321 photograph spends its time."""
+
+import cProfile
+import os
+import pstats
+from unittest import mock
+
+import numpy as np
+
+import segmenter
+from bench.common import mean_seconds, photographs, seconds, show
+from segmenter.modes.density import estimate, step
+
+STAGES = {
+    "cells": ["gather_cells"],
+    "mean shift": ["seek", "make_cloud"],
+    "cues": ["find_cues", "mark_blends"],
+    "pieces": ["make_pieces"],
+    "bands": ["form_bands"],
+    "graph": ["histograms", "build_graph"],
+    "merge tree": ["merge_neighbours"],
+    "cut and filter": ["cut"],
+}
+
+
+def run() -> None:
+    images, rng = photographs(20), np.random.default_rng(0)
+    points = rng.random((5000, 5), np.float32)
+    density = estimate(points, np.ones(len(points), np.float32), 6)
+    both = mean_seconds(segmenter.segment, images, 3)
+    with mock.patch.dict(os.environ, SEGMENTER_THREADS="1"):
+        show(
+            "kernel sum on one core: G pairs a second",
+            round(len(points) ** 2 / seconds(lambda: step(density, points), 9) / 1e9, 2),
+        )
+        show("gain from all cores", round(mean_seconds(segmenter.segment, images, 3) / both, 2))
+        with cProfile.Profile() as profile:
+            for image in images:
+                segmenter.segment(image)
+    times = {name: row.cumtime for name, row in pstats.Stats(profile).get_stats_profile().func_profiles.items()}
+    shares = {stage: 100 * sum(times[name] for name in names) / times["segment"] for stage, names in STAGES.items()}
+    for stage, share in (shares | {"colours, borders and the rest": 100 - sum(shares.values())}).items():
+        show(f"% on one core: {stage}", round(share))

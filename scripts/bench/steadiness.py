@@ -1,0 +1,36 @@
+"""Whether the default regions hold beyond colour photographs, and across sizes."""
+
+import cv2
+import numpy as np
+
+import segmenter
+from bench.common import data, scorer, show
+from tests.scenes import flat_shapes, wrong_pixels
+
+
+def resized(image: np.ndarray, megapixels: float) -> np.ndarray:
+    scale = (3e6 * megapixels / image.size) ** 0.5
+    return cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC)
+
+
+def run() -> None:
+    grey = scorer("bsds").score(lambda rgb: segmenter.segment(cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY)).labels, "val")
+    show("val in grey: covering", round(grey[0], 3), "", f"PRI {grey[1]:.3f}, VI {grey[2]:.2f}")
+    logos = [flat_shapes(600, 800, seed, noise=0) for seed in range(20)]
+    show(
+        "flat shapes: % found with no count given",
+        100 * np.mean([wrong_pixels(segmenter.segment(image).labels, truth)[1] > 0.95 for image, truth in logos]),
+    )
+    rows, counts = [], []
+    for path in sorted([*data().glob("paintings/*.jpg"), *data().glob("photos/*.jpg")]):
+        image = segmenter.load_image(path).rgb
+        counts.append(segmenter.segment(image).count)
+        if image.size > 3 * 7e6:
+            small, *larger = (segmenter.segment(resized(image, size)).labels for size in (0.2, 2, 12))
+            middle, large = (
+                cv2.resize(one, small.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT) for one in larger
+            )
+            rows.append([scorer("bsds").compare(one, large)[:2] for one in (small, middle)])
+    for size, (covering, rand) in zip((0.2, 2), np.mean(rows, axis=0), strict=True):
+        show(f"{size} MP against 12 MP: covering", round(covering, 2), "", f"Rand index {rand:.3f}")
+    show("paintings and large photos: median segments", np.median(counts), "", f"from {min(counts)} to {max(counts)}")

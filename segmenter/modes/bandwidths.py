@@ -1,0 +1,166 @@
+"""Choose a bandwidth from the data (Grillenzoni, section 3).
+
+The points are clustered at each bandwidth of a grid. Five criteria are standardised over the grid and summed.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from segmenter import progress as reporting
+from segmenter.errors import SettingError
+from segmenter.methods import METHOD, METHODS
+from segmenter.modes.checks import checked_points, distinct, numbers
+from segmenter.modes.cloud import make_cloud
+from segmenter.modes.clustering import Clustering, seek
+from segmenter.modes.nearby import coalesce
+from segmenter.modes.ridgelines import squared_distances
+
+CRITERIA = {"f_statistic": 1, "silhouette": 1, "mode_distance": -1, "concentration": -1, "iterations": -1}
+"""Whether more (1) or less (-1) of each is better."""
+GRID = 0.8 * 1.09 ** -np.arange(64.0)
+"""In root mean square distances from the data's centre. The sweep stops early, once clusters are too many."""
+SILHOUETTE_POINTS = 500
+MOST_POINTS = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class BandwidthChoice:
+    """The choice, and the curves behind it. Each array has a value for each of `bandwidths`."""
+
+    bandwidth: float
+    bandwidths: np.ndarray
+    """Rising. They cover the range from a few clusters to too many."""
+    counts: np.ndarray
+    criteria: dict[str, np.ndarray]
+    """f_statistic (eq. 9), silhouette (10), mode_distance (11), concentration (J, 12) and iterations (14)."""
+    score: np.ndarray
+    """Their standardised sum, signed so that the choice has the highest."""
+
+
+def standardised(values: np.ndarray) -> np.ndarray:
+    return (values - values.mean()) / (values.std() or 1)
+
+
+class _Judge:
+    """Measures clusterings of one set of weighted points."""
+
+    def __init__(self, points: np.ndarray, weights: np.ndarray) -> None:
+        self._points, self._shares, self._count = points, weights / weights.sum(), max(weights.sum(), len(points))
+        self._total = self._spread(np.average(points, axis=0, weights=weights))
+        quantiles = (np.arange(SILHOUETTE_POINTS) + 0.5) / SILHOUETTE_POINTS
+        self._sample, self._repeats = np.unique(np.searchsorted(self._shares.cumsum(), quantiles), return_counts=True)
+        self._distances = (
+            np.sqrt(squared_distances(points[self._sample], points[self._sample])) * self._repeats[:, None]
+        )
+
+    def _spread(self, centres: np.ndarray) -> float:
+        return float((self._shares * ((self._points - centres) ** 2).sum(axis=1)).sum())
+
+    def _silhouette(self, labels: np.ndarray) -> float:
+        labels = np.unique(labels[self._sample], return_inverse=True)[1]
+        sizes, everyone = np.bincount(labels, self._repeats), np.arange(len(labels))
+        if len(sizes) < 2:
+            return 0.0
+        order = np.argsort(labels, kind="stable")
+        sums = np.add.reduceat(self._distances[order], np.searchsorted(labels[order], np.arange(len(sizes))))
+        within, between = sums[labels, everyone] / np.maximum(sizes[labels] - 1, 1), sums / sizes[:, None]
+        between[labels, everyone] = np.inf
+        nearest = between.min(axis=0)
+        return float(
+            np.average((nearest - within) / np.maximum(nearest, within) * (sizes[labels] > 1), weights=self._repeats)
+        )
+
+    def measure(self, found: Clustering, bandwidth: float) -> list[float]:
+        """Return the criteria in their order, with the concentration C where J will be."""
+        count, shares = len(found.modes), np.bincount(found.labels, self._shares)
+        centroids = np.stack(
+            [np.bincount(found.labels, self._shares * axis) / shares for axis in self._points.T], axis=1
+        )
+        within = max(self._spread(centroids[found.labels]), 1e-12 * self._total, 1e-300)
+        f_statistic = (self._total - within) / within * (self._count - count) / (count - 1) if count > 1 else 0.0
+        kernel = np.exp(-0.5 * squared_distances(found.modes, found.modes) / bandwidth**2)
+        distance = np.linalg.norm(found.modes - centroids, axis=1).sum()
+        return [
+            f_statistic,
+            self._silhouette(found.labels),
+            distance,
+            (np.outer(shares, shares) * kernel).sum(),
+            found.iterations,
+        ]
+
+
+def sweep(
+    points: np.ndarray,
+    weights: np.ndarray,
+    grid: np.ndarray,
+    method: str,
+    options: Mapping[str, Any],
+    most: int,
+    reach: float = 6.0,
+) -> BandwidthChoice:
+    """Try a falling grid until there are more than `most` clusters."""
+    judge, rows = _Judge(points, weights), []
+    for done, bandwidth in enumerate(grid):
+        with reporting.stage(done / len(grid), (done + 1) / len(grid)):
+            found = seek(
+                make_cloud(points, weights, np.full(points.shape[1], bandwidth), reach=reach), weights, method, options
+            )
+        if len(found.modes) > most and rows:
+            break
+        rows.append([bandwidth, len(found.modes), *judge.measure(found, bandwidth)])
+        if len(found.modes) == len(points) and done >= 2:
+            break
+    table = np.array(rows[::-1])
+    bandwidths, counts, *curves = (table[table[:, 1] > 1] if table[:, 1].max() > 1 else table).T
+    criteria = dict(zip(CRITERIA, curves, strict=True))
+    criteria["concentration"] = standardised(criteria["concentration"]) + standardised(counts)
+    score = np.sum([sign * standardised(criteria[name]) for name, sign in CRITERIA.items()], axis=0)
+    best = np.flatnonzero(score >= score.max() - 1e-9)
+    return BandwidthChoice(float(bandwidths[best[len(best) // 2]]), bandwidths, counts.astype(int), criteria, score)
+
+
+def _thinned(points: np.ndarray, weights: np.ndarray, scale: float) -> tuple[np.ndarray, np.ndarray]:
+    radius = scale / 300
+    while len(points) > MOST_POINTS:
+        cloud = make_cloud(points, weights, np.full(points.shape[1], radius))
+        centres, _, groups = coalesce(cloud.points, cloud.weights, 1.0)
+        points, weights, radius = cloud.restore(centres), np.bincount(groups, weights), 1.4 * radius
+    return points, weights
+
+
+def suggest_bandwidth(
+    points: ArrayLike,
+    method: str = "blurring",
+    weights: ArrayLike | None = None,
+    *,
+    bandwidths: ArrayLike | None = None,
+    progress: reporting.Listener | None = None,
+    **method_options: Any,
+) -> BandwidthChoice:
+    """Choose the bandwidth at which a method gives the best-formed clusters.
+
+    Args:
+        points: As for `cluster`, with axes on comparable scales. Above 5,000, near points are pooled first.
+        method: The method that the bandwidth is for.
+        weights: As for `cluster`.
+        bandwidths: The candidates. None tries a geometric grid that suits the data's spread.
+        progress: As for `segmenter.segment`.
+        method_options: The method's own controls.
+    """
+    options = METHODS[METHOD.check(method)].complete(method_options)
+    values, masses, _ = distinct(*checked_points(points, weights))
+    scale = (
+        math.sqrt(np.average(((values - np.average(values, axis=0, weights=masses)) ** 2).sum(axis=1), weights=masses))
+        or 1.0
+    )
+    grid = scale * GRID if bandwidths is None else np.unique(numbers(bandwidths, "bandwidths"))[::-1]
+    if grid.min() <= 0:
+        raise SettingError("bandwidths must all be above 0.")
+    most = max(10, round(1.5 * math.sqrt(len(values)))) if bandwidths is None else MOST_POINTS
+    with reporting.watched_by(progress):
+        return sweep(*_thinned(values, masses, scale), grid, METHOD.check(method), options, most)

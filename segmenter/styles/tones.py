@@ -1,0 +1,145 @@
+"""The tones style: bands of lightness, cut at the valleys of its histogram.
+
+The pieces are the 256 greys. Bands for different counts need not nest, so `ToneBands` stands in for a merge tree.
+"""
+
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from segmenter import progress
+from segmenter.imaging.color import LUMINANCE, decode_srgb, encode_srgb, to_lab
+from segmenter.imaging.picture import Picture
+from segmenter.jit import kernel
+from segmenter.modes.valleys import Line
+from segmenter.regions.pieces import relabel
+from segmenter.settings import Settings
+from segmenter.styles.analysis import Analysis
+from segmenter.threads import for_rows
+
+NARROWEST = 1.0
+"""In CIELAB units: the least bandwidth, which smooths away the steps of 8-bit values."""
+COARSEST_STEP = 8.0
+"""Neighbours that always differ by more than this are a pattern of real tones, not a noisy one in steps."""
+TESTED_PIXELS = 4000
+"""Neighbouring pixels are no independent evidence, so any picture counts as a sample of at most this size."""
+LEAST_TONE = 5e-4
+"""As a share of the picture."""
+BROAD_BAND = 5.0
+"""Where valleys are too few, a band with a larger standard deviation than this may be halved."""
+_GREYS = np.arange(256, dtype=np.uint8).repeat(3).reshape(256, 3)
+_LIGHTNESS = to_lab(_GREYS)[:, 0]
+
+
+@dataclass(frozen=True, eq=False)
+class ToneBands:
+    line: Line
+    """The lightness and the share of each piece."""
+    floor: float
+    natural_bandwidth: float
+
+    @property
+    def pieces(self) -> int:
+        return len(self.line.values)
+
+    @functools.cached_property
+    def natural(self) -> int:
+        return self.line.count(self.natural_bandwidth)
+
+    def bandwidth(self, segments: int) -> float:
+        return self.natural_bandwidth if segments == self.natural else self.line.bandwidth_for(segments, self.floor)
+
+    def _halve(self, members: np.ndarray) -> tuple[float, float]:
+        """Return the mean and the standard deviation of some pieces' lightness."""
+        mean = np.average(self.line.values[members], weights=self.line.shares[members])
+        return mean, np.average((self.line.values[members] - mean) ** 2, weights=self.line.shares[members]) ** 0.5
+
+    def cuts(self, segments: int) -> np.ndarray:
+        """Return the lightness values that part so many bands, or as many as there are."""
+        line = self.line
+        cuts = line.modes_and_antimodes(self.bandwidth(segments))[1]
+        if len(cuts) < segments - 1 and segments > 1:  # Two modes may appear at once: take the deepest valleys.
+            finer = line.modes_and_antimodes(line.bandwidth_for(segments + 1, self.floor))[1]
+            cuts = finer if len(finer) >= segments - 1 else cuts
+        cuts = np.sort(cuts[np.argsort(self.density(cuts, self.floor), kind="stable")[: segments - 1]])
+        while len(cuts) < segments - 1:
+            bands = np.searchsorted(cuts, line.values)
+            mean, spread = max((self._halve(bands == band) for band in np.unique(bands)), key=lambda both: both[1])
+            if spread < BROAD_BAND:
+                break
+            cuts = np.sort(np.append(cuts, mean))
+        return cuts
+
+    def density(self, lightness: np.ndarray, bandwidth: float) -> np.ndarray:
+        kernels = np.exp(-0.5 * ((lightness[:, None] - self.line.values) / bandwidth) ** 2)
+        return (kernels * self.line.shares).sum(axis=1) / (bandwidth * np.sqrt(2 * np.pi))
+
+    def groups(self, segments: int) -> np.ndarray:
+        bands = np.searchsorted(self.cuts(min(segments, self.pieces)), self.line.values)
+        return np.append(0, np.unique(bands, return_inverse=True)[1] + 1).astype(np.int32)
+
+    def halves(self, members: np.ndarray) -> np.ndarray:
+        return np.append(0, 1 + (self.line.values > self._halve(members[1:])[0])).astype(np.int32)
+
+
+@kernel
+def _grey_rows(rgb: Any, luminance: Any, greys: Any, out: Any) -> None:
+    for y in range(out.shape[0]):
+        for x in range(out.shape[1]):
+            out[y, x] = greys[luminance[0, rgb[y, x, 0]] + luminance[1, rgb[y, x, 1]] + luminance[2, rgb[y, x, 2]]]
+
+
+def _equal_greys(rgb: np.ndarray) -> np.ndarray:
+    """Return the sRGB grey that is as light as each pixel. A grey pixel keeps its exact value."""
+    luminance = np.rint(65535 * np.outer(LUMINANCE, decode_srgb(np.arange(256) / 255))).astype(np.uint32)
+    greys, out = (
+        np.rint(255 * encode_srgb(np.arange(65540) / 65535)).astype(np.uint8),
+        np.empty(rgb.shape[:2], np.int32),
+    )
+    for_rows(lambda top, bottom: _grey_rows(rgb[top:bottom], luminance, greys, out[top:bottom]), out.shape)
+    return out
+
+
+def _value_step(greys: np.ndarray, alpha: np.ndarray | None) -> float:
+    """Return the step in which a noisy picture's values come, as after stretching few levels over many."""
+    rows = np.s_[:: len(greys) // 200 + 1]
+    steps = np.abs(np.diff(_LIGHTNESS[greys[rows]], axis=1))
+    steps = steps.ravel() if alpha is None else steps[(alpha[rows, 1:] > 0) & (alpha[rows, :-1] > 0)]
+    step = float(np.percentile(steps[steps > 0], 10)) if np.count_nonzero(steps) > 0.1 * len(steps) else 0.0
+    return step if step <= COARSEST_STEP else 0.0
+
+
+def analyse(picture: Picture, settings: Settings) -> Analysis:
+    with progress.stage(0, 0.6, "Measuring tones"):
+        pieces, alpha = _equal_greys(picture.rgb), picture.alpha
+        floor = max(NARROWEST, 0.8 * _value_step(pieces, alpha))
+        pieces += 1
+        if alpha is not None:
+            pieces *= alpha > 0
+        areas, weights = np.zeros(257, np.int64), np.zeros(257)
+        for top in range(0, len(pieces), 256):
+            band = pieces[top : top + 256].ravel()
+            areas += np.bincount(band, minlength=257)
+            weights = (
+                areas.astype(float)
+                if alpha is None
+                else weights + np.bincount(band, alpha[top : top + 256].ravel(), 257)
+            )
+    used = np.append(True, areas[1:] > 0)
+    line = Line(_LIGHTNESS[used[1:]], weights[used][1:] / weights[1:].sum(), LEAST_TONE)
+    with progress.stage(0.6, 1, "Counting tones"):
+        if isinstance(settings.range_bandwidth, float):
+            bandwidth = settings.range_bandwidth
+        else:
+            bandwidth = line.bandwidth_for(line.tested_count(TESTED_PIXELS, 0.05, 59, 0, floor), floor)
+    colors = np.vstack([_GREYS[:1], _GREYS])[used]
+    return Analysis(
+        picture,
+        relabel(pieces, used.cumsum() - 1, pieces),
+        areas[used],
+        colors,
+        ToneBands(line, floor, bandwidth),
+        None,
+    )

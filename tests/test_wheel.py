@@ -1,0 +1,57 @@
+"""The built package, used from outside the checkout."""
+
+import os
+import subprocess
+import sys
+import tarfile
+import zipfile
+
+from tests.conftest import ROOT
+
+APP = """
+import pathlib, segmenter, sys
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication
+from segmenter.gui.window import Window
+app = QApplication([])
+window = Window()
+window.show()
+assert pathlib.Path(segmenter.__file__).is_relative_to(sys.argv[1])
+assert "numba" not in sys.modules, "the window must not wait for the kernels"
+window.welcome.samples[0].click()
+while any(lane.busy for lane in window.document.lanes):
+    QTest.qWait(20)
+assert window.document.result.count > 1 and window.palettes.palette
+window.document.change(method="exact", style="poster")
+QTest.qWait(300)
+assert window.close() and window.shut_down(60)
+"""
+
+
+def test_wheel_from_the_sdist_works_with_no_home(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "build", "--no-isolation", "-o", tmp_path, ROOT], check=True, capture_output=True
+    )
+    with tarfile.open(next(tmp_path.glob("*.tar.gz"))) as sdist:
+        assert not [name for name in sdist.getnames() if ".venv" in name]
+    site = tmp_path / "site"
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
+    assert (site / "segmenter" / "py.typed").exists()
+    assert "segmenter = segmenter.cli:main" in next(site.glob("*.dist-info/entry_points.txt")).read_text()
+    (tmp_path / "home").touch()  # Nothing can be written under a file, not even by root.
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "NUMBA_"))}
+    environment |= {"PYTHONPATH": str(site), "HOME": str(tmp_path / "home"), "TMPDIR": str(tmp_path)}
+    samples = site / "segmenter" / "sample_images"
+    for arguments in (
+        ["-m", "segmenter", "segment", samples / "rocket.jpg", "-o", "one"],
+        ["-m", "segmenter", "palette", samples / "rocket.jpg", "-o", "card.png"],
+        ["-m", "segmenter", "batch", samples, "-o", "all"],
+        ["-c", APP, site],
+    ):
+        done = subprocess.run(
+            [sys.executable, *arguments], env=environment, cwd=tmp_path, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+    assert (tmp_path / "one" / "rocket.labels.png").read_bytes() == (
+        tmp_path / "all" / "rocket.labels.png"
+    ).read_bytes()
