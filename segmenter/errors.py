@@ -1,8 +1,11 @@
 """What can go wrong for a user. Every message names the cause and the remedy."""
 
 import difflib
+import os
 import warnings
 from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
 
 
 class SegmenterError(Exception):
@@ -38,3 +41,13 @@ def reason(error: BaseException) -> str:
     """Return the cause of a foreign error as a short phrase on one line."""
     text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
     return " ".join(text.split()).rstrip(".") or type(error).__name__
+
+
+def require(value: object, kind: Any, what: str) -> None:
+    if not isinstance(value, kind):
+        raise SegmenterError(f"Pass {what}, not {type(value).__name__}.")
+
+
+def as_path(value: str | os.PathLike[str]) -> Path:
+    require(value, str | os.PathLike, "a path")
+    return Path(value)

@@ -76,7 +76,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, started: Any) -> None:
         if not self.said and started.data["dispatcher"].py_func.__module__.startswith("segmenter."):
             self.said = True
-            notices.info("Compiling for this computer. This takes a few seconds, on first use only.")
+            notices.info("Compiling for this computer. This takes up to a minute, on first use only.")
 
     def on_end(self, ended: Any) -> None:
         """Only the start is news."""

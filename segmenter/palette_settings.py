@@ -9,6 +9,7 @@ from segmenter.errors import SettingError
 from segmenter.options import Option, check_all
 
 USUAL_COLORS = 8
+JSON_VERSION = 1
 # fmt: off
 COLORS = Option("colors", "Colours", int, None, "How many colours, or auto to let the image decide.", 1, 256)
 PALETTE_METHOD = Option("method", "Method", str, "auto",

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from segmenter.errors import warn_each
+from segmenter.modes.cloud import falling_weight
 from segmenter.regions.majority import remove_halos, smooth_segments
 from segmenter.regions.measure import areas_and_means, commonest_colors
 from segmenter.regions.pieces import relabel
@@ -70,19 +71,24 @@ def groups_for(analysis: Analysis, settings: Settings) -> np.ndarray:
     return analysis.tree.groups(settings.segments or (analysis.tree.pieces if untouched else analysis.tree.natural))
 
 
+def _by_area(areas: np.ndarray) -> np.ndarray:
+    """Return the number of each label when they run from 1 by falling area."""
+    return np.append(0, 1 + falling_weight(areas[1:])[1]).astype(np.int32)
+
+
 def cut(analysis: Analysis, settings: Settings, groups: np.ndarray | None = None) -> Segmentation:
     """Paint, filter and measure segments at full size. `groups` overrides the tree's own cut."""
     edited = groups is not None
     groups = groups_for(analysis, settings) if groups is None else groups
-    areas = np.bincount(groups, analysis.areas).astype(np.int64)
-    labels = relabel(analysis.pieces, groups)
+    groups = _by_area(np.bincount(groups, analysis.areas))[groups]
+    areas, labels = np.bincount(groups, analysis.areas).astype(np.int64), relabel(analysis.pieces, groups)
     connected = settings.style == "regions"
     radius = settings.smooth_radius or (1 if connected else min(4, max(1, round(max(labels.shape) / 1200))))
     if not connected and settings.smooth:
         remove_halos(labels, areas, analysis.picture.rgb)
     smooth_segments(labels, areas, settings.smooth, radius, connected=connected)
-    rank = np.zeros(len(areas), np.int32)
-    rank[1 + np.argsort(-areas[1:], kind="stable")] = np.arange(1, len(areas))
-    areas, means = areas_and_means(relabel(labels, rank, labels), analysis.picture, len(areas))
+    if (np.diff(areas[1:]) > 0).any():  # Smoothing seldom changes the order.
+        groups, labels = _by_area(areas)[groups], relabel(labels, _by_area(areas), labels)
+    areas, means = areas_and_means(labels, analysis.picture, len(areas))
     colors = np.rint(means[1:]).astype(np.uint8)
-    return Segmentation(labels, areas[1:], colors, settings, analysis, rank[groups], edited)
+    return Segmentation(labels, areas[1:], colors, settings, analysis, groups, edited)

@@ -64,12 +64,15 @@ def contract(graph, groups):
 def link_costs(graph, weights):
     a, b = np.take_along_axis(graph.ends, graph.areas[graph.ends].argsort(axis=1, kind="stable"), axis=1).T
     small, large, length = graph.areas[a], graph.areas[b], graph.lengths
-    p, q = (graph.contents[side, :-3].reshape(len(a), -1, cues.BINS) for side in (a, b))
+    p, q = (graph.contents[side, :-4].reshape(len(a), -1, cues.BINS) for side in (a, b))
     chi_squared = ((p - q) ** 2 / (p + q + 1e-9)).sum(axis=2) / 2
-    gap = graph.contents[a, -3:] - graph.contents[b, -3:]
+    gap = graph.contents[a, -4:] - graph.contents[b, -4:]
     joined = (graph.outlines[a] + graph.outlines[b] - 2 * length) / np.sqrt(small + large)
     shape = [small * large / (small + large), large, length / np.sqrt(small), length / graph.outlines[a]]
     shape += [length / graph.outlines[b], (joined + 1) / (graph.outlines[b] / np.sqrt(large) + 1)]
     colour = [chi_squared, chi_squared.sum(axis=1), abs(gap[:, 0]), np.hypot(gap[:, 1], gap[:, 2])]
     logs = np.log(np.column_stack([*shape, *colour, graph.edges]) + cost.FLOORS)
-    return logs @ weights[0] + (logs[:, 0] - np.log(cost.TYPICAL_SIZE)) * (logs @ weights[1])
+    edge, step = graph.edges[:, :2].sum(axis=1), colour[2] + cues.CHROMA_GAIN * colour[3]
+    ink = np.maximum(graph.contents[a, -1], graph.contents[b, -1])
+    ink *= (np.minimum(edge / cost.CRISP_EDGE, 1) * np.minimum(step / (edge + 1), 1)) ** 4
+    return cost.INK_BONUS * ink + logs @ weights[0] + (logs[:, 0] - np.log(cost.TYPICAL_SIZE)) * (logs @ weights[1])

@@ -171,3 +171,17 @@ def test_a_results_json_repeats_it_and_flags_override(cli, photo_file, tmp_path)
     assert (
         "is an input" in cli("segment", photo_file, "-o", tmp_path / "a", "--settings", stored, "--segments", 2).stderr
     )
+
+
+def test_arguments_of_the_wrong_kind(photo):
+    result = segmenter.segment(photo)
+    for call, arguments in (
+        (segmenter.save_result, (photo, "a")),
+        (segmenter.save_result, (result, None)),
+        (segmenter.save_palette, (result, "a.gpl")),
+        (segmenter.load_palette, (None,)),
+        (segmenter.load_image, (photo,)),
+        (segmenter.run_batch, ("a", None)),
+    ):
+        with pytest.raises(segmenter.SegmenterError, match="Pass a"):
+            call(*arguments)

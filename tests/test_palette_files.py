@@ -14,7 +14,7 @@ from PIL import GimpPaletteFile, Image
 
 import segmenter
 from segmenter import load_palette, save_palette
-from tests.conftest import command
+from tests.conftest import ROOT, command
 from tests.scenes import damaged, stripes
 
 INKS = [(31, 138, 76), (255, 255, 255), (1, 2, 254)]
@@ -136,7 +136,7 @@ def test_the_card_shows_the_artwork_and_every_swatch(palette, photo, tmp_path):
 @pytest.mark.parametrize(
     "text",
     [
-        "; café\r\n#1F8A4C green\r\n\r\n#fff, 0102fe\r\n",
+        "; café\r\n#1F8A4C facade\r\n\r\n#fff, 0102fe\r\n",
         "GIMP Palette\rName: café\r# note\r31 138 76\tvert\r255 255 255\r  1   2 254 x",
     ],
 )
@@ -145,7 +145,7 @@ def test_palettes_as_people_save_them(tmp_path, text, encoding):
     assert colors(load_palette(tmp_path / "p")) == INKS
 
 
-@pytest.mark.parametrize("suffix", ["ase", "gpl", "hex"])
+@pytest.mark.parametrize("suffix", ["ase", "gpl", "hex", "json"])
 def test_damage_gives_a_palette_or_a_clear_error(palette, tmp_path, suffix):
     path, refused = tmp_path / f"p.{suffix}", 0
     save_palette(palette, path)
@@ -208,6 +208,7 @@ def test_command_parts_and_refusals(cli, flag, tmp_path):
     before = flag.read_bytes()
     for flags, status in (
         (("-o", flag), 1),
+        (("-o", tmp_path / "a.png", "--labels", tmp_path / "a.png"), 1),
         (("-o", "a.xyz"), 2),
         (("--rect", "1,2"), 2),
         (("-n", "0"), 2),
@@ -216,3 +217,10 @@ def test_command_parts_and_refusals(cli, flag, tmp_path):
         done = cli("palette", flag, *flags)
         assert (done.exit_code, done.stderr.count("\n")) == (status, 1)
     assert flag.read_bytes() == before
+
+
+def test_version_1_json_opens():
+    stored = ROOT / "tests" / "stored" / "palette-1.json"
+    assert [list(one.rgb) for one in load_palette(stored)] == [
+        row["rgb"] for row in json.loads(stored.read_text())["colors"]
+    ]

@@ -167,7 +167,7 @@ def test_kinds_of_transparency(tmp_path):
 def test_hidden_colour_influences_nothing(photo, size, style):
     rgb, alpha = cv2.resize(photo, size), np.zeros(size[::-1], np.uint8)
     cv2.ellipse(alpha, (size[0] // 2, size[1] // 2), (size[0] // 3, size[1] // 3), 20, 0, 360, 255, -1, cv2.LINE_AA)
-    alpha[:, size[0] // 2], alpha[3, 3] = 0, 9
+    alpha[:, size[0] // 2], alpha[3, 3] = 0, 90
     noise = np.where(alpha[..., None] > 0, rgb, np.random.default_rng(0).integers(0, 256, rgb.shape, np.uint8))
     first, second = (segmenter.segment(np.dstack([one, alpha]), style=style, segments=9) for one in (rgb, noise))
     assert (first.labels == second.labels).all()

@@ -7,9 +7,9 @@ from PIL import Image
 from skimage.measure import label
 
 import segmenter
-from segmenter.export.pictures import border_mask
 from segmenter.imaging.color import image_to_lab
 from segmenter.regions.blends import mark_blends
+from segmenter.regions.outlines import edges
 from tests.conftest import ROOT
 from tests.scenes import agreement, flat_shapes, stripes, wrong_pixels
 
@@ -61,7 +61,7 @@ def test_flat_shapes_get_their_full_size_borders(seed, style):
     image, truth = flat_shapes(1200, 1600, seed)
     wrong, overlaps = wrong_pixels(segmenter.segment(image, style=style, segments=13).labels, truth)
     assert overlaps.min() > 0.97
-    assert wrong <= 0.5 * np.count_nonzero(border_mask(truth))
+    assert wrong <= 0.5 * np.count_nonzero(edges(truth))
 
 
 @STYLES
@@ -77,7 +77,7 @@ def test_borders_in_a_slow_gradient_follow_the_colour():
     y, x = np.indices((321, 481))
     level = (0.8 * x + 0.6 * y) / 3 + 30
     result = segmenter.segment(level.astype(np.uint8), segments=2)
-    assert np.std(level[border_mask(result.labels) > 0]) * 3 < 1.5  # In pixels. Stairs of one cell give over 2.
+    assert np.std(level[edges(result.labels)]) * 3 < 1.5  # In pixels. Stairs of one cell give over 2.
 
 
 def test_thin_lines_survive():
@@ -197,3 +197,25 @@ def test_progress_rises_to_one_and_cancels(photo, style):
 
     with pytest.raises(segmenter.Cancelled):
         segmenter.segment(photo, style=style, progress=cancel)
+
+
+def test_a_logos_letters_and_their_holes_are_regions():
+    image = np.full((300, 480, 3), 255, np.uint8)
+    image[:90] = 238
+    cv2.putText(image, "BODE 80", (20, 200), cv2.FONT_HERSHEY_SIMPLEX, 2.6, (20, 60, 140), 5, cv2.LINE_AA)
+    truth = label(1 + (image[..., 0] < 138) + 2 * (np.indices((300, 480))[0] < 90), connectivity=2)
+    result = segmenter.segment(image)
+    assert result.count == truth.max()
+    assert agreement(result.labels, truth) > 0.99
+
+
+@pytest.mark.filterwarnings("ignore:The image has only")
+def test_the_invisible_ripples_of_a_resized_logo_take_no_segment_and_no_swatch():
+    drawn = np.zeros((900, 1200, 4), np.uint8)
+    cv2.circle(drawn, (400, 400), 300, (230, 57, 70, 255), -1)
+    cv2.rectangle(drawn, (550, 250), (1100, 550), (29, 53, 87, 255), -1)
+    logo = Image.fromarray(drawn).resize((400, 300), Image.Resampling.LANCZOS)
+    assert label(np.array(logo)[..., 3] > 0, connectivity=2).max() > 1
+    for settings in ({}, {"segments": 2}, {"style": "poster", "segments": 2}):
+        assert segmenter.segment(logo, **settings).mode_colors.tolist() == [[230, 57, 70], [29, 53, 87]]
+    assert [swatch.hex for swatch in segmenter.extract_palette(logo)] == ["#e63946", "#1d3557"]

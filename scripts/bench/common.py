@@ -74,7 +74,8 @@ def measured_command(*arguments: object, **environment: str) -> tuple[float, flo
     """Run `segmenter`. Return its seconds, and the peak megabytes of its largest process."""
     # A child starts out with its parent's peak, so a small process stands between.
     between = (
-        "import resource, subprocess, sys; subprocess.run([sys.executable, '-m', 'segmenter', *sys.argv[1:]], check=True);"
+        "import resource, subprocess, sys;"
+        "subprocess.run([sys.executable, '-m', 'segmenter', *sys.argv[1:]], check=True);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     start = time.perf_counter()

@@ -9,7 +9,7 @@ from PIL import Image
 
 import segmenter
 from bench.common import data, measured_command, seconds, show
-from segmenter.export.pictures import border_mask
+from segmenter.regions.outlines import edges
 from tests.scenes import flat_shapes, wrong_pixels
 
 
@@ -24,7 +24,7 @@ def run() -> None:
         image, truth = flat_shapes(3000, 4000, seed)
         result = segmenter.segment(image, segments=truth.max() + 1)
         wrong, overlaps = wrong_pixels(result.labels, truth)
-        errors.append(wrong / np.count_nonzero(border_mask(truth)))
+        errors.append(wrong / np.count_nonzero(edges(truth)))
         found.append(overlaps > 0.95)
     show("12 MP flat shapes: share of shapes found", np.mean(found), ">= 1")
     show("12 MP flat shapes: wrong pixels per pixel of border", round(max(errors), 3), "<= 0.5", "worst of 3")

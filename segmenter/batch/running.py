@@ -14,7 +14,7 @@ from segmenter.batch.report import write_report
 from segmenter.batch.scanning import scan
 from segmenter.batch.state import Record, exclusive, is_intact, load_record, record_path, save_record, stamp_of, sweep
 from segmenter.batch.task import Job, Task
-from segmenter.errors import SegmenterError, SettingError
+from segmenter.errors import SegmenterError, SettingError, as_path
 from segmenter.options import Option
 from segmenter.palette_settings import make_palette_settings, palette_suffix
 from segmenter.settings import MAX_MEGAPIXELS, USUAL_EXPORTS, check_exports, listed, make_settings
@@ -173,8 +173,8 @@ def run_batch(
     colouring = {"colors": None if palette == "auto" else palette, "skip_white": skip_white, "skip_black": skip_black}
     formats = tuple(palette_suffix(Path(f"NAME.palette.{word.lstrip('.')}")) for word in listed(palette_formats))
     job = Job(
-        Path(folder).resolve(),
-        Path(output).resolve(),
+        as_path(folder).resolve(),
+        as_path(output).resolve(),
         make_settings(settings),
         check_exports(exports),
         None if palette is None else make_palette_settings(colouring),

@@ -40,13 +40,16 @@ def _parameter(option: Option) -> inspect.Parameter:
     if option.kind is str:
         text += f" Choices: {', '.join(option.words)}."
     if option.kind is not bool and option.default is not None:
-        styles = [
+        differing = {owner: METHODS[owner].for_style for owner in owners}
+        styles = {
             f", {values[option.name]} in {style}"
-            for owner in owners
-            for style, values in METHODS[owner].for_style.items()
+            for one in differing.values()
+            for style, values in one.items()
             if option.name in values
-        ]
-        text += f" Default: {option.default}{''.join(dict.fromkeys(styles))}."
+        }
+        text += (
+            f" Default: {option.default}{''.join(sorted(styles)) if len(owners) < 2 else ', or as suits the style'}."
+        )
     flag = typer.Option(
         f"{option.flag}/--no-{option.flag[2:]}" if option.kind is bool else option.flag,
         help=text,

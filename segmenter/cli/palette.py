@@ -83,7 +83,7 @@ def command(
         Path | None, typer.Option(metavar="FILE", help="Count only where this image is white, or opaque.")
     ] = None,
     use: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Take the colours from a .gpl, .ase or hex list.")
+        Path | None, typer.Option(metavar="FILE", help="Take all the colours of a .gpl, .ase, .json or hex list.")
     ] = None,
     repaint: Annotated[
         Path | None, typer.Option(metavar="FILE.png", help="Save the image in the palette's colours.")

@@ -51,5 +51,7 @@ def command(
             written = write_result(result, output, image.stem, exports, settings)
     for note in result.notes:
         say(f"Note: {note}")
+    if result.count == 1 < result._analysis.tree.pieces and not chosen.segments:
+        say("Note: The image has no clear border. Pass --segments N to split it all the same.")
     say(f"{image.name}: {result.count} segment{'s' if result.count > 1 else ''}")
     print(*dict.fromkeys(path if path.parent == output else path.parent for path in written), sep="\n")

@@ -56,9 +56,13 @@ def write_files(files: Iterable[tuple[Path, Content]], inputs: Iterable[Path | N
     """Write each (path, content). They all take their names at the end, or none does. Return the paths."""
     protected = [path for path in inputs if path is not None]
     paths: list[Path] = []
+    places: set[str] = set()
     staged: list[tuple[Path, Path]] = []
     try:
         for path, content in files:
+            if (place := os.path.abspath(path)) in places:
+                raise SegmenterError(f"{path} is named for two outputs. Give each its own name.")
+            places.add(place)
             paths.append(path)
             with _explained(path):
                 if not any(_same_file(path, source) for source in protected):

@@ -8,10 +8,9 @@ import struct
 import zipfile
 
 from segmenter.palette.swatches import Palette, Swatch
-from segmenter.palette_settings import percent
+from segmenter.palette_settings import JSON_VERSION, percent
 
 PROCREATE_SLOTS = 30
-JSON_VERSION = 1
 
 
 def ink_on(swatch: Swatch) -> str:

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from segmenter.errors import warn_each
+from segmenter.errors import as_path, require, warn_each
 from segmenter.export import palette_formats as formats
 from segmenter.export.card import card
 from segmenter.export.files import write_files
@@ -41,9 +41,10 @@ def format_notes(palette: Palette, path: Path) -> tuple[str, ...]:
 
 def save_palette(palette: Palette, path: str | os.PathLike[str], *, image: ImageLike | None = None) -> None:
     """Write a palette in the format of the path's extension; see docs/palettes.md. A .png card shows `image`."""
-    picture = None if image is None else as_picture(image)
+    require(palette, Palette, "a palette")
+    path, picture = as_path(path), None if image is None else as_picture(image)
     write_files(
-        [(Path(path), encode_palette(palette, Path(path), picture))],
+        [(path, encode_palette(palette, path, picture))],
         [palette._source, picture.path if picture else None],
     )
-    warn_each(format_notes(palette, Path(path)))
+    warn_each(format_notes(palette, path))

@@ -5,6 +5,7 @@ import numpy as np
 
 from segmenter.imaging.color import pack, to_rgb, unpack
 from segmenter.imaging.picture import Picture
+from segmenter.regions.outlines import edges, line_and_rim
 
 
 def with_alpha(rgb: np.ndarray, alpha: np.ndarray | None) -> np.ndarray:
@@ -38,24 +39,9 @@ def distinct_colors(count: int) -> np.ndarray:
     return unpack(packed)
 
 
-def border_mask(labels: np.ndarray) -> np.ndarray:
-    """Mark with 255 the pixels whose right or lower neighbour has another label."""
-    mask = np.zeros(labels.shape, np.bool_)
-    mask[:, :-1] = labels[:, :-1] != labels[:, 1:]
-    mask[:-1] |= labels[:-1] != labels[1:]
-    return mask.view(np.uint8) * np.uint8(255)
-
-
-def outline_layer(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return masks of a bright line along the borders and of the dark rim that shows it on any ground."""
-    width = max(1, round(max(labels.shape) / 1400))
-    line = cv2.dilate(border_mask(labels), np.ones((width, width), np.uint8))
-    return line > 0, cv2.dilate(line, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * width + 1,) * 2)) > 0
-
-
 def outlines(labels: np.ndarray, picture: Picture) -> np.ndarray:
     """Draw the borders over the picture."""
-    line, rim = outline_layer(labels)
+    line, rim = line_and_rim(edges(labels), max(1, round(max(labels.shape) / 2000)))
     rgb = picture.rgb.copy()
     rgb[rim] //= 2
     rgb[line] = 255

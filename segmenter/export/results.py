@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from segmenter import progress
-from segmenter.errors import SegmenterError
+from segmenter.errors import SegmenterError, as_path, require
 from segmenter.export.files import write_files
 from segmenter.export.pictures import cut_out, distinct_colors, outlines, paint, png
 from segmenter.export.spreadsheets import csv_line
@@ -139,8 +139,9 @@ def save_result(
         name: The start of each file's name. None takes that of the image's file, or "image".
         exports: Names from docs/formats.md, or "all".
     """
+    require(result, Segmentation, "a result of segment")
     source = result._analysis.picture.path
     name = name or (source.stem if source else "image")
     if Path(name).name != name:
         raise SegmenterError(f"The name {name!r} holds a folder. Pass that as the folder, and a plain name.")
-    return write_result(result, Path(folder), name, check_exports(exports))
+    return write_result(result, as_path(folder), name, check_exports(exports))

@@ -12,7 +12,6 @@ from segmenter.gui.dialogs import ExportChoices, FolderField
 from segmenter.gui.document import Document
 from segmenter.gui.lane import Lane
 from segmenter.gui.palette_model import PaletteModel
-from segmenter.methods import METHODS
 from segmenter.settings import USUAL_EXPORTS
 
 
@@ -69,7 +68,7 @@ class BatchDialog(QDialog):
     def _show(self) -> None:
         settings, busy = self._document.settings, self.lane.busy
         count = f"{settings.segments} segments" if settings.segments else "as many segments as each image suggests"
-        self.using.setText(f"With the present settings: {settings.style}, {count}, {METHODS[settings.method].label}.")
+        self.using.setText(f"With the present settings: {settings.style} style, {count}.")
         self.start.setText("Stop" if busy else "Start")
         self.start.setEnabled(bool(busy or (self.folder.text.text() and self.output.text.text())))
         self.bar.setVisible(busy)

@@ -24,6 +24,7 @@ STYLES = {
     "poster": ("Poster", "A few flat colours, wherever they lie."),
     "tones": ("Tones", "Bands from dark to light."),
 }
+_CHOSEN = "QToolButton:checked { background: palette(highlight); color: palette(highlighted-text); border-radius: 3px }"
 USUAL_MOST_SEGMENTS = {"regions": 300, "poster": 64, "tones": 16}
 
 
@@ -40,6 +41,7 @@ class SegmentPanel(QWidget):
         super().__init__()
         self._document = document
         self._column = QVBoxLayout(self)
+        self._column.setSpacing(5)
         self._add_style()
         self._add_segments()
         self._add_method()
@@ -66,6 +68,7 @@ class SegmentPanel(QWidget):
             choice.setText(label)
             choice.setCheckable(True)
             choice.setMinimumHeight(30)
+            choice.setStyleSheet(_CHOSEN)
             choice.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
             fields.describe(choice, f"{label} style", tip)
             choice.clicked.connect(lambda _, name=name: self._choose_style(name))
@@ -126,6 +129,7 @@ class SegmentPanel(QWidget):
         self.auto = QToolButton()
         self.auto.setText("Auto")
         self.auto.setCheckable(True)
+        self.auto.setStyleSheet(_CHOSEN)
         fields.describe(self.auto, "Automatic colour tolerance", "Choose it from the picture's colours; see Insight")
         self.auto.clicked.connect(lambda on: change(range_bandwidth="auto" if on else self.tolerance.value()))
         self._add(

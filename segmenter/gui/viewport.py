@@ -77,21 +77,3 @@ def words(colors: np.ndarray | tuple[int, ...], alpha: int = 255) -> np.ndarray:
     rgba = np.full((*np.shape(colors)[:-1], 4), alpha, np.uint8)
     rgba[..., :3] = colors
     return rgba.view(np.uint32)[..., 0]
-
-
-def edges(labels: np.ndarray) -> np.ndarray:
-    """Mark the pixels whose right or lower neighbour differs."""
-    marks = np.zeros(labels.shape, np.bool_)
-    marks[:, :-1] = labels[:, :-1] != labels[:, 1:]
-    marks[:-1] |= labels[:-1] != labels[1:]
-    return marks
-
-
-def grown(marks: np.ndarray, pixels: int) -> np.ndarray:
-    for _ in range(pixels):
-        marks, before = marks.copy(), marks
-        marks[1:] |= before[:-1]
-        marks[:-1] |= before[1:]
-        marks[:, 1:] |= before[:, :-1]
-        marks[:, :-1] |= before[:, 1:]
-    return marks

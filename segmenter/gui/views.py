@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PyQt6.QtGui import QImage
 
-from segmenter.gui.viewport import Viewport, edges, grown, to_qimage, words
+from segmenter.gui.viewport import Viewport, to_qimage, words
+from segmenter.regions.outlines import edges, grown, line_and_rim
 
 if TYPE_CHECKING:
     from segmenter.gui.jobs import Shown
@@ -35,8 +36,8 @@ def painted(port: Viewport, labels: np.ndarray, colors: np.ndarray, alpha: np.nd
 def _lined(
     line: np.ndarray, color: tuple[int, ...], rim: tuple[int, ...], weight: int, under: np.ndarray
 ) -> np.ndarray:
-    line = grown(line, weight - 1)
-    under[grown(line, weight)] = words(rim, 130)
+    line, around = line_and_rim(line, weight)
+    under[around] = words(rim, 130)
     under[line] = words(color)
     return under
 

@@ -47,7 +47,7 @@ def _scrolling(panel: QWidget) -> QScrollArea:
     area.setFrameShape(QScrollArea.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    area.setMinimumWidth(max(260, area.fontMetrics().averageCharWidth() * 36))
+    area.setMinimumWidth(max(280, area.fontMetrics().averageCharWidth() * 36))
     return area
 
 
@@ -118,7 +118,7 @@ class Window(QMainWindow):
             if not self.restoreState(self.preferences.get("layout", QByteArray()), VERSION):
                 self.docks["segments"].show()
                 self.docks["palette"].show()
-                self.resizeDocks([self.docks["segments"], self.docks["palette"]], [270, 280], Qt.Orientation.Horizontal)
+                self.resizeDocks([self.docks["segments"], self.docks["palette"]], [280, 280], Qt.Orientation.Horizontal)
         self.banner.hide()
         self.canvas.setFocus()
         self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] — Segmenter")

@@ -5,6 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+FAINT_ALPHA = 16
+"""Below this, of 255, a pixel is all but invisible, and its colour is mostly rounding."""
+
 
 @dataclass(frozen=True, eq=False)
 class Picture:

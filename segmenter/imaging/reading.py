@@ -9,7 +9,7 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image
 
-from segmenter.errors import SegmenterError, reason, warn_each
+from segmenter.errors import SegmenterError, as_path, reason, warn_each
 from segmenter.imaging.decoders import decode_heic, decode_with_pillow, from_pillow
 from segmenter.imaging.formats import HEAD_BYTES, RAW, RAW_SUFFIXES, READABLE, recognise
 from segmenter.imaging.picture import Picture
@@ -108,10 +108,8 @@ def load_image(
         stretch: Spread the darkest to the brightest value over black to white.
         max_megapixels: Refuse larger images, before decoding them.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise SegmenterError(f"load_image takes the path of a file, not {type(path).__name__}.")
     picture = read_picture(
-        Path(path), stretch=STRETCH.check(stretch), max_megapixels=MAX_MEGAPIXELS.check(max_megapixels)
+        as_path(path), stretch=STRETCH.check(stretch), max_megapixels=MAX_MEGAPIXELS.check(max_megapixels)
     )
     warn_each(picture.notes)
     return picture

@@ -89,6 +89,15 @@ def _settle(samples: PixelSamples, inks: np.ndarray, ringing: float) -> PixelSam
     return samples._replace(rgb=rgb, lab=lab, solid=solid | inked)
 
 
+def _blurred_ink(rest: PixelSamples, inks: np.ndarray) -> np.ndarray:
+    """Return an exact colour that stands out. Else blurring has pulled the ink towards its ground: take a far one."""
+    packed, counts = np.unique(pack(rest.rgb), return_counts=True)
+    if counts.max() > 5 + 0.05 * len(rest.rgb):
+        return unpack(packed[counts.argmax()])
+    gaps = nearest_colors(rest.lab, image_to_lab(inks[None])[0])[1]
+    return rest.rgb[np.argsort(gaps, kind="stable")[int(0.75 * len(gaps))]]
+
+
 def settle_on_inks(samples: PixelSamples) -> PixelSamples:
     """Return the samples of flat artwork in their inks' very colours, and those of any other picture as they are."""
     inks = _find_inks(samples)
@@ -99,11 +108,14 @@ def settle_on_inks(samples: PixelSamples) -> PixelSamples:
         left = settled.solid & ~np.isin(pack(settled.rgb), pack(inks))
         if not left.any():
             return settled
-        if samples.weights[left].sum() > LETTERING:
+        if samples.weights[left & ~samples.rim].sum() > LETTERING:
             break
-        if turn:  # Blurring only pulls an ink towards its ground, so it is among the colours farthest from the others.
-            rest = samples.where(left & samples.patch if (left & samples.patch).any() else left)
-            gaps = nearest_colors(rest.lab, image_to_lab(inks[None])[0])[1]
-            inks = np.vstack([inks, rest.rgb[np.argsort(gaps, kind="stable")[int(0.75 * len(gaps))]]])
+        if turn:
+            inks = np.vstack(
+                [
+                    inks,
+                    _blurred_ink(samples.where(left & samples.patch if (left & samples.patch).any() else left), inks),
+                ]
+            )
         settled = _settle(samples, inks, FRINGE)
     return exact

@@ -1,5 +1,6 @@
-"""Read the palette files that users bring: GIMP's .gpl, Adobe's .ase, and lists of hex colours."""
+"""Read the palette files that users bring: GIMP's .gpl, Adobe's .ase, hex lists and JSON."""
 
+import json
 import math
 import os
 import re
@@ -9,9 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from segmenter.errors import SegmenterError
+from segmenter.errors import SegmenterError, as_path
 from segmenter.imaging.profiles import to_srgb
 from segmenter.palette.swatches import Palette, make_swatches
+from segmenter.palette_settings import JSON_VERSION
 from segmenter.textfiles import decode_text, read_small_file
 
 MOST_COLORS = 65535
@@ -66,7 +68,8 @@ def _read_hex(lines: list[str]) -> Iterator[Color]:
             continue
         for place, word in enumerate(re.findall(r"[^\s,;\"']+", line)):
             match = re.fullmatch(r"(?:#|0x)?([0-9a-f]{6})|#([0-9a-f]{3})", word, re.IGNORECASE)
-            if match:
+            is_name = place > 0 and word.isalpha() and "#" in line  # Some words, like facade, are valid hex.
+            if match and not is_name:
                 yield tuple(bytes.fromhex(match[1] or "".join(2 * digit for digit in match[2])))
             elif place == 0 or re.match(r"#\w", word):
                 raise _Damaged(f"line {number} has {word!r:.40} where a colour like #1f8a4c belongs")
@@ -74,19 +77,28 @@ def _read_hex(lines: list[str]) -> Iterator[Color]:
                 break
 
 
-def load_palette(path: str | os.PathLike[str]) -> Palette:
-    """Read a .gpl or .ase file or a list of hex colours, recognised by content. Order and repeats are kept."""
-    content = read_small_file(Path(path))
-    lines = [line.strip() for line in decode_text(content).replace("\x1a", "").split("\n")]
-    is_gpl = next((line for line in lines if line), "").lower().startswith("gimp palette")
+def _read_json(lines: list[str]) -> Iterator[Color]:
     try:
-        colors = list(
-            _read_ase(content) if content.startswith(b"ASEF") else (_read_gpl if is_gpl else _read_hex)(lines)
-        )
+        document = json.loads("\n".join(lines))
+        if document.get("format_version", JSON_VERSION) > JSON_VERSION:
+            raise _Damaged("it was written by a newer Segmenter")
+        return _read_hex([color["hex"] + "" for color in document["colors"]])
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise _Damaged('it is not JSON like {"colors": [{"hex": "#1f8a4c"}]}') from None
+
+
+def load_palette(path: str | os.PathLike[str]) -> Palette:
+    """Read a .gpl, .ase or .json file or a hex list, recognised by content. Order and repeats are kept."""
+    content = read_small_file(as_path(path))
+    lines = [line.strip() for line in decode_text(content).replace("\x1a", "").split("\n")]
+    first = next((line for line in lines if line), "").lower()
+    read_text = _read_gpl if first.startswith("gimp palette") else _read_json if first.startswith("{") else _read_hex
+    try:
+        colors = list(_read_ase(content) if content.startswith(b"ASEF") else read_text(lines))
         if not 0 < len(colors) <= MOST_COLORS:
             raise _Damaged(f"it holds {len(colors) or 'no'} colours")
     except _Damaged as cause:
         raise SegmenterError(
-            f"{path} cannot be read as a palette: {cause}. Save it as .gpl, .ase or a hex list."
+            f"{path} is no usable palette: {cause}. Mend that, or use a .gpl, .ase or hex list."
         ) from None
     return Palette(make_swatches(np.array(colors), np.zeros(len(colors))), _source=Path(path).absolute())

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from segmenter.imaging.color import image_to_lab
-from segmenter.imaging.picture import Picture
+from segmenter.imaging.picture import FAINT_ALPHA, Picture
 from segmenter.jit import helper, kernel
 from segmenter.regions.blends import RGB_CONTRAST, is_between
 from segmenter.regions.pieces import squared_gap
@@ -24,7 +24,7 @@ DUST_STEPS = 3
 """A speck is dust if nothing like it lies this many steps away."""
 SMALLEST_JUDGED = 48
 """In a picture with a shorter long side, every pixel is taken as meant."""
-_SOLID, _PATCH, _CALM, _FLAT = 1, 2, 4, 8
+_SOLID, _PATCH, _CALM, _FLAT, _RIM = 1, 2, 4, 8, 16
 _KIND = 16
 _OPAQUE = np.empty((0, 0), np.uint8)
 
@@ -37,6 +37,7 @@ class PixelSamples(NamedTuple):
     patch: np.ndarray  # with the same paint in most of the window
     calm: np.ndarray  # with no other paint in the window
     flat: np.ndarray  # with exactly this colour in most of the window
+    rim: np.ndarray  # with transparency in the window
 
     def where(self, chosen: np.ndarray) -> "PixelSamples":
         return PixelSamples(*(field[chosen] for field in self))
@@ -85,7 +86,13 @@ def _judge(rgb: Any, alpha: Any, places: Any, step: int, soft: Any, flags: Any) 
                     unrest = squared_gap(before, _at(rgb, alpha, y, x, -2 * down, -2 * right))
                     unrest += squared_gap(after, _at(rgb, alpha, y, x, 2 * down, 2 * right))
                     solid = unrest > 0.06 * squared_gap(before, after)
-        flags[i] = _SOLID * solid + _PATCH * (alike > 14) + _CALM * (alike == 25) + _FLAT * (same > 20)
+        rim = False
+        if len(alpha):
+            for v in (max(y - 3 * step, 0), y, min(y + 3 * step, len(alpha) - 1)):
+                for u in (max(x - 3 * step, 0), x, min(x + 3 * step, alpha.shape[1] - 1)):
+                    rim |= alpha[v, u] == 0
+        calm = alike == 25 and not rim
+        flags[i] = _SOLID * solid + _PATCH * (alike > 14) + _CALM * calm + _FLAT * (same > 20) + _RIM * rim
 
 
 def _places(opacity: np.ndarray | None, shape: tuple[int, int]) -> np.ndarray:
@@ -113,8 +120,9 @@ def take_samples(picture: Picture) -> PixelSamples:
         for_chunks(lambda a, b: _judge(picture.rgb, alpha, places[a:b], step, soft[a:b], flags[a:b]), len(rgb), 8192)
     weights = np.ones(len(rgb)) if picture.alpha is None else picture.alpha[places[:, 0], places[:, 1]].astype(float)
     lab = image_to_lab(soft[None])[0]
-    solid, *others = (flags & bit > 0 for bit in (_SOLID, _PATCH, _CALM, _FLAT))
+    solid, *others = (flags & bit > 0 for bit in (_SOLID, _PATCH, _CALM, _FLAT, _RIM))
     # Two specks side by side pass for a patch, so a colour that is mostly dust or blend is so everywhere.
     kinds = ((lab / _KIND).astype(np.int64) + 16) @ [1024, 32, 1]
     solid &= (np.bincount(kinds, solid) > 0.3 * np.bincount(kinds))[kinds]
+    solid &= weights >= weights.max() * FAINT_ALPHA / 255
     return PixelSamples(rgb, lab, weights / weights.sum(), solid, *others)

@@ -30,7 +30,9 @@ def select(picture: Picture, mask: np.ndarray | None, rect: Rectangle | None) ->
     alpha = picture.alpha
     if mask is not None:
         if np.shape(mask) != picture.shape:
-            raise SegmenterError(f"The mask has shape {np.shape(mask)}, the image {picture.shape}. Give them the same.")
+            raise SegmenterError(
+                f"The mask has shape {np.shape(mask)}, the image {picture.shape}. Pass an array like it."
+            )
         alpha = opacity(picture) * (np.asarray(mask) != 0)
     if alpha is not None and not alpha[box].any():
         raise SegmenterError("The mask or rectangle holds no visible pixel. Choose another part of the image.")

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from segmenter.jit import helper
-from segmenter.regions.cues import BINS, HISTOGRAMS
+from segmenter.regions.cues import BINS, CHROMA_GAIN, HISTOGRAMS
 from segmenter.regions.graph import Graph
 
 CUES = {
@@ -46,6 +46,10 @@ CUES = {
 FLOORS = np.array(list(CUES.values()), np.float32)
 TYPICAL_SIZE = 0.01
 """At this share of the image the weights have their stated values."""
+INK_BONUS = 8.0
+CRISP_EDGE = 3.0
+"""Photographs cannot teach that in artwork of mostly exact colours, or inks, an edge is meant however small it is.
+This is added for an ink's edge of at least so many CIELAB units a pixel."""
 WEIGHTS_FILE = Path(__file__).with_name("weights.json")
 f32 = np.float32
 
@@ -91,4 +95,10 @@ def link_cost(graph: Graph, link: int, weights: Any, cues: Any) -> Any:
     cost, size = f32(0), cues[0] - f32(np.log(TYPICAL_SIZE))
     for i in range(len(FLOORS)):
         cost += (weights[0, i] + size * weights[1, i]) * cues[i]
+    ink = max(graph.contents[graph.ends[link, 0], -1], graph.contents[graph.ends[link, 1], -1])
+    if ink > 0:
+        edge, gap = graph.edges[link, 0] + graph.edges[link, 1], np.exp(cues[12]) - FLOORS[12]
+        gap += f32(CHROMA_GAIN) * (np.exp(cues[13]) - FLOORS[13])
+        # Two pieces of one ink also have a strong edge between them where they pass a third, but no gap to match.
+        cost += f32(INK_BONUS) * ink * (min(edge / f32(CRISP_EDGE), f32(1)) * min(gap / (edge + f32(1)), f32(1))) ** 4
     return cost

@@ -18,7 +18,9 @@ class Graph(NamedTuple):
 
     areas: np.ndarray  # float32 (pieces,): shares of the visible image
     outlines: np.ndarray  # float32 (pieces,): the summed length of each piece's borders
-    contents: np.ndarray  # float32 (pieces, HISTOGRAMS * BINS + 3): histograms that each sum to 1, then mean L, a, b
+    contents: (
+        np.ndarray
+    )  # float32 (pieces, HISTOGRAMS * BINS + 4): histograms, mean L, a and b, and the share that is ink
     ends: np.ndarray  # int32 (links, 2): the two pieces
     lengths: np.ndarray  # float32 (links,)
     edges: np.ndarray  # float32 (links, channels): see `_edge_cues`

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from segmenter.imaging.color import to_lab, unpack
-from segmenter.imaging.picture import Picture
+from segmenter.imaging.picture import FAINT_ALPHA, Picture
 from segmenter.jit import kernel
 from segmenter.threads import for_rows
 
@@ -32,8 +32,7 @@ def _add_rows(labels: Any, rgb: Any, alpha: Any, sums: Any) -> None:
                 area = total = red = green = blue = 0
 
 
-def areas_and_means(labels: np.ndarray, picture: Picture, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return the pixel count and the mean sRGB colour, weighted by opacity, of labels below `count`."""
+def _sums(labels: np.ndarray, picture: Picture, count: int) -> np.ndarray:
     by_thread: dict[int, np.ndarray] = {}  # The sums are integers, so it does not matter who adds which rows.
 
     def work(top: int, bottom: int) -> None:
@@ -42,8 +41,31 @@ def areas_and_means(labels: np.ndarray, picture: Picture, count: int) -> tuple[n
         _add_rows(labels[top:bottom], picture.rgb[top:bottom], alpha, sums)
 
     for_rows(work, labels.shape)
-    sums = np.sum(list(by_thread.values()), axis=0)
+    return np.sum(list(by_thread.values()), axis=0)
+
+
+def areas_and_means(labels: np.ndarray, picture: Picture, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the pixel count and the mean sRGB colour, weighted by opacity, of labels below `count`."""
+    sums = _sums(labels, picture, count)
     return sums[:, 0], sums[:, 2:] / np.maximum(sums[:, 1:2], 1)
+
+
+def faint_joins(labels: np.ndarray, picture: Picture, groups: np.ndarray) -> np.ndarray:
+    """Pair each label whose whole group is all but invisible with the nearest label that is not, as (host, faint).
+
+    Resizing a logo leaves such ripples around it, and they must not use up the count of segments.
+    """
+    if picture.alpha is None:
+        return np.empty((0, 2), np.int32)
+    sums = _sums(labels, picture, len(groups))
+    faint = (np.bincount(groups, sums[:, 1]) < FAINT_ALPHA * np.bincount(groups, sums[:, 0]))[groups]
+    guests, hosts = np.flatnonzero(faint[1:]) + 1, np.flatnonzero(~faint[1:]) + 1
+    if not len(guests) or not len(hosts):
+        return np.empty((0, 2), np.int32)
+    from scipy.spatial import KDTree
+
+    places = centroids_and_boxes(labels, len(groups))[0]
+    return np.stack([hosts[KDTree(places[hosts]).query(places[guests])[1]], guests], axis=1).astype(np.int32)
 
 
 @kernel

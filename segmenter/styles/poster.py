@@ -12,9 +12,9 @@ from segmenter.imaging.pyramid import opacity, sample
 from segmenter.regions.blends import count_blends
 from segmenter.regions.borders import resample
 from segmenter.regions.graph import touching
-from segmenter.regions.measure import areas_and_means, flat_colors, prefer_flat
+from segmenter.regions.measure import areas_and_means, faint_joins, flat_colors, prefer_flat
 from segmenter.regions.pieces import relabel
-from segmenter.regions.tree import Tree, complete_by_color
+from segmenter.regions.tree import Tree, complete_by_color, join
 from segmenter.regions.voting import label_pixels
 from segmenter.settings import STYLE_BANDWIDTHS, Settings
 from segmenter.styles.analysis import Analysis, Detail, FeatureModes, find_modes
@@ -91,5 +91,8 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
     colors = prefer_flat(to_rgb(np.vstack([np.zeros(3), clusters.modes[:, 2:]])[won]), flat)
     blends = count_blends(pieces, picture.rgb, np.append(False, areas[1:] < LARGEST_HALO * areas[1:].sum()))
     tidying = _tidying_joins(pieces, colors, flat, blends > HALO_SHARE * areas)
+    groups = join(tidying, count)
+    faint = faint_joins(pieces, picture, groups)
+    tidying = np.concatenate([tidying, faint[np.unique(groups[faint[:, 1]], return_index=True)[1]]])
     tree = Tree(complete_by_color(tidying, colors, areas), count - 1 - len(tidying))
     return Analysis(picture, pieces, areas, colors, tree, modes, _most_served(settings, modes))

@@ -6,19 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from segmenter import progress
-from segmenter.imaging.color import image_to_lab, to_lab
-from segmenter.imaging.picture import Picture
+from segmenter.imaging.color import image_to_lab, to_lab, unpack
+from segmenter.imaging.picture import FAINT_ALPHA, Picture
 from segmenter.imaging.pyramid import blur, filled, opacity, pyramid, scaled_shape
+from segmenter.modes.ridgelines import squared_distances
 from segmenter.regions.bands import form_bands
 from segmenter.regions.blends import mark_blends
 from segmenter.regions.borders import enlarge, settle
 from segmenter.regions.cost import load_weights
 from segmenter.regions.cues import find_cues
 from segmenter.regions.graph import Graph, build_graph, histograms
-from segmenter.regions.measure import areas_and_means, flat_colors, prefer_flat
+from segmenter.regions.measure import areas_and_means, faint_joins, flat_colors, prefer_flat
 from segmenter.regions.merging import merge_neighbours
 from segmenter.regions.pieces import components, make_pieces
-from segmenter.regions.tree import Tree, complete_by_color
+from segmenter.regions.tree import Tree, complete_by_color, join
 from segmenter.settings import STYLE_BANDWIDTHS, Settings
 from segmenter.styles.analysis import Analysis, Detail, FeatureModes, find_modes
 from segmenter.threads import meanwhile
@@ -32,6 +33,7 @@ PRE_BLUR = 0.7
 LEAST_AREA = 16
 """In pixels. Smaller pieces dissolve into their neighbours."""
 DETAIL = Detail(usual_cell=1.5, finest_cell=1.5, reach=2.0, pairs=2e7)
+INK_TOLERANCE = 12.0
 BAND_TOLERANCE = 0.3
 """In range bandwidths. Touching pieces this close in colour are one band; less in a picture of low contrast."""
 
@@ -58,6 +60,14 @@ def _part_islands(pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return parts, parents
 
 
+def _is_ink(lab: np.ndarray, flat: np.ndarray, areas: np.ndarray) -> np.ndarray:
+    """In artwork of mostly exact colours, mark the pieces that have one, or are too thin to but come close to one."""
+    if areas[flat >= 0].sum() <= areas[1:].sum() / 2:
+        return np.zeros(len(flat), np.bool_)
+    inks = to_lab(unpack(np.unique(flat[flat >= 0])[:256]))
+    return (flat >= 0) | (squared_distances(lab, inks).min(axis=1) < INK_TOLERANCE**2)
+
+
 def find_pieces(picture: Picture, settings: Settings) -> Pieces:
     """Return the finest segmentation at full size, and its graph."""
     default_spatial, default_color = STYLE_BANDWIDTHS["regions"]
@@ -74,6 +84,8 @@ def find_pieces(picture: Picture, settings: Settings) -> Pieces:
         with progress.stage(0.1, 0.4, "Finding modes"):
             modes = find_modes(blurred, alpha, settings, spatial, color, DETAIL)
         blends, cues = surveyed()
+    if picture.alpha is not None:
+        blends |= alpha < FAINT_ALPHA / 255 * alpha.max()
     with progress.stage(0.4, 0.9, "Settling borders"):
         labels = make_pieces(modes.pixel_labels(), lab, blends, LEAST_AREA * fine**2, color)
         contrast = float(np.linalg.norm(modes.cells.points[:, 2:].std(axis=0)))
@@ -85,7 +97,8 @@ def find_pieces(picture: Picture, settings: Settings) -> Pieces:
             labels, parents = _part_islands(labels)
             contents, flat = contents[parents], flat[parents]
     areas, means = areas_and_means(labels, picture, len(flat))
-    graph = build_graph(labels, areas, np.hstack([contents, to_lab(means)]), cues, unit)
+    inked = _is_ink(to_lab(means), flat, areas)
+    graph = build_graph(labels, areas, np.column_stack([contents, to_lab(means), inked]), cues, unit)
     return Pieces(labels, areas, prefer_flat(means, flat), graph, modes)
 
 
@@ -94,6 +107,9 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
     weights, cut_height = load_weights()
     with progress.stage(0.9, 1, "Joining regions"):
         pairs, heights = merge_neighbours(pieces.graph, weights)
-    natural = len(pieces.areas) - 1 - int(np.searchsorted(heights, cut_height))
+    early = faint_joins(pieces.labels, picture, join(pairs, len(pieces.areas)))
+    kept = ~np.isin(pairs[:, 0], early[:, 1])
+    natural = len(pieces.areas) - 1 - len(early) - int(np.searchsorted(heights[kept], cut_height))
+    pairs = np.concatenate([early, pairs[kept]])
     tree = Tree(complete_by_color(pairs, pieces.colors, pieces.areas), natural)
     return Analysis(picture, pieces.labels, pieces.areas, pieces.colors, tree, pieces.modes)
