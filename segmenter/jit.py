@@ -52,6 +52,23 @@ def _fingerprint(module: str) -> str:
     return hashlib.sha256(source + "".join(_fingerprint(name.decode()) for name in imported).encode()).hexdigest()[:16]
 
 
+def _quick_to_load(dispatcher: Any) -> Any:
+    """Before it loads cached code, numba imports its whole compiler and SciPy's linear algebra, which takes longer
+    than segmenting a photograph. Kernels that never allocate need none of that, so that step is skipped."""
+    cache = getattr(dispatcher, "_cache", None)
+    if cache is not None and hasattr(cache, "_load_overload"):
+        usual = cache.load_overload
+
+        def load(signature: Any, context: Any) -> Any:
+            try:
+                return cache._load_overload(signature, context)
+            except OSError:
+                return usual(signature, context)
+
+        cache.load_overload = load
+    return dispatcher
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a loop that Python calls. Under fastmath, infinities and NaNs must not reach it."""
     folder = cache_folder()
@@ -60,7 +77,7 @@ def kernel(function: Callable[..., Any]) -> Any:
     with _config_lock:
         before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder / _fingerprint(function.__module__))
         try:
-            return numba.njit(cache=True, **_OPTIONS)(function)
+            return _quick_to_load(numba.njit(cache=True, **_OPTIONS)(function))
         finally:
             numba.config.CACHE_DIR = before
 
