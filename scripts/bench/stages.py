@@ -17,7 +17,7 @@ STAGES = {
     "cues": ["find_cues", "mark_blends"],
     "pieces": ["make_pieces"],
     "bands": ["form_bands"],
-    "graph": ["histograms", "build_graph"],
+    "graph": ["histograms", "link_pieces", "build_graph"],
     "merge tree": ["merge_neighbours"],
     "cut and filter": ["cut"],
 }

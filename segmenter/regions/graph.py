@@ -117,9 +117,13 @@ def histograms(pieces: np.ndarray, count: int, cues: Cues, alpha: np.ndarray) ->
     return smooth.reshape(count, -1) / np.maximum(counts[:, 0].sum(axis=1, keepdims=True), 1)
 
 
-def build_graph(pieces: np.ndarray, areas: np.ndarray, contents: np.ndarray, cues: Cues, unit: float) -> Graph:
+def link_pieces(pieces: np.ndarray, count: int, cues: Cues) -> tuple[np.ndarray, np.ndarray]:
     """Link the pieces of the full-size map, so that whatever the tree joins really touches there."""
-    ends, sums = _borders(pieces, len(areas), cues.sharp, cues.soft)
+    return _borders(pieces, count, cues.sharp, cues.soft)
+
+
+def build_graph(areas: np.ndarray, contents: np.ndarray, ends: np.ndarray, sums: np.ndarray, unit: float) -> Graph:
+    """`ends` and `sums` come from `link_pieces`."""
     visible = float(areas[1:].sum())
     lengths = sums[:, 0] / visible**0.5
     outlines = np.bincount(ends.ravel(), lengths.repeat(2), len(areas))

@@ -12,6 +12,7 @@ from segmenter.imaging.picture import Picture
 from segmenter.methods import METHOD_OPTIONS, METHODS
 from segmenter.modes.cloud import Cloud, make_cloud
 from segmenter.modes.clustering import Clustering, seek
+from segmenter.regions.pieces import relabel
 from segmenter.settings import Settings
 
 EXACT_REACH = 5.0
@@ -32,7 +33,7 @@ class FeatureModes:
 
     def pixel_labels(self) -> np.ndarray:
         """Return each working pixel's cluster from 1, or 0 where it is transparent."""
-        return np.append(self.clusters.labels + 1, 0).astype(np.int32)[self.cells.index]
+        return relabel(self.cells.index + 1, np.append(0, self.clusters.labels + 1))
 
 
 class Cuttable(Protocol):

@@ -15,7 +15,7 @@ from segmenter.regions.blends import mark_blends
 from segmenter.regions.borders import enlarge, settle
 from segmenter.regions.cost import load_weights
 from segmenter.regions.cues import find_cues
-from segmenter.regions.graph import Graph, build_graph, histograms
+from segmenter.regions.graph import Graph, build_graph, histograms, link_pieces
 from segmenter.regions.measure import areas_and_means, faint_joins, flat_colors, prefer_flat
 from segmenter.regions.merging import merge_neighbours
 from segmenter.regions.pieces import components, make_pieces
@@ -80,25 +80,31 @@ def find_pieces(picture: Picture, settings: Settings) -> Pieces:
     unit = max(max(alpha.shape) / REFERENCE_SIDE, 0.3)
     fine = min(unit, 1.0)
     blurred = blur(lab, PRE_BLUR * fine)
-    with meanwhile(lambda: (mark_blends(lab), find_cues(lab, blurred, unit))) as surveyed:
-        with progress.stage(0.1, 0.4, "Finding modes"):
-            modes = find_modes(blurred, alpha, settings, spatial, color, DETAIL)
-        blends, cues = surveyed()
+    with meanwhile(lambda: (mark_blends(lab), blur(rgb, fine))) as prepared, progress.stage(0.1, 0.4, "Finding modes"):
+        modes = find_modes(blurred, alpha, settings, spatial, color, DETAIL)
+        blends, soft_rgb = prepared()
     if picture.alpha is not None:
         blends |= alpha < FAINT_ALPHA / 255 * alpha.max()
-    with progress.stage(0.4, 0.9, "Settling borders"):
-        labels = make_pieces(modes.pixel_labels(), lab, blends, LEAST_AREA * fine**2, color)
+    # Making pieces is serial, which leaves a core for the cues.
+    with meanwhile(lambda: find_cues(lab, blurred, unit)) as surveyed, progress.stage(0.4, 0.5, "Settling borders"):
+        small = make_pieces(modes.pixel_labels(), lab, blends, LEAST_AREA * fine**2, color)
         contrast = float(np.linalg.norm(modes.cells.points[:, 2:].std(axis=0)))
-        count = form_bands(labels, lab, blends, blur(rgb, fine), min(BAND_TOLERANCE * color, contrast / 8) + 0.01)
-        settle(labels, rgb, count, passes=1, stride=1)
-        contents, flat = histograms(labels, count, cues, alpha), flat_colors(labels, rgb, count)
-        labels = enlarge(labels, levels, count)
+        count = form_bands(small, lab, blends, soft_rgb, min(BAND_TOLERANCE * color, contrast / 8) + 0.01)
+        settle(small, rgb, count, passes=1, stride=1)
+        cues = surveyed()
+    with (
+        meanwhile(lambda: (histograms(small, count, cues, alpha), flat_colors(small, rgb, count))) as described,
+        progress.stage(0.5, 0.9, "Settling borders"),
+    ):
+        labels, parents = enlarge(small, levels, count), np.arange(count, dtype=np.int32)
         if picture.alpha is not None and len(levels) > 1:
             labels, parents = _part_islands(labels)
-            contents, flat = contents[parents], flat[parents]
-    areas, means = areas_and_means(labels, picture, len(flat))
-    inked = _is_ink(to_lab(means), flat, areas)
-    graph = build_graph(labels, areas, np.column_stack([contents, to_lab(means), inked]), cues, unit)
+        areas, means = areas_and_means(labels, picture, len(parents))
+        links = link_pieces(labels, len(parents), cues)
+        contents, flat = (values[parents] for values in described())
+    graph = build_graph(
+        areas, np.column_stack([contents, to_lab(means), _is_ink(to_lab(means), flat, areas)]), *links, unit
+    )
     return Pieces(labels, areas, prefer_flat(means, flat), graph, modes)
 
 
