@@ -11,6 +11,7 @@ import argparse
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
+import cv2
 import numba
 import numpy as np
 from bench.bsds_fast import Overlaps, overlaps, scores_at
@@ -141,6 +142,11 @@ def evolve(
     return as_weights(state), state[-1]
 
 
+def grey_cut(weights: np.ndarray, cut: float) -> float:
+    greys = [(cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY), truths) for rgb, truths in scorer("bsds").cases("train")]
+    return best_cut([prepare(np.dstack([grey] * 3), truths) for grey, truths in greys], weights, cut - 0.7)
+
+
 def report(name: str, splits: dict[str, list[Case]], weights: np.ndarray, cut: float) -> None:
     figures = (f"{split} {scores(cases, weights, np.array([cut]))[0].round(3)}" for split, cases in splits.items())
     print(f"{name}: covering, PRI, VI on", "; ".join(figures), flush=True)
@@ -173,7 +179,8 @@ def main() -> None:
         report("evolution", splits, weights, cut)
     if not arguments.hold_out:
         lines = [f'    "{name}": [{a:.5f}, {b:.5f}]' for name, (a, b) in zip(CUES, weights.T, strict=True)]
-        text = f'{{\n  "cut": {cut:.4f},\n  "weights": {{\n' + ",\n".join(lines) + "\n  }\n}\n"
+        cuts = f'{{"colour": {cut:.4f}, "grey": {grey_cut(weights, cut):.4f}}}'
+        text = f'{{\n  "cuts": {cuts},\n  "weights": {{\n' + ",\n".join(lines) + "\n  }\n}\n"
         WEIGHTS_FILE.write_text(text, encoding="utf-8")
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PyQt6.QtCore import QByteArray, QMimeData, Qt
+from PyQt6.QtCore import QByteArray, QEvent, QMimeData, Qt
 from PyQt6.QtGui import QImage
 from PyQt6.QtWidgets import (
     QApplication,
@@ -174,6 +174,14 @@ class Window(QMainWindow):
     def set_theme(self, name: str) -> None:
         self.preferences.put("theme", name)
         apply_theme(name)
+
+    def changeEvent(self, event: Any) -> None:
+        """A widget with a style sheet keeps the old theme's colours until the sheet is set again."""
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange:
+            for widget in self.findChildren(QWidget):
+                if widget.styleSheet():
+                    widget.setStyleSheet(widget.styleSheet())
 
     def show_fault(self, kind: type[BaseException], error: BaseException, trace: Any) -> None:
         traceback.print_exception(kind, error, trace)

@@ -104,7 +104,8 @@ def sweep(
     reach: float = 6.0,
 ) -> BandwidthChoice:
     """Try a falling grid until there are more than `most` clusters."""
-    judge, rows = _Judge(points, weights), []
+    judge = _Judge(points, weights)
+    rows: list[list[float]] = []
     for done, bandwidth in enumerate(grid):
         with reporting.stage(done / len(grid), (done + 1) / len(grid)):
             found = seek(

@@ -53,7 +53,7 @@ class Line:
         nearest = np.interp(sloped[turns], places, np.arange(len(places))).round().astype(np.int64)
         return tuple(
             self.values[nearest] + (sloped[turns + side] - places[nearest]) * bandwidth / _BINS for side in (0, 1)
-        )  # type: ignore[return-value]
+        )
 
     def count(self, bandwidth: float) -> int:
         return len(self._slopes(bandwidth)[0])

@@ -55,10 +55,13 @@ f32 = np.float32
 
 
 @functools.cache
-def load_weights() -> tuple[np.ndarray, float]:
-    """Return the weights (2, cues) and their slopes, and the height of the default cut; from scripts/tune_tree.py."""
+def load_weights() -> tuple[np.ndarray, dict[str, float]]:
+    """Return the weights and their slopes (2, cues), and the default cut's heights; from scripts/tune_tree.py.
+
+    Without colour every border is cheaper, so a grey picture has a height of its own.
+    """
     stored = json.loads(WEIGHTS_FILE.read_text(encoding="utf-8"))
-    return np.array([stored["weights"][name] for name in CUES], f32).T.copy(), stored["cut"]
+    return np.array([stored["weights"][name] for name in CUES], f32).T.copy(), stored["cuts"]
 
 
 @helper

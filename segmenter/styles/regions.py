@@ -33,7 +33,9 @@ PRE_BLUR = 0.7
 LEAST_AREA = 16
 """In pixels. Smaller pieces dissolve into their neighbours."""
 DETAIL = Detail(usual_cell=1.5, finest_cell=1.5, reach=2.0, pairs=2e7)
+GREY_CHROMA = 5.0
 INK_TOLERANCE = 12.0
+"""In CIELAB units: the range of a and b in a grey picture, and the gap between a thin stroke and its ink."""
 BAND_TOLERANCE = 0.3
 """In range bandwidths. Touching pieces this close in colour are one band; less in a picture of low contrast."""
 
@@ -110,7 +112,8 @@ def find_pieces(picture: Picture, settings: Settings) -> Pieces:
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
     pieces = find_pieces(picture, settings)
-    weights, cut_height = load_weights()
+    weights, cuts = load_weights()
+    cut_height = cuts["grey" if np.ptp(pieces.modes.cells.points[:, 3:], axis=0).max() < GREY_CHROMA else "colour"]
     with progress.stage(0.9, 1, "Joining regions"):
         pairs, heights = merge_neighbours(pieces.graph, weights)
     early = faint_joins(pieces.labels, picture, join(pairs, len(pieces.areas)))
