@@ -77,6 +77,7 @@ def test_borders_in_a_slow_gradient_follow_the_colour():
     y, x = np.indices((321, 481))
     level = (0.8 * x + 0.6 * y) / 3 + 30
     result = segmenter.segment(level.astype(np.uint8), segments=2)
+    assert result.cut(6).areas.min() > 1000
     assert np.std(level[edges(result.labels)]) * 3 < 1.5  # In pixels. Stairs of one cell give over 2.
 
 

@@ -42,22 +42,24 @@ def mark_blends(lab: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _count(labels: Any, rgb: Any, suspects: Any, counts: Any) -> None:
+def _count(labels: Any, rgb: Any, suspects: Any, soft: int, counts: Any) -> None:
     height, width = labels.shape
     for y in range(height):
         for x in range(width):
             if suspects[np.uint32(labels[y, x])]:
-                sides, blend = four_neighbours(y, x, height, width), False
-                for before, after in ((sides[0], sides[2]), (sides[1], sides[3])):
-                    if labels[before] and labels[after]:
-                        blend |= is_between(rgb[before], rgb[y, x], rgb[after], RGB_CONTRAST)
+                blend = False
+                for down, right in ((0, 1), (1, 0), (0, soft), (soft, 0)):
+                    before = max(y - down, 0), max(x - right, 0)
+                    after = min(y + down, height - 1), min(x + right, width - 1)
+                    if not blend and labels[before] and labels[after]:
+                        blend = is_between(rgb[before], rgb[y, x], rgb[after], RGB_CONTRAST)
                 counts[labels[y, x]] += blend
 
 
 def count_blends(labels: np.ndarray, rgb: np.ndarray, suspects: np.ndarray) -> np.ndarray:
-    """Return how many pixels of each suspect label are blends."""
+    """Return how many pixels of each suspect label are blends, on crisp edges or on a large picture's softer ones."""
     counts = np.zeros(len(suspects), np.int64)
-    _count(labels, rgb, suspects, counts)
+    _count(labels, rgb, suspects, max(1, max(labels.shape) // 400), counts)
     return counts
 
 
