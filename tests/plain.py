@@ -73,7 +73,7 @@ def link_costs(graph, weights):
     colour = [chi_squared, chi_squared.sum(axis=1), abs(gap[:, 0]), np.hypot(gap[:, 1], gap[:, 2])]
     logs = np.log(np.column_stack([*shape, *colour, graph.edges]) + cost.FLOORS)
     edge, step = graph.edges[:, :2].sum(axis=1), colour[2] + cues.CHROMA_GAIN * colour[3]
-    speck = np.minimum(logs[:, 0] - np.log(cost.TYPICAL_SIZE), 0) * np.maximum(1 - edge / cost.FAINT_EDGE, 0)
+    speck = (logs[:, 0] - np.log(0.25)) * np.maximum(1 - edge / cost.FAINT_EDGE, 0)
     ink = np.maximum(graph.contents[a, -1], graph.contents[b, -1])
     ink *= (np.minimum(edge / cost.CRISP_EDGE, 1) * np.minimum(step / (edge + 1), 1)) ** 4
     return (

@@ -49,7 +49,7 @@ TYPICAL_SIZE = 0.01
 SPECK_PULL = 2.0
 FAINT_EDGE = 1.0
 """Photographs have few borders fainter than this, and there the learned weights would let specks outlast the bands of
-a gradient. So small regions get this much more pull, for each factor of e below the typical size."""
+a gradient. So small regions get this much more pull, for each factor of e below two halves of the image."""
 INK_BONUS = 8.0
 CRISP_EDGE = 3.0
 """Photographs cannot teach that in artwork of mostly exact colours, or inks, an edge is meant however small it is.
@@ -104,7 +104,7 @@ def link_cost(graph: Graph, link: int, weights: Any, cues: Any) -> Any:
         cost += (weights[0, i] + size * weights[1, i]) * cues[i]
     ink = max(graph.contents[graph.ends[link, 0], -1], graph.contents[graph.ends[link, 1], -1])
     edge = graph.edges[link, 0] + graph.edges[link, 1]
-    cost += f32(SPECK_PULL) * min(size, f32(0)) * max(f32(1) - edge / f32(FAINT_EDGE), f32(0))
+    cost += f32(SPECK_PULL) * (cues[0] - f32(np.log(0.25))) * max(f32(1) - edge / f32(FAINT_EDGE), f32(0))
     if ink > 0:
         gap = np.exp(cues[12]) - FLOORS[12] + f32(CHROMA_GAIN) * (np.exp(cues[13]) - FLOORS[13])
         # Two pieces of one ink also have a strong edge between them where they pass a third, but no gap to match.
