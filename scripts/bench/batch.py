@@ -1,7 +1,10 @@
 """Whole processes on the 300 BSDS500 images, files written."""
 
+import shutil
 import tempfile
 from pathlib import Path
+
+from PIL import Image
 
 from bench.common import data, measured_command, python, seconds, show
 
@@ -17,7 +20,7 @@ def run() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         python("-m", "segmenter", "segment", next(images.rglob("*.jpg")), "-o", folder / "warm")
-        first, peak = measured_command("batch", images, "-r", "-o", folder / "a", "--jobs", 2)
+        first, _ = measured_command("batch", images, "-r", "-o", folder / "a", "--jobs", 2)
         again, _ = measured_command("batch", images, "-r", "-o", folder / "a")
         single, _ = measured_command("batch", images, "-r", "-o", folder / "b", "--jobs", 1, SEGMENTER_THREADS="1")
         plain = seconds(lambda: python("-c", PLAIN_SCRIPT, images, folder / "warm"))
@@ -30,11 +33,12 @@ def run() -> None:
         show("two jobs against one on one thread", round(single / first, 2), ">= 1.7", f"against {single:.1f} s")
         show("nothing to do, as a share of the first run", round(again / first, 3), "<= 0.2", f"{again:.2f} s")
         show("kB written for an image", round(sum(path.stat().st_size for path in (folder / "a").rglob("*.*")) / 3e5))
-        (folder / "many").mkdir()
-        for path in images.rglob("*.jpg"):
-            for copy in range(10):
-                (folder / "many" / f"{copy}-{path.name}").symlink_to(path)
-        time, later = measured_command("batch", folder / "many", "-o", folder / "c", "--jobs", 2)
-        show(
-            "peak memory at 3,000 images against 300", round(later / peak, 2), "<= 1.1", f"{later:.0f} MB, {time:.0f} s"
-        )
+        # Small images, since it is their number that must not cost memory.
+        small, peaks = folder / "small.jpg", []
+        Image.open(next(images.rglob("*.jpg"))).reduce(8).save(small)
+        for count in (300, 3000):
+            (folder / str(count)).mkdir()
+            for copy in range(count):
+                shutil.copy(small, folder / str(count) / f"{copy}.jpg")
+            peaks.append(measured_command("batch", folder / str(count), "-o", folder / f"out{count}", "--jobs", 2)[1])
+        show("peak memory at 3,000 images against 300", round(peaks[1] / peaks[0], 2), "<= 1.1", f"{peaks[1]:.0f} MB")

@@ -86,12 +86,11 @@ class LocalExecutor:
         return self._sized[1]
 
     def try_start(self, task: Task) -> bool:
-        if len(self._busy) == self._jobs:
+        need = self._need(task)  # Even when all are busy, so that the header is read by the time one is free.
+        spare = self._memory - self._jobs * WORKER_BYTES - sum(taken for _, taken in self._busy.values())
+        if len(self._busy) == self._jobs or (self._busy and need > spare):
             return False
-        spare = self._memory - self._jobs * WORKER_BYTES - sum(need for _, need in self._busy.values())
-        if self._busy and self._need(task) > spare:
-            return False
-        self._send(task, self._need(task))
+        self._send(task, need)
         return True
 
     def _send(self, task: Task, need: float) -> None:

@@ -65,14 +65,15 @@ def _pace(done: int, total: int, seconds: float) -> str:
 
 def _execute(executor: Executor, tasks: list[Task]) -> Iterator[Record]:
     started, sent, done = time.monotonic(), 0, 0
+    ended: list[Record] = []
     while done < len(tasks):
         while sent < len(tasks) and executor.try_start(tasks[sent]):
             # Its files are about to change, so a run that is stopped now must not trust the old record.
             record_path(tasks[sent].job.output, tasks[sent].file).unlink(missing_ok=True)
             sent += 1
-        records = executor.collect(0.2)
-        done += len(records)
-        yield from records
+        yield from ended  # Only now, so that no worker waits while records are saved.
+        done += len(ended)
+        ended = executor.collect(0.2) if done < len(tasks) else []
         reporting.report(done / len(tasks), _pace(done, len(tasks), time.monotonic() - started))
 
 
