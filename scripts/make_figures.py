@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 import segmenter
-from segmenter.methods import METHODS
+from segmenter.settings.methods import METHODS
 
 ROOT = Path(__file__).resolve().parents[1]
 FONT = ImageFont.load_default(15)

@@ -24,9 +24,9 @@ from segmenter.regions.cost import CUES, TYPICAL_SIZE, WEIGHTS_FILE, measure_lin
 from segmenter.regions.graph import Graph
 from segmenter.regions.merging import merge_neighbours
 from segmenter.regions.tree import join
-from segmenter.settings import make_settings
+from segmenter.runtime.threads import core_count
+from segmenter.settings.segmentation import make_settings
 from segmenter.styles.regions import find_pieces
-from segmenter.threads import core_count
 
 SNAPSHOTS = (500, 250, 120, 60, 40, 28, 20, 14, 10, 7, 5, 3)
 """Numbers of regions at which borders are sampled."""

@@ -7,9 +7,9 @@ from typing import Any
 from segmenter.errors import warn_each
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import ImageLike, as_picture
-from segmenter.progress import Listener, stage, watched_by
 from segmenter.result import Segmentation, cut
-from segmenter.settings import Settings, make_settings
+from segmenter.runtime.progress import Listener, stage, watched_by
+from segmenter.settings.segmentation import Settings, make_settings
 from segmenter.styles.analysis import Analysis
 from segmenter.styles.auto_bandwidth import choose_bandwidth
 

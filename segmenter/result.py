@@ -11,7 +11,7 @@ from segmenter.modes.cloud import falling_weight
 from segmenter.regions.majority import remove_halos, smooth_segments
 from segmenter.regions.measure import areas_and_means, commonest_colors
 from segmenter.regions.pieces import relabel
-from segmenter.settings import SEGMENTS, Settings
+from segmenter.settings.segmentation import SEGMENTS, Settings
 from segmenter.styles.analysis import Analysis
 
 MOST_16_BIT = 65535

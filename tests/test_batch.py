@@ -21,7 +21,7 @@ from segmenter.batch import cluster, local, report
 from segmenter.batch.scanning import scan
 from segmenter.batch.state import Record, load_record, record_path
 from segmenter.batch.task import Job, Task
-from segmenter.settings import make_settings
+from segmenter.settings.segmentation import make_settings
 from tests.conftest import ROOT, command
 
 POSIX = pytest.mark.skipif(os.name == "nt", reason="needs signals and links")

@@ -15,8 +15,8 @@ from segmenter.gui import dialogs
 from segmenter.gui.viewport import from_qimage, to_qimage
 from segmenter.gui.views import VIEWS
 from segmenter.gui.window import Window
-from segmenter.methods import METHODS
-from segmenter.palette_settings import PALETTE_FORMATS
+from segmenter.settings.methods import METHODS
+from segmenter.settings.palette import PALETTE_FORMATS
 from tests.conftest import run_command
 from tests.scenes import stripes
 

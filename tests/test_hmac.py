@@ -5,7 +5,7 @@ import pytest
 
 import segmenter
 from segmenter import modes
-from segmenter.modes.absorbing import Merger
+from segmenter.modes.cluster_merging import Merger
 from tests import plain
 from tests.scenes import agreement, blobs
 

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 import segmenter
 from segmenter import modes
 from segmenter.imaging.color import image_to_lab
-from segmenter.methods import METHODS
+from segmenter.settings.methods import METHODS
 from tests import plain
 from tests.scenes import agreement, blobs, flat_shapes, stripes
 from tests.test_segment import check

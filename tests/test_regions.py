@@ -15,8 +15,8 @@ from segmenter.regions.graph import Graph, touching
 from segmenter.regions.measure import areas_and_means, centroids_and_boxes
 from segmenter.regions.merging import merge_neighbours
 from segmenter.regions.pieces import components
-from segmenter.regions.voting import VOTE_WIDTH, WEIGHT_POWER, label_pixels
-from segmenter.settings import make_settings
+from segmenter.regions.pixel_labels import VOTE_WIDTH, WEIGHT_POWER, label_pixels
+from segmenter.settings.segmentation import make_settings
 from segmenter.styles.regions import find_pieces
 from tests import plain
 from tests.scenes import agreement

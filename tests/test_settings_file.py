@@ -4,8 +4,8 @@ import math
 import pytest
 
 import segmenter
-from segmenter.settings import changed, make_settings
-from segmenter.settings_file import read_settings, settings_document
+from segmenter.settings.files import read_settings, settings_document
+from segmenter.settings.segmentation import changed, make_settings
 from tests.conftest import ROOT
 from tests.scenes import damaged
 

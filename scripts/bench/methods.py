@@ -9,10 +9,10 @@ from sklearn.cluster import MeanShift
 import segmenter
 from bench.common import mean_seconds, opencv, photographs, seconds, show, show_speedup
 from segmenter import modes
-from segmenter.methods import METHODS
 from segmenter.modes.climbing import climb, distinct_modes
 from segmenter.modes.cloud import make_cloud
 from segmenter.modes.density import estimate
+from segmenter.settings.methods import METHODS
 from tests.scenes import agreement
 
 SETTINGS = {"style": "poster", "spatial_bandwidth": 0.1, "range_bandwidth": 8, "smooth": 0}

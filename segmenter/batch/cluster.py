@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 import segmenter
-from segmenter import progress
 from segmenter.batch.state import STATE_FOLDER, Record
 from segmenter.batch.task import Task, process
 from segmenter.errors import SegmenterError, reason
 from segmenter.export.files import write_files
+from segmenter.runtime import progress
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 60

@@ -14,8 +14,8 @@ from typing import Any
 import segmenter
 from segmenter.batch.state import Record
 from segmenter.batch.task import Task
-from segmenter.progress import notices
-from segmenter.threads import thread_count
+from segmenter.runtime.progress import notices
+from segmenter.runtime.threads import thread_count
 
 WORKER_BYTES = 400e6
 PIXEL_BYTES = 30

@@ -12,7 +12,7 @@ from segmenter.batch.state import THUMBNAIL_FOLDER, Record
 from segmenter.batch.task import thumbnail_path
 from segmenter.export.files import write_files
 from segmenter.export.spreadsheets import csv_line
-from segmenter.palette_settings import percent
+from segmenter.settings.palette import percent
 
 PAGE_IMAGES = 1000
 _STYLE = """

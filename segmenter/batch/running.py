@@ -9,16 +9,17 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any, Protocol
 
-from segmenter import progress as reporting
 from segmenter.batch.report import write_report
 from segmenter.batch.scanning import scan
 from segmenter.batch.state import Record, exclusive, is_intact, load_record, record_path, save_record, stamp_of, sweep
 from segmenter.batch.task import Job, Task
 from segmenter.errors import SegmenterError, SettingError, as_path
-from segmenter.options import Option
-from segmenter.palette_settings import make_palette_settings, palette_suffix
-from segmenter.settings import MAX_MEGAPIXELS, USUAL_EXPORTS, check_exports, listed, make_settings
-from segmenter.threads import thread_count
+from segmenter.runtime import progress as reporting
+from segmenter.runtime.threads import thread_count
+from segmenter.settings.exports import USUAL_EXPORTS, check_exports, listed
+from segmenter.settings.options import Option
+from segmenter.settings.palette import make_palette_settings, palette_suffix
+from segmenter.settings.segmentation import MAX_MEGAPIXELS, make_settings
 
 JOBS = Option("jobs", "Jobs", int, None, "Images at a time. Left out, one for each core.", 1, 1024)
 

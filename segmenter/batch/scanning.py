@@ -10,8 +10,8 @@ from pathlib import Path
 from segmenter.batch.state import STATE_FOLDER, THUMBNAIL_FOLDER
 from segmenter.errors import SegmenterError, reason
 from segmenter.imaging.formats import HEAD_BYTES, SUFFIXES, recognise
-from segmenter.palette_settings import PALETTE_FORMATS
-from segmenter.settings import EXPORTS
+from segmenter.settings.exports import EXPORTS
+from segmenter.settings.palette import PALETTE_FORMATS
 
 _ENDINGS = [export.ending for export in EXPORTS.values()] + [f".palette{suffix}" for suffix in PALETTE_FORMATS]
 _LONGEST_NAME_BYTES = 220

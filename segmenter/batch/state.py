@@ -11,9 +11,9 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
-from segmenter import progress
 from segmenter.errors import SegmenterError
 from segmenter.export.files import PARTIAL_SUFFIX, check_writable, write_files
+from segmenter.runtime import progress
 
 STATE_FOLDER = ".segmenter"
 THUMBNAIL_FOLDER = "index_files"

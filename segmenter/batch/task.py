@@ -8,9 +8,9 @@ from typing import Any
 
 from segmenter.batch.state import THUMBNAIL_FOLDER, Record, key_of, stamp_of
 from segmenter.errors import SegmenterError, reason
-from segmenter.palette_settings import PaletteSettings
-from segmenter.settings import Settings
-from segmenter.settings_file import settings_document
+from segmenter.settings.files import settings_document
+from segmenter.settings.palette import PaletteSettings
+from segmenter.settings.segmentation import Settings
 
 THUMBNAIL_SIDE = 320
 

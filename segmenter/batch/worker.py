@@ -9,7 +9,7 @@ import threading
 from typing import Any
 
 from segmenter.batch.task import Task, process
-from segmenter.progress import notices
+from segmenter.runtime.progress import notices
 
 
 def _receive(tasks: "queue.SimpleQueue[Task]") -> None:

@@ -17,7 +17,7 @@ from segmenter.cli.flags import (
     with_flags,
 )
 from segmenter.cli.terminal import progress_bar, say
-from segmenter.palette_settings import COLORS, SKIP_BLACK, SKIP_WHITE
+from segmenter.settings.palette import COLORS, SKIP_BLACK, SKIP_WHITE
 
 EXAMPLES = """\b
 Examples:

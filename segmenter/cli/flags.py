@@ -7,19 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
-from segmenter.methods import METHOD_OPTIONS, METHODS
-from segmenter.options import Option
-from segmenter.settings import (
-    EXPORTS,
-    MAX_MEGAPIXELS,
-    OPTIONS,
-    USUAL_EXPORTS,
-    Settings,
-    changed,
-    check_exports,
-    make_settings,
-)
-from segmenter.settings_file import read_settings
+from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports
+from segmenter.settings.files import read_settings
+from segmenter.settings.methods import METHOD_OPTIONS, METHODS
+from segmenter.settings.options import Option
+from segmenter.settings.segmentation import MAX_MEGAPIXELS, OPTIONS, Settings, changed, make_settings
 
 SEGMENT_OPTIONS = (*OPTIONS, MAX_MEGAPIXELS, *METHOD_OPTIONS.values())
 OutputFolder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")]

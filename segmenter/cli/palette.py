@@ -11,7 +11,7 @@ import typer
 from segmenter.cli.flags import given, with_flags
 from segmenter.cli.terminal import progress_bar, say
 from segmenter.errors import SegmenterError, SettingError
-from segmenter.palette_settings import (
+from segmenter.settings.palette import (
     COLORS,
     PALETTE_FORMATS,
     PALETTE_OPTIONS,
@@ -20,7 +20,7 @@ from segmenter.palette_settings import (
     palette_suffix,
     percent,
 )
-from segmenter.settings import MAX_MEGAPIXELS, STRETCH
+from segmenter.settings.segmentation import MAX_MEGAPIXELS, STRETCH
 
 if TYPE_CHECKING:
     import numpy as np

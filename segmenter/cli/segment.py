@@ -15,7 +15,7 @@ from segmenter.cli.flags import (
     with_flags,
 )
 from segmenter.cli.terminal import progress_bar, say
-from segmenter.progress import stage
+from segmenter.runtime.progress import stage
 
 EXAMPLES = """\b
 Examples:

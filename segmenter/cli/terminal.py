@@ -11,7 +11,7 @@ from typing import Any
 import typer
 
 from segmenter.errors import SegmenterError, SettingError
-from segmenter.progress import notices, watched_by
+from segmenter.runtime.progress import notices, watched_by
 
 PATIENCE = 0.7
 """Seconds of work after which a progress bar appears."""

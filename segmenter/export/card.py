@@ -6,7 +6,7 @@ from PIL import Image, ImageDraw, ImageFont
 from segmenter.export.pictures import with_alpha
 from segmenter.imaging.picture import Picture
 from segmenter.palette.swatches import Palette
-from segmenter.palette_settings import percent
+from segmenter.settings.palette import percent
 
 WIDTH, MARGIN, GAP = 1600, 72, 16
 TALLEST_ARTWORK = 1300

@@ -8,7 +8,7 @@ import struct
 import zipfile
 
 from segmenter.palette.swatches import Palette, Swatch
-from segmenter.palette_settings import JSON_VERSION, percent
+from segmenter.settings.palette import JSON_VERSION, percent
 
 PROCREATE_SLOTS = 30
 

@@ -11,7 +11,7 @@ from segmenter.export.pictures import png
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import ImageLike, as_picture
 from segmenter.palette.swatches import Palette
-from segmenter.palette_settings import palette_suffix
+from segmenter.settings.palette import palette_suffix
 
 _ENCODERS = {
     ".ase": formats.ase,

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from segmenter import progress
 from segmenter.errors import SegmenterError, as_path, require
 from segmenter.export.files import write_files
 from segmenter.export.pictures import cut_out, distinct_colors, outlines, paint, png
@@ -17,8 +16,9 @@ from segmenter.export.spreadsheets import csv_line
 from segmenter.export.tables import segment_rows
 from segmenter.regions.measure import centroids_and_boxes
 from segmenter.result import MOST_16_BIT, Segmentation
-from segmenter.settings import EXPORTS, USUAL_EXPORTS, check_exports
-from segmenter.settings_file import settings_document
+from segmenter.runtime import progress
+from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports
+from segmenter.settings.files import settings_document
 
 
 def _flat(result: Segmentation, colors: np.ndarray) -> bytes:

@@ -5,9 +5,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from segmenter import progress
-from segmenter.export.contours import trace_borders
 from segmenter.imaging.color import to_hex
+from segmenter.runtime import progress
+from segmenter.tracing.contours import trace_borders
 
 SHARP_TURN = math.radians(55)
 """A border that turns more than this at a point keeps its corner."""

@@ -10,7 +10,7 @@ from segmenter.gui.document import Document
 from segmenter.gui.plotting import ACCENT, Chart, Page, ink
 from segmenter.modes.bandwidths import CRITERIA, BandwidthChoice, standardised
 from segmenter.result import Segmentation
-from segmenter.settings import RANGE_BANDWIDTH, changed
+from segmenter.settings.segmentation import RANGE_BANDWIDTH, changed
 from segmenter.styles.auto_bandwidth import choose_bandwidth
 
 CURVES = {

@@ -12,7 +12,7 @@ from segmenter.gui.dialogs import ExportChoices, FolderField
 from segmenter.gui.document import Document
 from segmenter.gui.lane import Lane
 from segmenter.gui.palette_model import PaletteModel
-from segmenter.settings import USUAL_EXPORTS
+from segmenter.settings.exports import USUAL_EXPORTS
 
 
 class BatchDialog(QDialog):

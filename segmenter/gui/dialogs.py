@@ -24,7 +24,7 @@ from PyQt6.QtWidgets import (
 import segmenter
 from segmenter.gui import fields
 from segmenter.gui.appearance import app_icon
-from segmenter.settings import EXPORTS
+from segmenter.settings.exports import EXPORTS
 
 MOUSE = {
     "Select a segment": "Click",

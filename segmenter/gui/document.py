@@ -12,7 +12,7 @@ from PyQt6.QtCore import QObject, pyqtSignal
 from segmenter.errors import SegmenterError
 from segmenter.gui.history import History, State
 from segmenter.gui.lane import Lane
-from segmenter.settings import Settings, changed, make_settings
+from segmenter.settings.segmentation import Settings, changed, make_settings
 
 if TYPE_CHECKING:
     from segmenter.gui.jobs import Opened, Shown

@@ -10,9 +10,9 @@ from segmenter.gui import fields
 from segmenter.gui.document import Document
 from segmenter.gui.plotting import Chart, Page, ink
 from segmenter.imaging.color import to_rgb
-from segmenter.methods import METHODS
 from segmenter.modes.clustering import seek
 from segmenter.result import Segmentation
+from segmenter.settings.methods import METHODS
 
 AXES = {0: "Left to right", 1: "Top to bottom", 2: "Lightness", 3: "Green to red", 4: "Blue to yellow"}
 POINTS, MODES, PATHS = 1500, 40, 30
@@ -32,7 +32,7 @@ def gather(result: Segmentation) -> Features | None:
     chosen = np.random.default_rng(0).choice(len(odds), min(POINTS, len(odds)), replace=False, p=odds / odds.sum())
     cloud = dataclasses.replace(found.cloud, traced=chosen[:PATHS])
     if METHODS[method].every_pixel:
-        from segmenter.modes.exact import trajectories
+        from segmenter.modes.methods.exact import trajectories
 
         paths = [cloud.restore(path) for path in trajectories(cloud, **found.options)]
     else:

@@ -19,7 +19,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from segmenter.options import Option
+from segmenter.settings.options import Option
 
 SLIDER_STEPS = 1000
 

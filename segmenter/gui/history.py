@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from segmenter.settings import Settings
+from segmenter.settings.segmentation import Settings
 
 GESTURE_SECONDS = 0.7
 """Changes of one control that follow each other this closely are undone together."""

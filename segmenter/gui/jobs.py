@@ -15,10 +15,10 @@ from segmenter.imaging.reading import as_picture
 from segmenter.palette.extraction import find_palette
 from segmenter.palette.selection import Rectangle
 from segmenter.palette.swatches import Palette
-from segmenter.palette_settings import PaletteSettings
-from segmenter.progress import stage
 from segmenter.regions.measure import commonest_colors
 from segmenter.result import Segmentation, cut
+from segmenter.runtime.progress import stage
+from segmenter.settings.palette import PaletteSettings
 
 
 @dataclass(frozen=True, eq=False)

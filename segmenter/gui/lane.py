@@ -11,7 +11,7 @@ from typing import Any
 from PyQt6.QtCore import QObject, Qt, pyqtSignal
 
 from segmenter.errors import Cancelled, SegmenterError, reason
-from segmenter.progress import watched_by
+from segmenter.runtime.progress import watched_by
 
 STACK_BYTES = 32 * 2**20
 """The compiler recurses deeply, and macOS gives a thread half a megabyte."""

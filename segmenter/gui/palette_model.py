@@ -6,7 +6,7 @@ import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from segmenter.gui.document import Document, jobs
-from segmenter.palette_settings import USUAL_COLORS, make_palette_settings
+from segmenter.settings.palette import USUAL_COLORS, make_palette_settings
 
 if TYPE_CHECKING:
     from segmenter.palette.swatches import Palette

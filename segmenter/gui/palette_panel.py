@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QApplication, QHeaderView, QTreeWidget, QTreeWidgetI
 
 from segmenter.gui import fields
 from segmenter.gui.palette_model import SOURCES, PaletteModel
-from segmenter.palette_settings import PALETTE_METHOD, PALETTE_OPTIONS, percent
+from segmenter.settings.palette import PALETTE_METHOD, PALETTE_OPTIONS, percent
 
 METHOD_LABELS = {"auto": "Best", "hmac": "HMAC", "kmodes": "K-modes"}
 

@@ -7,8 +7,8 @@ from PyQt6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton, QVBoxLayout,
 
 from segmenter.gui import fields
 from segmenter.gui.document import Document
-from segmenter.methods import METHOD, METHODS
-from segmenter.settings import (
+from segmenter.settings.methods import METHOD, METHODS
+from segmenter.settings.segmentation import (
     RANGE_BANDWIDTH,
     SEGMENTS,
     SMOOTH,

@@ -10,8 +10,8 @@ from PyQt6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QSizePolicy, QSta
 
 from segmenter.gui import fields
 from segmenter.gui.canvas import Canvas
-from segmenter.palette_settings import percent
-from segmenter.progress import notices
+from segmenter.runtime.progress import notices
+from segmenter.settings.palette import percent
 
 PATIENCE_MS = 200
 """Work shorter than this shows no progress bar, which would only flicker."""

@@ -16,9 +16,9 @@ from segmenter.gui.document import Document, jobs
 from segmenter.gui.palette_model import PaletteModel
 from segmenter.gui.preferences import Preferences
 from segmenter.gui.viewport import to_qimage
-from segmenter.palette_settings import PALETTE_FORMATS
-from segmenter.settings import USUAL_EXPORTS
-from segmenter.settings_file import read_settings, settings_document
+from segmenter.settings.exports import USUAL_EXPORTS
+from segmenter.settings.files import read_settings, settings_document
+from segmenter.settings.palette import PALETTE_FORMATS
 
 
 class Transfers(QObject):

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.hashing import find_slot, hash_table
-from segmenter.jit import helper, kernel
+from segmenter.runtime.hashing import find_slot, hash_table
+from segmenter.runtime.jit import helper, kernel
 
 
 @dataclass(frozen=True, eq=False)

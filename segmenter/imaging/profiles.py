@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from segmenter.imaging.color import TO_XYZ_D50, decode_srgb, to_rgb
-from segmenter.threads import for_chunks
+from segmenter.runtime.threads import for_chunks
 
 _BAND_PIXELS = 2**21
 _PRIMARIES = {9: (0.708, 0.292, 0.170, 0.797, 0.131, 0.046), 12: (0.680, 0.320, 0.265, 0.690, 0.150, 0.060)}

@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 
 from segmenter.imaging.picture import Picture
-from segmenter.jit import kernel
-from segmenter.threads import for_rows
+from segmenter.runtime.jit import kernel
+from segmenter.runtime.threads import for_rows
 
 
 def spread(small: int, large: int) -> np.ndarray:

@@ -14,7 +14,7 @@ from segmenter.imaging.decoders import decode_heic, decode_with_pillow, from_pil
 from segmenter.imaging.formats import HEAD_BYTES, RAW, RAW_SUFFIXES, READABLE, recognise
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.samples import Samples, develop, from_array
-from segmenter.settings import MAX_MEGAPIXELS, STRETCH
+from segmenter.settings.segmentation import MAX_MEGAPIXELS, STRETCH
 
 ImageLike = str | os.PathLike[str] | Picture | Image.Image | np.ndarray
 

@@ -9,7 +9,7 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
 from segmenter.imaging.decoders import Admit, frames_note
 from segmenter.imaging.samples import Samples
-from segmenter.threads import thread_count
+from segmenter.runtime.threads import thread_count
 
 logging.getLogger("tifffile").addHandler(logging.NullHandler())  # Its complaints reach the user as errors instead.
 _SPACES = {

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from segmenter import progress as reporting
 from segmenter.errors import SettingError
-from segmenter.methods import METHOD, METHODS
 from segmenter.modes.checks import checked_points, distinct, numbers
 from segmenter.modes.cloud import make_cloud
 from segmenter.modes.clustering import Clustering, seek
 from segmenter.modes.nearby import coalesce
 from segmenter.modes.ridgelines import squared_distances
+from segmenter.runtime import progress as reporting
+from segmenter.settings.methods import METHOD, METHODS
 
 CRITERIA = {"f_statistic": 1, "silhouette": 1, "mode_distance": -1, "concentration": -1, "iterations": -1}
 """Whether more (1) or less (-1) of each is better."""

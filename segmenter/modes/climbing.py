@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.jit import helper, kernel
 from segmenter.modes.cloud import Cloud
 from segmenter.modes.density import Density, chunk_size, scratch, shift_at
 from segmenter.modes.nearby import coalesce
-from segmenter.threads import for_chunks
+from segmenter.runtime.jit import helper, kernel
+from segmenter.runtime.threads import for_chunks
 
 ARRIVED = 1e-3
 """A step shorter than this ends a trajectory."""

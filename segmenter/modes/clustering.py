@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from segmenter.errors import SettingError
-from segmenter.methods import METHOD, METHODS
 from segmenter.modes.checks import checked_bandwidth, checked_points, distinct
 from segmenter.modes.cloud import Cloud, Found, falling_weight, make_cloud
-from segmenter.options import Option
-from segmenter.progress import Listener, watched_by
+from segmenter.runtime.progress import Listener, watched_by
+from segmenter.settings.methods import METHOD, METHODS
+from segmenter.settings.options import Option
 
 if TYPE_CHECKING:
     from segmenter.modes.hierarchy import Hierarchy
@@ -46,7 +46,7 @@ def seek(
 
     `weights` are in the caller's units, and `places` says which point of the cloud each of the caller's is.
     """
-    found: Found = importlib.import_module(f"segmenter.modes.{method}").find(cloud, **options)
+    found: Found = importlib.import_module(f"segmenter.modes.methods.{method}").find(cloud, **options)
     places = np.arange(len(weights)) if places is None else places
     totals = np.bincount(found.labels, weights, len(found.modes))
     order, rank = falling_weight(totals)

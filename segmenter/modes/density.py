@@ -11,8 +11,8 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from segmenter.jit import helper, kernel
-from segmenter.threads import for_chunks
+from segmenter.runtime.jit import helper, kernel
+from segmenter.runtime.threads import for_chunks
 
 FUSED = 5
 """Points are padded with zeros to this many dimensions, up to which the sum stays in registers."""

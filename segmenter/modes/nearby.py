@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from segmenter.jit import helper, kernel
 from segmenter.modes.density import widest_axes
-from segmenter.threads import for_chunks
+from segmenter.runtime.jit import helper, kernel
+from segmenter.runtime.threads import for_chunks
 
 
 class Grid(NamedTuple):

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from segmenter.jit import helper, kernel
-from segmenter.threads import for_chunks
+from segmenter.runtime.jit import helper, kernel
+from segmenter.runtime.threads import for_chunks
 
 RIDGE_POINTS = 21
 APART = 8.0

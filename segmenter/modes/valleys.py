@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from segmenter.errors import SegmenterError
 from segmenter.modes.checks import checked_points, distinct
-from segmenter.options import Option
+from segmenter.settings.options import Option
 
 _K = Option("k", "Modes", int, None, "The number of modes.", 1)
 _BANDWIDTH = Option("bandwidth", "Bandwidth", float, 1.0, "The Gaussian's sigma.", 1e-300)

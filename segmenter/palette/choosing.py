@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segmenter import progress
-from segmenter.methods import METHODS
 from segmenter.modes.cloud import Cloud, make_cloud
 from segmenter.modes.clustering import seek
 from segmenter.modes.density import Density, estimate, step
 from segmenter.modes.ridgelines import squared_distances
 from segmenter.palette.mapping import nearest_colors
+from segmenter.runtime import progress
+from segmenter.settings.methods import METHODS
 
 BANDWIDTH = 2.6
 PIGMENT_BANDWIDTH = 6.0

@@ -16,8 +16,8 @@ from segmenter.palette.mapping import is_skipped, nearest_colors
 from segmenter.palette.sampling import PixelSamples, take_samples
 from segmenter.palette.selection import Rectangle, select
 from segmenter.palette.swatches import Palette, Swatch, colors_of, make_swatches
-from segmenter.palette_settings import USUAL_COLORS, PaletteSettings, make_palette_settings
-from segmenter.progress import Listener, stage, watched_by
+from segmenter.runtime.progress import Listener, stage, watched_by
+from segmenter.settings.palette import USUAL_COLORS, PaletteSettings, make_palette_settings
 
 MOST_CELLS = 2500
 GREY_CHROMA = 5.0

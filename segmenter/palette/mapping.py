@@ -6,9 +6,9 @@ import numpy as np
 
 from segmenter.imaging.color import image_to_lab
 from segmenter.imaging.picture import Picture
-from segmenter.jit import kernel
 from segmenter.regions.pieces import squared_gap
-from segmenter.threads import for_rows
+from segmenter.runtime.jit import kernel
+from segmenter.runtime.threads import for_rows
 
 NEUTRAL_CHROMA = 6.0
 WHITE_FROM = 94.0

@@ -13,8 +13,8 @@ import numpy as np
 from segmenter.errors import SegmenterError, as_path
 from segmenter.imaging.profiles import to_srgb
 from segmenter.palette.swatches import Palette, make_swatches
-from segmenter.palette_settings import JSON_VERSION
-from segmenter.textfiles import decode_text, read_small_file
+from segmenter.settings.palette import JSON_VERSION
+from segmenter.settings.textfiles import decode_text, read_small_file
 
 MOST_COLORS = 65535
 Color = tuple[int, ...]

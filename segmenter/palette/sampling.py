@@ -10,10 +10,10 @@ import numpy as np
 
 from segmenter.imaging.color import image_to_lab
 from segmenter.imaging.picture import FAINT_ALPHA, Picture
-from segmenter.jit import helper, kernel
 from segmenter.regions.blends import RGB_CONTRAST, is_between
 from segmenter.regions.pieces import squared_gap
-from segmenter.threads import for_chunks
+from segmenter.runtime.jit import helper, kernel
+from segmenter.runtime.threads import for_chunks
 
 MOST_SAMPLES = 65_536
 ALIKE = 32.0

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.jit import kernel
 from segmenter.regions.borders import settle
 from segmenter.regions.graph import touching
 from segmenter.regions.pieces import cores, number_sets, relabel, root, squared_gap, unite
+from segmenter.runtime.jit import kernel
 
 BAND_PASSES = 6
 """Enough for a border to cross most of a cell."""

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.jit import helper, kernel
 from segmenter.regions.pieces import squared_gap
 from segmenter.regions.topology import four_neighbours
+from segmenter.runtime.jit import helper, kernel
 
 LAB_CONTRAST = 12.0
 RGB_CONTRAST = 30.0

@@ -11,10 +11,10 @@ import numpy as np
 
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import spread
-from segmenter.jit import helper, kernel
 from segmenter.regions.pieces import squared_gap
 from segmenter.regions.topology import can_leave, four_neighbours
-from segmenter.threads import for_chunks, for_rows
+from segmenter.runtime.jit import helper, kernel
+from segmenter.runtime.threads import for_chunks, for_rows
 
 SMOOTHNESS = 5.0
 """The worth of having the whole 5 x 5 window on one's side, in colour variances."""

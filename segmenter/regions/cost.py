@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.jit import helper
 from segmenter.regions.cues import BINS, CHROMA_GAIN, HISTOGRAMS
 from segmenter.regions.graph import Graph
+from segmenter.runtime.jit import helper
 
 CUES = {
     "size": 1e-6,

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from segmenter.imaging.pyramid import blur, scaled_shape
-from segmenter.jit import kernel
+from segmenter.runtime.jit import kernel
 
 BINS = 16
 HISTOGRAMS = 5

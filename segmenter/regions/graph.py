@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 
-from segmenter.hashing import find_slot, hash_table
 from segmenter.imaging.pyramid import spread
-from segmenter.jit import helper, kernel
 from segmenter.regions.cues import BINS, CHROMA_GAIN, Cues
+from segmenter.runtime.hashing import find_slot, hash_table
+from segmenter.runtime.jit import helper, kernel
 
 u32, u64 = np.uint32, np.uint64
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from segmenter.errors import SegmenterError
-from segmenter.jit import kernel
 from segmenter.regions.blends import find_halos
 from segmenter.regions.borders import mark_borders
 from segmenter.regions.topology import can_leave, ring_pattern
-from segmenter.settings import SMOOTH, SMOOTH_RADIUS
-from segmenter.threads import for_rows
+from segmenter.runtime.jit import kernel
+from segmenter.runtime.threads import for_rows
+from segmenter.settings.segmentation import SMOOTH, SMOOTH_RADIUS
 
 
 @kernel

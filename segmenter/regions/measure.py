@@ -7,8 +7,8 @@ import numpy as np
 
 from segmenter.imaging.color import to_lab, unpack
 from segmenter.imaging.picture import FAINT_ALPHA, Picture
-from segmenter.jit import kernel
-from segmenter.threads import for_rows
+from segmenter.runtime.jit import kernel
+from segmenter.runtime.threads import for_rows
 
 _OPAQUE = np.empty((0, 0), np.uint8)
 SAME_COLOR = 8.0

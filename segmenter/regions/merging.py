@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.jit import helper, kernel
 from segmenter.regions.cost import link_cost
 from segmenter.regions.graph import Graph
+from segmenter.runtime.jit import helper, kernel
 
 _GONE = 1e30
 

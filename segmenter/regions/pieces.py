@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.jit import helper, kernel
 from segmenter.regions.topology import four_neighbours
-from segmenter.threads import for_rows
+from segmenter.runtime.jit import helper, kernel
+from segmenter.runtime.threads import for_rows
 
 _QUEUES = 256
 f32, u64 = np.float32, np.uint64

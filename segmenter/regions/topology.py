@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.jit import helper
+from segmenter.runtime.jit import helper
 
 RING = np.array([(-1, -1), (-1, 0), (-1, 1), (0, 1), (1, 1), (1, 0), (1, -1), (0, -1)])
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from segmenter.imaging.color import to_lab
-from segmenter.jit import helper, kernel
 from segmenter.regions.pieces import number_sets, unite
+from segmenter.runtime.jit import helper, kernel
 
 _MOST_BY_COLOR = 2000
 """Ordering by colour is quadratic, so groups beyond this many first join the nearest of the larger ones."""

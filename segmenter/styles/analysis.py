@@ -9,11 +9,11 @@ import numpy as np
 
 from segmenter.imaging.features import Cells, gather_cells
 from segmenter.imaging.picture import Picture
-from segmenter.methods import METHOD_OPTIONS, METHODS
 from segmenter.modes.cloud import Cloud, make_cloud
 from segmenter.modes.clustering import Clustering, seek
 from segmenter.regions.pieces import relabel
-from segmenter.settings import Settings
+from segmenter.settings.methods import METHOD_OPTIONS, METHODS
+from segmenter.settings.segmentation import Settings
 
 EXACT_REACH = 5.0
 

@@ -8,10 +8,10 @@ from segmenter.imaging.color import image_to_lab
 from segmenter.imaging.features import gather_cells
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity, sample
-from segmenter.methods import METHODS
 from segmenter.modes.bandwidths import BandwidthChoice, sweep
-from segmenter.progress import stage
-from segmenter.settings import Settings
+from segmenter.runtime.progress import stage
+from segmenter.settings.methods import METHODS
+from segmenter.settings.segmentation import Settings
 
 GRID = np.geomspace(6, 1.5, 12).round(2)
 """In CIELAB units. The criteria go by area, and would pick wider ones that merge plainly different small colours."""

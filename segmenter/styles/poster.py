@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from segmenter import progress
 from segmenter.imaging.color import image_to_lab, to_lab, to_rgb
 from segmenter.imaging.features import gather_cells
 from segmenter.imaging.picture import Picture
@@ -14,9 +13,10 @@ from segmenter.regions.borders import resample
 from segmenter.regions.graph import touching
 from segmenter.regions.measure import areas_and_means, faint_joins, flat_colors, prefer_flat
 from segmenter.regions.pieces import relabel
+from segmenter.regions.pixel_labels import label_pixels
 from segmenter.regions.tree import Tree, complete_by_color, join
-from segmenter.regions.voting import label_pixels
-from segmenter.settings import STYLE_BANDWIDTHS, Settings
+from segmenter.runtime import progress
+from segmenter.settings.segmentation import STYLE_BANDWIDTHS, Settings
 from segmenter.styles.analysis import Analysis, Detail, FeatureModes, find_modes
 
 SAMPLE_PIXELS = 512 * 512

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segmenter import progress
 from segmenter.imaging.color import image_to_lab, to_lab, unpack
 from segmenter.imaging.picture import FAINT_ALPHA, Picture
 from segmenter.imaging.pyramid import blur, filled, opacity, pyramid, scaled_shape
@@ -20,9 +19,10 @@ from segmenter.regions.measure import areas_and_means, faint_joins, flat_colors,
 from segmenter.regions.merging import merge_neighbours
 from segmenter.regions.pieces import components, make_pieces
 from segmenter.regions.tree import Tree, complete_by_color, join
-from segmenter.settings import STYLE_BANDWIDTHS, Settings
+from segmenter.runtime import progress
+from segmenter.runtime.threads import meanwhile
+from segmenter.settings.segmentation import STYLE_BANDWIDTHS, Settings
 from segmenter.styles.analysis import Analysis, Detail, FeatureModes, find_modes
-from segmenter.threads import meanwhile
 
 REFERENCE_SIDE = 481
 """Lengths in pixels are stated for a picture this long, which is also the usual working size."""

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from segmenter import progress
 from segmenter.imaging.color import LUMINANCE, decode_srgb, encode_srgb, to_lab
 from segmenter.imaging.picture import Picture
-from segmenter.jit import kernel
 from segmenter.modes.valleys import Line
 from segmenter.regions.pieces import relabel
-from segmenter.settings import Settings
+from segmenter.runtime import progress
+from segmenter.runtime.jit import kernel
+from segmenter.runtime.threads import for_rows
+from segmenter.settings.segmentation import Settings
 from segmenter.styles.analysis import Analysis
-from segmenter.threads import for_rows
 
 NARROWEST = 1.0
 """In CIELAB units: the least bandwidth, which smooths away the steps of 8-bit values."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from segmenter.errors import SettingError
-from segmenter.options import Option, check_all
+from segmenter.settings.options import Option, check_all
 
 USUAL_COLORS = 8
 JSON_VERSION = 1

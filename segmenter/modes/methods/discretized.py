@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.hashing import find_slot, hash_table, scramble
-from segmenter.jit import helper, kernel
 from segmenter.modes.climbing import ARRIVED, LEAP, advance, distinct_modes, paths
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import Density, estimate
-from segmenter.modes.waves import Wave, batches, leave_footprint, record_ends, run_wave
+from segmenter.modes.trajectory_batches import Wave, batches, leave_footprint, record_ends, run_wave
+from segmenter.runtime.hashing import find_slot, hash_table, scramble
+from segmenter.runtime.jit import helper, kernel
 
 _CELLS_PER_POINT = 8
 """Room in the table. Once it is full, further cells go unmarked, which only costs steps."""

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from segmenter import progress
-from segmenter.jit import kernel
 from segmenter.modes.climbing import ARRIVED, LEAP, climb, distinct_modes, paths
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import estimate, step
 from segmenter.modes.nearby import Grid, coalesce, empty_grid, insert, square, squared_distance
+from segmenter.runtime import progress
+from segmenter.runtime.jit import kernel
 
 CONVERGED = 0.5
 """Steps shrink near a mode until they cover nothing, so queries within this times `cover` also become one."""

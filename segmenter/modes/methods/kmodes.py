@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from segmenter import progress
-from segmenter.jit import kernel
 from segmenter.modes.climbing import ARRIVED
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import Density, in_order, scratch, shift_within
 from segmenter.modes.nearby import centroids, nearest, nearest_so_far
+from segmenter.runtime import progress
+from segmenter.runtime.jit import kernel
 
 USUAL_CLUSTERS = 8
 NARROWING = 0.75

@@ -7,10 +7,10 @@ import time
 
 import numpy as np
 
-from segmenter import progress
 from segmenter.modes.climbing import ARRIVED, climb, distinct_modes, paths
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import Density, estimate
+from segmenter.runtime import progress
 
 _TRIAL_POINTS = 24
 _STAGES = 100

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-from segmenter import progress
+from segmenter.runtime import progress
 
 T = TypeVar("T")
 

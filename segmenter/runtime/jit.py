@@ -19,9 +19,9 @@ from typing import Any
 import numba
 from numba.core import event
 
-from segmenter.progress import notices
+from segmenter.runtime.progress import notices
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 _OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 _config_lock = threading.Lock()
 

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from segmenter import progress
 from segmenter.errors import SettingError
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import estimate, step
 from segmenter.modes.nearby import coalesce
+from segmenter.runtime import progress
 
 TIGHT = 0.1
 """When the steps end, points this close are one cluster."""

@@ -1,12 +1,12 @@
 """The settings of a segmentation, each declared once."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from segmenter.errors import SettingError, suggest
-from segmenter.methods import METHOD, METHOD_OPTIONS, METHODS
-from segmenter.options import Option, check_all
+from segmenter.settings.methods import METHOD, METHOD_OPTIONS, METHODS
+from segmenter.settings.options import Option, check_all
 
 STYLE_BANDWIDTHS = {"regions": (0.01, 6.0), "poster": (0.25, 3.0)}
 """The default spatial and range bandwidth of each style that uses a method."""
@@ -79,42 +79,3 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
         if name not in defaults or (name in kept and value != defaults[name])
     }
     return make_settings({**values, **changes})
-
-
-class Export(NamedTuple):
-    ending: str
-    """What follows NAME in the name of its file or folder."""
-    what: str
-
-
-EXPORTS = {
-    "segmented": Export(".segmented.png", "the flat picture"),
-    "labels": Export(".labels.png", "labels as 16-bit PNG"),
-    "json": Export(".json", "settings and segments as JSON"),
-    "mean": Export(".mean.png", "the flat picture in mean colours"),
-    "mode": Export(".mode.png", "the flat picture in mode colours"),
-    "outlines": Export(".outlines.png", "outlines over the original"),
-    "colors": Export(".colors.png", "a distinct colour for each label"),
-    "tiff": Export(".labels.tiff", "labels as TIFF"),
-    "npy": Export(".labels.npy", "labels as a NumPy array"),
-    "masks": Export(".masks", "a mask for each segment"),
-    "cutouts": Export(".cutouts", "a transparent cut-out for each segment"),
-    "svg": Export(".svg", "vector shapes as SVG"),
-    "csv": Export(".csv", "a table of the segments as CSV"),
-}
-USUAL_EXPORTS = ("segmented", "labels", "json")
-
-
-def listed(names: str | Iterable[str]) -> list[str]:
-    """Return the distinct words of a name or of several, each of which may be a list with commas."""
-    text = names if isinstance(names, str) else ",".join(map(str, names))
-    return sorted({word.strip() for word in text.lower().split(",")} - {""})
-
-
-def check_exports(names: str | Iterable[str]) -> tuple[str, ...]:
-    """Return the exports named, in the table's order. "all" names every one."""
-    words = listed(names)
-    for word in words:
-        if word not in (*EXPORTS, "all"):
-            raise SettingError(f"There is no export '{word}'. {suggest(word, [*EXPORTS, 'all'])}")
-    return tuple(name for name in EXPORTS if name in words or "all" in words)

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from segmenter.errors import SegmenterError, SettingError, suggest
-from segmenter.settings import Settings, make_settings
-from segmenter.textfiles import decode_text, read_small_file
+from segmenter.settings.segmentation import Settings, make_settings
+from segmenter.settings.textfiles import decode_text, read_small_file
 
 FORMAT_VERSION = 1
 _KEYS = ("format_version", "settings", "image", "edited", "segments")

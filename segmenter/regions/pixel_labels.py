@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from segmenter.hashing import find_slot, hash_table
 from segmenter.imaging.color import image_to_lab
 from segmenter.imaging.features import color_cell_centre, color_key
 from segmenter.imaging.picture import Picture
-from segmenter.jit import helper, kernel
 from segmenter.modes.density import GAUSSIAN, exp2
-from segmenter.threads import for_chunks
+from segmenter.runtime.hashing import find_slot, hash_table
+from segmenter.runtime.jit import helper, kernel
+from segmenter.runtime.threads import for_chunks
 
 VOTERS = 24
 VOTE_WIDTH = 0.45

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segmenter import progress
-from segmenter.modes.absorbing import Merger
 from segmenter.modes.climbing import climb, distinct_modes
 from segmenter.modes.cloud import Cloud, Found, falling_weight
+from segmenter.modes.cluster_merging import Merger
 from segmenter.modes.density import estimate
 from segmenter.modes.hierarchy import Hierarchy, Level
 from segmenter.modes.nearby import centroids, nearest, nearest_so_far
 from segmenter.modes.ridgelines import make_mixture, valley_depths
+from segmenter.runtime import progress
 
 _MOST_STEPS = 1000
 

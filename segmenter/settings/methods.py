@@ -1,6 +1,6 @@
-"""The table of mode-seeking methods. Row NAME runs `find` in `modes/NAME.py`, with its options as keywords.
+"""The table of mode-seeking methods. Row NAME runs `find` in `modes/methods/NAME.py`.
 
-Lengths are in bandwidths.
+Its options are keywords of that function. Lengths are in bandwidths.
 """
 
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from segmenter.errors import SettingError, suggest
-from segmenter.options import Option, check_all
+from segmenter.settings.options import Option, check_all
 
 
 @dataclass(frozen=True)

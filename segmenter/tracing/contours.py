@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 
-from segmenter.jit import kernel
+from segmenter.runtime.jit import kernel
 
 _STEPS = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
 _JUNCTION = 16

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.jit import kernel
 from segmenter.modes.climbing import ARRIVED, LEAP, advance, distinct_modes, paths
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import Density, estimate
 from segmenter.modes.nearby import Grid, empty_grid, insert, nearest_within
-from segmenter.modes.waves import FOOTPRINTS, Wave, batches, leave_footprint, record_ends, run_wave
+from segmenter.modes.trajectory_batches import FOOTPRINTS, Wave, batches, leave_footprint, record_ends, run_wave
+from segmenter.runtime.jit import kernel
 
 CORE = 0.4
 """As a share of the tube's radius."""

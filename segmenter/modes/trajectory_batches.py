@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from segmenter import progress
-from segmenter.jit import helper
 from segmenter.modes.density import Density, chunk_size, scratch, step
 from segmenter.modes.nearby import squared_distance
-from segmenter.threads import for_chunks
+from segmenter.runtime import progress
+from segmenter.runtime.jit import helper
+from segmenter.runtime.threads import for_chunks
 
 FOOTPRINTS = 96
 """The most positions of one trajectory that are remembered."""

@@ -1,0 +1,1 @@
+"""One file for each row of `settings/methods.py`, with a function `find(cloud, **options)`."""

@@ -1,0 +1,1 @@
+"""What all computation stands on: compiling, threads, hashing and progress."""

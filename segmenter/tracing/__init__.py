@@ -1,0 +1,1 @@
+"""From label maps to curves, which `export` writes."""
