@@ -25,7 +25,7 @@ if __name__ == "__main__":
         window.document.change(segments=45)
         window.open(ROOT / "sample_images" / "coffee.jpg")
         window.canvas.adjust(view="split", divider=0.48)
-        while any(lane.busy for lane in window.document.lanes):
+        while any(worker.busy for worker in window.document.workers):
             QTest.qWait(50)
         QTest.qWait(100)
         window.grab().save(str(ROOT / "docs" / "images" / "app.png"))

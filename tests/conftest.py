@@ -1,14 +1,13 @@
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
 
+from tests.support.project import ROOT
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-ROOT = Path(__file__).resolve().parents[1]
 
 
 @pytest.fixture(scope="session")
@@ -37,14 +36,3 @@ def cli():
     from segmenter.cli import app
 
     return lambda *arguments: CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
-
-
-def command(*arguments):
-    return [sys.executable, "-m", "segmenter", *map(str, arguments)]
-
-
-def run_command(*arguments, **environment):
-    """Run the command in a process of its own."""
-    return subprocess.run(
-        command(*arguments), env=os.environ | environment, capture_output=True, text=True, timeout=300
-    )

@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 import segmenter
-from tests.conftest import ROOT
+from tests.support.project import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCKS = [

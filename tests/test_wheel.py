@@ -6,7 +6,7 @@ import sys
 import tarfile
 import zipfile
 
-from tests.conftest import ROOT
+from tests.support.project import ROOT
 
 APP = """
 import pathlib, segmenter, sys
@@ -19,7 +19,7 @@ window.show()
 assert pathlib.Path(segmenter.__file__).is_relative_to(sys.argv[1])
 assert "numba" not in sys.modules, "the window must not wait for the kernels"
 window.welcome.samples[0].click()
-while any(lane.busy for lane in window.document.lanes):
+while any(worker.busy for worker in window.document.workers):
     QTest.qWait(20)
 assert window.document.result.count > 1 and window.palettes.palette
 window.document.change(method="exact", style="poster")

@@ -40,7 +40,7 @@ def run() -> None:
             ticks = wait_until(lambda: document.result not in (None, before))  # noqa: B023
             window.canvas.repaint()
             openings.append(time.perf_counter() - start)
-            ticks += wait_until(lambda: not any(lane.busy for lane in document.lanes))
+            ticks += wait_until(lambda: not any(worker.busy for worker in document.workers))
             slider.setSliderDown(True)
             for position in range(300, 900, 60):
                 steps.append(seconds(lambda: (slider.setValue(position), window.canvas.repaint())))  # noqa: B023

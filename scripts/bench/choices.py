@@ -11,7 +11,7 @@ from skimage.filters import threshold_multiotsu
 import segmenter
 from bench.common import data, mean_seconds, photographs, scorer, show
 from segmenter import modes
-from tests.scenes import ring, tones, wrong_pixels
+from tests.support.scenes import ring, tones, wrong_pixels
 
 
 def clusters_at_the_choice(points: np.ndarray) -> int:

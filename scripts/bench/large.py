@@ -10,7 +10,7 @@ from PIL import Image
 import segmenter
 from bench.common import data, measured_command, seconds, show
 from segmenter.regions.outlines import edges
-from tests.scenes import flat_shapes, wrong_pixels
+from tests.support.scenes import flat_shapes, wrong_pixels
 
 
 def whole_command(image: np.ndarray, folder: Path, *flags: str) -> tuple[float, float]:

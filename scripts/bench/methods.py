@@ -13,7 +13,7 @@ from segmenter.modes.climbing import climb, distinct_modes
 from segmenter.modes.cloud import make_cloud
 from segmenter.modes.density import estimate
 from segmenter.settings.methods import METHODS
-from tests.scenes import agreement
+from tests.support.scenes import agreement
 
 SETTINGS = {"style": "poster", "spatial_bandwidth": 0.1, "range_bandwidth": 8, "smooth": 0}
 SAMPLE = 160

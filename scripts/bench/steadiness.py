@@ -5,7 +5,7 @@ import numpy as np
 
 import segmenter
 from bench.common import data, scorer, show
-from tests.scenes import flat_shapes, wrong_pixels
+from tests.support.scenes import flat_shapes, wrong_pixels
 
 
 def resized(image: np.ndarray, megapixels: float) -> np.ndarray:

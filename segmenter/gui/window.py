@@ -20,21 +20,21 @@ from PyQt6.QtWidgets import (
 )
 
 from segmenter.errors import reason
-from segmenter.gui import dialogs
 from segmenter.gui.appearance import app_icon, apply_theme
-from segmenter.gui.batch_dialog import BatchDialog
-from segmenter.gui.commands import Commands
-from segmenter.gui.document import Document
-from segmenter.gui.insight_panel import InsightPanel
-from segmenter.gui.palette_model import PaletteModel
-from segmenter.gui.palette_panel import PalettePanel
-from segmenter.gui.pointer import InteractiveCanvas
-from segmenter.gui.preferences import VERSION, Preferences
-from segmenter.gui.segment_panel import SegmentPanel
-from segmenter.gui.status import Banner, Status
-from segmenter.gui.transfers import Transfers
-from segmenter.gui.viewport import from_qimage
-from segmenter.gui.welcome import Welcome
+from segmenter.gui.canvas.pointer import InteractiveCanvas
+from segmenter.gui.canvas.viewport import from_qimage
+from segmenter.gui.commands import Commands, Targets
+from segmenter.gui.dialogs import questions
+from segmenter.gui.dialogs.batch import BatchDialog
+from segmenter.gui.export_actions import ExportActions
+from segmenter.gui.models.document import Document
+from segmenter.gui.models.palette import PaletteModel
+from segmenter.gui.models.preferences import VERSION, Preferences
+from segmenter.gui.panels.insight import InsightPanel
+from segmenter.gui.panels.palette import PalettePanel
+from segmenter.gui.panels.segments import SegmentPanel
+from segmenter.gui.panels.status import Banner, Status
+from segmenter.gui.panels.welcome import Welcome
 from segmenter.imaging.formats import SUFFIXES
 
 Area = Qt.DockWidgetArea
@@ -61,15 +61,29 @@ class Window(QMainWindow):
         self.preferences, self.document = Preferences(), Document(self)
         apply_theme(self.preferences.get("theme", "system"))
         self.palettes = PaletteModel(self.document)
-        self.transfers = Transfers(self, self.document, self.palettes, self.preferences)
+        self.exports = ExportActions(self, self.document, self.palettes, self.preferences)
         self.canvas, self.banner = InteractiveCanvas(self.document, self.palettes), Banner()
         self.welcome, self.status = Welcome(self.choose_file, self.open), Status(self.canvas)
         self.segment_panel = SegmentPanel(self.document)
-        self.palette_panel = PalettePanel(self.palettes, self.transfers.export_palette)
+        self.palette_panel = PalettePanel(self.palettes, self.exports.export_palette)
         self.insight_panel = InsightPanel(self.document)
         self.batch = BatchDialog(self, self.document, self.palettes)
         self._lay_out()
-        self.commands = Commands(self)
+        targets = Targets(
+            document=self.document,
+            palettes=self.palettes,
+            preferences=self.preferences,
+            canvas=self.canvas,
+            exports=self.exports,
+            docks=self.docks,
+            choose_file=self.choose_file,
+            open_file=self.open,
+            paste=self.paste,
+            show_batch=self.batch.show,
+            escape=self.escape,
+            set_theme=self.set_theme,
+        )
+        self.commands = Commands(self, targets)
         self.setWindowTitle("Segmenter[*]")
         self.setWindowIcon(app_icon())
         self.setAcceptDrops(True)
@@ -79,7 +93,7 @@ class Window(QMainWindow):
         self.document.remarked.connect(self.banner.say)
         self.document.settings_changed.connect(self.banner.expire)
         self.palette_panel.swatches.pointed.connect(lambda swatch: self.canvas.adjust(lit_swatch=swatch))
-        for signal in (self.transfers.finished, self.palette_panel.copied):
+        for signal in (self.exports.finished, self.palette_panel.copied):
             signal.connect(lambda text: self.status.showMessage(text, 4000))
 
     def _lay_out(self) -> None:
@@ -94,7 +108,7 @@ class Window(QMainWindow):
         self.setStatusBar(self.status)
         self.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
-        self.docks = {}
+        self.docks: dict[str, QDockWidget] = {}
         for name, panel, area in (
             ("segments", _scrolling(self.segment_panel), Area.LeftDockWidgetArea),
             ("palette", _scrolling(self.palette_panel), Area.RightDockWidgetArea),
@@ -127,7 +141,7 @@ class Window(QMainWindow):
 
     def _may_discard(self) -> bool:
         question = f"Your edits to {self.document.name} have not been exported. Discard them?"
-        return not self.document.has_unexported_edits or dialogs.confirm(self, question, "Discard")
+        return not self.document.has_unexported_edits or questions.confirm(self, question, "Discard")
 
     def open(self, source: Path | np.ndarray) -> None:
         if self._may_discard():
@@ -145,7 +159,7 @@ class Window(QMainWindow):
     def _take(self, mime: Any) -> None:
         path = _local_file(mime) if mime else None
         if path and path.suffix.lower() == ".json":
-            self.transfers.load_settings(path)
+            self.exports.load_settings(path)
         elif path:
             self.open(path)
         elif mime and mime.hasImage() and not (image := QImage(mime.imageData())).isNull():
@@ -165,7 +179,7 @@ class Window(QMainWindow):
         self._take(event.mimeData())
 
     def escape(self) -> None:
-        if any(lane.busy for lane in self.document.lanes):
+        if any(worker.busy for worker in self.document.workers):
             self.document.cancel()
         else:
             self.document.select(())
@@ -190,12 +204,12 @@ class Window(QMainWindow):
     def shut_down(self, seconds: float) -> bool:
         """Stop all background work. Say whether it ended in time."""
         deadline = time.monotonic() + seconds
-        ended = [lane.stop(deadline) for lane in (*self.document.lanes, self.batch.lane)]
+        ended = [worker.stop(deadline) for worker in (*self.document.workers, self.batch.worker)]
         return all(ended)
 
     def closeEvent(self, event: Any) -> None:
-        busy = self.transfers.lane.busy or self.batch.lane.busy
-        saving = busy and not dialogs.confirm(self, "Files are still being written. Quit?", "Quit")
+        busy = self.exports.worker.busy or self.batch.worker.busy
+        saving = busy and not questions.confirm(self, "Files are still being written. Quit?", "Quit")
         if saving or not self._may_discard():
             event.ignore()
             return

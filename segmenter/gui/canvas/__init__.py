@@ -1,0 +1,1 @@
+"""The picture on screen: its views, its camera, and the tools that act on it."""

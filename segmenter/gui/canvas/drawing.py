@@ -1,0 +1,142 @@
+"""Draw the document in one of its views. `pointer` adds the gestures."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from PyQt6.QtCore import QPointF, QRectF, Qt, pyqtSignal
+from PyQt6.QtGui import QBrush, QColor, QImage, QPainter, QPaintEvent, QPen
+from PyQt6.QtWidgets import QWidget
+
+from segmenter.gui.canvas import views
+from segmenter.gui.canvas.camera import Camera
+from segmenter.gui.canvas.viewport import Viewport, to_qimage
+from segmenter.gui.models.document import Document
+from segmenter.gui.models.palette import PaletteModel
+
+
+def _checkerboard() -> QBrush:
+    squares = np.array([[255, 204], [204, 255]], np.uint8).repeat(8, 0).repeat(8, 1)
+    return QBrush(to_qimage(np.dstack([squares] * 3)))
+
+
+class Canvas(QWidget):
+    changed = pyqtSignal()
+    """The view, the zoom or the hovered segment changed."""
+
+    def __init__(self, document: Document, palettes: PaletteModel) -> None:
+        super().__init__()
+        self.document, self.palettes, self.camera = document, palettes, Camera(self)
+        self.view, self.opacity, self.divider = "flat", 0.9, 0.5
+        self.hovered = self.lit_swatch = 0
+        self.dragged_rect: tuple[int, int, int, int] | None = None
+        self._port: Viewport | None = None
+        self._layers: dict[str, tuple[tuple[Any, ...], QImage]] = {}
+        self._checks = _checkerboard()
+        self.setAccessibleName("Picture")
+        self.setMinimumSize(240, 160)
+        document.picture_changed.connect(self._start_over)
+        document.shown_changed.connect(lambda: self.adjust(hovered=0))
+        document.selection_changed.connect(self.update)
+        palettes.changed.connect(self.update)
+
+    def adjust(self, **values: Any) -> None:
+        """Set attributes, if any, and redraw."""
+        for name, value in values.items():
+            setattr(self, name, value)
+        self.update()
+        self.changed.emit()
+
+    def _start_over(self) -> None:
+        assert self.document.opened
+        self.camera.shape, self._port = self.document.opened.picture.shape, None
+        self.camera.fit()
+        self.adjust()
+
+    def segment_at(self, point: QPointF) -> int:
+        shown, place = self.document.shown, self.camera.to_picture(point)
+        inside = 0 <= place.y() < self.camera.shape[0] and 0 <= place.x() < self.camera.shape[1]
+        return int(shown.table[shown.labels[int(place.y()), int(place.x())]]) if shown and inside else 0
+
+    def seen(self) -> QRectF:
+        """Return the part of the widget that the picture covers."""
+        port, ratio = self.camera.viewport(), self.camera.ratio
+        return QRectF(port.left / ratio, port.top / ratio, port.width / ratio, port.height / ratio)
+
+    def divider_x(self) -> float:
+        return self.seen().left() + self.divider * self.seen().width()
+
+    def _layer(self, name: str, make: Callable[..., QImage], *arguments: Any) -> QImage:
+        """Return `make(*arguments)`, remembered while the viewport and the arguments stay the same."""
+        key = tuple(id(one) if isinstance(one, np.ndarray | list) else one for one in arguments)
+        if name not in self._layers or self._layers[name][0][0] != key:
+            self._layers[name] = (key, arguments), make(*arguments)
+        return self._layers[name][1]
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self.palette().window().color().darker(125))
+            if self.document.opened:
+                if self._port != self.camera.viewport():
+                    self._port, self._layers = self.camera.viewport(), {}
+                painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+                self._draw_view(painter)
+                self._draw_marks(painter)
+
+    def _draw_view(self, painter: QPainter) -> None:
+        opened, shown, port, seen = self.document.opened, self.document.shown, self._port, self.seen()
+        assert opened and port
+        alpha, palette, swatches = opened.picture.alpha, self.palettes.palette, self.palettes.labels
+        # Four samples for a pixel smooth the borders of a shrunken picture. A dense screen has no need.
+        fineness = 2 if port.zoom < 1.5 and port.width * port.height < 900_000 and shown and shown.final else 1
+        painter.fillRect(seen, self._checks)
+        after = None
+        if shown and self.view in ("flat", "labels", "split"):
+
+            def segments(_: Any, view: str) -> QImage:
+                colors = shown.distinct if view == "labels" else shown.colors
+                return views.painted(port, shown.labels, colors[shown.table], alpha, fineness)
+
+            after = self._layer("segments", segments, shown, self.view)
+        if not after or self.view == "split":
+            painter.setClipRect(seen.adjusted(0, 0, self.divider_x() - seen.right() if after else 0, 0))
+            painter.drawImage(seen, self._layer("original", port.photograph, opened.levels))
+            painter.setClipRect(seen.adjusted(self.divider_x() - seen.left() if after else 0, 0, 0, 0))
+        if after:
+            painter.drawImage(seen, after)
+        painter.setClipping(False)
+        if shown and self.view == "outlines":
+            painter.setOpacity(self.opacity)
+            painter.drawImage(seen, self._layer("outlines", views.outlines, port, shown, round(self.camera.ratio)))
+            painter.setOpacity(1)
+        if palette and swatches is not None and self.view == "repainted":
+            colors = np.array([(0, 0, 0), *(swatch.rgb for swatch in palette)], np.uint8)
+            painter.drawImage(
+                seen, self._layer("repainted", lambda one: views.painted(port, one, colors, alpha, fineness), swatches)
+            )
+        if swatches is not None and self.lit_swatch:
+            painter.drawImage(seen, self._layer("spotlight", views.spotlight, port, swatches, self.lit_swatch))
+        elif shown and (self.hovered or self.document.selection):
+            marked = shown, self.hovered, self.document.selection, round(self.camera.ratio)
+            painter.drawImage(seen, self._layer("highlights", views.highlights, port, *marked))
+
+    def _draw_marks(self, painter: QPainter) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        dark, seen = QColor(0, 0, 0, 160), self.seen()
+        if self.view == "split" and self.document.shown:
+            x, y = self.divider_x(), seen.center().y()
+            for pen in (QPen(dark, 4), QPen(Qt.GlobalColor.white, 2)):
+                painter.setPen(pen)
+                painter.drawLine(QPointF(x, seen.top()), QPointF(x, seen.bottom()))
+            painter.setBrush(QColor(40, 40, 40))
+            painter.drawEllipse(QPointF(x, y), 14, 14)
+            for side in (-1, 1):
+                painter.drawPolyline(
+                    QPointF(x + 4 * side, y - 4), QPointF(x + 8 * side, y), QPointF(x + 4 * side, y + 4)
+                )
+        if rect := self.dragged_rect or self.palettes.rect:
+            corners = QPointF(rect[0], rect[1]), QPointF(rect[0] + rect[2], rect[1] + rect[3])
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            for pen in (QPen(dark, 3), QPen(Qt.GlobalColor.white, 1.5, Qt.PenStyle.DashLine)):
+                painter.setPen(pen)
+                painter.drawRect(QRectF(*map(self.camera.to_widget, corners)))

@@ -1,0 +1,103 @@
+"""Run the present settings on a folder."""
+
+from typing import Any
+
+from PyQt6.QtCore import QUrl
+from PyQt6.QtGui import QDesktopServices
+from PyQt6.QtWidgets import QDialog, QPlainTextEdit, QProgressBar, QVBoxLayout, QWidget
+
+from segmenter.batch.running import BatchSummary, run_batch
+from segmenter.gui import fields
+from segmenter.gui.dialogs.export import ExportChoices, FolderField
+from segmenter.gui.models.document import Document
+from segmenter.gui.models.palette import PaletteModel
+from segmenter.gui.models.worker import Worker
+from segmenter.settings.exports import USUAL_EXPORTS
+
+
+class BatchDialog(QDialog):
+    def __init__(self, parent: QWidget, document: Document, palettes: PaletteModel) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Batch")
+        self._document, self._palettes, self.worker = document, palettes, Worker(self)
+        self.folder, self.output = FolderField("Folder of images", ""), FolderField("Folder for results", "")
+        self.recursive = fields.Switch("Include sub-folders", "They are mirrored in the results")
+        self.force = fields.Switch("Redo finished images", "Otherwise only what is missing or changed is done")
+        self.with_palette = fields.Switch("Palettes too", "With the count chosen in the Palette panel")
+        self.choices, self.using, self.state = (
+            ExportChoices(USUAL_EXPORTS),
+            fields.text_label(faint=True),
+            fields.text_label(),
+        )
+        self.bar, self.problems = QProgressBar(), QPlainTextEdit()
+        self.bar.setAccessibleName("Batch progress")
+        self.problems.setAccessibleName("Failures")
+        self.problems.setReadOnly(True)
+        self.problems.setMaximumHeight(90)
+        self.problems.hide()
+        self.sheet = fields.button("Open contact sheet", "See the results in your browser", self._open_sheet)
+        self.sheet.hide()
+        self.start = fields.button("Start", "Start, or resume where it stopped", self._start_or_stop)
+        self.start.setDefault(True)
+        column, layout = QVBoxLayout(self), fields.form()
+        layout.addRow("Images", self.folder)
+        layout.addRow("Results", self.output)
+        column.addLayout(layout)
+        close = fields.button("Close", "Close this window; a running batch stops", self.reject)
+        for widget in (
+            fields.row(self.recursive, self.with_palette, self.force, None),
+            self.choices,
+            self.using,
+            self.bar,
+            self.state,
+            self.problems,
+            fields.row(self.sheet, None, self.start, close),
+        ):
+            column.addWidget(widget)
+        self.worker.failed.connect(self.state.setText)
+        for signal in (
+            self.worker.changed,
+            self.folder.text.textChanged,
+            self.output.text.textChanged,
+            document.settings_changed,
+        ):
+            signal.connect(self._show)
+        self.rejected.connect(self.worker.cancel)
+        self._show()
+
+    def _show(self) -> None:
+        settings, busy = self._document.settings, self.worker.busy
+        count = f"{settings.segments} segments" if settings.segments else "as many segments as each image suggests"
+        self.using.setText(f"With the present settings: {settings.style} style, {count}.")
+        self.start.setText("Stop" if busy else "Start")
+        self.start.setEnabled(bool(busy or (self.folder.text.text() and self.output.text.text())))
+        self.bar.setVisible(busy)
+        if busy:
+            self.bar.setValue(round(100 * self.worker.fraction))
+            self.state.setText(self.worker.message)
+
+    def _start_or_stop(self) -> None:
+        if self.worker.busy:
+            self.worker.cancel()
+            self.state.setText("Stopped. Start resumes from here.")
+            return
+        colouring, folders = self._palettes.settings, (self.folder.path(), self.output.path())
+        options: dict[str, Any] = self._document.settings.as_dict() | {"exports": self.choices.chosen()}
+        options |= {"recursive": self.recursive.isChecked(), "force": self.force.isChecked()}
+        if self.with_palette.isChecked():
+            options |= {
+                "palette": colouring.colors or "auto",
+                "skip_white": colouring.skip_white,
+                "skip_black": colouring.skip_black,
+            }
+        self.problems.hide()
+        self.worker.submit("Looking for images", lambda: run_batch(*folders, **options), self._finish)
+
+    def _finish(self, summary: BatchSummary) -> None:
+        self.state.setText(f"{summary}.")
+        self.problems.setPlainText("\n".join(summary.failures.values()))
+        self.problems.setVisible(bool(summary.failures))
+        self.sheet.show()
+
+    def _open_sheet(self) -> None:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(str(self.output.path().absolute() / "index.html")))

@@ -1,0 +1,29 @@
+"""Ask for a yes, or for a file's name."""
+
+from pathlib import Path
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import (
+    QFileDialog,
+    QMessageBox,
+    QWidget,
+)
+
+
+def confirm(parent: QWidget, question: str, yes: str) -> bool:
+    box = QMessageBox(QMessageBox.Icon.Warning, "Segmenter", question, QMessageBox.StandardButton.Cancel, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    agree = box.addButton(yes, QMessageBox.ButtonRole.DestructiveRole)
+    box.setDefaultButton(QMessageBox.StandardButton.Cancel)
+    box.exec()
+    return box.clickedButton() is agree
+
+
+def ask_save_path(parent: QWidget, title: str, start: Path, formats: dict[str, str]) -> Path | None:
+    """Ask for a file in one of `formats`, by suffix. A name without one gets that of the chosen format."""
+    filters = {f"{what} (*{suffix})": suffix for suffix, what in formats.items()}
+    name, chosen = QFileDialog.getSaveFileName(parent, title, str(start), ";;".join(filters))
+    if not name or Path(name).suffix.lower() in formats:
+        return Path(name) if name else None
+    path = Path(name + filters.get(chosen, next(iter(formats))))
+    return path if not path.exists() or confirm(parent, f"{path.name} exists. Replace it?", "Replace") else None

@@ -1,0 +1,111 @@
+"""The app's slow work, as functions from frozen values to frozen values. They run on worker threads."""
+
+import dataclasses
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from segmenter import pipeline
+from segmenter.export.pictures import cut_out, distinct_colors
+from segmenter.gui.models.history import State
+from segmenter.imaging.picture import Picture
+from segmenter.imaging.pyramid import pyramid, scaled_shape
+from segmenter.imaging.reading import as_picture
+from segmenter.palette.extraction import find_palette
+from segmenter.palette.selection import Rectangle
+from segmenter.palette.swatches import Palette
+from segmenter.regions.measure import commonest_colors
+from segmenter.result import Segmentation, cut
+from segmenter.runtime.progress import stage
+from segmenter.settings.palette import PaletteSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    source: Path | np.ndarray
+    levels: list[Picture]
+    """Copies for drawing, from small to full size."""
+
+    @property
+    def picture(self) -> Picture:
+        return self.levels[-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """Segments to draw. The segment at a pixel is `table[labels[y, x]]`, and row 0 of the rest is transparent."""
+
+    labels: np.ndarray
+    table: np.ndarray
+    colors: np.ndarray
+    areas: np.ndarray
+    distinct: np.ndarray
+    final: bool
+
+
+def _shown(labels: np.ndarray, table: np.ndarray, colors: np.ndarray, areas: np.ndarray, final: bool) -> Shown:
+    return Shown(labels, table, colors, areas, np.roll(distinct_colors(len(areas)), 1, axis=0), final)
+
+
+def open_source(source: Path | np.ndarray, stretch: bool) -> Opened:
+    picture = as_picture(source, stretch)
+    return Opened(source, pyramid(picture, scaled_shape(picture.shape, 500 / max(picture.shape))))
+
+
+def segment(opened: Opened, before: Segmentation | None, state: State) -> tuple[Opened, Segmentation, Shown]:
+    if opened.picture.stretched != state.settings.stretch:
+        opened = open_source(opened.source, state.settings.stretch)
+    with stage(0, 0.85):
+        reuse = before is not None and pipeline.serves(before, state.settings)
+        analysis = before._analysis if before and reuse else pipeline.analyse(opened.picture, state.settings)
+    with stage(0.85, 1, "Smoothing"):
+        result = cut(analysis, state.settings, state.groups)
+    colors, areas = np.vstack([np.zeros(3, np.uint8), result.colors]), np.append(0, result.areas)
+    return opened, result, _shown(result.labels, np.arange(len(areas)), colors, areas, final=True)
+
+
+def preview(result: Segmentation, segments: int) -> Shown:
+    """Re-cut the tree without touching a pixel. This is quick enough for the interface thread."""
+    analysis = result._analysis
+    groups = analysis.tree.groups(segments)
+    areas = np.bincount(groups, analysis.areas) * (np.arange(groups.max() + 1) > 0)
+    if result.settings.style == "regions":
+        sums = np.stack([np.bincount(groups, analysis.areas * channel) for channel in analysis.colors.T], axis=1)
+        colors = np.rint(sums / np.maximum(areas, 1)[:, None]).clip(0, 255).astype(np.uint8)
+    else:
+        colors = commonest_colors(analysis.colors, analysis.areas, groups)
+    return _shown(analysis.pieces, groups, colors, areas.astype(np.int64), final=False)
+
+
+def _renumbered(groups: np.ndarray) -> np.ndarray:
+    return np.unique(groups, return_inverse=True)[1].astype(np.int32)
+
+
+def merged(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
+    """Return the pieces' groups with some segments made one."""
+    return _renumbered(np.where(np.isin(result._groups, list(labels)), min(labels), result._groups))
+
+
+def split(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
+    """Return the pieces' groups with each of some segments split one step down the tree."""
+    groups = result._groups.astype(np.int64)
+    for label in sorted(labels):
+        members = result._groups == label
+        groups[members] = groups.max() + result._analysis.tree.halves(members)[members]
+    return _renumbered(groups)
+
+
+def selection_mask(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
+    return np.isin(np.arange(result.count + 1), list(labels))[result.labels]
+
+
+def selection_cut_out(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
+    inside = selection_mask(result, labels)
+    rows, columns = np.flatnonzero(inside.any(axis=1)), np.flatnonzero(inside.any(axis=0))
+    box = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    return cut_out(result._analysis.picture, inside[box], box)
+
+
+def palette(picture: Picture, settings: PaletteSettings, mask: np.ndarray | None, rect: Rectangle | None) -> Palette:
+    return find_palette(dataclasses.replace(picture, notes=()), settings, mask, rect)

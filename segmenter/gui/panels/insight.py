@@ -1,0 +1,74 @@
+"""The insight panel. Its plots load only once it is first shown."""
+
+import importlib
+from typing import Any
+
+from PyQt6.QtCore import QEvent, QSize
+from PyQt6.QtWidgets import QTabWidget
+
+from segmenter.gui.models.document import Document
+
+PLOTS = {
+    "features": "Feature space",
+    "hierarchy": "Hierarchy",
+    "bandwidths": "Tolerance",
+    "tones": "Tones",
+}
+"""The title of each module in `plots`."""
+
+
+def _subject(result: Any) -> object:
+    """The tones' plot shows the cut. The others show only the analysis, and need not follow the slider."""
+    return result if result.settings.style == "tones" else result._analysis
+
+
+class InsightPanel(QTabWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document, self._worker = document, document.new_worker()
+        self._drawn: Any = None
+        self._data: dict[str, Any] = {}
+        self.plots: dict[str, Any] = {}
+        self.setAccessibleName("Insight")
+        self.setDocumentMode(True)
+        self.setMinimumHeight(200)
+        document.result_changed.connect(self._refresh)
+
+    def sizeHint(self) -> QSize:
+        return QSize(600, 290)
+
+    def showEvent(self, event: Any) -> None:
+        self._refresh()
+
+    def changeEvent(self, event: Any) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and getattr(self, "_data", None):
+            self._draw(self._data)
+
+    def _refresh(self) -> None:
+        result = self._document.result
+        if not result:
+            self._worker.cancel()
+            self._drawn = None
+            self._draw(dict.fromkeys(self.plots))
+        elif self.isVisible() and _subject(result) is not self._drawn:
+
+            def gather() -> dict[str, Any]:
+                return {name: importlib.import_module(f"segmenter.gui.plots.{name}").gather(result) for name in PLOTS}
+
+            def done(data: dict[str, Any]) -> None:
+                self._drawn = _subject(result)
+                self._draw(data)
+                if self.currentWidget().data is None:  # type: ignore[union-attr]
+                    self.setCurrentWidget(next(plot for plot in self.plots.values() if plot.data is not None))
+
+            importlib.import_module("pyqtgraph")  # It makes Qt objects as it loads, so it must do that on this thread.
+            self._worker.submit("Plotting", gather, done)
+
+    def _draw(self, data: dict[str, Any]) -> None:
+        self._data = data
+        for name, values in data.items():
+            if name not in self.plots:
+                self.plots[name] = importlib.import_module(f"segmenter.gui.plots.{name}").Plot(self._document)
+                self.addTab(self.plots[name], PLOTS[name])
+            self.plots[name].show_data(values)

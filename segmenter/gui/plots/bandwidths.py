@@ -1,0 +1,63 @@
+"""The criteria behind an automatic colour tolerance."""
+
+import math
+
+import pyqtgraph as pg
+from PyQt6.QtCore import QPointF, Qt
+
+from segmenter.gui import fields
+from segmenter.gui.models.document import Document
+from segmenter.gui.plots.page import ACCENT, Chart, Page, ink
+from segmenter.modes.bandwidths import CRITERIA, BandwidthChoice, standardised
+from segmenter.result import Segmentation
+from segmenter.settings.segmentation import RANGE_BANDWIDTH, changed
+from segmenter.styles.auto_bandwidth import choose_bandwidth
+
+CURVES = {
+    "f_statistic": ("F statistic", "#3d8fd9"),
+    "silhouette": ("Silhouette", "#3aa65c"),
+    "mode_distance": ("Mode to centroid", "#b06ad1"),
+    "concentration": ("Concentration", "#c9a227"),
+    "iterations": ("Steps", "#d9576b"),
+}
+
+
+def gather(result: Segmentation) -> tuple[BandwidthChoice | None, float] | None:
+    analysis = result._analysis
+    if analysis.modes is None:
+        return None
+    return choose_bandwidth(
+        analysis.picture, changed(result.settings, {"range_bandwidth": "auto"})
+    ), analysis.modes.range_bandwidth
+
+
+class Plot(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__("The tones style finds its own bandwidth; see Tones.")
+        self._document, self.chart = document, Chart("Bandwidth criteria", self.pick)
+        self.chart.setLogMode(x=True)
+        keys = [fields.text_label(label, wrap=False) for label, _ in CURVES.values()]
+        for key, (_, color) in zip(keys, CURVES.values(), strict=True):
+            key.setStyleSheet(f"color: {color}")
+        self.column.addWidget(fields.row(fields.text_label("Mean of", wrap=False), *keys, None))
+        self.column.addWidget(self.chart)
+
+    def pick(self, point: QPointF) -> None:
+        self._document.change(range_bandwidth=max(RANGE_BANDWIDTH.low, round(10 ** point.x(), 1)))
+
+    def draw(self) -> None:
+        choice, present = self.data
+        self.chart.start("Colour tolerance (click to pick), and the colours that it finds", "Better →")
+        for name, (_, color) in CURVES.items():
+            self.chart.plot(
+                choice.bandwidths, CRITERIA[name] * standardised(choice.criteria[name]), pen=pg.mkPen(color)
+            )
+        mean = choice.score / len(CURVES)
+        self.chart.plot(choice.bandwidths, mean, pen=pg.mkPen(ink(), width=3))
+        self.chart.plot([choice.bandwidth], [mean.max()], symbol="o", symbolBrush=ACCENT, symbolPen=ink())
+        self.chart.addLine(x=math.log10(present), pen=pg.mkPen(ACCENT, width=2, style=Qt.PenStyle.DashLine))
+        ticks = [
+            (math.log10(one), f"{one:.1f} ({count})")
+            for one, count in zip(choice.bandwidths, choice.counts, strict=True)
+        ]
+        self.chart.getAxis("bottom").setTicks([ticks[::2]])

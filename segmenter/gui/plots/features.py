@@ -1,0 +1,84 @@
+"""The feature space as a scatter in the pixels' own colours, with the modes and some paths to them."""
+
+import dataclasses
+from typing import NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+
+from segmenter.gui import fields
+from segmenter.gui.models.document import Document
+from segmenter.gui.plots.page import Chart, Page, ink
+from segmenter.imaging.color import to_rgb
+from segmenter.modes.clustering import seek
+from segmenter.result import Segmentation
+from segmenter.settings.methods import METHODS
+
+AXES = {0: "Left to right", 1: "Top to bottom", 2: "Lightness", 3: "Green to red", 4: "Blue to yellow"}
+POINTS, MODES, PATHS = 1500, 40, 30
+
+
+class Features(NamedTuple):
+    points: np.ndarray
+    modes: np.ndarray
+    paths: np.ndarray  # one after another, with a row of NaN between
+
+
+def gather(result: Segmentation) -> Features | None:
+    found, method = result._analysis.modes, result.settings.method
+    if found is None:
+        return None
+    odds = np.sqrt(found.cells.weights)
+    chosen = np.random.default_rng(0).choice(len(odds), min(POINTS, len(odds)), replace=False, p=odds / odds.sum())
+    cloud = dataclasses.replace(found.cloud, traced=chosen[:PATHS])
+    if METHODS[method].every_pixel:
+        from segmenter.modes.methods.exact import trajectories
+
+        paths = [cloud.restore(path) for path in trajectories(cloud, **found.options)]
+    else:
+        paths = list(seek(cloud, found.cells.weights, method, found.options).trajectories)
+    gap = np.full((1, 5), np.nan)
+    return Features(
+        found.cells.points[chosen],
+        found.clusters.modes[:MODES],
+        np.vstack([one for path in paths for one in (path, gap)]),
+    )
+
+
+def _brushes(features: np.ndarray) -> list[object]:
+    """Colours are rounded a little, since the scatter renders a sprite for each distinct brush."""
+    colors = list(map(tuple, (to_rgb(features[:, 2:]) | 7).tolist()))
+    brushes = {color: pg.mkBrush(color) for color in set(colors)}
+    return [brushes[color] for color in colors]
+
+
+class Plot(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__("Choose the Regions or Poster style to see the feature space.")
+        self.chart = Chart("Feature space")
+        self.across, self.up = (
+            fields.Choice(f"{name} axis", "What this axis shows", AXES) for name in ("Horizontal", "Vertical")
+        )
+        self.paths = fields.Switch("Paths", "Show how some points climb to their modes")
+        for control, value in ((self.across, 4), (self.up, 2), (self.paths, True)):
+            control.show_value(value)
+            control.edited.connect(lambda _: self.draw())
+        for choice in (self.across, self.up):
+            choice.setMinimumContentsLength(11)
+        hint = fields.text_label("Rings mark the largest modes.", faint=True, wrap=False)
+        self.column.addWidget(
+            fields.row(self.up, fields.text_label("against", wrap=False), self.across, self.paths, None, hint)
+        )
+        self.column.addWidget(self.chart)
+
+    def draw(self) -> None:
+        x, y = self.across.currentData(), self.up.currentData()
+        points, modes, paths = self.data
+        self.chart.start(AXES[x], AXES[y])
+        self.chart.invertY(y == 1)
+        self.chart.addItem(pg.ScatterPlotItem(points[:, x], points[:, y], size=6, pen=None, brush=_brushes(points)))
+        if self.paths.isChecked():
+            self.chart.plot(paths[:, x], paths[:, y], pen=pg.mkPen(ink()), connect="finite", antialias=True)
+        self.chart.addItem(
+            pg.ScatterPlotItem(modes[:, x], modes[:, y], size=13, pen=pg.mkPen(ink(), width=2), brush=_brushes(modes))
+        )

@@ -1,0 +1,226 @@
+import colorsys
+import json
+import os
+import re
+import struct
+import subprocess
+import zipfile
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import swatch as independent_ase
+from PIL import GimpPaletteFile, Image
+
+import segmenter
+from segmenter import load_palette, save_palette
+from tests.support.project import ROOT, command
+from tests.support.scenes import damaged, stripes
+
+INKS = [(31, 138, 76), (255, 255, 255), (1, 2, 254)]
+IMAGE = stripes(INKS, [50, 30, 20])
+
+
+@pytest.fixture(scope="module")
+def palette():
+    return segmenter.extract_palette(IMAGE, 3)
+
+
+def colors(palette):
+    return [one.rgb for one in palette]
+
+
+# These three readers are tried on files from the real programs too.
+def read_aco(path):
+    content = path.read_bytes()
+    version, count = struct.unpack_from(">HH", content)
+    plain = list(struct.iter_unpack(">5H", content[4 : 4 + 10 * count]))
+    at = 8 + 10 * count
+    assert (version, *struct.unpack_from(">HH", content, at - 4)) == (1, 2, count)
+    for color in plain:
+        *again, length = struct.unpack_from(">5HI", content, at)
+        at += 14 + 2 * length
+        assert tuple(again) == color
+    assert at == len(content) or content[at : at + 4] == b"8BIM"
+    return [tuple(round(value / 257) for value in color[1:4]) for color in plain]
+
+
+def read_kpl(path):
+    archive = zipfile.ZipFile(path)
+    assert (archive.namelist()[0], archive.read("mimetype")) == ("mimetype", b"krita/x-colorset")
+    assert ElementTree.fromstring(archive.read("profiles.xml")).tag == "Profiles"
+    root = ElementTree.fromstring(archive.read("colorset.xml"))
+    assert {"rows", "columns", "name", "version"} <= set(root.attrib)
+    assert all(int(place.get("row")) < int(root.get("rows")) for place in root.iter("Position"))
+    return [
+        tuple(round(255 * float(entry[0].get(channel))) for channel in "rgb") for entry in root.iter("ColorSetEntry")
+    ]
+
+
+def read_procreate(path):
+    (document,) = json.loads(zipfile.ZipFile(path).read("Swatches.json"))
+    assert all(
+        set(slot) == {"hue", "saturation", "brightness", "alpha", "colorSpace"} for slot in document["swatches"] if slot
+    )
+    slots = [(slot["hue"], slot["saturation"], slot["brightness"]) for slot in document["swatches"] if slot]
+    return [tuple(round(255 * value) for value in colorsys.hsv_to_rgb(*slot)) for slot in slots]
+
+
+def read_ase(path):
+    (group,) = independent_ase.parse(str(path))
+    return [tuple(round(255 * value) for value in one["data"]["values"]) for one in group["swatches"]]
+
+
+def read_gpl(path):
+    with path.open("rb") as file:
+        return list(struct.iter_unpack("3B", GimpPaletteFile.GimpPaletteFile(file).getpalette()[0]))
+
+
+def read_text(path):
+    return [tuple(bytes.fromhex(one)) for one in re.findall("#([0-9a-f]{6})", path.read_text())]
+
+
+def read_svg(path):
+    return [tuple(bytes.fromhex(rect.get("fill")[1:])) for rect in ElementTree.parse(path).findall(".//{*}rect")]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "read"),
+    [
+        ("ase", read_ase),
+        ("aco", read_aco),
+        ("GPL", read_gpl),
+        ("kpl", read_kpl),
+        ("swatches", read_procreate),
+        ("svg", read_svg),
+    ]
+    + [(suffix, read_text) for suffix in ("css", "json", "hex", "txt")],
+)
+def test_other_readers_get_the_colours(palette, tmp_path, suffix, read):
+    save_palette(palette, tmp_path / f"é & 'a'.{suffix}")
+    assert read(tmp_path / f"é & 'a'.{suffix}") == INKS
+
+
+def test_files_from_the_real_programs(data):
+    folder = data / "formats" / "palettes"
+    assert read_aco(folder / "arne-16.aco")[1] == (157, 157, 157)
+    assert len(read_aco(folder / "material.aco")) == 256
+    assert read_kpl(folder / "catppuccin.kpl")[0] == (21, 18, 28)
+    assert read_procreate(folder / "ascend.swatches")[0] == (50, 50, 124)
+    assert colors(load_palette(folder / "sampler.ase")) == [
+        (255,) * 3,
+        (200, 0, 50),
+        (255, 244, 191),
+        (241,) * 3,
+        (241, 163, 33),
+    ]
+    assert np.abs(np.subtract(load_palette(folder / "solarized.ase")[0].rgb, (0x00, 0x2B, 0x36))).max() <= 1
+    for name in ("gimp-default.gpl", "gimp-caramel.gpl"):
+        assert colors(load_palette(folder / name)) == read_gpl(folder / name)
+
+
+def test_procreate_says_that_it_holds_thirty(photo, tmp_path):
+    with pytest.warns(segmenter.SegmenterWarning, match="holds 30"):
+        save_palette(segmenter.extract_palette(photo, 40), tmp_path / "a.swatches")
+    assert len(read_procreate(tmp_path / "a.swatches")) == 30
+
+
+def test_the_card_shows_the_artwork_and_every_swatch(palette, photo, tmp_path):
+    save_palette(palette, tmp_path / "card.png", image=photo)
+    card = np.array(Image.open(tmp_path / "card.png"))
+    assert all((card == ink).all(axis=2).sum() > 10_000 for ink in INKS)
+    assert np.abs(card[100:1000, 100:1500].mean(axis=(0, 1)) - photo.mean(axis=(0, 1))).max() < 10
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "; café\r\n#1F8A4C facade\r\n\r\n#fff, 0102fe\r\n",
+        "GIMP Palette\rName: café\r# note\r31 138 76\tvert\r255 255 255\r  1   2 254 x",
+    ],
+)
+def test_palettes_as_people_save_them(tmp_path, text, encoding):
+    (tmp_path / "p").write_bytes(text.encode(encoding))
+    assert colors(load_palette(tmp_path / "p")) == INKS
+
+
+@pytest.mark.parametrize("suffix", ["ase", "gpl", "hex", "json"])
+def test_damage_gives_a_palette_or_a_clear_error(palette, tmp_path, suffix):
+    path, refused = tmp_path / f"p.{suffix}", 0
+    save_palette(palette, path)
+    assert colors(load_palette(path)) == INKS
+    for content in damaged(path.read_bytes(), 0, 400):
+        path.write_bytes(content)
+        try:
+            assert all(0 <= value <= 255 for one in load_palette(path) for value in one.rgb)
+        except segmenter.SegmenterError as error:
+            refused += 1
+            assert path.name in str(error)
+            assert "\n" not in str(error)
+    assert refused > 80
+
+
+@pytest.fixture
+def flag(tmp_path):
+    Image.fromarray(IMAGE).save(tmp_path / "flag.png")
+    return tmp_path / "flag.png"
+
+
+def test_command_prints_plain_text_or_json(cli, flag):
+    done = cli("palette", flag)
+    assert done.stdout.splitlines() == ["#1f8a4c   50.0%  seagreen", "#ffffff   30.0%  white", "#0102fe   20.0%  blue"]
+    assert "only 3 of the 8" in done.stderr
+    first = json.loads(cli("palette", flag, "-n", "auto", "--json").stdout)["colors"][0]
+    assert (first["hex"], first["rgb"], first["share"], round(first["lab"][0])) == (
+        "#1f8a4c",
+        [31, 138, 76],
+        pytest.approx(0.5),
+        51,
+    )
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs a pseudo-terminal")
+@pytest.mark.parametrize("no_color", ["", "1"])
+def test_a_terminal_gets_colour_blocks(flag, no_color):
+    ours, theirs = os.openpty()
+    subprocess.run(
+        command("palette", flag), stdout=theirs, env=os.environ | {"NO_COLOR": no_color, "TERM": "xterm"}, check=True
+    )
+    assert (b"\x1b[48;2;31;138;76m" in os.read(ours, 4096)) == (not no_color)
+    os.close(ours), os.close(theirs)
+
+
+def test_command_repaints_in_a_users_palette_keeping_its_numbers(cli, flag, tmp_path):
+    (tmp_path / "own.hex").write_text("#ff00ff\n#0000ff\n#eeeeee\n#008000\n#0000ff\n")
+    done = cli(
+        "palette", flag, "--use", tmp_path / "own.hex", "--labels", tmp_path / "l.png", "--repaint", tmp_path / "r.png"
+    )
+    assert [line.split()[1] for line in done.stdout.splitlines()] == ["0.0%", "20.0%", "30.0%", "50.0%", "0.0%"]
+    assert np.array(Image.open(tmp_path / "l.png"))[0, [0, 60, 90]].tolist() == [4, 3, 2]
+    assert Image.open(tmp_path / "r.png").getpixel((0, 0)) == (0, 128, 0)
+
+
+def test_command_parts_and_refusals(cli, flag, tmp_path):
+    Image.fromarray(IMAGE[..., 0]).save(tmp_path / "mask.png")
+    assert cli("palette", flag, "--mask", tmp_path / "mask.png").stdout.split() == ["#ffffff", "100.0%", "white"]
+    assert cli("palette", flag, "--rect", "85,0,10,10").stdout.startswith("#0102fe  100.0%")
+    before = flag.read_bytes()
+    for flags, status in (
+        (("-o", flag), 1),
+        (("-o", tmp_path / "a.png", "--labels", tmp_path / "a.png"), 1),
+        (("-o", "a.xyz"), 2),
+        (("--rect", "1,2"), 2),
+        (("-n", "0"), 2),
+        (("--use", flag), 1),
+    ):
+        done = cli("palette", flag, *flags)
+        assert (done.exit_code, done.stderr.count("\n")) == (status, 1)
+    assert flag.read_bytes() == before
+
+
+def test_version_1_json_opens():
+    stored = ROOT / "tests" / "stored" / "palette-1.json"
+    assert [list(one.rgb) for one in load_palette(stored)] == [
+        row["rgb"] for row in json.loads(stored.read_text())["colors"]
+    ]

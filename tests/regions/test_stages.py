@@ -1,0 +1,109 @@
+"""The stages between modes and segments, each against a plain version."""
+
+import numpy as np
+import pytest
+from skimage.color import rgb2lab
+from skimage.measure import label, regionprops
+
+from segmenter.imaging.color import image_to_lab, to_lab, to_rgb
+from segmenter.imaging.features import gather_cells
+from segmenter.imaging.picture import Picture
+from segmenter.imaging.pyramid import shrink
+from segmenter.regions.borders import settle
+from segmenter.regions.cost import load_weights
+from segmenter.regions.graph import Graph, touching
+from segmenter.regions.measure import areas_and_means, centroids_and_boxes
+from segmenter.regions.merging import merge_neighbours
+from segmenter.regions.pieces import components
+from segmenter.regions.pixel_labels import VOTE_WIDTH, WEIGHT_POWER, label_pixels
+from segmenter.settings.segmentation import make_settings
+from segmenter.styles.regions import find_pieces
+from tests.support import plain
+from tests.support.scenes import agreement
+
+
+def test_colours_match_scikit_image_and_round_trip():
+    rgb = np.random.default_rng(0).integers(0, 256, (50, 60, 3), np.uint8)
+    np.testing.assert_allclose(to_lab(rgb), rgb2lab(rgb), atol=0.02)
+    np.testing.assert_allclose(image_to_lab(rgb), rgb2lab(rgb), atol=0.5)
+    assert (to_rgb(to_lab(rgb)) == rgb).all()
+
+
+def test_cells_keep_centroids_and_weights(photo):
+    lab, alpha = image_to_lab(photo), np.random.default_rng(0).integers(0, 4, photo.shape[:2], np.uint8) * 85
+    cells = gather_cells(lab, alpha, 0.1, 8)
+    y, x = np.nonzero(alpha)
+    features = np.c_[(x + 0.5) / 210, (y + 0.5) / 210, lab[y, x]]
+    assert ((cells.index < 0) == (alpha == 0)).all()
+    assert (np.abs(cells.points[cells.index[y, x]] - features) <= [0.11, 0.11, 8, 8, 8]).all()
+    np.testing.assert_allclose(cells.weights @ cells.points, alpha[y, x] / 255 @ features, rtol=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_components_measures_and_contacts(seed):
+    rng = np.random.default_rng(seed)
+    labels = rng.integers(0, 3 + seed, (31, 44), np.int32)
+    parts, count = components(labels)
+    assert (parts == label(labels, connectivity=2)).all()
+    rgb = rng.integers(0, 256, (31, 44, 3), np.uint8)
+    (areas, means), (centroids, boxes) = areas_and_means(parts, Picture(rgb), count), centroids_and_boxes(parts, count)
+    for region in regionprops(parts, rgb):
+        top, left, bottom, right = region.bbox
+        assert (areas[region.label], *boxes[region.label]) == (region.area, left, top, right - left, bottom - top)
+        np.testing.assert_allclose(
+            [*means[region.label], *centroids[region.label][::-1]], [*region.intensity_mean, *region.centroid]
+        )
+    pairs = np.r_[np.c_[parts[1:].ravel(), parts[:-1].ravel()], np.c_[parts[:, 1:].ravel(), parts[:, :-1].ravel()]]
+    assert set(map(tuple, touching(parts, count))) == {(min(a, b), max(a, b)) for a, b in pairs if a != b and a and b}
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_settling_never_splits_or_loses_a_piece(seed):
+    rng = np.random.default_rng(seed)
+    pieces, count = components(rng.integers(1, 5, (30, 21), np.int32).repeat(3, 0).repeat(2, 1))
+    before = pieces.copy()
+    settle(pieces, rng.integers(0, 256, (*pieces.shape, 3), np.uint8), count, 4, 1)
+    assert (pieces != before).any()
+    assert label(pieces, connectivity=2).max() == len(np.unique(pieces)) == count - 1
+
+
+def test_shrinking_weighs_colour_by_alpha():
+    rng = np.random.default_rng(0)
+    rgb, alpha = rng.integers(0, 256, (12, 18, 3), np.uint8), rng.integers(1, 256, (12, 18), np.uint8)
+    blocks = np.dstack([rgb * alpha[..., None].astype(float), alpha]).reshape(4, 3, 6, 3, 4).sum(axis=(1, 3))
+    np.testing.assert_allclose(shrink(Picture(rgb, alpha), (4, 6)).rgb, blocks[..., :3] / blocks[..., 3:], atol=0.51)
+
+
+def test_merging_matches_a_search_of_all_pairs(photo):
+    graph = find_pieces(Picture(photo[:50, 60:130].copy()), make_settings({"spatial_bandwidth": 0.06})).graph
+    weights = load_weights()[0]
+    pairs, heights = merge_neighbours(graph, weights)
+    assert len(pairs) == len(graph.areas) - 2 > 20
+    assert (np.diff(heights) >= 0).all()
+    groups = np.arange(len(graph.areas))
+    for a, b in pairs:
+        merged = plain.contract(graph, groups)
+        costs = plain.link_costs(Graph(*merged), weights)
+        (chosen,) = np.flatnonzero((merged[3] == sorted([groups[a], groups[b]])).all(axis=1))
+        assert costs[chosen] <= costs.min() + 1e-3
+        groups[groups == groups[b]] = groups[a]
+
+
+def test_ballots_agree_with_a_vote_of_all_cells(photo):
+    small = np.ascontiguousarray(photo[::2, ::2])
+    lab = image_to_lab(small)
+    cells = gather_cells(lab, np.full(small.shape[:2], 255, np.uint8), 0.2, 12)
+    labels = 1 + (cells.points[:, 2] + 30 * cells.points[:, 0]).astype(np.int32) // 25
+    y, x = np.indices(small.shape[:2]).reshape(2, -1)
+    sides = np.array([0.2, 0.2, 12, 12, 12])
+    pixels = np.c_[(x + 0.5) / 105, (y + 0.5) / 105, lab[y, x]] / sides
+    votes = [
+        plain.mean_shift_step(
+            pixels, cells.points / sides, cells.weights**WEIGHT_POWER * (labels == one) + 1e-200, VOTE_WIDTH
+        )[1]
+        for one in range(1, labels.max() + 1)
+    ]
+    assert (
+        agreement(label_pixels(Picture(small), cells.points, cells.weights, labels, 0.2, 12), np.argmax(votes, axis=0))
+        > 0.99
+    )
