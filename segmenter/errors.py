@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+OUT_OF_MEMORY = "There is not enough memory for this image. Close other programs, or use a smaller copy."
+
 
 class SegmenterError(Exception):
     """Base of every error that a user can cause."""

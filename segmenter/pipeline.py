@@ -7,24 +7,21 @@ from typing import Any
 from segmenter.errors import warn_each
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import ImageLike, as_picture
-from segmenter.result import Segmentation, cut
+from segmenter.result import Segmentation, cut, origin_of, own_notes
 from segmenter.runtime.progress import Listener, stage, watched_by
 from segmenter.settings.segmentation import Settings, make_settings
 from segmenter.styles.analysis import Analysis
-from segmenter.styles.auto_bandwidth import choose_bandwidth
 
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
     """Do the slow part, which every number of segments and every smoothing share."""
-    if settings.style != "tones" and (choice := choose_bandwidth(picture, settings)):
-        settings = dataclasses.replace(settings, range_bandwidth=choice.bandwidth)
     return importlib.import_module(f"segmenter.styles.{settings.style}").analyse(picture, settings)
 
 
 def serves(result: Segmentation, settings: Settings) -> bool:
     """Say whether cutting a result's analysis gives what `run` would give with other settings."""
     before = dataclasses.replace(result.settings, smooth=settings.smooth, smooth_radius=settings.smooth_radius)
-    within = (settings.segments or 1) <= result._analysis.most_served
+    within = (settings.segments or 1) <= origin_of(result).analysis.most_served
     return settings == (dataclasses.replace(before, segments=settings.segments) if within else before)
 
 
@@ -85,5 +82,5 @@ def segment(
     with watched_by(progress):
         picture = as_picture(image, settings.stretch)
         result = run(picture, dataclasses.replace(settings, stretch=picture.stretched))
-    warn_each(result.notes[len(picture.notes) if isinstance(image, Picture) else 0 :])
+    warn_each(own_notes(result) if isinstance(image, Picture) else result.notes)
     return result

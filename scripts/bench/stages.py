@@ -6,10 +6,13 @@ import pstats
 from unittest import mock
 
 import numpy as np
+from skimage import measure
 
 import segmenter
-from bench.common import mean_seconds, photographs, seconds, show
+from bench.common import mean_seconds, photographs, seconds, show, show_speedup
 from segmenter.modes.density import estimate, step
+from segmenter.regions.measure import centroids_and_boxes
+from segmenter.regions.pieces import components
 
 STAGES = {
     "cells": ["gather_cells"],
@@ -23,8 +26,23 @@ STAGES = {
 }
 
 
+def against_libraries(images: list[np.ndarray]) -> None:
+    """Time each kernel that does what a library could."""
+    maps = [segmenter.segment(image).labels for image in images]
+    for what, ours, theirs in (
+        ("measure.label", components, lambda labels: measure.label(labels, connectivity=2)),
+        (
+            "regionprops",
+            lambda labels: centroids_and_boxes(labels, labels.max() + 1),
+            lambda labels: measure.regionprops_table(labels, properties=("centroid", "bbox")),
+        ),
+    ):
+        show_speedup(f"against scikit-image's {what}", mean_seconds(ours, maps, 3), mean_seconds(theirs, maps, 3))
+
+
 def run() -> None:
     images, rng = photographs(20), np.random.default_rng(0)
+    against_libraries(images)
     points = rng.random((5000, 5), np.float32)
     density = estimate(points, np.ones(len(points), np.float32), 6)
     both = mean_seconds(segmenter.segment, images, 3)

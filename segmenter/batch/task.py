@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from segmenter.batch.state import THUMBNAIL_FOLDER, Record, key_of, stamp_of
-from segmenter.errors import SegmenterError, reason
+from segmenter.errors import OUT_OF_MEMORY, SegmenterError, reason
 from segmenter.settings.files import settings_document
 from segmenter.settings.palette import PaletteSettings
 from segmenter.settings.segmentation import Settings
@@ -105,6 +105,6 @@ def process(task: Task) -> Record:
     except SegmenterError as error:
         return task.failure(str(error).replace(str(task.job.folder / task.file), task.file))
     except MemoryError:
-        return task.failure(f"{task.file} needs more memory than is free. Run again with fewer --jobs.")
+        return task.failure(f"{task.file}: {OUT_OF_MEMORY} Fewer --jobs also leave more.")
     except Exception as error:
         return task.failure(f"{task.file} met an unexpected {type(error).__name__}: {reason(error)}.")

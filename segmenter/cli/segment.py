@@ -42,6 +42,7 @@ def command(
     from segmenter.export.files import check_writable
     from segmenter.export.results import write_result
     from segmenter.pipeline import run
+    from segmenter.result import origin_of
 
     check_writable(output)
     with progress_bar():
@@ -51,7 +52,7 @@ def command(
             written = write_result(result, output, image.stem, exports, settings)
     for note in result.notes:
         say(f"Note: {note}")
-    if result.count == 1 < result._analysis.tree.pieces and not chosen.segments:
+    if result.count == 1 < origin_of(result).analysis.tree.pieces and not chosen.segments:
         say("Note: The image has no clear border. Pass --segments N to split it all the same.")
     say(f"{image.name}: {result.count} segment{'s' if result.count > 1 else ''}")
     print(*dict.fromkeys(path if path.parent == output else path.parent for path in written), sep="\n")

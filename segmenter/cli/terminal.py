@@ -10,7 +10,7 @@ from typing import Any
 
 import typer
 
-from segmenter.errors import SegmenterError, SettingError
+from segmenter.errors import OUT_OF_MEMORY, SegmenterError, SettingError
 from segmenter.runtime.progress import notices, watched_by
 
 PATIENCE = 0.7
@@ -41,7 +41,7 @@ def reporting(command: Callable[..., None]) -> Callable[..., None]:
             say(f"Error: {error}")
             raise typer.Exit(2 if isinstance(error, SettingError) else 1) from None
         except MemoryError:
-            say("Error: There is not enough memory for this image. Close other programs, or use a smaller copy.")
+            say(f"Error: {OUT_OF_MEMORY}")
             raise typer.Exit(1) from None
         except KeyboardInterrupt:
             say("Interrupted.")

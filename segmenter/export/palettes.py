@@ -10,7 +10,7 @@ from segmenter.export.files import write_files
 from segmenter.export.pictures import png
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import ImageLike, as_picture
-from segmenter.palette.swatches import Palette
+from segmenter.palette.swatches import Palette, source_of
 from segmenter.settings.palette import palette_suffix
 
 _ENCODERS = {
@@ -45,6 +45,6 @@ def save_palette(palette: Palette, path: str | os.PathLike[str], *, image: Image
     path, picture = as_path(path), None if image is None else as_picture(image)
     write_files(
         [(path, encode_palette(palette, path, picture))],
-        [palette._source, picture.path if picture else None],
+        [source_of(palette), picture.path if picture else None],
     )
     warn_each(format_notes(palette, path))

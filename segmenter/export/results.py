@@ -15,14 +15,14 @@ from segmenter.export.pictures import cut_out, distinct_colors, outlines, paint,
 from segmenter.export.spreadsheets import csv_line
 from segmenter.export.tables import segment_rows
 from segmenter.regions.measure import centroids_and_boxes
-from segmenter.result import MOST_16_BIT, Segmentation
+from segmenter.result import MOST_16_BIT, Segmentation, origin_of
 from segmenter.runtime import progress
 from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports
 from segmenter.settings.files import settings_document
 
 
 def _flat(result: Segmentation, colors: np.ndarray) -> bytes:
-    return png(paint(result.labels, colors, result._analysis.picture.alpha))
+    return png(paint(result.labels, colors, origin_of(result).picture.alpha))
 
 
 def _labels_png(result: Segmentation) -> bytes:
@@ -44,9 +44,9 @@ def _labels_npy(result: Segmentation) -> bytes:
 
 
 def _json(result: Segmentation) -> bytes:
-    picture = result._analysis.picture
+    picture = origin_of(result).picture
     image = {"name": picture.path and picture.path.name, "width": picture.shape[1], "height": picture.shape[0]}
-    more = {"image": image, "edited": result._edited, "segments": segment_rows(result)}
+    more = {"image": image, "edited": origin_of(result).edited, "segments": segment_rows(result)}
     return (json.dumps(settings_document(result.settings) | more, indent=2) + "\n").encode()
 
 
@@ -58,7 +58,7 @@ def _csv(result: Segmentation) -> bytes:
 def _svg(result: Segmentation) -> bytes:
     from segmenter.export.svg import svg
 
-    return svg(result.labels, result.colors, result._analysis.picture.alpha).encode()
+    return svg(result.labels, result.colors, origin_of(result).picture.alpha).encode()
 
 
 _ENCODERS: dict[str, Callable[[Segmentation], bytes]] = {
@@ -67,7 +67,7 @@ _ENCODERS: dict[str, Callable[[Segmentation], bytes]] = {
     "json": _json,
     "mean": lambda result: _flat(result, result.mean_colors),
     "mode": lambda result: _flat(result, result.mode_colors),
-    "outlines": lambda result: png(outlines(result.labels, result._analysis.picture)),
+    "outlines": lambda result: png(outlines(result.labels, origin_of(result).picture)),
     "colors": lambda result: _flat(result, distinct_colors(result.count)),
     "tiff": _labels_tiff,
     "npy": _labels_npy,
@@ -87,7 +87,7 @@ def _each_segment(result: Segmentation, export: str) -> Iterator[bytes]:
             mask[box][inside] = 255
             yield png(mask)
         else:
-            yield png(cut_out(result._analysis.picture, inside, box))
+            yield png(cut_out(origin_of(result).picture, inside, box))
 
 
 def result_paths(folder: Path, name: str, exports: tuple[str, ...]) -> list[Path]:
@@ -114,7 +114,7 @@ def write_result(
     result: Segmentation, folder: Path, name: str, exports: tuple[str, ...], other_input: Path | None = None
 ) -> list[Path]:
     """Write the files, then drop the masks and cut-outs that an earlier result with more segments left."""
-    inputs = [path for path in (result._analysis.picture.path, other_input) if path]
+    inputs = [path for path in (origin_of(result).picture.path, other_input) if path]
     written = write_files(result_files(result, folder, name, exports), inputs)
     for parent in {path.parent for path in written} - {folder}:
         for path in parent.iterdir():
@@ -140,7 +140,7 @@ def save_result(
         exports: Names from docs/formats.md, or "all".
     """
     require(result, Segmentation, "a result of segment")
-    source = result._analysis.picture.path
+    source = origin_of(result).picture.path
     name = name or (source.stem if source else "image")
     if Path(name).name != name:
         raise SegmenterError(f"The name {name!r} holds a folder. Pass that as the folder, and a plain name.")

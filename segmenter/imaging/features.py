@@ -1,5 +1,6 @@
 """Position + CIELAB features, gathered into weighted cells."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,12 @@ import numpy as np
 
 from segmenter.runtime.hashing import find_slot, hash_table
 from segmenter.runtime.jit import helper, kernel
+
+LEAST_WIDENING = 1.1
+_CHROMA_BITS = 20
+_CHROMA_ZERO = 1 << _CHROMA_BITS - 1
+_CHROMA_MASK = (1 << _CHROMA_BITS) - 1
+"""A colour cell's key holds its place along L, then along a and b in so many bits each."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,15 +34,17 @@ class Cells:
 def color_key(lab: Any, y: int, x: int, per_unit: float) -> Any:
     """Return a number for the colour cell of a pixel."""
     lightness = np.int64((lab[y, x, 0] + 1.0) * per_unit)
-    a, b = np.int64(lab[y, x, 1] * per_unit + 524288.5), np.int64(lab[y, x, 2] * per_unit + 524288.5)
-    return (lightness << 40) | (a << 20) | b
+    a = np.int64(lab[y, x, 1] * per_unit + (_CHROMA_ZERO + 0.5))
+    b = np.int64(lab[y, x, 2] * per_unit + (_CHROMA_ZERO + 0.5))
+    return (lightness << 2 * _CHROMA_BITS) | (a << _CHROMA_BITS) | b
 
 
 @helper
 def color_cell_centre(key: int, per_unit: float) -> Any:
     """Return the middle of the colour cell `key`, in cell sides."""
-    a, b = (key >> 20 & 0xFFFFF) - 524288, (key & 0xFFFFF) - 524288
-    return np.float32((key >> 40) + 0.5 - per_unit), np.float32(a), np.float32(b)
+    a = (key >> _CHROMA_BITS & _CHROMA_MASK) - _CHROMA_ZERO
+    b = (key & _CHROMA_MASK) - _CHROMA_ZERO
+    return np.float32((key >> 2 * _CHROMA_BITS) + 0.5 - per_unit), np.float32(a), np.float32(b)
 
 
 @kernel
@@ -88,3 +97,13 @@ def gather_cells(lab: np.ndarray, alpha: np.ndarray, spatial_side: float, color_
     points = sums[:, :5] / sums[:, 5:]
     hidden = np.maximum(squares - np.einsum("ij,ij->j", points, sums[:, :5]), 0) / sums[:, 5].sum()
     return Cells((points / scale).astype(np.float32), sums[:, 5] / 255, index, hidden / scale**2)
+
+
+def gather_colors(lab: np.ndarray, alpha: np.ndarray, side: float, most: int) -> tuple[Cells, float]:
+    """Bin pixels by colour alone, widening cells from `side` until there are at most `most`. Also return their side."""
+    while True:
+        cells = gather_cells(lab, alpha, math.inf, side)
+        excess = len(cells.weights) / most
+        if excess <= 1:
+            return cells, side
+        side *= max(LEAST_WIDENING, excess ** (1 / 3))

@@ -7,6 +7,7 @@ import numpy as np
 
 FAINT_ALPHA = 16
 """Below this, of 255, a pixel is all but invisible, and its colour is mostly rounding."""
+_OPAQUE = np.empty((0, 0), np.uint8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,3 +30,8 @@ class Picture:
     def shape(self) -> tuple[int, int]:
         """Height and width."""
         return self.rgb.shape[0], self.rgb.shape[1]
+
+
+def kernel_alpha(picture: Picture) -> np.ndarray:
+    """Return the alpha channel as kernels take it: with no rows at all if the picture is opaque."""
+    return _OPAQUE if picture.alpha is None else picture.alpha

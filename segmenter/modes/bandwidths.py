@@ -15,8 +15,7 @@ from segmenter.errors import SettingError
 from segmenter.modes.checks import checked_points, distinct, numbers
 from segmenter.modes.cloud import make_cloud
 from segmenter.modes.clustering import Clustering, seek
-from segmenter.modes.nearby import coalesce
-from segmenter.modes.ridgelines import squared_distances
+from segmenter.modes.nearby import coalesce, squared_distances
 from segmenter.runtime import progress as reporting
 from segmenter.settings.methods import METHOD, METHODS
 

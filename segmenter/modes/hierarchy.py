@@ -7,7 +7,8 @@ import numpy as np
 
 from segmenter.errors import SegmenterError
 from segmenter.modes.cloud import Cloud
-from segmenter.modes.ridgelines import Mixture, ridgelines, squared_distances, valley_depths
+from segmenter.modes.nearby import squared_distances
+from segmenter.modes.ridgelines import Mixture, ridgelines, valley_depths
 
 
 @dataclass(frozen=True, eq=False)

@@ -55,6 +55,14 @@ def squared_distance(x: Any, y: Any) -> Any:
     return total
 
 
+def squared_distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Return (len(first), len(second)). SciPy's `cdist` takes longer to import than a photograph to segment."""
+    total = np.zeros((len(first), len(second)), np.result_type(first, second))
+    for a, b in zip(first.T, second.T, strict=True):
+        total += (a[:, None] - b) ** 2
+    return total
+
+
 @helper
 def nearest_within(grid: Grid, points: Any, x: Any, radius: float) -> int:
     """Return the grid's point nearest to `x`, or -1 if none is within `radius`."""

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from segmenter.modes.nearby import squared_distances
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_chunks
 
@@ -87,13 +88,6 @@ def ridgelines(mixture: Mixture, pairs: np.ndarray) -> tuple[np.ndarray, np.ndar
         lambda a, b: _follow(mixture, pairs[a:b], points[a:b], logs[a:b], np.empty((2, dimensions))), len(pairs), 64
     )
     return points, logs
-
-
-def squared_distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    total = np.zeros((len(first), len(second)), np.result_type(first, second))
-    for a, b in zip(first.T, second.T, strict=True):
-        total += (a[:, None] - b) ** 2
-    return total
 
 
 def valley_depths(mixture: Mixture) -> np.ndarray:

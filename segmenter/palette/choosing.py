@@ -11,7 +11,7 @@ import numpy as np
 from segmenter.modes.cloud import Cloud, make_cloud
 from segmenter.modes.clustering import seek
 from segmenter.modes.density import Density, estimate, step
-from segmenter.modes.ridgelines import squared_distances
+from segmenter.modes.nearby import squared_distances
 from segmenter.palette.mapping import nearest_colors
 from segmenter.runtime import progress
 from segmenter.settings.methods import METHODS

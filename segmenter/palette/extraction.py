@@ -7,7 +7,7 @@ import numpy as np
 from segmenter import modes
 from segmenter.errors import SegmenterError, warn_each
 from segmenter.imaging.color import image_to_lab, pack, unpack
-from segmenter.imaging.features import gather_cells
+from segmenter.imaging.features import gather_colors
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import ImageLike, as_picture
 from segmenter.palette.choosing import BANDWIDTH, PIGMENT_BANDWIDTH, Colors, choose
@@ -15,24 +15,21 @@ from segmenter.palette.inks import MOST_INKS, settle_on_inks
 from segmenter.palette.mapping import is_skipped, nearest_colors
 from segmenter.palette.sampling import PixelSamples, take_samples
 from segmenter.palette.selection import Rectangle, select
-from segmenter.palette.swatches import Palette, Swatch, colors_of, make_swatches
+from segmenter.palette.swatches import Palette, Swatch, colors_of, make_swatches, source_of
 from segmenter.runtime.progress import Listener, stage, watched_by
 from segmenter.settings.palette import USUAL_COLORS, PaletteSettings, make_palette_settings
 
 MOST_CELLS = 2500
+CELL_SIDE = 2.0
 GREY_CHROMA = 5.0
 
 
 def _gather(samples: PixelSamples) -> Colors:
     """Bin colours into the finest cells of which there are not too many."""
     alpha = np.ceil(samples.weights * (255 / samples.weights.max())).clip(1, 255).astype(np.uint8)
-    side = 2.0
-    cells = gather_cells(samples.lab[None], alpha[None], math.inf, side)
+    cells, _ = gather_colors(samples.lab[None], alpha[None], CELL_SIDE, MOST_CELLS)
     if len(cells.weights) < MOST_CELLS / 8:
-        cells = gather_cells(samples.lab[None], alpha[None], math.inf, side / 3)
-    while len(cells.weights) > MOST_CELLS:
-        side *= max(1.15, (len(cells.weights) / MOST_CELLS) ** (1 / 2.5))
-        cells = gather_cells(samples.lab[None], alpha[None], math.inf, side)
+        cells, _ = gather_colors(samples.lab[None], alpha[None], CELL_SIDE / 3, MOST_CELLS)
     weights, patches, calm = (
         np.bincount(cells.index[0], samples.weights * flag) for flag in (1, samples.patch, samples.calm)
     )
@@ -124,7 +121,7 @@ def measured_on(
     """Return a palette from elsewhere, in its own order, with the shares that it takes of a picture."""
     colors = colors_of(palette)
     swatches = make_swatches(colors, _shares(_counted(picture, settings, mask, rect), colors))
-    return Palette(swatches, picture.notes, (settings.skip_white, settings.skip_black), palette._source)
+    return Palette(swatches, picture.notes, (settings.skip_white, settings.skip_black), source_of(palette))
 
 
 def extract_palette(

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from segmenter.imaging.color import image_to_lab
-from segmenter.imaging.picture import FAINT_ALPHA, Picture
+from segmenter.imaging.picture import FAINT_ALPHA, Picture, kernel_alpha
 from segmenter.regions.blends import RGB_CONTRAST, is_between
 from segmenter.regions.pieces import squared_gap
 from segmenter.runtime.jit import helper, kernel
@@ -26,7 +26,6 @@ SMALLEST_JUDGED = 48
 """In a picture with a shorter long side, every pixel is taken as meant."""
 _SOLID, _PATCH, _CALM, _FLAT, _RIM = 1, 2, 4, 8, 16
 _KIND = 16
-_OPAQUE = np.empty((0, 0), np.uint8)
 
 
 class PixelSamples(NamedTuple):
@@ -114,7 +113,7 @@ def take_samples(picture: Picture) -> PixelSamples:
     soft, flags = rgb.copy(), np.full(len(rgb), _SOLID | _PATCH | _CALM | _FLAT, np.uint8)
     if max(picture.shape) >= SMALLEST_JUDGED:
         alpha, step = (
-            _OPAQUE if picture.alpha is None else picture.alpha,
+            kernel_alpha(picture),
             max(1, round(max(picture.shape) / WINDOW_STEPS)),
         )
         for_chunks(lambda a, b: _judge(picture.rgb, alpha, places[a:b], step, soft[a:b], flags[a:b]), len(rgb), 8192)

@@ -87,6 +87,11 @@ class Palette(Sequence[Swatch]):
         return Picture(rgb, picture.alpha)
 
 
+def source_of(palette: Palette) -> Path | None:
+    """Return the file that a palette came from, which no export will replace."""
+    return palette._source  # noqa: SLF001
+
+
 def colors_of(palette: Palette) -> np.ndarray:
     """Return uint8 (k, 3)."""
     return np.array([swatch.rgb for swatch in palette], np.uint8)

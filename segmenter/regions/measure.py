@@ -6,13 +6,20 @@ from typing import Any
 import numpy as np
 
 from segmenter.imaging.color import to_lab, unpack
-from segmenter.imaging.picture import FAINT_ALPHA, Picture
+from segmenter.imaging.picture import FAINT_ALPHA, Picture, kernel_alpha
+from segmenter.modes.nearby import squared_distances
 from segmenter.runtime.jit import kernel
 from segmenter.runtime.threads import for_rows
 
-_OPAQUE = np.empty((0, 0), np.uint8)
 SAME_COLOR = 8.0
 """The bandwidth, in CIELAB units, within which colours support each other as the commonest."""
+MOST_VOTERS = 400
+MOST_CANDIDATES = 50
+"""Only so many of the largest members of a group support a colour, and only so many may give theirs."""
+ELECTORATE = 40_000
+"""About so many pixels of a map are asked for its exact colours."""
+_AREA, _OPACITY, _RED = range(3)
+"""The columns of `_sums`. Green and blue follow red."""
 
 
 @kernel
@@ -37,8 +44,7 @@ def _sums(labels: np.ndarray, picture: Picture, count: int) -> np.ndarray:
 
     def work(top: int, bottom: int) -> None:
         sums = by_thread.setdefault(threading.get_ident(), np.zeros((count, 5), np.int64))
-        alpha = _OPAQUE if picture.alpha is None else picture.alpha[top:bottom]
-        _add_rows(labels[top:bottom], picture.rgb[top:bottom], alpha, sums)
+        _add_rows(labels[top:bottom], picture.rgb[top:bottom], kernel_alpha(picture)[top:bottom], sums)
 
     for_rows(work, labels.shape)
     return np.sum(list(by_thread.values()), axis=0)
@@ -47,7 +53,7 @@ def _sums(labels: np.ndarray, picture: Picture, count: int) -> np.ndarray:
 def areas_and_means(labels: np.ndarray, picture: Picture, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the pixel count and the mean sRGB colour, weighted by opacity, of labels below `count`."""
     sums = _sums(labels, picture, count)
-    return sums[:, 0], sums[:, 2:] / np.maximum(sums[:, 1:2], 1)
+    return sums[:, _AREA], sums[:, _RED:] / np.maximum(sums[:, _OPACITY, None], 1)
 
 
 def faint_joins(labels: np.ndarray, picture: Picture, groups: np.ndarray) -> np.ndarray:
@@ -58,14 +64,16 @@ def faint_joins(labels: np.ndarray, picture: Picture, groups: np.ndarray) -> np.
     if picture.alpha is None:
         return np.empty((0, 2), np.int32)
     sums = _sums(labels, picture, len(groups))
-    faint = (np.bincount(groups, sums[:, 1]) < FAINT_ALPHA * np.bincount(groups, sums[:, 0]))[groups]
+    faint_groups = np.bincount(groups, sums[:, _OPACITY]) < FAINT_ALPHA * np.bincount(groups, sums[:, _AREA])
+    faint = faint_groups[groups]
     guests, hosts = np.flatnonzero(faint[1:]) + 1, np.flatnonzero(~faint[1:]) + 1
     if not len(guests) or not len(hosts):
         return np.empty((0, 2), np.int32)
     from scipy.spatial import KDTree
 
     places = centroids_and_boxes(labels, len(groups))[0]
-    return np.stack([hosts[KDTree(places[hosts]).query(places[guests])[1]], guests], axis=1).astype(np.int32)
+    _, nearest = KDTree(places[hosts]).query(places[guests])
+    return np.stack([hosts[nearest], guests], axis=1).astype(np.int32)
 
 
 @kernel
@@ -86,7 +94,7 @@ def _elect(labels: Any, rgb: Any, stride: int, elected: Any, votes: Any) -> None
 def flat_colors(labels: np.ndarray, rgb: np.ndarray, count: int) -> np.ndarray:
     """Return the exact colour, as 0xRRGGBB, that most pixels of each label have, or -1 if there is none."""
     elected, margin = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    _elect(labels, rgb, 1 + labels.size // 40_000, elected, margin)
+    _elect(labels, rgb, 1 + labels.size // ELECTORATE, elected, margin)
     margin[0] = 0
     return np.where(margin > 0, elected, -1)
 
@@ -103,9 +111,10 @@ def commonest_colors(colors: np.ndarray, areas: np.ndarray, groups: np.ndarray) 
     starts = np.searchsorted(groups[order], np.arange(groups.max() + 2))
     chosen = order[starts[:-1]]
     for group in np.flatnonzero(np.diff(starts) > 2):
-        members = order[starts[group] : starts[group + 1]][:400]
-        squared = ((lab[members[:50], None] - lab[members]) ** 2).sum(axis=2)
-        chosen[group] = members[(np.exp(-0.5 * squared / SAME_COLOR**2) * areas[members]).sum(axis=1).argmax()]
+        voters = order[starts[group] : starts[group + 1]][:MOST_VOTERS]
+        candidates = voters[:MOST_CANDIDATES]
+        likeness = np.exp(-0.5 * squared_distances(lab[candidates], lab[voters]) / SAME_COLOR**2)
+        chosen[group] = candidates[(likeness * areas[voters]).sum(axis=1).argmax()]
     return colors[chosen]
 
 
@@ -125,7 +134,10 @@ def _trace_runs(labels: Any, sums: Any, corners: Any) -> None:
 
 
 def centroids_and_boxes(labels: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return the (x, y) and the (left, top, width, height) of labels below `count`."""
+    """Return the (x, y) and the (left, top, width, height) of labels below `count`.
+
+    This is 20 to 35 times as fast as scikit-image's `regionprops`; the benchmark's section `stages` compares them.
+    """
     sums, corners = np.zeros((count, 3)), np.tile([labels.shape[1], labels.shape[0], 0, 0], (count, 1))
     _trace_runs(labels, sums, corners)
     corners[:, 2:] -= corners[:, :2]

@@ -88,7 +88,10 @@ def relabel(labels: np.ndarray, table: np.ndarray, out: np.ndarray | None = None
 
 
 def components(labels: np.ndarray) -> tuple[np.ndarray, int]:
-    """Give each 8-connected area of one label its own number. Return the map and its highest number + 1."""
+    """Give each 8-connected area of one label its own number. Return the map and its highest number + 1.
+
+    This is about 10 times as fast as scikit-image's `measure.label`; the benchmark's section `stages` compares them.
+    """
     parts, parents = np.empty_like(labels), np.empty(labels.size + 1, np.int32)
     parents = parents[: _label_components(labels, parts, parents)]
     count = number_sets(parents)

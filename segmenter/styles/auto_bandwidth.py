@@ -1,11 +1,11 @@
 """Choose the range bandwidth for a picture, from its colours alone."""
 
-import math
+import dataclasses
 
 import numpy as np
 
 from segmenter.imaging.color import image_to_lab
-from segmenter.imaging.features import gather_cells
+from segmenter.imaging.features import gather_colors
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity, sample
 from segmenter.modes.bandwidths import BandwidthChoice, sweep
@@ -18,26 +18,27 @@ GRID = np.geomspace(6, 1.5, 12).round(2)
 MOST_CELLS = 1500
 MOST_CLUSTERS = 40
 SAMPLE_PIXELS = 60_000
+FINEST_CELL = 1.5
+REACH = 4.5
+"""In bandwidths: where the kernel is cut off."""
 
 
-def choose_bandwidth(picture: Picture, settings: Settings) -> BandwidthChoice | None:
-    """Return None unless the settings ask for "auto"."""
-    if settings.range_bandwidth != "auto":
-        return None
-    small, side = sample(picture, SAMPLE_PIXELS), 1.5
-    lab = image_to_lab(small.rgb)
-    while len((cells := gather_cells(lab, opacity(small), math.inf, side)).weights) > MOST_CELLS:
-        side *= max(1.1, (len(cells.weights) / MOST_CELLS) ** (1 / 3))
+def choose_bandwidth(picture: Picture, method: str) -> BandwidthChoice:
+    small = sample(picture, SAMPLE_PIXELS)
+    cells, side = gather_colors(image_to_lab(small.rgb), opacity(small), FINEST_CELL, MOST_CELLS)
+    # A bandwidth under half a cell would only find the cells. Three candidates always stay.
+    candidates = GRID[min(side / 2, GRID[2]) <= GRID]
     # The other methods all climb the fixed density, for which the quickest of them stands in.
-    method = "blurring" if settings.method == "blurring" else "discretized"
+    method = "blurring" if method == "blurring" else "discretized"
     options = METHODS[method].complete({}, "poster")
+    colors = cells.points[:, 2:].astype(float)
     with stage(0, 0.3, "Choosing the bandwidth"):
-        return sweep(
-            cells.points[:, 2:].astype(float),
-            cells.weights,
-            GRID[min(side / 2, GRID[2]) <= GRID],
-            method,
-            options,
-            MOST_CLUSTERS,
-            4.5,
-        )
+        return sweep(colors, cells.weights, candidates, method, options, MOST_CLUSTERS, REACH)
+
+
+def resolve_auto(picture: Picture, settings: Settings) -> tuple[Settings, BandwidthChoice | None]:
+    """Return the settings with a number in place of "auto", and the choice if one was made."""
+    if settings.range_bandwidth != "auto":
+        return settings, None
+    choice = choose_bandwidth(picture, settings.method)
+    return dataclasses.replace(settings, range_bandwidth=choice.bandwidth), choice

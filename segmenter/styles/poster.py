@@ -18,6 +18,7 @@ from segmenter.regions.tree import Tree, complete_by_color, join
 from segmenter.runtime import progress
 from segmenter.settings.segmentation import STYLE_BANDWIDTHS, Settings
 from segmenter.styles.analysis import Analysis, Detail, FeatureModes, find_modes
+from segmenter.styles.auto_bandwidth import resolve_auto
 
 SAMPLE_PIXELS = 512 * 512
 DETAIL = Detail(usual_cell=1.0, finest_cell=0.5, reach=4.5, pairs=2.2e7)
@@ -76,6 +77,7 @@ def _tidying_joins(pieces: np.ndarray, colors: np.ndarray, flat: np.ndarray, hal
 
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
+    settings, choice = resolve_auto(picture, settings)
     with progress.stage(0, 0.6, "Finding modes"):
         small = sample(picture, SAMPLE_PIXELS)
         modes = _enough_modes(image_to_lab(small.rgb), opacity(small), settings)
@@ -95,4 +97,4 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
     faint = faint_joins(pieces, picture, groups)
     tidying = np.concatenate([tidying, faint[np.unique(groups[faint[:, 1]], return_index=True)[1]]])
     tree = Tree(complete_by_color(tidying, colors, areas), count - 1 - len(tidying))
-    return Analysis(picture, pieces, areas, colors, tree, modes, _most_served(settings, modes))
+    return Analysis(picture, pieces, areas, colors, tree, modes, _most_served(settings, modes), choice)

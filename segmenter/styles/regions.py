@@ -8,7 +8,7 @@ import numpy as np
 from segmenter.imaging.color import image_to_lab, to_lab, unpack
 from segmenter.imaging.picture import FAINT_ALPHA, Picture
 from segmenter.imaging.pyramid import blur, filled, opacity, pyramid, scaled_shape
-from segmenter.modes.ridgelines import squared_distances
+from segmenter.modes.nearby import squared_distances
 from segmenter.regions.bands import form_bands
 from segmenter.regions.blends import mark_blends
 from segmenter.regions.borders import enlarge, settle
@@ -23,6 +23,7 @@ from segmenter.runtime import progress
 from segmenter.runtime.threads import meanwhile
 from segmenter.settings.segmentation import STYLE_BANDWIDTHS, Settings
 from segmenter.styles.analysis import Analysis, Detail, FeatureModes, find_modes
+from segmenter.styles.auto_bandwidth import resolve_auto
 
 REFERENCE_SIDE = 481
 """Lengths in pixels are stated for a picture this long, which is also the usual working size."""
@@ -111,6 +112,7 @@ def find_pieces(picture: Picture, settings: Settings) -> Pieces:
 
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
+    settings, choice = resolve_auto(picture, settings)
     pieces = find_pieces(picture, settings)
     weights, cuts = load_weights()
     cut_height = cuts["grey" if np.ptp(pieces.modes.cells.points[:, 3:], axis=0).max() < GREY_CHROMA else "colour"]
@@ -121,4 +123,4 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
     natural = len(pieces.areas) - 1 - len(early) - int(np.searchsorted(heights[kept], cut_height))
     pairs = np.concatenate([early, pairs[kept]])
     tree = Tree(complete_by_color(pairs, pieces.colors, pieces.areas), natural)
-    return Analysis(picture, pieces.labels, pieces.areas, pieces.colors, tree, pieces.modes)
+    return Analysis(picture, pieces.labels, pieces.areas, pieces.colors, tree, pieces.modes, choice=choice)

@@ -14,6 +14,7 @@ from segmenter.gui.canvas.viewport import from_qimage, to_qimage
 from segmenter.gui.canvas.views import VIEWS
 from segmenter.gui.dialogs.export import ExportDialog
 from segmenter.gui.dialogs.help import about_dialog, shortcuts_dialog
+from segmenter.result import origin_of
 from segmenter.settings.methods import METHODS
 from segmenter.settings.palette import PALETTE_FORMATS
 from tests.support.driver import INKS, LEFT, PLAIN, SHIFT, Driver
@@ -90,13 +91,13 @@ def test_zoom_keeps_the_point_under_the_cursor(app, photo):
 
 
 def test_the_slider_previews_and_then_gives_the_full_result(app, photo):
-    analysis = app.open(photo)._analysis
+    analysis = origin_of(app.open(photo)).analysis
     app.panel.slider.setSliderDown(True)
     app.panel.slider.setValue(600)
     count = len(app.document.shown.areas) - 1
     assert (count, app.document.shown.final, app.document.settings.segments) == (31, False, None)
     app.panel.slider.setSliderDown(False)
-    assert app.settle()._analysis is analysis
+    assert origin_of(app.settle()).analysis is analysis
     assert (app.document.result.labels == segmenter.segment(photo, segments=count).labels).all()
     app.qtbot.keyClick(app.panel.slider, Qt.Key.Key_Home)
     app.qtbot.keyClick(app.panel.slider, Qt.Key.Key_Right)

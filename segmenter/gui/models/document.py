@@ -147,7 +147,7 @@ class Document(QObject):
     def _edit(self, groups: np.ndarray) -> None:
         assert self.result
         self.history.push(State(self.settings, groups))
-        self._refresh(np.isin(self.result._groups, list(self.selection)))
+        self._refresh(jobs().pieces_of(self.result, self.selection))
 
     def _refresh(self, selected_pieces: np.ndarray | None = None) -> None:
         self.settings_changed.emit()
@@ -161,7 +161,7 @@ class Document(QObject):
     ) -> None:
         opened, self.result, self._final = outcome
         self._result_state, self.shown = state, self._final
-        self.selection = frozenset(() if pieces is None else self.result._groups[pieces].tolist())
+        self.selection = frozenset(() if pieces is None else jobs().segments_of(self.result, pieces))
         if opened is not self.opened:
             self.opened = opened
             self.picture_changed.emit()

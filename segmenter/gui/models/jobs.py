@@ -1,6 +1,7 @@
 """The app's slow work, as functions from frozen values to frozen values. They run on worker threads."""
 
 import dataclasses
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from segmenter.palette.extraction import find_palette
 from segmenter.palette.selection import Rectangle
 from segmenter.palette.swatches import Palette
 from segmenter.regions.measure import commonest_colors
-from segmenter.result import Segmentation, cut
+from segmenter.result import Segmentation, cut, origin_of
 from segmenter.runtime.progress import stage
 from segmenter.settings.palette import PaletteSettings
 
@@ -58,7 +59,7 @@ def segment(opened: Opened, before: Segmentation | None, state: State) -> tuple[
         opened = open_source(opened.source, state.settings.stretch)
     with stage(0, 0.85):
         reuse = before is not None and pipeline.serves(before, state.settings)
-        analysis = before._analysis if before and reuse else pipeline.analyse(opened.picture, state.settings)
+        analysis = origin_of(before).analysis if before and reuse else pipeline.analyse(opened.picture, state.settings)
     with stage(0.85, 1, "Smoothing"):
         result = cut(analysis, state.settings, state.groups)
     colors, areas = np.vstack([np.zeros(3, np.uint8), result.colors]), np.append(0, result.areas)
@@ -67,7 +68,7 @@ def segment(opened: Opened, before: Segmentation | None, state: State) -> tuple[
 
 def preview(result: Segmentation, segments: int) -> Shown:
     """Re-cut the tree without touching a pixel. This is quick enough for the interface thread."""
-    analysis = result._analysis
+    analysis = origin_of(result).analysis
     groups = analysis.tree.groups(segments)
     areas = np.bincount(groups, analysis.areas) * (np.arange(groups.max() + 1) > 0)
     if result.settings.style == "regions":
@@ -82,18 +83,39 @@ def _renumbered(groups: np.ndarray) -> np.ndarray:
     return np.unique(groups, return_inverse=True)[1].astype(np.int32)
 
 
+def pieces_of(result: Segmentation, labels: Iterable[int]) -> np.ndarray:
+    """Mark the pieces that make up some segments. Unlike labels, pieces keep their numbers through an edit."""
+    return np.isin(origin_of(result).groups, list(labels))
+
+
+def segments_of(result: Segmentation, pieces: np.ndarray) -> list[int]:
+    return origin_of(result).groups[pieces].tolist()
+
+
 def merged(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
     """Return the pieces' groups with some segments made one."""
-    return _renumbered(np.where(np.isin(result._groups, list(labels)), min(labels), result._groups))
+    return _renumbered(np.where(pieces_of(result, labels), min(labels), origin_of(result).groups))
 
 
 def split(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
     """Return the pieces' groups with each of some segments split one step down the tree."""
-    groups = result._groups.astype(np.int64)
+    origin = origin_of(result)
+    groups = origin.groups.astype(np.int64)
     for label in sorted(labels):
-        members = result._groups == label
-        groups[members] = groups.max() + result._analysis.tree.halves(members)[members]
+        members = pieces_of(result, [label])
+        groups[members] = groups.max() + origin.analysis.tree.halves(members)[members]
     return _renumbered(groups)
+
+
+def range_bandwidth_of(result: Segmentation) -> float | None:
+    """Return the value that was used, where the settings left it open."""
+    modes = origin_of(result).analysis.modes
+    return modes.range_bandwidth if modes else None
+
+
+def plotted_part(result: Segmentation) -> object:
+    """The tones' plot shows the cut. The others show only the analysis, and need not follow the slider."""
+    return result if result.settings.style == "tones" else origin_of(result).analysis
 
 
 def selection_mask(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
@@ -104,7 +126,7 @@ def selection_cut_out(result: Segmentation, labels: frozenset[int]) -> np.ndarra
     inside = selection_mask(result, labels)
     rows, columns = np.flatnonzero(inside.any(axis=1)), np.flatnonzero(inside.any(axis=0))
     box = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-    return cut_out(result._analysis.picture, inside[box], box)
+    return cut_out(origin_of(result).picture, inside[box], box)
 
 
 def palette(picture: Picture, settings: PaletteSettings, mask: np.ndarray | None, rect: Rectangle | None) -> Palette:

@@ -10,7 +10,7 @@ from typing import Any
 
 from PyQt6.QtCore import QObject, Qt, pyqtSignal
 
-from segmenter.errors import Cancelled, SegmenterError, reason
+from segmenter.errors import OUT_OF_MEMORY, Cancelled, SegmenterError, reason
 from segmenter.runtime.progress import watched_by
 
 STACK_BYTES = 32 * 2**20
@@ -98,7 +98,7 @@ class Worker(QObject):
         except SegmenterError as error:
             problem = str(error)
         except MemoryError:
-            problem = "There is not enough memory for this image. Close other programs, or use a smaller copy."
+            problem = OUT_OF_MEMORY
         except Exception as error:
             logging.getLogger(__name__).exception("A background job failed")
             problem = f"Something went wrong ({reason(error)}). Your work is unchanged."

@@ -6,7 +6,7 @@ from typing import Any
 from PyQt6.QtCore import QEvent, QSize
 from PyQt6.QtWidgets import QTabWidget
 
-from segmenter.gui.models.document import Document
+from segmenter.gui.models.document import Document, jobs
 
 PLOTS = {
     "features": "Feature space",
@@ -15,11 +15,6 @@ PLOTS = {
     "tones": "Tones",
 }
 """The title of each module in `plots`."""
-
-
-def _subject(result: Any) -> object:
-    """The tones' plot shows the cut. The others show only the analysis, and need not follow the slider."""
-    return result if result.settings.style == "tones" else result._analysis
 
 
 class InsightPanel(QTabWidget):
@@ -51,13 +46,13 @@ class InsightPanel(QTabWidget):
             self._worker.cancel()
             self._drawn = None
             self._draw(dict.fromkeys(self.plots))
-        elif self.isVisible() and _subject(result) is not self._drawn:
+        elif self.isVisible() and jobs().plotted_part(result) is not self._drawn:
 
             def gather() -> dict[str, Any]:
                 return {name: importlib.import_module(f"segmenter.gui.plots.{name}").gather(result) for name in PLOTS}
 
             def done(data: dict[str, Any]) -> None:
-                self._drawn = _subject(result)
+                self._drawn = jobs().plotted_part(result)
                 self._draw(data)
                 if self.currentWidget().data is None:  # type: ignore[union-attr]
                     self.setCurrentWidget(next(plot for plot in self.plots.values() if plot.data is not None))

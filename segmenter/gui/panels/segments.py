@@ -6,7 +6,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from segmenter.gui import fields
-from segmenter.gui.models.document import Document
+from segmenter.gui.models.document import Document, jobs
 from segmenter.settings.methods import METHOD, METHODS
 from segmenter.settings.segmentation import (
     RANGE_BANDWIDTH,
@@ -182,8 +182,8 @@ class SegmentPanel(QWidget):
             control.setEnabled(seeks and not alone)
         if isinstance(settings.range_bandwidth, float):
             color = settings.range_bandwidth
-        elif result and result._analysis.modes and self._document.is_current:
-            color = result._analysis.modes.range_bandwidth
+        elif result and self._document.is_current:
+            color = jobs().range_bandwidth_of(result) or color
         self.tolerance.show_value(color)
         self.tolerance_slider.show_value(color)
         self.smooth.show_value(settings.smooth)

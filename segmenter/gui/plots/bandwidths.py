@@ -9,8 +9,8 @@ from segmenter.gui import fields
 from segmenter.gui.models.document import Document
 from segmenter.gui.plots.page import ACCENT, Chart, Page, ink
 from segmenter.modes.bandwidths import CRITERIA, BandwidthChoice, standardised
-from segmenter.result import Segmentation
-from segmenter.settings.segmentation import RANGE_BANDWIDTH, changed
+from segmenter.result import Segmentation, origin_of
+from segmenter.settings.segmentation import RANGE_BANDWIDTH
 from segmenter.styles.auto_bandwidth import choose_bandwidth
 
 CURVES = {
@@ -22,13 +22,13 @@ CURVES = {
 }
 
 
-def gather(result: Segmentation) -> tuple[BandwidthChoice | None, float] | None:
-    analysis = result._analysis
+def gather(result: Segmentation) -> tuple[BandwidthChoice, float] | None:
+    """Return what "auto" chooses, and the bandwidth in use."""
+    analysis = origin_of(result).analysis
     if analysis.modes is None:
         return None
-    return choose_bandwidth(
-        analysis.picture, changed(result.settings, {"range_bandwidth": "auto"})
-    ), analysis.modes.range_bandwidth
+    choice = analysis.choice or choose_bandwidth(analysis.picture, result.settings.method)
+    return choice, analysis.modes.range_bandwidth
 
 
 class Plot(Page):

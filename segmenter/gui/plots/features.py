@@ -11,7 +11,7 @@ from segmenter.gui.models.document import Document
 from segmenter.gui.plots.page import Chart, Page, ink
 from segmenter.imaging.color import to_rgb
 from segmenter.modes.clustering import seek
-from segmenter.result import Segmentation
+from segmenter.result import Segmentation, origin_of
 from segmenter.settings.methods import METHODS
 
 AXES = {0: "Left to right", 1: "Top to bottom", 2: "Lightness", 3: "Green to red", 4: "Blue to yellow"}
@@ -25,7 +25,7 @@ class Features(NamedTuple):
 
 
 def gather(result: Segmentation) -> Features | None:
-    found, method = result._analysis.modes, result.settings.method
+    found, method = origin_of(result).analysis.modes, result.settings.method
     if found is None:
         return None
     odds = np.sqrt(found.cells.weights)

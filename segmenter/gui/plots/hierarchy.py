@@ -13,7 +13,7 @@ from segmenter.gui.models.document import Document
 from segmenter.gui.plots.page import ACCENT, Chart, Page, ink
 from segmenter.imaging.color import to_rgb
 from segmenter.modes.hierarchy import Hierarchy
-from segmenter.result import Segmentation
+from segmenter.result import Segmentation, origin_of
 
 MOST_LISTED = 60
 
@@ -26,7 +26,8 @@ class Dendrogram(NamedTuple):
 
 
 def gather(result: Segmentation) -> Dendrogram | None:
-    clusters = result._analysis.modes.clusters if result._analysis.modes else None
+    modes = origin_of(result).analysis.modes
+    clusters = modes.clusters if modes else None
     if clusters is None or clusters.hierarchy is None:
         return None
     levels = clusters.hierarchy.levels

@@ -8,7 +8,7 @@ from PyQt6.QtCore import Qt
 
 from segmenter.gui.models.document import Document
 from segmenter.gui.plots.page import ACCENT, Chart, Page, ink
-from segmenter.result import Segmentation
+from segmenter.result import Segmentation, origin_of
 from segmenter.styles.tones import ToneBands
 
 LIGHTNESS = np.linspace(0, 100, 401)
@@ -24,11 +24,11 @@ class Tones(NamedTuple):
 
 
 def gather(result: Segmentation) -> Tones | None:
-    bands = result._analysis.tree
+    bands = origin_of(result).analysis.tree
     if not isinstance(bands, ToneBands):
         return None
     line, bandwidth = bands.line, bands.bandwidth(result.settings.segments or bands.natural)
-    modes, changes = line.modes_and_antimodes(bandwidth)[0], np.diff(result._groups[1:]) != 0
+    modes, changes = line.modes_and_antimodes(bandwidth)[0], np.diff(origin_of(result).groups[1:]) != 0
     bars, cuts = (
         np.histogram(line.values, EDGES, weights=line.shares, density=True)[0],
         (line.values[1:] + line.values[:-1])[changes] / 2,
