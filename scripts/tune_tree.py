@@ -20,7 +20,7 @@ from scipy import sparse
 from sklearn.linear_model import LogisticRegression
 
 from segmenter.imaging.picture import Picture
-from segmenter.regions.cost import CUES, TYPICAL_SIZE, WEIGHTS_FILE, measure_link
+from segmenter.regions.cost import CUES, SIZE, TYPICAL_SIZE, WEIGHTS_FILE, measure_link
 from segmenter.regions.graph import Graph
 from segmenter.regions.merging import merge_neighbours
 from segmenter.regions.tree import join
@@ -79,7 +79,7 @@ def examples(case: Case, weights: np.ndarray) -> np.ndarray:
         joint = sparse.coo_array((case.shared.pixels, (case.shared.segment, groups[case.shared.piece]))).toarray()
         main = np.array([joint[case.shared.annotator == one].argmax(axis=0) for one in set(case.shared.annotator)])
         parted = (main[:, graph.ends[:, 0]] != main[:, graph.ends[:, 1]]).mean(axis=0)
-        size = cues[:, :1] - np.log(TYPICAL_SIZE)
+        size = cues[:, SIZE, None] - np.log(TYPICAL_SIZE)
         rows.append(np.column_stack([cues, cues * size, parted, np.exp(size / 2)]).astype(np.float32))
     return np.concatenate(rows)
 

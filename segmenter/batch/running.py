@@ -89,10 +89,8 @@ def _executor(tasks: list[Task], jobs: int | None, scheduler: str | None) -> Exe
 
 
 def _is_done(task: Task, request: dict[str, Any]) -> bool:
-    record, wanted = (
-        load_record(task.job.output, task.file),
-        (task.name, stamp_of(task.job.folder / task.file), request),
-    )
+    record = load_record(task.job.output, task.file)
+    wanted = task.name, stamp_of(task.job.folder / task.file), request
     return (
         record is not None
         and (record.name, record.stamp, record.request) == wanted

@@ -9,7 +9,7 @@ import typer
 
 from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports
 from segmenter.settings.files import read_settings
-from segmenter.settings.methods import METHOD_OPTIONS, METHODS
+from segmenter.settings.methods import METHOD_OPTIONS, METHODS, owners_of
 from segmenter.settings.options import Option
 from segmenter.settings.segmentation import MAX_MEGAPIXELS, OPTIONS, Settings, changed, make_settings
 
@@ -26,22 +26,21 @@ Exports = Annotated[
 ]
 
 
+def _default_text(option: Option, owners: list[str]) -> str:
+    if len(owners) > 1:
+        return f"{option.default}, or as suits the style"
+    by_style = METHODS[owners[0]].for_style if owners else {}
+    others = [f"{values[option.name]} in {style}" for style, values in by_style.items() if option.name in values]
+    return ", ".join([str(option.default), *sorted(others)])
+
+
 def _parameter(option: Option) -> inspect.Parameter:
-    owners = [method.name for method in METHODS.values() if option.name in (one.name for one in method.options)]
+    owners = owners_of(option.name)
     text = f"For {', '.join(owners)}: {option.help}" if owners else option.help
     if option.kind is str:
         text += f" Choices: {', '.join(option.words)}."
     if option.kind is not bool and option.default is not None:
-        differing = {owner: METHODS[owner].for_style for owner in owners}
-        styles = {
-            f", {values[option.name]} in {style}"
-            for one in differing.values()
-            for style, values in one.items()
-            if option.name in values
-        }
-        text += (
-            f" Default: {option.default}{''.join(sorted(styles)) if len(owners) < 2 else ', or as suits the style'}."
-        )
+        text += f" Default: {_default_text(option, owners)}."
     flag = typer.Option(
         f"{option.flag}/--no-{option.flag[2:]}" if option.kind is bool else option.flag,
         help=text,

@@ -18,6 +18,9 @@ SAME_END = 0.03
 SAME_MODE = 0.25
 LEAP = 0.2
 """Short enough to stay in a basin. The method exact takes no leap until its trajectories have ended."""
+_SAME_WAY = 0.99
+"""The cosine between two steps on a plateau."""
+_MOST_STEPS_LEAPT = 50
 
 
 @helper
@@ -36,8 +39,8 @@ def advance(density: Density, x: Any, shift: Any, taken: int, leap: float) -> An
         before += previous * previous
         along += previous * shift[axis]
     factor = 1.0
-    if 0 < squared < leap**2 / 4 and along > 0.99 * np.sqrt(squared) * np.sqrt(before) > 0:
-        factor = min(leap / np.sqrt(squared), 1 / max(1 - float(along / before), 0.02))
+    if 0 < squared < leap**2 / 4 and along > _SAME_WAY * np.sqrt(squared) * np.sqrt(before) > 0:
+        factor = min(leap / np.sqrt(squared), 1 / max(1 - float(along / before), 1 / _MOST_STEPS_LEAPT))
     for axis in range(len(x)):
         x[axis] += np.float32(factor) * shift[axis]
         last[axis] = shift[axis] if factor == 1 else 0
@@ -72,9 +75,8 @@ def distinct_modes(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the mode of each end, and the modes. `narrowest` is the least of the points' own bandwidths."""
     ends, weights, first = coalesce(ends, np.ones(len(ends), np.float32), SAME_END * narrowest)
-    modes, _, second = coalesce(
-        climb(density, ends, most, POLISHED * narrowest, LEAP * narrowest)[0], weights, SAME_MODE * narrowest
-    )
+    polished, _ = climb(density, ends, most, POLISHED * narrowest, LEAP * narrowest)
+    modes, _, second = coalesce(polished, weights, SAME_MODE * narrowest)
     return second[first], modes
 
 

@@ -33,7 +33,8 @@ class Merger:
         outward = np.where(self.heads[:, None] == self.heads, np.inf, self.depths)
         nearest, least = outward.argmin(axis=1), outward.min(axis=1)
         order = np.argsort(least, kind="stable")
-        for cluster in order[np.sort(np.unique(self.heads[order], return_index=True)[1])]:
+        _, worst_of_each_clique = np.unique(self.heads[order], return_index=True)
+        for cluster in order[np.sort(worst_of_each_clique)]:
             if least[cluster] < limit and self.log_heights[cluster] < self.log_heights[nearest[cluster]]:
                 self._absorb(cluster, nearest[cluster])
 
@@ -42,12 +43,15 @@ class Merger:
         while self.count > self.fewest:
             heads, totals = np.unique(self.heads), np.bincount(self.heads, self.sizes)
             heads = heads[np.argsort(totals[heads], kind="stable")]
-            outliers = heads[:-1][totals[heads[:-1]].cumsum() <= (1 - coverage) * totals.sum() * (1 + 1e-6)]
+            allowance = (1 - coverage) * totals.sum() * (1 + 1e-6)
+            smaller = heads[:-1]
+            outliers = smaller[totals[smaller].cumsum() <= allowance]
             if not len(outliers):
                 break
             large = np.flatnonzero(~np.isin(self.heads, outliers))
             for head in outliers:
-                self._absorb(head, large[self.depths[self.heads == head][:, large].min(axis=0).argmin()])
+                depths = self.depths[self.heads == head][:, large].min(axis=0)
+                self._absorb(head, large[depths.argmin()])
 
     def down_to_fewest(self) -> None:
         """Directional single linkage: the least separated head joins a higher cluster, until few enough are left."""

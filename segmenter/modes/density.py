@@ -69,7 +69,7 @@ def _sweep_fused(columns: Any, low: int, high: int, x: Any, limit: Any, decay: A
         d0, d1, d2 = columns[0, j] - x0, columns[1, j] - x1, columns[2, j] - x2
         d3, d4 = columns[3, j] - x3, columns[4, j] - x4
         squared = d0 * d0 + d1 * d1 + d2 * d2 + d3 * d3 + d4 * d4
-        pull = columns[5, j] * exp2(decay * min(squared, limit))
+        pull = columns[FUSED, j] * exp2(decay * min(squared, limit))
         pull = pull if squared <= limit else f32(0)
         total += pull
         s0 += pull * d0

@@ -20,10 +20,9 @@ def _join_alike(ends: Any, colors: Any, areas: Any, tolerance: float, parents: A
         a, b = root(parents, np.int64(ends[i, 0])), root(parents, np.int64(ends[i, 1]))
         if a != b and squared_gap(colors[a], colors[b]) <= tolerance**2:
             joined, total = unite(parents, a, b), areas[a] + areas[b]
+            other = a + b - joined
             for channel in range(3):
-                colors[joined, channel] += (colors[a + b - joined, channel] - colors[joined, channel]) * (
-                    areas[a + b - joined] / total
-                )
+                colors[joined, channel] += (colors[other, channel] - colors[joined, channel]) * (areas[other] / total)
             areas[joined] = total
 
 

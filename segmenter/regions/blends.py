@@ -11,6 +11,14 @@ from segmenter.runtime.jit import helper, kernel
 LAB_CONTRAST = 12.0
 RGB_CONTRAST = 30.0
 """The difference across a pixel above which it may be a blend."""
+LEAST_MIX = 0.06
+"""A blend's shares of its two sides have at least this product, which is about 6% of one and 94% of the other."""
+LONGEST_DETOUR = 1.1
+"""The way from one side's colour through a halo's to the other's is at most so many times the straight one."""
+FLAT_SIDES = 0.03
+"""The squared steps beside a crisp edge stay below this share of the one across it."""
+PIXELS_PER_SOFTNESS = 400
+"""An edge may be a pixel wider for so many along the picture's long side."""
 f32 = np.float32
 
 
@@ -21,7 +29,7 @@ def is_between(before: Any, color: Any, after: Any, contrast: float) -> Any:
         rise, rest = f32(color[channel]) - f32(before[channel]), f32(after[channel]) - f32(color[channel])
         across += (rise + rest) * (rise + rest)
         between += rise * rest
-    return (across > f32(contrast**2)) & (between > f32(0.06) * across)
+    return (across > f32(contrast**2)) & (between > f32(LEAST_MIX) * across)
 
 
 @kernel
@@ -59,7 +67,7 @@ def _count(labels: Any, rgb: Any, suspects: Any, soft: int, counts: Any) -> None
 def count_blends(labels: np.ndarray, rgb: np.ndarray, suspects: np.ndarray) -> np.ndarray:
     """Return how many pixels of each suspect label are blends, on crisp edges or on a large picture's softer ones."""
     counts = np.zeros(len(suspects), np.int64)
-    _count(labels, rgb, suspects, max(1, max(labels.shape) // 400), counts)
+    _count(labels, rgb, suspects, max(1, max(labels.shape) // PIXELS_PER_SOFTNESS), counts)
     return counts
 
 
@@ -76,8 +84,8 @@ def _side_of_edge(labels: Any, rgb: Any, y: int, x: int, down: int) -> int:
         return 0
     to_first, to_last = squared_gap(rgb[y, x], rgb[before]), squared_gap(rgb[y, x], rgb[after])
     across = squared_gap(rgb[before], rgb[after])
-    straight = np.sqrt(to_first) + np.sqrt(to_last) < 1.1 * np.sqrt(across)
-    flat = squared_gap(rgb[behind], rgb[before]) + squared_gap(rgb[beyond], rgb[after]) < 0.03 * across
+    straight = np.sqrt(to_first) + np.sqrt(to_last) < LONGEST_DETOUR * np.sqrt(across)
+    flat = squared_gap(rgb[behind], rgb[before]) + squared_gap(rgb[beyond], rgb[after]) < FLAT_SIDES * across
     return (first if to_first < to_last else last) if straight and flat else 0
 
 

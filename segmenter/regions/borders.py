@@ -24,6 +24,10 @@ _LARGEST_LEAD = np.float32(0.6)
 """A pixel whose colour needs a larger lead than this to move stays, and its window is not counted."""
 f32, u64 = np.float32, np.uint64
 _TAPS = np.array([2, 3, 4, 3, 2], np.int32)
+_ALL_VOTES = int(_TAPS.sum()) ** 2
+_SPREAD, _COUNT = 3, 4
+"""After red, green and blue, a piece's row holds its summed squares or its variance, then its pixels."""
+_VAGUE = 1e9
 
 
 @kernel
@@ -34,16 +38,17 @@ def _add_moments(pieces: Any, rgb: Any, stride: int, sums: Any) -> None:
             for channel in range(3):
                 value = np.int64(rgb[y, x, channel])
                 sums[piece, channel] += value
-                sums[piece, 3] += value * value
-            sums[piece, 4] += 1
+                sums[piece, _SPREAD] += value * value
+            sums[piece, _COUNT] += 1
 
 
 def _color_models(pieces: np.ndarray, rgb: np.ndarray, count: int, stride: int) -> np.ndarray:
     """Return each piece's mean red, green and blue, and its variance. A piece that the stride misses is left vague."""
-    sums = np.zeros((count, 5), np.int64)
+    sums = np.zeros((count, _COUNT + 1), np.int64)
     _add_moments(pieces, rgb, stride, sums)
-    models = sums[:, :4] / np.maximum(sums[:, 4:], 1)
-    models[:, 3] += np.where(sums[:, 4] > 0, VARIANCE_FLOOR / 2, 1e9) - (models[:, :3] ** 2).sum(axis=1)
+    models = sums[:, :_COUNT] / np.maximum(sums[:, _COUNT:], 1)
+    floors = np.where(sums[:, _COUNT] > 0, VARIANCE_FLOOR / 2, _VAGUE)
+    models[:, _SPREAD] += floors - (models[:, :_SPREAD] ** 2).sum(axis=1)
     return models.astype(np.float32)
 
 
@@ -58,7 +63,7 @@ def _lead(pieces: Any, y: int, x: int, rival: int, own: int) -> Any:
         for j in range(5):
             line += _TAPS[j] * (np.int32(row[columns[j]] == rival) - np.int32(row[columns[j]] == own))
         votes += _TAPS[i] * line
-    return f32(votes) * f32(1 / 196)
+    return f32(votes) * f32(1 / _ALL_VOTES)
 
 
 @helper
@@ -82,7 +87,7 @@ def _settle_pixel(pieces: Any, rgb: Any, models: Any, smoothness: Any, y: int, x
         rival = pieces[v, u]
         if rival != own and rival != tried and rival != 0:
             tried, other = rival, models[u64(rival)]
-            gain = (own_misfit - squared_gap(color, other)) / (model[3] + other[3])
+            gain = (own_misfit - squared_gap(color, other)) / (model[_SPREAD] + other[_SPREAD])
             if gain + _LARGEST_LEAD * smoothness > most:
                 gain += smoothness * _lead(pieces, y, x, rival, own)
                 if gain > most:

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.regions.cues import BINS, CHROMA_GAIN, HISTOGRAMS
-from segmenter.regions.graph import Graph
+from segmenter.regions.cues import BINS, CHROMA_EDGE, CHROMA_GAIN, HISTOGRAMS, LIGHTNESS_EDGE
+from segmenter.regions.graph import INK_SHARE, MEAN_A, MEAN_B, MEAN_L, Graph
 from segmenter.runtime.jit import helper
 
 CUES = {
@@ -44,6 +44,20 @@ CUES = {
 }
 """Each cue, and the floor that is added before its logarithm is taken."""
 FLOORS = np.array(list(CUES.values()), np.float32)
+_place = list(CUES).index
+SIZE = _place("size")
+LARGER_AREA = _place("larger area")
+CONTACT = _place("contact")
+SMALLER_OUTLINE = _place("share of the smaller outline")
+LARGER_OUTLINE = _place("share of the larger outline")
+COMPACTNESS = _place("compactness gained")
+FIRST_HISTOGRAM = _place("lightness histograms")
+ALL_HISTOGRAMS = _place("all histograms")
+LIGHTNESS_GAP = _place("mean lightness")
+CHROMA_GAP = _place("mean chroma")
+FIRST_EDGE = _place("sharp lightness edge")
+LARGEST_SIZE = 0.25
+"""The cue "size" of two halves of the image."""
 TYPICAL_SIZE = 0.01
 """At this share of the image the weights have their stated values."""
 SPECK_PULL = 2.0
@@ -69,28 +83,44 @@ def load_weights() -> tuple[np.ndarray, dict[str, float]]:
 
 
 @helper
+def _measure_shapes(graph: Graph, a: int, b: int, length: Any, cues: Any) -> None:
+    """`a` is the smaller region, and `length` that of their border."""
+    small, large = graph.areas[a], graph.areas[b]
+    large_outline = max(graph.outlines[b], length)
+    joined_outline = max(graph.outlines[a] + graph.outlines[b] - 2 * length, f32(0))
+    cues[SIZE] = small * large / (small + large)
+    cues[LARGER_AREA] = large
+    cues[CONTACT] = length / np.sqrt(small)
+    cues[SMALLER_OUTLINE] = length / max(graph.outlines[a], length)
+    cues[LARGER_OUTLINE] = length / large_outline
+    cues[COMPACTNESS] = (joined_outline / np.sqrt(small + large) + 1) / (large_outline / np.sqrt(large) + 1)
+
+
+@helper
+def _measure_contents(first: Any, second: Any, cues: Any) -> None:
+    cues[ALL_HISTOGRAMS] = 0
+    for histogram in range(HISTOGRAMS):
+        chi_squared = f32(0)
+        for i in range(histogram * BINS, (histogram + 1) * BINS):
+            chi_squared += (first[i] - second[i]) * (first[i] - second[i]) / (first[i] + second[i] + f32(1e-9))
+        cues[FIRST_HISTOGRAM + histogram] = chi_squared / 2
+        cues[ALL_HISTOGRAMS] += chi_squared / 2
+    red = first[MEAN_A] - second[MEAN_A]
+    yellow = first[MEAN_B] - second[MEAN_B]
+    cues[LIGHTNESS_GAP] = abs(first[MEAN_L] - second[MEAN_L])
+    cues[CHROMA_GAP] = np.sqrt(red * red + yellow * yellow)
+
+
+@helper
 def measure_link(graph: Graph, link: int, cues: Any) -> None:
     """Write the logarithms of the cues of a link."""
     a, b = np.uint32(graph.ends[link, 0]), np.uint32(graph.ends[link, 1])
     if graph.areas[a] > graph.areas[b]:
         a, b = b, a
-    small, large, length = graph.areas[a], graph.areas[b], graph.lengths[link]
-    cues[0], cues[1], cues[2] = small * large / (small + large), large, length / np.sqrt(small)
-    cues[3], cues[4] = length / max(graph.outlines[a], length), length / max(graph.outlines[b], length)
-    joined = max(graph.outlines[a] + graph.outlines[b] - 2 * length, f32(0))
-    cues[5] = (joined / np.sqrt(small + large) + 1) / (max(graph.outlines[b], length) / np.sqrt(large) + 1)
-    first, second, cues[11] = graph.contents[a], graph.contents[b], 0
-    for histogram in range(HISTOGRAMS):
-        chi_squared = f32(0)
-        for i in range(histogram * BINS, (histogram + 1) * BINS):
-            chi_squared += (first[i] - second[i]) * (first[i] - second[i]) / (first[i] + second[i] + f32(1e-9))
-        cues[6 + histogram] = chi_squared / 2
-        cues[11] += chi_squared / 2
-    lab = HISTOGRAMS * BINS
-    red, yellow = first[lab + 1] - second[lab + 1], first[lab + 2] - second[lab + 2]
-    cues[12], cues[13] = abs(first[lab] - second[lab]), np.sqrt(red * red + yellow * yellow)
+    _measure_shapes(graph, a, b, graph.lengths[link], cues)
+    _measure_contents(graph.contents[a], graph.contents[b], cues)
     for channel in range(graph.edges.shape[1]):
-        cues[14 + channel] = graph.edges[link, channel]
+        cues[FIRST_EDGE + channel] = graph.edges[link, channel]
     for i in range(len(FLOORS)):
         cues[i] = np.log(cues[i] + FLOORS[i])
 
@@ -99,14 +129,18 @@ def measure_link(graph: Graph, link: int, cues: Any) -> None:
 def link_cost(graph: Graph, link: int, weights: Any, cues: Any) -> Any:
     """`cues` is a buffer."""
     measure_link(graph, link, cues)
-    cost, size = f32(0), cues[0] - f32(np.log(TYPICAL_SIZE))
+    cost, size = f32(0), cues[SIZE] - f32(np.log(TYPICAL_SIZE))
     for i in range(len(FLOORS)):
         cost += (weights[0, i] + size * weights[1, i]) * cues[i]
-    ink = max(graph.contents[graph.ends[link, 0], -1], graph.contents[graph.ends[link, 1], -1])
-    edge = graph.edges[link, 0] + graph.edges[link, 1]
-    cost += f32(SPECK_PULL) * (cues[0] - f32(np.log(0.25))) * max(f32(1) - edge / f32(FAINT_EDGE), f32(0))
+    edge = graph.edges[link, LIGHTNESS_EDGE] + graph.edges[link, CHROMA_EDGE]
+    faintness = max(f32(1) - edge / f32(FAINT_EDGE), f32(0))
+    cost += f32(SPECK_PULL) * (cues[SIZE] - f32(np.log(LARGEST_SIZE))) * faintness
+    ink = max(graph.contents[graph.ends[link, 0], INK_SHARE], graph.contents[graph.ends[link, 1], INK_SHARE])
     if ink > 0:
-        gap = np.exp(cues[12]) - FLOORS[12] + f32(CHROMA_GAIN) * (np.exp(cues[13]) - FLOORS[13])
+        lightness_gap = np.exp(cues[LIGHTNESS_GAP]) - FLOORS[LIGHTNESS_GAP]
+        chroma_gap = np.exp(cues[CHROMA_GAP]) - FLOORS[CHROMA_GAP]
+        crispness = min(edge / f32(CRISP_EDGE), f32(1))
         # Two pieces of one ink also have a strong edge between them where they pass a third, but no gap to match.
-        cost += f32(INK_BONUS) * ink * (min(edge / f32(CRISP_EDGE), f32(1)) * min(gap / (edge + f32(1)), f32(1))) ** 4
+        matched = min((lightness_gap + f32(CHROMA_GAIN) * chroma_gap) / (edge + f32(1)), f32(1))
+        cost += f32(INK_BONUS) * ink * (crispness * matched) ** 4
     return cost

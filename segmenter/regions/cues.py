@@ -16,13 +16,21 @@ HISTOGRAMS = 5
 """L, a, b, the strength of texture, and its direction."""
 CHROMA_GAIN = 2.5
 """People draw borders at weaker steps in colour than in lightness."""
+MEDIUM_LAB, BROAD_LAB, TEXTURE, MEDIUM_EDGES, SURROUND, RELATIVE_EDGE = 0, 3, 6, 7, 9, 10
+"""Where each cue starts in `Cues.soft`. Those before MEDIUM_EDGES are values, and the rest are sizes of edges."""
+SOFT_CUES = RELATIVE_EDGE + 1
+LIGHTNESS_EDGE, CHROMA_EDGE, _COSINE, _SINE = range(4)
+"""The channels of `_gradient`. The first two are also those of `Cues.sharp`."""
+SHARP_CUES = CHROMA_EDGE + 1
+_HALF_CHROMA = 25.0
+"""In CIELAB units: a and b this far from grey lie half way to the end of their compressed scale."""
 f32, u64 = np.float32, np.uint64
 
 
 class Cues(NamedTuple):
     bins: np.ndarray  # uint8 (H, W, HISTOGRAMS)
     sharp: np.ndarray  # float32 (H, W, 2): the size of the fine gradient of lightness and of chroma
-    soft: np.ndarray  # float32 (H / 2, W / 2, 11): see `find_cues`
+    soft: np.ndarray  # float32 (H / 2, W / 2, SOFT_CUES)
 
 
 @kernel
@@ -39,14 +47,20 @@ def _gradients(lab: Any, out: Any) -> None:
                 chroma += across * across + down * down
             size = np.sqrt(dx * dx + dy * dy)
             share = f32(0.5) / (size + f32(1e-3))
-            out[y, x, 0], out[y, x, 1] = f32(0.5) * size, f32(0.5 * CHROMA_GAIN) * np.sqrt(chroma)
-            out[y, x, 2], out[y, x, 3] = share * (dx * dx - dy * dy), share * f32(2) * dx * dy
+            out[y, x, LIGHTNESS_EDGE] = f32(0.5) * size
+            out[y, x, CHROMA_EDGE] = f32(0.5 * CHROMA_GAIN) * np.sqrt(chroma)
+            out[y, x, _COSINE] = share * (dx * dx - dy * dy)
+            out[y, x, _SINE] = share * f32(2) * dx * dy
 
 
 def _gradient(lab: np.ndarray) -> np.ndarray:
     out = np.empty((*lab.shape[:2], 4), f32)
     _gradients(lab, out)
     return out
+
+
+def _edge_size(gradient: np.ndarray) -> np.ndarray:
+    return gradient[..., LIGHTNESS_EDGE] + gradient[..., CHROMA_EDGE]
 
 
 def _resized(image: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
@@ -61,7 +75,7 @@ def _bin_colors(lab: Any, texture: Any, bins: Any) -> None:
         for x in range(bins.shape[1]):
             bins[y, x, 0] = np.uint8(min(max(lab[y, x, 0] * f32(BINS / 100), f32(0)), f32(BINS - 1)))
             for channel in range(1, 3):
-                squeezed = lab[y, x, channel] / (abs(lab[y, x, channel]) + f32(25))
+                squeezed = lab[y, x, channel] / (abs(lab[y, x, channel]) + f32(_HALF_CHROMA))
                 bins[y, x, channel] = np.uint8(
                     min(max(f32(BINS) * (f32(0.5) + f32(0.6) * squeezed), f32(0)), f32(BINS - 1))
                 )
@@ -78,12 +92,12 @@ def find_cues(lab: np.ndarray, blurred: np.ndarray, unit: float) -> Cues:
     medium = blur(_resized(blurred, half), unit)
     broad = blur(_resized(medium, quarter), 1.1 * unit)
     slope = _gradient(medium)
-    strength = grain[..., 0] + grain[..., 1] + 1.2 * (slope[..., 0] + slope[..., 1])
+    strength = _edge_size(grain) + 1.2 * _edge_size(slope)
     surround = _resized(blur(_resized(strength, quarter), 2.5 * unit), half)
 
     grain = blur(grain, 0.7 * unit)
-    texture = np.log1p(2 * grain[..., 0])
-    angle = np.arctan2(grain[..., 3], grain[..., 2]) * f32(BINS / (2 * np.pi)) + f32(BINS / 2)
+    texture = np.log1p(2 * grain[..., LIGHTNESS_EDGE])
+    angle = np.arctan2(grain[..., _SINE], grain[..., _COSINE]) * f32(BINS / (2 * np.pi)) + f32(BINS / 2)
     bins = np.empty((*shape, HISTOGRAMS), np.uint8)
     _bin_colors(lab, cv2.merge([texture * f32(BINS / 3.5), angle]).clip(0, BINS - 1).astype(np.uint8), bins)
 
@@ -92,8 +106,8 @@ def find_cues(lab: np.ndarray, blurred: np.ndarray, unit: float) -> Cues:
         medium,
         _resized(broad, half),
         broad_texture,
-        slope[..., :2],
+        slope[..., :SHARP_CUES],
         surround,
         strength / (strength + surround + 6),
     ]
-    return Cues(bins, np.ascontiguousarray(sharp[..., :2]), np.dstack(soft))
+    return Cues(bins, np.ascontiguousarray(sharp[..., :SHARP_CUES]), np.dstack(soft))

@@ -6,10 +6,25 @@ import cv2
 import numpy as np
 
 from segmenter.imaging.pyramid import spread
-from segmenter.regions.cues import BINS, CHROMA_GAIN, Cues
+from segmenter.regions.cues import (
+    BINS,
+    BROAD_LAB,
+    CHROMA_GAIN,
+    HISTOGRAMS,
+    MEDIUM_EDGES,
+    MEDIUM_LAB,
+    SHARP_CUES,
+    SOFT_CUES,
+    TEXTURE,
+    Cues,
+)
 from segmenter.runtime.hashing import find_slot, hash_table
 from segmenter.runtime.jit import helper, kernel
 
+MEAN_L, MEAN_A, MEAN_B, INK_SHARE = range(HISTOGRAMS * BINS, HISTOGRAMS * BINS + 4)
+"""What follows the histograms in a row of `Graph.contents`."""
+_LENGTH, _SHARP, _SOFT = 0, 1, 1 + SHARP_CUES
+"""Where each part starts in the sums along a border."""
 u32, u64 = np.uint32, np.uint64
 
 
@@ -18,9 +33,7 @@ class Graph(NamedTuple):
 
     areas: np.ndarray  # float32 (pieces,): shares of the visible image
     outlines: np.ndarray  # float32 (pieces,): the summed length of each piece's borders
-    contents: (
-        np.ndarray
-    )  # float32 (pieces, HISTOGRAMS * BINS + 4): histograms, mean L, a and b, and the share that is ink
+    contents: np.ndarray  # float32 (pieces, INK_SHARE + 1)
     ends: np.ndarray  # int32 (links, 2): the two pieces
     lengths: np.ndarray  # float32 (links,)
     edges: np.ndarray  # float32 (links, channels): see `_edge_cues`
@@ -43,12 +56,12 @@ def _add_cues(sums: Any, sharp: Any, soft: Any, y: int, x: int, down: int, sign:
     near, far = sharp[y, x], sharp[u64(min(y + down, len(sharp) - 1)), u64(min(x + 1 - down, sharp.shape[1] - 1))]
     before = soft[u64(max(row - down, 0)), u64(max(column - 1 + down, 0))]
     after = soft[u64(min(row + down, len(soft) - 1)), u64(min(column + 1 - down, soft.shape[1] - 1))]
-    for channel in range(2):
-        sums[1 + channel] += near[channel] + far[channel]
-    for channel in range(7):
-        sums[3 + channel] += sign * (after[channel] - before[channel])
-    for channel in range(7, 11):
-        sums[3 + channel] += soft[u64(row), u64(column), channel]
+    for channel in range(SHARP_CUES):
+        sums[_SHARP + channel] += near[channel] + far[channel]
+    for channel in range(MEDIUM_EDGES):
+        sums[_SOFT + channel] += sign * (after[channel] - before[channel])
+    for channel in range(MEDIUM_EDGES, SOFT_CUES):
+        sums[_SOFT + channel] += soft[u64(row), u64(column), channel]
 
 
 @kernel
@@ -65,7 +78,7 @@ def _scan(pieces: Any, rows: Any, columns: Any, sharp: Any, soft: Any, table: An
                     count = max(count, link + 1)
                     if count == len(keys):
                         return -1
-                    sums[u32(link), 0] += 1
+                    sums[u32(link), _LENGTH] += 1
                     if len(sharp):
                         sign = np.float32(1 if here[x] < there[x] else -1)
                         _add_cues(sums[u32(link)], sharp, soft, rows[y], columns[x], down, sign)
@@ -78,7 +91,7 @@ def _borders(pieces: np.ndarray, count: int, sharp: np.ndarray, soft: np.ndarray
     room, found = count, -1
     while found < 0:
         room *= 4
-        keys, sums = np.empty(room, np.int64), np.zeros((room, 3 + soft.shape[2]), np.float32)
+        keys, sums = np.empty(room, np.int64), np.zeros((room, _SOFT + soft.shape[2]), np.float32)
         found = _scan(pieces, rows, columns, sharp, soft, hash_table(room), keys, sums)
     return np.stack([keys[:found] >> 32, keys[:found] & 0xFFFFFFFF], axis=1).astype(np.int32), sums[:found]
 
@@ -94,10 +107,11 @@ def _edge_cues(means: np.ndarray, unit: float) -> np.ndarray:
 
     Steps across a border were summed with their signs, so a true edge adds up where stripes and grass cancel.
     """
-    sharp, medium, broad, texture, rest = np.split(means, [2, 5, 8, 9], axis=1)
-    steps = [
-        unit * size for step in (medium, broad) for size in (abs(step[:, 0]), CHROMA_GAIN * np.hypot(*step[:, 1:].T))
-    ]
+    starts = SHARP_CUES + np.array([MEDIUM_LAB, BROAD_LAB, TEXTURE, MEDIUM_EDGES])
+    sharp, medium, broad, texture, rest = np.split(means, starts, axis=1)
+    steps = []
+    for lightness, a, b in (medium.T, broad.T):
+        steps += [unit * abs(lightness), unit * (CHROMA_GAIN * np.hypot(a, b))]
     return np.column_stack([sharp, *steps, unit * abs(texture), rest]).astype(np.float32)
 
 
@@ -125,7 +139,8 @@ def link_pieces(pieces: np.ndarray, count: int, cues: Cues) -> tuple[np.ndarray,
 def build_graph(areas: np.ndarray, contents: np.ndarray, ends: np.ndarray, sums: np.ndarray, unit: float) -> Graph:
     """`ends` and `sums` come from `link_pieces`."""
     visible = float(areas[1:].sum())
-    lengths = sums[:, 0] / visible**0.5
+    lengths = sums[:, _LENGTH] / visible**0.5
     outlines = np.bincount(ends.ravel(), lengths.repeat(2), len(areas))
     shares, outline, content = (values.astype(np.float32) for values in (areas / visible, outlines, contents))
-    return Graph(shares, outline, content, ends, lengths, _edge_cues(sums[:, 1:] / sums[:, :1], unit))
+    edges = _edge_cues(sums[:, _SHARP:] / sums[:, _LENGTH, None], unit)
+    return Graph(shares, outline, content, ends, lengths, edges)

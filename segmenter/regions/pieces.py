@@ -12,6 +12,8 @@ from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_rows
 
 _QUEUES = 256
+_NEXT, _Y, _X, _PIECE = range(4)
+"""The columns of an entry in a queue."""
 f32, u64 = np.float32, np.uint64
 
 
@@ -142,14 +144,15 @@ def _offer(pieces: Any, lab: Any, colors: Any, first: Any, entries: Any, used: i
     rank: Any = min(np.int32(2 * np.sqrt(squared_gap(lab[y, x], colors[np.uint32(piece)]))), _QUEUES - 1)
     if pieces[y, x] != -1 and rank >= -2 - pieces[y, x]:
         return _QUEUES
-    entries[used, 0], entries[used, 1], entries[used, 2], entries[used, 3] = first[rank], y, x, piece
-    first[rank], pieces[y, x] = used, -2 - rank
+    entries[used, _Y], entries[used, _X], entries[used, _PIECE] = y, x, piece
+    entries[used, _NEXT], first[rank] = first[rank], used
+    pieces[y, x] = -2 - rank  # A waiting pixel remembers its best offer.
     return rank
 
 
 @kernel
 def _flood(pieces: Any, lab: Any, colors: Any, first: Any, entries: Any) -> None:
-    """Grow pieces into the pixels marked -1, the closest colours first. An entry is (next, y, x, piece)."""
+    """Grow pieces into the pixels marked -1, the closest colours first."""
     height, width = pieces.shape
     used = 0
     for y in range(height):
@@ -157,16 +160,16 @@ def _flood(pieces: Any, lab: Any, colors: Any, first: Any, entries: Any) -> None
             if pieces[y, x] < 0:
                 for v, u in four_neighbours(y, x, height, width):
                     if pieces[v, u] > 0:
-                        used += (
-                            _offer(pieces, lab, colors, first, entries, used, u64(y), u64(x), pieces[v, u]) < _QUEUES
-                        )
+                        rank = _offer(pieces, lab, colors, first, entries, used, u64(y), u64(x), pieces[v, u])
+                        used += rank < _QUEUES
     queue = 0
     while queue < _QUEUES:
         entry = first[queue]
         if entry < 0:
             queue += 1
             continue
-        first[queue], y, x, piece = entries[entry, 0], entries[entry, 1], entries[entry, 2], entries[entry, 3]
+        first[queue] = entries[entry, _NEXT]
+        y, x, piece = entries[entry, _Y], entries[entry, _X], entries[entry, _PIECE]
         if pieces[y, x] < 0:
             pieces[y, x] = piece
             for v, u in four_neighbours(y, x, height, width):

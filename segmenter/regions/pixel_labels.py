@@ -24,21 +24,29 @@ WEIGHT_POWER = 0.25
 """Cells vote with this power of their weight. The full weight would let heavy clusters eat into light ones."""
 SEARCH_RADIUS = 1.5
 _MEMORY = 4096
+"""Ballots that are kept at a time."""
+_AXES = 5
+_WEIGHT, _LABEL, _DISTANCE = range(_AXES, _AXES + 3)
+"""What follows a voter's coordinates. Only `near` has the squared distance."""
+_FIELDS = _LABEL + 1
+_FIRST_SLACK, _NARROWING, _LEAST_SLACK = 5.0, 0.75, 0.01
+"""The squared distance beyond the nearest cell's within which cells vote narrows until they are few enough."""
+_NO_VOTES = 1e-25
 f32, u64 = np.float32, np.uint64
 
 
 class _Scratch(NamedTuple):
     table: np.ndarray  # finds the ballot of a colour cell within the present tile
     keys: np.ndarray
-    ballots: np.ndarray  # (ballots, 7, VOTERS): each voter's five coordinates, weight and label
+    ballots: np.ndarray  # (ballots, _FIELDS, VOTERS)
     leaders: np.ndarray  # the likeliest label on each ballot; negative if it has no rival
-    near: np.ndarray  # (8, cells): the cells near the present tile, as on a ballot, then a squared distance
+    near: np.ndarray  # (_FIELDS + 1, cells): the cells near the present tile
 
 
 @helper
 def _squared(columns: Any, i: Any, here: Any) -> Any:
     total = f32(0)
-    for axis in range(5):
+    for axis in range(_AXES):
         gap = columns[axis, i] - here[axis]
         total += gap * gap
     return total
@@ -49,25 +57,25 @@ def _open_ballot(near: Any, count: Any, centre: Any, ballot: Any) -> int:
     """Fill a ballot with the cells nearest to `centre`. Return its leader."""
     least = f32(1e30)
     for i in range(count):
-        near[7, i] = _squared(near, i, centre)
+        near[_DISTANCE, i] = _squared(near, i, centre)
     for i in range(count):
-        least = min(least, near[7, i])
-    slack, within = f32(5), VOTERS + 1
-    while within > VOTERS and slack > 0.01:
-        slack, within = slack * f32(0.75), 0
+        least = min(least, near[_DISTANCE, i])
+    slack, within = f32(_FIRST_SLACK), VOTERS + 1
+    while within > VOTERS and slack > _LEAST_SLACK:
+        slack, within = slack * f32(_NARROWING), 0
         for i in range(count):
-            within += near[7, i] <= least + slack
+            within += near[_DISTANCE, i] <= least + slack
     filled, leader, rivals = 0, f32(0), False
     for i in range(count):
-        if near[7, i] <= least + slack and filled < VOTERS:
-            for row in range(7):
+        if near[_DISTANCE, i] <= least + slack and filled < VOTERS:
+            for row in range(_FIELDS):
                 ballot[row, filled] = near[row, i]
-            leader = near[6, i] if near[7, i] == least or filled == 0 else leader
-            rivals |= near[6, i] != ballot[6, 0]
+            leader = near[_LABEL, i] if near[_DISTANCE, i] == least or filled == 0 else leader
+            rivals |= near[_LABEL, i] != ballot[_LABEL, 0]
             filled += 1
     for spare in range(filled, VOTERS):
-        for row in range(7):
-            ballot[row, spare] = 0 if row == 5 else ballot[row, 0]
+        for row in range(_FIELDS):
+            ballot[row, spare] = 0 if row == _WEIGHT else ballot[row, 0]
     return int(leader) if rivals else -int(leader)
 
 
@@ -76,27 +84,27 @@ def _count_votes(here: Any, ballot: Any, leader: int, pulls: Any) -> int:
     decay, mine = f32(GAUSSIAN / VOTE_WIDTH**2), f32(leader)
     margin = f32(0)
     for i in range(u64(ballot.shape[1])):
-        pull = ballot[5, i] * exp2(decay * _squared(ballot, i, here))
-        margin += pull if ballot[6, i] == mine else -pull
+        pull = ballot[_WEIGHT, i] * exp2(decay * _squared(ballot, i, here))
+        margin += pull if ballot[_LABEL, i] == mine else -pull
         pulls[i] = pull
-    if margin > 1e-25:
+    if margin > _NO_VOTES:
         return leader
     # No outright majority, or every voter is far away: count label by label, relative to the nearest voter.
     rest = f32(0)
     for i in range(u64(ballot.shape[1])):
         rest += pulls[i]
-    if rest < 1e-25:
+    if rest < _NO_VOTES:
         least = f32(1e30)
         for i in range(VOTERS):
             if _squared(ballot, i, here) < least:
-                least, mine = _squared(ballot, i, here), ballot[6, i]
+                least, mine = _squared(ballot, i, here), ballot[_LABEL, i]
         return int(mine)
     most = f32(0)
     for i in range(VOTERS):
         if pulls[i] > 0 and rest > most:
-            label, votes = ballot[6, i], f32(0)
+            label, votes = ballot[_LABEL, i], f32(0)
             for j in range(u64(ballot.shape[1])):
-                same = ballot[6, j] == label
+                same = ballot[_LABEL, j] == label
                 votes += pulls[j] if same else f32(0)
                 pulls[j] = f32(0) if same else pulls[j]
             rest -= votes
@@ -121,7 +129,7 @@ def _label_band(
         while count == 0:
             for cell in range(len(cells)):
                 if (cells[cell, 0] - middle[0]) ** 2 + (cells[cell, 1] - middle[1]) ** 2 < radius**2:
-                    for row in range(7):
+                    for row in range(_FIELDS):
                         near[row, count] = cells[cell, row]
                     count += 1
             radius *= 2
@@ -167,8 +175,9 @@ def label_pixels(
     def work(top: int, bottom: int) -> None:
         gaps = np.abs(cells[:, 1] - (top + bottom) / 2 * per_pixel)
         close = cells[gaps <= gaps.min() + SEARCH_RADIUS]
-        keys, ballots = np.empty(_MEMORY, np.int64), np.empty((_MEMORY, 7, VOTERS), f32)
-        scratch = _Scratch(hash_table(_MEMORY), keys, ballots, np.empty_like(keys), np.empty((8, len(close)), f32))
+        keys, ballots = np.empty(_MEMORY, np.int64), np.empty((_MEMORY, _FIELDS, VOTERS), f32)
+        near = np.empty((_FIELDS + 1, len(close)), f32)
+        scratch = _Scratch(hash_table(_MEMORY), keys, ballots, np.empty_like(keys), near)
         lab, scales = image_to_lab(picture.rgb[top:bottom]), (per_pixel, 1 / color_side)
         _label_band(lab, top, side, scales, close, scratch, np.empty(VOTERS, f32), out[top:bottom])
         if picture.alpha is not None:

@@ -27,7 +27,7 @@ class Method:
         names = [option.name for option in self.options]
         for name in given:
             if name not in names:
-                owners = [row.name for row in METHODS.values() if any(one.name == name for one in row.options)]
+                owners = owners_of(name)
                 remedy = f"It belongs to {' and '.join(owners)}." if owners else suggest(name, names)
                 raise SettingError(f"The method {self.name} has no option '{name}'. {remedy}")
         chosen = {name: value for name, value in given.items() if value is not None}
@@ -133,3 +133,8 @@ _ROWS = (
 METHODS = {row.name: row for row in _ROWS}
 METHOD = Option("method", "Method", str, "blurring", "How the modes are found.", words=tuple(METHODS))
 METHOD_OPTIONS = {option.name: option for row in _ROWS for option in row.options}
+
+
+def owners_of(name: str) -> list[str]:
+    """Return the methods that have an option."""
+    return [row.name for row in _ROWS if any(option.name == name for option in row.options)]

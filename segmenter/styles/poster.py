@@ -26,6 +26,9 @@ HALO_SHARE = 0.8
 """A mode with more blends than this among its pixels is a halo along edges, not a colour of its own."""
 LARGEST_HALO = 0.1
 """As a share of the picture."""
+NARROWING = 0.7
+NARROWEST = 2.0
+"""While modes are too few, a default range bandwidth narrows by that factor, until it is below this."""
 
 
 def _enough_modes(lab: np.ndarray, alpha: np.ndarray, settings: Settings) -> FeatureModes:
@@ -34,9 +37,9 @@ def _enough_modes(lab: np.ndarray, alpha: np.ndarray, settings: Settings) -> Fea
     spatial, color = settings.spatial_bandwidth or default_spatial, float(settings.range_bandwidth or default_color)
     while True:
         modes = find_modes(lab, alpha, settings, spatial, color, DETAIL)
-        if settings.range_bandwidth or len(modes.clusters.modes) >= (settings.segments or 1) or color < 2:
+        if settings.range_bandwidth or len(modes.clusters.modes) >= (settings.segments or 1) or color < NARROWEST:
             return modes
-        color *= 0.7
+        color *= NARROWING
 
 
 def _most_served(settings: Settings, modes: FeatureModes) -> float:
@@ -57,7 +60,8 @@ def _label_pixels(picture: Picture, small: Picture, modes: FeatureModes) -> np.n
     cells, labels = modes.cells, modes.clusters.labels + 1
     if not modes.cell_size:  # Too many pixels to vote: they do it in small cells, each with the label of one of them.
         cells = gather_cells(image_to_lab(small.rgb), opacity(small), *sides)
-        labels = modes.pixel_labels().ravel()[np.unique(cells.index, return_index=True)[1][-len(cells.weights) :]]
+        numbers, first_pixels = np.unique(cells.index, return_index=True)
+        labels = modes.pixel_labels().ravel()[first_pixels[numbers >= 0]]
     return label_pixels(picture, cells.points, cells.weights, labels, *sides)
 
 
@@ -71,8 +75,10 @@ def _tidying_joins(pieces: np.ndarray, colors: np.ndarray, flat: np.ndarray, hal
         ends = touching(pieces, len(colors))
         ends = np.concatenate([ends, ends[:, ::-1]])
         ends = ends[halo[ends[:, 0]] & ~halo[ends[:, 1]]]
-        ends = ends[np.argsort(np.linalg.norm(np.subtract(*to_lab(colors[ends.T])), axis=1), kind="stable")]
-        pairs = np.concatenate([pairs, ends[np.unique(ends[:, 0], return_index=True)[1]]])
+        halo_colors, host_colors = to_lab(colors[ends.T])
+        ends = ends[np.argsort(np.linalg.norm(halo_colors - host_colors, axis=1), kind="stable")]
+        _, nearest_hosts = np.unique(ends[:, 0], return_index=True)
+        pairs = np.concatenate([pairs, ends[nearest_hosts]])
     return pairs.astype(np.int32)
 
 
@@ -90,11 +96,14 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
         relabel(pieces, won.cumsum() - 1, pieces)
     areas, count = areas[won], int(won.sum())
     flat = flat_colors(resample(pieces, small.shape), small.rgb, count)
-    colors = prefer_flat(to_rgb(np.vstack([np.zeros(3), clusters.modes[:, 2:]])[won]), flat)
-    blends = count_blends(pieces, picture.rgb, np.append(False, areas[1:] < LARGEST_HALO * areas[1:].sum()))
+    mode_lab = np.vstack([np.zeros(3), clusters.modes[:, 2:]])
+    colors = prefer_flat(to_rgb(mode_lab[won]), flat)
+    suspects = np.append(False, areas[1:] < LARGEST_HALO * areas[1:].sum())
+    blends = count_blends(pieces, picture.rgb, suspects)
     tidying = _tidying_joins(pieces, colors, flat, blends > HALO_SHARE * areas)
     groups = join(tidying, count)
     faint = faint_joins(pieces, picture, groups)
-    tidying = np.concatenate([tidying, faint[np.unique(groups[faint[:, 1]], return_index=True)[1]]])
+    _, one_for_each_group = np.unique(groups[faint[:, 1]], return_index=True)
+    tidying = np.concatenate([tidying, faint[one_for_each_group]])
     tree = Tree(complete_by_color(tidying, colors, areas), count - 1 - len(tidying))
     return Analysis(picture, pieces, areas, colors, tree, modes, _most_served(settings, modes), choice)

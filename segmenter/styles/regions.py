@@ -35,8 +35,9 @@ LEAST_AREA = 16
 """In pixels. Smaller pieces dissolve into their neighbours."""
 DETAIL = Detail(usual_cell=1.5, finest_cell=1.5, reach=2.0, pairs=2e7)
 GREY_CHROMA = 5.0
+"""In CIELAB units: the range of a and b in a grey picture."""
 INK_TOLERANCE = 12.0
-"""In CIELAB units: the range of a and b in a grey picture, and the gap between a thin stroke and its ink."""
+"""In CIELAB units: the gap between a thin stroke and its ink."""
 BAND_TOLERANCE = 0.3
 """In range bandwidths. Touching pieces this close in colour are one band; less in a picture of low contrast."""
 
@@ -105,9 +106,9 @@ def find_pieces(picture: Picture, settings: Settings) -> Pieces:
         areas, means = areas_and_means(labels, picture, len(parents))
         links = link_pieces(labels, len(parents), cues)
         contents, flat = (values[parents] for values in described())
-    graph = build_graph(
-        areas, np.column_stack([contents, to_lab(means), _is_ink(to_lab(means), flat, areas)]), *links, unit
-    )
+    mean_lab = to_lab(means)
+    contents = np.column_stack([contents, mean_lab, _is_ink(mean_lab, flat, areas)])
+    graph = build_graph(areas, contents, *links, unit)
     return Pieces(labels, areas, prefer_flat(means, flat), graph, modes)
 
 
@@ -115,7 +116,8 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
     settings, choice = resolve_auto(picture, settings)
     pieces = find_pieces(picture, settings)
     weights, cuts = load_weights()
-    cut_height = cuts["grey" if np.ptp(pieces.modes.cells.points[:, 3:], axis=0).max() < GREY_CHROMA else "colour"]
+    chroma_range = np.ptp(pieces.modes.cells.points[:, 3:], axis=0).max()
+    cut_height = cuts["grey" if chroma_range < GREY_CHROMA else "colour"]
     with progress.stage(0.9, 1, "Joining regions"):
         pairs, heights = merge_neighbours(pieces.graph, weights)
     early = faint_joins(pieces.labels, picture, join(pairs, len(pieces.areas)))

@@ -25,10 +25,13 @@ COARSEST_STEP = 8.0
 """Neighbours that always differ by more than this are a pattern of real tones, not a noisy one in steps."""
 TESTED_PIXELS = 4000
 """Neighbouring pixels are no independent evidence, so any picture counts as a sample of at most this size."""
+TEST_LEVEL = 0.05
+TEST_RESAMPLES = 59
 LEAST_TONE = 5e-4
 """As a share of the picture."""
 BROAD_BAND = 5.0
 """Where valleys are too few, a band with a larger standard deviation than this may be halved."""
+_BAND_ROWS = 256
 _GREYS = np.arange(256, dtype=np.uint8).repeat(3).reshape(256, 3)
 _LIGHTNESS = to_lab(_GREYS)[:, 0]
 
@@ -51,7 +54,7 @@ class ToneBands:
     def bandwidth(self, segments: int) -> float:
         return self.natural_bandwidth if segments == self.natural else self.line.bandwidth_for(segments, self.floor)
 
-    def _halve(self, members: np.ndarray) -> tuple[float, float]:
+    def _moments(self, members: np.ndarray) -> tuple[float, float]:
         """Return the mean and the standard deviation of some pieces' lightness."""
         mean = np.average(self.line.values[members], weights=self.line.shares[members])
         return mean, np.average((self.line.values[members] - mean) ** 2, weights=self.line.shares[members]) ** 0.5
@@ -66,7 +69,7 @@ class ToneBands:
         cuts = np.sort(cuts[np.argsort(self.density(cuts, self.floor), kind="stable")[: segments - 1]])
         while len(cuts) < segments - 1:
             bands = np.searchsorted(cuts, line.values)
-            mean, spread = max((self._halve(bands == band) for band in np.unique(bands)), key=lambda both: both[1])
+            mean, spread = max((self._moments(bands == band) for band in np.unique(bands)), key=lambda both: both[1])
             if spread < BROAD_BAND:
                 break
             cuts = np.sort(np.append(cuts, mean))
@@ -81,7 +84,7 @@ class ToneBands:
         return np.append(0, np.unique(bands, return_inverse=True)[1] + 1).astype(np.int32)
 
     def halves(self, members: np.ndarray) -> np.ndarray:
-        return np.append(0, 1 + (self.line.values > self._halve(members[1:])[0])).astype(np.int32)
+        return np.append(0, 1 + (self.line.values > self._moments(members[1:])[0])).astype(np.int32)
 
 
 @kernel
@@ -94,10 +97,9 @@ def _grey_rows(rgb: Any, luminance: Any, greys: Any, out: Any) -> None:
 def _equal_greys(rgb: np.ndarray) -> np.ndarray:
     """Return the sRGB grey that is as light as each pixel. A grey pixel keeps its exact value."""
     luminance = np.rint(65535 * np.outer(LUMINANCE, decode_srgb(np.arange(256) / 255))).astype(np.uint32)
-    greys, out = (
-        np.rint(255 * encode_srgb(np.arange(65540) / 65535)).astype(np.uint8),
-        np.empty(rgb.shape[:2], np.int32),
-    )
+    sums = np.arange(luminance[:, -1].sum() + 1)
+    greys = np.rint(255 * encode_srgb(sums / 65535)).astype(np.uint8)
+    out = np.empty(rgb.shape[:2], np.int32)
     for_rows(lambda top, bottom: _grey_rows(rgb[top:bottom], luminance, greys, out[top:bottom]), out.shape)
     return out
 
@@ -111,6 +113,18 @@ def _value_step(greys: np.ndarray, alpha: np.ndarray | None) -> float:
     return step if step <= COARSEST_STEP else 0.0
 
 
+def _histograms(pieces: np.ndarray, alpha: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """Return each piece's pixels, and their summed opacity. `bincount` copies its input, so it gets bands."""
+    count = len(_GREYS) + 1
+    areas, opacities = np.zeros(count, np.int64), np.zeros(count)
+    for top in range(0, len(pieces), _BAND_ROWS):
+        rows = np.s_[top : top + _BAND_ROWS]
+        areas += np.bincount(pieces[rows].ravel(), minlength=count)
+        if alpha is not None:
+            opacities += np.bincount(pieces[rows].ravel(), alpha[rows].ravel(), count)
+    return areas, areas.astype(float) if alpha is None else opacities
+
+
 def analyse(picture: Picture, settings: Settings) -> Analysis:
     with progress.stage(0, 0.6, "Measuring tones"):
         pieces, alpha = _equal_greys(picture.rgb), picture.alpha
@@ -118,28 +132,15 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
         pieces += 1
         if alpha is not None:
             pieces *= alpha > 0
-        areas, weights = np.zeros(257, np.int64), np.zeros(257)
-        for top in range(0, len(pieces), 256):
-            band = pieces[top : top + 256].ravel()
-            areas += np.bincount(band, minlength=257)
-            weights = (
-                areas.astype(float)
-                if alpha is None
-                else weights + np.bincount(band, alpha[top : top + 256].ravel(), 257)
-            )
+        areas, weights = _histograms(pieces, alpha)
     used = np.append(True, areas[1:] > 0)
     line = Line(_LIGHTNESS[used[1:]], weights[used][1:] / weights[1:].sum(), LEAST_TONE)
     with progress.stage(0.6, 1, "Counting tones"):
         if isinstance(settings.range_bandwidth, float):
             bandwidth = settings.range_bandwidth
         else:
-            bandwidth = line.bandwidth_for(line.tested_count(TESTED_PIXELS, 0.05, 59, 0, floor), floor)
+            count = line.tested_count(TESTED_PIXELS, TEST_LEVEL, TEST_RESAMPLES, seed=0, floor=floor)
+            bandwidth = line.bandwidth_for(count, floor)
     colors = np.vstack([_GREYS[:1], _GREYS])[used]
-    return Analysis(
-        picture,
-        relabel(pieces, used.cumsum() - 1, pieces),
-        areas[used],
-        colors,
-        ToneBands(line, floor, bandwidth),
-        None,
-    )
+    relabel(pieces, used.cumsum() - 1, pieces)
+    return Analysis(picture, pieces, areas[used], colors, ToneBands(line, floor, bandwidth), modes=None)

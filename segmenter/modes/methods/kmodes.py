@@ -43,7 +43,8 @@ def _assign(points: np.ndarray, centres: np.ndarray, labels: np.ndarray | None) 
     labels = nearest(centres, points, labels)
     for empty in np.flatnonzero(np.bincount(labels, minlength=len(centres)) == 0):
         spare = np.bincount(labels)[labels] > 1
-        worst = ((((points - centres[labels]) ** 2).sum(axis=1) + 1) * spare).argmax()
+        errors = ((points - centres[labels]) ** 2).sum(axis=1)
+        worst = ((errors + 1) * spare).argmax()
         centres[empty], labels[worst] = points[worst], empty
     return labels
 

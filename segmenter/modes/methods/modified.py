@@ -27,13 +27,15 @@ def find(cloud: Cloud, *, min_cluster_size: float) -> Found:
     centres = centres[np.argsort(-heights[centres], kind="stable")]
     groups = np.empty(len(points), np.int32)
     groups[centres] = coalesce(points[centres], cloud.weights[centres], 1.0)[2]
-    labels, modes = groups[pointers], points[centres[np.unique(groups[centres], return_index=True)[1]]]
+    _, highest = np.unique(groups[centres], return_index=True)
+    labels, modes = groups[pointers], points[centres[highest]]
 
     sizes = np.bincount(labels, cloud.weights) / cloud.unit_weight
     kept = (sizes >= min_cluster_size - 1e-3) | (sizes == sizes.max())
     if not kept.all():
         labels, modes = nearest(modes[kept], modes)[labels], modes[kept]
-    trails = [
-        points[trail[: len(set(trail)) + (trail[0] == trail[-1])]] for trail in np.array(visited + visited[-1:]).T
-    ]
+    trails = []
+    for trail in np.array(visited + visited[-1:]).T:
+        stops = max(2, len(set(trail)))  # A point that stays has still taken a step.
+        trails.append(points[trail[:stops]])
     return Found(labels, modes, 1.0, trails)
