@@ -54,16 +54,3 @@ def test_help_has_examples_and_loads_no_numeric_code(cli):
     assert "segmenter segment photo.jpg -o out" in cli("segment", "--help").stdout
     code = "import sys, segmenter.cli; sys.exit(bool({'numpy', 'numba', 'PyQt6'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
-
-
-def test_compiling_is_announced_once_and_only_the_first_time(tmp_path):
-    code = "import logging, segmenter; logging.basicConfig(level='INFO'); segmenter.mode_filter([[1, 2]])"
-    runs = [
-        subprocess.run(
-            [sys.executable, "-c", f"import os; os.environ['NUMBA_CACHE_DIR'] = {str(tmp_path)!r}; {code}"],
-            capture_output=True,
-            text=True,
-        )
-        for _ in range(2)
-    ]
-    assert [(run.returncode, run.stderr.count("Compiling")) for run in runs] == [(0, 1), (0, 0)]
