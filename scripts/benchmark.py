@@ -10,7 +10,7 @@ import argparse
 import importlib
 import platform
 
-from segmenter.runtime.threads import core_count
+from segmenter.runtime.resources import core_count
 
 SECTIONS = (
     "quality",

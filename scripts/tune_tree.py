@@ -24,7 +24,7 @@ from segmenter.regions.cost import CUES, SIZE, TYPICAL_SIZE, WEIGHTS_FILE, measu
 from segmenter.regions.graph import Graph
 from segmenter.regions.merging import merge_neighbours
 from segmenter.regions.tree import join
-from segmenter.runtime.threads import core_count
+from segmenter.runtime.resources import core_count
 from segmenter.settings.segmentation import make_settings
 from segmenter.styles.regions import find_pieces
 

@@ -4,7 +4,6 @@ import contextlib
 import os
 import pickle
 import queue
-import re
 import subprocess
 import sys
 import threading
@@ -15,23 +14,12 @@ import segmenter
 from segmenter.batch.state import Record
 from segmenter.batch.task import Task
 from segmenter.runtime.progress import notices
+from segmenter.runtime.resources import free_memory
 from segmenter.runtime.threads import thread_count
 
 WORKER_BYTES = 400e6
 PIXEL_BYTES = 30
 WORKER_COMMAND = (sys.executable, "-P", "-m", "segmenter.batch.worker")
-
-
-def free_memory() -> float:
-    """Return the bytes that workers may use: what Linux and a container's limit allow, or else half of all."""
-    free = 8e9
-    with contextlib.suppress(AttributeError, ValueError, OSError):
-        free = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2
-    with contextlib.suppress(OSError, IndexError):
-        free = 0.8 * 1024 * int(re.findall(r"MemAvailable:\s*(\d+)", Path("/proc/meminfo").read_text())[0])
-    with contextlib.suppress(OSError, ValueError):
-        free = min(free, 0.8 * int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return free
 
 
 class _Worker:

@@ -4,7 +4,6 @@ import contextlib
 import errno
 import os
 import secrets
-import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -30,11 +29,18 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
 
 
+def _partial_in(folder: Path) -> Path:
+    return folder / f".{secrets.token_hex(8)}{PARTIAL_SUFFIX}"
+
+
 def check_writable(folder: Path) -> None:
     """Make the folder and try it, so that long work does not end in an error that could have been known."""
     make_folder(folder)
     with _explained(folder):
-        tempfile.TemporaryFile(dir=folder, prefix=".", suffix=PARTIAL_SUFFIX).close()
+        # Not `tempfile`, which on Windows tries almost for ever where it may not write (CPython's issue 66305).
+        trial = _partial_in(folder)
+        trial.touch(exist_ok=False)
+        trial.unlink(missing_ok=True)
 
 
 def _same_file(first: Path, second: Path) -> bool:
@@ -66,7 +72,7 @@ def write_files(files: Iterable[tuple[Path, Content]], inputs: Iterable[Path | N
             paths.append(path)
             with _explained(path):
                 if not any(_same_file(path, source) for source in protected):
-                    staged.append((path.with_name(f".{secrets.token_hex(8)}{PARTIAL_SUFFIX}"), path))
+                    staged.append((_partial_in(path.parent), path))
                     _stage(path, content, staged[-1][0])
                 elif path.read_bytes() != content:
                     raise SegmenterError(f"{path} is an input, and is never replaced. Choose another name or folder.")

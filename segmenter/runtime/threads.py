@@ -8,14 +8,9 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from segmenter.runtime import progress
+from segmenter.runtime.resources import core_count
 
 T = TypeVar("T")
-
-
-@functools.cache
-def core_count() -> int:
-    """Return how many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def thread_count() -> int:

@@ -161,6 +161,16 @@ def test_an_image_that_kills_its_worker(tmp_path, photo, monkeypatch):
     assert "killed its worker twice (status 70)" in summary.failures["b.png"]
 
 
+def test_a_worker_leaves_standard_input_alone(tmp_path, photo, monkeypatch):
+    watchful = (
+        "import os, stat, sys, segmenter.batch.worker as worker;"
+        "facts = lambda: f'{stat.S_ISFIFO(os.fstat(0).st_mode)} {\"numpy\" in sys.modules}';"
+        "worker.process = lambda task: task.failure(facts()); worker.serve()"
+    )
+    monkeypatch.setattr(local, "WORKER_COMMAND", (sys.executable, "-c", watchful))
+    assert run_batch(fill(tmp_path / "in", ["a.png"], photo), tmp_path / "out").failures == {"a.png": "False True"}
+
+
 def test_large_images_run_fewer_at_a_time(tmp_path, photo, monkeypatch):
     fill(tmp_path, ["large.png"], photo), fill(tmp_path, ["small.png"], photo[:20, :20])
     monkeypatch.setattr(local, "free_memory", lambda: 3 * local.WORKER_BYTES + 1.5 * local.PIXEL_BYTES * 210 * 140)
