@@ -11,6 +11,7 @@ from urllib.parse import quote
 from segmenter.batch.state import THUMBNAIL_FOLDER, Record
 from segmenter.batch.task import thumbnail_path
 from segmenter.export.files import write_files
+from segmenter.export.ownership import check_replaceable
 from segmenter.export.spreadsheets import csv_line
 from segmenter.settings.palette import percent
 
@@ -94,15 +95,25 @@ def _page(records: Iterator[Record], page: int, pages: int, title: str, totals: 
     ).encode(errors="replace")
 
 
+def _page_count(total: int) -> int:
+    return -(-total // PAGE_IMAGES)
+
+
+def check_report_paths(output: Path, total: int) -> None:
+    """Say before any work if the report on so many images would replace a file of the user's."""
+    for name in ("summary.csv", *map(_page_path, range(1, _page_count(total) + 1))):
+        check_replaceable(output / name)
+
+
 def write_report(
     output: Path, title: str, records: Callable[[], Iterator[Record]], failures: list[Record], total: int
 ) -> None:
     """`records()` yields all `total` of them in order, the failures too."""
-    pages = -(-total // PAGE_IMAGES)
+    pages = _page_count(total)
     ordered = itertools.chain(failures, (record for record in records() if not record.error))
     totals = f"{total:,} image{'s' * (total > 1)}" + (f", {len(failures):,} failed" if failures else "")
     sheets = (
         (output / _page_path(page), _page(itertools.islice(ordered, PAGE_IMAGES), page, pages, title, totals))
         for page in range(1, pages + 1)
     )
-    write_files(itertools.chain([(output / "summary.csv", _summary(records()))], sheets))
+    write_files(itertools.chain([(output / "summary.csv", _summary(records()))], sheets), check=check_replaceable)

@@ -9,9 +9,9 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any, Protocol
 
-from segmenter.batch.report import write_report
+from segmenter.batch.report import check_report_paths, write_report
 from segmenter.batch.scanning import scan
-from segmenter.batch.state import Record, exclusive, is_intact, load_record, record_path, save_record, stamp_of, sweep
+from segmenter.batch.state import Record, exclusive, is_intact, load_record, save_record, stamp_of, sweep
 from segmenter.batch.task import Job, Task
 from segmenter.errors import SegmenterError, SettingError, as_path
 from segmenter.runtime import progress as reporting
@@ -36,16 +36,24 @@ class Executor(Protocol):
 
 @dataclass(frozen=True)
 class BatchSummary:
-    """What a call of `run_batch` did."""
+    """What a call of `run_batch` did. Printed, it is one line of counts.
+
+    Attributes:
+        done: Images whose results were written by this run.
+        unchanged: Images whose results were there already.
+        passed_over: Hidden files, and files that are no images.
+        failures: The cause for each image that failed, by its path within the folder.
+
+    Example:
+        >>> import segmenter
+        >>> print(segmenter.BatchSummary(done=3, unchanged=0, passed_over=1, failures={"a.png": "a.png is empty."}))
+        3 done, 1 failed, 1 passed over
+    """
 
     done: int
-    """Images whose results were written by this run."""
     unchanged: int
-    """Images whose results were there already."""
     passed_over: int
-    """Hidden files, and files that are no images."""
     failures: dict[str, str]
-    """The cause for each image that failed, by its path within the folder."""
 
     def __str__(self) -> str:
         counts = {
@@ -64,13 +72,18 @@ def _pace(done: int, total: int, seconds: float) -> str:
     return f"{done:,} of {total:,} images, {done / seconds:,.1f} a second, {timedelta(seconds=left)} left"
 
 
+def _mark_unfinished(task: Task) -> None:
+    """Its files are about to change, so a run that is stopped now may trust the old record for their names alone."""
+    if task.known:
+        save_record(task.job.output, Record(task.file, task.name, outputs=dict.fromkeys(sorted(task.known), 0)))
+
+
 def _execute(executor: Executor, tasks: list[Task]) -> Iterator[Record]:
     started, sent, done = time.monotonic(), 0, 0
     ended: list[Record] = []
     while done < len(tasks):
         while sent < len(tasks) and executor.try_start(tasks[sent]):
-            # Its files are about to change, so a run that is stopped now must not trust the old record.
-            record_path(tasks[sent].job.output, tasks[sent].file).unlink(missing_ok=True)
+            _mark_unfinished(tasks[sent])
             sent += 1
         yield from ended  # Only now, so that no worker waits while records are saved.
         done += len(ended)
@@ -88,14 +101,16 @@ def _executor(tasks: list[Task], jobs: int | None, scheduler: str | None) -> Exe
     return LocalExecutor(min(jobs or thread_count(), len(tasks)))
 
 
-def _is_done(task: Task, request: dict[str, Any]) -> bool:
-    record = load_record(task.job.output, task.file)
-    wanted = task.name, stamp_of(task.job.folder / task.file), request
-    return (
-        record is not None
-        and (record.name, record.stamp, record.request) == wanted
-        and is_intact(task.job.output, record)
-    )
+def _tasks_left(job: Job, images: list[tuple[str, str]], force: bool) -> Iterator[Task]:
+    request = job.request()
+    for file, name in images:
+        record = load_record(job.output, file)
+        if record is None:
+            yield Task(job, file, name)
+            continue
+        as_asked = (record.name, record.stamp, record.request) == (name, stamp_of(job.folder / file), request)
+        if force or not as_asked or not is_intact(job.output, record):
+            yield Task(job, file, name, frozenset(record.outputs))
 
 
 def run_job(job: Job, *, recursive: bool, jobs: int | None, force: bool, scheduler: str | None) -> BatchSummary:
@@ -108,9 +123,9 @@ def run_job(job: Job, *, recursive: bool, jobs: int | None, force: bool, schedul
         remedy = "Pass --recursive to look in its sub-folders." if found.subfolders else "Choose a folder with images."
         raise SegmenterError(f"{job.folder} holds no images. {remedy}")
     failures = {file: Record(file, "", error=problem) for file, problem in found.unreadable}
+    check_report_paths(job.output, len(found.images) + len(failures))
     with exclusive(job.output):
-        request, done = job.request(), 0
-        tasks = [task for task in (Task(job, *image) for image in found.images) if force or not _is_done(task, request)]
+        tasks, done = list(_tasks_left(job, found.images, force)), 0
         if tasks:
             with contextlib.ExitStack() as stack:
                 stack.callback(sweep, job.output)
@@ -169,6 +184,14 @@ def run_batch(
         max_megapixels: Larger images fail.
         progress: As for `segment`.
         settings: Keywords of `segment`.
+
+    Returns:
+        A BatchSummary.
+
+    Example:
+        >>> import segmenter
+        >>> segmenter.run_batch("sample_images", "out", exports=(), palette=5, jobs=1).done
+        4
     """
     colouring = {"colors": None if palette == "auto" else palette, "skip_white": skip_white, "skip_black": skip_black}
     formats = tuple(palette_suffix(Path(f"NAME.palette.{word.lstrip('.')}")) for word in listed(palette_formats))

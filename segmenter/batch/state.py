@@ -70,7 +70,7 @@ def load_record(output: Path, file: str) -> Record | None:
         stored = json.loads(record_path(output, file).read_bytes())
         if stored.pop("format_version") > FORMAT_VERSION:
             raise SegmenterError(f"{output} was written by a newer Segmenter. Update, or choose another folder.")
-        return Record(**stored)
+        return Record(**stored) if isinstance(stored["outputs"], dict) else None
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None
 

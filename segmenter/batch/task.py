@@ -1,13 +1,17 @@
 """The work on one image, which is the same on every executor."""
 
 import dataclasses
+import functools
 import io
+import itertools
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from segmenter.batch.state import THUMBNAIL_FOLDER, Record, key_of, stamp_of
 from segmenter.errors import OUT_OF_MEMORY, SegmenterError, reason
+from segmenter.export.ownership import check_replaceable
 from segmenter.settings.files import settings_document
 from segmenter.settings.palette import PaletteSettings
 from segmenter.settings.segmentation import Settings
@@ -42,6 +46,8 @@ class Task:
     job: Job
     file: str
     name: str
+    known: frozenset[str] = frozenset()
+    """What an earlier run wrote for this image, which may be replaced even if it has been damaged since."""
 
     def failure(self, error: str) -> Record:
         return Record(self.file, self.name, error=error)
@@ -62,12 +68,19 @@ def _thumbnail(pixels: Any) -> bytes:
     return file.getvalue()
 
 
+def _check(task: Task, path: Path) -> None:
+    """Refuse to replace a file of the user's. Thumbnails have names that none would have."""
+    relative = path.relative_to(task.job.output)
+    if relative.as_posix() not in task.known and relative.parts[0] != THUMBNAIL_FOLDER:
+        check_replaceable(path)
+
+
 def _work(task: Task) -> Record:
     from segmenter import pipeline
     from segmenter.export.files import write_files
     from segmenter.export.palettes import encode_palette, format_notes
     from segmenter.export.pictures import paint, with_alpha
-    from segmenter.export.results import write_result
+    from segmenter.export.results import drop_stale_segments, result_files
     from segmenter.imaging.pyramid import sample
     from segmenter.imaging.reading import read_picture
     from segmenter.palette.extraction import find_palette
@@ -78,7 +91,8 @@ def _work(task: Task) -> Record:
     picture = read_picture(source, stretch=job.settings.stretch, max_megapixels=job.max_megapixels)
     small = sample(picture, (2 * THUMBNAIL_SIDE) ** 2)
     files = {job.output / thumbnail_path(task.file, "original"): _thumbnail(with_alpha(small.rgb, small.alpha))}
-    written, notes = [], list(picture.notes)
+    notes = list(picture.notes)
+    results: Iterable[tuple[Path, bytes]] = ()
     if job.palette:
         palette = find_palette(picture, job.palette)
         for path in (start.with_name(f"{start.name}.palette{suffix}") for suffix in job.palette_formats):
@@ -89,9 +103,11 @@ def _work(task: Task) -> Record:
         result = pipeline.run(picture, job.settings)
         flat = paint(resample(result.labels, small.shape), result.colors, small.alpha)
         files[job.output / thumbnail_path(task.file, "result")] = _thumbnail(flat)
-        written, notes = write_result(result, start.parent, start.name, job.exports), [*notes, *result.notes]
+        results = result_files(result, start.parent, start.name, job.exports)
+        notes += result.notes
         record = dataclasses.replace(record, segments=result.count)
-    written += write_files(files.items(), [source])
+    written = write_files(itertools.chain(results, files.items()), [source], functools.partial(_check, task))
+    drop_stale_segments([path for path in written if path not in files], start.parent, [source])
     outputs = {path.relative_to(job.output).as_posix(): path.stat().st_size for path in written}
     height, width = picture.shape
     notes = [note.replace(str(source), task.file) for note in dict.fromkeys(notes)]

@@ -5,7 +5,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from segmenter.export.pictures import with_alpha
 from segmenter.imaging.picture import Picture
-from segmenter.palette.swatches import Palette
+from segmenter.palette.swatches import Palette, colors_of
 from segmenter.settings.palette import percent
 
 WIDTH, MARGIN, GAP = 1600, 72, 16
@@ -17,7 +17,7 @@ PAPER, INK, FAINT_INK, HAIRLINE = "#f7f5f1", "#22201d", "#77726a", "#dcd8d0"
 def card(palette: Palette, picture: Picture | None) -> np.ndarray:
     """Return RGB: the artwork, a bar divided by share, and a captioned tile for each swatch."""
     inner = WIDTH - 2 * MARGIN
-    rows = -(-len(palette) // 10)
+    rows = -(-len(colors_of(palette)) // 10)
     columns = -(-len(palette) // rows)
     pitch, tile = (inner + GAP) / columns, 150 if rows == 1 else 96
     artwork = None

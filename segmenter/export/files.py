@@ -4,7 +4,7 @@ import contextlib
 import errno
 import os
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from segmenter.errors import SegmenterError, reason
@@ -58,8 +58,15 @@ def _stage(path: Path, content: Content, partial: Path) -> None:
         file.writelines([content] if isinstance(content, bytes) else content)
 
 
-def write_files(files: Iterable[tuple[Path, Content]], inputs: Iterable[Path | None] = ()) -> list[Path]:
-    """Write each (path, content). They all take their names at the end, or none does. Return the paths."""
+def write_files(
+    files: Iterable[tuple[Path, Content]],
+    inputs: Iterable[Path | None] = (),
+    check: Callable[[Path], None] | None = None,
+) -> list[Path]:
+    """Write each (path, content). They all take their names at the end, or none does. Return the paths.
+
+    `check` may refuse a path by raising. Pass `ownership.check_replaceable` unless the user named each file.
+    """
     protected = [path for path in inputs if path is not None]
     paths: list[Path] = []
     places: set[str] = set()
@@ -72,6 +79,8 @@ def write_files(files: Iterable[tuple[Path, Content]], inputs: Iterable[Path | N
             paths.append(path)
             with _explained(path):
                 if not any(_same_file(path, source) for source in protected):
+                    if check:
+                        check(path)
                     staged.append((_partial_in(path.parent), path))
                     _stage(path, content, staged[-1][0])
                 elif path.read_bytes() != content:

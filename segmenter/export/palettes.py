@@ -10,7 +10,7 @@ from segmenter.export.files import write_files
 from segmenter.export.pictures import png
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import ImageLike, as_picture
-from segmenter.palette.swatches import Palette, source_of
+from segmenter.palette.swatches import Palette, check_swatches, source_of
 from segmenter.settings.palette import palette_suffix
 
 _ENCODERS = {
@@ -40,8 +40,21 @@ def format_notes(palette: Palette, path: Path) -> tuple[str, ...]:
 
 
 def save_palette(palette: Palette, path: str | os.PathLike[str], *, image: ImageLike | None = None) -> None:
-    """Write a palette in the format of the path's extension; see docs/palettes.md. A .png card shows `image`."""
+    """Write a palette for another program, or as a card.
+
+    Args:
+        palette: From `extract_palette` or `load_palette`.
+        path: Its extension names the format: .ase, .aco, .gpl, .kpl, .swatches, .css, .json, .hex, .txt, .svg or .png.
+        image: As for `segment`. A .png card shows it above the swatches.
+
+    Example:
+        >>> import segmenter
+        >>> segmenter.save_palette(segmenter.extract_palette("sample_images/harbour.jpg", 6), "harbour.gpl")
+        >>> len(segmenter.load_palette("harbour.gpl"))
+        6
+    """
     require(palette, Palette, "a palette")
+    check_swatches(palette)
     path, picture = as_path(path), None if image is None else as_picture(image)
     write_files(
         [(path, encode_palette(palette, path, picture))],

@@ -11,64 +11,77 @@ import numpy as np
 
 from segmenter.errors import SegmenterError, as_path, require
 from segmenter.export.files import write_files
+from segmenter.export.ownership import check_replaceable, is_ours
 from segmenter.export.pictures import cut_out, distinct_colors, outlines, paint, png
+from segmenter.export.segments import Segments, segments_of
 from segmenter.export.spreadsheets import csv_line
-from segmenter.export.tables import segment_rows
+from segmenter.export.tables import COLUMNS, segment_rows
 from segmenter.regions.measure import centroids_and_boxes
 from segmenter.result import MOST_16_BIT, Segmentation, origin_of
 from segmenter.runtime import progress
 from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports
 from segmenter.settings.files import settings_document
 
-
-def _flat(result: Segmentation, colors: np.ndarray) -> bytes:
-    return png(paint(result.labels, colors, origin_of(result).picture.alpha))
+_SEGMENT_FILE = re.compile(r"(\d{4,}|-\d{3,})\.png")
 
 
-def _labels_png(result: Segmentation) -> bytes:
-    return png(result.labels.astype(np.uint16))
+def _flat(segments: Segments, colors: np.ndarray) -> bytes:
+    return png(paint(segments.index, colors, segments.picture.alpha))
 
 
-def _labels_tiff(result: Segmentation) -> bytes:
+def _fits_16_bits(segments: Segments) -> bool:
+    return bool(((segments.numbers > 0) & (segments.numbers <= MOST_16_BIT)).all())
+
+
+def _labels_png(segments: Segments) -> bytes:
+    if not _fits_16_bits(segments):
+        raise SegmenterError(
+            f"The labels run from {segments.numbers[0]} to {segments.numbers[-1]}, but a PNG holds 0 to {MOST_16_BIT}. "
+            "Number them from 1, or export tiff or npy instead of labels."
+        )
+    return png(segments.labels.astype(np.uint16))
+
+
+def _labels_tiff(segments: Segments) -> bytes:
     import tifffile
 
-    labels, file = result.labels.astype(np.uint16 if result.count <= MOST_16_BIT else np.int32), io.BytesIO()
+    labels = segments.labels.astype(np.uint16 if _fits_16_bits(segments) else np.int32)
+    file = io.BytesIO()
     tifffile.imwrite(file, labels, photometric="minisblack", compression="zlib", metadata=None)
     return file.getvalue()
 
 
-def _labels_npy(result: Segmentation) -> bytes:
+def _labels_npy(segments: Segments) -> bytes:
     file = io.BytesIO()
-    np.save(file, result.labels)
+    np.save(file, segments.labels)
     return file.getvalue()
 
 
-def _json(result: Segmentation) -> bytes:
-    picture = origin_of(result).picture
+def _json(segments: Segments) -> bytes:
+    picture = segments.picture
     image = {"name": picture.path and picture.path.name, "width": picture.shape[1], "height": picture.shape[0]}
-    more = {"image": image, "edited": origin_of(result).edited, "segments": segment_rows(result)}
-    return (json.dumps(settings_document(result.settings) | more, indent=2) + "\n").encode()
+    more = {"image": image, "edited": segments.edited, "segments": segment_rows(segments)}
+    return (json.dumps(settings_document(segments.settings) | more, indent=2) + "\n").encode()
 
 
-def _csv(result: Segmentation) -> bytes:
-    rows = segment_rows(result)
-    return csv_line(rows[0]) + b"".join(csv_line(row.values()) for row in rows)
+def _csv(segments: Segments) -> bytes:
+    return csv_line(COLUMNS) + b"".join(csv_line(row.values()) for row in segment_rows(segments))
 
 
-def _svg(result: Segmentation) -> bytes:
+def _svg(segments: Segments) -> bytes:
     from segmenter.export.svg import svg
 
-    return svg(result.labels, result.colors, origin_of(result).picture.alpha).encode()
+    return svg(segments.index, segments.colors, segments.picture.alpha, segments.numbers).encode()
 
 
-_ENCODERS: dict[str, Callable[[Segmentation], bytes]] = {
-    "segmented": lambda result: _flat(result, result.colors),
+_ENCODERS: dict[str, Callable[[Segments], bytes]] = {
+    "segmented": lambda segments: _flat(segments, segments.colors),
     "labels": _labels_png,
     "json": _json,
-    "mean": lambda result: _flat(result, result.mean_colors),
-    "mode": lambda result: _flat(result, result.mode_colors),
-    "outlines": lambda result: png(outlines(result.labels, origin_of(result).picture)),
-    "colors": lambda result: _flat(result, distinct_colors(result.count)),
+    "mean": lambda segments: _flat(segments, segments.mean_colors),
+    "mode": lambda segments: _flat(segments, segments.mode_colors),
+    "outlines": lambda segments: png(outlines(segments.index, segments.picture)),
+    "colors": lambda segments: _flat(segments, distinct_colors(segments.count)),
     "tiff": _labels_tiff,
     "npy": _labels_npy,
     "svg": _svg,
@@ -76,18 +89,19 @@ _ENCODERS: dict[str, Callable[[Segmentation], bytes]] = {
 }
 
 
-def _each_segment(result: Segmentation, export: str) -> Iterator[bytes]:
+def _each_segment(segments: Segments, export: str) -> Iterator[bytes]:
     """Masks keep the picture's size, so that they line up with it. Cut-outs are cropped."""
-    for label, (left, top, width, height) in enumerate(centroids_and_boxes(result.labels, result.count + 1)[1][1:], 1):
-        progress.report(label / result.count)
+    _, boxes = centroids_and_boxes(segments.index, segments.count + 1)
+    for place, (left, top, width, height) in enumerate(boxes[1:], 1):
+        progress.report(place / segments.count)
         box = np.s_[top : top + height, left : left + width]
-        inside = result.labels[box] == label
+        inside = segments.index[box] == place
         if export == "masks":
-            mask = np.zeros(result.labels.shape, np.uint8)
+            mask = np.zeros(segments.index.shape, np.uint8)
             mask[box][inside] = 255
             yield png(mask)
         else:
-            yield png(cut_out(origin_of(result).picture, inside, box))
+            yield png(cut_out(segments.picture, inside, box))
 
 
 def result_paths(folder: Path, name: str, exports: tuple[str, ...]) -> list[Path]:
@@ -99,28 +113,39 @@ def result_files(
     result: Segmentation, folder: Path, name: str, exports: tuple[str, ...]
 ) -> Iterator[tuple[Path, bytes]]:
     """Yield the path and the content of each file."""
+    segments = segments_of(result)
     if result.count > MOST_16_BIT:
         exports = check_exports("tiff" if export == "labels" else export for export in exports)
     for done, (export, path) in enumerate(zip(exports, result_paths(folder, name, exports), strict=True)):
         progress.report(done / len(exports))
         if export in _ENCODERS:
-            yield path, _ENCODERS[export](result)
+            yield path, _ENCODERS[export](segments)
         else:
-            for label, content in enumerate(_each_segment(result, export), 1):
+            for label, content in zip(segments.numbers, _each_segment(segments, export), strict=True):
                 yield path / f"{label:04}.png", content
 
 
-def write_result(
-    result: Segmentation, folder: Path, name: str, exports: tuple[str, ...], other_input: Path | None = None
-) -> list[Path]:
-    """Write the files, then drop the masks and cut-outs that an earlier result with more segments left."""
-    inputs = [path for path in (origin_of(result).picture.path, other_input) if path]
-    written = write_files(result_files(result, folder, name, exports), inputs)
+def drop_stale_segments(written: list[Path], folder: Path, inputs: list[Path]) -> None:
+    """Remove the masks and cut-outs that an earlier result left beside those just written below `folder`."""
+    kept = {path.resolve() for path in inputs}
     for parent in {path.parent for path in written} - {folder}:
-        for path in parent.iterdir():
-            stale = re.fullmatch(r"\d{4,}\.png", path.name) and int(path.stem) > result.count
-            if stale and path.is_file() and path.resolve() not in map(Path.resolve, inputs):
+        for path in set(parent.iterdir()) - set(written):
+            if _SEGMENT_FILE.fullmatch(path.name) and path.resolve() not in kept and is_ours(path):
                 path.unlink()
+
+
+def write_result(
+    result: Segmentation,
+    folder: Path,
+    name: str,
+    exports: tuple[str, ...],
+    other_input: Path | None = None,
+    check: Callable[[Path], None] | None = check_replaceable,
+) -> list[Path]:
+    """`check` is as for `write_files`."""
+    inputs = [path for path in (origin_of(result).picture.path, other_input) if path]
+    written = write_files(result_files(result, folder, name, exports), inputs, check)
+    drop_stale_segments(written, folder, inputs)
     return written
 
 
@@ -131,17 +156,28 @@ def save_result(
     *,
     exports: str | Iterable[str] = USUAL_EXPORTS,
 ) -> list[Path]:
-    """Write a result's files into a folder, all of them or none, and return their paths.
+    """Write a result's files into a folder, all of them or none. A file that Segmenter did not write is never replaced.
 
     Args:
-        result: From `segment`.
+        result: From `segment`. Its labels and colours are saved as they stand, with any edits of yours.
         folder: Made if it is missing.
         name: The start of each file's name. None takes that of the image's file, or "image".
-        exports: Names from docs/formats.md, or "all".
+        exports: "all", or some of these. Pictures: segmented, mean, mode, outlines, colors, svg. Label maps: labels
+            (16-bit PNG), tiff, npy. Tables: json, csv. A file for each segment: masks, cutouts.
+
+    Returns:
+        The path of each file.
+
+    Example:
+        >>> import segmenter
+        >>> result = segmenter.segment("sample_images/coffee.jpg", segments=5)
+        >>> [path.name for path in segmenter.save_result(result, "out", exports=["labels", "csv"])]
+        ['coffee.labels.png', 'coffee.csv']
     """
     require(result, Segmentation, "a result of segment")
     source = origin_of(result).picture.path
     name = name or (source.stem if source else "image")
+    require(name, str, "a text as the name")
     if Path(name).name != name:
         raise SegmenterError(f"The name {name!r} holds a folder. Pass that as the folder, and a plain name.")
     return write_result(result, as_path(folder), name, check_exports(exports))

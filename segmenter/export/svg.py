@@ -60,8 +60,8 @@ def _close_loops(leaving: dict[complex, list[tuple[complex, str]]]) -> str:
     return "".join(commands)
 
 
-def svg(labels: np.ndarray, colors: np.ndarray, alpha: np.ndarray | None) -> str:
-    """Return the document. A half-transparent segment gets its median opacity."""
+def svg(labels: np.ndarray, colors: np.ndarray, alpha: np.ndarray | None, numbers: np.ndarray | None = None) -> str:
+    """Return the document. `numbers` stand for the labels in ids. A faint segment gets its median opacity."""
     outlines: list[dict[complex, list[tuple[complex, str]]]] = [defaultdict(list) for _ in range(len(colors) + 1)]
     for chain in trace_borders(labels):
         progress.report()
@@ -70,16 +70,17 @@ def svg(labels: np.ndarray, colors: np.ndarray, alpha: np.ndarray | None) -> str
         outlines[chain.right][points[0]].append((points[-1], forwards))
         outlines[chain.left][points[-1]].append((points[0], backwards))
     opacity = np.ones(len(colors))
-    if alpha is not None:
+    if alpha is not None and len(colors):
         from scipy import ndimage
 
         opacity = np.asarray(ndimage.median(alpha[labels > 0], labels[labels > 0], range(1, len(colors) + 1))) / 255
     paths, guards = [], []
     for label, (color, share) in enumerate(zip(map(to_hex, colors), opacity, strict=True), 1):
         faint = f' fill-opacity="{share:.3f}"' if share < 1 else ""
-        paths.append(f'<path id="segment-{label}" fill="{color}"{faint} d="{_close_loops(outlines[label])}"/>')
+        name = f"segment-{label if numbers is None else numbers[label - 1]}"
+        paths.append(f'<path id="{name}" fill="{color}"{faint} d="{_close_loops(outlines[label])}"/>')
         if not faint:
-            guards.append(f'<use xlink:href="#segment-{label}" stroke="{color}"/>')
+            guards.append(f'<use xlink:href="#{name}" stroke="{color}"/>')
     height, width = labels.shape
     # Editors ignore crispEdges and let the ground show between smoothed neighbours, so strokes lie under the seams.
     return "\n".join([

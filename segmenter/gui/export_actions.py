@@ -65,7 +65,8 @@ class ExportActions(QObject):
             self._document.mark_exported(state)
             self.finished.emit(f"Exported {len(paths)} file{'s' * (len(paths) > 1)} to {folder}")
 
-        self.worker.submit("Exporting", lambda: write_result(result, folder, name, exports), done)
+        # The user has agreed to replace whatever has these names.
+        self.worker.submit("Exporting", lambda: write_result(result, folder, name, exports, check=None), done)
 
     def export_palette(self) -> None:
         from segmenter.export.palettes import encode_palette, format_notes

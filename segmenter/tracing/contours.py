@@ -94,6 +94,8 @@ def trace_borders(labels: np.ndarray) -> Iterator[Chain]:
     padded = np.pad(labels, 1)
     ways = _ways(padded)
     length = np.count_nonzero(ways & 1) + np.count_nonzero(ways & 2)
+    if not length:
+        return
     corners, ends = np.empty((2 * length, 2), np.int32), np.empty(length, np.int64)
     ends = ends[: _walk(ways, corners, ends)]
     # Simplify as far as keeps about 99% of the pixels on their side.

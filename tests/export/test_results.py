@@ -18,7 +18,7 @@ from segmenter.export.pictures import distinct_colors, paint
 from segmenter.export.spreadsheets import csv_line
 from segmenter.export.svg import svg
 from tests.support.project import ROOT
-from tests.support.scenes import flat_shapes
+from tests.support.scenes import flat_shapes, stripes
 
 
 def image(path):
@@ -185,3 +185,20 @@ def test_arguments_of_the_wrong_kind(photo):
     ):
         with pytest.raises(segmenter.SegmenterError, match="Pass a"):
             call(*arguments)
+
+
+def test_a_new_label_gets_its_own_row_colour_and_files(tmp_path):
+    result = segmenter.segment(stripes([(200, 0, 0), (0, 0, 200)], [60, 40], height=50))
+    result.labels[:40, :40] = 255
+    result.colors[1] = 1, 2, 3
+    segmenter.save_result(result, tmp_path, "a", exports="all")
+    document = json.loads((tmp_path / "a.json").read_text())
+    rows = [(row["label"], row["area"], row["color"], row["width"]) for row in document["segments"]]
+    assert rows == [(1, 1400, "#c80000", 60), (2, 2000, "#010203", 40), (255, 1600, "#c80000", 40)]
+    assert document["edited"]
+    assert (image(tmp_path / "a.labels.png") == result.labels).all()
+    assert ((image(tmp_path / "a.masks" / "0255.png") > 0) == (result.labels == 255)).all()
+    assert "segment-255" in (tmp_path / "a.svg").read_text()
+    result.labels[0, 0] = -1
+    with pytest.raises(segmenter.SegmenterError, match="-1 to 255, but a PNG"):
+        segmenter.save_result(result, tmp_path, "a")
