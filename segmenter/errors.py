@@ -11,7 +11,16 @@ OUT_OF_MEMORY = "There is not enough memory for this image. Close other programs
 
 
 class SegmenterError(Exception):
-    """Base of every error that a user can cause."""
+    """Base of every error that a user can cause. Its text is one line, with the cause and the remedy.
+
+    Example:
+        >>> import segmenter
+        >>> try:
+        ...     segmenter.load_image("missing.png")
+        ... except segmenter.SegmenterError as error:
+        ...     print(error)
+        missing.png does not exist. Check the name and the folder.
+    """
 
 
 class SettingError(SegmenterError, ValueError):
@@ -19,11 +28,30 @@ class SettingError(SegmenterError, ValueError):
 
 
 class Cancelled(SegmenterError):
-    """Raise this from a `progress` callback to stop the work."""
+    """Raise this from a `progress` callback to stop the work. It then reaches the caller.
+
+    Example:
+        >>> import numpy as np, segmenter
+        >>> def give_up(fraction, message):
+        ...     raise segmenter.Cancelled
+        >>> try:
+        ...     segmenter.segment(np.zeros((40, 60)), progress=give_up)
+        ... except segmenter.Cancelled:
+        ...     print("stopped")
+        stopped
+    """
 
 
 class SegmenterWarning(UserWarning):
-    """The work was done, with something that the user should know."""
+    """The work was done, with something that the user should know. Results also keep these as `notes`.
+
+    Example:
+        >>> import warnings, numpy as np, segmenter
+        >>> with warnings.catch_warnings(record=True, action="always", category=segmenter.SegmenterWarning) as seen:
+        ...     result = segmenter.segment(np.zeros((40, 60)), style="tones", segments=2)
+        >>> print(seen[0].message)
+        Found only 1 of the 2 segments asked for. It has no more tones.
+    """
 
 
 def warn_each(notes: Iterable[str]) -> None:

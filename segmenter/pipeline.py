@@ -51,7 +51,7 @@ def segment(
     Args:
         image: A path, a Picture, a Pillow image, or an array (H, W), (H, W, 3) or (H, W, 4) of uint8, uint16, or
             floats in 0..1.
-        method: How the modes are found; see docs/methods.md.
+        method: How the modes are found. "blurring" is the fastest; `help(segmenter.modes.cluster)` has the others.
         style: "regions" gives connected, object-like areas. "poster" gives one segment for each mode, which may be
             scattered. "tones" gives bands of lightness, and uses no method.
         spatial_bandwidth: Gaussian sigma as a share of the long side, or math.inf for colour alone. Smaller keeps
@@ -65,8 +65,18 @@ def segment(
         progress: Called now and then on this thread with (fraction done, message). Raise `Cancelled` in it to stop.
         method_options: The method's own controls.
 
+    Returns:
+        A Segmentation: the label of each pixel, and each segment's area and colour.
+
     Raises:
         SegmenterError: The image cannot be read, or a setting is out of range.
+
+    Example:
+        >>> import numpy as np, segmenter
+        >>> flag = np.zeros((40, 60, 3), np.uint8)
+        >>> flag[:, :20] = 200, 30, 40
+        >>> segmenter.segment(flag, style="poster", segments=2).labels[0, 18:22].tolist()
+        [2, 2, 1, 1]
     """
     general = {
         "method": method,

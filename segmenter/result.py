@@ -9,9 +9,11 @@ import numpy as np
 from segmenter.errors import warn_each
 from segmenter.imaging.picture import Picture
 from segmenter.modes.cloud import falling_weight
+from segmenter.modes.clustering import shortfall
 from segmenter.regions.majority import remove_halos, smooth_segments
 from segmenter.regions.measure import areas_and_means, commonest_colors
 from segmenter.regions.pieces import relabel
+from segmenter.settings.methods import METHODS
 from segmenter.settings.segmentation import SEGMENTS, Settings
 from segmenter.styles.analysis import Analysis
 
@@ -38,7 +40,26 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Segmentation:
-    """The segments of a picture. Row i of each table describes label i + 1."""
+    """The segments of a picture, from `segment`. Row i of each table describes label i + 1.
+
+    Attributes:
+        labels: int32 (H, W): each pixel's segment, from 1 to `count` by falling area, and 0 where the picture is fully
+            transparent. You may edit it, and `save_result` honours that. The tables here and `cut` do not follow.
+        areas: (count,): the pixels in each segment.
+        mean_colors: uint8 (count, 3): the mean sRGB colour of each segment.
+        settings: What was asked for. `settings.as_dict()` gives the keywords with which `segment` repeats it.
+
+    Example:
+        >>> import numpy as np, segmenter
+        >>> flag = np.zeros((40, 60, 3), np.uint8)
+        >>> flag[:, :20] = 200, 30, 40
+        >>> result = segmenter.segment(flag)
+        >>> result.areas.tolist(), result.colors.tolist()
+        ([1600, 800], [[0, 0, 0], [200, 30, 40]])
+        >>> mask = result.labels == 2
+        >>> result.cut(1).count
+        1
+    """
 
     labels: np.ndarray = field(repr=False)
     areas: np.ndarray
@@ -68,7 +89,11 @@ class Segmentation:
         return self._origin.picture.notes + own_notes(self)
 
     def cut(self, segments: int | None) -> "Segmentation":
-        """Return the same analysis at another number of segments, without clustering again."""
+        """Return the same analysis at another number of segments, without clustering again.
+
+        Args:
+            segments: Exactly this many, where the analysis has that many. None lets the image decide.
+        """
         settings = dataclasses.replace(self.settings, segments=SEGMENTS.check(segments))
         result = cut(self._origin.analysis, settings)
         warn_each(own_notes(result))
@@ -79,9 +104,17 @@ def origin_of(result: Segmentation) -> Origin:
     return result._origin  # noqa: SLF001
 
 
+def _too_few_clusters(result: Segmentation) -> tuple[str, ...]:
+    """A style's own number of clusters is only a budget, so it needs no note."""
+    settings, modes = result.settings, origin_of(result).analysis.modes
+    wanted = dict(settings.options).get("clusters")
+    usual = METHODS[settings.method].complete({}, settings.style).get("clusters")
+    return shortfall(modes.clusters, wanted) if modes and wanted != usual else ()
+
+
 def own_notes(result: Segmentation) -> tuple[str, ...]:
     """Return the notes that are not about the reading of the picture."""
-    notes = []
+    notes = list(_too_few_clusters(result))
     wanted = result.settings.segments or 0
     if result.count < wanted:
         remedy = "It has no more tones." if result.settings.style == "tones" else "Smaller bandwidths may find more."

@@ -1,5 +1,8 @@
 """Run the docs' examples, and follow their links."""
 
+import dataclasses
+import doctest
+import inspect
 import re
 import shlex
 import shutil
@@ -42,6 +45,39 @@ def test_links_lead_somewhere(page):
     )
 
 
-def test_every_public_name_loads_and_is_described():
-    for module in (segmenter, segmenter.modes):
-        assert all(getattr(module, name).__doc__ for name in module.__all__)
+PUBLIC = {name: getattr(module, name) for module in (segmenter, segmenter.modes) for name in module.__all__}
+
+
+def explained(thing):
+    """Return the names that head an entry under Args or Attributes."""
+    return set(re.findall(r"^    (\w+): \S", inspect.cleandoc(thing.__doc__ or ""), re.MULTILINE))
+
+
+def arguments(function):
+    return {name for name in inspect.signature(function).parameters if name != "self" and name[0] != "_"}
+
+
+def unexplained(thing):
+    """Return what `help(thing)` leaves open. A dataclass without a docstring makes one up from its signature."""
+    if inspect.isfunction(thing):
+        returns = inspect.signature(thing).return_annotation is not None and "Return" not in (thing.__doc__ or "")
+        return arguments(thing) - explained(thing) | ({"the result"} if returns else set())
+    missing = arguments(thing) - explained(thing) if dataclasses.is_dataclass(thing) else set()
+    for name, member in vars(thing).items() if inspect.isclass(thing) else ():
+        if name[0] != "_" and name not in explained(thing):
+            missing |= unexplained(member) if inspect.isfunction(member) else set() if member.__doc__ else {name}
+    return missing
+
+
+def test_a_bare_dataclass_would_be_caught():
+    assert unexplained(dataclasses.make_dataclass("Bare", [("labels", int)])) == {"labels"}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_help_explains_each_public_name_and_its_example_runs(name, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "sample_images", tmp_path / "sample_images")
+    monkeypatch.chdir(tmp_path)
+    assert not unexplained(PUBLIC[name])
+    examples = doctest.DocTestParser().get_doctest(PUBLIC[name].__doc__, {}, name, None, None)
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    assert attempted and not failed

@@ -1,11 +1,13 @@
 """The built package, used from outside the checkout."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
 import zipfile
 
+from segmenter.runtime.code_cache import cache_folder
 from tests.support.project import ROOT
 
 APP = """
@@ -41,6 +43,8 @@ def test_wheel_from_the_sdist_works_with_no_home(tmp_path):
     (tmp_path / "home").touch()  # Nothing can be written under a file, not even by root.
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "NUMBA_"))}
     environment |= {"PYTHONPATH": str(site), "HOME": str(tmp_path / "home"), "TMPDIR": str(tmp_path)}
+    if hasattr(os, "getuid"):  # What is compiled already need not be again.
+        shutil.copytree(cache_folder(""), tmp_path / f"segmenter-{os.getuid()}", ignore=shutil.ignore_patterns(".*"))
     samples = site / "segmenter" / "sample_images"
     for arguments in (
         ["-m", "segmenter", "segment", samples / "rocket.jpg", "-o", "one"],

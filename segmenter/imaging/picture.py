@@ -12,19 +12,28 @@ _OPAQUE = np.empty((0, 0), np.uint8)
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """An upright sRGB image."""
+    """An upright sRGB image, from `load_image` or made by you. Every function that takes an image takes one.
+
+    Attributes:
+        rgb: uint8 (H, W, 3).
+        alpha: uint8 (H, W), or None if the picture is opaque.
+        path: The file that it came from, which no export will replace.
+        notes: What the user should know about how the file was read.
+        stretched: Whether its values were spread from black to white.
+
+    Example:
+        >>> import numpy as np, segmenter
+        >>> picture = segmenter.Picture(np.zeros((2, 3, 3), np.uint8), alpha=np.uint8([[0, 255, 255]] * 2))
+        >>> segmenter.segment(picture).labels.tolist()
+        [[0, 1, 1], [0, 1, 1]]
+    """
 
     rgb: np.ndarray
-    """uint8 (H, W, 3)."""
     alpha: np.ndarray | None = None
-    """uint8 (H, W), or None if the picture is opaque."""
     _: KW_ONLY
     path: Path | None = None
-    """The file that it came from, which no export will replace."""
     notes: tuple[str, ...] = ()
-    """What the user should know about how the file was read."""
     stretched: bool = False
-    """Whether its values were spread from black to white."""
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -4,7 +4,7 @@ import dataclasses
 import math
 import os
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from PIL import Image
@@ -104,15 +104,34 @@ def load_image(
     """Read an image file as an upright sRGB picture. Anything doubtful is a SegmenterWarning.
 
     Args:
-        path: A file in one of the formats of docs/formats.md, whatever its extension.
+        path: A JPEG, PNG, TIFF, WebP, AVIF, HEIC, BMP or GIF file, whatever its extension.
         stretch: Spread the darkest to the brightest value over black to white.
         max_megapixels: Refuse larger images, before decoding them.
+
+    Returns:
+        A Picture, which several calls may share without reading the file again.
+
+    Example:
+        >>> import segmenter
+        >>> picture = segmenter.load_image("sample_images/coffee.jpg")
+        >>> picture.rgb.shape, picture.alpha
+        ((400, 600, 3), None)
     """
     picture = read_picture(
         as_path(path), stretch=STRETCH.check(stretch), max_megapixels=MAX_MEGAPIXELS.check(max_megapixels)
     )
     warn_each(picture.notes)
     return picture
+
+
+def _apart(picture: Picture, *callers: np.ndarray | None) -> Picture:
+    """Copy what the picture shares with the caller's arrays, which may change while a result still needs it."""
+
+    def own(array: Any) -> Any:
+        shared = array is not None and any(np.may_share_memory(array, one) for one in callers if one is not None)
+        return array.copy() if shared else array
+
+    return dataclasses.replace(picture, rgb=own(picture.rgb), alpha=own(picture.alpha))
 
 
 def _checked(picture: Picture, stretch: bool) -> Picture:
@@ -122,17 +141,18 @@ def _checked(picture: Picture, stretch: bool) -> Picture:
         samples.alpha = from_array(np.asarray(picture.alpha)).color[..., 0]
         if samples.alpha.shape != samples.color.shape[:2]:
             raise SegmenterError("The picture's alpha and rgb differ in height or width. Give them the same.")
-    fresh = develop(samples, "The picture", stretch and not picture.stretched)
+    fresh = _apart(develop(samples, "The picture", stretch and not picture.stretched), samples.color, samples.alpha)
     return dataclasses.replace(picture, rgb=fresh.rgb, alpha=fresh.alpha, stretched=stretch or picture.stretched)
 
 
 def as_picture(image: ImageLike, stretch: bool = False) -> Picture:
+    """Return a checked picture whose arrays are its own."""
     if isinstance(image, str | os.PathLike):
         return read_picture(Path(image), stretch=stretch)
     if isinstance(image, Picture):
         return _checked(image, stretch)
     if isinstance(image, np.ndarray):
-        return develop(from_array(image), "The image", stretch)
+        return _apart(develop(from_array(image), "The image", stretch), image)
     if not isinstance(image, Image.Image):
         raise SegmenterError(f"The image is a {type(image).__name__}. Pass a path, a Pillow image or a NumPy array.")
     if 0 in image.size:

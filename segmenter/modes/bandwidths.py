@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from segmenter.errors import SettingError
-from segmenter.modes.checks import checked_points, distinct, numbers
-from segmenter.modes.cloud import make_cloud
+from segmenter.modes.checks import checked_points, distinct, in_unit, numbers, shares_of, unit_of
+from segmenter.modes.cloud import MOST_COUNTED, make_cloud
 from segmenter.modes.clustering import Clustering, seek
 from segmenter.modes.nearby import coalesce, squared_distances
 from segmenter.runtime import progress as reporting
@@ -25,20 +25,35 @@ GRID = 0.8 * 1.09 ** -np.arange(64.0)
 """In root mean square distances from the data's centre. The sweep stops early, once clusters are too many."""
 SILHOUETTE_POINTS = 500
 MOST_POINTS = 5000
+FEWEST_ALLOWED = 10
+"""However few the points, the sweep goes on to so many clusters."""
 
 
 @dataclass(frozen=True, eq=False)
 class BandwidthChoice:
-    """The choice, and the curves behind it. Each array has a value for each of `bandwidths`."""
+    """The choice of `suggest_bandwidth`, and the curves behind it. Each array has a value for each of `bandwidths`.
+
+    Attributes:
+        bandwidth: The best candidate.
+        bandwidths: Rising. They cover the range from too many clusters to a few.
+        counts: The number of clusters at each.
+        criteria: Grillenzoni's f_statistic (eq. 9), silhouette (10), mode_distance (11), concentration (J, 12) and
+            iterations (14), by name.
+        score: Their standardised sum, signed so that the choice has the highest.
+
+    Example:
+        >>> from segmenter import modes
+        >>> points = [0, 0.1, 0.3, 5, 5.2, 5.3, 11, 11.1, 11.2]
+        >>> choice = modes.suggest_bandwidth(points)
+        >>> int(choice.counts[choice.score.argmax()])
+        3
+    """
 
     bandwidth: float
     bandwidths: np.ndarray
-    """Rising. They cover the range from a few clusters to too many."""
     counts: np.ndarray
     criteria: dict[str, np.ndarray]
-    """f_statistic (eq. 9), silhouette (10), mode_distance (11), concentration (J, 12) and iterations (14)."""
     score: np.ndarray
-    """Their standardised sum, signed so that the choice has the highest."""
 
 
 def standardised(values: np.ndarray) -> np.ndarray:
@@ -133,6 +148,22 @@ def _thinned(points: np.ndarray, weights: np.ndarray, scale: float) -> tuple[np.
     return points, weights
 
 
+def _radius(points: np.ndarray, weights: np.ndarray) -> float:
+    """Return the root mean square distance from the points' centre."""
+    centre = np.average(points, axis=0, weights=weights)
+    return math.sqrt(np.average(((points - centre) ** 2).sum(axis=1), weights=weights))
+
+
+def _scaled(choice: BandwidthChoice, unit: float) -> BandwidthChoice:
+    """Return the choice in the caller's units."""
+    limits = np.finfo(float)
+    with np.errstate(over="ignore"):
+        bandwidths = np.clip(choice.bandwidths * unit, limits.smallest_subnormal, limits.max)
+        criteria = choice.criteria | {"mode_distance": choice.criteria["mode_distance"] * unit}
+    chosen = float(bandwidths[np.searchsorted(choice.bandwidths, choice.bandwidth)])
+    return BandwidthChoice(chosen, bandwidths, choice.counts, criteria, choice.score)
+
+
 def suggest_bandwidth(
     points: ArrayLike,
     method: str = "blurring",
@@ -151,16 +182,29 @@ def suggest_bandwidth(
         bandwidths: The candidates. None tries a geometric grid that suits the data's spread.
         progress: As for `segmenter.segment`.
         method_options: The method's own controls.
+
+    Returns:
+        A BandwidthChoice.
+
+    Example:
+        >>> from segmenter import modes
+        >>> points = [0, 0.1, 0.3, 5, 5.2, 5.3, 11, 11.1, 11.2]
+        >>> len(modes.cluster(points, modes.suggest_bandwidth(points).bandwidth, "blurring").modes)
+        3
     """
     options = METHODS[METHOD.check(method)].complete(method_options)
     values, masses, _ = distinct(*checked_points(points, weights))
-    scale = (
-        math.sqrt(np.average(((values - np.average(values, axis=0, weights=masses)) ** 2).sum(axis=1), weights=masses))
-        or 1.0
-    )
-    grid = scale * GRID if bandwidths is None else np.unique(numbers(bandwidths, "bandwidths"))[::-1]
-    if grid.min() <= 0:
-        raise SettingError("bandwidths must all be above 0.")
-    most = max(10, round(1.5 * math.sqrt(len(values)))) if bandwidths is None else MOST_POINTS
+    unit = unit_of(values)
+    values = values / unit
+    masses = shares_of(masses) * min(max(masses.sum(), 1 / MOST_COUNTED), MOST_COUNTED)
+    scale = _radius(values, masses) or 1.0
+    if bandwidths is None:
+        grid, most = scale * GRID, max(FEWEST_ALLOWED, round(1.5 * math.sqrt(len(values))))
+    else:
+        candidates = np.unique(numbers(bandwidths, "bandwidths"))[::-1]
+        if candidates.min() <= 0:
+            raise SettingError("bandwidths must all be above 0.")
+        grid, most = in_unit(candidates, unit), MOST_POINTS
     with reporting.watched_by(progress):
-        return sweep(*_thinned(values, masses, scale), grid, METHOD.check(method), options, most)
+        choice = sweep(*_thinned(values, masses, scale), grid, METHOD.check(method), options, most)
+    return _scaled(choice, unit)

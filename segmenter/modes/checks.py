@@ -5,13 +5,16 @@ from numpy.typing import ArrayLike
 
 from segmenter.errors import SegmenterError
 
+_FARTHEST = 1e100
+"""In bandwidths. Squares of this still fit in a float."""
+
 
 def numbers(values: ArrayLike, name: str) -> np.ndarray:
     """Return a float64 array that is finite and not empty."""
     try:
         array = np.asarray(values)
         array = array.astype(float, casting="unsafe" if array.dtype == object else "same_kind")
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise SegmenterError(f"{name} must be real numbers, in rows of one length.") from None
     if not array.size:
         raise SegmenterError(f"{name} is empty. Pass at least one value.")
@@ -30,6 +33,9 @@ def checked_points(points: ArrayLike, weights: ArrayLike | None) -> tuple[np.nda
         raise SegmenterError(f"There are {len(array)} points but weights has shape {masses.shape}. Pass one for each.")
     if masses.min() < 0 or not masses.max():
         raise SegmenterError("weights must not be negative, nor all zero.")
+    with np.errstate(over="ignore"):
+        if not np.isfinite(masses.sum()):
+            raise SegmenterError("weights add up to more than a float holds. Divide them by the largest.")
     return array.reshape(len(array), -1), masses
 
 
@@ -47,18 +53,45 @@ def checked_bandwidth(bandwidth: ArrayLike, shape: tuple[int, ...]) -> tuple[np.
     )
 
 
-def distinct(points: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _nearest(points: np.ndarray, queries: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """Return the point nearest to each query, on as many axes as `scale` has and in its units."""
+    from scipy.spatial import KDTree
+
+    axes = len(scale)
+    with np.errstate(over="ignore"):
+        scaled = [((one[:, :axes] - points[0, :axes]) / scale).clip(-_FARTHEST, _FARTHEST) for one in (points, queries)]
+    return KDTree(scaled[0]).query(scaled[1])[1]
+
+
+def distinct(
+    points: np.ndarray, weights: np.ndarray, scale: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the distinct points with weight in a fixed order, their weights, and where each point went.
 
     So neither the order of the points, nor giving one twice instead of with weight 2, can change a result.
-    A point without weight goes with the nearest that has some.
+    A point without weight goes with the nearest that has some, by `scale`: the bandwidth of each axis.
     """
     heavy = weights > 0
     unique, inverse = np.unique(points[heavy], axis=0, return_inverse=True)
     places = np.empty(len(points), np.intp)
     places[heavy] = inverse.ravel()
     if not heavy.all():
-        from scipy.spatial import KDTree
-
-        places[~heavy] = KDTree(unique).query(points[~heavy])[1]
+        places[~heavy] = _nearest(unique, points[~heavy], np.ones(points.shape[1]) if scale is None else scale)
     return unique, np.bincount(places, weights), places
+
+
+def unit_of(values: np.ndarray) -> float:
+    """Return a unit in which the values' squares neither overflow nor vanish. As a power of 4, it rounds nothing."""
+    _, exponent = np.frexp(np.abs(values).max() or 1.0)
+    return 4.0 ** ((int(exponent) - 1) // 2)
+
+
+def in_unit(bandwidths: ArrayLike, unit: float) -> np.ndarray:
+    """Convert bandwidths, holding them where a wider or a narrower one would change nothing."""
+    with np.errstate(over="ignore"):
+        return np.clip(np.divide(bandwidths, unit), 1 / _FARTHEST, _FARTHEST)
+
+
+def shares_of(weights: np.ndarray) -> np.ndarray:
+    """Return shares that sum to 1, none too small to divide by."""
+    return np.maximum(weights / weights.sum(), 1 / _FARTHEST)

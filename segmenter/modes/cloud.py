@@ -13,6 +13,11 @@ PRECISE_REACH = 6.0
 """The kernel has fallen to 2e-8 here, which float32 cannot tell from nothing."""
 WIDEST = 1e6
 """Farther than this from the middle, float32 cannot resolve a tenth of a bandwidth."""
+LIGHTEST = 1e-20
+"""As a share of the mean weight. A lighter point's pull would underflow."""
+MOST_COUNTED = 1e30
+"""Options that count points take the mean weight as at most this, and at least its inverse."""
+MEDIAN_POINTS = 256
 
 
 @dataclass(frozen=True)
@@ -40,16 +45,18 @@ class Cloud:
 
 def make_cloud(points: np.ndarray, weights: np.ndarray, bandwidth: np.ndarray, **more: Any) -> Cloud:
     """Centre and scale points (N, D) by a bandwidth for each axis. `more` sets other fields of the cloud."""
-    origin = np.median(points[:: len(points) // 256 + 1], axis=0).astype(float)
     scaled = np.zeros((len(points), max(FUSED, points.shape[1])), np.float32)
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"):
+        origin = np.median(points[:: len(points) // MEDIAN_POINTS + 1], axis=0).astype(float)
         scaled[:, : points.shape[1]] = (points - origin) / bandwidth
-    if max(scaled.max(), -scaled.min()) > WIDEST:
+    if not -WIDEST <= scaled.min() <= scaled.max() <= WIDEST:  # A NaN fails this too.
         raise SegmenterError(
             "The points spread over more than a million bandwidths. Raise the bandwidth, or remove the far outliers."
         )
-    unit = 1 / float(weights.mean())
-    return Cloud(scaled, np.maximum(weights * unit, 1e-20).astype(np.float32), unit, origin, bandwidth, **more)
+    mean = max(float(weights.mean()), np.finfo(float).smallest_subnormal)
+    relative = np.maximum(weights / mean, LIGHTEST).astype(np.float32)
+    unit = 1 / min(max(mean, 1 / MOST_COUNTED), MOST_COUNTED)
+    return Cloud(scaled, relative, unit, origin, bandwidth, **more)
 
 
 @dataclass(frozen=True)

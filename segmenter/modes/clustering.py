@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from segmenter.errors import SettingError
+from segmenter.errors import SettingError, warn_each
 from segmenter.modes.checks import checked_bandwidth, checked_points, distinct
 from segmenter.modes.cloud import Cloud, Found, falling_weight, make_cloud
 from segmenter.runtime.progress import Listener, watched_by
@@ -23,20 +23,29 @@ _TRAJECTORIES = Option("trajectories", "Trajectories", int, 0, "How many points'
 
 @dataclass(frozen=True, eq=False)
 class Clustering:
-    """Clusters 0 to k - 1, by falling weight."""
+    """Clusters 0 to k - 1, by falling weight, from `cluster`.
+
+    Attributes:
+        labels: int32 (N,): the cluster of each point.
+        modes: float64 (k, D): where each cluster's density peaks.
+        weights: float64 (k,): the summed weight of each cluster's points.
+        iterations: Mean shift steps taken, as a mean over the points.
+        trajectories: The path (steps + 1, D) of each point that `trajectories=` asked for, from the point onwards.
+        hierarchy: From the method hmac: its `levels`, `separability`, `ridgeline` and soft `memberships`. Else None.
+
+    Example:
+        >>> from segmenter import modes
+        >>> found = modes.cluster([1, 8, 9, 10], bandwidth=1.5)
+        >>> found.modes.round(1).tolist(), found.weights.tolist()
+        ([[9.0], [1.0]], [3.0, 1.0])
+    """
 
     labels: np.ndarray
-    """int32 (N,): the cluster of each point."""
     modes: np.ndarray
-    """float64 (k, D)."""
     weights: np.ndarray
-    """float64 (k,): the summed weight of each cluster's points."""
     iterations: float
-    """Mean shift steps taken, as a mean over the points."""
     trajectories: tuple[np.ndarray, ...]
-    """The path (steps + 1, D) of each point that `trajectories=` asked for, from the point itself onwards."""
     hierarchy: "Hierarchy | None" = None
-    """From the method hmac: its levels, separability, ridgelines and soft memberships."""
 
 
 def seek(
@@ -60,6 +69,17 @@ def seek(
     )
 
 
+def shortfall(found: Clustering, wanted: int | None) -> tuple[str, ...]:
+    """Return a note if there are fewer clusters than the option `clusters` asked for."""
+    if len(found.modes) >= (wanted or 0):
+        return ()
+    note = f"Found only {len(found.modes)} of the {wanted} clusters asked for."
+    if not found.hierarchy:
+        return (f"{note} There are no more distinct points.",)
+    lower = " or level" if found.hierarchy.level > 1 else ""
+    return (f"{note} A smaller bandwidth{lower} may find more.",)
+
+
 def spaced(count: int, total: int) -> np.ndarray:
     """Return up to `count` indices, spread evenly over `total`."""
     return np.linspace(0, total - 1, min(count, total)).round().astype(np.intp)
@@ -81,11 +101,23 @@ def cluster(
         points: (N, D), or (N,) for one dimension.
         bandwidth: The Gaussian's sigma: one number, one for each axis (D,), or, for "exact", one for each point
             (N,) or (N, 1). Larger gives fewer clusters.
-        method: See docs/methods.md.
-        weights: (N,), not negative. A weight of 2 equals a point given twice.
+        method: "exact" climbs from every point (Carreira-Perpiñán 2015). "discretized", "mopup" and "agglomerative"
+            find nearly the same basins much sooner. "blurring" moves all points at once, "modified" steps only
+            on points, "hmac" builds a hierarchy, and "kmodes" finds a given number.
+        weights: (N,), not negative. A weight of 2 equals a point given twice. A point of weight 0 takes the label
+            of the nearest other, in bandwidths.
         trajectories: Keep the paths of so many points, evenly spread over the input, or of all if True.
         progress: As for `segmenter.segment`.
-        method_options: The method's own controls.
+        method_options: The method's own controls, as `segmenter segment --help` lists them. With `clusters`, hmac
+            and kmodes give exactly so many, or fewer with a SegmenterWarning.
+
+    Returns:
+        A Clustering: the label of each point, and the modes.
+
+    Example:
+        >>> from segmenter import modes
+        >>> modes.cluster([[0, 0], [1, 0], [9, 9]], bandwidth=2).labels.tolist()
+        [0, 0, 1]
     """
     method = METHOD.check(method or "exact")
     options = METHODS[method].complete(method_options)
@@ -94,7 +126,9 @@ def cluster(
     if widths is not None and method != "exact":
         raise SettingError(f"The method {method} takes no bandwidth for each point. Use the method exact.")
     wanted = len(given) * trajectories if isinstance(trajectories, bool) else _TRAJECTORIES.check(trajectories)
-    unique, masses, places = distinct(given if widths is None else np.column_stack([given, widths]), masses)
+    unique, masses, places = distinct(given if widths is None else np.column_stack([given, widths]), masses, scale)
     more = {"widths": None if widths is None else unique[:, -1], "traced": places[spaced(wanted, len(given))]}
     with watched_by(progress):
-        return seek(make_cloud(unique[:, : given.shape[1]], masses, scale, **more), masses, method, options, places)
+        found = seek(make_cloud(unique[:, : given.shape[1]], masses, scale, **more), masses, method, options, places)
+    warn_each(shortfall(found, options.get("clusters")))
+    return found

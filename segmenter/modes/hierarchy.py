@@ -13,23 +13,30 @@ from segmenter.modes.ridgelines import Mixture, ridgelines, valley_depths
 
 @dataclass(frozen=True, eq=False)
 class Level:
-    """One level of the dendrogram, before any merging."""
+    """One level of the dendrogram, before any merging.
+
+    Attributes:
+        scale: Its bandwidth, as a multiple of the one given.
+        labels: (N,): the cluster of each point, by falling weight.
+        modes: (k, D).
+    """
 
     scale: float
-    """Its bandwidth, as a multiple of the one given."""
     labels: np.ndarray
-    """(N,): the cluster of each point, by falling weight."""
     modes: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Hierarchy:
-    """The levels of HMAC, and how well the final clusters are separated."""
+    """The levels of HMAC, and how well the final clusters are separated (Li, Ray and Lindsay 2007).
+
+    Attributes:
+        levels: From fine to coarse. Each nests in the next, and has more clusters.
+        level: The level, from 1, whose clusters were merged into the final ones.
+    """
 
     levels: tuple[Level, ...]
-    """From fine to coarse. Each nests in the next, and has more clusters."""
     level: int
-    """The level, from 1, whose clusters were merged into the final ones."""
     _cloud: Cloud = field(repr=False)
     _places: np.ndarray = field(repr=False)
     _mixture: Mixture = field(repr=False)

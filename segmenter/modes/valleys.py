@@ -5,12 +5,13 @@ Valleys can lie far out in the kernel's tails, so this works in float64 and not 
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from segmenter.errors import SegmenterError
-from segmenter.modes.checks import checked_points, distinct
+from segmenter.modes.checks import checked_points, distinct, in_unit, shares_of, unit_of
 from segmenter.settings.options import Option
 
 _K = Option("k", "Modes", int, None, "The number of modes.", 1)
@@ -26,6 +27,7 @@ _FLAT = 2e-4
 STRAY_POINTS = 2.5
 """The test overlooks modes no higher than so many coincident points, which any sample has in its tails."""
 MOST_MODES = 32
+LARGEST_SAMPLE = 100_000
 
 
 @dataclass(frozen=True)
@@ -125,45 +127,112 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Valleys:
-    """Values split at the antimodes of their density."""
+    """Values split at the antimodes of their density, from `split_at_valleys`.
+
+    Attributes:
+        labels: (N,): the interval of each value, from 0 for the lowest.
+        modes: (k,): the peak in each interval.
+        antimodes: (k - 1,): the cuts between them.
+        bandwidth: The Gaussian's sigma at which they were found.
+
+    Example:
+        >>> from segmenter import modes
+        >>> modes.split_at_valleys([0, 1, 9, 10], 2).antimodes.round(1).tolist()
+        [5.0]
+    """
 
     labels: np.ndarray
-    """The interval of each value, from 0 for the lowest."""
     modes: np.ndarray
     antimodes: np.ndarray
     bandwidth: float
 
 
-def _line(values: ArrayLike, weights: ArrayLike | None) -> tuple[Line, int]:
+class _Sample(NamedTuple):
+    line: Line
+    unit: float  # of the line's values
+    size: int  # how many observations the weights stand for
+
+
+def _sample(values: ArrayLike, weights: ArrayLike | None) -> _Sample:
     points, masses = checked_points(values, weights)
     if points.shape[1] != 1:
         raise SegmenterError(f"values has shape {points.shape}. Pass one dimension, (N,).")
-    unique, masses, _ = distinct(points, masses)
-    return Line(unique[:, 0], masses / masses.sum()), int(min(max(masses.sum(), len(unique)), 100_000))
+    points, masses = points[masses > 0], masses[masses > 0]
+    unit = unit_of(points)
+    unique, masses, _ = distinct(points / unit, masses)
+    size = int(min(max(masses.sum(), len(unique)), LARGEST_SAMPLE))
+    return _Sample(Line(unique[:, 0], shares_of(masses)), unit, size)
 
 
 def critical_bandwidth(values: ArrayLike, k: int, weights: ArrayLike | None = None) -> float:
-    """Return the least Gaussian bandwidth at which the values' density has at most k modes; 0 if any has."""
-    return _line(values, weights)[0].critical_bandwidth(_K.check(k) or 1)
+    """Find how much smoothing leaves at most k modes (Ameijeiras-Alonso and Einbeck 2023, eq. 11).
+
+    Args:
+        values: (N,).
+        k: The number of modes. More gives a smaller bandwidth.
+        weights: (N,), not negative.
+
+    Returns:
+        The least sigma of a Gaussian kernel at which the values' density has at most k modes; 0 if any will do.
+
+    Example:
+        >>> from segmenter import modes
+        >>> round(modes.critical_bandwidth([0, 10], 1))
+        5
+    """
+    line, unit, _ = _sample(values, weights)
+    return unit * line.critical_bandwidth(_K.check(k) or 1)
 
 
 def antimodes(values: ArrayLike, bandwidth: float, weights: ArrayLike | None = None) -> np.ndarray:
-    """Return, sorted, the local minima of the values' density between its modes, by inverse mean shift."""
-    return _line(values, weights)[0].modes_and_antimodes(_BANDWIDTH.check(bandwidth))[1]
+    """Find the valleys of a density by inverse mean shift (Ameijeiras-Alonso and Einbeck 2023, eq. 10).
+
+    Args:
+        values: (N,).
+        bandwidth: The Gaussian's sigma. Larger gives fewer valleys.
+        weights: (N,), not negative.
+
+    Returns:
+        The local minima between the density's modes, sorted.
+
+    Example:
+        >>> from segmenter import modes
+        >>> modes.antimodes([0, 4, 10], bandwidth=1).round(1).tolist()
+        [2.0, 7.0]
+    """
+    line, unit, _ = _sample(values, weights)
+    _, valleys = line.modes_and_antimodes(float(in_unit(_BANDWIDTH.check(bandwidth), unit)))
+    return unit * valleys
 
 
 def mode_test(
     values: ArrayLike, k: int, weights: ArrayLike | None = None, *, resamples: int = 200, seed: int = 0
 ) -> float:
-    """Return the p-value of Silverman's bootstrap test that the density has at most k modes. Weights are counts."""
-    line, size = _line(values, weights)
+    """Test that a density has at most k modes, by Silverman's bootstrap. The test is conservative.
+
+    Args:
+        values: (N,).
+        k: The number of modes.
+        weights: (N,), as counts.
+        resamples: More give a finer p-value, and take longer.
+        seed: For the resampling.
+
+    Returns:
+        The p-value. A small one says that there are more than k modes.
+
+    Example:
+        >>> from segmenter import modes
+        >>> modes.mode_test([0, 1, 9, 10], 1, weights=[50, 50, 50, 50]) < 0.05
+        True
+    """
+    line, _, size = _sample(values, weights)
     return line.p_value(_K.check(k) or 1, size, _RESAMPLES.check(resamples), seed)
 
 
 def split_at_valleys(
     values: ArrayLike, k: int | None = None, weights: ArrayLike | None = None, *, level: float = 0.05, seed: int = 0
 ) -> Valleys:
-    """Cluster values into intervals (algorithm 3).
+    """Cluster values into intervals (Ameijeiras-Alonso and Einbeck 2023, algorithm 3).
 
     Args:
         values: (N,).
@@ -172,10 +241,18 @@ def split_at_valleys(
         weights: (N,), as counts.
         level: The test's significance level.
         seed: For the test.
+
+    Returns:
+        A Valleys.
+
+    Example:
+        >>> from segmenter import modes
+        >>> modes.split_at_valleys([9, 0, 1, 10], 2).labels.tolist()
+        [1, 0, 0, 1]
     """
-    line, size = _line(values, weights)
-    bandwidth = line.bandwidth_for(
-        _K.check(k) or line.tested_count(size, _LEVEL.check(level), _RESAMPLES.default, seed)
-    )
-    modes, valleys = line.modes_and_antimodes(bandwidth)
-    return Valleys(np.searchsorted(valleys, np.ravel(np.asarray(values, float)), "right"), modes, valleys, bandwidth)
+    line, unit, size = _sample(values, weights)
+    count = _K.check(k) or line.tested_count(size, _LEVEL.check(level), _RESAMPLES.default, seed)
+    bandwidth = line.bandwidth_for(count)
+    modes, valleys = (unit * places for places in line.modes_and_antimodes(bandwidth))
+    labels = np.searchsorted(valleys, np.ravel(np.asarray(values, float)), "right")
+    return Valleys(labels, modes, valleys, unit * bandwidth)

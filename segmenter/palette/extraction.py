@@ -1,15 +1,17 @@
 """From a picture to its palette."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from segmenter import modes
 from segmenter.errors import SegmenterError, warn_each
 from segmenter.imaging.color import image_to_lab, pack, unpack
 from segmenter.imaging.features import gather_colors
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import ImageLike, as_picture
+from segmenter.modes.cloud import make_cloud
+from segmenter.modes.clustering import seek
 from segmenter.palette.choosing import BANDWIDTH, PIGMENT_BANDWIDTH, Colors, choose
 from segmenter.palette.inks import MOST_INKS, settle_on_inks
 from segmenter.palette.mapping import is_skipped, nearest_colors
@@ -17,6 +19,7 @@ from segmenter.palette.sampling import PixelSamples, take_samples
 from segmenter.palette.selection import Rectangle, select
 from segmenter.palette.swatches import Palette, Swatch, colors_of, make_swatches, source_of
 from segmenter.runtime.progress import Listener, stage, watched_by
+from segmenter.settings.methods import METHODS
 from segmenter.settings.palette import USUAL_COLORS, PaletteSettings, make_palette_settings
 
 MOST_CELLS = 2500
@@ -36,16 +39,19 @@ def _gather(samples: PixelSamples) -> Colors:
     return Colors(np.ascontiguousarray(cells.points[:, 2:]), weights, patches, calm)
 
 
+def _modes(colors: Colors, bandwidth: float, method: str, **options: Any) -> np.ndarray:
+    cloud = make_cloud(colors.lab, colors.weights, np.full(3, bandwidth))
+    return seek(cloud, colors.weights, method, METHODS[method].complete(options)).modes
+
+
 def _targets(colors: Colors, count: int | None, method: str) -> np.ndarray:
     if method == "auto":
         return choose(colors, count)
     if method == "kmodes":
-        return modes.cluster(
-            colors.lab, PIGMENT_BANDWIDTH, method, colors.weights, clusters=count or len(choose(colors, None))
-        ).modes
+        return _modes(colors, PIGMENT_BANDWIDTH, method, clusters=count or len(choose(colors, None)))
     bandwidth = BANDWIDTH
     while True:
-        found = modes.cluster(colors.lab, bandwidth, method, colors.weights, clusters=count, separability=0.5).modes
+        found = _modes(colors, bandwidth, method, clusters=count, separability=0.5)
         if len(found) >= min(count or 1, len(colors.lab)) or bandwidth < 0.3:
             return found
         bandwidth *= 0.7
@@ -148,6 +154,16 @@ def extract_palette(
         skip_black: Leave out black and nearly black pixels.
         sort: "share" (falling), "lightness" (falling) or "hue".
         progress: As for `segment`.
+
+    Returns:
+        A Palette.
+
+    Example:
+        >>> import numpy as np, segmenter
+        >>> flag = np.zeros((40, 60, 3), np.uint8)
+        >>> flag[:, :20] = 200, 30, 40
+        >>> [(swatch.hex, round(swatch.share, 2)) for swatch in segmenter.extract_palette(flag, 2)]
+        [('#000000', 0.67), ('#c81e28', 0.33)]
     """
     values = {"colors": colors, "method": method, "sort": sort, "skip_white": skip_white, "skip_black": skip_black}
     settings = make_palette_settings(values)

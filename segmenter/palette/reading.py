@@ -88,7 +88,20 @@ def _read_json(lines: list[str]) -> Iterator[Color]:
 
 
 def load_palette(path: str | os.PathLike[str]) -> Palette:
-    """Read a .gpl, .ase or .json file or a hex list, recognised by content. Order and repeats are kept."""
+    """Read a palette file, recognised by its content.
+
+    Args:
+        path: A .gpl, .ase or .json file, or a list of hex colours.
+
+    Returns:
+        A Palette in the file's order, with its repeats. Every share is 0.
+
+    Example:
+        >>> import pathlib, segmenter
+        >>> _ = pathlib.Path("inks.txt").write_text("#1f8a4c, #fff")
+        >>> [swatch.rgb for swatch in segmenter.load_palette("inks.txt")]
+        [(31, 138, 76), (255, 255, 255)]
+    """
     content = read_small_file(as_path(path))
     lines = [line.strip() for line in decode_text(content).replace("\x1a", "").split("\n")]
     first = next((line for line in lines if line), "").lower()

@@ -1,6 +1,7 @@
 """Swatches and palettes."""
 
 import functools
+import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import overload
 import numpy as np
 from PIL import ImageColor
 
+from segmenter.errors import SegmenterError, require
 from segmenter.imaging.color import to_hex, to_lab
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import ImageLike, as_picture
@@ -24,15 +26,25 @@ def _css_colors() -> tuple[list[str], np.ndarray]:
 
 @dataclass(frozen=True)
 class Swatch:
-    """One colour of a palette."""
+    """One colour of a palette.
+
+    Attributes:
+        rgb: sRGB, 0 to 255.
+        share: Of the pixels that counted. It is 0 in a palette read from a file.
+
+    Example:
+        >>> import segmenter
+        >>> swatch = segmenter.Swatch((250, 128, 114), 0.5)
+        >>> swatch.hex, swatch.name
+        ('#fa8072', 'salmon')
+    """
 
     rgb: tuple[int, int, int]
-    """sRGB, 0 to 255."""
     share: float
-    """Of the pixels that counted. It is 0 in a palette read from a file."""
 
     @property
     def hex(self) -> str:
+        """Like "#1f8a4c"."""
         return to_hex(self.rgb)
 
     @property
@@ -50,12 +62,24 @@ class Swatch:
 
 @dataclass(frozen=True)
 class Palette(Sequence[Swatch]):
-    """A sequence of swatches."""
+    """A sequence of swatches, from `extract_palette` or `load_palette`.
+
+    Attributes:
+        swatches: The same, as a tuple.
+        notes: What the user should know about the picture and this palette.
+
+    Example:
+        >>> import numpy as np, segmenter
+        >>> flag = np.zeros((40, 60, 3), np.uint8)
+        >>> flag[:, :20] = 200, 30, 40
+        >>> palette = segmenter.extract_palette(flag, 2)
+        >>> palette[1].hex, palette.label_map(flag)[0, 18:22].tolist()
+        ('#c81e28', [2, 2, 1, 1])
+    """
 
     swatches: tuple[Swatch, ...]
     notes: tuple[str, ...] = field(default=(), compare=False)
     _skips: tuple[bool, bool] = field(default=(False, False), repr=False, compare=False)
-    """Whether white, and black, were left out."""
     _source: Path | None = field(default=None, repr=False, compare=False)
 
     @overload
@@ -71,7 +95,13 @@ class Palette(Sequence[Swatch]):
     def label_map(
         self, image: ImageLike, *, mask: np.ndarray | None = None, rect: Rectangle | None = None
     ) -> np.ndarray:
-        """Return int32 (H, W): i + 1 where swatch i is the nearest, and 0 where a pixel is hidden or left out."""
+        """Return int32 (H, W): i + 1 where swatch i is the nearest, and 0 where a pixel is hidden or left out.
+
+        Args:
+            image: As for `segment`.
+            mask: As for `extract_palette`.
+            rect: As for `extract_palette`.
+        """
         picture = as_picture(image)
         part, box = select(picture, mask, rect)
         labels = np.zeros(picture.shape, np.int32)
@@ -79,7 +109,11 @@ class Palette(Sequence[Swatch]):
         return labels
 
     def repaint(self, image: ImageLike) -> Picture:
-        """Return the picture with each pixel in its nearest swatch. White or black that was left out stays."""
+        """Return the picture with each pixel in its nearest swatch. White or black that was left out stays.
+
+        Args:
+            image: As for `segment`.
+        """
         picture = as_picture(image)
         labels = map_picture(picture, colors_of(self), *self._skips)
         rgb = np.vstack([np.zeros(3, np.uint8), colors_of(self)])[labels]
@@ -92,8 +126,20 @@ def source_of(palette: Palette) -> Path | None:
     return palette._source  # noqa: SLF001
 
 
+def check_swatches(palette: Palette) -> None:
+    """A caller may have made the palette."""
+    for swatch in palette:
+        require(swatch, Swatch, "a palette of swatches")
+        rgb = np.asarray(swatch.rgb, object)
+        if rgb.shape != (3,) or not all(isinstance(value, numbers.Real) and 0 <= float(value) <= 255 for value in rgb):
+            raise SegmenterError(f"A swatch has the colour {swatch.rgb!r:.40}. Give red, green and blue from 0 to 255.")
+
+
 def colors_of(palette: Palette) -> np.ndarray:
-    """Return uint8 (k, 3)."""
+    """Return uint8 (k, 3), with at least one row."""
+    check_swatches(palette)
+    if not palette:
+        raise SegmenterError("The palette is empty. Give it at least one colour.")
     return np.array([swatch.rgb for swatch in palette], np.uint8)
 
 

@@ -120,6 +120,11 @@ def mode_filter(labels: np.ndarray, passes: int = 1, *, radius: int = 1) -> np.n
 
     Returns:
         A new array of the same shape and type.
+
+    Example:
+        >>> import segmenter
+        >>> segmenter.mode_filter([[1, 1, 1], [1, 7, 1], [2, 2, 2]]).tolist()
+        [[1, 1, 1], [1, 1, 1], [2, 2, 2]]
     """
     passes, radius = SMOOTH.check(passes), SMOOTH_RADIUS.check(radius) or 1
     labels = np.asarray(labels)

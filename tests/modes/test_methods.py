@@ -69,6 +69,7 @@ def test_threads_do_not_matter(method, monkeypatch):
 
 
 @EACH
+@pytest.mark.filterwarnings("ignore:Found only 1")
 def test_one_point_and_equal_points(method):
     for points in ([[3.0, 4.0]], [[3.0, 4.0]] * 5):
         found = cluster(points, 1, method, trajectories=True)
@@ -236,3 +237,21 @@ def test_exact_can_be_cancelled_and_labels_a_large_image(photo):
 def test_bad_input(arguments, words):
     with pytest.raises(segmenter.SegmenterError, match=words):
         modes.cluster(**{"points": [[0, 0], [1, 1], [5, 5]], "bandwidth": 1} | arguments)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("weight", [1e-310, 1e-40, 1e300])
+def test_the_unit_of_the_weights_does_not_matter(method, weight):
+    points = blobs(0)[0]
+    weighted = modes.cluster(points, 1, method, np.full(len(points), weight))
+    assert (weighted.labels == modes.cluster(points, 1, method).labels).all()
+
+
+def test_a_weightless_point_takes_the_nearest_label_in_bandwidths():
+    assert modes.cluster([[0, 0], [5, 100], [0.1, 90]], [1, 1000], weights=[1, 1, 0]).labels.tolist() == [0, 1, 0]
+
+
+@pytest.mark.parametrize(("method", "remedy"), [("hmac", "smaller bandwidth"), ("kmodes", "no more distinct points")])
+def test_fewer_clusters_than_asked_for_get_a_note(method, remedy):
+    with pytest.warns(segmenter.SegmenterWarning, match=f"only 2 of the 6 clusters.*{remedy}"):
+        modes.cluster([0, 0, 9, 9], 1, method, clusters=6)

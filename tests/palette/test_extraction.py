@@ -196,3 +196,11 @@ def test_bad_settings(photo, setting):
 
 def test_monets_sun(data):
     assert max(swatch.lab[1] for swatch in extract_palette(data / "paintings" / "monet-impression-sunrise.jpg")) >= 25
+
+
+@pytest.mark.parametrize(("swatches", "words"), [([], "is empty"), ([(300, 0, 0)], "0 to 255"), ([(1, 2)], "0 to 255")])
+def test_a_palette_of_the_callers_is_checked(photo, tmp_path, swatches, words):
+    palette = segmenter.Palette(tuple(segmenter.Swatch(rgb, 0) for rgb in swatches))
+    for use in (palette.label_map, palette.repaint, lambda _: segmenter.save_palette(palette, tmp_path / "a.png")):
+        with pytest.raises(segmenter.SegmenterError, match=words):
+            use(photo)

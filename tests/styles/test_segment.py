@@ -209,3 +209,22 @@ def test_the_invisible_ripples_of_a_resized_logo_take_no_segment_and_no_swatch()
     for settings in ({}, {"segments": 2}, {"style": "poster", "segments": 2}):
         assert segmenter.segment(logo, **settings).mode_colors.tolist() == [[230, 57, 70], [29, 53, 87]]
     assert [swatch.hex for swatch in segmenter.extract_palette(logo)] == ["#e63946", "#1d3557"]
+
+
+@pytest.mark.parametrize("channels", [3, 4])
+@pytest.mark.parametrize("as_picture", [False, True])
+def test_a_result_outlives_the_callers_array(photo, channels, as_picture):
+    frame = np.dstack([photo, photo[..., 0] | 128])[..., :channels].copy()
+    arrays = [frame[..., :3].copy(), frame[..., 3].copy()] if as_picture and channels == 4 else [frame]
+    result = segmenter.segment(segmenter.Picture(*arrays) if as_picture else frame)
+    before = result.cut(3).colors
+    for array in arrays:
+        array[:] = 0
+    assert (result.cut(3).colors == before).all()
+
+
+def test_too_few_clusters_get_a_note():
+    with pytest.warns(segmenter.SegmenterWarning, match="only 2 of the 6 clusters"):
+        segmenter.segment(
+            stripes([(0, 0, 0), (255, 0, 0)], 30), style="poster", method="hmac", clusters=6, spatial_bandwidth=np.inf
+        )

@@ -1,0 +1,213 @@
+"""Seeded, odd input to every public function: it gives a sound answer or a SegmenterError, and nothing else.
+
+Kernels check no index, so the last test runs all the others again with numba's bounds checks on.
+"""
+
+import csv
+import dataclasses
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import segmenter
+from segmenter import modes
+from segmenter.settings.methods import METHODS
+from segmenter.settings.palette import PALETTE_FORMATS
+from tests.support.checks import check
+from tests.support.project import ROOT
+
+pytestmark = pytest.mark.filterwarnings("ignore::segmenter.SegmenterWarning")
+ROUNDS = int(os.environ.get("SEGMENTER_ROUNDS", 1))
+"""Raise this for a longer search."""
+SCALES = [1, 1, 1, 1, 1e-310, 5e-324, 1e-150, 1e-30, 1e30, 1e150, 1e300, 1.7e308]
+
+
+def seeds(count):
+    return [np.random.default_rng(seed) for seed in range(count * ROUNDS)]
+
+
+def pick(rng, choices):
+    return choices[rng.integers(len(choices))]
+
+
+def attempt(function, *arguments, **options):
+    try:
+        return function(*arguments, **options)
+    except segmenter.SegmenterError as error:
+        assert str(error).endswith((".", "?"))
+        return None
+
+
+def odd_image(rng):
+    shape = pick(rng, [1, 2, 3, 7, 20, 61]), pick(rng, [1, 2, 5, 8, 33, 70, 530])
+    block = pick(rng, [1, 2, 9])
+    image = rng.integers(0, pick(rng, [1, 2, 4, 256]), (*shape, 4))
+    image = (image * (255 // max(image.max(), 1))).astype(np.uint8).repeat(block, 0).repeat(block, 1)
+    image = image[: shape[0], : shape[1], : pick(rng, [1, 3, 3, 4])]
+    return pick(rng, [image, image[::-1, ::-1], np.asfortranarray(image), image / 255, image.astype(">u2") * 257])
+
+
+def odd_options(rng, method):
+    """Return some of a method's options, at or between their limits."""
+    options = {}
+    for option in METHODS[method].options:
+        if option.kind in (int, float):
+            high = min(option.high, 40)
+            choices = [option.low, high, option.kind(rng.uniform(option.low, high))]
+        else:
+            choices = option.words or [False, True]
+        if rng.random() < 0.4:
+            options[option.name] = pick(rng, choices)
+    return options
+
+
+def odd_points(rng, dimensions):
+    """Return points, their scale, and weights."""
+    count, scale = pick(rng, [1, 2, 3, 17, 60]), pick(rng, SCALES)
+    points = rng.uniform(pick(rng, [-1, 0.9]), 1, (count, dimensions)).round(pick(rng, [0, 1, 9])) * scale
+    weights = rng.random(count) ** pick(rng, [0, 1, 200]) * (rng.random(count) < pick(rng, [0.6, 1]))
+    return points, scale, pick(rng, [None, weights * pick(rng, SCALES)])
+
+
+@pytest.mark.parametrize("style", ["regions", "poster", "tones"])
+def test_segment_cut_and_save(style, tmp_path):
+    made = 0
+    for rng in seeds(24):
+        image, method = odd_image(rng), pick(rng, list(METHODS))
+        settings = odd_options(rng, method) | {
+            "segments": pick(rng, [None, 1, 3, 10**9]),
+            "spatial_bandwidth": pick(rng, [None, None, 0.001, 100, np.inf]),
+            "range_bandwidth": pick(rng, [None, None, 0.5, 1000, "auto"]),
+            "smooth": pick(rng, [0, 1, 3]),
+            "smooth_radius": pick(rng, [None, 2, 20]),
+            "stretch": pick(rng, [False, True]),
+        }
+        image = image[:9, :40] if method in ("exact", "hmac", "kmodes") else image
+        if result := attempt(segmenter.segment, image, style=style, method=method, **settings):
+            made += 1
+            for one in (result, result.cut(2)):
+                check(one, image.shape, islands=image.shape[2] == 4)
+            assert segmenter.save_result(result.cut(6), tmp_path, exports="all")
+    assert made > 15
+
+
+def test_edited_labels_are_saved_as_they_stand(tmp_path):
+    for rng in seeds(40):
+        result = attempt(segmenter.segment, odd_image(rng), style=pick(rng, ["regions", "poster"]), segments=4)
+        if not result:
+            continue
+        for _ in range(rng.integers(1, 4)):
+            part = rng.random(result.labels.shape) < pick(rng, [0.02, 0.5, 1])
+            result.labels[part] = pick(rng, [0, 1, 2, 255, 70_000, -1, 2**31 - 1, -(2**31)])
+        exports = "segmented,json,mean,mode,outlines,colors,tiff,npy,masks,cutouts,svg,csv"
+        segmenter.save_result(result, tmp_path, exports=exports)
+        rows = csv.DictReader((tmp_path / "image.csv").read_text().splitlines())
+        numbers, areas = np.unique(result.labels[result.labels != 0], return_counts=True)
+        assert [(int(row["label"]), int(row["area"])) for row in rows] == list(zip(numbers, areas, strict=True))
+        assert (np.load(tmp_path / "image.labels.npy") == result.labels).all()
+        check(result.cut(3), result.labels.shape, islands=True)
+
+
+def test_replaced_fields_are_saved_or_refused(photo, tmp_path):
+    result = segmenter.segment(photo[:30, :40], segments=4)
+    outcomes = set()
+    for name in ("labels", "areas", "mean_colors"):
+        array = getattr(result, name)
+        for odd in (array[:2], array.T, array[::-1], array * 1e12, array.astype(np.int64) << 40, array > 1, array[0]):
+            changed = dataclasses.replace(result, **{name: np.atleast_1d(odd)})
+            outcomes.add(attempt(segmenter.save_result, changed, tmp_path, exports="all") is None)
+    assert outcomes == {False, True}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_cluster(method):
+    made = 0
+    for rng in seeds(120):
+        points, scale, weights = odd_points(rng, pick(rng, [1, 2, 5, 6]))
+        shape = pick(rng, [(), (), points.shape[1], (len(points), 1) if method == "exact" else ()])
+        bandwidth = scale * rng.random(shape) ** pick(rng, [1, 1, 12]) * pick(rng, [1, 0.1, 1e-5])
+        options = odd_options(rng, method)
+        found = attempt(modes.cluster, points, bandwidth, method, weights, trajectories=3, **options)
+        if found:
+            made += 1
+            assert sorted(set(found.labels)) == list(range(len(found.modes)))
+            assert found.weights.sum() == pytest.approx(len(points) if weights is None else weights.sum())
+            assert all(np.isfinite(array).all() for array in (found.modes, *found.trajectories))
+            if found.hierarchy:
+                assert np.allclose(found.hierarchy.memberships.sum(axis=1), 1)
+                assert np.isfinite(found.hierarchy.separability).all()
+                assert found.hierarchy.ridgeline(0, len(found.modes) - 1)[1].max() == 1
+    assert made > 40
+
+
+def test_suggest_bandwidth():
+    made = 0
+    for rng in seeds(40):
+        points, scale, weights = odd_points(rng, pick(rng, [1, 2]))
+        bandwidths = pick(rng, [None, [scale / 10, scale / 2]])
+        if choice := attempt(modes.suggest_bandwidth, points, "discretized", weights, bandwidths=bandwidths):
+            made += 1
+            assert 0 < choice.bandwidth < np.inf
+            assert np.isfinite(choice.score).all()
+    assert made > 15
+
+
+def test_valleys():
+    made = 0
+    for rng in seeds(80):
+        values, scale, weights = odd_points(rng, 1)
+        count = pick(rng, [1, 2, 100])
+        if split := attempt(modes.split_at_valleys, values, count, weights):
+            made += 1
+            assert split.labels.max() <= len(split.antimodes) == len(split.modes) - 1 < count
+        assert 0 <= (attempt(modes.critical_bandwidth, values, count, weights) or 0) < np.inf
+        assert 0 <= (attempt(modes.mode_test, values, count, weights, resamples=2) or 0) <= 1
+        valleys = attempt(modes.antimodes, values, scale * pick(rng, [1e-200, 1e-3, 0.1, 1]), weights)
+        assert valleys is None or np.isfinite(valleys).all()
+    assert made > 30
+
+
+def test_mode_filter():
+    for rng in seeds(40):
+        labels = rng.integers(-2, 3, odd_image(rng).shape[:2]).astype(pick(rng, [bool, np.int8, np.uint64, ">i4"]))
+        filtered = segmenter.mode_filter(labels.T, pick(rng, [0, 1, 5]), radius=pick(rng, [1, 2, 20]))
+        assert filtered.shape == labels.T.shape
+        assert np.isin(filtered, labels).all()
+
+
+def test_palettes(tmp_path):
+    made = 0
+    for rng in seeds(60):
+        image = odd_image(rng)
+        options = {
+            "mask": pick(rng, [None, None, rng.random(image.shape[:2]) < 0.3]),
+            "rect": pick(rng, [None, None, None, (0, 0, 1, 1), (1, 1, 4, 2)]),
+        }
+        count, method = pick(rng, [None, 1, 5, 40]), pick(rng, ["auto", "auto", "hmac", "kmodes"])
+        skips = {"skip_white": rng.random() < 0.2, "skip_black": rng.random() < 0.2}
+        if palette := attempt(segmenter.extract_palette, image, count, method, **options, **skips):
+            made += 1
+            assert sum(swatch.share for swatch in palette) == pytest.approx(1)
+            assert palette.label_map(image, **options).max() <= len(palette) <= (count or 256)
+            assert palette.repaint(image).shape == image.shape[:2]
+            segmenter.save_palette(palette, tmp_path / f"a{pick(rng, list(PALETTE_FORMATS))}", image=image)
+    assert made > 30
+
+
+@pytest.mark.skipif("NUMBA_BOUNDSCHECK" in os.environ, reason="this is that run")
+def test_all_of_these_stay_within_bounds():
+    environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "1"}
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", __file__]
+    done = subprocess.run(command, env=environment, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.skipif("NUMBA_BOUNDSCHECK" not in os.environ, reason="only the run above has bounds checks on")
+def test_the_bounds_checks_work():
+    from segmenter.regions.pieces import relabel
+
+    with pytest.raises(IndexError):
+        relabel(np.int32([[5]]), np.arange(2))
