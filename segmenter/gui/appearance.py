@@ -7,6 +7,7 @@ from PyQt6.QtGui import QColor, QIcon, QPainter, QPainterPath, QPalette, QPixmap
 from PyQt6.QtWidgets import QApplication
 
 THEMES = {"system": "Follow the System", "light": "Light", "dark": "Dark"}
+_SCHEMES = {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}
 _COLORS = {
     "light": {"Window": "#f1f0ee", "Base": "#ffffff", "Button": "#f1f0ee", "Text": "#1e1d1b", "Faint": "#67645f"},
     "dark": {"Window": "#303134", "Base": "#222325", "Button": "#43454a", "Text": "#e9e9ea", "Faint": "#a4a6ab"},
@@ -31,7 +32,8 @@ def app_icon() -> QIcon:
 def apply_theme(name: str) -> None:
     """With "system", Qt takes the desktop's colours and follows when those change."""
     hints: Any = QApplication.styleHints()
-    hints.setColorScheme({"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}.get(name, Qt.ColorScheme.Unknown))
+    if hasattr(hints, "setColorScheme"):  # From Qt 6.8.
+        hints.setColorScheme(_SCHEMES.get(name, Qt.ColorScheme.Unknown))
     palette = QPalette()
     if name in _COLORS:  # Not every desktop acts on the colour scheme.
         colors, role = {key: QColor(value) for key, value in _COLORS[name].items()}, QPalette.ColorRole
