@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from segmenter.export.results import save_result
     from segmenter.imaging.picture import Picture
     from segmenter.imaging.reading import load_image
-    from segmenter.palette.extraction import extract_palette
+    from segmenter.palette.extraction import common_palette, extract_palette
     from segmenter.palette.reading import load_palette
     from segmenter.palette.swatches import Palette, Swatch
     from segmenter.pipeline import segment
@@ -32,6 +32,7 @@ __all__ = [
     "SegmenterError",
     "SegmenterWarning",
     "Swatch",
+    "common_palette",
     "extract_palette",
     "load_image",
     "load_palette",
@@ -50,6 +51,7 @@ _HOMES = {
     "Picture": "imaging.picture",
     "Segmentation": "result",
     "Swatch": "palette.swatches",
+    "common_palette": "palette.extraction",
     "extract_palette": "palette.extraction",
     "load_image": "imaging.reading",
     "load_palette": "palette.reading",

@@ -187,8 +187,15 @@ def test_palettes(tmp_path):
             "rect": pick(rng, [None, None, None, (0, 0, 1, 1), (1, 1, 4, 2)]),
         }
         count, method = pick(rng, [None, 1, 5, 40]), pick(rng, ["auto", "auto", "hmac", "kmodes"])
-        skips = {"skip_white": rng.random() < 0.2, "skip_black": rng.random() < 0.2}
-        if palette := attempt(segmenter.extract_palette, image, count, method, **options, **skips):
+        steering = {"skip_white": rng.random() < 0.2, "skip_black": rng.random() < 0.2}
+        steering |= {
+            "trim": rng.random() < 0.5,
+            "keep": pick(rng, [(), (), "#000"]),
+            "drop": pick(rng, [(), (), "#fff"]),
+        }
+        common = attempt(segmenter.common_palette, [image, odd_image(rng)], count, method, **steering)
+        assert not common or sum(swatch.share for swatch in common) == pytest.approx(1)
+        if palette := attempt(segmenter.extract_palette, image, count, method, **options, **steering):
             made += 1
             assert sum(swatch.share for swatch in palette) == pytest.approx(1)
             assert palette.label_map(image, **options).max() <= len(palette) <= (count or 256)

@@ -3,9 +3,11 @@
 import functools
 import importlib.util
 import os
+import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -16,6 +18,8 @@ import numpy as np
 from PIL import Image
 
 ROOT = Path(__file__).resolve().parents[2]
+RELEASE = "62bec46"
+"""The commit of the last release."""
 
 
 def data() -> Path:
@@ -68,6 +72,19 @@ def python(*arguments: object, **environment: str) -> str:
     """Run a new interpreter to its end, and return what it printed."""
     command = [sys.executable, *map(str, arguments)]
     return subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, check=True).stdout
+
+
+def seconds_now_and_released(setup: str, rounds: int = 3) -> tuple[float, float]:
+    """Time the function `work` that some code defines, warm, in turns on this checkout and on the release's code."""
+    timing = f"{setup}\nimport timeit; work(); print(sorted(timeit.repeat(work, number=1, repeat=5))[2])"
+    with tempfile.TemporaryDirectory() as released:
+        archive = Path(released, "release.zip")
+        subprocess.run(["git", "archive", "-o", archive, RELEASE, "segmenter"], cwd=ROOT, check=True)
+        shutil.unpack_archive(archive, released)
+        places = {"PYTHONPATH": str(ROOT)}, {"PYTHONPATH": released}
+        times = [[float(python("-P", "-c", timing, **place)) for place in places] for _ in range(rounds)]
+    now, then = np.median(times, axis=0)
+    return now, then
 
 
 def measured_command(*arguments: object, **environment: str) -> tuple[float, float]:

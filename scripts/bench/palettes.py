@@ -1,21 +1,24 @@
 """Palettes beside Color Thief, Pylette and k-means in CIELAB."""
 
+import csv
 import io
 import warnings
 
-import cv2
 import numpy as np
 from colorthief import ColorThief
 from PIL import Image
 from pylette import extract_colors
+from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 
 import segmenter
-from bench.common import data, scorer, seconds, show, show_speedup
+from bench.common import data, scorer, seconds, seconds_now_and_released, show, show_speedup
 from segmenter.imaging.color import to_lab, to_rgb
 
 SEEDS = range(100)
+UNTUNED = np.s_[1::2]
+"""The paintings, and the colour names, that no constant was chosen on."""
 
 
 def sampled_lab(rgb: np.ndarray) -> np.ndarray:
@@ -45,41 +48,54 @@ def misfit(rgb: np.ndarray, swatches: list) -> float:
     return cdist(sampled_lab(rgb), to_lab(np.array(swatches))).min(axis=1).mean()
 
 
-def run() -> None:
-    warnings.simplefilter("ignore")
-    paintings = {path.stem: segmenter.load_image(path).rgb for path in sorted((data() / "paintings").glob("*.jpg"))}
-    best = [misfit(rgb, k_means(rgb, 8)) for rgb in paintings.values()]
+def quality() -> None:
+    paintings = [segmenter.load_image(path).rgb for path in sorted((data() / "paintings").glob("*.jpg"))]
+    best = np.array([misfit(rgb, k_means(rgb, 8)) for rgb in paintings])
     peers = {"k-means": k_means, "Color Thief": color_thief, "Pylette": pylette}
     for name, extract in ({method: ours(method) for method in ("auto", "hmac", "kmodes")} | peers).items():
-        figures = (
-            *scorer("pigments").score(extract, SEEDS),
-            np.mean([misfit(rgb, extract(rgb, 8)) for rgb in paintings.values()] / np.array(best)),
-        )
-        for what, figure, target in zip(
-            ("pigments", "accents", "fit against k-means"), figures, (">= 0.95", ">= 0.88", "<= 1.12"), strict=True
-        ):
-            show(f"{name}: {what}", round(figure, 3), target if name == "auto" else "")
-    show(
-        "Impression, Sunrise: highest a*",
-        round(to_lab(ours("auto")(paintings["monet-impression-sunrise"], 8))[:, 1].max()),
-        ">= 25",
-    )
-    gaps = []
-    for rgb in paintings.values():
-        half = cv2.resize(rgb, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
-        gaps.append(cdist(*(to_lab(ours("auto")(one, 8)) for one in (rgb, half))).min(axis=1).mean())
-    show("half size: mean CIELAB distance to the nearest swatch", round(np.mean(gaps), 1), "", f"worst {max(gaps):.1f}")
+        pigments, accents = scorer("pigments").score(extract, SEEDS)
+        fits = np.array([misfit(rgb, extract(rgb, 8)) for rgb in paintings]) / best
+        targets = (">= 0.975", ">= 0.92", "<= 1.08") if name == "auto" else ("", "", "")
+        show(f"{name}: pigments", round(pigments, 3), targets[0])
+        show(f"{name}: accents", round(accents, 3), targets[1])
+        show(f"{name}: fit against k-means", round(fits.mean(), 3), targets[2], f"untuned {fits[UNTUNED].mean():.3f}")
+    sunrise = segmenter.extract_palette(data() / "paintings" / "monet-impression-sunrise.jpg")
+    show("Impression, Sunrise: highest a*", round(max(swatch.lab[1] for swatch in sunrise)), ">= 25")
+
+
+def steadiness() -> None:
+    """As the scorer's `drift_score`, keeping the paintings and the kinds of copy apart."""
+    artwork = scorer("artwork")
+    means, swaps = np.empty((2, len(list((data() / "paintings").glob("*.jpg"))), 2, 5))
+    for painting, rgb in enumerate(artwork.paintings(1600, data())):
+        for turn, count in enumerate((5, artwork.COLORS)):
+            first, *others = (to_lab(ours("auto")(one, count)) for one in (rgb, *artwork.copies(rgb)))
+            moves = np.array([gaps[linear_sum_assignment(gaps)] for gaps in (cdist(first, one) for one in others)])
+            means[painting, turn], swaps[painting, turn] = moves.mean(axis=1), moves.max(axis=1) > artwork.SWAP
+    show("mean move of a swatch", round(means.mean(), 2), "<= 1", f"untuned {means[UNTUNED].mean():.2f}")
+    show("copies with a swap", round(swaps.mean(), 3), "<= 0.06", f"untuned {swaps[UNTUNED].mean():.3f}")
+    show("largest move in a mirrored or turned copy", means[..., :2].max(), "<= 0")
+
+
+def titles() -> None:
+    rows = list(csv.DictReader((data() / "tables" / "xkcd-colour-names.csv").read_text("utf-8").splitlines()))
+    swatches = (segmenter.Swatch(tuple(bytes.fromhex(row["hex"][1:])), 0) for row in rows)
+    held = np.array([row["name"].split()[-1] in one.title.split() for row, one in zip(rows, swatches, strict=True)])
+    show("titles that hold people's basic word", round(held.mean(), 3), ">= 0.8", f"untuned {held[UNTUNED].mean():.3f}")
+
+
+def speed() -> None:
+    for name in ("bruegel-the-harvesters", "monet-impression-sunrise"):
+        path = str(data() / "paintings" / f"{name}.jpg")
+        timing = f"import segmenter; work = lambda: segmenter.extract_palette({path!r})"
+        show_speedup(f"{name}, against the release", *seconds_now_and_released(timing), ">= 1")
     path = str(data() / "paintings" / "bruegel-the-harvesters.jpg")
     time = seconds(lambda: segmenter.extract_palette(path), 7)
-    show_speedup(
-        "Harvesters from its file, against Color Thief",
-        time,
-        seconds(lambda: ColorThief(path).get_palette(8), 3),
-        ">= 8",
-    )
-    show_speedup(
-        "Harvesters from its file, against Pylette",
-        time,
-        seconds(lambda: extract_colors(path, palette_size=8), 7),
-        ">= 1",
-    )
+    show_speedup("Harvesters, against Color Thief", time, seconds(lambda: ColorThief(path).get_palette(8), 3), ">= 8")
+    show_speedup("Harvesters, against Pylette", time, seconds(lambda: extract_colors(path, palette_size=8), 7), ">= 1")
+
+
+def run() -> None:
+    warnings.simplefilter("ignore")
+    for part in (quality, steadiness, titles, speed):
+        part()

@@ -8,16 +8,19 @@ import typer
 from segmenter.batch.running import JOBS, run_batch
 from segmenter.cli.flags import (
     SEGMENT_OPTIONS,
+    Drop,
     Exports,
+    Keep,
     OutputFolder,
     SettingsFile,
+    Use,
     exports_with,
     given,
     segment_settings,
     with_flags,
 )
 from segmenter.cli.terminal import progress_bar, say
-from segmenter.settings.palette import COLORS, SKIP_BLACK, SKIP_WHITE
+from segmenter.settings.palette import COLORS, SKIP_BLACK, SKIP_WHITE, TRIM
 
 EXAMPLES = """\b
 Examples:
@@ -26,7 +29,7 @@ Examples:
   segmenter batch /shared/scans -o /shared/out --scheduler tcp://head:8786
 
 Stop it at any time. The same command then resumes."""
-_OWN = (JOBS, SKIP_WHITE, SKIP_BLACK)
+_OWN = (JOBS, SKIP_WHITE, SKIP_BLACK, TRIM)
 
 
 @with_flags((*_OWN, *SEGMENT_OPTIONS))
@@ -38,6 +41,9 @@ def command(
     ] = False,
     palette: Annotated[str | None, typer.Option(metavar="N", help="Also find a palette of N colours, or auto.")] = None,
     palette_format: Annotated[str, typer.Option(metavar="NAMES", help="Its files, such as json,ase,png.")] = "json",
+    keep: Keep = None,
+    drop: Drop = None,
+    use: Use = None,
     no_segment: Annotated[bool, typer.Option("--no-segment", help="Find only palettes.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Redo what is already done.")] = False,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
@@ -55,6 +61,9 @@ def command(
             exports=() if no_segment else exports_with(export),
             palette=None if palette is None else COLORS.parse(palette) or "auto",
             palette_formats=palette_format,
+            keep=keep or (),
+            drop=drop or (),
+            use=use,
             force=force,
             scheduler=scheduler,
             max_megapixels=limit,

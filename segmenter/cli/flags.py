@@ -24,6 +24,17 @@ Exports = Annotated[
     list[str] | None,
     typer.Option("--export", "-e", metavar="NAMES", help=f"More files to write, with commas between, or all. {_MORE}."),
 ]
+Keep = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="COLOUR",
+        help='Lock a colour like "#d67360" or "#d67360=Name", or all of a palette file. May be repeated.',
+    ),
+]
+Drop = Annotated[
+    list[str] | None, typer.Option(metavar="COLOUR", help="Choose no colour near this one. May be repeated.")
+]
+Use = Annotated[Path | None, typer.Option(metavar="FILE", help="Take a palette file as it is, and measure its shares.")]
 
 
 def _default_text(option: Option, owners: list[str]) -> str:

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from segmenter.cli.flags import given, with_flags
-from segmenter.cli.terminal import progress_bar, say
+from segmenter.cli.flags import Drop, Keep, Use, given, with_flags
+from segmenter.cli.terminal import printable, progress_bar, say
 from segmenter.errors import SegmenterError, SettingError
 from segmenter.settings.palette import (
     COLORS,
+    NOTATION,
     PALETTE_FORMATS,
     PALETTE_OPTIONS,
     USUAL_COLORS,
@@ -33,19 +34,46 @@ Examples:
   segmenter palette painting.jpg
   segmenter palette painting.jpg -n 12 --sort hue -o painting.ase -o card.png
   segmenter palette logo.png -n auto --skip-white --json
-  segmenter palette framed.jpg --rect 120,80,1600,1200 --labels where.png
-  segmenter palette photo.jpg --use brand.gpl --repaint photo-in-brand.png"""
+  segmenter palette framed.jpg --trim --keep "#d67360=Terracotta" --drop "#101010" --as oklch
+  segmenter palette photo.jpg --use brand.gpl --repaint photo-in-brand.png
+  segmenter palette series/*.jpg -o series.png"""
 _FLAGS = (*PALETTE_OPTIONS[1:], STRETCH, MAX_MEGAPIXELS)
+_RECT = "LEFT,TOP,WIDTH,HEIGHT"
+_SHARE_WIDTH = 7
 
 
-def _rectangle(text: str) -> tuple[int, int, int, int]:
+def _numbers(flag: str, text: str, shape: str, count: int | None = None) -> tuple[Any, ...]:
     try:
-        left, top, width, height = map(int, text.split(","))
+        numbers = tuple(map(int, text.split(",")))
     except ValueError:
-        raise SettingError(
-            f"--rect must be LEFT,TOP,WIDTH,HEIGHT in pixels, like 10,20,300,200, not {text!r}."
-        ) from None
-    return left, top, width, height
+        numbers = ()
+    if not numbers or len(numbers) != (count or len(numbers)):
+        raise SettingError(f"{flag} must be {shape} in whole numbers, not {text!r}.")
+    return numbers
+
+
+def _place(flag: str, number: object, palette: "Palette") -> int:
+    if str(number).strip() not in map(str, range(1, len(palette) + 1)):
+        raise SettingError(f"{flag} names the swatch {number!r}. Give a number from 1 to {len(palette)}.")
+    return int(str(number)) - 1
+
+
+def _changes(flag: str, texts: list[str] | None, palette: "Palette") -> Iterator[tuple[int, str]]:
+    for text in texts or []:
+        number, equals, value = text.partition("=")
+        if not equals:
+            raise SettingError(f"{flag} needs a swatch's number, then = and its new value, not {text!r}.")
+        yield _place(flag, number, palette), value
+
+
+def _edited(palette: "Palette", rename: list[str] | None, edit: list[str] | None, order: str | None) -> "Palette":
+    """All numbers are those of the palette as it was found."""
+    for place, title in _changes("--rename", rename, palette):
+        palette = palette.edited(place, title=title)
+    for place, color in _changes("--edit", edit, palette):
+        palette = palette.edited(place, color=color)
+    first = [_place("--order", number, palette) for number in _numbers("--order", order, "N,N,...")] if order else []
+    return palette.reordered(dict.fromkeys([*first, *range(len(palette))]))
 
 
 def _read_mask(path: Path, picture: "Picture", limit: float) -> "np.ndarray":
@@ -60,31 +88,63 @@ def _read_mask(path: Path, picture: "Picture", limit: float) -> "np.ndarray":
     return mask.rgb.max(axis=2) > mask.rgb.max() // 2
 
 
-def _table(palette: "Palette") -> Iterator[str]:
+def _block(rgb: tuple[int, ...]) -> str:
     colored = sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return "[\x1b[48;2;{};{};{}m      \x1b[0m]  ".format(*rgb) if colored else ""
+
+
+def _table(palette: "Palette", images: list[Path]) -> Iterator[str]:
     for swatch in palette:
-        block = "\x1b[48;2;{};{};{}m        \x1b[0m  ".format(*swatch.rgb) if colored else ""
-        yield f"{block}{swatch.hex}  {percent(swatch.share):>6}  {swatch.name}"
+        yield f"{_block(swatch.rgb)}{swatch.hex}  {percent(swatch.share):>6}  {swatch.title}"
+    if palette.image_shares:
+        yield "\n" + "  ".join(swatch.hex for swatch in palette)
+    for path, shares in zip(images, palette.image_shares, strict=False):
+        yield "  ".join([*(percent(share).rjust(_SHARE_WIDTH) for share in shares), printable(str(path))])
+
+
+def _check_usage(images: list[Path], outputs: list[Path], pictures: list[Path | None], **of_one: object) -> None:
+    for path in outputs:
+        palette_suffix(path)
+    for path in filter(None, pictures):
+        if path.suffix.lower() != ".png":
+            raise SettingError(f"{path} would be a PNG file. End its name with .png.")
+    for name, value in of_one.items():
+        if value and len(images) > 1:
+            raise SettingError(f"--{name} is for one image, and there are {len(images)}. Leave it out, or give one.")
 
 
 @with_flags(_FLAGS)
 def command(
-    image: Annotated[Path, typer.Argument(metavar="IMAGE", help="The image file.", readable=False)],
+    image: Annotated[
+        list[Path], typer.Argument(metavar="IMAGE...", help="An image file, or a series of them.", readable=False)
+    ],
     colors: Annotated[str, typer.Option("--colors", "-n", metavar="N", help=COLORS.help)] = str(USUAL_COLORS),
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    notation: Annotated[
+        str | None,
+        typer.Option("--as", metavar="NAME", help=f"Print only the colours, as {', '.join(NOTATION.words)}."),
+    ] = None,
     output: Annotated[
         list[Path] | None,
         typer.Option("--output", "-o", metavar="FILE", help=f"Save as {' '.join(PALETTE_FORMATS)}. May be repeated."),
     ] = None,
-    rect: Annotated[
-        str | None, typer.Option(metavar="LEFT,TOP,WIDTH,HEIGHT", help="Count only this rectangle.")
+    keep: Keep = None,
+    drop: Drop = None,
+    pick: Annotated[
+        list[str] | None, typer.Option(metavar="X,Y", help="Keep the colour of this pixel. May be repeated.")
     ] = None,
+    rename: Annotated[
+        list[str] | None, typer.Option(metavar="N=NAME", help="Name swatch N, from 1. May be repeated.")
+    ] = None,
+    edit: Annotated[
+        list[str] | None, typer.Option(metavar="N=COLOUR", help="Change the colour of swatch N. May be repeated.")
+    ] = None,
+    order: Annotated[str | None, typer.Option(metavar="N,N,...", help="Put these swatches first.")] = None,
+    rect: Annotated[str | None, typer.Option(metavar=_RECT, help="Count only this rectangle.")] = None,
     mask: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Count only where this image is white, or opaque.")
     ] = None,
-    use: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Take all the colours of a .gpl, .ase, .json or hex list.")
-    ] = None,
+    use: Use = None,
     repaint: Annotated[
         Path | None, typer.Option(metavar="FILE.png", help="Save the image in the palette's colours.")
     ] = None,
@@ -93,37 +153,53 @@ def command(
     ] = None,
     **flags: Any,
 ) -> None:
-    """Find the colours that an image was made with."""
-    values = given(_FLAGS, flags)
-    settings, box = make_palette_settings(values | {"colors": COLORS.parse(colors)}), _rectangle(rect) if rect else None
-    limit = values.get("max_megapixels", MAX_MEGAPIXELS.default)
-    for path in output or []:
-        palette_suffix(path)
-    for path in filter(None, (repaint, labels)):
-        if path.suffix.lower() != ".png":
-            raise SettingError(f"{path} would be a PNG file. End its name with .png.")
+    """Find the colours that an image, or a series of images, was made with."""
+    values = given(_FLAGS, flags) | {"colors": COLORS.parse(colors)}
+    reading = {option.name: values.get(option.name, option.default) for option in (STRETCH, MAX_MEGAPIXELS)}
+    box = _numbers("--rect", rect, _RECT, 4) if rect else None
+    points = [_numbers("--pick", point, "X,Y", 2) for point in pick or []]
+    outputs = output or []
+    NOTATION.check(notation)
+    _check_usage(image, outputs, [repaint, labels], rect=rect, mask=mask, pick=pick, repaint=repaint, labels=labels)
+    from segmenter.export.card import MOST_IN_A_SERIES, WIDTH
     from segmenter.export.files import write_files
     from segmenter.export.palettes import encode_palette, format_notes
     from segmenter.export.pictures import png, with_alpha
+    from segmenter.imaging.pyramid import scaled_shape, shrink
     from segmenter.imaging.reading import read_picture
-    from segmenter.palette.extraction import find_palette, measured_on
-    from segmenter.palette.reading import load_palette
+    from segmenter.palette.extraction import find_common_palette, find_palette
+    from segmenter.palette.steering import Given, picked
 
-    picture = read_picture(image, stretch=values.get("stretch", False), max_megapixels=limit)
-    inside = _read_mask(mask, picture, limit) if mask else None
+    brought = Given()
+    values |= {"keep": brought.colors(keep), "drop": brought.colors(drop), "use": brought.colors(use)}
+    pictures: list[Picture] = []
+    inside = None
+
+    def series() -> Iterator["Picture"]:
+        for path in image:
+            yield (picture := read_picture(path, **reading))
+            if len(pictures) < MOST_IN_A_SERIES:
+                pictures.append(shrink(picture, scaled_shape(picture.shape, WIDTH / 2 / max(picture.shape))))
+
     with progress_bar():
-        if use:
-            palette = measured_on(load_palette(use), picture, settings, inside, box)
+        if len(image) > 1:
+            palette = find_common_palette(series(), len(image), make_palette_settings(values), brought)
         else:
-            palette = find_palette(picture, settings, inside, box)
-    files = [(path, encode_palette(palette, path, picture)) for path in output or []]
+            pictures.append(read_picture(image[0], **reading))
+            inside = _read_mask(mask, pictures[0], reading["max_megapixels"]) if mask else None
+            values["keep"] += picked(pictures[0], points)
+            palette = find_palette(pictures[0], make_palette_settings(values), inside, box, brought)
+    palette = _edited(palette, rename, edit, order)
+
+    files = [(path, encode_palette(palette, path, pictures)) for path in outputs]
     if repaint:
-        files.append((repaint, png(with_alpha(palette.repaint(picture).rgb, picture.alpha))))
+        files.append((repaint, png(with_alpha(palette.repaint(pictures[0]).rgb, pictures[0].alpha))))
     if labels:
-        files.append((labels, png(palette.label_map(picture, mask=inside, rect=box).astype("uint16"))))
-    write_files(files, [image, mask, use])
-    for note in (*palette.notes, *(note for path in output or [] for note in format_notes(palette, path))):
+        files.append((labels, png(palette.label_map(pictures[0], mask=inside, rect=box).astype("uint16"))))
+    write_files(files, [*image, mask, *brought.sources])
+    for note in (*palette.notes, *(note for path in outputs for note in format_notes(palette, path))):
         say(f"Note: {note}")
-    print(
-        encode_palette(palette, Path("palette.json"), None).decode().rstrip() if as_json else "\n".join(_table(palette))
-    )
+    if as_json:
+        print(encode_palette(palette, Path("palette.json")).decode().rstrip())
+    else:
+        print(*((swatch.text(notation) for swatch in palette) if notation else _table(palette, image)), sep="\n")

@@ -17,9 +17,13 @@ PATIENCE = 0.7
 """Seconds of work after which a progress bar appears."""
 
 
+def printable(text: str) -> str:
+    """A file's name could hold line breaks or a terminal's escape codes, so those are spelt out."""
+    return "".join(one if one.isprintable() else ascii(one)[1:-1] for one in text)
+
+
 def say(message: str) -> None:
-    """Print one line. A file's name could hold line breaks or a terminal's escape codes, so those are spelt out."""
-    print("".join(one if one.isprintable() else ascii(one)[1:-1] for one in message), file=sys.stderr, flush=True)
+    print(printable(message), file=sys.stderr, flush=True)
 
 
 class _Notices(logging.Handler):

@@ -1,44 +1,127 @@
 """A card of the artwork over its palette."""
 
+import contextlib
+import functools
+import itertools
+import math
+from collections.abc import Sequence
+
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from segmenter.export.palette_formats import HAIRLINE, is_light
 from segmenter.export.pictures import with_alpha
 from segmenter.imaging.picture import Picture
-from segmenter.palette.swatches import Palette, colors_of
+from segmenter.palette.swatches import Palette, Swatch, colors_of
 from segmenter.settings.palette import percent
 
 WIDTH, MARGIN, GAP = 1600, 72, 16
+INNER = WIDTH - 2 * MARGIN
 TALLEST_ARTWORK = 1300
-BAR, CAPTION = 20, 76
-PAPER, INK, FAINT_INK, HAIRLINE = "#f7f5f1", "#22201d", "#77726a", "#dcd8d0"
+BAR, SERIES_BAR = 20, 12
+TALL_TILE, SHORT_TILE, CAPTION = 150, 96, 100
+MOST_COLUMNS = 9
+MOST_IN_A_SERIES, SERIES_COLUMNS = 12, 4
+"""The card of a series shows so many of its pictures, in at most so many columns."""
+HEX_SIZE, TITLE_SIZE, LINE = 22, 16, 20
+PAPER, INK, FAINT_INK = "#f7f5f1", "#22201d", "#6b665e"
+WIDE_FONTS = ("DejaVuSans.ttf", "NotoSans-Regular.ttf", "Arial Unicode.ttf", "segoeui.ttf", "arial.ttf")
+"""Pillow's own font has no accents and no other scripts, so names that need those get the first of these."""
+Font = ImageFont.FreeTypeFont | ImageFont.ImageFont
 
 
-def card(palette: Palette, picture: Picture | None) -> np.ndarray:
-    """Return RGB: the artwork, a bar divided by share, and a captioned tile for each swatch."""
-    inner = WIDTH - 2 * MARGIN
-    rows = -(-len(colors_of(palette)) // 10)
-    columns = -(-len(palette) // rows)
-    pitch, tile = (inner + GAP) / columns, 150 if rows == 1 else 96
-    artwork = None
-    if picture is not None:
-        scale = min(inner / picture.shape[1], TALLEST_ARTWORK / picture.shape[0])
-        size = max(1, round(picture.shape[1] * scale)), max(1, round(picture.shape[0] * scale))
-        artwork = Image.fromarray(with_alpha(picture.rgb, picture.alpha)).resize(
-            size, Image.Resampling.LANCZOS, reducing_gap=3
+@functools.cache
+def _font(size: int, wide: bool = False) -> Font:
+    for name in WIDE_FONTS if wide else ():
+        with contextlib.suppress(OSError):
+            return ImageFont.truetype(name, size - 1)
+    return ImageFont.load_default(size)
+
+
+def _fitted(picture: Picture, width: float, height: float) -> Image.Image:
+    scale = min(width / picture.shape[1], height / picture.shape[0])
+    size = max(1, round(picture.shape[1] * scale)), max(1, round(picture.shape[0] * scale))
+    resampling = Image.Resampling.NEAREST if scale >= 4 else Image.Resampling.LANCZOS  # Pixel art stays square.
+    return Image.fromarray(with_alpha(picture.rgb, picture.alpha)).resize(size, resampling, reducing_gap=3)
+
+
+def _paste(page: Image.Image, artwork: Image.Image, left: int, top: int) -> None:
+    page.paste(artwork, (left, top), artwork if artwork.mode == "RGBA" else None)
+
+
+def _draw_bar(page: Image.Image, palette: Palette, shares: Sequence[float], box: tuple[int, int, int, int]) -> None:
+    left, top, width, height = box
+    draw = ImageDraw.Draw(page)
+    edges = np.rint(left + width * np.cumsum([0, *shares])).tolist()
+    for swatch, (start, end) in zip(palette, itertools.pairwise(edges), strict=True):
+        if end > start:
+            draw.rectangle((start, top, end - 1, top + height), swatch.hex, HAIRLINE if is_light(swatch) else None)
+
+
+def _artwork(picture: Picture) -> Image.Image:
+    artwork = _fitted(picture, INNER, TALLEST_ARTWORK)
+    head = Image.new("RGB", (INNER, artwork.height + 2 * GAP), PAPER)
+    _paste(head, artwork, (INNER - artwork.width) // 2, 0)
+    return head
+
+
+def _series(palette: Palette, pictures: Sequence[Picture]) -> Image.Image:
+    """Stand each picture on a bar of its own shares."""
+    rows = math.ceil(len(pictures) / SERIES_COLUMNS)
+    columns = math.ceil(len(pictures) / rows)
+    pitch = (INNER + 2 * GAP) // columns
+    width = pitch - 2 * GAP
+    artworks = [_fitted(picture, width, width) for picture in pictures]
+    tallest = max(artwork.height for artwork in artworks)
+    row_pitch = tallest + SERIES_BAR + 3 * GAP
+    head = Image.new("RGB", (INNER, rows * row_pitch), PAPER)
+    for place, (artwork, shares) in enumerate(zip(artworks, palette.image_shares, strict=False)):
+        left = place % columns * pitch + (width - artwork.width) // 2
+        bottom = place // columns * row_pitch + tallest
+        _paste(head, artwork, left, bottom - artwork.height)
+        _draw_bar(head, palette, shares, (left, bottom + GAP // 2, artwork.width, SERIES_BAR))
+    return head
+
+
+def _two_lines(title: str, font: Font, width: float) -> list[str]:
+    lines = [""]
+    for word in title.split():
+        if lines[-1] and len(lines) < 2 and font.getlength(f"{lines[-1]} {word}") > width:
+            lines.append("")
+        lines[-1] = f"{lines[-1]} {word}".strip()
+    for place in range(len(lines)):
+        while font.getlength(lines[place]) > width:
+            lines[place] = lines[place].removesuffix("...")[: min(len(lines[place]) - 4, int(width) // 4)] + "..."
+    return lines
+
+
+def _draw_tile(page: Image.Image, swatch: Swatch, box: tuple[int, int, int, int]) -> None:
+    left, top, width, height = box
+    draw, bottom = ImageDraw.Draw(page), top + height
+    draw.rectangle((left, top, left + width, bottom), swatch.hex, HAIRLINE if is_light(swatch) else None)
+    baseline = bottom + HEX_SIZE + GAP // 2
+    draw.text((left, baseline), swatch.hex, INK, _font(HEX_SIZE), anchor="ls")
+    draw.text((left + width, baseline), percent(swatch.share), FAINT_INK, _font(TITLE_SIZE), anchor="rs")
+    font = _font(TITLE_SIZE, wide=not swatch.title.isascii())
+    for place, line in enumerate(_two_lines(swatch.title, font, width), 1):
+        draw.text((left, baseline + 4 + place * LINE), line, FAINT_INK, font, anchor="ls")
+
+
+def card(palette: Palette, pictures: Sequence[Picture]) -> np.ndarray:
+    """Return RGB: the artwork or the series, a bar divided by share, and a captioned tile for each swatch."""
+    rows = math.ceil(len(colors_of(palette)) / MOST_COLUMNS)
+    columns = math.ceil(len(palette) / rows)
+    pitch, tile = (INNER + GAP) / columns, TALL_TILE if rows == 1 else SHORT_TILE
+    head = _series(palette, pictures) if len(pictures) > 1 else _artwork(pictures[0]) if pictures else None
+    top = MARGIN + (head.height if head else 0)
+    first_row = top + BAR + 2 * GAP
+    page = Image.new("RGB", (WIDTH, first_row + rows * (tile + CAPTION) + MARGIN - 2 * GAP), PAPER)
+    if head:
+        page.paste(head, (MARGIN, MARGIN))
+    _draw_bar(page, palette, [swatch.share for swatch in palette], (MARGIN, top, INNER, BAR))
+    for place, swatch in enumerate(palette):
+        row, column = divmod(place, columns)
+        _draw_tile(
+            page, swatch, (round(MARGIN + column * pitch), first_row + row * (tile + CAPTION), round(pitch) - GAP, tile)
         )
-    top = MARGIN + (artwork.height + 2 * GAP if artwork else 0)
-    page = Image.new("RGB", (WIDTH, top + BAR + 2 * GAP + rows * (tile + CAPTION) + MARGIN - GAP), PAPER)
-    if artwork:
-        page.paste(artwork, ((WIDTH - artwork.width) // 2, MARGIN), artwork if artwork.mode == "RGBA" else None)
-    draw, large, small = ImageDraw.Draw(page), ImageFont.load_default(23), ImageFont.load_default(15)
-    edges = MARGIN + inner * np.cumsum([0] + [swatch.share for swatch in palette])
-    for i, swatch in enumerate(palette):
-        if swatch.share:
-            draw.rectangle((round(edges[i]), top, round(edges[i + 1]), top + BAR), swatch.hex)
-        x, y = round(MARGIN + i % columns * pitch), top + BAR + 2 * GAP + i // columns * (tile + CAPTION)
-        draw.rectangle((x, y, x + round(pitch) - GAP, y + tile), swatch.hex, HAIRLINE if swatch.lab[0] > 90 else None)
-        draw.text((x, y + tile + 10), swatch.hex, INK, large)
-        draw.text((x, y + tile + 40), swatch.name, FAINT_INK, small)
-        draw.text((x + pitch - GAP, y + tile + 32), percent(swatch.share), FAINT_INK, small, anchor="rs")
     return np.array(page)

@@ -13,7 +13,7 @@ from segmenter.errors import SegmenterError
 _HEAD_BYTES = 4096
 _FORMS = {
     # No chunk before the pixels, and zlib's mark for its fastest level. Editors and Pillow do neither.
-    ".png": [rb"\x89PNG\r\n\x1a\n....IHDR.{17}....IDAT.[\x00-\x3f]"],
+    ".png": [rb"\x89PNG\r\n\x1a\n....IHDR.{17}....(IDAT.[\x00-\x3f]|tEXtSegmenter )"],
     ".json": [rb'\{\s+"format_version": \d+,\s+("settings": \{[^}]*\},\s+"image": |"colors": \[\s+\{"hex")'],
     ".csv": [
         rb"label,area,share,color,centroid_x,centroid_y,left,top,width,height",
@@ -24,18 +24,20 @@ _FORMS = {
         rb'<svg [^>]*font-size="15">\n<title>[^<]*\.palette</title>',
     ],
     ".html": [
-        rb'<!doctype html>\n<html lang="en"><meta charset="utf-8">.*<a href="(\.\./)?summary\.csv">summary\.csv<'
+        rb'<!doctype html>\n<html lang="en"><meta charset="utf-8">.*<a href="(\.\./)?summary\.csv">summary\.csv<',
+        rb'<!doctype html>\n[^\n]*\n<meta name="generator" content="Segmenter">',
     ],
+    ".js": [rb"// Segmenter: "],
     ".tiff": [rb"II\*\0.*tifffile\.py\0"],
     ".npy": [rb"\x93NUMPY\x01\0..\{'descr': '<i4', 'fortran_order': False, 'shape': \(\d+, \d+\)"],
     ".ase": [rb"ASEF.{8}\xc0\x01.*\0\.\0p\0a\0l\0e\0t\0t\0e\0\0"],
-    ".aco": [rb"\0\x01.*\0\x02.*\0 \0#(\0[0-9a-f]){6}\0\0"],
+    ".aco": [rb"\0\x01(..)(\0\0(.)\3(.)\4(.)\5\0\0)+\0\x02\1"],
     ".gpl": [rb"GIMP Palette\nName: [^\n]*\.palette\nColumns: \d\n#\n"],
     ".kpl": [rb'PK.*<ColorSet version="1.0" name="[^"]*\.palette" comment=""'],
     ".swatches": [rb'PK.*\[\{"name": "[^\n]*\.palette", "swatches": '],
     ".css": [rb":root \{\n  --color-1: #[0-9a-f]{6}; /\* "],
     ".hex": [rb"(#[0-9a-f]{6}\n)+\Z"],
-    ".txt": [rb"(#[0-9a-f]{6}\n)+\Z"],
+    ".txt": [rb"(#[0-9a-f]{6}( // [^\n]*)?\n)+\Z"],
 }
 
 

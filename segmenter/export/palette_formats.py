@@ -5,12 +5,24 @@ import html
 import io
 import json
 import struct
+import textwrap
 import zipfile
 
-from segmenter.palette.swatches import Palette, Swatch
+from segmenter.palette.swatches import Palette, Swatch, one_line, sources_of
 from segmenter.settings.palette import JSON_VERSION, percent
 
 PROCREATE_SLOTS = 30
+HAIRLINE = "#c9c4bb"
+LIGHT_FROM = 85.0
+LONGEST_NAME = 1000
+SVG_TILE, SVG_COLUMNS = 160, 6
+SVG_LETTERS = 23
+"""So many of a title fit on a line of a tile."""
+
+
+def is_light(swatch: Swatch) -> bool:
+    """Say whether the swatch needs a border to show on paper."""
+    return swatch.lab[0] > LIGHT_FROM
 
 
 def ink_on(swatch: Swatch) -> str:
@@ -19,7 +31,8 @@ def ink_on(swatch: Swatch) -> str:
 
 
 def _label(swatch: Swatch) -> str:
-    return f"{swatch.name} {swatch.hex}"
+    """A user's name is written as it is, even where the title has a number to tell it from another."""
+    return one_line(swatch.own_name)[:LONGEST_NAME] or swatch.title
 
 
 def _utf16(text: str, length_format: str) -> bytes:
@@ -62,7 +75,7 @@ def gpl(palette: Palette, title: str) -> bytes:
 
 def kpl(palette: Palette, title: str) -> bytes:
     entries = [
-        f' <ColorSetEntry spot="false" bitdepth="U8" id="{i + 1}" name="{_label(one)}">\n'
+        f' <ColorSetEntry spot="false" bitdepth="U8" id="{i + 1}" name="{html.escape(_label(one))}">\n'
         + '  <sRGB r="{:.9f}" g="{:.9f}" b="{:.9f}"/>\n'.format(*(value / 255 for value in one.rgb))
         + f'  <Position column="{i % 8}" row="{i // 8}"/>\n </ColorSetEntry>\n'
         for i, one in enumerate(palette)
@@ -79,39 +92,67 @@ def procreate(palette: Palette, title: str) -> bytes:
     return _zipped({"Swatches.json": json.dumps([{"name": title, "swatches": slots}])})
 
 
+def _css_comment(swatch: Swatch) -> str:
+    """Neither the comment nor a page's style element may end within a name."""
+    return _label(swatch).replace("*/", "*\\/").replace("</", "<\\/") + f", {percent(swatch.share)}"
+
+
 def css(palette: Palette, title: str) -> bytes:
-    rows = [f"  --color-{i}: {one.hex}; /* {one.name}, {percent(one.share)} */\n" for i, one in enumerate(palette, 1)]
+    rows = [f"  --color-{i}: {one.hex}; /* {_css_comment(one)} */\n" for i, one in enumerate(palette, 1)]
     return f":root {{\n{''.join(rows)}}}\n".encode()
 
 
+def _json_list(key: str, rows: list[dict[str, object]]) -> str:
+    lines = ",\n".join(f"    {json.dumps(row)}" for row in rows)
+    return f'  "{key}": [\n{lines}\n  ]'
+
+
 def as_json(palette: Palette, title: str) -> bytes:
-    rows = [
+    colors: list[dict[str, object]] = [
         {
             "hex": one.hex,
             "rgb": one.rgb,
             "lab": [round(v, 3) + 0.0 for v in one.lab],
             "share": one.share,
             "name": one.name,
+            "title": _label(one),
         }
         for one in palette
     ]
-    lines = ",\n".join(f"    {json.dumps(row)}" for row in rows)
-    return f'{{\n  "format_version": {JSON_VERSION},\n  "colors": [\n{lines}\n  ]\n}}\n'.encode()
+    parts = [f'  "format_version": {JSON_VERSION}', _json_list("colors", colors)]
+    if palette.image_shares:
+        images = zip(sources_of(palette), palette.image_shares, strict=False)
+        parts.append(_json_list("images", [{"name": path and path.name, "shares": shares} for path, shares in images]))
+    return ("{\n" + ",\n".join(parts) + "\n}\n").encode()
 
 
 def hex_list(palette: Palette, title: str) -> bytes:
     return "".join(f"{one.hex}\n" for one in palette).encode()
 
 
+def text_list(palette: Palette, title: str) -> bytes:
+    """As a hex list, with the user's own names as comments."""
+    return "".join(f"{one.hex} // {_label(one)}\n" if one.own_name else f"{one.hex}\n" for one in palette).encode()
+
+
+def _svg_tile(swatch: Swatch, place: int) -> str:
+    left, top = SVG_TILE * (place % SVG_COLUMNS), SVG_TILE * (place // SVG_COLUMNS)
+    border = f' stroke="{HAIRLINE}"' if is_light(swatch) else ""
+    lines = [*textwrap.wrap(swatch.title, SVG_LETTERS, max_lines=2, placeholder="…"), percent(swatch.share)]
+    captions = "".join(
+        f'<text x="10" y="{116 + 16 * i}" font-size="11">{html.escape(line)}</text>' for i, line in enumerate(lines)
+    )
+    return (
+        f'<g transform="translate({left} {top})" fill="{ink_on(swatch)}">'
+        f'<rect width="{SVG_TILE}" height="{SVG_TILE}" fill="{swatch.hex}"{border}>'
+        f'<title>{html.escape(_label(swatch))}</title></rect><text x="10" y="96">{swatch.hex}</text>{captions}</g>\n'
+    )
+
+
 def svg(palette: Palette, title: str) -> bytes:
-    width, height = 120 * min(len(palette), 8), 120 * ((len(palette) + 7) // 8)
-    tiles = [
-        f'<g transform="translate({120 * (i % 8)} {120 * (i // 8)})" fill="{ink_on(one)}">'
-        f'<rect width="120" height="120" fill="{one.hex}"/><text x="10" y="90">{one.hex}</text>'
-        f'<text x="10" y="108" font-size="11">{html.escape(percent(one.share))}</text></g>\n'
-        for i, one in enumerate(palette)
-    ]
+    width, height = SVG_TILE * min(len(palette), SVG_COLUMNS), SVG_TILE * -(-len(palette) // SVG_COLUMNS)
+    tiles = "".join(_svg_tile(swatch, place) for place, swatch in enumerate(palette))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" '
-        f'font-family="sans-serif" font-size="15">\n<title>{html.escape(title)}</title>\n{"".join(tiles)}</svg>\n'
+        f'font-family="sans-serif" font-size="15">\n<title>{html.escape(title)}</title>\n{tiles}</svg>\n'
     ).encode()

@@ -1,11 +1,16 @@
 """Pictures of a segmentation, as uint8 RGB or RGBA arrays."""
 
+import struct
+import zlib
+
 import cv2
 import numpy as np
 
 from segmenter.imaging.color import pack, to_rgb, unpack
 from segmenter.imaging.picture import Picture
 from segmenter.regions.outlines import edges, line_and_rim
+
+_PNG_HEADER_BYTES = 33
 
 
 def with_alpha(rgb: np.ndarray, alpha: np.ndarray | None) -> np.ndarray:
@@ -58,3 +63,10 @@ def png(image: np.ndarray) -> bytes:
     if image.ndim == 3:
         image = cv2.cvtColor(image, cv2.COLOR_RGB2BGR if image.shape[2] == 3 else cv2.COLOR_RGBA2BGRA)
     return cv2.imencode(".png", image)[1].tobytes()
+
+
+def with_text(encoded: bytes, keyword: str, text: bytes) -> bytes:
+    """Put a text chunk after a PNG's header."""
+    chunk = b"tEXt" + keyword.encode() + b"\0" + text
+    framed = struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+    return encoded[:_PNG_HEADER_BYTES] + framed + encoded[_PNG_HEADER_BYTES:]

@@ -1,4 +1,6 @@
-"""sRGB and CIELAB (D65)."""
+"""sRGB, CIELAB (D65) and OKLCH."""
+
+import math
 
 import cv2
 import numpy as np
@@ -10,6 +12,21 @@ TO_XYZ_D50 = np.array([[0.436075, 0.385065, 0.143080], [0.222504, 0.716879, 0.06
 """As `_TO_XYZ`, adapted to the white under which files store Lab."""
 TO_XYZ_D50 /= TO_XYZ_D50.sum(axis=1, keepdims=True)
 _KNEE = 6 / 29
+_TO_CONES = np.array(
+    [
+        [0.4122214708, 0.5363325363, 0.0514459929],
+        [0.2119034982, 0.6806995451, 0.1073969566],
+        [0.0883024619, 0.2817188376, 0.6299787005],
+    ]
+)
+_TO_OKLAB = np.array(
+    [
+        [0.2104542553, 0.7936177850, -0.0040720468],
+        [1.9779984951, -2.4285922050, 0.4505937099],
+        [0.0259040371, 0.7827717662, -0.8086757660],
+    ]
+)
+"""Oklab's two matrices (Ottosson 2020)."""
 
 
 def image_to_lab(rgb: np.ndarray) -> np.ndarray:
@@ -31,6 +48,18 @@ def to_rgb(lab: np.ndarray, to_xyz: np.ndarray = _TO_XYZ) -> np.ndarray:
     roots = np.stack([y + a / 500, y, y - b / 200], axis=-1)
     xyz = np.where(roots > _KNEE, roots**3, 3 * _KNEE**2 * (roots - 4 / 29))
     return np.rint(255 * encode_srgb(xyz @ np.linalg.inv(to_xyz).T)).astype(np.uint8)
+
+
+def to_oklch(rgb: tuple[int, ...]) -> tuple[float, float, float]:
+    """Return a colour's lightness in 0..1, its chroma, and its hue in degrees."""
+    lightness, a, b = _TO_OKLAB @ np.cbrt(_TO_CONES @ decode_srgb(np.asarray(rgb) / 255))
+    return float(lightness), math.hypot(a, b), math.degrees(math.atan2(b, a)) % 360
+
+
+def from_oklch(lightness: float, chroma: float, hue: float) -> np.ndarray:
+    """Return sRGB in 0..1, clipping what lies outside it."""
+    oklab = lightness, chroma * math.cos(math.radians(hue)), chroma * math.sin(math.radians(hue))
+    return encode_srgb(np.linalg.solve(_TO_CONES, np.linalg.solve(_TO_OKLAB, oklab) ** 3))
 
 
 def decode_srgb(encoded: np.ndarray) -> np.ndarray:

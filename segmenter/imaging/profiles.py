@@ -11,8 +11,12 @@ from segmenter.imaging.color import TO_XYZ_D50, decode_srgb, to_rgb
 from segmenter.runtime.threads import for_chunks
 
 _BAND_PIXELS = 2**21
-_PRIMARIES = {9: (0.708, 0.292, 0.170, 0.797, 0.131, 0.046), 12: (0.680, 0.320, 0.265, 0.690, 0.150, 0.060)}
-"""Red, green and blue as CIE x, y, by their code in ITU-T H.273: BT.2020 and Display P3."""
+BT_2020, DISPLAY_P3 = 9, 12
+_PRIMARIES = {
+    BT_2020: (0.708, 0.292, 0.170, 0.797, 0.131, 0.046),
+    DISPLAY_P3: (0.680, 0.320, 0.265, 0.690, 0.150, 0.060),
+}
+"""Red, green and blue as CIE x, y, by their code in ITU-T H.273."""
 # fmt: off
 _INKS = np.array([
     (255, 255, 255), (255, 242, 0), (236, 0, 140), (237, 28, 36), (0, 174, 239), (0, 166, 81), (46, 49, 146),

@@ -1,157 +1,98 @@
-"""The method `auto`: prominent modes first, then accents, and the rest placed to fit the picture.
+"""The method `auto`. Lengths are in CIELAB units.
 
-Lengths are in CIELAB units.
-The constants were chosen on pigment canvases 1000 to 1159, which the benchmark does not use.
+Each colour weighs its area, plus a bonus if it belongs to a distinct pigment: an even patch, at a peak of the density
+that stands apart. Swatches are placed to fit those weights. No step has a threshold, so a small change of the picture
+makes a small change of the weights, and nearly always of the palette.
 """
 
+import bisect
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
-from segmenter.modes.cloud import Cloud, make_cloud
-from segmenter.modes.clustering import seek
-from segmenter.modes.density import Density, estimate, step
+from segmenter.modes.cloud import make_cloud
+from segmenter.modes.density import estimate, step
 from segmenter.modes.nearby import squared_distances
+from segmenter.palette.cells import Colors
 from segmenter.palette.mapping import nearest_colors
-from segmenter.runtime import progress
-from segmenter.settings.methods import METHODS
+from segmenter.palette.placing import place
+from segmenter.palette.tuning import TUNED, Tuning
 
-BANDWIDTH = 2.6
-PIGMENT_BANDWIDTH = 6.0
-"""A pigment's colour is the peak of its own basin at this width, which sees past the shading of single strokes."""
-LEAST_DEPTH = 0.55
-"""A mode is prominent if the density falls by this share on the way to every higher mode."""
-RESTLESS = 0.2
-"""In the search for modes, this is all that a colour counts near an edge, where paints mix and fill the valleys."""
-LEAST_BASIN = 0.001
-RARE_BONUS = 0.25
-RARE_FLOOR = 0.003
-"""In the fit a colour counts by its density to minus this power, so that a broad ground cannot take every swatch."""
-ACCENT_GAP = 24.0
-"""An accent lies this far from every swatch."""
-ACCENT_BANDWIDTH = 8.0
-LEAST_ACCENT = 2e-4
-LEAST_SALIENCE = 32.0
-"""An accent's salience is its squared gap times the root of its share."""
+REACH = 3.5
+"""In bandwidths: where the kernel is cut off."""
+LANDING_BANDWIDTH = 4.0
+LANDING_STEPS = 5
+VOID_GAINS = 3.0, 9.0
+"""A swatch starts to move if its density would rise by the first factor, and goes all the way from the second."""
+FULL_BONUS_COUNT = 5
+"""With fewer swatches than this the bonus fades, since the main colours must come first."""
+PIGMENT_GAP = 12.0
+"""A colour this far from every swatch is not served by them."""
 GOOD_FIT = 6.5
-"""When the image decides, swatches are added until a pixel is on average this near to one."""
+MISSED_PIGMENT = 0.15
 MOST_UNASKED = 16
+"""When the image decides, swatches are added until a pixel is on average within GOOD_FIT of one, and the pigments that
+they do not serve hold less than MISSED_PIGMENT of one bonus."""
 
 
-class Colors(NamedTuple):
-    """A picture's solid colours, in small cells."""
-
+class _Weighed(NamedTuple):
     lab: np.ndarray
-    weights: np.ndarray  # shares of the picture
-    patches: np.ndarray  # the part of those that lies inside patches of one paint
-    calm: np.ndarray  # the part that has no other paint near it
+    shifted: np.ndarray  # after one mean shift step
+    areas: np.ndarray  # they sum to 1
+    pigments: np.ndarray  # they sum to about 1 for each distinct pigment
 
 
-def _peak(lab: np.ndarray, weights: np.ndarray, start: np.ndarray, bandwidth: float) -> np.ndarray:
-    for _ in range(12):
-        squared = ((lab - start) ** 2).sum(axis=1)
-        start = np.average(
-            lab, axis=0, weights=weights * np.exp((squared.min() - squared) / (2 * bandwidth**2)) + 1e-30
-        )
-    return start
+def _shift(lab: np.ndarray, shares: np.ndarray, bandwidth: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return where one mean shift step takes each colour, and the share of the picture that is about as it is."""
+    cloud = make_cloud(lab, shares, np.full(3, bandwidth), reach=REACH)
+    moved, heights = step(estimate(cloud.points, cloud.weights, cloud.reach), cloud.points)
+    return cloud.restore(moved), heights.astype(float) / len(lab)
 
 
-def _density(colors: Colors) -> tuple[Cloud, Density]:
-    cloud = make_cloud(colors.lab, colors.weights, np.full(3, BANDWIDTH), reach=4.0)
-    return cloud, estimate(cloud.points, cloud.weights, cloud.reach)
+def _weigh(colors: Colors, tuning: Tuning) -> _Weighed:
+    total = colors.weights.sum()
+    shares = colors.weights / total
+    shifted, narrow = _shift(colors.lab, shares, tuning.narrow_bandwidth)
+    _, wide = _shift(colors.lab, shares, tuning.wide_bandwidth)
+    likes = wide + tuning.least_pigment
+    areas = shares * likes**-tuning.rarity_power
+    apartness = narrow / likes  # Near 1 for a tight colour with no other near, and small within a continuum.
+    return _Weighed(colors.lab, shifted, areas / areas.sum(), colors.patches / total / likes * apartness)
 
 
-def _prominent_modes(colors: Colors) -> np.ndarray:
-    """Return them by worth: the highest, then each time the one with most area far from those before it."""
-    colors = colors._replace(weights=colors.calm + RESTLESS * colors.weights)
-    cloud, density = _density(colors)
-    found = seek(cloud, colors.weights, "discretized", METHODS["discretized"].complete({"max_iterations": 100}))
-    large = np.arange(min(64, max(1, int((found.weights >= LEAST_BASIN).sum()))))
-    ends = np.zeros((len(large), cloud.points.shape[1]), np.float32)
-    ends[:, :3] = (found.modes[large] - cloud.origin) / BANDWIDTH
-    lines = ends[:, None, None] + np.linspace(0, 1, 9, dtype=np.float32)[:, None] * (ends - ends[:, None])[:, :, None]
-    heights = step(density, lines.reshape(-1, ends.shape[1]))[1].reshape(lines.shape[:3])
-    tops = heights[:, 0, 0]
-    passes = np.where(tops > tops[:, None], heights.min(axis=2), 0).max(axis=1)
-    prominent = large[passes <= (1 - LEAST_DEPTH) * tops]
-    basins = [found.labels == mode for mode in prominent]
-    peaks = np.array(
-        [
-            _peak(colors.lab[b], colors.weights[b], found.modes[m], PIGMENT_BANDWIDTH)
-            for m, b in zip(prominent, basins, strict=True)
-        ]
-    )
-    order = [0]
-    while len(order) < len(peaks):
-        order.append(int((nearest_colors(peaks, peaks[order])[1] ** 2 * np.sqrt(found.weights[prominent])).argmax()))
-    return peaks[order]
+def _landed(lab: np.ndarray, weights: np.ndarray, swatches: np.ndarray) -> np.ndarray:
+    """Move a swatch that lies in a void between pigments up to the nearest, by mean shift. Others stay."""
+    peaks, heights = swatches.astype(float), []
+    for _ in range(LANDING_STEPS):
+        powers = np.log(weights) - squared_distances(peaks, lab) / (2 * LANDING_BANDWIDTH**2)
+        highest = powers.max(axis=1)
+        pulls = np.exp(powers - highest[:, None])
+        heights.append(highest + np.log(pulls.sum(axis=1)))
+        peaks = np.einsum("ij,jk->ik", pulls, lab) / pulls.sum(axis=1, keepdims=True)
+    way = np.interp(heights[-1] - heights[0], np.log(VOID_GAINS), (0, 1))
+    return swatches + way[:, None] * (peaks - swatches)
 
 
-def _error(colors: Colors, swatches: np.ndarray, power: int = 2) -> float:
-    return float(np.average(nearest_colors(colors.lab, swatches)[1] ** power, weights=colors.weights))
+def _swatches(weighed: _Weighed, locked: np.ndarray, count: int, tuning: Tuning) -> np.ndarray:
+    """Return the swatches that join the locked ones to make `count`."""
+    bonus = tuning.pigment_bonus * min(1, (count - 1) / (FULL_BONUS_COUNT - 1)) ** 3
+    weights = weighed.areas + bonus * weighed.pigments
+    return _landed(weighed.lab, weights, place(weighed.shifted, weights, locked, count)[len(locked) :])
 
 
-def _refit(colors: Colors, swatches: np.ndarray, pinned: int, rounds: int) -> np.ndarray:
-    """Move all but the first `pinned` swatches to the middles of the colours that they serve."""
-    swatches, moments = swatches.copy(), [colors.weights, *(colors.weights * colors.lab.T)]
-    for _ in range(rounds):
-        owners = nearest_colors(colors.lab, swatches)[0]
-        totals, *sums = (np.bincount(owners, values, len(swatches)) for values in moments)
-        free = (totals > 0) & (np.arange(len(swatches)) >= pinned)
-        swatches[free] = np.transpose(sums)[free] / totals[free, None]
-    return swatches
+def choose(colors: Colors, count: int | None, locked: np.ndarray, tuning: Tuning = TUNED) -> np.ndarray:
+    """Return the CIELAB swatches that join the `locked` ones, to make `count` or a good number."""
+    weighed = _weigh(colors, tuning)
+    swatches_for = functools.cache(lambda total: _swatches(weighed, locked, total, tuning))
+    most = len(locked) + len(colors.lab)
 
+    def is_enough(total: int) -> bool:
+        _, gaps = nearest_colors(colors.lab, np.vstack([locked, swatches_for(total)]))
+        missed = weighed.pigments[gaps > PIGMENT_GAP].sum()
+        return np.average(gaps, weights=colors.weights) <= GOOD_FIT and missed < MISSED_PIGMENT
 
-def _grown(colors: Colors, swatches: np.ndarray, pinned: int, rounds: int) -> np.ndarray:
-    """Add the swatch that most improves the fit, if any does, and let the unpinned ones settle."""
-    progress.report()
-    errors = nearest_colors(colors.lab, swatches)[1] ** 2
-    odds = np.cumsum(colors.weights * np.maximum(errors - 0.2, 0))
-    if not odds[-1]:
-        return swatches
-    trials = colors.lab[np.unique(np.searchsorted(odds, (np.arange(24) + 0.5) / 24 * odds[-1]))]
-    gains = (np.maximum(errors - squared_distances(trials, colors.lab), 0) * colors.weights).sum(axis=1)
-    return _refit(colors, np.vstack([swatches, trials[gains.argmax()]]), pinned, rounds)
-
-
-def _fill(colors: Colors, pins: np.ndarray, count: int | None) -> np.ndarray:
-    """Return the pins, and as many more swatches as make `count` or a good fit."""
-    swatches = pins
-    for _ in range((count or MOST_UNASKED) - len(pins)):
-        if count or _error(colors, swatches, 1) > GOOD_FIT:
-            swatches = _grown(colors, swatches, len(pins), 4)
-    return _refit(colors, swatches, len(pins), 12)
-
-
-def _improved(colors: Colors, swatches: np.ndarray, pinned: int) -> np.ndarray:
-    """Place each swatch afresh. That escapes the chance of their order, so a resized copy gets the same palette."""
-    for i in reversed(range(pinned, len(swatches)) if len(swatches) <= MOST_UNASKED else ()):
-        without = _refit(colors, np.delete(swatches, i, axis=0), pinned, 3)
-        swatches = min(swatches, _grown(colors, without, pinned, 12), key=lambda one: _error(colors, one))
-    return swatches
-
-
-def _accent(colors: Colors, swatches: np.ndarray) -> np.ndarray | None:
-    """Return the most striking colour that fills a patch of its own and is far from every swatch, if any does."""
-    gaps = nearest_colors(colors.lab, swatches)[1]
-    far = np.flatnonzero((gaps > ACCENT_GAP) & (colors.patches > 0))
-    far = far[np.argsort(-colors.patches[far], kind="stable")][:600]
-    lab, patches, gaps = colors.lab[far], colors.patches[far], gaps[far]
-    support = (patches * (squared_distances(lab, lab) < (2 * ACCENT_BANDWIDTH) ** 2)).sum(axis=1)
-    salience = gaps**2 * np.sqrt(support) * (support >= LEAST_ACCENT)
-    if salience.max(initial=0) < LEAST_SALIENCE:
-        return None
-    return _peak(lab, patches * gaps**2, lab[salience.argmax()], ACCENT_BANDWIDTH)
-
-
-def choose(colors: Colors, count: int | None) -> np.ndarray:
-    """Return up to `count` swatches in CIELAB."""
-    pins = _prominent_modes(colors)[: count or MOST_UNASKED]
-    plain = _fill(colors, pins, count)
-    for _ in range((len(plain) + 2) // 6):
-        accent = _accent(colors, np.vstack([plain, pins])) if len(pins) < (count or MOST_UNASKED) else None
-        pins = pins if accent is None else np.vstack([pins, accent])
-    cloud, density = _density(colors)
-    heights = step(density, cloud.points)[1]
-    favoured = colors._replace(weights=colors.weights * (heights / heights.max() + RARE_FLOOR) ** -RARE_BONUS)
-    return _improved(favoured, _fill(favoured, pins, count or max(len(plain), len(pins))), len(pins))
+    if count is None:
+        fewest = max(len(locked), 1)
+        count = fewest + bisect.bisect(range(fewest, min(MOST_UNASKED, most)), False, key=is_enough)
+    return swatches_for(min(count, most))

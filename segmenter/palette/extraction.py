@@ -1,133 +1,164 @@
-"""From a picture to its palette."""
+"""From pictures to their palette."""
 
+import dataclasses
 import math
-from typing import Any
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from segmenter.errors import SegmenterError, warn_each
-from segmenter.imaging.color import image_to_lab, pack, unpack
-from segmenter.imaging.features import gather_colors
+from segmenter.imaging.color import pack, unpack
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import ImageLike, as_picture
-from segmenter.modes.cloud import make_cloud
-from segmenter.modes.clustering import seek
-from segmenter.palette.choosing import BANDWIDTH, PIGMENT_BANDWIDTH, Colors, choose
-from segmenter.palette.inks import MOST_INKS, settle_on_inks
 from segmenter.palette.mapping import is_skipped, nearest_colors
-from segmenter.palette.sampling import PixelSamples, take_samples
+from segmenter.palette.picking import pick as pick_colors
+from segmenter.palette.sampling import Tally, lab_of
 from segmenter.palette.selection import Rectangle, select
-from segmenter.palette.swatches import Palette, Swatch, colors_of, make_swatches, source_of
+from segmenter.palette.series import compact, together
+from segmenter.palette.steering import Given, GivenColors, Point, picked
+from segmenter.palette.survey import Survey, survey
+from segmenter.palette.swatches import Counting, Palette, Swatch, as_rgb
 from segmenter.runtime.progress import Listener, stage, watched_by
-from segmenter.settings.methods import METHODS
-from segmenter.settings.palette import USUAL_COLORS, PaletteSettings, make_palette_settings
+from segmenter.settings.palette import USUAL_COLORS, Named, PaletteSettings, make_palette_settings
 
-MOST_CELLS = 2500
-CELL_SIDE = 2.0
 GREY_CHROMA = 5.0
+FIRST_HUE = 10.0
+"""In CIELAB: colours of less chroma sort as greys, and the hues start at this angle, just before red."""
+SCREENED = "The image is a halftone or a dither, so these are the colours that the eye sees, not those of its dots."
 
 
-def _gather(samples: PixelSamples) -> Colors:
-    """Bin colours into the finest cells of which there are not too many."""
-    alpha = np.ceil(samples.weights * (255 / samples.weights.max())).clip(1, 255).astype(np.uint8)
-    cells, _ = gather_colors(samples.lab[None], alpha[None], CELL_SIDE, MOST_CELLS)
-    if len(cells.weights) < MOST_CELLS / 8:
-        cells, _ = gather_colors(samples.lab[None], alpha[None], CELL_SIDE / 3, MOST_CELLS)
-    weights, patches, calm = (
-        np.bincount(cells.index[0], samples.weights * flag) for flag in (1, samples.patch, samples.calm)
+class Looked(NamedTuple):
+    """What a palette needs of a picture. The picture itself is no longer held."""
+
+    survey: Survey
+    path: Path | None
+    notes: tuple[str, ...]
+    whole: bool  # whether every visible pixel counts
+
+
+def _without_skipped(found: Survey, settings: PaletteSettings) -> Survey:
+    def counted(lab: np.ndarray) -> np.ndarray:
+        return ~is_skipped(lab, settings.skip_white, settings.skip_black)
+
+    tally, inks, painted = found.tally, found.inks, found.painted
+    return dataclasses.replace(
+        found,
+        tally=tally.where(counted(tally.lab)),
+        inks=inks.where(counted(inks.lab)),
+        painted=painted.where(counted(painted.lab)),
     )
-    return Colors(np.ascontiguousarray(cells.points[:, 2:]), weights, patches, calm)
 
 
-def _modes(colors: Colors, bandwidth: float, method: str, **options: Any) -> np.ndarray:
-    cloud = make_cloud(colors.lab, colors.weights, np.full(3, bandwidth))
-    return seek(cloud, colors.weights, method, METHODS[method].complete(options)).modes
+def look_at(
+    picture: Picture, settings: PaletteSettings, mask: np.ndarray | None = None, rect: Rectangle | None = None
+) -> Looked:
+    part = select(picture, mask, rect, settings.trim)
+    found = survey(part.picture)
+    skips = settings.skip_white or settings.skip_black
+    notes = picture.notes + part.notes + ((SCREENED,) if found.screened else ())
+    whole = mask is None and rect is None and not part.notes and not skips
+    return Looked(_without_skipped(found, settings) if skips else found, picture.path, notes, whole)
 
 
-def _targets(colors: Colors, count: int | None, method: str) -> np.ndarray:
-    if method == "auto":
-        return choose(colors, count)
-    if method == "kmodes":
-        return _modes(colors, PIGMENT_BANDWIDTH, method, clusters=count or len(choose(colors, None)))
-    bandwidth = BANDWIDTH
-    while True:
-        found = _modes(colors, bandwidth, method, clusters=count, separability=0.5)
-        if len(found) >= min(count or 1, len(colors.lab)) or bandwidth < 0.3:
-            return found
-        bandwidth *= 0.7
+def _packed(colors: Iterable[Named]) -> np.ndarray:
+    return pack(np.array([color.rgb for color in colors], np.uint8).reshape(-1, 3)).astype(np.int64)
 
 
-def _real_colors(targets: np.ndarray, count: int, palette: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    """Give each target a colour of its own from those in the picture. Where targets run out, take the worst served."""
-    lab = image_to_lab(palette[None])[0]
-    chosen: list[int] = []
-    free = np.ones(len(palette), np.bool_)
-    pull = 3 * np.sqrt(shares / (shares + 0.01))  # A colour that fills whole areas wins over a slightly nearer one.
-    for i in range(count):
-        if i < len(targets):
-            misfit = nearest_colors(lab, targets[i : i + 1])[1] - pull
-        else:
-            misfit = -shares * nearest_colors(lab, lab[chosen])[1]
-        chosen.append(int(np.where(free, misfit, np.inf).argmin()))
-        free[chosen[-1]] = False
-    return palette[chosen]
+def _chosen(found: Survey, settings: PaletteSettings) -> list[Named]:
+    names = {color.rgb: color.name for color in sorted(settings.keep, key=lambda color: bool(color.name))}
+    kept = [Named(rgb, name) for rgb, name in names.items()]
+    locked = Tally(_packed(kept), lab_of(_packed(kept)), np.zeros(len(kept)), np.ones(len(kept), np.bool_))
+    others = pick_colors(found, settings.colors, settings.method, locked, lab_of(_packed(settings.drop)))
+    return kept + [Named(as_rgb(rgb)) for rgb in unpack(others).tolist()]
+
+
+def _shares(tally: Tally, packed: np.ndarray) -> np.ndarray:
+    owners, _ = nearest_colors(tally.lab, lab_of(packed))
+    totals = np.bincount(owners, tally.shares, len(packed))
+    return totals / (totals.sum() or 1)
 
 
 def _order(swatch: Swatch, sort: str) -> tuple[float, ...]:
     """Light to dark, or round the hues from red with the greys last."""
     lightness, a, b = swatch.lab
-    hue = 360 if math.hypot(a, b) < GREY_CHROMA else (math.degrees(math.atan2(b, a)) - 10) % 360
+    hue = 360 if math.hypot(a, b) < GREY_CHROMA else (math.degrees(math.atan2(b, a)) - FIRST_HUE) % 360
     return {"share": (-swatch.share,), "lightness": (-lightness,), "hue": (hue, -lightness)}[sort] + swatch.rgb
 
 
-def _shares(samples: PixelSamples, colors: np.ndarray) -> np.ndarray:
-    lab = image_to_lab(np.concatenate([colors, samples.rgb])[None])[0]
-    owners = nearest_colors(lab[len(colors) :], lab[: len(colors)])[0]
-    totals = np.bincount(owners, samples.weights, len(colors))
-    return totals / totals.sum()
+def sorted_by(palette: Palette, sort: str) -> Palette:
+    return palette.reordered(sorted(range(len(palette)), key=lambda place: _order(palette[place], sort)))
 
 
-def _counted(
-    picture: Picture, settings: PaletteSettings, mask: np.ndarray | None, rect: Rectangle | None
-) -> PixelSamples:
-    samples = settle_on_inks(take_samples(select(picture, mask, rect)[0]))
-    if settings.skip_white or settings.skip_black:
-        samples = samples.where(~is_skipped(samples.lab, settings.skip_white, settings.skip_black))
-        if not samples.solid.any():
-            name = picture.path or "The image"
-            raise SegmenterError(f"{name} has no colour but what was left out. Count white and black too.")
-    return samples
+def _too_few(count: int, looks: list[Looked], found: Survey, settings: PaletteSettings) -> tuple[str, ...]:
+    """Say why there are fewer swatches than asked for. Only a count of every pixel shows that there are no more."""
+    if settings.use or count >= (settings.colors or 0):
+        return ()
+    if found.complete and len(found.tally.packed) == count and all(look.whole for look in looks):
+        subject = "The image has" if len(looks) == 1 else "The images have"
+        return (f"{subject} only {count} of the {settings.colors} colours asked for.",)
+    left_out = settings.drop or not all(look.whole for look in looks)
+    others = "blends on edges, specks or slight variants" + (", or were left out" if left_out else "")
+    return (f"Found {count} of the {settings.colors} colours asked for. Any others are {others}.",)
+
+
+def palette_of(looks: list[Looked], settings: PaletteSettings, given: Given | None = None) -> Palette:
+    """Choose one palette for some pictures, or measure the one that the settings give."""
+    found = together([look.survey for look in looks])
+    colors = list(settings.use) or _chosen(found, settings)
+    if not colors or not len(found.tally.packed):
+        subject = f"{looks[0].path or 'The image'} has" if len(looks) == 1 else "The images have"
+        remedy = "Drop fewer colours." if settings.drop else "Count white and black too."
+        raise SegmenterError(f"{subject} no colour but what was left out. {remedy}")
+    image_shares = np.array([_shares(look.survey.tally, _packed(colors)) for look in looks])
+    shares = image_shares.sum(axis=0) / image_shares.sum()
+    given = given or Given()
+    palette = Palette(
+        tuple(Swatch(color.rgb, share, color.name) for color, share in zip(colors, shares.tolist(), strict=True)),
+        (
+            *(note for look in looks for note in look.notes),
+            *given.notes,
+            *_too_few(len(colors), looks, found, settings),
+        ),
+        image_shares=tuple(map(tuple, image_shares.tolist())),
+        _counting=Counting(settings.skip_white, settings.skip_black, settings.trim, found.screened),
+        _sources=(*(look.path for look in looks), *given.sources),
+    )
+    return palette if settings.use else sorted_by(palette, settings.sort)
 
 
 def find_palette(
-    picture: Picture, settings: PaletteSettings, mask: np.ndarray | None = None, rect: Rectangle | None = None
+    picture: Picture,
+    settings: PaletteSettings,
+    mask: np.ndarray | None = None,
+    rect: Rectangle | None = None,
+    given: Given | None = None,
 ) -> Palette:
-    with stage(0, 0.4, "Sampling colours"):
-        samples = _counted(picture, settings, mask, rect)
-    skips = settings.skip_white, settings.skip_black
-    solid = samples.where(samples.solid) if samples.solid.any() else samples
-    packed, kinds = np.unique(pack(solid.rgb), return_inverse=True)
-    colors = unpack(packed)
-    if len(colors) > (settings.colors or MOST_INKS):
-        with stage(0.4, 1, "Choosing swatches"):
-            targets = _targets(_gather(solid), settings.colors, settings.method)
-        colors = _real_colors(
-            targets, min(len(colors), settings.colors or len(targets)), colors, np.bincount(kinds, solid.weights)
-        )
-    swatches = sorted(make_swatches(colors, _shares(samples, colors)), key=lambda one: _order(one, settings.sort))
-    fewer = f"The image has only {len(colors)} of the {settings.colors} colours asked for."
-    return Palette(
-        tuple(swatches), picture.notes + ((fewer,) if len(colors) < (settings.colors or 0) else ()), skips, picture.path
-    )
+    with stage(0, 0.6, "Sampling colours"):
+        looked = look_at(picture, settings, mask, rect)
+    with stage(0.6, 1, "Choosing swatches"):
+        return dataclasses.replace(palette_of([looked], settings, given), image_shares=())
 
 
-def measured_on(
-    palette: Palette, picture: Picture, settings: PaletteSettings, mask: np.ndarray | None, rect: Rectangle | None
-) -> Palette:
-    """Return a palette from elsewhere, in its own order, with the shares that it takes of a picture."""
-    colors = colors_of(palette)
-    swatches = make_swatches(colors, _shares(_counted(picture, settings, mask, rect), colors))
-    return Palette(swatches, picture.notes, (settings.skip_white, settings.skip_black), source_of(palette))
+def find_common_palette(pictures: Iterable[Picture], count: int, settings: PaletteSettings, given: Given) -> Palette:
+    """`pictures` yields `count` of them, so that only one is in memory at a time."""
+    looks = []
+    for done, picture in enumerate(pictures):
+        with stage(done / (count + 1), (done + 1) / (count + 1), f"Sampling image {done + 1} of {count}"):
+            looked = look_at(picture, settings)
+        name = picture.path or f"Image {done + 1}"
+        notes = picture.notes + tuple(f"{name}: {note}" for note in looked.notes[len(picture.notes) :])
+        looks.append(looked._replace(notes=notes, survey=compact(looked.survey) if count > 1 else looked.survey))
+    with stage(count / (count + 1), 1, "Choosing swatches"):
+        return palette_of(looks, settings, given)
+
+
+def _new_notes(palette: Palette, images: Iterable[Any]) -> list[str]:
+    """Return the notes but those of reading a Picture, which `load_image` has raised already."""
+    raised = {note for image in images if isinstance(image, Picture) for note in image.notes}
+    return [note for note in palette.notes if note not in raised]
 
 
 def extract_palette(
@@ -135,6 +166,10 @@ def extract_palette(
     colors: int | None = USUAL_COLORS,
     method: str = "auto",
     *,
+    keep: GivenColors | None = (),
+    drop: GivenColors | None = (),
+    pick: Iterable[Point] = (),
+    trim: bool = False,
     mask: np.ndarray | None = None,
     rect: Rectangle | None = None,
     skip_white: bool = False,
@@ -142,12 +177,17 @@ def extract_palette(
     sort: str = "share",
     progress: Listener | None = None,
 ) -> Palette:
-    """Find the colours that an image was made with. Every swatch is a colour that occurs in it.
+    """Find the colours that an image was made with. Every chosen swatch is a colour that occurs in it.
 
     Args:
-        image: As for `segment`.
-        colors: Exactly this many, or fewer with a warning if the image has fewer. None lets the image decide.
-        method: "auto", "hmac" or "kmodes"; see docs/palettes.md.
+        image: As for `segment`. A halftone or a dither is first blurred to the colours that the eye sees.
+        colors: Exactly this many, kept ones included, or fewer with a warning. None lets the image decide.
+        method: "auto" puts true pigments and small accents first. "hmac" and "kmodes" are the papers' methods alone.
+        keep: Locked colours, around which the rest are chosen. Each is text such as "#d67360" or
+            "#d67360=Terracotta", red, green and blue, a Swatch, a Palette, or the path of a palette file.
+        drop: Colours, given likewise, that no chosen swatch comes near.
+        pick: Pixels (x, y) whose colours are kept too, as with an eyedropper.
+        trim: Leave out a plain mat, frame or scanner bed, with a warning that says what was left out.
         mask: (H, W). Only pixels where it is not 0 count.
         rect: (left, top, width, height). Only pixels within it count.
         skip_white: Leave out white and nearly white pixels.
@@ -159,16 +199,77 @@ def extract_palette(
         A Palette.
 
     Example:
-        >>> import numpy as np, segmenter
-        >>> flag = np.zeros((40, 60, 3), np.uint8)
-        >>> flag[:, :20] = 200, 30, 40
-        >>> [(swatch.hex, round(swatch.share, 2)) for swatch in segmenter.extract_palette(flag, 2)]
-        [('#000000', 0.67), ('#c81e28', 0.33)]
+        >>> import segmenter
+        >>> palette = segmenter.extract_palette("sample_images/harbour.jpg", 6, keep=["#d67360=Terracotta"])
+        >>> len(palette), [swatch.hex for swatch in palette if swatch.title == "Terracotta"]
+        (6, ['#d67360'])
     """
-    values = {"colors": colors, "method": method, "sort": sort, "skip_white": skip_white, "skip_black": skip_black}
+    given = Given()
+    values: dict[str, Any] = {"colors": colors, "method": method, "sort": sort, "trim": trim}
+    values |= {
+        "skip_white": skip_white,
+        "skip_black": skip_black,
+        "keep": given.colors(keep),
+        "drop": given.colors(drop),
+    }
     settings = make_palette_settings(values)
     with watched_by(progress):
         picture = as_picture(image)
-        palette = find_palette(picture, settings, mask, rect)
-    warn_each(palette.notes[len(picture.notes) if isinstance(image, Picture) else 0 :])
+        settings = make_palette_settings(values | {"keep": settings.keep + picked(picture, pick)})
+        palette = find_palette(picture, settings, mask, rect, given)
+    warn_each(_new_notes(palette, [image]))
+    return palette
+
+
+def common_palette(
+    images: Iterable[ImageLike],
+    colors: int | None = USUAL_COLORS,
+    method: str = "auto",
+    *,
+    keep: GivenColors | None = (),
+    drop: GivenColors | None = (),
+    trim: bool = False,
+    skip_white: bool = False,
+    skip_black: bool = False,
+    sort: str = "share",
+    progress: Listener | None = None,
+) -> Palette:
+    """Find one palette for a series of images. Each counts alike, whatever its size.
+
+    Args:
+        images: Each as for `segment`. Files are read one at a time.
+        colors: As for `extract_palette`.
+        method: As for `extract_palette`.
+        keep: As for `extract_palette`.
+        drop: As for `extract_palette`.
+        trim: As for `extract_palette`, on each image.
+        skip_white: As for `extract_palette`.
+        skip_black: As for `extract_palette`.
+        sort: As for `extract_palette`.
+        progress: As for `segment`.
+
+    Returns:
+        A Palette. `image_shares[i][j]` is the share of image i that swatch j takes, and a swatch's share is their mean.
+
+    Example:
+        >>> import segmenter
+        >>> palette = segmenter.common_palette(["sample_images/coffee.jpg", "sample_images/harbour.jpg"], 10)
+        >>> [round(sum(shares)) for shares in palette.image_shares]
+        [1, 1]
+    """
+    is_one_image = isinstance(images, str | os.PathLike) or (isinstance(images, np.ndarray) and images.ndim < 4)
+    series = [] if is_one_image or not isinstance(images, Iterable) else list(images)
+    if not series:
+        raise SegmenterError("A common palette needs a list of images. Pass at least one in it.")
+    given = Given()
+    values: dict[str, Any] = {"colors": colors, "method": method, "sort": sort, "trim": trim}
+    values |= {
+        "skip_white": skip_white,
+        "skip_black": skip_black,
+        "keep": given.colors(keep),
+        "drop": given.colors(drop),
+    }
+    with watched_by(progress):
+        palette = find_common_palette(map(as_picture, series), len(series), make_palette_settings(values), given)
+    warn_each(_new_notes(palette, series))
     return palette

@@ -1,121 +1,186 @@
-"""Find the exact colours of flat artwork, and set aside the fringes that smoothing and compression add to them."""
+"""Find the inks of flat artwork: its exact colours, without the fringes that smoothing and compression add.
 
-import itertools
+The thresholds were set by hand on the logos, lettering and sprites that tests/palette/test_inks.py draws. Shares are of
+the picture unless stated, and distances in CIELAB units.
+"""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from segmenter.imaging.color import image_to_lab, pack, unpack
+from segmenter.imaging.color import pack, unpack
+from segmenter.imaging.picture import Picture
 from segmenter.palette.mapping import nearest_colors
-from segmenter.palette.sampling import PixelSamples
+from segmenter.palette.sampling import Samples, Tally, take_samples
+from segmenter.palette.strokes import CLEAN_TOLERANCE, are_mixes, find_strokes
+from segmenter.palette.surroundings import BLEND, CRISP, FLAT, SPECK, SPECK_STEPS, THIN, judge, step_of
 
-LEAST_SHARE = 2e-4
+SMALLEST_JUDGED = 48
+"""In pixels. In a picture with a shorter long side, every colour is taken as meant."""
+FEW_COLORS = 64
+"""A picture with more is pixel art only if half of it is flat or crisp. Otherwise it is an indexed photograph."""
+EXACT_MIX = 2.0
+"""In sRGB steps: how far rounding takes a mix from the line between its two inks."""
+MANY_MIXES = 6
+MIXED_COLORS = 1 / 3
+"""Smoothed edges make at least so many mixes, which are at least this share of a picture's colours."""
+ALL_OF = 0.9
+MOST_OF = 0.7
+SOME_OF = 0.15
+"""Shares of one colour's pixels."""
+LARGEST_SPRITE = 640
+DUST_SPECKS = 30
+"""In a picture longer than that many pixels, a colour that lies in the area of so many specks is dust."""
+LEAST_INK = 2e-4
+LEAST_COVER = 0.5
 MOST_INKS = 32
-"""With more exact colours than this it is a gradient or a photograph, and they are treated as any others."""
+"""Inks cover at least that share, with at most so many colours. More make a gradient or a photograph."""
 VARIANT = 2.5
-"""In CIELAB: a much rarer colour this close to an ink is that ink, rounded differently."""
-FRINGE = 22.0
-"""In CIELAB: next to an edge, a colour this close to an ink or to a mix of two is ringing or smoothing."""
-LETTERING = 0.05
-MOST_LETTERING_INKS = 4
-"""If no more than that share is left over, it may be lettering in so many inks that compression has blurred."""
+RARER = 5
+SMALL_AREA = 0.005
+"""A colour within VARIANT of an ink that is RARER times as common is that ink, rounded otherwise, unless it fills
+more than a SMALL_AREA of its own."""
+RINGING = 0.15
+"""A picture is lossy if this share of its pixels beside the inks are nearly an ink."""
+NEARLY = 2.0
+HAIRLINES = 0.03
+"""A mix of two inks is an ink itself if it draws crisp lines, with this share of the pixels that are not flat."""
+GLANCE_SAMPLES = 16_000
+LINE_WORK = 0.3
+"""A picture is line work if thin strokes hold this share of the variance of its colours."""
 
 
-def _is_fringe(lab: np.ndarray, inks: np.ndarray) -> np.ndarray:
-    fringe = np.zeros(len(lab), np.bool_)
-    for first, second in itertools.combinations_with_replacement(inks, 2):
-        rest, line = lab[~fringe] - first, second - first
-        along = ((rest * line).sum(axis=1) / max((line * line).sum(), 1e-9)).clip(0, 1)
-        fringe[~fringe] = np.linalg.norm(rest - along[:, None] * line, axis=1) < FRINGE
-    return fringe
+class Evidence(NamedTuple):
+    """The samples of a picture, with their flags and their rows in its tally."""
+
+    tally: Tally
+    rows: np.ndarray
+    flags: np.ndarray
+    opacity: np.ndarray  # in 0..1
+
+    def counts(self, chosen: np.ndarray | bool = True) -> np.ndarray:
+        """Return how many of some samples each colour has."""
+        alpha = np.rint(255 * self.opacity) * chosen  # Whole numbers add up alike in any order.
+        return np.bincount(self.rows.ravel(), alpha.ravel(), len(self.tally.packed)) / 255
+
+    def part(self, flags: int) -> np.ndarray:
+        """Return the share of each colour's samples that have any of some flags."""
+        return self.counts(self.flags & flags > 0) / np.maximum(self.counts(), 1e-9)
 
 
-def _find_inks(samples: PixelSamples) -> np.ndarray:
-    """Return the inks as uint8 (k, 3), commonest first; none unless they cover half of the picture."""
-    packed, kinds = np.unique(pack(samples.rgb), return_inverse=True)
-    shares, flat, solid = (np.bincount(kinds, samples.weights * flag) for flag in (1, samples.flat, samples.solid))
-    candidates = np.flatnonzero(solid >= LEAST_SHARE)
-    candidates = candidates[np.argsort(-shares[candidates], kind="stable")][:1000]
-    if shares[candidates].sum() < 0.5:
-        return np.empty((0, 3), np.uint8)
-    lab, shares, flat, solid = (
-        image_to_lab(unpack(packed[candidates])[None])[0],
-        shares[candidates],
-        flat[candidates],
-        solid[candidates],
-    )
+def gather_evidence(picture: Picture, samples: Samples, tally: Tally) -> Evidence:
+    rows = np.searchsorted(tally.packed, samples.packed).clip(max=len(tally.packed) - 1)
+    return Evidence(tally, rows, judge(picture, samples), samples.alpha / 255)
+
+
+def _commonest(tally: Tally, chosen: np.ndarray) -> np.ndarray:
+    rows = np.flatnonzero(chosen)
+    return rows[np.argsort(-tally.shares[rows], kind="stable")]
+
+
+def _rgb(tally: Tally, rows: np.ndarray | slice) -> np.ndarray:
+    return unpack(tally.packed[rows]).astype(float)
+
+
+def _exact_mixes(tally: Tally) -> np.ndarray:
+    """Mark the colours that lie between two others. Those are taken from the common ones."""
+    colors, ends = _rgb(tally, np.s_[:]), _commonest(tally, tally.plain)[:MOST_INKS]
+    rest = np.setdiff1d(np.arange(len(colors)), ends)
+    mixed = np.zeros(len(colors), np.bool_)
+    mixed[rest] = are_mixes(colors[rest], colors[ends], EXACT_MIX)
+    for row in ends:
+        first, second = (colors[ends[ends != row]] - colors[row])[np.array(np.triu_indices(len(ends) - 1, 1))]
+        off_line = np.linalg.norm(np.cross(first, second), axis=1) / np.linalg.norm(first - second, axis=1)
+        mixed[row] = ((off_line < EXACT_MIX) & ((first * second).sum(axis=1) < 0)).any()
+    return mixed
+
+
+def pixel_art_inks(picture: Picture, evidence: Evidence) -> np.ndarray | None:
+    """Return the rows of all meant colours if the edges are not smoothed. Every pixel must have been tallied."""
+    tally = evidence.tally
+    if max(picture.shape) < SMALLEST_JUDGED:
+        return _commonest(tally, tally.plain)
+    solid = evidence.part(FLAT | CRISP)
+    if len(solid) > FEW_COLORS and (solid * tally.shares).sum() < LEAST_COVER:
+        return None
+    mixes = _exact_mixes(tally) & (solid < SOME_OF)
+    if mixes.sum() >= max(MANY_MIXES, MIXED_COLORS * len(mixes)):
+        return None
+    blends = mixes & (evidence.part(BLEND) > ALL_OF)
+    specks = tally.shares * math.prod(picture.shape) / (SPECK_STEPS * step_of(picture)) ** 2
+    dust = (evidence.part(SPECK) > MOST_OF) & (specks > DUST_SPECKS) & (max(picture.shape) > LARGEST_SPRITE)
+    meant = tally.plain & ~blends & ~dust
+    return _commonest(tally, meant) if meant.any() else None
+
+
+def may_have_areas(tally: Tally) -> bool:
+    """Rule out a photograph quickly, with room for the variants of the inks."""
+    return bool(np.sort(tally.shares)[-RARER * MOST_INKS :].sum() >= LEAST_COVER)
+
+
+def are_inked(tally: Tally, inks: np.ndarray, within: float = VARIANT) -> np.ndarray:
+    return nearest_colors(tally.lab, tally.lab[inks])[1] < within
+
+
+def area_inks(evidence: Evidence) -> np.ndarray | None:
+    """Return the rows of the colours that fill flat areas, commonest first, if those make the picture."""
+    tally, flat = evidence.tally, evidence.part(FLAT)
     inks: list[int] = []
-    covered = 0.0
-    for i in np.flatnonzero((flat > 0.15 * shares) | (solid > 0.02)):
-        gaps = np.linalg.norm(lab[inks] - lab[i], axis=1)
-        variant = (
-            (gaps < VARIANT) & (shares[inks] > 5 * shares[i]) & (flat[i] < 0.7 * shares[i] or shares[i] < 0.005)
-        ).any()
-        if not variant and (flat[i] > 0.15 * shares[i] or gaps.min(initial=np.inf) > 3 * VARIANT):
-            inks.append(int(i))
-        covered += shares[i] * (variant or i in inks)
-    if covered < 0.5 or len(inks) > MOST_INKS:
-        return np.empty((0, 3), np.uint8)
-    # Lines too thin to have an inside: an exact colour that is no mix of the others, and leads among its likes.
-    for i in np.flatnonzero(solid > 0.8 * shares)[: 4 * MOST_INKS]:
-        likes = samples.weights[np.abs(samples.lab - lab[i]).max(axis=1) < 4 * VARIANT].sum()
-        if (
-            len(inks) < MOST_INKS
-            and shares[i] > 0.25 * likes
-            and np.linalg.norm(lab[inks] - lab[i], axis=1).min() > 4 * VARIANT
-        ):
-            inks += [int(i)] if shares[i] > 0.8 * likes or not _is_fringe(lab[i : i + 1], lab[inks])[0] else []
-    return unpack(packed[candidates[inks]])
+    for row in _commonest(tally, tally.plain & (flat > SOME_OF) & (tally.shares >= LEAST_INK)):
+        near = np.linalg.norm(tally.lab[inks] - tally.lab[row], axis=1) < VARIANT
+        overshadowed = (near & (tally.shares[inks] > RARER * tally.shares[row])).any()
+        if not overshadowed or (flat[row] > MOST_OF and tally.shares[row] > SMALL_AREA):
+            inks.append(row)
+        if len(inks) > MOST_INKS:
+            return None
+    rows = np.array(inks, np.intp)
+    return rows if inks and tally.shares[are_inked(tally, rows)].sum() >= LEAST_COVER else None
 
 
-def _settle(samples: PixelSamples, inks: np.ndarray, ringing: float) -> PixelSamples:
-    """Give the samples that belong to an ink its very colour, and mark fringes as not solid.
-
-    Away from edges, only colours within `ringing` of an ink count as its fringe.
-    """
-    ink_lab = image_to_lab(inks[None])[0]
-    nearest, gaps = nearest_colors(samples.lab, ink_lab)
-    exact = np.isin(pack(samples.rgb), pack(inks))
-    nearest[exact] = nearest_colors(image_to_lab(samples.rgb[None])[0][exact], ink_lab)[0]
-    inked = exact | (gaps < VARIANT)
-    fringe = ~inked & (~samples.calm | (gaps < ringing))
-    fringe[fringe] = _is_fringe(samples.lab[fringe], ink_lab)
-    solid = ~inked & ~fringe & samples.solid
-    if samples.weights[solid].sum() < 5 * LEAST_SHARE:
-        solid[:] = False
-    rgb, lab = (
-        np.where(inked[:, None], inks[nearest], samples.rgb),
-        np.where(inked[:, None], ink_lab[nearest], samples.lab),
-    )
-    return samples._replace(rgb=rgb, lab=lab, solid=solid | inked)
+def is_line_work(picture: Picture) -> bool:
+    samples = take_samples(picture, GLANCE_SAMPLES)
+    if not samples.alpha.any():
+        return False
+    colors = unpack(samples.packed).reshape(-1, 3)
+    weights = samples.alpha.ravel().astype(float)
+    variances = weights * ((colors - np.average(colors, axis=0, weights=weights)) ** 2).sum(axis=1)
+    strokes = judge(picture, samples).ravel() & (THIN | SPECK) == THIN
+    return bool(variances[strokes].sum() > LINE_WORK * variances.sum())
 
 
-def _blurred_ink(rest: PixelSamples, inks: np.ndarray) -> np.ndarray:
-    """Return an exact colour that stands out. Else blurring has pulled the ink towards its ground: take a far one."""
-    packed, counts = np.unique(pack(rest.rgb), return_counts=True)
-    if counts.max() > 5 + 0.05 * len(rest.rgb):
-        return unpack(packed[counts.argmax()])
-    gaps = nearest_colors(rest.lab, image_to_lab(inks[None])[0])[1]
-    return rest.rgb[np.argsort(gaps, kind="stable")[int(0.75 * len(gaps))]]
+def ground_ink(tally: Tally) -> np.ndarray:
+    """Return the row of the commonest colour, alone."""
+    return _commonest(tally, tally.plain)[:1]
 
 
-def settle_on_inks(samples: PixelSamples) -> PixelSamples:
-    """Return the samples of flat artwork in their inks' very colours, and those of any other picture as they are."""
-    inks = _find_inks(samples)
-    if not len(inks):
-        return samples
-    exact = settled = _settle(samples, inks, 3 * VARIANT)
-    for turn in range(MOST_LETTERING_INKS + 2):
-        left = settled.solid & ~np.isin(pack(settled.rgb), pack(inks))
-        if not left.any():
-            return settled
-        if samples.weights[left & ~samples.rim].sum() > LETTERING:
-            break
-        if turn:
-            inks = np.vstack(
-                [
-                    inks,
-                    _blurred_ink(samples.where(left & samples.patch if (left & samples.patch).any() else left), inks),
-                ]
-            )
-        settled = _settle(samples, inks, FRINGE)
-    return exact
+def _is_lossy(tally: Tally, inks: np.ndarray) -> bool:
+    others = np.ones(len(tally.packed), np.bool_)
+    others[inks] = False
+    nearly = nearest_colors(tally.lab, tally.lab[inks])[1] < NEARLY
+    return bool(tally.shares[others & nearly].sum() > RINGING * tally.shares[others].sum())
+
+
+def _hairline_inks(evidence: Evidence, inks: np.ndarray) -> np.ndarray:
+    tally, lines = evidence.tally, evidence.counts(evidence.flags & FLAT == 0)
+    crisp = (evidence.part(CRISP) > MOST_OF) & (evidence.part(SPECK) < MOST_OF) & (lines > HAIRLINES * lines.sum())
+    return _commonest(tally, tally.plain & crisp & ~are_inked(tally, inks))
+
+
+def with_strokes(evidence: Evidence, inks: np.ndarray, among: np.ndarray | bool) -> tuple[np.ndarray, bool]:
+    """Add the inks of the strokes among some samples. Also say whether the inks then explain those samples."""
+    tally = evidence.tally
+    counts = evidence.counts(among & (evidence.flags & BLEND == 0))
+    counts[inks] = 0
+    lossy = _is_lossy(tally, inks)
+    candidates = tally.plain & (counts > 0)
+    colors = _rgb(tally, candidates)
+    found, explained = find_strokes(colors, counts[candidates], _rgb(tally, inks), lossy)
+    new = [ink for ink in found[len(inks) :] if not _is_dust(evidence, ink)]
+    rows = np.append(inks, np.searchsorted(tally.packed, pack(np.array(new, np.uint8).reshape(-1, 3))))
+    return np.append(rows, _hairline_inks(evidence, rows)), explained
+
+
+def _is_dust(evidence: Evidence, ink: np.ndarray) -> bool:
+    alike = np.linalg.norm(_rgb(evidence.tally, np.s_[:]) - ink, axis=1) < 2 * CLEAN_TOLERANCE
+    return bool(evidence.counts(evidence.flags & SPECK > 0)[alike].sum() > ALL_OF * evidence.counts()[alike].sum())

@@ -1,117 +1,88 @@
-"""Read the palette files that users bring: GIMP's .gpl, Adobe's .ase, hex lists and JSON."""
+"""Read a palette file of any format, recognised by its content."""
 
-import json
-import math
+import itertools
 import os
 import re
-import struct
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
-from segmenter.errors import SegmenterError, as_path
-from segmenter.imaging.profiles import to_srgb
-from segmenter.palette.swatches import Palette, make_swatches
-from segmenter.settings.palette import JSON_VERSION
-from segmenter.settings.textfiles import decode_text, read_small_file
+from segmenter.errors import SegmenterError, as_path, warn_each
+from segmenter.palette.formats import Damaged, adobe, archives, documents, lists, tables
+from segmenter.palette.swatches import Palette, Swatch, one_line
+from segmenter.palette.titles import is_made_by_rule
+from segmenter.settings.palette import Named
+from segmenter.settings.textfiles import decode_text, is_unicode, read_small_file
 
 MOST_COLORS = 65535
-Color = tuple[int, ...]
+_BINARY_READERS = {
+    b"ASEF": adobe.read_ase,
+    b"\0\1": adobe.read_aco,
+    b"\0\2": adobe.read_aco,
+    b"PK\3\4": archives.read_archive,
+    b"\x89PNG": documents.read_card,
+}
 
 
-class _Damaged(Exception):
-    """Carries the cause, to which the file's name is added."""
+def _read_text(text: str) -> Iterator[Named]:
+    lines = [line.strip() for line in text.split("\n")]
+    first = next((line for line in lines if line), "").lower()
+    if first.startswith("gimp palette"):
+        return lists.read_gpl(lines)
+    if first.startswith("jasc-pal"):
+        return lists.read_jasc(lines)
+    if first.startswith("{"):
+        return documents.read_json(text)
+    if first.startswith("<"):
+        return documents.read_svg(text)
+    if re.search(r"(^|[{;])[ \t]*--[\w-]+[ \t]*:", text, re.MULTILINE):
+        return documents.read_css(text)
+    table = tables.find_table(text)
+    return tables.read_table(table) if table else lists.read_list(lines)
 
 
-def _ase_color(model: bytes, data: bytes) -> Color:
-    spaces = {b"RGB ": ("rgb", 3), b"GRAY": ("gray", 1), b"CMYK": ("cmyk", 4), b"LAB ": ("lab", 3)}
-    if model.upper() not in spaces:
-        raise _Damaged(f"it uses the unknown colour model {model!r}")
-    space, channels = spaces[model.upper()]
-    values = list(struct.unpack_from(f">{channels}f", data))
-    if space == "lab":
-        values[1:] = [(value + 128) / 255 for value in values[1:]]
-    if not all(math.isfinite(value) and -0.01 <= value <= 1.01 for value in values):
-        raise _Damaged("a colour's values are out of range")
-    depth = np.uint16 if space == "lab" else np.uint8
-    pixel = np.rint(np.clip([[values]], 0, 1) * np.iinfo(depth).max).astype(depth)
-    return tuple(to_srgb(pixel, space, None, [])[0, 0].tolist())
+def _as_swatch(color: Named) -> Swatch:
+    """What GIMP or Segmenter writes for a colour without a name is no name of the user's."""
+    bare, name = Swatch(color.rgb, 0.0), one_line(color.name)
+    released = name.endswith(bare.hex) and name in (bare.hex, f"{bare.name} {bare.hex}")
+    if not name or name == "Untitled" or released or is_made_by_rule(name, color.rgb):
+        return bare
+    return Swatch(color.rgb, 0.0, name)
 
 
-def _read_ase(content: bytes) -> Iterator[Color]:
+def read_palette(path: Path) -> Palette:
+    content = read_small_file(path)
+    read_binary = next((read for mark, read in _BINARY_READERS.items() if content.startswith(mark)), None)
     try:
-        at = 12
-        for _ in range(struct.unpack_from(">I", content, 8)[0]):
-            kind, length = struct.unpack_from(">HI", content, at)
-            (block,), at = struct.unpack_from(f"{length}s", content, at + 6), at + 6 + length
-            if kind == 1:
-                start = 2 + 2 * struct.unpack_from(">H", block)[0]
-                yield _ase_color(block[start : start + 4], block[start + 4 :])
-    except struct.error:
-        raise _Damaged("it ends too soon") from None
-
-
-def _read_gpl(lines: list[str]) -> Iterator[Color]:
-    for number, line in enumerate(lines, 1):
-        if line and not line.lower().startswith(("#", "gimp palette", "name:", "columns:", "channels:")):
-            match = re.match(r"([0-9]{1,3})\s+([0-9]{1,3})\s+([0-9]{1,3})(\s|$)", line)
-            if not match or max(map(int, match.groups()[:3])) > 255:
-                raise _Damaged(f"line {number}, {line!r:.40}, is not red, green and blue from 0 to 255")
-            yield tuple(map(int, match.groups()[:3]))
-
-
-def _read_hex(lines: list[str]) -> Iterator[Color]:
-    """A line holds one or more colours, and then perhaps a name or a comment."""
-    for number, line in enumerate(lines, 1):
-        if re.match(r";|//|#(\s|$)", line):
-            continue
-        for place, word in enumerate(re.findall(r"[^\s,;\"']+", line)):
-            match = re.fullmatch(r"(?:#|0x)?([0-9a-f]{6})|#([0-9a-f]{3})", word, re.IGNORECASE)
-            is_name = place > 0 and word.isalpha() and "#" in line  # Some words, like facade, are valid hex.
-            if match and not is_name:
-                yield tuple(bytes.fromhex(match[1] or "".join(2 * digit for digit in match[2])))
-            elif place == 0 or re.match(r"#\w", word):
-                raise _Damaged(f"line {number} has {word!r:.40} where a colour like #1f8a4c belongs")
-            else:
-                break
-
-
-def _read_json(lines: list[str]) -> Iterator[Color]:
-    try:
-        document = json.loads("\n".join(lines))
-        if document.get("format_version", JSON_VERSION) > JSON_VERSION:
-            raise _Damaged("it was written by a newer Segmenter")
-        return _read_hex([color["hex"] + "" for color in document["colors"]])
-    except (ValueError, KeyError, TypeError, RecursionError):
-        raise _Damaged('it is not JSON like {"colors": [{"hex": "#1f8a4c"}]}') from None
+        found = read_binary(content) if read_binary else _read_text(decode_text(content).replace("\x1a", ""))
+        colors = list(itertools.islice(found, MOST_COLORS + 1))
+        if not 0 < len(colors) <= MOST_COLORS:
+            raise Damaged(f"it holds {f'over {MOST_COLORS:,}' if colors else 'no'} colours")
+    except Damaged as cause:
+        raise SegmenterError(
+            f"{path} is no usable palette: {cause}. Mend that, or use a .gpl, .ase, .csv or hex list."
+        ) from None
+    guessed = not read_binary and not is_unicode(content) and not all(color.name.isascii() for color in colors)
+    note = (
+        f"{path} is not in Unicode, so its names were read as Western European. If they look wrong, save it as UTF-8."
+    )
+    return Palette(tuple(map(_as_swatch, colors)), (note,) if guessed else (), _sources=(path.absolute(),))
 
 
 def load_palette(path: str | os.PathLike[str]) -> Palette:
     """Read a palette file, recognised by its content.
 
     Args:
-        path: A .gpl, .ase or .json file, or a list of hex colours.
+        path: Any file that `save_palette` writes, a JASC or Paint.NET palette, a CSV table, or a list of colours.
 
     Returns:
-        A Palette in the file's order, with its repeats. Every share is 0.
+        A Palette in the file's order, with its repeats and its names. Every share is 0.
 
     Example:
         >>> import pathlib, segmenter
-        >>> _ = pathlib.Path("inks.txt").write_text("#1f8a4c, #fff")
-        >>> [swatch.rgb for swatch in segmenter.load_palette("inks.txt")]
-        [(31, 138, 76), (255, 255, 255)]
+        >>> _ = pathlib.Path("inks.txt").write_text("#1f8a4c Viridian\\nrgb(255, 255, 255)")
+        >>> [(swatch.rgb, swatch.title) for swatch in segmenter.load_palette("inks.txt")]
+        [((31, 138, 76), 'Viridian'), ((255, 255, 255), 'white')]
     """
-    content = read_small_file(as_path(path))
-    lines = [line.strip() for line in decode_text(content).replace("\x1a", "").split("\n")]
-    first = next((line for line in lines if line), "").lower()
-    read_text = _read_gpl if first.startswith("gimp palette") else _read_json if first.startswith("{") else _read_hex
-    try:
-        colors = list(_read_ase(content) if content.startswith(b"ASEF") else read_text(lines))
-        if not 0 < len(colors) <= MOST_COLORS:
-            raise _Damaged(f"it holds {len(colors) or 'no'} colours")
-    except _Damaged as cause:
-        raise SegmenterError(
-            f"{path} is no usable palette: {cause}. Mend that, or use a .gpl, .ase or hex list."
-        ) from None
-    return Palette(make_swatches(np.array(colors), np.zeros(len(colors))), _source=Path(path).absolute())
+    palette = read_palette(as_path(path))
+    warn_each(palette.notes)
+    return palette

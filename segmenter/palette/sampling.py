@@ -1,127 +1,124 @@
-"""Sample a picture's pixels, and judge each by its surroundings at full size.
-
-Shrinking the picture would invent colours wherever two meet, so samples are averaged only with pixels like them.
-"""
+"""Sample a picture's own pixels, and tally their colours. A mirrored or turned copy gives the very same tally."""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from segmenter.imaging.color import image_to_lab
+from segmenter.imaging.color import image_to_lab, unpack
 from segmenter.imaging.picture import FAINT_ALPHA, Picture, kernel_alpha
-from segmenter.regions.blends import RGB_CONTRAST, is_between
-from segmenter.regions.pieces import squared_gap
+from segmenter.palette.averaging import visible_pixels
+from segmenter.runtime.hashing import find_slot, hash_table, scramble
 from segmenter.runtime.jit import helper, kernel
-from segmenter.runtime.threads import for_chunks
+from segmenter.runtime.threads import for_rows
 
-MOST_SAMPLES = 65_536
-ALIKE = 32.0
-"""The sRGB distance within which two pixels are the same paint."""
-WINDOW_STEPS = 500
-"""A sample's window is 5 x 5 pixels, a step apart, with so many steps along the long side."""
-DUST_STEPS = 3
-"""A speck is dust if nothing like it lies this many steps away."""
-SMALLEST_JUDGED = 48
-"""In a picture with a shorter long side, every pixel is taken as meant."""
-_SOLID, _PATCH, _CALM, _FLAT, _RIM = 1, 2, 4, 8, 16
-_KIND = 16
+MOST_SAMPLES = 320_000
+MOST_COUNTED = 256
+"""A picture with up to so many colours has every pixel counted, however large it is."""
+_SCATTER = 1024
 
 
-class PixelSamples(NamedTuple):
-    rgb: np.ndarray  # uint8 (N, 3): the pixels themselves
-    lab: np.ndarray  # float32 (N, 3): with their noise averaged away
-    weights: np.ndarray  # shares of the whole, by opacity
-    solid: np.ndarray  # neither dust nor a blend on an edge
-    patch: np.ndarray  # with the same paint in most of the window
-    calm: np.ndarray  # with no other paint in the window
-    flat: np.ndarray  # with exactly this colour in most of the window
-    rim: np.ndarray  # with transparency in the window
+class Samples(NamedTuple):
+    """One pixel from each block of a grid over the picture. Where it is small enough, that is every pixel."""
 
-    def where(self, chosen: np.ndarray) -> "PixelSamples":
-        return PixelSamples(*(field[chosen] for field in self))
+    places: np.ndarray  # int32 (rows, columns, 2): y and x
+    packed: np.ndarray  # uint32 (rows, columns): 0xRRGGBB
+    alpha: np.ndarray  # uint8 (rows, columns)
 
 
-@helper
-def _at(rgb: Any, alpha: Any, y: int, x: int, down: int, right: int) -> Any:
-    """Return the colour at an offset, held within the frame. Where that is transparent, return the pixel's own."""
-    v, u = np.uint64(min(max(y + down, 0), rgb.shape[0] - 1)), np.uint64(min(max(x + right, 0), rgb.shape[1] - 1))
-    if len(alpha) and alpha[v, u] == 0:
-        v, u = np.uint64(y), np.uint64(x)
-    return rgb[v, u, 0], rgb[v, u, 1], rgb[v, u, 2]
+class Tally(NamedTuple):
+    """Distinct visible colours, in rising order of their numbers."""
+
+    packed: np.ndarray
+    lab: np.ndarray
+    shares: np.ndarray  # by opacity
+    plain: np.ndarray  # whether it is anywhere more than all but invisible
+
+    def where(self, chosen: np.ndarray) -> "Tally":
+        return Tally(*(field[chosen] for field in self))
 
 
 @helper
-def _is_dust(rgb: Any, alpha: Any, y: int, x: int, radius: int) -> bool:
-    for along in range(-radius, radius):
-        for down, right in ((-radius, along), (along, radius), (radius, -along), (-along, -radius)):
-            inside = 0 <= y + down < rgb.shape[0] and 0 <= x + right < rgb.shape[1]
-            if inside and squared_gap(_at(rgb, alpha, y, x, down, right), rgb[y, x]) < (1.5 * ALIKE) ** 2:
-                return False
-    return True
+def _pack(rgb: Any, y: int, x: int) -> Any:
+    return np.int64(rgb[y, x, 0]) << 16 | np.int64(rgb[y, x, 1]) << 8 | np.int64(rgb[y, x, 2])
+
+
+@helper
+def _place(block: int, blocks: int, across: int, blocks_across: int, length: int) -> Any:
+    """Pick a place within a block, scattered so that no pattern can hide, and alike from either end."""
+    near, near_across = min(block, blocks - 1 - block), min(across, blocks_across - 1 - across)
+    offset = np.int64(scramble(np.uint64(near << 32 | near_across)) >> np.uint64(32)) % _SCATTER
+    place = (near * _SCATTER + offset) * length // (blocks * _SCATTER)
+    return place if near == block else length - 1 - place
 
 
 @kernel
-def _judge(rgb: Any, alpha: Any, places: Any, step: int, soft: Any, flags: Any) -> None:
-    for i in range(len(places)):
-        y, x = places[i, 0], places[i, 1]
-        own = _at(rgb, alpha, y, x, 0, 0)
-        alike = same = red = green = blue = 0
-        for down in range(-2, 3):
-            for right in range(-2, 3):
-                other = _at(rgb, alpha, y, x, down * step, right * step)
-                gap = squared_gap(own, other)
-                near: Any = np.int64(gap < ALIKE**2)
-                alike, same = alike + near, same + (gap == 0)
-                red, green, blue = red + near * other[0], green + near * other[1], blue + near * other[2]
-        for channel, total in enumerate((red, green, blue)):
-            soft[i, channel] = own[channel] if same > 8 else (total + alike // 2) // alike
-        solid = alike > 20 or not _is_dust(rgb, alpha, y, x, DUST_STEPS * step)
-        if alike < 23 and same < 13:
-            for down, right in ((0, 1), (1, 0), (0, 2 * step), (2 * step, 0)):
-                before, after = _at(rgb, alpha, y, x, -down, -right), _at(rgb, alpha, y, x, down, right)
-                if solid and is_between(before, own, after, RGB_CONTRAST):
-                    # In brushwork too every other pixel lies between two others, but only an edge has even sides.
-                    unrest = squared_gap(before, _at(rgb, alpha, y, x, -2 * down, -2 * right))
-                    unrest += squared_gap(after, _at(rgb, alpha, y, x, 2 * down, 2 * right))
-                    solid = unrest > 0.06 * squared_gap(before, after)
-        rim = False
-        if len(alpha):
-            for v in (max(y - 3 * step, 0), y, min(y + 3 * step, len(alpha) - 1)):
-                for u in (max(x - 3 * step, 0), x, min(x + 3 * step, alpha.shape[1] - 1)):
-                    rim |= alpha[v, u] == 0
-        calm = alike == 25 and not rim
-        flags[i] = _SOLID * solid + _PATCH * (alike > 14) + _CALM * calm + _FLAT * (same > 20) + _RIM * rim
+def _sample_rows(rgb: Any, alpha: Any, top: int, bottom: int, samples: Samples) -> None:
+    rows, columns = samples.packed.shape
+    for row in range(top, bottom):
+        for column in range(columns):
+            y = _place(row, rows, column, columns, rgb.shape[0])
+            x = _place(column, columns, row, rows, rgb.shape[1])
+            samples.places[row, column, 0], samples.places[row, column, 1] = y, x
+            samples.packed[row, column] = _pack(rgb, y, x)
+            samples.alpha[row, column] = alpha[y, x] if len(alpha) else 255
 
 
-def _places(opacity: np.ndarray | None, shape: tuple[int, int]) -> np.ndarray:
-    """Return (y, x) of visible pixels: one from each block, at a scattered place so that no pattern can hide."""
-    visible = math.prod(shape) if opacity is None else np.count_nonzero(opacity)
-    if opacity is not None and visible <= MOST_SAMPLES:
-        return np.argwhere(opacity)
-    share = min(1.0, MOST_SAMPLES / visible)
-    rows = min(shape[0], max(1, round(shape[0] * share**0.5), math.ceil(shape[0] * share)))
-    counts = np.array([rows, min(shape[1], max(1, round(math.prod(shape) * share / rows)))])
-    blocks = np.indices(tuple(counts)).reshape(2, -1).T
-    places = ((blocks + np.random.default_rng(0).random(blocks.shape)) * (shape / counts)).astype(np.int64)
-    return np.ascontiguousarray(places if opacity is None else places[opacity[places[:, 0], places[:, 1]] > 0])
+def take_samples(picture: Picture, most: int = MOST_SAMPLES) -> Samples:
+    scale = math.sqrt(most / visible_pixels(picture))
+    # An even number of blocks leaves none in the middle, which would have to be its own mirror image.
+    shape = tuple(min(length, 2 * math.ceil(length * scale / 2)) for length in picture.shape)
+    samples = Samples(np.empty((*shape, 2), np.int32), np.empty(shape, np.uint32), np.empty(shape, np.uint8))
+    for_rows(lambda top, bottom: _sample_rows(picture.rgb, kernel_alpha(picture), top, bottom, samples), shape)
+    return samples
 
 
-def take_samples(picture: Picture) -> PixelSamples:
-    places = np.ascontiguousarray(_places(picture.alpha, picture.shape))
-    rgb = picture.rgb[places[:, 0], places[:, 1]]
-    soft, flags = rgb.copy(), np.full(len(rgb), _SOLID | _PATCH | _CALM | _FLAT, np.uint8)
-    if max(picture.shape) >= SMALLEST_JUDGED:
-        alpha, step = (
-            kernel_alpha(picture),
-            max(1, round(max(picture.shape) / WINDOW_STEPS)),
-        )
-        for_chunks(lambda a, b: _judge(picture.rgb, alpha, places[a:b], step, soft[a:b], flags[a:b]), len(rgb), 8192)
-    weights = np.ones(len(rgb)) if picture.alpha is None else picture.alpha[places[:, 0], places[:, 1]].astype(float)
-    lab = image_to_lab(soft[None])[0]
-    solid, *others = (flags & bit > 0 for bit in (_SOLID, _PATCH, _CALM, _FLAT, _RIM))
-    # Two specks side by side pass for a patch, so a colour that is mostly dust or blend is so everywhere.
-    kinds = ((lab / _KIND).astype(np.int64) + 16) @ [1024, 32, 1]
-    solid &= (np.bincount(kinds, solid) > 0.3 * np.bincount(kinds))[kinds]
-    solid &= weights >= weights.max() * FAINT_ALPHA / 255
-    return PixelSamples(rgb, lab, weights / weights.sum(), solid, *others)
+def lab_of(packed: np.ndarray) -> np.ndarray:
+    return image_to_lab(unpack(packed)[None])[0] if len(packed) else np.empty((0, 3), np.float32)
+
+
+def _tally(packed: np.ndarray, opacities: np.ndarray, most_opaque: np.ndarray) -> Tally:
+    plain = most_opaque >= int(most_opaque.max()) * FAINT_ALPHA / 255
+    return Tally(packed.astype(np.int64), lab_of(packed), opacities / opacities.sum(), plain)
+
+
+def tally_samples(samples: Samples) -> Tally:
+    visible = samples.alpha > 0
+    keys = np.sort(samples.packed[visible] << 8 | samples.alpha[visible])
+    packed, alpha = keys >> 8, keys & 255
+    starts = np.flatnonzero(np.append(True, packed[1:] != packed[:-1]))
+    lasts = np.append(starts[1:], len(keys)) - 1
+    return _tally(packed[starts], np.add.reduceat(alpha, starts, dtype=np.int64), alpha[lasts])
+
+
+@kernel
+def _count_colors(rgb: Any, alpha: Any, table: Any, keys: Any, opacities: Any, most_opaque: Any) -> int:
+    """Return the number of visible colours, or -1 as soon as there are more than `keys` holds."""
+    count, last, entry = 0, -1, 0
+    for y in range(rgb.shape[0]):
+        for x in range(rgb.shape[1]):
+            opacity = np.int64(alpha[y, x]) if len(alpha) else 255
+            if opacity == 0:
+                continue
+            color = _pack(rgb, y, x)
+            if color != last:
+                slot = find_slot(table, keys, color, 0)
+                if table[slot] < 0:
+                    if count == len(keys):
+                        return -1
+                    table[slot], keys[count] = count, color
+                    count += 1
+                last, entry = color, table[slot]
+            opacities[entry] += opacity
+            most_opaque[entry] = max(most_opaque[entry], opacity)
+    return count
+
+
+def tally_every_pixel(picture: Picture) -> Tally | None:
+    """Return None if there are more than MOST_COUNTED colours. A photograph shows that in its first rows."""
+    keys, opacities, most_opaque = np.zeros((3, MOST_COUNTED), np.int64)
+    count = _count_colors(picture.rgb, kernel_alpha(picture), hash_table(MOST_COUNTED), keys, opacities, most_opaque)
+    if count < 0:
+        return None
+    order = np.argsort(keys[:count])
+    return _tally(keys[order], opacities[order], most_opaque[order])

@@ -1,12 +1,14 @@
-"""Restrict a picture to a mask or a rectangle."""
+"""Restrict a picture to a mask, a rectangle, or what lies within its mat."""
 
 import numbers
+from typing import NamedTuple
 
 import numpy as np
 
 from segmenter.errors import SegmenterError, SettingError
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity
+from segmenter.palette.trimming import find_trim
 
 Rectangle = tuple[int, int, int, int]
 """Left, top, width and height, in pixels."""
@@ -24,18 +26,26 @@ def _box(rect: Rectangle, shape: tuple[int, int]) -> tuple[slice, slice]:
     return np.s_[top : top + height, left : left + width]
 
 
-def select(picture: Picture, mask: np.ndarray | None, rect: Rectangle | None) -> tuple[Picture, tuple[slice, slice]]:
-    """Return the rectangle's part of the picture, transparent where the mask is 0, and where that part lies."""
+class Part(NamedTuple):
+    picture: Picture  # the rectangle's pixels, transparent where they do not count
+    box: tuple[slice, slice]  # where those lie
+    notes: tuple[str, ...]
+
+
+def _masked(picture: Picture, mask: np.ndarray) -> Picture:
+    if np.shape(mask) != picture.shape:
+        raise SegmenterError(f"The mask has shape {np.shape(mask)}, the image {picture.shape}. Pass an array like it.")
+    return Picture(picture.rgb, opacity(picture) * (np.asarray(mask) != 0))
+
+
+def select(picture: Picture, mask: np.ndarray | None, rect: Rectangle | None, trim: bool = False) -> Part:
+    """`trim` looks for a surround within what the mask and the rectangle leave."""
     box = np.s_[:, :] if rect is None else _box(rect, picture.shape)
-    alpha = picture.alpha
-    if mask is not None:
-        if np.shape(mask) != picture.shape:
-            raise SegmenterError(
-                f"The mask has shape {np.shape(mask)}, the image {picture.shape}. Pass an array like it."
-            )
-        alpha = opacity(picture) * (np.asarray(mask) != 0)
-    if alpha is not None and not alpha[box].any():
+    picture = picture if mask is None else _masked(picture, mask)
+    alpha = None if picture.alpha is None else np.ascontiguousarray(picture.alpha[box])
+    if alpha is not None and not alpha.any():
         raise SegmenterError("The mask or rectangle holds no visible pixel. Choose another part of the image.")
-    return Picture(
-        np.ascontiguousarray(picture.rgb[box]), None if alpha is None else np.ascontiguousarray(alpha[box])
-    ), box
+    part = Picture(np.ascontiguousarray(picture.rgb[box]), alpha)
+    if trim and (found := find_trim(part)):
+        return Part(_masked(part, found.inside), box, (found.note,))
+    return Part(part, box, ())

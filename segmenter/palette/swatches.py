@@ -1,27 +1,56 @@
 """Swatches and palettes."""
 
+import dataclasses
 import functools
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import overload
+from typing import NamedTuple, overload
 
 import numpy as np
 from PIL import ImageColor
 
-from segmenter.errors import SegmenterError, require
+from segmenter.errors import SegmenterError, SettingError, require
 from segmenter.imaging.color import to_hex, to_lab
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import ImageLike, as_picture
+from segmenter.imaging.screens import descreened
+from segmenter.modes.nearby import squared_distances
 from segmenter.palette.mapping import map_picture
+from segmenter.palette.notations import read_color, write_color
 from segmenter.palette.selection import Rectangle, select
+from segmenter.palette.titles import Rgb, distinct_titles, plain_words
+from segmenter.settings.palette import NOTATION
+
+Color = str | Sequence[int]
+"""Text such as "#d67360" or "rgb(214, 115, 96)", or red, green and blue from 0 to 255."""
 
 
 @functools.cache
 def _css_colors() -> tuple[list[str], np.ndarray]:
     names = sorted(name for name in ImageColor.colormap if "grey" not in name)
     return names, to_lab(np.array([ImageColor.getrgb(name) for name in names]))
+
+
+def _is_rgb(value: object) -> bool:
+    values = np.asarray(value, object)
+    return values.shape == (3,) and all(isinstance(one, numbers.Real) and 0 <= float(one) <= 255 for one in values)
+
+
+def as_rgb(color: Color) -> Rgb:
+    if isinstance(color, str):
+        if found := read_color(color):
+            return found[0]
+    elif _is_rgb(color):
+        red, green, blue = map(round, color)
+        return int(red), int(green), int(blue)
+    raise SettingError(f'{color!r:.40} is no colour. Give one like "#1f8a4c", or red, green and blue from 0 to 255.')
+
+
+def one_line(name: str) -> str:
+    """Return a user's name for a colour without the line breaks and control codes that no format could hold."""
+    return " ".join("".join(one if one.isprintable() else " " for one in name).split())
 
 
 @dataclass(frozen=True)
@@ -31,16 +60,19 @@ class Swatch:
     Attributes:
         rgb: sRGB, 0 to 255.
         share: Of the pixels that counted. It is 0 in a palette read from a file.
+        own_name: What the user calls it, if anything.
 
     Example:
         >>> import segmenter
-        >>> swatch = segmenter.Swatch((250, 128, 114), 0.5)
-        >>> swatch.hex, swatch.name
-        ('#fa8072', 'salmon')
+        >>> swatch = segmenter.Swatch((61, 80, 107), 0.5)
+        >>> swatch.hex, swatch.title, swatch.name
+        ('#3d506b', 'dark greyish blue', 'darkslategray')
     """
 
     rgb: tuple[int, int, int]
     share: float
+    own_name: str = field(default="", compare=False)
+    _title: str = field(default="", init=False, repr=False, compare=False)
 
     @property
     def hex(self) -> str:
@@ -57,16 +89,50 @@ class Swatch:
     def name(self) -> str:
         """The CSS colour name that is nearest in CIELAB."""
         names, lab = _css_colors()
-        return names[((lab - self.lab) ** 2).sum(axis=1).argmin()]
+        return names[squared_distances(lab, np.array([self.lab])).argmin()]
+
+    @property
+    def title(self) -> str:
+        """The user's name for it, or plain words such as "dark greyish blue". Within a palette no two are the same."""
+        return self._title or one_line(self.own_name) or plain_words(self.rgb)
+
+    def text(self, notation: str = "hex") -> str:
+        """Return the colour as CSS writes it.
+
+        Args:
+            notation: "hex", "rgb", "hsl" or "oklch".
+        """
+        return write_color(self.rgb, NOTATION.check(notation))
+
+
+def _titled(swatches: Sequence[Swatch]) -> tuple[Swatch, ...]:
+    """Return copies whose titles differ."""
+    titles = distinct_titles([as_rgb(one.rgb) for one in swatches], [one_line(one.own_name) for one in swatches])
+    copies = tuple(map(dataclasses.replace, swatches))
+    for copy, title in zip(copies, titles, strict=True):
+        object.__setattr__(copy, "_title", title)
+    return copies
+
+
+class Counting(NamedTuple):
+    """How a palette's pictures were looked at, so that mapping a picture to it can do the same."""
+
+    skip_white: bool = False
+    skip_black: bool = False
+    trim: bool = False
+    screened: bool = False
 
 
 @dataclass(frozen=True)
 class Palette(Sequence[Swatch]):
-    """A sequence of swatches, from `extract_palette` or `load_palette`.
+    """A sequence of swatches, from `extract_palette`, `common_palette` or `load_palette`.
+
+    It never changes: `edited` and `reordered` return new ones, so to undo is to keep the old.
 
     Attributes:
         swatches: The same, as a tuple.
         notes: What the user should know about the picture and this palette.
+        image_shares: From `common_palette`: for each image in turn, the share of it that each swatch takes.
 
     Example:
         >>> import numpy as np, segmenter
@@ -75,12 +141,19 @@ class Palette(Sequence[Swatch]):
         >>> palette = segmenter.extract_palette(flag, 2)
         >>> palette[1].hex, palette.label_map(flag)[0, 18:22].tolist()
         ('#c81e28', [2, 2, 1, 1])
+        >>> [swatch.title for swatch in palette.edited(1, title="Cadmium").reordered([1, 0])]
+        ['Cadmium', 'black']
     """
 
     swatches: tuple[Swatch, ...]
     notes: tuple[str, ...] = field(default=(), compare=False)
-    _skips: tuple[bool, bool] = field(default=(False, False), repr=False, compare=False)
-    _source: Path | None = field(default=None, repr=False, compare=False)
+    image_shares: tuple[tuple[float, ...], ...] = field(default=(), repr=False, compare=False, kw_only=True)
+    _counting: Counting = field(default=Counting(), repr=False, compare=False)
+    _sources: tuple[Path | None, ...] = field(default=(), repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if all(isinstance(one, Swatch) and _is_rgb(one.rgb) for one in self.swatches):  # Others are refused in use.
+            object.__setattr__(self, "swatches", _titled(self.swatches))
 
     @overload
     def __getitem__(self, index: int) -> Swatch: ...
@@ -92,6 +165,45 @@ class Palette(Sequence[Swatch]):
     def __len__(self) -> int:
         return len(self.swatches)
 
+    def _checked(self, index: int) -> int:
+        if not isinstance(index, numbers.Integral) or not -len(self) <= index < len(self):
+            raise SettingError(f"There is no swatch {index!r:.40}. This palette has 0 to {len(self) - 1}.")
+        return index % len(self)
+
+    def edited(self, index: int, *, title: str | None = None, color: Color | None = None) -> "Palette":
+        """Return the palette with one swatch renamed or recoloured. Its share stays.
+
+        Args:
+            index: The swatch, from 0.
+            title: Your name for it. An empty one brings the plain words back.
+            color: Text such as "#d67360", or red, green and blue.
+        """
+        swatches, index = list(self), self._checked(index)
+        if title is not None:
+            require(title, str, "a text as the title")
+            swatches[index] = dataclasses.replace(swatches[index], own_name=one_line(title))
+        if color is not None:
+            swatches[index] = dataclasses.replace(swatches[index], rgb=as_rgb(color))
+        return dataclasses.replace(self, swatches=tuple(swatches))
+
+    def reordered(self, order: Iterable[int]) -> "Palette":
+        """Return the swatches in another order.
+
+        Args:
+            order: Their present places, from 0. One that is not named is left out, with its share.
+        """
+        places = [self._checked(index) for index in order]
+        image_shares = tuple(tuple(shares[place] for place in places) for shares in self.image_shares)
+        return dataclasses.replace(self, swatches=tuple(self[place] for place in places), image_shares=image_shares)
+
+    def _labels(self, picture: Picture, mask: np.ndarray | None, rect: Rectangle | None) -> np.ndarray:
+        counting = self._counting
+        part = select(picture, mask, rect, counting.trim)
+        seen = descreened(part.picture) if counting.screened else part.picture
+        labels = np.zeros(picture.shape, np.int32)
+        labels[part.box] = map_picture(seen, colors_of(self), counting.skip_white, counting.skip_black)
+        return labels
+
     def label_map(
         self, image: ImageLike, *, mask: np.ndarray | None = None, rect: Rectangle | None = None
     ) -> np.ndarray:
@@ -102,36 +214,31 @@ class Palette(Sequence[Swatch]):
             mask: As for `extract_palette`.
             rect: As for `extract_palette`.
         """
-        picture = as_picture(image)
-        part, box = select(picture, mask, rect)
-        labels = np.zeros(picture.shape, np.int32)
-        labels[box] = map_picture(part, colors_of(self), *self._skips)
-        return labels
+        return self._labels(as_picture(image), mask, rect)
 
     def repaint(self, image: ImageLike) -> Picture:
-        """Return the picture with each pixel in its nearest swatch. White or black that was left out stays.
+        """Return the picture with each pixel in its nearest swatch. White, black or a mat that was left out stays.
 
         Args:
             image: As for `segment`.
         """
         picture = as_picture(image)
-        labels = map_picture(picture, colors_of(self), *self._skips)
+        labels = self._labels(picture, None, None)
         rgb = np.vstack([np.zeros(3, np.uint8), colors_of(self)])[labels]
         rgb[labels == 0] = picture.rgb[labels == 0]
         return Picture(rgb, picture.alpha)
 
 
-def source_of(palette: Palette) -> Path | None:
-    """Return the file that a palette came from, which no export will replace."""
-    return palette._source  # noqa: SLF001
+def sources_of(palette: Palette) -> tuple[Path | None, ...]:
+    """Return the files that a palette came from, which no export will replace."""
+    return palette._sources  # noqa: SLF001
 
 
 def check_swatches(palette: Palette) -> None:
     """A caller may have made the palette."""
     for swatch in palette:
         require(swatch, Swatch, "a palette of swatches")
-        rgb = np.asarray(swatch.rgb, object)
-        if rgb.shape != (3,) or not all(isinstance(value, numbers.Real) and 0 <= float(value) <= 255 for value in rgb):
+        if not _is_rgb(swatch.rgb):
             raise SegmenterError(f"A swatch has the colour {swatch.rgb!r:.40}. Give red, green and blue from 0 to 255.")
 
 
@@ -141,7 +248,3 @@ def colors_of(palette: Palette) -> np.ndarray:
     if not palette:
         raise SegmenterError("The palette is empty. Give it at least one colour.")
     return np.array([swatch.rgb for swatch in palette], np.uint8)
-
-
-def make_swatches(colors: np.ndarray, shares: np.ndarray) -> tuple[Swatch, ...]:
-    return tuple(Swatch((r, g, b), share) for (r, g, b), share in zip(colors.tolist(), shares.tolist(), strict=True))

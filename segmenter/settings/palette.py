@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from segmenter.errors import SettingError
 from segmenter.settings.options import Option, check_all
 
 USUAL_COLORS = 8
 JSON_VERSION = 1
+CARD_KEYWORD = "Segmenter palette"
+"""Of the PNG text chunk in which a card carries its palette."""
 # fmt: off
 COLORS = Option("colors", "Colours", int, None, "How many colours, or auto to let the image decide.", 1, 256)
 PALETTE_METHOD = Option("method", "Method", str, "auto",
@@ -18,8 +20,10 @@ PALETTE_METHOD = Option("method", "Method", str, "auto",
 SORT = Option("sort", "Order", str, "share", "The order of the swatches.", words=("share", "lightness", "hue"))
 SKIP_WHITE = Option("skip_white", "Leave out white", bool, False, "Do not count white and nearly white pixels.")
 SKIP_BLACK = Option("skip_black", "Leave out black", bool, False, "Do not count black and nearly black pixels.")
+TRIM = Option("trim", "Leave out a mat or frame", bool, False, "Do not count a plain mat, frame or scanner bed.")
+NOTATION = Option("notation", "Notation", str, "hex", "How a colour is written.", words=("hex", "rgb", "hsl", "oklch"))
 # fmt: on
-PALETTE_OPTIONS = (COLORS, PALETTE_METHOD, SORT, SKIP_WHITE, SKIP_BLACK)
+PALETTE_OPTIONS = (COLORS, PALETTE_METHOD, SORT, SKIP_WHITE, SKIP_BLACK, TRIM)
 
 PALETTE_FORMATS = {
     ".png": "Card of the artwork over its palette",
@@ -34,6 +38,7 @@ PALETTE_FORMATS = {
     ".txt": "List of hex colours as text",
     ".svg": "SVG swatches",
 }
+READ_SUFFIXES = (*PALETTE_FORMATS, ".csv", ".tsv", ".pal")
 
 
 def percent(share: float) -> str:
@@ -47,6 +52,13 @@ def palette_suffix(path: Path) -> str:
     return path.suffix.lower()
 
 
+class Named(NamedTuple):
+    """A colour that the user gave, with their name for it, if any."""
+
+    rgb: tuple[int, int, int]
+    name: str = ""
+
+
 @dataclass(frozen=True)
 class PaletteSettings:
     colors: int | None
@@ -54,7 +66,23 @@ class PaletteSettings:
     sort: str
     skip_white: bool
     skip_black: bool
+    trim: bool
+    keep: tuple[Named, ...] = ()
+    """Locked colours, around which the rest are chosen."""
+    drop: tuple[Named, ...] = ()
+    """Colours that no chosen one comes near."""
+    use: tuple[Named, ...] = ()
+    """A whole palette, in its own order. Then nothing is chosen."""
 
 
 def make_palette_settings(values: Mapping[str, Any]) -> PaletteSettings:
-    return PaletteSettings(**check_all(PALETTE_OPTIONS, values))
+    """`keep`, `drop` and `use` must already be tuples of `Named`."""
+    lists = {name: values.get(name, ()) for name in ("keep", "drop", "use")}
+    settings = PaletteSettings(**check_all(PALETTE_OPTIONS, values), **lists)
+    locked = len({color.rgb for color in settings.keep})
+    if settings.use and (settings.keep or settings.drop):
+        raise SettingError("A palette that is used whole has no colours to keep or drop. Give one or the other.")
+    room = settings.colors or int(COLORS.high)
+    if locked > room:
+        raise SettingError(f"{locked} colours are kept, in a palette of {room}. Ask for more, or keep fewer.")
+    return settings

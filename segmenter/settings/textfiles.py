@@ -19,15 +19,24 @@ def read_small_file(path: Path) -> bytes:
         raise SegmenterError(f"{path} cannot be read: {reason(error)}. Check the name and the folder.") from error
 
 
+def _encoding(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    return {0: "utf-16-be", 1: "utf-16-le"}.get(content.find(b"\0", 0, 2), "utf-8-sig")
+
+
+def is_unicode(content: bytes) -> bool:
+    if _encoding(content) != "utf-8-sig" or content.startswith(codecs.BOM_UTF8):
+        return True
+    return content.decode(errors="ignore").encode() == content
+
+
 def decode_text(content: bytes) -> str:
     """Decode UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and unify line ends.
 
-    Bytes of other code pages can only stand in names and comments, and become replacement marks.
+    Bytes of another code page can only stand in names and comments. They are read as Windows' Western European one.
     """
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    else:
-        encoding = {0: "utf-16-be", 1: "utf-16-le"}.get(content.find(b"\0", 0, 2), "utf-8-sig")
-    return content.decode(encoding, errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+    text = content.decode(_encoding(content) if is_unicode(content) else "cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")

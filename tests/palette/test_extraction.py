@@ -1,7 +1,5 @@
 """Faults that users of other tools report, and the options."""
 
-import io
-
 import cv2
 import numpy as np
 import pytest
@@ -11,22 +9,14 @@ from scipy.spatial.distance import cdist
 import segmenter
 from segmenter import extract_palette
 from segmenter.imaging.color import to_lab
+from tests.support.palettes import colors, gaps
 from tests.support.project import ROOT
-from tests.support.scenes import stripes
+from tests.support.scenes import jpeg, stripes
 
-pytestmark = pytest.mark.filterwarnings("ignore:The image has only")
+pytestmark = pytest.mark.filterwarnings("ignore:The image has only", "ignore:Found . of the")
 METHODS = pytest.mark.parametrize("method", ["auto", "hmac", "kmodes"])
 RED, YELLOW, NAVY, WHITE, BLACK = (220, 20, 30), (250, 220, 10), (10, 40, 104), (255, 255, 255), (0, 0, 0)
 HARBOUR = ROOT / "sample_images" / "harbour.jpg"
-
-
-def colors(palette):
-    return [swatch.rgb for swatch in palette]
-
-
-def gaps(palette, wanted):
-    """Return the CIELAB distance from each swatch (rows) to each wanted colour."""
-    return cdist(to_lab(colors(palette)), to_lab(wanted))
 
 
 def logo(scale=1):
@@ -37,12 +27,6 @@ def logo(scale=1):
         image, "Seg", (240 * scale, 170 * scale), cv2.FONT_HERSHEY_SIMPLEX, 2.2 * scale, RED, 7 * scale, cv2.LINE_AA
     )
     return image
-
-
-def jpeg(image, quality):
-    file = io.BytesIO()
-    Image.fromarray(image).save(file, "JPEG", quality=quality)
-    return Image.open(file)
 
 
 @METHODS
@@ -192,6 +176,38 @@ def test_names_and_orders():
 def test_bad_settings(photo, setting):
     with pytest.raises(segmenter.SegmenterError, match=next(iter(setting))):
         extract_palette(photo, **setting)
+
+
+@pytest.mark.parametrize("size", [(301, 203), (1201, 798)])
+def test_a_mirrored_or_turned_copy_gives_the_very_same_palette(size):
+    rgba = np.array(Image.open(ROOT / "sample_images" / "astronaut.jpg").convert("RGBA").resize(size))
+    rgba[: size[1] // 3, :50, 3] = 0
+    for image in (rgba[..., :3], rgba, jpeg(logo(2), 80)):
+        palette = extract_palette(image)
+        for copy in (image[::-1], image[:, ::-1], np.rot90(image), np.rot90(image, 2)):
+            assert extract_palette(copy) == palette
+
+
+def test_a_common_palette_counts_each_image_alike():
+    large, small = stripes([RED, YELLOW], [600, 200], 300), stripes([NAVY, RED], [30, 30])
+    palette = segmenter.common_palette(iter([large, small]), 3)
+    assert colors(palette) == [RED, NAVY, YELLOW]
+    assert [swatch.share for swatch in palette] == [0.625, 0.25, 0.125]
+    assert palette.image_shares == ((0.75, 0, 0.25), (0.5, 0.5, 0))
+    for bad in ([], large, "a.png", None):
+        with pytest.raises(segmenter.SegmenterError, match="list of images"):
+            segmenter.common_palette(bad)
+
+
+def test_a_common_palette_of_photographs(photo):
+    harbour = np.array(Image.open(HARBOUR))
+    palette = segmenter.common_palette([photo, harbour], 12)
+    assert colors(segmenter.common_palette([harbour, photo], 12)) == colors(palette)
+    assert colors(segmenter.common_palette([photo], 5)) == colors(extract_palette(photo, 5))
+    for image, shares in zip((photo, harbour), palette.image_shares, strict=True):
+        labels = palette.label_map(image)
+        assert np.bincount(labels.ravel(), minlength=13)[1:] / labels.size == pytest.approx(shares, abs=0.01)
+        assert gaps(palette, colors(extract_palette(image, 3))).min(axis=0).max() < 15
 
 
 def test_monets_sun(data):

@@ -1,7 +1,9 @@
 import colorsys
+import contextlib
 import json
 import os
 import re
+import shutil
 import struct
 import subprocess
 import zipfile
@@ -14,6 +16,8 @@ from PIL import GimpPaletteFile, Image
 
 import segmenter
 from segmenter import load_palette, save_palette
+from segmenter.settings.palette import PALETTE_FORMATS
+from tests.support.palettes import colors
 from tests.support.project import ROOT, command
 from tests.support.scenes import damaged, stripes
 
@@ -24,10 +28,6 @@ IMAGE = stripes(INKS, [50, 30, 20])
 @pytest.fixture(scope="module")
 def palette():
     return segmenter.extract_palette(IMAGE, 3)
-
-
-def colors(palette):
-    return [one.rgb for one in palette]
 
 
 # These three readers are tried on files from the real programs too.
@@ -114,9 +114,95 @@ def test_files_from_the_real_programs(data):
         (241,) * 3,
         (241, 163, 33),
     ]
-    assert np.abs(np.subtract(load_palette(folder / "solarized.ase")[0].rgb, (0x00, 0x2B, 0x36))).max() <= 1
+    published = "002b36 073642 586e75 657b83 839496 93a1a1 eee8d5 fdf6e3 b58900 cb4b16 dc322f d33682 6c71c4"
+    published += " 268bd2 2aa198 859900"
+    solarized = load_palette(folder / "solarized.ase")
+    assert sum(one.hex[1:] in published for one in solarized[:16]) == 15
+    assert solarized[0].title == "Base 03"
+    for name, read in (("arne-16.aco", read_aco), ("material.aco", read_aco), ("ascend.swatches", read_procreate)):
+        assert colors(load_palette(folder / name)) == read(folder / name)
+    assert sorted(colors(load_palette(folder / "catppuccin.kpl"))) == sorted(read_kpl(folder / "catppuccin.kpl"))
+    assert load_palette(folder / "arne-16.aco")[1].title == "Ash"
+    assert load_palette(folder / "mypalette.swatches")[0].rgb == (172, 144, 70)
     for name in ("gimp-default.gpl", "gimp-caramel.gpl"):
         assert colors(load_palette(folder / name)) == read_gpl(folder / name)
+
+
+NAMES = ['Rosé <b>&"x" */ </style>, 04', "", "#123456; 朱"]
+
+
+@pytest.mark.parametrize("suffix", PALETTE_FORMATS)
+def test_every_format_is_read_back_with_its_names(palette, tmp_path, suffix):
+    named, path = palette.edited(0, title=NAMES[0]).edited(2, title=NAMES[2]), tmp_path / f"p{suffix}"
+    holds_names = suffix not in (".hex", ".swatches")
+    with contextlib.nullcontext() if holds_names else pytest.warns(segmenter.SegmenterWarning, match="holds no names"):
+        save_palette(named, path)
+    again = load_palette(path)
+    assert colors(again) == INKS
+    assert [one.own_name for one in again] == (NAMES if holds_names else [""] * 3)
+
+
+def test_what_the_first_release_wrote_has_no_names_of_the_users(tmp_path):
+    shutil.unpack_archive(ROOT / "tests" / "stored" / "batch-1.zip", tmp_path)
+    for path in set(tmp_path.glob("out/a.palette.*")) - {tmp_path / "out" / "a.palette.png"}:
+        assert [(one.hex, one.title) for one in load_palette(path)] == [("#000000", "black"), ("#c81e28", "vivid red")]
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("JASC-PAL\r\n0100\r\n2\r\n200 60 50\r\n40 150 90\r\n", None),
+        (";paint.net Palette File\nFFC83C32\n00FFFFFF\nFF28965A\n", None),
+        ("GIMP Palette\nChannels: RGBA\n#\n0 0 0 0 Clear\n200 60 50 255 Red 04\n40 150 90 255 Leaf", "named"),
+        ("GIMP Palette\n200 60 50 Untitled\n40 150 90\t#28965a", None),
+        ("rgb(200, 60, 50), RGBA(40 150 90 / 50%), rgba(0,0,0,0)", None),
+        ('["#c83c32", "#28965aff"]', None),
+        ("rgb(200,60,50) Red 04\nhsl(147.3, 57.9%, 37.3%) Leaf", "named"),
+        ("Red 04: #c83c32\nLeaf,#28965a", "named"),
+        ("200,60,50,Red 04\n40\t150\t90\tLeaf", "named"),
+        ("My paints\n\nName;Hex\r\nRed 04;#C83C32\r\n;\r\nLeaf;28965A\r\n", "named"),
+        ('sep=,\n"No.","Colour name","R","G","B"\n1,"Red 04",200,60,50\n2,Leaf,40.0,150,90\n', "named"),
+        ('Colour\tRGB\nRed 04\t200, 60, 50\nLeaf\t"rgb(40, 150, 90)"', "named"),
+        ("Hex\nC83C32\n28965A", None),
+        (":root { --a: 1px; --color-1: #c83c32; --color-2: rgb(40 150 90) }", None),
+    ],
+)
+def test_lists_and_tables_as_other_programs_write_them(tmp_path, text, names):
+    (tmp_path / "p").write_text(text, newline="")
+    palette = load_palette(tmp_path / "p")
+    assert colors(palette) == [(200, 60, 50), (40, 150, 90)]
+    assert [one.own_name for one in palette] == (["Red 04", "Leaf"] if names else ["", ""])
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Name,Hex\nA,#c83c32\nB,1122", "row 3 has '1122'"),
+        ("JASC-PAL\n0100\n9\n1 2 3", "head says '9'"),
+        ("rgb(300, 0, 0)", "line 1"),
+    ],
+)
+def test_a_bad_row_is_named(tmp_path, text, words):
+    (tmp_path / "p").write_text(text)
+    with pytest.raises(segmenter.SegmenterError, match=words):
+        load_palette(tmp_path / "p")
+
+
+def test_a_guessed_code_page_gets_a_note(tmp_path):
+    (tmp_path / "p.csv").write_bytes("Name;Hex\nTerre brûlée;#c83c32".encode("cp1252"))
+    with pytest.warns(segmenter.SegmenterWarning, match="Western European"):
+        assert load_palette(tmp_path / "p.csv")[0].title == "Terre brûlée"
+
+
+def test_photoshops_other_colour_models(tmp_path):
+    rows = [
+        (1, 0, 65535, 65535, 0),
+        (2, 65535, 65535, 65535, 65535),
+        (7, 1500, -1200 % 65536, -1200 % 65536, 0),
+        (8, 10_000, 0, 0, 0),
+    ]
+    (tmp_path / "p.aco").write_bytes(struct.pack(">HH", 1, 4) + b"".join(struct.pack(">5H", *row) for row in rows))
+    assert [one.hex for one in load_palette(tmp_path / "p.aco")] == ["#ff0000", "#ffffff", "#002b36", "#000000"]
 
 
 def test_procreate_says_that_it_holds_thirty(photo, tmp_path):
@@ -145,7 +231,8 @@ def test_palettes_as_people_save_them(tmp_path, text, encoding):
     assert colors(load_palette(tmp_path / "p")) == INKS
 
 
-@pytest.mark.parametrize("suffix", ["ase", "gpl", "hex", "json"])
+@pytest.mark.parametrize("suffix", ["ase", "aco", "gpl", "kpl", "swatches", "hex", "json", "svg"])
+@pytest.mark.filterwarnings("ignore:.*not in Unicode")
 def test_damage_gives_a_palette_or_a_clear_error(palette, tmp_path, suffix):
     path, refused = tmp_path / f"p.{suffix}", 0
     save_palette(palette, path)
@@ -169,7 +256,11 @@ def flag(tmp_path):
 
 def test_command_prints_plain_text_or_json(cli, flag):
     done = cli("palette", flag)
-    assert done.stdout.splitlines() == ["#1f8a4c   50.0%  seagreen", "#ffffff   30.0%  white", "#0102fe   20.0%  blue"]
+    assert done.stdout.splitlines() == [
+        "#1f8a4c   50.0%  green",
+        "#ffffff   30.0%  white",
+        "#0102fe   20.0%  deep blue",
+    ]
     assert "only 3 of the 8" in done.stderr
     first = json.loads(cli("palette", flag, "-n", "auto", "--json").stdout)["colors"][0]
     assert (first["hex"], first["rgb"], first["share"], round(first["lab"][0])) == (

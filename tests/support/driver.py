@@ -61,6 +61,7 @@ class Driver:
 
     def close(self):
         self.document.history.last_edit = lambda: None
+        self.document.mark_exported(self.document.colouring)
         self.window.close()
         assert self.window.shut_down(60)
         self.window.deleteLater()

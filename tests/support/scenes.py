@@ -1,7 +1,10 @@
 """Pictures and point sets whose right answer is known. The benchmark uses them too."""
 
+import io
+
 import cv2
 import numpy as np
+from PIL import Image
 from scipy.optimize import linear_sum_assignment
 
 from segmenter.imaging.color import to_lab
@@ -94,3 +97,29 @@ def tones(seed, shares, noise=6.0, shape=(300, 400)):
 def table(data, name):
     cells = np.genfromtxt(data / "tables" / f"{name}.csv", delimiter=",", dtype=str, skip_header=1)
     return cells[:, :-1].astype(float), cells[:, -1]
+
+
+def matted(image, color, widths):
+    """Surround an image with a plain colour, by one width or by those at the top, bottom, left and right."""
+    return cv2.copyMakeBorder(image, *np.broadcast_to(widths, 4).tolist(), cv2.BORDER_CONSTANT, value=color)
+
+
+def noisy(image, sigma, seed=0):
+    return np.rint(image + np.random.default_rng(seed).normal(0, sigma, image.shape)).clip(0, 255).astype(np.uint8)
+
+
+def jpeg(image, quality):
+    file = io.BytesIO()
+    Image.fromarray(image).save(file, "JPEG", quality=quality)
+    return np.array(Image.open(file))
+
+
+def halftoned(image, pitch, fineness=3):
+    """Print an image in round dots of cyan, magenta and yellow, on screens at their usual angles."""
+    large = cv2.resize(image, None, fx=fineness, fy=fineness, interpolation=cv2.INTER_NEAREST)
+    y, x = np.indices(large.shape[:2]) * (2 * np.pi / (pitch * fineness))
+    for channel, angle in enumerate(np.radians([15, 75, 0])):
+        screen = np.cos(x * np.cos(angle) + y * np.sin(angle)) + np.cos(y * np.cos(angle) - x * np.sin(angle))
+        thresholds = np.quantile(screen[:300, :300], np.linspace(0, 1, 256))
+        large[..., channel] = 255 * (screen < thresholds[large[..., channel]])
+    return cv2.resize(large, image.shape[1::-1], interpolation=cv2.INTER_AREA)

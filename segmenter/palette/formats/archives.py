@@ -1,0 +1,78 @@
+"""The palettes that are ZIP archives: Krita's .kpl and Procreate's .swatches."""
+
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator
+from xml.etree import ElementTree
+
+from segmenter.imaging.profiles import DISPLAY_P3, profile_for_primaries
+from segmenter.palette.formats import Damaged
+from segmenter.palette.formats.models import from_lab, from_shares
+from segmenter.palette.titles import Rgb
+from segmenter.settings.palette import Named
+from segmenter.settings.textfiles import LARGEST
+
+_KRITA_MODELS = {"sRGB": ("rgb", "rgb"), "RGB": ("rgb", "rgb"), "Gray": ("gray", "g"), "CMYK": ("cmyk", "cmyk")}
+"""The space of each of Krita's elements, and its attributes."""
+_PROCREATE_P3 = 1
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    if archive.getinfo(name).file_size > LARGEST:
+        raise Damaged(f"its {name} is too large")
+    return archive.read(name)
+
+
+def _krita_profiles(archive: zipfile.ZipFile) -> dict[str | None, bytes]:
+    listing = _member(archive, "profiles.xml") if "profiles.xml" in archive.namelist() else b""
+    entries = ElementTree.fromstring(listing.strip() or b"<none/>")
+    files = {entry.get("name"): entry.get("filename", "") for entry in entries}
+    return {name: _member(archive, file) for name, file in files.items() if file in archive.namelist()}
+
+
+def _krita_color(entry: ElementTree.Element, profiles: dict[str | None, bytes]) -> Rgb:
+    for element in entry:
+        if element.tag == "Lab":
+            return from_lab(*(float(element.attrib[axis]) for axis in "Lab"))
+        if element.tag in _KRITA_MODELS:
+            space, channels = _KRITA_MODELS[element.tag]
+            values = [float(element.attrib[channel].replace(",", ".")) for channel in channels]
+            return from_shares(space, values, profiles.get(element.get("space")))
+    raise Damaged("a colour is not in RGB, grey, CMYK or Lab")
+
+
+def _krita_place(entry: ElementTree.Element) -> tuple[int, int]:
+    position = entry.find("Position")
+    return (0, 0) if position is None else (int(position.attrib["row"]), int(position.attrib["column"]))
+
+
+def _read_krita(archive: zipfile.ZipFile) -> Iterator[Named]:
+    root, profiles = ElementTree.fromstring(_member(archive, "colorset.xml")), _krita_profiles(archive)
+    for group in (root, *root.findall("Group")):
+        for entry in sorted(group.findall("ColorSetEntry"), key=_krita_place):
+            yield Named(_krita_color(entry, profiles), entry.get("name", ""))
+
+
+def _read_procreate(archive: zipfile.ZipFile) -> Iterator[Named]:
+    document = json.loads(_member(archive, "Swatches.json"))
+    for palette in document if isinstance(document, list) else [document]:
+        for slot in filter(None, palette["swatches"]):
+            profile = profile_for_primaries(DISPLAY_P3) if slot.get("colorSpace") == _PROCREATE_P3 else None
+            yield Named(from_shares("hsb", [slot[key] for key in ("hue", "saturation", "brightness")], profile))
+
+
+def read_archive(content: bytes) -> Iterator[Named]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if "colorset.xml" in archive.namelist():
+                yield from _read_krita(archive)
+            elif "Swatches.json" in archive.namelist():
+                yield from _read_procreate(archive)
+            else:
+                raise Damaged("it is an archive, but not Krita's or Procreate's. A spreadsheet must be saved as CSV")
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError):
+        raise Damaged("its archive is damaged") from None
+    except (ElementTree.ParseError, ValueError, LookupError, TypeError, AttributeError):
+        raise Damaged("its list of colours is damaged") from None

@@ -1,0 +1,181 @@
+"""Plain words for colours, by rule from lightness, chroma and hue, in the manner of the ISCC-NBS system.
+
+The rules work in OKLCH, where a hue keeps its name as it lightens. Lightness runs from 0 to 1, chroma up to about 0.32,
+and hue in degrees. The borders were set by eye, and checked on every second name of the xkcd colour survey.
+"""
+
+import bisect
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from segmenter.imaging.color import to_lab, to_oklch
+
+Rgb = tuple[int, int, int]
+Bands = tuple[tuple[float, str], ...]
+"""Words, each with the value below which it holds."""
+
+NEUTRAL_CHROMA = 0.012
+TINTED_CHROMA = 0.038
+GREYISH_CHROMA = 0.065
+VIVID_CHROMA = 0.18
+DEEP_CHROMA = 0.12
+FULL_CHROMA_FROM = 0.6
+"""Below this lightness, a colour looks more colourful than its chroma says."""
+BLACK_LIGHTNESS = 0.17
+NEUTRALS: Bands = (
+    (0.24, "black"),
+    (0.36, "very dark grey"),
+    (0.52, "dark grey"),
+    (0.72, "grey"),
+    (0.86, "light grey"),
+    (0.94, "pale grey"),
+    (np.inf, "white"),
+)
+TINTS: Bands = (
+    (35, "reddish"),
+    (85, "brownish"),
+    (115, "yellowish"),
+    (190, "greenish"),
+    (285, "bluish"),
+    (345, "purplish"),
+    (360, "reddish"),
+)
+PALE_TINTS = {"reddish": "pinkish", "brownish": "yellowish"}
+PALE_FROM = 0.8
+# fmt: off
+HUES: tuple[tuple[float, Bands], ...] = (
+    (8, ((0.56, "purplish red"), (np.inf, "pink"))),
+    (20, ((0.63, "red"), (np.inf, "pink"))),
+    (35, ((0.69, "red"), (np.inf, "pink"))),
+    (42, ((0.54, "reddish brown"), (0.72, "reddish orange"), (np.inf, "yellowish pink"))),
+    (68, ((0.58, "brown"), (0.66, "brownish orange"), (np.inf, "orange"))),
+    (86, ((0.55, "brown"), (0.72, "yellowish brown"), (np.inf, "orange yellow"))),
+    (102, ((0.62, "olive brown"), (0.68, "brownish yellow"), (np.inf, "yellow"))),
+    (116, ((0.66, "olive green"), (np.inf, "greenish yellow"))),
+    (128, ((0.62, "olive green"), (np.inf, "yellow green"))),
+    (136, ((np.inf, "yellowish green"),)),
+    (168, ((np.inf, "green"),)),
+    (192, ((np.inf, "bluish green"),)),
+    (218, ((np.inf, "greenish blue"),)),
+    (272, ((np.inf, "blue"),)),
+    (288, ((np.inf, "purplish blue"),)),
+    (298, ((np.inf, "bluish purple"),)),
+    (322, ((np.inf, "purple"),)),
+    (338, ((0.68, "purple"), (np.inf, "purplish pink"))),
+    (352, ((0.58, "reddish purple"), (np.inf, "purplish pink"))),
+    (360, ((0.54, "purplish red"), (np.inf, "pink"))),
+)
+# fmt: on
+"""Up to each hue, its names by lightness."""
+DULL_NAMES = {
+    "reddish orange": "reddish brown",
+    "brownish orange": "brown",
+    "orange": "brown",
+    "orange yellow": "yellowish brown",
+    "brownish yellow": "yellowish brown",
+}
+DULL_CHROMA, DULL_LIGHTNESS = 0.105, 0.8
+"""Below both of these, people call an orange brown."""
+STRONG_NAMES = {"brown": "brownish orange", "reddish brown": "brownish red"}
+STRONG_CHROMA = 0.14
+USUAL_LIGHTNESS = {
+    "red": 0.55,
+    "pink": 0.74,
+    "orange": 0.72,
+    "brown": 0.5,
+    "yellow": 0.87,
+    "green": 0.63,
+    "blue": 0.58,
+    "purple": 0.52,
+}
+DEPTHS: Bands = ((-0.23, "very dark"), (-0.1, "dark"), (0.1, ""), (0.25, "light"), (np.inf, "very light"))
+"""By lightness less the usual one of the basic colour."""
+COMPARISONS = (("darker", "lighter"), ("greener", "redder"), ("bluer", "yellower"))
+"""Along each axis of CIELAB."""
+
+
+def _band(bands: Sequence[tuple[float, object]], value: float) -> int:
+    return min(bisect.bisect(bands, value, key=lambda band: band[0]), len(bands) - 1)
+
+
+def _word(bands: Bands, value: float) -> str:
+    return bands[_band(bands, value)][1]
+
+
+def _grey(lightness: float, chroma: float, hue: float) -> str:
+    *depth, noun = _word(NEUTRALS, lightness).split()
+    tint = _word(TINTS, hue)
+    tint = PALE_TINTS.get(tint, tint) if lightness > PALE_FROM else tint
+    return " ".join([*depth, noun] if chroma < NEUTRAL_CHROMA else [*depth, tint, noun])
+
+
+def _modifier(depth: str, lightness: float, chroma: float) -> str:
+    if chroma < GREYISH_CHROMA:
+        return {"very light": "very pale"}.get(depth, "pale") if lightness > PALE_FROM else f"{depth} greyish"
+    if chroma > VIVID_CHROMA and "dark" not in depth:
+        return "bright" if depth else "vivid"
+    return depth.replace("dark", "deep") if chroma > DEEP_CHROMA else depth
+
+
+def plain_words(rgb: Rgb) -> str:
+    lightness, chroma, hue = to_oklch(rgb)
+    strength = chroma / min(1.0, 1 - FULL_CHROMA_FROM + lightness)
+    if strength < TINTED_CHROMA or lightness < BLACK_LIGHTNESS:
+        return _grey(lightness, chroma, hue)
+    name = _word(HUES[_band(HUES, hue)][1], lightness)
+    if chroma < DULL_CHROMA and lightness < DULL_LIGHTNESS:
+        name = DULL_NAMES.get(name, name)
+    elif chroma > STRONG_CHROMA:
+        name = STRONG_NAMES.get(name, name)
+    depth = _word(DEPTHS, lightness - USUAL_LIGHTNESS[name.split()[-1]])
+    modifier = _modifier(depth, lightness, strength)
+    if modifier.endswith("greyish"):  # One "-ish" is enough.
+        name = " ".join(word for word in name.split() if not word.endswith("ish"))
+    return f"{modifier} {name}".strip()
+
+
+def is_made_by_rule(title: str, rgb: Rgb) -> bool:
+    """Say whether a title is the colour's plain words, with or without a comparison to another."""
+    comparisons = "|".join(word for pair in COMPARISONS for word in pair)
+    return re.sub(rf" \(({comparisons})\)$", "", title) == plain_words(rgb)
+
+
+def _told_apart(words: str, colors: list[Rgb]) -> list[str]:
+    """Compare two or three colours along the axis on which they differ most, and number more from light to dark."""
+    lab = to_lab(np.array(colors))
+    if len(colors) > 3 or len(set(colors)) < len(colors):
+        axis, titles = 0, [f"{words} {number}" for number in range(len(colors), 0, -1)]
+    else:
+        axis = int(np.ptp(lab, axis=0).argmax())
+        low, high = (f"{words} ({word})" for word in COMPARISONS[axis])
+        titles = [low, high] if len(colors) == 2 else [low, words, high]
+    ranks = np.argsort(np.argsort(lab[:, axis], kind="stable"))
+    return [titles[rank] for rank in ranks]
+
+
+def distinct_titles(colors: Sequence[Rgb], names: Sequence[str]) -> list[str]:
+    """Return a title for each colour: its name if it has one, or else plain words. No two are the same."""
+    titles = list(names)
+    unnamed = defaultdict(list)
+    for place, rgb in enumerate(colors):
+        if not names[place]:
+            unnamed[plain_words(rgb)].append(place)
+    for words, places in unnamed.items():
+        told = _told_apart(words, [colors[place] for place in places]) if len(places) > 1 else [words]
+        for place, title in zip(places, told, strict=True):
+            titles[place] = title
+    # What still repeats gets a number. The user's names are served first.
+    wanted = set(titles)
+    used: set[str] = set()
+    next_number: dict[str, int] = defaultdict(lambda: 2)
+    for place in sorted(range(len(titles)), key=lambda place: not names[place]):
+        base = title = titles[place]
+        while title in used or (title != base and title in wanted):
+            title = f"{base} {next_number[base]}"
+            next_number[base] += 1
+        used.add(title)
+        titles[place] = title
+    return titles

@@ -1,0 +1,26 @@
+"""The constants of the method `auto`. Lengths are in CIELAB units, and densities in shares of the picture.
+
+`scripts/tune_palette.py` chose them, and prints the values below.
+"""
+
+from typing import NamedTuple
+
+
+class Tuning(NamedTuple):
+    speck_unrest: float = 16.0
+    """A pixel this far from its neighbours counts half."""
+    patch_unrest: float = 6.0
+    """A pixel this far from its neighbours counts half as part of a patch."""
+    narrow_bandwidth: float = 3.5
+    """Of the mean shift step that draws the shades of a pigment together."""
+    wide_bandwidth: float = 7.0
+    """Colours within about this are one pigment, and share its bonus."""
+    rarity_power: float = 0.2
+    """A colour counts by its density to minus this power, so that a broad ground cannot take every swatch."""
+    pigment_bonus: float = 1.5
+    """What a distinct pigment weighs whatever its area, where the whole picture weighs 1."""
+    least_pigment: float = 0.001
+    """A pigment of this share gets a quarter of the bonus."""
+
+
+TUNED = Tuning()
