@@ -15,6 +15,7 @@ from segmenter.gui.canvas.viewport import to_qimage
 from segmenter.gui.dialogs import questions
 from segmenter.gui.dialogs.export import ExportDialog
 from segmenter.gui.models.document import Document, jobs
+from segmenter.gui.models.history import Colouring
 from segmenter.gui.models.palette import PaletteModel
 from segmenter.gui.models.preferences import Preferences
 from segmenter.settings.exports import USUAL_EXPORTS
@@ -33,23 +34,33 @@ class ExportActions(QObject):
     def _folder(self) -> str:
         return self._preferences.get("export_folder", str(Path.home()))
 
-    def _save(self, title: str, ending: str, formats: dict[str, str], encode: Callable[[Path], bytes]) -> Path | None:
+    def _save(
+        self,
+        title: str,
+        ending: str,
+        formats: dict[str, str],
+        encode: Callable[[Path], bytes],
+        holds: Colouring | None = None,
+    ) -> Path | None:
+        """`holds` is the state whose edits the file keeps."""
         document = self._document
         start = Path(self._folder(), (Path(document.name).stem + "-" if document.opened else "") + ending)
         if path := questions.ask_save_path(self._window, title, start, formats):
             self._preferences.put("export_folder", str(path.parent))
             source = document.opened.picture.path if document.opened else None
-            self.worker.submit(
-                "Saving",
-                lambda: write_files([(path, encode(path))], [source]),
-                lambda _: self.finished.emit(f"Saved {path}"),
-            )
+
+            def done(_: object) -> None:
+                if holds:
+                    document.mark_exported(holds)
+                self.finished.emit(f"Saved {path}")
+
+            self.worker.submit("Saving", lambda: write_files([(path, encode(path))], [source]), done)
         return path
 
     def export_result(self) -> None:
         from segmenter.export.results import result_paths, write_result
 
-        result, state = self._document.result, self._document.history.present
+        result, state = self._document.result, self._document.cut
         chosen = self._preferences.get("exports", " ".join(USUAL_EXPORTS)).split()
         dialog = ExportDialog(self._window, self._folder(), Path(self._document.name).stem, chosen)
         if not result or not dialog.exec():
@@ -74,7 +85,11 @@ class ExportActions(QObject):
         palette, opened = self._palettes.palette, self._document.opened
         if palette and opened:
             path = self._save(
-                "Export Palette", "palette", PALETTE_FORMATS, lambda path: encode_palette(palette, path, opened.picture)
+                "Export Palette",
+                "palette",
+                PALETTE_FORMATS,
+                lambda path: encode_palette(palette, path, [opened.picture]),
+                holds=self._document.colouring,
             )
             for note in format_notes(palette, path) if path else ():
                 self._document.remarked.emit(note)

@@ -5,8 +5,8 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PyQt6.QtCore import QSignalBlocker, Qt, pyqtSignal
-from PyQt6.QtGui import QColor, QIcon, QPixmap
+from PyQt6.QtCore import QRectF, QSignalBlocker, Qt, pyqtSignal
+from PyQt6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PyQt6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -22,6 +22,8 @@ from PyQt6.QtWidgets import (
 from segmenter.settings.options import Option
 
 SLIDER_STEPS = 1000
+CHIP_BORDER = 70
+"""Its opacity, of 255."""
 
 
 def describe(widget: QWidget, name: str, tip: str) -> None:
@@ -65,9 +67,17 @@ def form(parent: QWidget | None = None) -> QFormLayout:
     return layout
 
 
-def color_icon(color: QColor) -> QIcon:
-    pixmap = QPixmap(32, 32)
-    pixmap.fill(color)
+def draw_chip(painter: QPainter, box: QRectF, color: QColor) -> None:
+    """Fill a box with a colour. A faint border shows a light one on a light ground, and a dark one on a dark."""
+    painter.fillRect(box, color)
+    painter.setPen(QColor(0, 0, 0, CHIP_BORDER) if color.lightness() > 127 else QColor(255, 255, 255, CHIP_BORDER))
+    painter.drawRect(box.adjusted(0, 0, -1, -1))
+
+
+def color_icon(color: QColor, side: int = 16) -> QIcon:
+    pixmap = QPixmap(side, side)
+    with QPainter(pixmap) as painter:
+        draw_chip(painter, QRectF(pixmap.rect()), color)
     return QIcon(pixmap)
 
 

@@ -36,8 +36,11 @@ from segmenter.gui.panels.segments import SegmentPanel
 from segmenter.gui.panels.status import Banner, Status
 from segmenter.gui.panels.welcome import Welcome
 from segmenter.imaging.formats import SUFFIXES
+from segmenter.settings.palette import READ_SUFFIXES
 
 Area = Qt.DockWidgetArea
+SWATCH_SUFFIXES = set(READ_SUFFIXES) - {".png", ".svg"}
+"""A dropped file with one of these adds its colours to the palette."""
 
 
 def _scrolling(panel: QWidget) -> QScrollArea:
@@ -160,6 +163,8 @@ class Window(QMainWindow):
         path = _local_file(mime) if mime else None
         if path and path.suffix.lower() == ".json":
             self.exports.load_settings(path)
+        elif path and path.suffix.lower() in SWATCH_SUFFIXES and self.palettes.palette:
+            self.palettes.add_file(path)
         elif path:
             self.open(path)
         elif mime and mime.hasImage() and not (image := QImage(mime.imageData())).isNull():
@@ -179,7 +184,9 @@ class Window(QMainWindow):
         self._take(event.mimeData())
 
     def escape(self) -> None:
-        if any(worker.busy for worker in self.document.workers):
+        if self.palettes.picking:
+            self.palettes.set_picking(False)
+        elif any(worker.busy for worker in self.document.workers):
             self.document.cancel()
         else:
             self.document.select(())

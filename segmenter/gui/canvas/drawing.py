@@ -54,9 +54,14 @@ class Canvas(QWidget):
         self.adjust()
 
     def segment_at(self, point: QPointF) -> int:
-        shown, place = self.document.shown, self.camera.to_picture(point)
+        shown, pixel = self.document.shown, self.pixel_at(point)
+        return int(shown.table[shown.labels[pixel[::-1]]]) if shown and pixel else 0
+
+    def pixel_at(self, point: QPointF) -> tuple[int, int] | None:
+        """Return x and y, if the point lies on the picture."""
+        place = self.camera.to_picture(point)
         inside = 0 <= place.y() < self.camera.shape[0] and 0 <= place.x() < self.camera.shape[1]
-        return int(shown.table[shown.labels[int(place.y()), int(place.x())]]) if shown and inside else 0
+        return (int(place.x()), int(place.y())) if inside else None
 
     def seen(self) -> QRectF:
         """Return the part of the widget that the picture covers."""
@@ -91,25 +96,26 @@ class Canvas(QWidget):
         fineness = 2 if port.zoom < 1.5 and port.width * port.height < 900_000 and shown and shown.final else 1
         painter.fillRect(seen, self._checks)
         after = None
-        if shown and self.view in ("flat", "labels", "split"):
+        view = "original" if self.palettes.picking else self.view  # The eyedropper takes what it shows.
+        if shown and view in ("flat", "labels", "split"):
 
             def segments(_: Any, view: str) -> QImage:
                 colors = shown.distinct if view == "labels" else shown.colors
                 return views.painted(port, shown.labels, colors[shown.table], alpha, fineness)
 
-            after = self._layer("segments", segments, shown, self.view)
-        if not after or self.view == "split":
+            after = self._layer("segments", segments, shown, view)
+        if not after or view == "split":
             painter.setClipRect(seen.adjusted(0, 0, self.divider_x() - seen.right() if after else 0, 0))
             painter.drawImage(seen, self._layer("original", port.photograph, opened.levels))
             painter.setClipRect(seen.adjusted(self.divider_x() - seen.left() if after else 0, 0, 0, 0))
         if after:
             painter.drawImage(seen, after)
         painter.setClipping(False)
-        if shown and self.view == "outlines":
+        if shown and view == "outlines":
             painter.setOpacity(self.opacity)
             painter.drawImage(seen, self._layer("outlines", views.outlines, port, shown, round(self.camera.ratio)))
             painter.setOpacity(1)
-        if palette and swatches is not None and self.view == "repainted":
+        if palette and swatches is not None and view == "repainted":
             colors = np.array([(0, 0, 0), *(swatch.rgb for swatch in palette)], np.uint8)
             painter.drawImage(
                 seen, self._layer("repainted", lambda one: views.painted(port, one, colors, alpha, fineness), swatches)

@@ -1,4 +1,4 @@
-"""The canvas's gestures: hover, select, pan, zoom, and drag the divider or a rectangle."""
+"""The canvas's gestures: hover, select, pick a colour, pan, zoom, and drag the divider or a rectangle."""
 
 from typing import Any
 
@@ -9,6 +9,11 @@ from segmenter.gui.canvas.drawing import Canvas
 
 DRAG_PIXELS = 4
 GRIP_PIXELS = 14
+_CURSORS = {
+    "divide": Qt.CursorShape.SplitHCursor,
+    "rectangle": Qt.CursorShape.CrossCursor,
+    "pick": Qt.CursorShape.CrossCursor,
+}
 _ARROWS = {Qt.Key.Key_Left: (1, 0), Qt.Key.Key_Right: (-1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 
 
@@ -37,6 +42,8 @@ class InteractiveCanvas(Canvas):
             self.adjust(hovered=self._cursor_label)
 
     def _gesture_at(self, point: QPointF) -> str:
+        if self.palettes.picking:
+            return "pick"
         if self.view == "split" and abs(point.x() - self.divider_x()) < GRIP_PIXELS:
             return "divide"
         return "rectangle" if self.palettes.source == "rectangle" else "click"
@@ -54,8 +61,7 @@ class InteractiveCanvas(Canvas):
     def mouseMoveEvent(self, event: Any) -> None:
         point, self._last, before = event.position(), event.position(), self._last
         if self._pressed is None:
-            cursors = {"divide": Qt.CursorShape.SplitHCursor, "rectangle": Qt.CursorShape.CrossCursor}
-            self.setCursor(cursors.get(self._gesture_at(point), Qt.CursorShape.ArrowCursor))
+            self.setCursor(_CURSORS.get(self._gesture_at(point), Qt.CursorShape.ArrowCursor))
             hovered = self.segment_at(point) if self._gesture_at(point) == "click" else 0
             if hovered != self.hovered:
                 self.adjust(hovered=hovered)
@@ -71,6 +77,8 @@ class InteractiveCanvas(Canvas):
     def mouseReleaseEvent(self, event: Any) -> None:
         if self._gesture == "rectangle" and self.dragged_rect:
             self.palettes.take_from("rectangle", self.dragged_rect)
+        elif self._gesture == "pick" and (pixel := self.pixel_at(event.position())):
+            self.palettes.pick(*pixel)
         elif self._gesture == "click" and self.document.is_current:
             self._cursor_label = self.segment_at(event.position())
             clicked = {self._cursor_label} - {0}

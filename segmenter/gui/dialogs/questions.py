@@ -1,9 +1,11 @@
-"""Ask for a yes, or for a file's name."""
+"""Ask for a yes, a file's name or a colour."""
 
 from pathlib import Path
 
 from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import (
+    QColorDialog,
     QFileDialog,
     QMessageBox,
     QWidget,
@@ -27,3 +29,13 @@ def ask_save_path(parent: QWidget, title: str, start: Path, formats: dict[str, s
         return Path(name) if name else None
     path = Path(name + filters.get(chosen, next(iter(formats))))
     return path if not path.exists() or confirm(parent, f"{path.name} exists. Replace it?", "Replace") else None
+
+
+def ask_open_path(parent: QWidget, title: str) -> Path | None:
+    name, _ = QFileDialog.getOpenFileName(parent, title)
+    return Path(name) if name else None
+
+
+def ask_color(parent: QWidget, start: QColor) -> QColor | None:
+    color = QColorDialog.getColor(start, parent, "Edit the Colour")
+    return color if color.isValid() else None

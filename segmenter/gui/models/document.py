@@ -1,5 +1,6 @@
 """The open picture with its settings, result, selection and history. It knows no widget."""
 
+import dataclasses
 import functools
 import importlib
 from collections.abc import Iterable
@@ -10,7 +11,7 @@ import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from segmenter.errors import SegmenterError
-from segmenter.gui.models.history import History, State
+from segmenter.gui.models.history import Colouring, Cut, History, State
 from segmenter.gui.models.worker import Worker
 from segmenter.settings.segmentation import Settings, changed, make_settings
 
@@ -30,6 +31,7 @@ class Document(QObject):
     result_changed = pyqtSignal()
     shown_changed = pyqtSignal()
     selection_changed = pyqtSignal()
+    colouring_changed = pyqtSignal()
     activity_changed = pyqtSignal()
     failed = pyqtSignal(str)
     remarked = pyqtSignal(str)
@@ -40,13 +42,13 @@ class Document(QObject):
         self.result: Segmentation | None = None
         self.shown: Shown | None = None
         self.selection: frozenset[int] = frozenset()
-        self.history = History(State(make_settings({})))
+        self.history = History(State(Cut(make_settings({})), Colouring()))
         self.workers: list[Worker] = []
         self._opening, self._segmenting = self.new_worker(), self.new_worker()
         self._segmenting.failed.connect(self._fall_back)
-        self._result_state: State | None = None
+        self._result_cut: Cut | None = None
         self._final: Shown | None = None
-        self._exported: list[State | None] = []
+        self._exported: list[Cut | Colouring] = []
 
     def new_worker(self, *, newest_wins: bool = True) -> Worker:
         """Return a worker whose progress and failures the window shows, and which Cancel stops."""
@@ -57,8 +59,16 @@ class Document(QObject):
         return worker
 
     @property
+    def cut(self) -> Cut:
+        return self.history.present.cut
+
+    @property
+    def colouring(self) -> Colouring:
+        return self.history.present.colouring
+
+    @property
     def settings(self) -> Settings:
-        return self.history.present.settings
+        return self.cut.settings
 
     @property
     def name(self) -> str:
@@ -67,14 +77,14 @@ class Document(QObject):
     @property
     def is_current(self) -> bool:
         """Whether the result is the one for the present settings, and is what the canvas shows."""
-        return self._result_state is self.history.present and self.shown is self._final
+        return self._result_cut is self.cut and self.shown is self._final
 
     @property
     def has_unexported_edits(self) -> bool:
-        edit = self.history.last_edit()
-        return edit is not None and edit not in self._exported
+        edits = self.history.last_edit(), self.colouring if self.colouring.is_steered else None
+        return any(edit is not None and edit not in self._exported for edit in edits)
 
-    def mark_exported(self, state: State) -> None:
+    def mark_exported(self, state: Cut | Colouring) -> None:
         self._exported.append(state)
         self.activity_changed.emit()
 
@@ -84,8 +94,9 @@ class Document(QObject):
         self._opening.submit("Opening", lambda: jobs().open_source(source, stretch), self._take_picture)
 
     def _take_picture(self, opened: "Opened") -> None:
-        self.opened, self.history = opened, History(State(self.settings))
-        self.result = self.shown = self._final = self._result_state = None
+        unsteered = dataclasses.replace(self.colouring.settings, keep=(), drop=())
+        self.opened, self.history = opened, History(State(Cut(self.settings), Colouring(unsteered)))
+        self.result = self.shown = self._final = self._result_cut = None
         self._exported.clear()
         self.select(())
         self.picture_changed.emit()
@@ -103,16 +114,16 @@ class Document(QObject):
             self.settings_changed.emit()
 
     def apply(self, settings: Settings, gesture: str = "") -> None:
-        present = self.history.present
+        present = self.cut
         if settings == present.settings and (self.result or self._segmenting.busy):
-            self._show(self._final if self._result_state is present else self.shown)
+            self._show(self._final if self._result_cut is present else self.shown)
             return
         smoothing = {"smooth": settings.smooth, "smooth_radius": settings.smooth_radius}
         groups = present.groups if changed(present.settings, smoothing) == settings else None
         if present.groups is not None and groups is None:
             self.remarked.emit("The segments were cut afresh. Undo brings your edits back.")
             gesture = ""
-        self.history.push(State(settings, groups), gesture)
+        self.history.push(State(Cut(settings, groups), self.colouring), gesture)
         self._refresh()
 
     def preview(self, segments: int) -> None:
@@ -124,8 +135,16 @@ class Document(QObject):
     def step(self, by: int) -> None:
         """Undo (-1) or redo (1)."""
         if self.history.can_step(by):
+            before = self.history.present
             self.history.step(by)
-            self._refresh()
+            if self.cut is not before.cut or not self.result:
+                self._refresh()
+            if self.colouring is not before.colouring:
+                self.colouring_changed.emit()
+
+    def recolor(self, colouring: Colouring, gesture: str = "") -> None:
+        self.history.push(State(self.cut, colouring), gesture)
+        self.colouring_changed.emit()
 
     def select(self, labels: Iterable[int]) -> None:
         if frozenset(labels) != self.selection:
@@ -146,21 +165,21 @@ class Document(QObject):
 
     def _edit(self, groups: np.ndarray) -> None:
         assert self.result
-        self.history.push(State(self.settings, groups))
+        self.history.push(State(Cut(self.settings, groups), self.colouring))
         self._refresh(jobs().pieces_of(self.result, self.selection))
 
     def _refresh(self, selected_pieces: np.ndarray | None = None) -> None:
         self.settings_changed.emit()
-        opened, before, state = self.opened, self.result, self.history.present
+        opened, before, state = self.opened, self.result, self.cut
         if opened:
             done = functools.partial(self._take_result, state, selected_pieces)
             self._segmenting.submit("Segmenting", lambda: jobs().segment(opened, before, state), done)
 
     def _take_result(
-        self, state: State, pieces: np.ndarray | None, outcome: "tuple[Opened, Segmentation, Shown]"
+        self, state: Cut, pieces: np.ndarray | None, outcome: "tuple[Opened, Segmentation, Shown]"
     ) -> None:
         opened, self.result, self._final = outcome
-        self._result_state, self.shown = state, self._final
+        self._result_cut, self.shown = state, self._final
         self.selection = frozenset(() if pieces is None else jobs().segments_of(self.result, pieces))
         if opened is not self.opened:
             self.opened = opened
@@ -177,8 +196,8 @@ class Document(QObject):
 
     def _fall_back(self) -> None:
         """Return the settings to those of the result that is still on show."""
-        if self._result_state:
-            self.history.return_to(self._result_state)
+        if self._result_cut:
+            self.history.return_to(self._result_cut)
             self.settings_changed.emit()
             self._show(self._final)
 

@@ -9,17 +9,17 @@ import numpy as np
 
 from segmenter import pipeline
 from segmenter.export.pictures import cut_out, distinct_colors
-from segmenter.gui.models.history import State
+from segmenter.gui.models.history import Colouring, Cut
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import pyramid, scaled_shape
 from segmenter.imaging.reading import as_picture
-from segmenter.palette.extraction import find_palette
-from segmenter.palette.selection import Rectangle
-from segmenter.palette.swatches import Palette
+from segmenter.palette.extraction import Looked, look_at, palette_of, sorted_by
+from segmenter.palette.steering import Given
+from segmenter.palette.swatches import Palette, Swatch
 from segmenter.regions.measure import commonest_colors
 from segmenter.result import Segmentation, cut, origin_of
 from segmenter.runtime.progress import stage
-from segmenter.settings.palette import PaletteSettings
+from segmenter.settings.palette import Named
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ def open_source(source: Path | np.ndarray, stretch: bool) -> Opened:
     return Opened(source, pyramid(picture, scaled_shape(picture.shape, 500 / max(picture.shape))))
 
 
-def segment(opened: Opened, before: Segmentation | None, state: State) -> tuple[Opened, Segmentation, Shown]:
+def segment(opened: Opened, before: Segmentation | None, state: Cut) -> tuple[Opened, Segmentation, Shown]:
     if opened.picture.stretched != state.settings.stretch:
         opened = open_source(opened.source, state.settings.stretch)
     with stage(0, 0.85):
@@ -129,5 +129,39 @@ def selection_cut_out(result: Segmentation, labels: frozenset[int]) -> np.ndarra
     return cut_out(origin_of(result).picture, inside[box], box)
 
 
-def palette(picture: Picture, settings: PaletteSettings, mask: np.ndarray | None, rect: Rectangle | None) -> Palette:
-    return find_palette(dataclasses.replace(picture, notes=()), settings, mask, rect)
+def look(picture: Picture, colouring: Colouring, mask: np.ndarray | None) -> Looked:
+    return look_at(dataclasses.replace(picture, notes=()), colouring.settings, mask, colouring.rect)
+
+
+def _in_place(palette: Palette, colouring: Colouring) -> Palette:
+    """Put the locked colours back where the user had them, and the others between."""
+    locked = {color.rgb for color in colouring.settings.keep}
+    present = {swatch.rgb: place for place, swatch in enumerate(palette)}
+    order = [place for rgb, place in present.items() if rgb not in locked or rgb not in colouring.places]
+    for wanted, rgb in enumerate(colouring.places):
+        if rgb in locked and rgb in present:
+            order.insert(wanted, present[rgb])
+    return palette.reordered(order)
+
+
+def palette(looked: Looked, colouring: Colouring) -> Palette:
+    found = palette_of([looked], dataclasses.replace(colouring.settings, use=colouring.swatches))
+    found = dataclasses.replace(found, image_shares=())
+    return found if colouring.swatches else _in_place(found, colouring)
+
+
+def unmeasured(colors: Iterable[Named], before: Palette) -> Palette:
+    """Return an edited palette to show at once, with the shares that its colours had."""
+    shares = {swatch.rgb: swatch.share for swatch in before}
+    swatches = tuple(Swatch(color.rgb, shares.get(color.rgb, 0.0), color.name) for color in colors)
+    return dataclasses.replace(before, swatches=swatches)
+
+
+def sorted_colors(palette: Palette, sort: str) -> tuple[Named, ...]:
+    return Given().colors(sorted_by(palette, sort))
+
+
+def colors_in(path: Path) -> tuple[tuple[Named, ...], list[str]]:
+    """Return the colours of a palette file, and any notes."""
+    given = Given()
+    return given.colors(path), given.notes

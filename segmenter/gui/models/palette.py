@@ -1,17 +1,26 @@
-"""The palette of the document's picture, or of a part of it."""
+"""The palette of the document's picture, or of a part of it, and the user's edits to it.
 
+An edit changes only the colour that it is about, and locks it. A change of settings chooses the unlocked ones afresh.
+"""
+
+import dataclasses
+from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from segmenter.gui.models.document import Document, jobs
-from segmenter.settings.palette import USUAL_COLORS, make_palette_settings
+from segmenter.gui.models.history import Colouring, State
+from segmenter.settings.palette import COLORS, Named, PaletteSettings, make_palette_settings
 
 if TYPE_CHECKING:
+    from segmenter.palette.extraction import Looked
     from segmenter.palette.swatches import Palette
 
 SOURCES = {"whole": "Whole image", "selection": "Selected segments", "rectangle": "A rectangle"}
+Rgb = tuple[int, int, int]
 
 
 class PaletteModel(QObject):
@@ -19,36 +28,158 @@ class PaletteModel(QObject):
 
     def __init__(self, document: Document) -> None:
         QObject.__init__(self, document)
-        self.settings = make_palette_settings({"colors": USUAL_COLORS})
-        self.source = "whole"
-        self.rect: tuple[int, int, int, int] | None = None
         self.palette: Palette | None = None
         self.labels: np.ndarray | None = None
         """The swatch of each pixel, from 1. It follows the palette after a moment."""
         self.hint = ""
-        self._document, self._worker, self._waiting = document, document.new_worker(), False
+        self.picking = False
+        """Whether the next click on the picture adds its colour."""
+        self._document = document
+        self._worker, self._importing = document.new_worker(), document.new_worker()
+        self._waiting = False
+        self._looked: tuple[object, Looked] | None = None
         self._worker.failed.disconnect()
         self._worker.failed.connect(self._clear)
         document.picture_changed.connect(self._await_segments)
         document.activity_changed.connect(self._start_when_idle)
-        document.selection_changed.connect(lambda: self._refresh() if self.source == "selection" else None)
+        document.colouring_changed.connect(self._refresh)
+        document.selection_changed.connect(self._follow_selection)
+
+    @property
+    def settings(self) -> PaletteSettings:
+        return self._document.colouring.settings
+
+    @property
+    def source(self) -> str:
+        return self._document.colouring.source
+
+    @property
+    def rect(self) -> tuple[int, int, int, int] | None:
+        return self._document.colouring.rect
+
+    @property
+    def is_steered(self) -> bool:
+        return self._document.colouring.is_steered
+
+    @property
+    def colors(self) -> list[Named]:
+        return [Named(swatch.rgb, swatch.own_name) for swatch in self.palette or ()]
+
+    def is_locked(self, rgb: Rgb) -> bool:
+        return any(color.rgb == rgb for color in self.settings.keep)
+
+    def _go(self, gesture: str = "", **changes: Any) -> None:
+        self._document.recolor(dataclasses.replace(self._document.colouring, **changes), gesture)
 
     def change(self, **values: Any) -> None:
-        self.settings = make_palette_settings(vars(self.settings) | values)
-        self._refresh()
+        if values.get("colors"):
+            values["colors"] = max(values["colors"], len(self.settings.keep))
+        settings = make_palette_settings(vars(self.settings) | values)
+        if "sort" not in values:
+            self._go(f"palette {' '.join(values)}", settings=settings, swatches=())
+        elif self.palette and self._document.colouring.swatches:
+            self._go(settings=settings, swatches=jobs().sorted_colors(self.palette, settings.sort), places=())
+        else:
+            self._go(settings=settings, places=())
 
     def take_from(self, source: str, rect: tuple[int, int, int, int] | None = None) -> None:
-        self.source, self.rect = source, rect
-        self._refresh()
+        self._go(source=source, rect=rect, swatches=())
+
+    def refit(self) -> None:
+        """Choose the unlocked colours afresh, around the locked ones."""
+        self._go(swatches=())
+
+    def start_over(self) -> None:
+        self._go(settings=dataclasses.replace(self.settings, keep=(), drop=()), swatches=(), places=())
+
+    def _edit(
+        self,
+        colors: list[Named],
+        *,
+        lock: Iterable[Rgb] = (),
+        unlock: Iterable[Rgb] = (),
+        drop: Iterable[Named] = (),
+        arranged: bool = False,
+    ) -> None:
+        colors = list({color.rgb: color for color in colors}.values())
+        if len(colors) > COLORS.high:
+            self._document.failed.emit(f"A palette here holds up to {COLORS.high:g} colours. Add fewer.")
+            return
+        present = tuple(color.rgb for color in colors)
+        locked = {*(color.rgb for color in self.settings.keep), *lock} - set(unlock)
+        grown = len(colors) - len(self.colors)
+        settings = dataclasses.replace(
+            self.settings,
+            colors=self.settings.colors and int(min(max(self.settings.colors + grown, len(colors)), COLORS.high)),
+            keep=tuple(color for color in colors if color.rgb in locked),
+            drop=tuple(color for color in (*self.settings.drop, *drop) if color.rgb not in present),
+        )
+        places = present if arranged or self._document.colouring.places else ()
+        self._go(settings=settings, swatches=tuple(colors), places=places)
+
+    def toggle_lock(self, index: int) -> None:
+        rgb = self.colors[index].rgb
+        self._edit(self.colors, lock=[rgb], unlock=[rgb] if self.is_locked(rgb) else [])
+
+    def replace(self, index: int, **changes: Any) -> None:
+        """Give a swatch another `name` or `rgb`."""
+        colors = self.colors
+        colors[index] = colors[index]._replace(**changes)
+        if colors != self.colors:
+            self._edit(colors, lock=[colors[index].rgb])
+
+    def remove(self, index: int) -> None:
+        colors = self.colors
+        removed = colors.pop(index)
+        if colors:
+            self._edit(colors, drop=[removed])
+
+    def move(self, index: int, to: int) -> None:
+        colors = self.colors
+        colors.insert(to, colors.pop(index))
+        if colors != self.colors:
+            self._edit(colors, arranged=True)
+
+    def add(self, new: Iterable[Named]) -> None:
+        """Add and lock colours. One that is there already keeps its place, and its name unless it brings one."""
+        names = {color.rgb: color.name for color in self.colors}
+        added = [Named(color.rgb, color.name or names.get(color.rgb, "")) for color in new]
+        self._edit([*self.colors, *added], lock=[color.rgb for color in added])
+
+    def set_picking(self, on: bool) -> None:
+        self.picking = on
+        self.changed.emit()
+
+    def pick(self, x: int, y: int) -> None:
+        picture = self._document.opened.picture if self._document.opened else None
+        if picture and (picture.alpha is None or picture.alpha[y, x]):
+            self.picking = False
+            self.add([Named(tuple(picture.rgb[y, x].tolist()))])
+
+    def add_file(self, path: Path) -> None:
+        def take(outcome: tuple[tuple[Named, ...], list[str]]) -> None:
+            colors, notes = outcome
+            self.add(colors)
+            for note in notes:
+                self._document.remarked.emit(note)
+
+        self._importing.submit("Reading the palette", lambda: jobs().colors_in(path), take)
 
     def _await_segments(self) -> None:
         """The first segmentation gets the processor to itself."""
-        self.source, self.rect = "whole", None
+        self._looked, self.picking = None, False
         self._clear("")
         self._waiting = True
 
     def _start_when_idle(self) -> None:
         if self._waiting and self._document.result:
+            self._refresh()
+
+    def _follow_selection(self) -> None:
+        document = self._document
+        if self.source == "selection":
+            if document.colouring.swatches:
+                document.history.amend(State(document.cut, dataclasses.replace(document.colouring, swatches=())))
             self._refresh()
 
     def _clear(self, hint: str) -> None:
@@ -57,30 +188,46 @@ class PaletteModel(QObject):
         self.changed.emit()
 
     def _refresh(self) -> None:
-        document, settings, rect, self._waiting = self._document, self.settings, self.rect, False
-        selection = document.selection if self.source == "selection" else None
-        if not document.opened:
+        self._waiting = False
+        if not self._document.opened:
             self._clear("")
-        elif selection is not None and not selection:
+        elif self.source == "selection" and not self._document.selection:
             self._clear("Click a segment in the picture. Shift-click adds more.")
-        elif self.source == "rectangle" and not rect:
+        elif self.source == "rectangle" and not self.rect:
             self._clear("Drag a rectangle on the picture.")
         else:
-            picture, result = document.opened.picture, document.result
+            self._find(self._document.colouring)
 
-            def find() -> "Palette":
-                return jobs().palette(
-                    picture, settings, jobs().selection_mask(result, selection) if selection else None, rect
-                )
+    def _find(self, colouring: Colouring) -> None:
+        assert self._document.opened
+        picture, result = self._document.opened.picture, self._document.result
+        selection = self._document.selection if self.source == "selection" else None
+        settings = colouring.settings
+        part = (
+            selection and (result, selection),
+            colouring.rect,
+            settings.trim,
+            settings.skip_white,
+            settings.skip_black,
+        )
+        known = self._looked[1] if self._looked and self._looked[0] == part else None
 
-            def take(palette: "Palette") -> None:
-                self.palette, self.labels, self.hint = palette, None, " ".join(palette.notes)
-                self._worker.submit("Mapping the palette", lambda: palette.label_map(picture).astype(np.uint16), locate)
-                self.changed.emit()
+        def find() -> "tuple[Looked, Palette]":
+            looked = known or jobs().look(picture, colouring, selection and jobs().selection_mask(result, selection))
+            return looked, jobs().palette(looked, colouring)
 
-            def locate(labels: np.ndarray) -> None:
-                self.labels = labels
-                self.changed.emit()
-
-            self._worker.submit("Finding the palette", find, take)
+        def take(outcome: "tuple[Looked, Palette]") -> None:
+            looked, palette = outcome
+            self._looked = part, looked
+            self.palette, self.labels, self.hint = palette, None, " ".join(palette.notes)
+            self._worker.submit("Mapping the palette", lambda: palette.label_map(picture).astype(np.uint16), locate)
             self.changed.emit()
+
+        def locate(labels: np.ndarray) -> None:
+            self.labels = labels
+            self.changed.emit()
+
+        if colouring.swatches and self.palette:
+            self.palette, self.labels = jobs().unmeasured(colouring.swatches, self.palette), None
+        self._worker.submit("Finding the palette", find, take)
+        self.changed.emit()

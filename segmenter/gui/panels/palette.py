@@ -1,50 +1,28 @@
-"""The palette's controls and swatches."""
+"""The palette's controls, swatches and tools."""
 
 from collections.abc import Callable
 from typing import Any
 
-from PyQt6.QtCore import QSize, Qt, pyqtSignal
-from PyQt6.QtGui import QColor, QIcon
-from PyQt6.QtWidgets import QApplication, QHeaderView, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtGui import QAction, QColor
+from PyQt6.QtWidgets import QApplication, QMenu, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from segmenter.gui import fields
+from segmenter.gui.dialogs import questions
 from segmenter.gui.models.palette import SOURCES, PaletteModel
-from segmenter.settings.palette import PALETTE_METHOD, PALETTE_OPTIONS, percent
+from segmenter.gui.panels.swatches import SwatchList
+from segmenter.settings.palette import NOTATION, PALETTE_METHOD, PALETTE_OPTIONS
 
 METHOD_LABELS = {"auto": "Best", "hmac": "HMAC", "kmodes": "K-modes"}
+NOTATION_LABELS = {word: "Hex" if word == "hex" else word.upper() for word in NOTATION.words}
+_OF_ONE_SWATCH = ("copy", "lock", "rename", "edit", "remove", "up", "down")
 
 
-class SwatchList(QTreeWidget):
-    pointed = pyqtSignal(int)
-    """The swatch under the pointer or the keyboard's focus, from 1, or 0 for none."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        fields.describe(self, "Swatches", "Point at a colour to see where it lies. Click to copy its hex value.")
-        self.setColumnCount(3)
-        self.setHeaderHidden(True)
-        self.setRootIsDecorated(False)
-        self.setUniformRowHeights(True)
-        self.setIconSize(QSize(32, 32))
-        self.setMouseTracking(True)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        header: Any = self.header()
-        header.setStretchLastSection(False)
-        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        header.setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
-        self.entered.connect(lambda index: self.pointed.emit(index.row() + 1))
-        self.viewportEntered.connect(lambda: self.pointed.emit(0))
-
-    def keyPressEvent(self, event: Any) -> None:
-        super().keyPressEvent(event)
-        self.pointed.emit(self.currentIndex().row() + 1)
-
-    def leaveEvent(self, event: Any) -> None:
-        self.pointed.emit(0)
-
-    def focusOutEvent(self, event: Any) -> None:
-        super().focusOutEvent(event)
-        self.pointed.emit(0)
+def _tool(action: QAction) -> QToolButton:
+    button = QToolButton()
+    button.setDefaultAction(action)
+    button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+    return button
 
 
 class PalettePanel(QWidget):
@@ -53,51 +31,133 @@ class PalettePanel(QWidget):
     def __init__(self, model: PaletteModel, export: Callable[[], object]) -> None:
         super().__init__()
         self._model = model
-        self._listed: object = None
-        column, layout = QVBoxLayout(self), fields.form()
+        self.swatches, self.hint = SwatchList(model, self._copy), fields.text_label(faint=True)
+        self.tools: dict[str, QAction] = {}
+        self._add_tools()
+        self.notation = fields.Choice("Copy as", "How colours are shown and copied", NOTATION_LABELS)
+        self.notation.edited.connect(lambda _: self._show())
+        self.copy_all = fields.button("Copy all", "Copy every colour, one on each line", self._copy_all)
+        self.export = fields.button(
+            "Export palette…", "Save it for Adobe, GIMP, Krita, Procreate or the web, or as a card", export
+        )
+        column = QVBoxLayout(self)
+        self._add_settings(column)
+        column.addWidget(self.swatches, 1)
+        column.addWidget(fields.row(*(_tool(self.tools[name]) for name in ("pick", "edit", "remove")), self._more()))
+        for widget in (self.hint, fields.row(self.notation, self.copy_all), self.export):
+            column.addWidget(widget)
+        model.changed.connect(self._show)
+        self.swatches.currentItemChanged.connect(self._show_tools)
+        self._show()
+
+    def _add_settings(self, column: QVBoxLayout) -> None:
+        layout = fields.form()
         self.source = fields.Choice("Palette of", "The part of the picture whose colours count", SOURCES)
-        self.source.edited.connect(model.take_from)
+        self.source.edited.connect(self._model.take_from)
         layout.addRow("From", self.source)
         self.editors = {option.name: fields.field(option) for option in PALETTE_OPTIONS}
         self.editors["method"] = fields.Choice("Palette method", PALETTE_METHOD.help, METHOD_LABELS)
         for option in PALETTE_OPTIONS:
-            self.editors[option.name].edited.connect(lambda value, name=option.name: model.change(**{name: value}))
-            fields.add_field(layout, option.label, self.editors[option.name])
-        self.swatches, self.hint = SwatchList(), fields.text_label(faint=True)
-        self.swatches.itemClicked.connect(self._copy)
-        self.swatches.itemActivated.connect(self._copy)
-        self.export = fields.button(
-            "Export palette…", "Save it for Adobe, GIMP, Krita, Procreate or the web, or as a card", export
-        )
+            editor = self.editors[option.name]
+            editor.edited.connect(lambda value, name=option.name: self._model.change(**{name: value}))
+            fields.add_field(layout, option.label, editor)
         column.addLayout(layout)
-        for widget in (self.swatches, self.hint, self.export):
-            column.addWidget(widget)
-        model.changed.connect(self._show)
-        self._show()
 
-    def _copy(self, item: QTreeWidgetItem) -> None:
+    def _add_tools(self) -> None:
+        model, swatches = self._model, self.swatches
+        tools: tuple[tuple[str, str, str, str, Callable[[], object]], ...] = (
+            ("copy", "Copy", "", "Copy this colour", lambda: self._copy(swatches.row)),
+            (
+                "lock",
+                "Lock",
+                "L",
+                "Keep this colour, and choose the others around it",
+                lambda: model.toggle_lock(swatches.row),
+            ),
+            ("rename", "Rename", "F2", "Give it a name of your own", lambda: swatches.edit(swatches.currentIndex())),
+            ("edit", "Edit…", "E", "Change this colour", self._edit),
+            ("remove", "Remove", "Del", "Remove this colour, and keep it away", lambda: model.remove(swatches.row)),
+            ("up", "Move Up", "Alt+Up", "", lambda: self._move(-1)),
+            ("down", "Move Down", "Alt+Down", "", lambda: self._move(1)),
+            (
+                "pick",
+                "Pick",
+                "",
+                "Eyedropper: click the picture to add its colour",
+                lambda: model.set_picking(not model.picking),
+            ),
+            ("import", "Add from a File…", "", "", self._import),
+            ("refit", "Choose Unlocked Colours Afresh", "", "", model.refit),
+            ("start_over", "Forget All Edits", "", "", model.start_over),
+        )
+        for name, text, key, tip, run in tools:
+            self.tools[name] = action = QAction(text, self)
+            action.setShortcut(key)
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            action.setToolTip(tip)
+            action.setCheckable(name in ("lock", "pick"))
+            action.triggered.connect(lambda _, run=run: run())
+        swatches.addActions([self.tools[name] for name in _OF_ONE_SWATCH])
+
+    def _more(self) -> QToolButton:
+        menu = QMenu(self)
+        menu.addActions([self.tools[name] for name in ("lock", "rename", "up", "down")])
+        menu.addSeparator()
+        menu.addActions([self.tools[name] for name in ("import", "refit", "start_over")])
+        button = _tool(QAction("More", self))
+        button.setMenu(menu)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        return button
+
+    def _edit(self) -> None:
+        row = self.swatches.row
+        if color := questions.ask_color(self, QColor(*self._model.colors[row].rgb)):
+            self._model.replace(row, rgb=(color.red(), color.green(), color.blue()))
+
+    def _move(self, by: int) -> None:
+        row = self.swatches.row
+        self._model.move(row, max(row + by, 0))
+        self.swatches.go_to(max(row + by, 0))
+
+    def _import(self) -> None:
+        if path := questions.ask_open_path(self, "Add the Colours of a Palette"):
+            self._model.add_file(path)
+
+    def _put(self, text: str, message: str) -> None:
         clipboard: Any = QApplication.clipboard()
-        clipboard.setText(item.text(0))
-        self.copied.emit(f"Copied {item.text(0)}")
+        clipboard.setText(text)
+        self.copied.emit(message)
+
+    def _texts(self) -> list[str]:
+        return [swatch.text(self.notation.currentData()) for swatch in self._model.palette or ()]
+
+    def _copy(self, row: int) -> None:
+        text = self._texts()[row]
+        self._put(text, f"Copied {text}")
+
+    def _copy_all(self) -> None:
+        self._put("\n".join(self._texts()), "Copied the palette")
+
+    def _show_tools(self) -> None:
+        model, row = self._model, self.swatches.row
+        colors = model.colors
+        chosen = 0 <= row < len(colors)
+        for name in _OF_ONE_SWATCH:
+            self.tools[name].setEnabled(chosen)
+        self.tools["remove"].setEnabled(chosen and len(colors) > 1)
+        self.tools["lock"].setChecked(chosen and model.is_locked(colors[row].rgb))
+        self.tools["pick"].setChecked(model.picking)
+        for control in (self.tools["pick"], self.tools["import"], self.copy_all, self.export):
+            control.setEnabled(bool(colors))
+        for name in ("refit", "start_over"):
+            self.tools[name].setEnabled(model.is_steered)
 
     def _show(self) -> None:
         model = self._model
         self.source.show_value(model.source)
         for name, editor in self.editors.items():
             editor.show_value(getattr(model.settings, name))
-        self.hint.setText(model.hint or ("Click a colour to copy it." if model.palette else ""))
-        self.export.setEnabled(bool(model.palette))
-        if model.palette is not self._listed:
-            self._listed = model.palette
-            self.swatches.clear()
-            for swatch in model.palette or ():
-                item, icon = (
-                    QTreeWidgetItem([swatch.hex, swatch.name, percent(swatch.share)]),
-                    fields.color_icon(QColor(swatch.hex)),
-                )
-                icon.addPixmap(icon.pixmap(32), QIcon.Mode.Selected)  # Qt would tint it.
-                item.setIcon(0, icon)
-                item.setToolTip(1, swatch.name)
-                item.setSizeHint(2, QSize(self.fontMetrics().horizontalAdvance("100.0% "), 36))
-                item.setTextAlignment(2, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-                self.swatches.addTopLevelItem(item)
+        usual = "Click a colour to copy it, double-click to name it." if model.palette else ""
+        self.hint.setText("Click the picture to add its colour." if model.picking else model.hint or usual)
+        self.swatches.show_swatches(self.notation.currentData())
+        self._show_tools()
