@@ -1,8 +1,10 @@
 """summary.csv and the contact sheet. Records stream past, so that a million need no more memory than a few."""
 
 import codecs
+import functools
 import html
 import itertools
+import json
 import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -16,20 +18,13 @@ from segmenter.export.spreadsheets import csv_line
 from segmenter.settings.palette import percent
 
 PAGE_IMAGES = 1000
-_STYLE = """
-:root { color-scheme: light dark; font: 14px/1.4 system-ui, sans-serif }
-body { margin: 24px; background: Canvas; color: CanvasText }
-h1 { font-size: 22px; margin: 0 0 4px; overflow-wrap: anywhere }
-a { color: LinkText } nav { margin: 12px 0 } nav > * { display: inline-block; padding: 2px 7px }
-main { display: grid; gap: 16px; grid-template-columns: repeat(auto-fill, minmax(340px, 1fr)); margin-top: 16px }
-article { border: 1px solid #8884; border-radius: 8px; padding: 10px; overflow-wrap: anywhere;
-  content-visibility: auto; contain-intrinsic-size: auto 230px }
-.failed { grid-column: 1 / -1; border-color: #d33; background: #d331; contain-intrinsic-size: auto 40px }
-h2 { font-size: 14px; margin: 0 } p { margin: 0; opacity: .75 }
-.pair { display: flex; gap: 6px; margin-top: 8px } .pair > * { flex: 1; min-width: 0 }
-img { display: block; width: 100%; height: 150px; object-fit: contain }
-.palette { display: flex; height: 24px; margin-top: 8px } .palette span { min-width: 3px }
-"""
+WORKS_PATH = f"{THUMBNAIL_FOLDER}/works.js"
+"""The list that the search by colour reads. It is a script, since a page opened from a disk may not fetch JSON."""
+COMMON_COLORS = {
+    "red": "#b5332c", "orange": "#e08a3c", "yellow": "#e6c94c", "green": "#4f7d46", "turquoise": "#3f9a96",
+    "blue": "#35609c", "purple": "#73508c", "pink": "#e0a0b0", "brown": "#6b4a2e", "black": "#1a1a1a",
+    "grey": "#8a8a8a", "white": "#f2f0ea",
+}  # fmt: skip
 
 
 def _summary(records: Iterator[Record]) -> Iterator[bytes]:
@@ -58,7 +53,41 @@ def _image(record: Record, which: str, root: str) -> str:
 
 
 def _swatch(color: str, share: float) -> str:
-    return f'<span style="background:{color};flex:{share:f}" title="{color} {html.escape(percent(share))}"></span>'
+    title = f"{color} {html.escape(percent(share))}"
+    return f'<button value="{color}" style="background:{color};flex:{share:f}" title="{title}"></button>'
+
+
+def _flat_link(record: Record) -> str | None:
+    flat = f"{record.name}.segmented.png"
+    return quote(os.fsencode(flat)) if flat in record.outputs else None
+
+
+def _works(records: Iterator[Record]) -> Iterator[bytes]:
+    yield b"// Segmenter: file, thumbnail, link and palette of each work.\nconst WORKS = [\n"
+    for record in records:
+        if record.palette:
+            thumbnail = thumbnail_path(record.file, "original")
+            row = record.file, thumbnail, _flat_link(record) or thumbnail, record.palette
+            yield json.dumps(row, separators=(",", ":")).encode() + b",\n"
+    yield b"];\n"
+
+
+@functools.cache
+def _resource(name: str) -> str:
+    return Path(__file__).with_name(name).read_text("utf-8")
+
+
+def _search(root: str) -> str:
+    chips = "".join(
+        f'<button class="chip" value="{color}" style="background:{color}" title="{name}"></button>'
+        for name, color in COMMON_COLORS.items()
+    )
+    return (
+        f'<search data-root="{root}" data-works="{WORKS_PATH}">'
+        f'<label>Find by colour <input id="picker" type="color" value="{COMMON_COLORS["red"]}"></label>{chips}'
+        '<output id="verdict"></output><button id="all" hidden>Show all</button></search>\n'
+        '<main id="found"></main><button id="more" hidden>Show more</button>\n'
+    )
 
 
 def _card(record: Record, root: str) -> str:
@@ -66,9 +95,9 @@ def _card(record: Record, root: str) -> str:
     if record.error:
         return f'<article class="failed">{title}{html.escape(record.error)}</article>\n'
     facts = f"{record.width} × {record.height}" + (f" · {record.segments} segments" if record.segments else "")
-    result, flat = _image(record, "result", root), f"{record.name}.segmented.png"
-    if flat in record.outputs:
-        result = f'<a href="{root}{quote(os.fsencode(flat))}">{result}</a>'
+    result = _image(record, "result", root)
+    if link := _flat_link(record):
+        result = f'<a href="{root}{link}">{result}</a>'
     swatches = "".join(_swatch(html.escape(color), share) for color, share in record.palette)
     return (
         f'<article>{title}<p>{facts}</p><div class="pair">{_image(record, "original", root)}{result}</div>'
@@ -82,16 +111,20 @@ def _page_path(page: int) -> str:
     return f"{THUMBNAIL_FOLDER}/page-{page}.html" if page > 1 else "index.html"
 
 
-def _page(records: Iterator[Record], page: int, pages: int, title: str, totals: str) -> bytes:
+def _page(records: Iterator[Record], page: int, pages: int, title: str, totals: str, searchable: bool) -> bytes:
     root = "../" if page > 1 else ""
     near = [one for one in range(1, pages + 1) if one in (1, pages) or abs(one - page) < 10 or one % 50 == 0]
     links = (f"<b>{one}</b>" if one == page else f'<a href="{root}{_page_path(one)}">{one}</a>' for one in near)
     nav = f"<nav>Page {''.join(links)}</nav>" if pages > 1 else ""
+    search = _search(root) if searchable else "<p>To find works by colour, run the batch with palettes.</p>"
+    script = f"<script>\n{_resource('sheet.js')}</script>" if searchable else ""
+    cards = "".join(_card(record, root) for record in records)
     return (
         '<!doctype html>\n<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">\n'
-        f"<title>{html.escape(title)}</title><style>{_STYLE}</style>\n<h1>{html.escape(title)}</h1>"
-        f'<p>{totals} · <a href="{root}summary.csv">summary.csv</a></p>{nav}\n'
-        f"<main>\n{''.join(_card(record, root) for record in records)}</main>{nav}</html>\n"
+        '<meta name="generator" content="Segmenter">\n'
+        f"<title>{html.escape(title)}</title><style>{_resource('sheet.css')}</style>\n<h1>{html.escape(title)}</h1>"
+        f'<p>{totals} · <a href="{root}summary.csv">summary.csv</a></p>\n{search}{nav}\n'
+        f'<main id="sheet">\n{cards}</main>{nav}\n{script}</html>\n'
     ).encode(errors="replace")
 
 
@@ -101,7 +134,7 @@ def _page_count(total: int) -> int:
 
 def check_report_paths(output: Path, total: int) -> None:
     """Say before any work if the report on so many images would replace a file of the user's."""
-    for name in ("summary.csv", *map(_page_path, range(1, _page_count(total) + 1))):
+    for name in ("summary.csv", WORKS_PATH, *map(_page_path, range(1, _page_count(total) + 1))):
         check_replaceable(output / name)
 
 
@@ -112,8 +145,15 @@ def write_report(
     pages = _page_count(total)
     ordered = itertools.chain(failures, (record for record in records() if not record.error))
     totals = f"{total:,} image{'s' * (total > 1)}" + (f", {len(failures):,} failed" if failures else "")
+    searchable = any(record.palette for record in itertools.islice(records(), len(failures) + 1))
     sheets = (
-        (output / _page_path(page), _page(itertools.islice(ordered, PAGE_IMAGES), page, pages, title, totals))
+        (
+            output / _page_path(page),
+            _page(itertools.islice(ordered, PAGE_IMAGES), page, pages, title, totals, searchable),
+        )
         for page in range(1, pages + 1)
     )
-    write_files(itertools.chain([(output / "summary.csv", _summary(records()))], sheets), check=check_replaceable)
+    lists = [(output / "summary.csv", _summary(records()))]
+    if searchable:
+        lists.append((output / WORKS_PATH, _works(records())))
+    write_files(itertools.chain(lists, sheets), check=check_replaceable)

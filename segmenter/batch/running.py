@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from segmenter.batch.report import check_report_paths, write_report
 from segmenter.batch.scanning import scan
@@ -18,8 +18,11 @@ from segmenter.runtime import progress as reporting
 from segmenter.runtime.threads import thread_count
 from segmenter.settings.exports import USUAL_EXPORTS, check_exports, listed
 from segmenter.settings.options import Option
-from segmenter.settings.palette import make_palette_settings, palette_suffix
+from segmenter.settings.palette import USUAL_COLORS, make_palette_settings, palette_suffix
 from segmenter.settings.segmentation import MAX_MEGAPIXELS, make_settings
+
+if TYPE_CHECKING:
+    from segmenter.palette.steering import GivenColors
 
 JOBS = Option("jobs", "Jobs", int, None, "Images at a time. Left out, one for each core.", 1, 1024)
 
@@ -148,6 +151,21 @@ def run_job(job: Job, *, recursive: bool, jobs: int | None, force: bool, schedul
     )
 
 
+def _given_colors(**lists: Any) -> tuple[dict[str, Any], tuple[Path | None, ...]]:
+    """Return named colours for each list, and the files that were read. Without any, no numeric code is loaded."""
+    if all(one is None or (isinstance(one, tuple) and not one) for one in lists.values()):
+        return {}, ()
+    from segmenter.palette.steering import Given
+
+    given = Given()
+    colors = {name: given.colors(one) for name, one in lists.items()}
+    if lists["use"] is not None and not colors["use"]:
+        raise SettingError("The palette to use is empty. Give it at least one colour.")
+    for note in given.notes:
+        reporting.notices.info(note)
+    return colors, tuple(given.sources)
+
+
 def run_batch(
     folder: str | os.PathLike[str],
     output: str | os.PathLike[str],
@@ -158,6 +176,10 @@ def run_batch(
     palette_formats: str | Iterable[str] = ("json",),
     skip_white: bool = False,
     skip_black: bool = False,
+    trim: bool = False,
+    keep: "GivenColors | None" = (),
+    drop: "GivenColors | None" = (),
+    use: "GivenColors | None" = None,
     jobs: int | None = None,
     force: bool = False,
     scheduler: str | None = None,
@@ -174,10 +196,14 @@ def run_batch(
         output: For their results, summary.csv and index.html.
         recursive: Also take sub-folders, and mirror them.
         exports: As for `save_result`. With none, images are not segmented.
-        palette: The number of colours, or "auto". None finds no palette.
+        palette: The number of colours, or "auto". None finds no palette, or 8 colours with `trim`, `keep` or `drop`.
         palette_formats: Extensions, for NAME.palette.json and the like.
         skip_white: As for `extract_palette`.
         skip_black: As for `extract_palette`.
+        trim: As for `extract_palette`.
+        keep: As for `extract_palette`.
+        drop: As for `extract_palette`.
+        use: A Palette, a palette file or colours. Each image's palette is then this one, with its own shares.
         jobs: Images at a time. None is one for each core.
         force: Redo what is already done.
         scheduler: The address of a Dask scheduler, to run there.
@@ -193,6 +219,9 @@ def run_batch(
         >>> segmenter.run_batch("sample_images", "out", exports=(), palette=5, jobs=1).done
         4
     """
+    given, inputs = _given_colors(keep=keep, drop=drop, use=use)
+    if palette is None and (trim or any(given.values())):
+        palette = USUAL_COLORS
     colouring = {"colors": None if palette == "auto" else palette, "skip_white": skip_white, "skip_black": skip_black}
     formats = tuple(palette_suffix(Path(f"NAME.palette.{word.lstrip('.')}")) for word in listed(palette_formats))
     job = Job(
@@ -200,9 +229,10 @@ def run_batch(
         as_path(output).resolve(),
         make_settings(settings),
         check_exports(exports),
-        None if palette is None else make_palette_settings(colouring),
+        None if palette is None else make_palette_settings(colouring | given | {"trim": trim}),
         formats,
         MAX_MEGAPIXELS.check(max_megapixels),
+        inputs,
     )
     if not job.exports and not job.palette:
         raise SettingError("There is nothing to do without segmentation. Ask for a palette too, as with --palette 8.")

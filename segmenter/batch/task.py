@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import io
 import itertools
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,12 @@ from segmenter.settings.segmentation import Settings
 THUMBNAIL_SIDE = 320
 
 
+def _palette_request(settings: PaletteSettings) -> dict[str, Any]:
+    """Settings that the first release lacked are left out while unused, so that its records still match."""
+    values = json.loads(json.dumps(vars(settings)))
+    return {name: value for name, value in values.items() if value or name not in ("trim", "keep", "drop", "use")}
+
+
 @dataclass(frozen=True)
 class Job:
     """What to do with every image of a folder."""
@@ -31,13 +38,15 @@ class Job:
     palette: PaletteSettings | None
     palette_formats: tuple[str, ...]
     max_megapixels: float
+    inputs: tuple[Path | None, ...] = ()
+    """The palette files that were read for it."""
 
     def request(self) -> dict[str, Any]:
         """Return what a record must match to count as done."""
         segmenting = (
             settings_document(self.settings)["settings"] if self.exports else {"stretch": self.settings.stretch}
         )
-        colouring = self.palette and vars(self.palette) | {"formats": list(self.palette_formats)}
+        colouring = self.palette and _palette_request(self.palette) | {"formats": list(self.palette_formats)}
         return {"settings": segmenting, "exports": list(self.exports), "palette": colouring}
 
 
@@ -96,7 +105,7 @@ def _work(task: Task) -> Record:
     if job.palette:
         palette = find_palette(picture, job.palette)
         for path in (start.with_name(f"{start.name}.palette{suffix}") for suffix in job.palette_formats):
-            files[path] = encode_palette(palette, path, picture)
+            files[path] = encode_palette(palette, path, [picture])
             notes += [*palette.notes, *format_notes(palette, path)]
         record = dataclasses.replace(record, palette=[(swatch.hex, round(swatch.share, 4)) for swatch in palette])
     if job.exports:
@@ -106,7 +115,9 @@ def _work(task: Task) -> Record:
         results = result_files(result, start.parent, start.name, job.exports)
         notes += result.notes
         record = dataclasses.replace(record, segments=result.count)
-    written = write_files(itertools.chain(results, files.items()), [source], functools.partial(_check, task))
+    written = write_files(
+        itertools.chain(results, files.items()), [source, *job.inputs], functools.partial(_check, task)
+    )
     drop_stale_segments([path for path in written if path not in files], start.parent, [source])
     outputs = {path.relative_to(job.output).as_posix(): path.stat().st_size for path in written}
     height, width = picture.shape

@@ -23,6 +23,7 @@ from segmenter.batch.state import Record, load_record, record_path
 from segmenter.batch.task import Job, Task
 from segmenter.settings.segmentation import make_settings
 from tests.support.project import ROOT, command
+from tests.support.scenes import matted, stripes
 
 POSIX = pytest.mark.skipif(os.name == "nt", reason="needs signals and links")
 
@@ -52,11 +53,11 @@ def wait_for(condition, seconds=120):
 class Sheet(HTMLParser):
     def __init__(self, path):
         super().__init__()
-        self.tags, self.links, self.text = set(), [], ""
+        self.tags, self.links, self.text = [], [], ""
         self.feed(path.read_text("utf-8"))
 
     def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
+        self.tags.append(tag)
         self.links += [unquote(value) for name, value in attributes if name in ("src", "href")]
 
     def handle_data(self, data):
@@ -93,7 +94,7 @@ def test_a_messy_collection(cli, tmp_path, photo):
         assert table[name]["palette"].split() == [swatch.hex for swatch in segmenter.extract_palette(folder / name, 3)]
     assert table["sub/b.PNG"]["result"] == "sub/b"
     sheet = Sheet(output / "index.html")
-    assert "script" not in sheet.tags
+    assert sheet.tags.count("script") == 1  # The search's own.
     assert sheet.text.index("zbad.jpg") < sheet.text.index("<script>é#?.png")
     assert len(sheet.links) == 25
     assert all((output / link).is_file() for link in sheet.links)
@@ -116,6 +117,25 @@ def test_palettes_alone_through_the_script(tmp_path, photo):
     flags = ["--palette", "auto", "--no-segment", "--palette-format", "json,ase"]
     subprocess.run([sys.executable, ROOT / "scripts" / "batch_segment.py", folder, "-o", output, *flags], check=True)
     assert sorted(path.name for path in output.glob("a.*")) == ["a.palette.ase", "a.palette.json"]
+
+
+def test_palettes_that_are_trimmed_locked_or_given(cli, tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    art = stripes([(200, 60, 50), (40, 150, 90)], [70, 50], 80)
+    Image.fromarray(matted(art, (225, 215, 185), 30)).save(folder / "a.png")
+    (tmp_path / "own.gpl").write_text("GIMP Palette\n0 255 0 Lime\n255 0 0 Rose\n")
+
+    def titles(*flags):
+        done = cli("batch", folder, "-o", tmp_path / "out", "--no-segment", "--trim", *flags)
+        assert done.stderr.endswith("1 done.\n")
+        colors = json.loads((tmp_path / "out" / "a.palette.json").read_text())["colors"]
+        return [(one["hex"], one["title"], round(one["share"], 2)) for one in colors]
+
+    assert titles("--palette", 2) == [("#c83c32", "red", 0.58), ("#28965a", "green", 0.42)]
+    assert "Left out a plain surround in #e1d7b9" in rows(tmp_path / "out")["a.png"]["notes"]
+    assert titles("--palette", 2, "--keep", "#c04040=Mine")[0] == ("#c04040", "Mine", 0.58)
+    assert titles("--use", tmp_path / "own.gpl") == [("#00ff00", "Lime", 0.42), ("#ff0000", "Rose", 0.58)]
+    assert run_batch(folder, tmp_path / "out", exports=(), trim=True, use=tmp_path / "own.gpl").unchanged == 1
 
 
 def test_clear_errors(tmp_path, photo):
