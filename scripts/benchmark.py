@@ -20,6 +20,7 @@ SECTIONS = (
     "large",
     "methods",
     "palettes",
+    "shapes",
     "choices",
     "app",
     "batch",

@@ -4,7 +4,7 @@
     SEGMENTER_DATA=... python scripts/tune_palette.py [GENERATIONS]
 
 It uses pigment canvases from seed 1000, every second painting with four crops of each, and those with a small accent
-painted in. The benchmark reports on other canvases, and on the other paintings apart. It takes about 10 minutes.
+painted in. The benchmark reports on other canvases, and on the other paintings apart. It takes about 8 minutes.
 """
 
 import io
@@ -35,10 +35,10 @@ FIRST_STEP, NARROWING = 0.3, 0.9
 AIMS = {
     "missed pigments": 0.02,
     "missed accents": 0.06,
-    "misfit": 0.045,
+    "misfit": 0.055,
     "move": 1.5,
     "swaps": 0.12,
-    "missed dots": 0.2,
+    "missed dots": 0.09,
 }
 """The loss is the sum of the squares of each figure as a share of its aim. Moves and swaps are of the copies that
 can differ: trimmed, halved and resaved. Their aims are loose, since a few chance ties sway them."""
@@ -155,4 +155,4 @@ def main(generations: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 6)
+    main(int(sys.argv[1]) if sys.argv[1:] else 5)

@@ -7,6 +7,7 @@ from typing import Any
 from segmenter.errors import warn_each
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import ImageLike, as_picture
+from segmenter.palette.steering import Given, GivenColors
 from segmenter.result import Segmentation, cut, origin_of, own_notes
 from segmenter.runtime.progress import Listener, stage, watched_by
 from segmenter.settings.segmentation import Settings, make_settings
@@ -43,6 +44,8 @@ def segment(
     smooth: int = 1,
     smooth_radius: int | None = None,
     stretch: bool = False,
+    detail: float = 0.5,
+    palette: GivenColors | None = None,
     progress: Listener | None = None,
     **method_options: Any,
 ) -> Segmentation:
@@ -53,7 +56,8 @@ def segment(
             floats in 0..1.
         method: How the modes are found. "blurring" is the fastest; `help(segmenter.modes.cluster)` has the others.
         style: "regions" gives connected, object-like areas. "poster" gives one segment for each mode, which may be
-            scattered. "tones" gives bands of lightness, and uses no method.
+            scattered. "tones" gives bands of lightness. "shapes" gives clean flat art, with one segment for each
+            colour. The last two use no method.
         spatial_bandwidth: Gaussian sigma as a share of the long side, or math.inf for colour alone. Smaller keeps
             finer detail. None is the style's default.
         range_bandwidth: Gaussian sigma in CIELAB units. Smaller tells closer colours apart. None is the style's
@@ -62,6 +66,9 @@ def segment(
         smooth: Passes of the majority-vote mode filter; 0 for none.
         smooth_radius: Radius of that vote in pixels. None is 1, or up to 4 on a large poster.
         stretch: Spread the darkest to the brightest value over black to white first.
+        detail: For shapes: from 0 for a few bold ones to 1 for fine ones, alike at any size of image.
+        palette: For shapes: your own colours, as a Palette, a palette file, or texts like "#1f8a4c=Viridian". Label
+            i + 1 is then colour i.
         progress: Called now and then on this thread with (fraction done, message). Raise `Cancelled` in it to stop.
         method_options: The method's own controls.
 
@@ -78,6 +85,7 @@ def segment(
         >>> segmenter.segment(flag, style="poster", segments=2).labels[0, 18:22].tolist()
         [2, 2, 1, 1]
     """
+    given = Given()
     general = {
         "method": method,
         "style": style,
@@ -87,10 +95,13 @@ def segment(
         "smooth": smooth,
         "smooth_radius": smooth_radius,
         "stretch": stretch,
+        "detail": detail,
+        "palette": None if palette is None else given.colors(palette),
     }
     settings = make_settings(general | method_options)
     with watched_by(progress):
         picture = as_picture(image, settings.stretch)
-        result = run(picture, dataclasses.replace(settings, stretch=picture.stretched))
+        result = run(picture, dataclasses.replace(settings, stretch=picture.stretched, files=tuple(given.sources)))
+    warn_each(given.notes)
     warn_each(own_notes(result) if isinstance(image, Picture) else result.notes)
     return result

@@ -10,14 +10,17 @@ from segmenter.errors import warn_each
 from segmenter.imaging.picture import Picture
 from segmenter.modes.cloud import falling_weight
 from segmenter.modes.clustering import shortfall
+from segmenter.palette.titles import color_titles
 from segmenter.regions.majority import remove_halos, smooth_segments
 from segmenter.regions.measure import areas_and_means, commonest_colors
 from segmenter.regions.pieces import relabel
 from segmenter.settings.methods import METHODS
-from segmenter.settings.segmentation import SEGMENTS, Settings
-from segmenter.styles.analysis import Analysis
+from segmenter.settings.segmentation import SEGMENTS, Settings, make_settings
+from segmenter.styles import shapes
+from segmenter.styles.analysis import Analysis, Paints
 
 MOST_16_BIT = 65535
+_WHY_NO_MORE = {"tones": "It has no more tones.", "shapes": "No more of its colours fill a shape."}
 PIXELS_PER_RADIUS = 1200
 LARGEST_RADIUS = 4
 """A poster's vote widens by a pixel for so many along its long side, up to this radius."""
@@ -45,6 +48,7 @@ class Segmentation:
     Attributes:
         labels: int32 (H, W): each pixel's segment, from 1 to `count` by falling area, and 0 where the picture is fully
             transparent. You may edit it, and `save_result` honours that. The tables here and `cut` do not follow.
+            With `palette=`, label i + 1 is that palette's colour i instead, and one that is not used has area 0.
         areas: (count,): the pixels in each segment.
         mean_colors: uint8 (count, 3): the mean sRGB colour of each segment.
         settings: What was asked for. `settings.as_dict()` gives the keywords with which `segment` repeats it.
@@ -76,6 +80,8 @@ class Segmentation:
     def mode_colors(self) -> np.ndarray:
         """uint8 (count, 3): the commonest colour of each segment, which is less muddy than its mean."""
         analysis = self._origin.analysis
+        if analysis.paints:
+            return np.array([paint.rgb for paint in analysis.paints.palette], np.uint8)
         return commonest_colors(analysis.colors, analysis.areas, self._origin.groups)[1:]
 
     @property
@@ -84,18 +90,27 @@ class Segmentation:
         return self.mean_colors if self.settings.style == "regions" else self.mode_colors
 
     @property
+    def titles(self) -> tuple[str, ...]:
+        """The name of each segment's colour: yours, from `palette=`, or plain words. Different colours differ in it."""
+        return color_titles(self.colors, [paint.name for paint in self.settings.palette])
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What the user should know about the reading of the picture and about this result."""
         return self._origin.picture.notes + own_notes(self)
 
     def cut(self, segments: int | None) -> "Segmentation":
-        """Return the same analysis at another number of segments, without clustering again.
+        """Return the same analysis at another number of segments, without clustering again. Shapes are made afresh.
 
         Args:
             segments: Exactly this many, where the analysis has that many. None lets the image decide.
         """
         settings = dataclasses.replace(self.settings, segments=SEGMENTS.check(segments))
-        result = cut(self._origin.analysis, settings)
+        analysis = self._origin.analysis
+        if settings.style == "shapes":
+            settings = dataclasses.replace(make_settings(settings.as_dict()), files=settings.files)
+            analysis = shapes.analyse(analysis.picture, settings)
+        result = cut(analysis, settings)
         warn_each(own_notes(result))
         return result
 
@@ -117,7 +132,7 @@ def own_notes(result: Segmentation) -> tuple[str, ...]:
     notes = list(_too_few_clusters(result))
     wanted = result.settings.segments or 0
     if result.count < wanted:
-        remedy = "It has no more tones." if result.settings.style == "tones" else "Smaller bandwidths may find more."
+        remedy = _WHY_NO_MORE.get(result.settings.style, "Smaller bandwidths may find more.")
         notes.append(f"Found only {result.count} of the {wanted} segments asked for. {remedy}")
     if result.count > MOST_16_BIT:
         notes.append("There are more segments than a 16-bit PNG holds, so labels are saved as TIFF.")
@@ -137,8 +152,17 @@ def _by_area(areas: np.ndarray) -> np.ndarray:
     return np.append(0, 1 + ranks).astype(np.int32)
 
 
+def _by_paint(groups: np.ndarray, areas: np.ndarray, paints: Paints) -> np.ndarray:
+    """Give each group the number of its largest piece's paint."""
+    numbers, rising = np.zeros(groups.max() + 1, np.int32), np.argsort(areas, kind="stable")
+    numbers[groups[rising]] = paints.numbers[rising]
+    return numbers[groups]
+
+
 def _smooth(labels: np.ndarray, areas: np.ndarray, picture: Picture, settings: Settings) -> None:
     """Filter the labels and update their areas, in place."""
+    if settings.style == "shapes":  # They are smooth already.
+        return
     connected = settings.style == "regions"
     usual_radius = 1 if connected else min(LARGEST_RADIUS, max(1, round(max(labels.shape) / PIXELS_PER_RADIUS)))
     if not connected and settings.smooth:
@@ -150,11 +174,14 @@ def cut(analysis: Analysis, settings: Settings, groups: np.ndarray | None = None
     """Paint, filter and measure segments at full size. `groups` overrides the tree's own cut."""
     edited = groups is not None
     groups = groups_for(analysis, settings) if groups is None else groups
-    groups = _by_area(np.bincount(groups, analysis.areas))[groups]
-    areas = np.bincount(groups, analysis.areas).astype(np.int64)
+    paints = analysis.paints
+    groups = (
+        _by_paint(groups, analysis.areas, paints) if paints else _by_area(np.bincount(groups, analysis.areas))[groups]
+    )
+    areas = np.bincount(groups, analysis.areas, len(paints.palette) + 1 if paints else 0).astype(np.int64)
     labels = relabel(analysis.pieces, groups)
     _smooth(labels, areas, analysis.picture, settings)
-    if (np.diff(areas[1:]) > 0).any():  # Smoothing seldom changes the order.
+    if not paints and (np.diff(areas[1:]) > 0).any():  # Smoothing seldom changes the order.
         numbers = _by_area(areas)
         groups = numbers[groups]
         relabel(labels, numbers, labels)

@@ -94,6 +94,18 @@ def test_segment_cut_and_save(style, tmp_path):
     assert made > 15
 
 
+def test_shapes_and_their_files(tmp_path):
+    made = 0
+    for rng in seeds(24):
+        image, paints = odd_image(rng), rng.integers(0, 256, (pick(rng, [1, 2, 9]), 3)).tolist()
+        colors = pick(rng, [{}, {"segments": 1}, {"segments": 3}, {"segments": 20}, {"palette": paints}])
+        if result := attempt(segmenter.segment, image, style="shapes", detail=pick(rng, [0, 0.5, 1]), **colors):
+            assert (np.bincount(result.labels.ravel(), minlength=result.count + 1)[1:] == result.areas).all()
+            assert segmenter.save_result(result, tmp_path, exports="svg,layers,csv,masks")
+            made += bool(attempt(segmenter.save_result, result, tmp_path, exports="numbers", page="90x260mm"))
+    assert made > 10
+
+
 def test_edited_labels_are_saved_as_they_stand(tmp_path):
     for rng in seeds(40):
         result = attempt(segmenter.segment, odd_image(rng), style=pick(rng, ["regions", "poster"]), segments=4)
@@ -102,7 +114,7 @@ def test_edited_labels_are_saved_as_they_stand(tmp_path):
         for _ in range(rng.integers(1, 4)):
             part = rng.random(result.labels.shape) < pick(rng, [0.02, 0.5, 1])
             result.labels[part] = pick(rng, [0, 1, 2, 255, 70_000, -1, 2**31 - 1, -(2**31)])
-        exports = "segmented,json,mean,mode,outlines,colors,tiff,npy,masks,cutouts,svg,csv"
+        exports = "segmented,json,mean,mode,outlines,colors,tiff,npy,masks,cutouts,svg,csv,layers"
         segmenter.save_result(result, tmp_path, exports=exports)
         rows = csv.DictReader((tmp_path / "image.csv").read_text().splitlines())
         numbers, areas = np.unique(result.labels[result.labels != 0], return_counts=True)

@@ -18,7 +18,8 @@ from segmenter.runtime import progress as reporting
 from segmenter.runtime.threads import thread_count
 from segmenter.settings.exports import USUAL_EXPORTS, check_exports, listed
 from segmenter.settings.options import Option
-from segmenter.settings.palette import USUAL_COLORS, make_palette_settings, palette_suffix
+from segmenter.settings.pages import USUAL_PAGE, read_page
+from segmenter.settings.palette import COLORS, USUAL_COLORS, make_palette_settings, palette_suffix
 from segmenter.settings.segmentation import MAX_MEGAPIXELS, make_settings
 
 if TYPE_CHECKING:
@@ -166,13 +167,21 @@ def _given_colors(**lists: Any) -> tuple[dict[str, Any], tuple[Path | None, ...]
     return colors, tuple(given.sources)
 
 
+def is_count(palette: object) -> bool:
+    """Say whether `palette` asks for a number of colours, and does not give the colours themselves."""
+    if isinstance(palette, str):
+        return palette == "auto" or (palette.isdecimal() and len(palette) <= len(str(int(COLORS.high))))
+    return not isinstance(palette, Iterable | os.PathLike)
+
+
 def run_batch(
     folder: str | os.PathLike[str],
     output: str | os.PathLike[str],
     *,
     recursive: bool = False,
     exports: str | Iterable[str] = USUAL_EXPORTS,
-    palette: int | str | None = None,
+    page: str = USUAL_PAGE,
+    palette: "int | GivenColors | None" = None,
     palette_formats: str | Iterable[str] = ("json",),
     skip_white: bool = False,
     skip_black: bool = False,
@@ -196,14 +205,17 @@ def run_batch(
         output: For their results, summary.csv and index.html.
         recursive: Also take sub-folders, and mirror them.
         exports: As for `save_result`. With none, images are not segmented.
+        page: As for `save_result`.
         palette: The number of colours, or "auto". None finds no palette, or 8 colours with `trim`, `keep` or `drop`.
+            In the shapes style it may instead be your own colours, as for `segment`.
         palette_formats: Extensions, for NAME.palette.json and the like.
         skip_white: As for `extract_palette`.
         skip_black: As for `extract_palette`.
         trim: As for `extract_palette`.
         keep: As for `extract_palette`.
         drop: As for `extract_palette`.
-        use: A Palette, a palette file or colours. Each image's palette is then this one, with its own shares.
+        use: A Palette, a palette file or colours. Each image's palette is then this one, with its own shares. The
+            shapes style also paints with it.
         jobs: Images at a time. None is one for each core.
         force: Redo what is already done.
         scheduler: The address of a Dask scheduler, to run there.
@@ -219,7 +231,14 @@ def run_batch(
         >>> segmenter.run_batch("sample_images", "out", exports=(), palette=5, jobs=1).done
         4
     """
-    given, inputs = _given_colors(keep=keep, drop=drop, use=use)
+    paints = None
+    if settings.get("style") == "shapes" and not is_count(palette):
+        paints, palette = palette, None
+    given, inputs = _given_colors(keep=keep, drop=drop, use=use, paints=paints)
+    own = given.pop("paints", ())
+    if settings.get("style") == "shapes" and (paints is not None or use is not None):
+        settings["palette"] = given["use"] if paints is None else own
+    chosen = make_settings(settings)
     if palette is None and (trim or any(given.values())):
         palette = USUAL_COLORS
     colouring = {"colors": None if palette == "auto" else palette, "skip_white": skip_white, "skip_black": skip_black}
@@ -227,12 +246,13 @@ def run_batch(
     job = Job(
         as_path(folder).resolve(),
         as_path(output).resolve(),
-        make_settings(settings),
-        check_exports(exports),
+        chosen,
+        check_exports(exports, chosen.style),
         None if palette is None else make_palette_settings(colouring | given | {"trim": trim}),
         formats,
         MAX_MEGAPIXELS.check(max_megapixels),
         inputs,
+        read_page(page),
     )
     if not job.exports and not job.palette:
         raise SettingError("There is nothing to do without segmentation. Ask for a palette too, as with --palette 8.")

@@ -14,10 +14,12 @@ from segmenter.batch.state import THUMBNAIL_FOLDER, Record, key_of, stamp_of
 from segmenter.errors import OUT_OF_MEMORY, SegmenterError, reason
 from segmenter.export.ownership import check_replaceable
 from segmenter.settings.files import settings_document
+from segmenter.settings.pages import USUAL_PAGE, Page, read_page
 from segmenter.settings.palette import PaletteSettings
 from segmenter.settings.segmentation import Settings
 
 THUMBNAIL_SIDE = 320
+_USUAL_PAGE = read_page(USUAL_PAGE)
 
 
 def _palette_request(settings: PaletteSettings) -> dict[str, Any]:
@@ -40,6 +42,7 @@ class Job:
     max_megapixels: float
     inputs: tuple[Path | None, ...] = ()
     """The palette files that were read for it."""
+    page: Page = _USUAL_PAGE
 
     def request(self) -> dict[str, Any]:
         """Return what a record must match to count as done."""
@@ -47,7 +50,8 @@ class Job:
             settings_document(self.settings)["settings"] if self.exports else {"stretch": self.settings.stretch}
         )
         colouring = self.palette and _palette_request(self.palette) | {"formats": list(self.palette_formats)}
-        return {"settings": segmenting, "exports": list(self.exports), "palette": colouring}
+        paper = {"page": self.page.name} if "numbers" in self.exports else {}
+        return {"settings": segmenting, "exports": list(self.exports), "palette": colouring} | paper
 
 
 @dataclass(frozen=True)
@@ -112,7 +116,7 @@ def _work(task: Task) -> Record:
         result = pipeline.run(picture, job.settings)
         flat = paint(resample(result.labels, small.shape), result.colors, small.alpha)
         files[job.output / thumbnail_path(task.file, "result")] = _thumbnail(flat)
-        results = result_files(result, start.parent, start.name, job.exports)
+        results = result_files(result, start.parent, start.name, job.exports, job.page)
         notes += result.notes
         record = dataclasses.replace(record, segments=result.count)
     written = write_files(

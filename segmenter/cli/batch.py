@@ -5,21 +5,24 @@ from typing import Annotated, Any
 
 import typer
 
-from segmenter.batch.running import JOBS, run_batch
+from segmenter.batch.running import JOBS, is_count, run_batch
 from segmenter.cli.flags import (
     SEGMENT_OPTIONS,
     Drop,
     Exports,
     Keep,
     OutputFolder,
+    PageSize,
     SettingsFile,
     Use,
+    colors_in,
     exports_with,
     given,
     segment_settings,
     with_flags,
 )
 from segmenter.cli.terminal import progress_bar, say
+from segmenter.settings.pages import USUAL_PAGE
 from segmenter.settings.palette import COLORS, SKIP_BLACK, SKIP_WHITE, TRIM
 
 EXAMPLES = """\b
@@ -39,7 +42,12 @@ def command(
     recursive: Annotated[
         bool, typer.Option("--recursive", "-r", help="Also take sub-folders, and mirror them.")
     ] = False,
-    palette: Annotated[str | None, typer.Option(metavar="N", help="Also find a palette of N colours, or auto.")] = None,
+    palette: Annotated[
+        str | None,
+        typer.Option(
+            metavar="N", help="Also find a palette of N colours, or auto. Or the shapes style's own, as for segment."
+        ),
+    ] = None,
     palette_format: Annotated[str, typer.Option(metavar="NAMES", help="Its files, such as json,ase,png.")] = "json",
     keep: Keep = None,
     drop: Drop = None,
@@ -48,27 +56,34 @@ def command(
     force: Annotated[bool, typer.Option("--force", help="Redo what is already done.")] = False,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     export: Exports = None,
+    page: PageSize = USUAL_PAGE,
     settings: SettingsFile = None,
     **flags: Any,
 ) -> None:
     """Segment every image of a folder, find its palette, or both. Also writes summary.csv and index.html."""
     chosen, limit = segment_settings(settings, flags)
+    options: dict[str, Any]
+    if palette is None:
+        options = chosen.as_dict() | {"use": use}
+    elif chosen.style == "shapes" and not is_count(palette):
+        options = chosen.as_dict() | {"palette": colors_in(palette), "use": use}
+    else:
+        options = chosen.as_dict() | {"palette": COLORS.parse(palette) or "auto", "use": use or chosen.palette or None}
     with progress_bar():
         summary = run_batch(
             folder,
             output,
             recursive=recursive,
-            exports=() if no_segment else exports_with(export),
-            palette=None if palette is None else COLORS.parse(palette) or "auto",
+            exports=() if no_segment else exports_with(export, chosen),
+            page=page,
             palette_formats=palette_format,
             keep=keep or (),
             drop=drop or (),
-            use=use,
             force=force,
             scheduler=scheduler,
             max_megapixels=limit,
             **given(_OWN, flags),
-            **chosen.as_dict(),
+            **options,
         )
     for error in summary.failures.values():
         say(f"Error: {error}")

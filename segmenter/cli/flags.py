@@ -1,6 +1,7 @@
 """The flags that commands share, derived from the tables of settings and methods."""
 
 import inspect
+import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,6 +12,7 @@ from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports
 from segmenter.settings.files import read_settings
 from segmenter.settings.methods import METHOD_OPTIONS, METHODS, owners_of
 from segmenter.settings.options import Option
+from segmenter.settings.pages import NAMED_PAGES
 from segmenter.settings.segmentation import MAX_MEGAPIXELS, OPTIONS, Settings, changed, make_settings
 
 SEGMENT_OPTIONS = (*OPTIONS, MAX_MEGAPIXELS, *METHOD_OPTIONS.values())
@@ -35,6 +37,18 @@ Drop = Annotated[
     list[str] | None, typer.Option(metavar="COLOUR", help="Choose no colour near this one. May be repeated.")
 ]
 Use = Annotated[Path | None, typer.Option(metavar="FILE", help="Take a palette file as it is, and measure its shares.")]
+
+
+PageSize = Annotated[
+    str,
+    typer.Option("--page", metavar="SIZE", help=f"For numbers: {', '.join(NAMED_PAGES)}, or a size like 40x50cm."),
+]
+
+
+def colors_in(text: str) -> list[str]:
+    """Part a flag's list of hex colours, each perhaps with "=" and a name. Other text is one colour, or a file."""
+    bare = re.fullmatch(r"[0-9a-f]{6}([, ]+[0-9a-f]{6})+", text, re.IGNORECASE)
+    return re.split(r"[, ]+" if bare else r"[, ]+(?=#[0-9a-fA-F]{3})", text) if bare or text[:1] == "#" else [text]
 
 
 def _default_text(option: Option, owners: list[str]) -> str:
@@ -81,12 +95,12 @@ def given(options: Iterable[Option], flags: Mapping[str, Any]) -> dict[str, Any]
     return {option.name: option.parse(value) if isinstance(value, str) else value for option, value in used}
 
 
-def segment_settings(file: Path | None, flags: Mapping[str, Any]) -> tuple[Settings, float]:
+def segment_settings(file: Path | None, flags: Mapping[str, Any], **more: Any) -> tuple[Settings, float]:
     """Return the settings and the size limit."""
-    values = given(SEGMENT_OPTIONS, flags)
+    values = given(SEGMENT_OPTIONS, flags) | more
     limit = values.pop(MAX_MEGAPIXELS.name, MAX_MEGAPIXELS.default)
     return changed(read_settings(file), values) if file else make_settings(values), limit
 
 
-def exports_with(more: list[str] | None) -> tuple[str, ...]:
-    return check_exports([*USUAL_EXPORTS, *(more or [])])
+def exports_with(more: list[str] | None, settings: Settings) -> tuple[str, ...]:
+    return check_exports([*USUAL_EXPORTS, *(more or [])], settings.style)

@@ -2,9 +2,11 @@
 
 import contextlib
 import errno
+import io
 import os
 import secrets
-from collections.abc import Callable, Iterable, Iterator
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from segmenter.errors import SegmenterError, reason
@@ -93,3 +95,12 @@ def write_files(
             with contextlib.suppress(OSError):
                 partial.unlink()
     return paths
+
+
+def zipped(members: Mapping[str, str | bytes]) -> bytes:
+    """Return an archive that is stored and undated, so that the same members give the same bytes."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content)
+    return file.getvalue()

@@ -21,12 +21,15 @@ _FORMS = {
     ],
     ".svg": [
         rb'<svg [^>]*>\n<g id="seam-guard" ',
+        rb'<svg xmlns="[^>]*" id="segments" width="[^>]*>\n',
         rb'<svg [^>]*font-size="15">\n<title>[^<]*\.palette</title>',
     ],
     ".html": [
         rb'<!doctype html>\n<html lang="en"><meta charset="utf-8">.*<a href="(\.\./)?summary\.csv">summary\.csv<',
         rb'<!doctype html>\n[^\n]*\n<meta name="generator" content="Segmenter">',
     ],
+    ".pdf": [rb"%PDF-1\.\d\n%\S+ Segmenter *\n"],
+    ".ora": [rb"PK.*image/openraster.*<!-- Segmenter -->"],
     ".js": [rb"// Segmenter: "],
     ".tiff": [rb"II\*\0.*tifffile\.py\0"],
     ".npy": [rb"\x93NUMPY\x01\0..\{'descr': '<i4', 'fortran_order': False, 'shape': \(\d+, \d+\)"],

@@ -2,14 +2,13 @@
 
 import colorsys
 import html
-import io
 import json
 import struct
 import textwrap
-import zipfile
 
-from segmenter.palette.swatches import Palette, Swatch, one_line, sources_of
-from segmenter.settings.palette import JSON_VERSION, percent
+from segmenter.export.files import zipped
+from segmenter.palette.swatches import Palette, Swatch, sources_of
+from segmenter.settings.palette import JSON_VERSION, one_line, percent
 
 PROCREATE_SLOTS = 30
 HAIRLINE = "#c9c4bb"
@@ -38,15 +37,6 @@ def _label(swatch: Swatch) -> str:
 def _utf16(text: str, length_format: str) -> bytes:
     encoded = (text + "\0").encode("utf-16-be")
     return struct.pack(length_format, len(encoded) // 2) + encoded
-
-
-def _zipped(members: dict[str, str]) -> bytes:
-    """Stored and undated, so that the same palette gives the same bytes."""
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w") as archive:
-        for name, text in members.items():
-            archive.writestr(zipfile.ZipInfo(name), text)
-    return file.getvalue()
 
 
 def ase(palette: Palette, title: str) -> bytes:
@@ -83,13 +73,13 @@ def kpl(palette: Palette, title: str) -> bytes:
     grid = f'columns="8" rows="{(len(palette) + 7) // 8}"'
     head = f'<ColorSet version="1.0" name="{html.escape(title)}" comment="" readonly="false" {grid}>'
     colorset = f"{head}\n{''.join(entries)}</ColorSet>\n"
-    return _zipped({"mimetype": "krita/x-colorset", "colorset.xml": colorset, "profiles.xml": "<Profiles/>\n"})
+    return zipped({"mimetype": "krita/x-colorset", "colorset.xml": colorset, "profiles.xml": "<Profiles/>\n"})
 
 
 def procreate(palette: Palette, title: str) -> bytes:
     colors = [colorsys.rgb_to_hsv(*(value / 255 for value in one.rgb)) for one in palette[:PROCREATE_SLOTS]]
     slots = [{"hue": h, "saturation": s, "brightness": v, "alpha": 1, "colorSpace": 0} for h, s, v in colors]
-    return _zipped({"Swatches.json": json.dumps([{"name": title, "swatches": slots}])})
+    return zipped({"Swatches.json": json.dumps([{"name": title, "swatches": slots}])})
 
 
 def _css_comment(swatch: Swatch) -> str:

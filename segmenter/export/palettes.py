@@ -11,8 +11,8 @@ from segmenter.export.files import write_files
 from segmenter.export.pictures import png, with_text
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import ImageLike, as_picture
-from segmenter.palette.swatches import Palette, check_swatches, one_line, sources_of
-from segmenter.settings.palette import CARD_KEYWORD, palette_suffix
+from segmenter.palette.swatches import Palette, check_swatches, sources_of
+from segmenter.settings.palette import CARD_KEYWORD, one_line, palette_suffix
 
 _ENCODERS = {
     ".ase": formats.ase,

@@ -25,7 +25,7 @@ def paint(labels: np.ndarray, colors: np.ndarray, alpha: np.ndarray | None = Non
     rgba = table.view(np.uint32)[:, 0][labels].view(np.uint8).reshape(*labels.shape, 4)
     if alpha is None:
         return cv2.cvtColor(rgba, cv2.COLOR_RGBA2RGB)
-    rgba[..., 3] = alpha
+    rgba[..., 3] = alpha * (labels > 0)
     return rgba
 
 

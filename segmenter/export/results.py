@@ -11,16 +11,18 @@ import numpy as np
 
 from segmenter.errors import SegmenterError, as_path, require
 from segmenter.export.files import write_files
+from segmenter.export.layers import open_raster
 from segmenter.export.ownership import check_replaceable, is_ours
 from segmenter.export.pictures import cut_out, distinct_colors, outlines, paint, png
 from segmenter.export.segments import Segments, segments_of
 from segmenter.export.spreadsheets import csv_line
-from segmenter.export.tables import COLUMNS, segment_rows
+from segmenter.export.tables import columns_of, segment_rows
 from segmenter.regions.measure import centroids_and_boxes
 from segmenter.result import MOST_16_BIT, Segmentation, origin_of
 from segmenter.runtime import progress
 from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports
 from segmenter.settings.files import settings_document
+from segmenter.settings.pages import USUAL_PAGE, Page, read_page
 
 _SEGMENT_FILE = re.compile(r"(\d{4,}|-\d{3,})\.png")
 
@@ -65,13 +67,19 @@ def _json(segments: Segments) -> bytes:
 
 
 def _csv(segments: Segments) -> bytes:
-    return csv_line(COLUMNS) + b"".join(csv_line(row.values()) for row in segment_rows(segments))
+    return csv_line(columns_of(segments)) + b"".join(csv_line(row.values()) for row in segment_rows(segments))
 
 
 def _svg(segments: Segments) -> bytes:
     from segmenter.export.svg import svg
 
-    return svg(segments.index, segments.colors, segments.picture.alpha, segments.numbers).encode()
+    return svg(segments).encode()
+
+
+def _numbers(segments: Segments, page: Page) -> bytes:
+    from segmenter.export.numbers.pdf import numbers_pdf
+
+    return numbers_pdf(segments, page)
 
 
 _ENCODERS: dict[str, Callable[[Segments], bytes]] = {
@@ -86,6 +94,7 @@ _ENCODERS: dict[str, Callable[[Segments], bytes]] = {
     "npy": _labels_npy,
     "svg": _svg,
     "csv": _csv,
+    "layers": open_raster,
 }
 
 
@@ -110,16 +119,19 @@ def result_paths(folder: Path, name: str, exports: tuple[str, ...]) -> list[Path
 
 
 def result_files(
-    result: Segmentation, folder: Path, name: str, exports: tuple[str, ...]
+    result: Segmentation, folder: Path, name: str, exports: tuple[str, ...], page: Page
 ) -> Iterator[tuple[Path, bytes]]:
     """Yield the path and the content of each file."""
     segments = segments_of(result)
     if result.count > MOST_16_BIT:
-        exports = check_exports("tiff" if export == "labels" else export for export in exports)
+        exports = tuple(dict.fromkeys("tiff" if export == "labels" else export for export in exports))
+    sheet = _numbers(segments, page) if "numbers" in exports else b""  # First, since the page may be refused.
     for done, (export, path) in enumerate(zip(exports, result_paths(folder, name, exports), strict=True)):
         progress.report(done / len(exports))
         if export in _ENCODERS:
             yield path, _ENCODERS[export](segments)
+        elif export == "numbers":
+            yield path, sheet
         else:
             for label, content in zip(segments.numbers, _each_segment(segments, export), strict=True):
                 yield path / f"{label:04}.png", content
@@ -139,12 +151,13 @@ def write_result(
     folder: Path,
     name: str,
     exports: tuple[str, ...],
+    page: Page,
     other_input: Path | None = None,
     check: Callable[[Path], None] | None = check_replaceable,
 ) -> list[Path]:
     """`check` is as for `write_files`."""
-    inputs = [path for path in (origin_of(result).picture.path, other_input) if path]
-    written = write_files(result_files(result, folder, name, exports), inputs, check)
+    inputs = [path for path in (origin_of(result).picture.path, other_input, *result.settings.files) if path]
+    written = write_files(result_files(result, folder, name, exports, page), inputs, check)
     drop_stale_segments(written, folder, inputs)
     return written
 
@@ -155,6 +168,7 @@ def save_result(
     name: str | None = None,
     *,
     exports: str | Iterable[str] = USUAL_EXPORTS,
+    page: str = USUAL_PAGE,
 ) -> list[Path]:
     """Write a result's files into a folder, all of them or none. A file that Segmenter did not write is never replaced.
 
@@ -163,7 +177,9 @@ def save_result(
         folder: Made if it is missing.
         name: The start of each file's name. None takes that of the image's file, or "image".
         exports: "all", or some of these. Pictures: segmented, mean, mode, outlines, colors, svg. Label maps: labels
-            (16-bit PNG), tiff, npy. Tables: json, csv. A file for each segment: masks, cutouts.
+            (16-bit PNG), tiff, npy. Tables: json, csv. A file for each segment: masks, cutouts. For
+            artists, and part of "all" only in the shapes style: numbers (a PDF to paint), layers (OpenRaster).
+        page: For numbers: "A4", "Letter" and the like, or a width and a height such as "40x50cm".
 
     Returns:
         The path of each file.
@@ -180,4 +196,4 @@ def save_result(
     require(name, str, "a text as the name")
     if Path(name).name != name:
         raise SegmenterError(f"The name {name!r} holds a folder. Pass that as the folder, and a plain name.")
-    return write_result(result, as_path(folder), name, check_exports(exports))
+    return write_result(result, as_path(folder), name, check_exports(exports, result.settings.style), read_page(page))

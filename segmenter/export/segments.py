@@ -6,7 +6,8 @@ import numpy as np
 
 from segmenter.errors import SegmenterError
 from segmenter.imaging.picture import Picture
-from segmenter.regions.measure import areas_and_means
+from segmenter.palette.titles import color_titles
+from segmenter.regions.measure import areas_and_means, commonest_colors
 from segmenter.regions.pieces import relabel
 from segmenter.result import Segmentation, origin_of
 from segmenter.settings.segmentation import Settings
@@ -27,6 +28,10 @@ class Segments:
     colors: np.ndarray
     mean_colors: np.ndarray
     mode_colors: np.ndarray
+    seen_colors: np.ndarray
+    """What the picture shows where each segment lies."""
+    names: tuple[str, ...]
+    """The user's own, or empty ones."""
     picture: Picture
     settings: Settings
     edited: bool
@@ -34,6 +39,9 @@ class Segments:
     @property
     def count(self) -> int:
         return len(self.numbers)
+
+    def color_titles(self) -> tuple[str, ...]:
+        return color_titles(self.colors, self.names)
 
 
 def _checked_labels(labels: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
@@ -67,6 +75,17 @@ def _indexed(labels: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     return numbers, places
 
 
+def _seen_colors(result: Segmentation) -> np.ndarray:
+    """Return the colour of each segment's largest piece, or where the pieces are many its commonest."""
+    origin = origin_of(result)
+    analysis = origin.analysis
+    if analysis.seen_colors is None:
+        return commonest_colors(analysis.colors, analysis.areas, origin.groups)[1:]
+    colors, rising = np.zeros((origin.groups.max() + 1, 3), np.uint8), np.argsort(analysis.areas, kind="stable")
+    colors[origin.groups[rising]] = analysis.seen_colors[rising]
+    return colors[1:]
+
+
 def segments_of(result: Segmentation) -> Segments:
     origin = origin_of(result)
     labels = _checked_labels(np.asarray(result.labels), origin.picture.shape)
@@ -76,13 +95,12 @@ def segments_of(result: Segmentation) -> Segments:
     if not used.all():
         index = relabel(index, np.append(0, used.cumsum()))
     numbers, areas, means = numbers[used], areas[used], means[used]
-    as_cut = (
-        np.array_equal(numbers, np.arange(1, result.count + 1))
-        and np.array_equal(areas, result.areas)
-        and np.array_equal(np.rint(means), result.mean_colors)
-    )
+    cut_rows = np.flatnonzero(result.areas)
+    as_cut = np.array_equal(numbers, cut_rows + 1) and np.array_equal(areas, np.ravel(result.areas)[cut_rows])
     tables = (_colors(table, numbers, means) for table in (result.colors, result.mean_colors, result.mode_colors))
     colors, mean_colors, mode_colors = tables
+    as_cut = as_cut and np.array_equal(np.rint(means), mean_colors)
+    names = {number: paint.name for number, paint in enumerate(result.settings.palette, 1)}
     return Segments(
         labels=labels,
         index=index,
@@ -91,6 +109,8 @@ def segments_of(result: Segmentation) -> Segments:
         colors=colors,
         mean_colors=mean_colors,
         mode_colors=mode_colors,
+        seen_colors=_colors(_seen_colors(result), numbers, means),
+        names=tuple(names.get(number, "") for number in numbers.tolist()),
         picture=origin.picture,
         settings=result.settings,
         edited=origin.edited or not as_cut,

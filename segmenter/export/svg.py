@@ -1,92 +1,136 @@
-"""A segmentation as SVG, with one path for each segment."""
+"""A segmentation as SVG, with a named group for each colour and a path for each segment."""
 
-import math
+import functools
+import html
+import itertools
+import re
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
+from segmenter.export.segments import Segments
+from segmenter.export.vectors import Traced, trace_segments
 from segmenter.imaging.color import to_hex
+from segmenter.imaging.picture import Picture
 from segmenter.runtime import progress
-from segmenter.tracing.contours import trace_borders
+from segmenter.tracing.drawing import Drawing, Step
+from segmenter.tracing.fitting import END, FIRST_HANDLE, SECOND_HANDLE, START
 
-SHARP_TURN = math.radians(55)
-"""A border that turns more than this at a point keeps its corner."""
-BULGE = 0.35
-"""The most, in pixels, by which a curve's handle leaves the line that it rounds."""
-
-
-def _handles(points: list[complex]) -> list[complex]:
-    """Return the tangent handle at each point: short enough to stay by the line, and zero at corners and ends."""
-    handles = [0j] * len(points)
-    for i in range(1, len(points) - 1):
-        before, after = points[i] - points[i - 1], points[i + 1] - points[i]
-        if before and after and (after / before).real > abs(after / before) * math.cos(SHARP_TURN):
-            tangent = (before + after) / abs(before + after)
-            lean = max(abs((side / abs(side) / tangent).imag) for side in (before, after))
-            handles[i] = tangent * min(abs(before) / 3, abs(after) / 3, BULGE / max(lean, 1e-9))
-    return handles
+FINE_TOLERANCE = 0.45
+"""In pixels. Curves that are closer than this to their borders get two decimals, and others one."""
+GUARD_SIDE = 800
+"""The strokes under the seams are a pixel wide when the drawing is shown at least this long."""
 
 
-def _text(point: complex) -> str:
-    return f"{round(point.real, 2):.8g} {round(point.imag, 2):.8g}"
+class _Paths:
+    """Spells a drawing's chains. Every point is rounded first, so both ways along a chain pass the very same ones."""
+
+    def __init__(self, drawing: Drawing) -> None:
+        self._scale = 100 if drawing.tolerance < FINE_TOLERANCE else 10
+        pieces = drawing.curves.pieces
+        points = pieces + pieces[:, [START, START, END, END]] * [0, 1, 1, 0]
+        self._points = np.rint(self._scale * np.stack([points.real, points.imag], axis=2)).astype(np.int64)
+        self._straight = (pieces[:, FIRST_HANDLE] == 0) & (pieces[:, SECOND_HANDLE] == 0)
+        self._spans = list(map(slice, drawing.curves.starts.tolist(), drawing.curves.stops.tolist()))
+        self._spelled = functools.cache(self._spell)
+
+    def _spell(self, value: int) -> str:
+        """Start with a minus or a space, either of which parts it from the number before."""
+        return f" {value / self._scale:.9g}".replace(" 0.", " .").replace(" -0.", " -.").replace(" -", "-")
+
+    def _numbers(self, *values: int) -> str:
+        return "".join(map(self._spelled, values)).lstrip()
+
+    def _commands(self, step: Step) -> Iterator[tuple[str, str]]:
+        chain, backwards = step
+        way = -1 if backwards else 1
+        points = self._points[self._spans[chain]][::way, ::way]
+        moves = (points[:, 1:] - points[:, :1]).reshape(len(points), -1).tolist()
+        for move, straight in zip(moves, self._straight[self._spans[chain]][::way].tolist(), strict=True):
+            across, down = move[-2:]
+            if not straight:
+                yield "c", self._numbers(*move)
+            elif across and down:
+                yield "l", self._numbers(across, down)
+            elif across or down:
+                yield "h" if across else "v", self._numbers(across or down)
+
+    def along(self, steps: list[Step]) -> str:
+        chain, backwards = steps[0]
+        points = self._points[self._spans[chain]]
+        start = points[-1, END] if backwards else points[0, START]
+        commands = (letter + numbers for step in steps for letter, numbers in self._commands(step))
+        return f"M{self._numbers(*start.tolist())}{''.join(commands)}"
+
+    def around(self, loops: list[list[Step]]) -> str:
+        return "".join(f"{self.along(loop)}z" for loop in loops)
 
 
-def _both_ways(points: list[complex]) -> tuple[str, str]:
-    """Return the path commands along a chain, and those back along it."""
-    handles, forwards, backwards = _handles(points), [], []
-    for i in range(len(points) - 1):
-        start, end = _text(points[i]), _text(points[i + 1])
-        if handles[i] or handles[i + 1]:
-            first, second = _text(points[i] + handles[i]), _text(points[i + 1] - handles[i + 1])
-            forwards.append(f"C{first} {second} {end}")
-            backwards.append(f"C{second} {first} {start}")
-        else:
-            forwards.append(f"L{end}")
-            backwards.append(f"L{start}")
-    return "".join(forwards), "".join(reversed(backwards))
+def _size(picture: Picture) -> str:
+    height, width = picture.shape
+    if not picture.dpi:
+        return f'width="{width}" height="{height}" viewBox="0 0 {width} {height}"'
+    across, down = picture.dpi
+    stretched = ' preserveAspectRatio="none"' if across != down else ""
+    return f'width="{width / across:.6g}in" height="{height / down:.6g}in" viewBox="0 0 {width} {height}"{stretched}'
 
 
-def _close_loops(leaving: dict[complex, list[tuple[complex, str]]]) -> str:
-    """Join chains end to start. With the segment always on the right, holes wind the other way by themselves."""
-    commands = []
-    for start, choices in leaving.items():
-        while choices:
-            at, text = choices.pop()
-            commands += [f"M{_text(start)}", text]
-            while at != start:
-                at, text = leaving[at].pop()
-                commands.append(text)
-            commands.append("Z")
-    return "".join(commands)
+def _identifier(title: str, taken: set[str]) -> str:
+    """Editors show a group's id as its name. Ids of paths start with "segment-", which no title here can."""
+    name = "_".join(re.findall(r"[^\W_]+", title))
+    base = name = name if name[:1].isalpha() else f"_{name}"
+    for number in itertools.count(2):
+        if name not in taken:
+            break
+        name = f"{base}_{number}"
+    taken.add(name)
+    return name
 
 
-def svg(labels: np.ndarray, colors: np.ndarray, alpha: np.ndarray | None, numbers: np.ndarray | None = None) -> str:
-    """Return the document. `numbers` stand for the labels in ids. A faint segment gets its median opacity."""
-    outlines: list[dict[complex, list[tuple[complex, str]]]] = [defaultdict(list) for _ in range(len(colors) + 1)]
-    for chain in trace_borders(labels):
-        progress.report()
-        points = (chain.points @ np.array([1, 1j])).tolist()
-        forwards, backwards = _both_ways(points)
-        outlines[chain.right][points[0]].append((points[-1], forwards))
-        outlines[chain.left][points[-1]].append((points[0], backwards))
-    opacity = np.ones(len(colors))
-    if alpha is not None and len(colors):
-        from scipy import ndimage
+def _guards(traced: Traced, paths: _Paths, ids: dict[int, str], opaque: bool) -> Iterator[str]:
+    """Smoothed neighbours would let the ground show between them, so each seam lies on the colour painted first.
 
-        opacity = np.asarray(ndimage.median(alpha[labels > 0], labels[labels > 0], range(1, len(colors) + 1))) / 255
-    paths, guards = [], []
-    for label, (color, share) in enumerate(zip(map(to_hex, colors), opacity, strict=True), 1):
-        faint = f' fill-opacity="{share:.3f}"' if share < 1 else ""
-        name = f"segment-{label if numbers is None else numbers[label - 1]}"
-        paths.append(f'<path id="{name}" fill="{color}"{faint} d="{_close_loops(outlines[label])}"/>')
-        if not faint:
-            guards.append(f'<use xlink:href="#{name}" stroke="{color}"/>')
-    height, width = labels.shape
-    # Editors ignore crispEdges and let the ground show between smoothed neighbours, so strokes lie under the seams.
-    return "\n".join([
-        '<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" '
-        f'width="{width}" height="{height}" viewBox="0 0 {width} {height}" shape-rendering="crispEdges">',
-        f'<g id="seam-guard" stroke-width="{1 if alpha is None else 0.3}" stroke-linejoin="round">', *guards, "</g>",
-        '<g id="segments">', *paths, "</g>",
-        "</svg>\n",
-    ])  # fmt: skip
+    Beside transparency only the seams themselves can be stroked. Otherwise the paths are, which needs no more data.
+    """
+    order = {label: place for place, label in enumerate(ids)}
+    seams = defaultdict(list)
+    for chain, sides in enumerate(() if opaque else traced.drawing.sides.tolist()):
+        if all(label and traced.paints[label, -1] == 255 for label in sides):
+            seams[min(sides, key=order.__getitem__)].append(chain)
+    for label in reversed(ids):
+        color = to_hex(traced.paints[label, :3])
+        if opaque:
+            yield f'<use xlink:href="#{ids[label]}" stroke="{color}"/>'
+        elif seams[label]:
+            yield f'<path stroke="{color}" d="{"".join(paths.along([(chain, False)]) for chain in seams[label])}"/>'
+
+
+def svg(segments: Segments) -> str:
+    traced = trace_segments(segments)
+    paths, picture = _Paths(traced.drawing), segments.picture
+    by_color = defaultdict(list)
+    for label in sorted(traced.drawing.outlines):
+        by_color[to_hex(traced.paints[label, :3])].append(label)
+    titles = segments.color_titles()
+    ids, groups, taken = {}, [], {"segments", "seam-guard"}
+    for color, labels in by_color.items():
+        title = html.escape(titles[traced.rows[labels[0]]])
+        groups.append(
+            f'<g id="{_identifier(titles[traced.rows[labels[0]]], taken)}" fill="{color}"><title>{title}</title>'
+        )
+        for label in labels:
+            progress.report()
+            opacity = traced.paints[label, -1]
+            ids[label] = f"segment-{segments.numbers[traced.rows[label]]}" + (f"-{opacity}" if opacity < 255 else "")
+            faint = f' fill-opacity="{opacity / 255:.3f}"' if opacity < 255 else ""
+            groups.append(f'<path id="{ids[label]}"{faint} d="{paths.around(traced.drawing.outlines[label])}"/>')
+        groups.append("</g>")
+    opaque = picture.alpha is None and bool(segments.index.all())
+    guards = list(_guards(traced, paths, ids, opaque))
+    if guards:
+        width = max(1, round(max(picture.shape) / GUARD_SIDE))
+        guards = [f'<g id="seam-guard" fill="none" stroke-width="{width}" stroke-linejoin="round">', *guards, "</g>"]
+    links = ' xmlns:xlink="http://www.w3.org/1999/xlink"' if opaque else ""
+    spaces = f'xmlns="http://www.w3.org/2000/svg"{links}'
+    return "\n".join([f'<svg {spaces} id="segments" {_size(picture)}>', *guards, *groups, "</svg>\n"])

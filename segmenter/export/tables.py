@@ -11,6 +11,11 @@ from segmenter.regions.measure import centroids_and_boxes
 COLUMNS = ("label", "area", "share", "color", "centroid_x", "centroid_y", "left", "top", "width", "height")
 
 
+def columns_of(segments: Segments) -> tuple[str, ...]:
+    """In the shapes style a segment is a paint, which has a name."""
+    return (*COLUMNS, "name") if segments.settings.style == "shapes" else COLUMNS
+
+
 def segment_rows(segments: Segments) -> list[dict[str, Any]]:
     """Describe each segment. Pixels count from 0 at the top left."""
     centroids, boxes = centroids_and_boxes(segments.index, segments.count + 1)
@@ -21,4 +26,6 @@ def segment_rows(segments: Segments) -> list[dict[str, Any]]:
         share = float(f"{area / total:.8g}")
         cells = label, area, share, to_hex(color), round(x, 3), round(y, 3), *box
         rows.append(dict(zip(COLUMNS, cells, strict=True)))
+    if "name" in columns_of(segments):
+        rows = [row | {"name": title} for row, title in zip(rows, segments.color_titles(), strict=True)]
     return rows

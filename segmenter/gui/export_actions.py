@@ -20,6 +20,7 @@ from segmenter.gui.models.palette import PaletteModel
 from segmenter.gui.models.preferences import Preferences
 from segmenter.settings.exports import USUAL_EXPORTS
 from segmenter.settings.files import read_settings, settings_document
+from segmenter.settings.pages import USUAL_PAGE, read_page
 from segmenter.settings.palette import PALETTE_FORMATS
 
 
@@ -62,7 +63,8 @@ class ExportActions(QObject):
 
         result, state = self._document.result, self._document.cut
         chosen = self._preferences.get("exports", " ".join(USUAL_EXPORTS)).split()
-        dialog = ExportDialog(self._window, self._folder(), Path(self._document.name).stem, chosen)
+        page = self._preferences.get("page", USUAL_PAGE)
+        dialog = ExportDialog(self._window, self._folder(), Path(self._document.name).stem, chosen, page)
         if not result or not dialog.exec():
             return
         folder, name, exports = dialog.folder.path(), dialog.name.text(), dialog.choices.chosen()
@@ -71,13 +73,16 @@ class ExportActions(QObject):
             return
         self._preferences.put("export_folder", str(folder))
         self._preferences.put("exports", " ".join(exports))
+        paper = read_page(dialog.choices.chosen_page())
+        if "numbers" in exports:
+            self._preferences.put("page", paper.name)
 
         def done(paths: list[Path]) -> None:
             self._document.mark_exported(state)
             self.finished.emit(f"Exported {len(paths)} file{'s' * (len(paths) > 1)} to {folder}")
 
         # The user has agreed to replace whatever has these names.
-        self.worker.submit("Exporting", lambda: write_result(result, folder, name, exports, check=None), done)
+        self.worker.submit("Exporting", lambda: write_result(result, folder, name, exports, paper, check=None), done)
 
     def export_palette(self) -> None:
         from segmenter.export.palettes import encode_palette, format_notes

@@ -183,3 +183,23 @@ class LogSlider(QSlider):
             self._number = number
             with QSignalBlocker(self):
                 self.setValue(round(SLIDER_STEPS * math.log(number / self.low) / math.log(self.high / self.low)))
+
+
+class Slider(QSlider):
+    """A slider over an option's range, in twentieths. It speaks once it is let go."""
+
+    edited = pyqtSignal(float)
+    _STEPS = 20
+
+    def __init__(self, option: Option) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._low, self._span = option.low, option.high - option.low
+        describe(self, option.label, option.help)
+        self.setRange(0, self._STEPS)
+        self.setPageStep(self._STEPS // 4)
+        self.setTracking(False)
+        self.valueChanged.connect(lambda step: self.edited.emit(self._low + self._span * step / self._STEPS))
+
+    def show_value(self, number: float) -> None:
+        with QSignalBlocker(self):
+            self.setValue(round(self._STEPS * (number - self._low) / self._span))

@@ -67,7 +67,7 @@ class Window(QMainWindow):
         self.exports = ExportActions(self, self.document, self.palettes, self.preferences)
         self.canvas, self.banner = InteractiveCanvas(self.document, self.palettes), Banner()
         self.welcome, self.status = Welcome(self.choose_file, self.open), Status(self.canvas)
-        self.segment_panel = SegmentPanel(self.document)
+        self.segment_panel = SegmentPanel(self.document, self.palettes)
         self.palette_panel = PalettePanel(self.palettes, self.exports.export_palette)
         self.insight_panel = InsightPanel(self.document)
         self.batch = BatchDialog(self, self.document, self.palettes)

@@ -15,6 +15,9 @@ from segmenter.imaging.profiles import profile_for_primaries
 from segmenter.imaging.samples import Samples, split_alpha
 
 Admit = Callable[[int, int], None]
+_BAND_ROWS = 64
+_WIDEST_BAND = 2**16
+"""Pillow refuses to crop very many pixels at once."""
 _warnings_lock = threading.Lock()
 
 
@@ -37,6 +40,24 @@ def _orient(samples: Samples, image: Image.Image) -> None:
         samples.notes.append("has broken EXIF data, so it may not be upright.")
 
 
+def _describe(samples: Samples, image: Image.Image) -> None:
+    samples.profile = image.info.get("icc_profile")
+    samples.dpi = image.info.get("dpi")
+    _orient(samples, image)
+
+
+def _as_array(image: Image.Image) -> np.ndarray:
+    """Copy 8-bit pixels in bands, which takes a third of the time of `np.asarray` and half its memory."""
+    if image.height <= _BAND_ROWS or image.width > _WIDEST_BAND:
+        return np.asarray(image)
+    bands = len(image.getbands())
+    pixels = np.empty((image.height, image.width, *([bands] if bands > 1 else [])), np.uint8)
+    for top in range(0, image.height, _BAND_ROWS):
+        bottom = min(top + _BAND_ROWS, image.height)
+        pixels[top:bottom] = np.asarray(image.crop((0, top, image.width, bottom)))
+    return pixels
+
+
 def from_pillow(image: Image.Image) -> Samples:
     image.load()
     if image.mode in ("CMYK", "LAB"):
@@ -48,9 +69,8 @@ def from_pillow(image: Image.Image) -> Samples:
         samples.white = 65535 if image.mode == "I" else None
     else:
         mode = ("L" if image.mode[0] in "1L" else "RGB") + ("A" if image.has_transparency_data else "")
-        samples = split_alpha(np.asarray(image if image.mode == mode else image.convert(mode)))
-    samples.profile = image.info.get("icc_profile")
-    _orient(samples, image)
+        samples = split_alpha(_as_array(image if image.mode == mode else image.convert(mode)))
+    _describe(samples, image)
     return samples
 
 
@@ -76,8 +96,7 @@ def decode_with_pillow(file: BinaryIO, kind: str, admit: Admit) -> Samples:
 
         file.seek(0)
         samples = split_alpha(imagecodecs.png_decode(file.read()))
-        samples.profile = image.info.get("icc_profile")
-        _orient(samples, image)
+        _describe(samples, image)
     else:
         samples = from_pillow(image)
     if kind == "AVIF":

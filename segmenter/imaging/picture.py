@@ -20,6 +20,7 @@ class Picture:
         path: The file that it came from, which no export will replace.
         notes: What the user should know about how the file was read.
         stretched: Whether its values were spread from black to white.
+        dpi: Pixels to an inch, across and down, if its file gives a true size.
 
     Example:
         >>> import numpy as np, segmenter
@@ -34,6 +35,7 @@ class Picture:
     path: Path | None = None
     notes: tuple[str, ...] = ()
     stretched: bool = False
+    dpi: tuple[float, float] | None = None
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -1,6 +1,7 @@
 """From samples of any depth and colour space to a picture."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import cv2
 import numpy as np
@@ -11,6 +12,9 @@ from segmenter.imaging.profiles import to_srgb
 
 NARROW_SHARE = 0.25
 """Deep samples that stay below this share of their range, like 12 or 14 bits in 16, get a note."""
+PLACEHOLDER_DPI = 72, 96
+"""What programs write when they know no size."""
+LEAST_DPI, MOST_DPI = 10, 1e7
 _BAND_VALUES = 2**21
 
 
@@ -28,6 +32,8 @@ class Samples:
     """As in EXIF."""
     white: float | None = None
     """The value of full brightness, if not the usual one of the type."""
+    dpi: Any = None
+    """Across and down, as the file gives them."""
     notes: list[str] = field(default_factory=list)
     """Each continues a sentence that starts with the image's name."""
 
@@ -109,6 +115,16 @@ def _upright(array: np.ndarray, orientation: int) -> np.ndarray:
     return array if flip is None else cv2.flip(array, flip)
 
 
+def _true_dpi(samples: Samples) -> tuple[float, float] | None:
+    try:
+        across, down = (round(float(value), 1) for value in samples.dpi)  # PNG counts in whole pixels to a metre.
+    except (TypeError, ValueError, ZeroDivisionError):
+        return None
+    if across in PLACEHOLDER_DPI or not all(LEAST_DPI <= value <= MOST_DPI for value in (across, down)):
+        return None
+    return (down, across) if samples.orientation > 4 else (across, down)
+
+
 def develop(samples: Samples, name: str, stretch: bool) -> Picture:
     """Scale, convert to sRGB and turn upright. `name` starts each note and error."""
     alpha = samples.alpha
@@ -123,4 +139,5 @@ def develop(samples: Samples, name: str, stretch: bool) -> Picture:
     color = _rescale(samples.color, *_value_range(samples, alpha, name, stretch), np.uint16 if deep else np.uint8)
     rgb = _upright(to_srgb(color, samples.space, samples.profile, samples.notes), samples.orientation)
     alpha = None if alpha is None else _upright(alpha, samples.orientation)
-    return Picture(rgb, alpha, notes=tuple(f"{name} {note}" for note in samples.notes), stretched=stretch)
+    notes = tuple(f"{name} {note}" for note in samples.notes)
+    return Picture(rgb, alpha, notes=notes, stretched=stretch, dpi=_true_dpi(samples))

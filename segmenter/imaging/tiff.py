@@ -5,7 +5,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 import tifffile
-from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
+from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, RESUNIT
 
 from segmenter.imaging.decoders import Admit, frames_note
 from segmenter.imaging.samples import Samples
@@ -69,6 +69,8 @@ def decode_tiff(file: BinaryIO, admit: Admit) -> Samples:
             raise ValueError("it ends before its pixels do")
         planes = page.asarray(squeeze=False, maxworkers=thread_count())[:, 0]
         samples = _interpret(page, planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1))
+        if page.resolutionunit > RESUNIT.NONE:
+            samples.dpi = page.get_resolution(RESUNIT.INCH)
         orientation = page.tags.valueof("Orientation", 1)
         samples.orientation = int(orientation) if orientation in range(1, 9) else 1
         samples.notes += frames_note(sum(not getattr(one, "is_reduced", False) for one in tiff.pages))

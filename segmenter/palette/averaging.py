@@ -95,4 +95,6 @@ def average(picture: Picture, shape: tuple[int, int]) -> np.ndarray:
 def upright(image: np.ndarray) -> np.ndarray:
     """Return the same one of an image's eight turns and mirrorings, whichever is given. Rounding then agrees too."""
     turns = [np.rot90(side, quarters) for side in (image, image[::-1]) for quarters in range(4)]
-    return np.ascontiguousarray(min(turns, key=lambda turn: (turn.shape, turn.tobytes())))
+    first_rows = [(turn.shape, turn[0].tobytes()) for turn in turns]  # These nearly always decide, and cost little.
+    tied = [turn for turn, row in zip(turns, first_rows, strict=True) if row == min(first_rows)]
+    return np.ascontiguousarray(min(tied, key=np.ndarray.tobytes))

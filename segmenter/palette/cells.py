@@ -8,6 +8,7 @@ from segmenter.imaging.features import gather_colors
 from segmenter.palette.tuning import TUNED, Tuning
 from segmenter.regions.pieces import squared_gap
 from segmenter.runtime.jit import helper, kernel
+from segmenter.runtime.threads import for_chunks
 
 MOST_CELLS = 2000
 FINEST_CELL = 1.0
@@ -17,6 +18,7 @@ BLEND_WEIGHT = 0.5
 """The sides of an edge are read so many pixels away, and their squared distance counts by this factor."""
 NEGLIGIBLE = 0.1
 """A pixel that would count less than this does not count at all, unless no pixel would."""
+_ROWS_PER_CHUNK = 32
 _NEIGHBOURS = tuple((down, right) for down in (-1, 0, 1) for right in (-1, 0, 1) if down or right)
 
 
@@ -53,9 +55,9 @@ def _betweenness(lab: Any, visible: Any, y: int, x: int, down: int, right: int) 
 
 
 @kernel
-def _measure_unrest(lab: Any, visible: Any, unrest: Any) -> None:
+def _measure_unrest(lab: Any, visible: Any, top: int, bottom: int, unrest: Any) -> None:
     height, width = visible.shape
-    for y in range(height):
+    for y in range(top, bottom):
         for x in range(width):
             first = second = third = np.float32(1e30)
             for down, right in _NEIGHBOURS:
@@ -76,7 +78,7 @@ def unrest_of(lab: np.ndarray, visible: np.ndarray) -> np.ndarray:
     On a softer edge the neighbours are nearer, so there a pixel's distance from the two sides counts if it is more.
     """
     unrest = np.empty(visible.shape)
-    _measure_unrest(lab, visible, unrest)
+    for_chunks(lambda top, bottom: _measure_unrest(lab, visible, top, bottom, unrest), len(unrest), _ROWS_PER_CHUNK)
     return unrest
 
 

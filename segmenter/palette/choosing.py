@@ -61,11 +61,15 @@ def _weigh(colors: Colors, tuning: Tuning) -> _Weighed:
     return _Weighed(colors.lab, shifted, areas / areas.sum(), colors.patches / total / likes * apartness)
 
 
-def _landed(lab: np.ndarray, weights: np.ndarray, swatches: np.ndarray) -> np.ndarray:
-    """Move a swatch that lies in a void between pigments up to the nearest, by mean shift. Others stay."""
+def _landed(lab: np.ndarray, weights: np.ndarray, swatches: np.ndarray, served: np.ndarray) -> np.ndarray:
+    """Move a swatch that lies in a void between pigments up to the nearest, by mean shift. Others stay.
+
+    `served[i, j]` says whether swatch i serves colour j. Each climbs only on its own, so no two end on one peak.
+    """
     peaks, heights = swatches.astype(float), []
     for _ in range(LANDING_STEPS):
         powers = np.log(weights) - squared_distances(peaks, lab) / (2 * LANDING_BANDWIDTH**2)
+        powers[~served & served.any(axis=1, keepdims=True)] = -np.inf
         highest = powers.max(axis=1)
         pulls = np.exp(powers - highest[:, None])
         heights.append(highest + np.log(pulls.sum(axis=1)))
@@ -78,7 +82,10 @@ def _swatches(weighed: _Weighed, locked: np.ndarray, count: int, tuning: Tuning)
     """Return the swatches that join the locked ones to make `count`."""
     bonus = tuning.pigment_bonus * min(1, (count - 1) / (FULL_BONUS_COUNT - 1)) ** 3
     weights = weighed.areas + bonus * weighed.pigments
-    return _landed(weighed.lab, weights, place(weighed.shifted, weights, locked, count)[len(locked) :])
+    middles = place(weighed.shifted, weights, locked, count)
+    owners, _ = nearest_colors(weighed.shifted, middles)
+    free = np.arange(len(locked), count)
+    return _landed(weighed.lab, weights, middles[free], served=free[:, None] == owners)
 
 
 def choose(colors: Colors, count: int | None, locked: np.ndarray, tuning: Tuning = TUNED) -> np.ndarray:

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from segmenter.errors import SegmenterError, warn_each
-from segmenter.imaging.color import pack, unpack
+from segmenter.imaging.color import unpack
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import ImageLike, as_picture
 from segmenter.palette.mapping import is_skipped, nearest_colors
+from segmenter.palette.picking import packed_of
 from segmenter.palette.picking import pick as pick_colors
 from segmenter.palette.sampling import Tally, lab_of
 from segmenter.palette.selection import Rectangle, select
@@ -63,15 +64,10 @@ def look_at(
     return Looked(_without_skipped(found, settings) if skips else found, picture.path, notes, whole)
 
 
-def _packed(colors: Iterable[Named]) -> np.ndarray:
-    return pack(np.array([color.rgb for color in colors], np.uint8).reshape(-1, 3)).astype(np.int64)
-
-
 def _chosen(found: Survey, settings: PaletteSettings) -> list[Named]:
     names = {color.rgb: color.name for color in sorted(settings.keep, key=lambda color: bool(color.name))}
     kept = [Named(rgb, name) for rgb, name in names.items()]
-    locked = Tally(_packed(kept), lab_of(_packed(kept)), np.zeros(len(kept)), np.ones(len(kept), np.bool_))
-    others = pick_colors(found, settings.colors, settings.method, locked, lab_of(_packed(settings.drop)))
+    others = pick_colors(found, settings.colors, settings.method, kept, settings.drop)
     return kept + [Named(as_rgb(rgb)) for rgb in unpack(others).tolist()]
 
 
@@ -112,7 +108,7 @@ def palette_of(looks: list[Looked], settings: PaletteSettings, given: Given | No
         subject = f"{looks[0].path or 'The image'} has" if len(looks) == 1 else "The images have"
         remedy = "Drop fewer colours." if settings.drop else "Count white and black too."
         raise SegmenterError(f"{subject} no colour but what was left out. {remedy}")
-    image_shares = np.array([_shares(look.survey.tally, _packed(colors)) for look in looks])
+    image_shares = np.array([_shares(look.survey.tally, packed_of(colors)) for look in looks])
     shares = image_shares.sum(axis=0) / image_shares.sum()
     given = given or Given()
     palette = Palette(
@@ -148,7 +144,7 @@ def find_common_palette(pictures: Iterable[Picture], count: int, settings: Palet
     for done, picture in enumerate(pictures):
         with stage(done / (count + 1), (done + 1) / (count + 1), f"Sampling image {done + 1} of {count}"):
             looked = look_at(picture, settings)
-        name = picture.path or f"Image {done + 1}"
+        name = picture.path.name if picture.path else f"Image {done + 1}"
         notes = picture.notes + tuple(f"{name}: {note}" for note in looked.notes[len(picture.notes) :])
         looks.append(looked._replace(notes=notes, survey=compact(looked.survey) if count > 1 else looked.survey))
     with stage(count / (count + 1), 1, "Choosing swatches"):

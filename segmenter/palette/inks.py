@@ -11,13 +11,14 @@ import numpy as np
 
 from segmenter.imaging.color import pack, unpack
 from segmenter.imaging.picture import Picture
+from segmenter.modes.nearby import squared_distances
 from segmenter.palette.mapping import nearest_colors
 from segmenter.palette.sampling import Samples, Tally, take_samples
 from segmenter.palette.strokes import CLEAN_TOLERANCE, are_mixes, find_strokes
-from segmenter.palette.surroundings import BLEND, CRISP, FLAT, SPECK, SPECK_STEPS, THIN, judge, step_of
+from segmenter.palette.surroundings import BLEND, CRISP, EVEN, FLAT, SPECK, SPECK_STEPS, THIN, judge, step_of
 
 SMALLEST_JUDGED = 48
-"""In pixels. In a picture with a shorter long side, every colour is taken as meant."""
+"""In pixels. In pixel art with a shorter long side, every colour is taken as meant."""
 FEW_COLORS = 64
 """A picture with more is pixel art only if half of it is flat or crisp. Otherwise it is an indexed photograph."""
 EXACT_MIX = 2.0
@@ -28,6 +29,7 @@ MIXED_COLORS = 1 / 3
 ALL_OF = 0.9
 MOST_OF = 0.7
 SOME_OF = 0.15
+A_LITTLE_OF = 0.01
 """Shares of one colour's pixels."""
 LARGEST_SPRITE = 640
 DUST_SPECKS = 30
@@ -41,6 +43,12 @@ RARER = 5
 SMALL_AREA = 0.005
 """A colour within VARIANT of an ink that is RARER times as common is that ink, rounded otherwise, unless it fills
 more than a SMALL_AREA of its own."""
+DISTINCT = 10.0
+"""A colour whose areas are too narrow for much of it to be flat is an ink only this far from the others."""
+TIGHT = 4.0
+LEAST_EVEN_SAMPLES = 20
+MOST_TRIED = 100
+"""A rippled area has at least so many samples, most of them within TIGHT of one of its commonest colours."""
 RINGING = 0.15
 """A picture is lossy if this share of its pixels beside the inks are nearly an ink."""
 NEARLY = 2.0
@@ -96,18 +104,28 @@ def _exact_mixes(tally: Tally) -> np.ndarray:
     return mixed
 
 
+def _loose_mixes(evidence: Evidence) -> np.ndarray:
+    return _exact_mixes(evidence.tally) & (evidence.part(FLAT | CRISP) < SOME_OF)
+
+
+def are_smoothed(evidence: Evidence) -> bool:
+    """Say whether a picture of few colours has smoothed edges, or is an indexed photograph."""
+    shares = evidence.tally.shares
+    if len(np.unique(evidence.opacity)) >= MANY_MIXES:
+        return True
+    if len(shares) > FEW_COLORS and (evidence.part(FLAT | CRISP) * shares).sum() < LEAST_COVER:
+        return True
+    return bool(_loose_mixes(evidence).sum() >= max(MANY_MIXES, MIXED_COLORS * len(shares)))
+
+
 def pixel_art_inks(picture: Picture, evidence: Evidence) -> np.ndarray | None:
     """Return the rows of all meant colours if the edges are not smoothed. Every pixel must have been tallied."""
     tally = evidence.tally
+    if are_smoothed(evidence):
+        return None
     if max(picture.shape) < SMALLEST_JUDGED:
         return _commonest(tally, tally.plain)
-    solid = evidence.part(FLAT | CRISP)
-    if len(solid) > FEW_COLORS and (solid * tally.shares).sum() < LEAST_COVER:
-        return None
-    mixes = _exact_mixes(tally) & (solid < SOME_OF)
-    if mixes.sum() >= max(MANY_MIXES, MIXED_COLORS * len(mixes)):
-        return None
-    blends = mixes & (evidence.part(BLEND) > ALL_OF)
+    blends = _loose_mixes(evidence) & (evidence.part(BLEND) > ALL_OF)
     specks = tally.shares * math.prod(picture.shape) / (SPECK_STEPS * step_of(picture)) ** 2
     dust = (evidence.part(SPECK) > MOST_OF) & (specks > DUST_SPECKS) & (max(picture.shape) > LARGEST_SPRITE)
     meant = tally.plain & ~blends & ~dust
@@ -123,19 +141,46 @@ def are_inked(tally: Tally, inks: np.ndarray, within: float = VARIANT) -> np.nda
     return nearest_colors(tally.lab, tally.lab[inks])[1] < within
 
 
+def _with_rippled_areas(evidence: Evidence, inks: np.ndarray) -> np.ndarray:
+    """Add the inks of areas too small for JPEG to leave flat: tight peaks among the colours of even pixels."""
+    tally, counts = evidence.tally, evidence.counts(evidence.flags & EVEN > 0)
+    rows = np.flatnonzero(tally.plain & (counts > 0))
+    rows = rows[np.argsort(-counts[rows], kind="stable")]
+    lab, counts, untried = tally.lab[rows], counts[rows], np.ones(len(rows), np.bool_)
+    least = max(LEAST_EVEN_SAMPLES, LEAST_INK * evidence.opacity.sum())
+    for _ in range(MOST_INKS - len(inks)):
+        untried &= nearest_colors(lab, tally.lab[inks])[1] > 2 * TIGHT
+        tried = np.flatnonzero(untried)[:MOST_TRIED]
+        squared = squared_distances(lab[tried], lab)
+        support = ((squared < TIGHT**2) * counts).sum(axis=1)
+        if support.max(initial=0) < least:
+            break
+        best = support.argmax()
+        around = squared[best] < (2 * TIGHT) ** 2
+        if support[best] > MOST_OF * counts[around].sum():
+            middle = np.average(lab[around], axis=0, weights=counts[around])
+            inks = np.append(inks, rows[nearest_colors(middle[None], lab)[0]])
+        untried &= ~around
+    return inks
+
+
 def area_inks(evidence: Evidence) -> np.ndarray | None:
     """Return the rows of the colours that fill flat areas, commonest first, if those make the picture."""
     tally, flat = evidence.tally, evidence.part(FLAT)
     inks: list[int] = []
-    for row in _commonest(tally, tally.plain & (flat > SOME_OF) & (tally.shares >= LEAST_INK)):
-        near = np.linalg.norm(tally.lab[inks] - tally.lab[row], axis=1) < VARIANT
-        overshadowed = (near & (tally.shares[inks] > RARER * tally.shares[row])).any()
+    for row in _commonest(tally, tally.plain & (flat > A_LITTLE_OF) & (tally.shares >= LEAST_INK)):
+        gaps = np.linalg.norm(tally.lab[inks] - tally.lab[row], axis=1)
+        overshadowed = ((gaps < VARIANT) & (tally.shares[inks] > RARER * tally.shares[row])).any()
+        if flat[row] <= SOME_OF and gaps.min(initial=np.inf) < DISTINCT:
+            continue
         if not overshadowed or (flat[row] > MOST_OF and tally.shares[row] > SMALL_AREA):
             inks.append(row)
         if len(inks) > MOST_INKS:
             return None
-    rows = np.array(inks, np.intp)
-    return rows if inks and tally.shares[are_inked(tally, rows)].sum() >= LEAST_COVER else None
+    if not inks:
+        return None
+    rows = _with_rippled_areas(evidence, np.array(inks, np.intp))
+    return rows if tally.shares[are_inked(tally, rows)].sum() >= LEAST_COVER else None
 
 
 def is_line_work(picture: Picture) -> bool:

@@ -1,20 +1,23 @@
 """From a survey to colours that occur in the picture. Lengths are in CIELAB units."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from segmenter.imaging.color import pack
 from segmenter.modes.cloud import make_cloud
 from segmenter.modes.clustering import seek
 from segmenter.palette.cells import Colors, joined
 from segmenter.palette.choosing import choose
 from segmenter.palette.inks import VARIANT
 from segmenter.palette.mapping import nearest_colors
-from segmenter.palette.sampling import Tally
+from segmenter.palette.sampling import Tally, lab_of
 from segmenter.palette.survey import Survey
+from segmenter.palette.tuning import TUNED, Tuning
 from segmenter.runtime import progress
 from segmenter.settings.methods import METHODS
-from segmenter.settings.palette import COLORS
+from segmenter.settings.palette import COLORS, Named
 
 MOST_COLORS = int(COLORS.high)
 KEPT_AWAY = 12.0
@@ -31,6 +34,10 @@ HMAC_BANDWIDTH = 2.6
 HMAC_SEPARABILITY = 0.5
 NARROWING, NARROWEST = 0.7, 0.3
 """While HMAC finds too few modes, its bandwidth narrows by that factor, down to this."""
+
+
+def packed_of(colors: Sequence[Named]) -> np.ndarray:
+    return pack(np.array([color.rgb for color in colors], np.uint8).reshape(-1, 3)).astype(np.int64)
 
 
 def _gaps(lab: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -51,10 +58,10 @@ def _hmac(colors: Colors, count: int | None) -> np.ndarray:
         bandwidth *= NARROWING
 
 
-def _targets(colors: Colors, count: int | None, method: str, locked: np.ndarray) -> np.ndarray:
+def _targets(colors: Colors, count: int | None, method: str, locked: np.ndarray, tuning: Tuning) -> np.ndarray:
     """Return where the swatches that are not locked should lie."""
     if method == "auto":
-        return choose(colors, count, locked)
+        return choose(colors, count, locked, tuning)
     if method == "hmac":
         modes = _hmac(colors, count)
     else:
@@ -95,16 +102,24 @@ def _filled(rows: np.ndarray, real: Tally, locked: np.ndarray, count: int, power
     return np.array(chosen, np.intp)
 
 
-def pick(survey: Survey, count: int | None, method: str, locked: Tally, dropped: np.ndarray) -> np.ndarray:
-    """Return the colours, as numbers, that join the locked ones to make `count`, as far as the picture has them."""
-    wanted = (count or MOST_COLORS) - len(locked.packed)
-    inks = survey.inks.where(_gaps(survey.inks.lab, np.vstack([locked.lab, dropped])) >= VARIANT)
+def pick(
+    survey: Survey,
+    count: int | None,
+    method: str = "auto",
+    keep: Sequence[Named] = (),
+    drop: Sequence[Named] = (),
+    tuning: Tuning = TUNED,
+) -> np.ndarray:
+    """Return the colours, as numbers, that join the kept ones to make `count`, as far as the picture has them."""
+    locked, dropped = lab_of(packed_of(keep)), lab_of(packed_of(drop))
+    wanted = (count or MOST_COLORS) - len(locked)
+    inks = survey.inks.where(_gaps(survey.inks.lab, np.vstack([locked, dropped])) >= VARIANT)
     painted = survey.painted.where(_gaps(survey.painted.lab, dropped) > KEPT_AWAY)
     if not wanted or not len(painted.lab):
-        return inks.packed[_filled(np.empty(0, np.intp), inks, locked.lab, wanted, INK_POWER)]
+        return inks.packed[_filled(np.empty(0, np.intp), inks, locked, wanted, INK_POWER)]
     tally = survey.tally
     allowed = (_gaps(tally.lab, dropped) > KEPT_AWAY) | np.isin(tally.packed, inks.packed)
-    real = tally.where(tally.plain & allowed & ~np.isin(tally.packed, locked.packed))
+    real = tally.where(tally.plain & allowed & ~np.isin(tally.packed, packed_of(keep)))
     colors = joined([painted, Colors(inks.lab, inks.shares, inks.shares)])
-    rows = _nearest_real(_targets(colors, count, method, locked.lab)[:wanted], real, inks)
-    return real.packed[_filled(rows, real, locked.lab, wanted, 1.0) if count else rows]
+    rows = _nearest_real(_targets(colors, count, method, locked, tuning)[:wanted], real, inks)
+    return real.packed[_filled(rows, real, locked, wanted, 1.0) if count else rows]

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from segmenter.errors import SegmenterError, as_path, warn_each
 from segmenter.palette.formats import Damaged, adobe, archives, documents, lists, tables
-from segmenter.palette.swatches import Palette, Swatch, one_line
+from segmenter.palette.swatches import Palette, Swatch
 from segmenter.palette.titles import is_made_by_rule
-from segmenter.settings.palette import Named
+from segmenter.settings.palette import Named, one_line
 from segmenter.settings.textfiles import decode_text, is_unicode, read_small_file
 
 MOST_COLORS = 65535

@@ -12,8 +12,8 @@ from segmenter.errors import SettingError
 from segmenter.imaging.picture import Picture
 from segmenter.palette.notations import read_color
 from segmenter.palette.reading import read_palette
-from segmenter.palette.swatches import Color, Palette, Swatch, as_rgb, one_line, sources_of
-from segmenter.settings.palette import READ_SUFFIXES, Named
+from segmenter.palette.swatches import Color, Palette, Swatch, as_rgb, sources_of
+from segmenter.settings.palette import READ_SUFFIXES, Named, one_line
 
 GivenColor = Color | Swatch | Palette | os.PathLike[str]
 GivenColors = GivenColor | Iterable[GivenColor]

@@ -21,6 +21,9 @@ THIN = 8
 """A stroke passes here: it stands out from a ground that lies close by on both sides."""
 SPECK = 16
 """Nothing like it lies on a ring a few steps away."""
+EVEN = 32
+"""As FLAT, but for ripples of up to RIPPLE, such as JPEG leaves in a small area."""
+RIPPLE = 16.0
 ALIKE = 32.0
 """Pixels this close are the same paint."""
 STANDS_OUT = 60.0
@@ -59,7 +62,7 @@ def _is_stroke(before: Any, own: Any, after: Any) -> Any:
 @helper
 def _judge(rgb: Any, alpha: Any, y: int, x: int, step: int) -> int:
     own = other = _at(rgb, alpha, y, x, 0, 0)
-    flat, two_colors, blend, thin = True, True, False, False
+    ripple, two_colors, blend, thin = np.float32(0), True, False, False
     for down, right in _DIRECTIONS:
         before, after = _at(rgb, alpha, y, x, -down, -right), _at(rgb, alpha, y, x, down, right)
         for neighbour in (before, after):
@@ -70,11 +73,13 @@ def _judge(rgb: Any, alpha: Any, y: int, x: int, step: int) -> int:
         for reach in (2, STROKE_STEPS * step + 1):
             before = _at(rgb, alpha, y, x, -reach * down, -reach * right)
             after = _at(rgb, alpha, y, x, reach * down, reach * right)
-            flat = flat and (reach > 2 or before == own == after)
+            if reach == 2:
+                ripple = max(ripple, squared_gap(own, before), squared_gap(own, after))
             thin |= _is_stroke(before, own, after)
     crisp = two_colors and squared_gap(own, other) > ALIKE**2
     speck = _is_speck(rgb, alpha, y, x, SPECK_STEPS * step)
-    return FLAT * (flat and other == own) + CRISP * crisp + BLEND * blend + THIN * thin + SPECK * speck
+    flat, even = ripple == 0 and other == own, ripple < RIPPLE**2 and not thin
+    return FLAT * flat + EVEN * even + CRISP * crisp + BLEND * blend + THIN * thin + SPECK * speck
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Find what a picture is made of: exact inks, painted colours, or both."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import cv2
@@ -12,6 +13,7 @@ from segmenter.palette.averaging import OPACITY, average, averaged_shape, uprigh
 from segmenter.palette.cells import Colors, gather, unrest_of
 from segmenter.palette.sampling import Samples, Tally, take_samples, tally_every_pixel, tally_samples
 from segmenter.palette.surroundings import THIN
+from segmenter.runtime.threads import meanwhile
 
 INKED = 0.1
 """An averaged pixel is not painted if this share of the pixels in and beside it are ink."""
@@ -55,8 +57,10 @@ def _white_where(chosen: np.ndarray, samples: Samples) -> Picture:
     return Picture(np.dstack([chosen * np.uint8(255)] * 3), samples.alpha)
 
 
-def _inks_and_paint(picture: Picture, samples: Samples, tally: Tally, complete: bool) -> tuple[np.ndarray, Colors]:
-    """Return the tally's rows that are inks, and the colours that those leave."""
+def _inks_and_paint(
+    picture: Picture, samples: Samples, tally: Tally, complete: bool
+) -> tuple[np.ndarray, Colors] | None:
+    """Return the tally's rows that are inks and the colours that those leave, or None if all is paint."""
     evidence = finding.gather_evidence(picture, samples, tally) if finding.may_have_areas(tally) or complete else None
     if evidence and complete and (inks := finding.pixel_art_inks(picture, evidence)) is not None:
         return inks, _NO_COLORS
@@ -74,7 +78,7 @@ def _inks_and_paint(picture: Picture, samples: Samples, tally: Tally, complete: 
         inks, explained = finding.with_strokes(evidence, finding.ground_ink(tally), strokes)
         if explained:
             return inks, _painted(picture, _white_where(strokes, samples))[0]
-    return _NO_INKS, _painted(picture)[0]
+    return None
 
 
 def _visible_part(picture: Picture) -> Picture:
@@ -85,8 +89,7 @@ def _visible_part(picture: Picture) -> Picture:
     return Picture(np.ascontiguousarray(picture.rgb[box]), np.ascontiguousarray(picture.alpha[box]))
 
 
-def survey(picture: Picture) -> Survey:
-    picture = _visible_part(picture)
+def _survey(picture: Picture, all_paint: Callable[[], Colors]) -> Survey:
     seen = descreened(picture)
     samples = take_samples(seen)
     if not samples.alpha.any():  # So little is visible that the grid missed it all.
@@ -97,5 +100,11 @@ def survey(picture: Picture) -> Survey:
         return Survey(tally, tally.where(_NO_INKS), _painted(seen)[0], screened=True)
     every_pixel = tally_every_pixel(picture)
     tally = every_pixel or tally_samples(samples)
-    inks, painted = _inks_and_paint(picture, samples, tally, every_pixel is not None)
+    inks, painted = _inks_and_paint(picture, samples, tally, every_pixel is not None) or (_NO_INKS, all_paint())
     return Survey(tally, tally.where(inks), painted, complete=every_pixel is not None)
+
+
+def survey(picture: Picture) -> Survey:
+    visible = _visible_part(picture)
+    with meanwhile(lambda: _painted(visible)[0]) as all_paint:  # Most pictures turn out to have no inks.
+        return _survey(visible, all_paint)

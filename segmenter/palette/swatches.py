@@ -21,7 +21,7 @@ from segmenter.palette.mapping import map_picture
 from segmenter.palette.notations import read_color, write_color
 from segmenter.palette.selection import Rectangle, select
 from segmenter.palette.titles import Rgb, distinct_titles, plain_words
-from segmenter.settings.palette import NOTATION
+from segmenter.settings.palette import NOTATION, one_line
 
 Color = str | Sequence[int]
 """Text such as "#d67360" or "rgb(214, 115, 96)", or red, green and blue from 0 to 255."""
@@ -46,11 +46,6 @@ def as_rgb(color: Color) -> Rgb:
         red, green, blue = map(round, color)
         return int(red), int(green), int(blue)
     raise SettingError(f'{color!r:.40} is no colour. Give one like "#1f8a4c", or red, green and blue from 0 to 255.')
-
-
-def one_line(name: str) -> str:
-    """Return a user's name for a colour without the line breaks and control codes that no format could hold."""
-    return " ".join("".join(one if one.isprintable() else " " for one in name).split())
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,11 @@ and hue in degrees. The borders were set by eye, and checked on every second nam
 """
 
 import bisect
+import itertools
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -179,3 +181,11 @@ def distinct_titles(colors: Sequence[Rgb], names: Sequence[str]) -> list[str]:
         used.add(title)
         titles[place] = title
     return titles
+
+
+def color_titles(colors: np.ndarray, names: Sequence[str] = ()) -> tuple[str, ...]:
+    """Return a title for each uint8 colour, of which the first may have names. Only equal colours share one."""
+    keys = list(itertools.zip_longest(map(tuple, colors.tolist()), names[: len(colors)], fillvalue=""))
+    distinct: list[Any] = list(dict.fromkeys(keys))
+    titles = distinct_titles([rgb for rgb, _ in distinct], [name for _, name in distinct])
+    return tuple(map(dict(zip(distinct, titles, strict=True)).__getitem__, keys))

@@ -18,6 +18,7 @@ MOST_CANDIDATES = 50
 """Only so many of the largest members of a group support a colour, and only so many may give theirs."""
 ELECTORATE = 40_000
 """About so many pixels of a map are asked for its exact colours."""
+_BAND_PIXELS = 2**22
 _AREA, _OPACITY, _RED = range(3)
 """The columns of `_sums`. Green and blue follow red."""
 
@@ -54,6 +55,12 @@ def areas_and_means(labels: np.ndarray, picture: Picture, count: int) -> tuple[n
     """Return the pixel count and the mean sRGB colour, weighted by opacity, of labels below `count`."""
     sums = _sums(labels, picture, count)
     return sums[:, _AREA], sums[:, _RED:] / np.maximum(sums[:, _OPACITY, None], 1)
+
+
+def label_areas(labels: np.ndarray, count: int) -> np.ndarray:
+    """Count the pixels of labels below `count`. `bincount` copies its input, so it gets bands."""
+    bands = np.array_split(labels, labels.size // _BAND_PIXELS + 1)
+    return np.sum([np.bincount(band.ravel(), minlength=count) for band in bands], axis=0)
 
 
 def faint_joins(labels: np.ndarray, picture: Picture, groups: np.ndarray) -> np.ndarray:

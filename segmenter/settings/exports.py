@@ -26,7 +26,11 @@ EXPORTS = {
     "cutouts": Export(".cutouts", "a transparent cut-out for each segment"),
     "svg": Export(".svg", "vector shapes as SVG"),
     "csv": Export(".csv", "a table of the segments as CSV"),
+    "numbers": Export(".numbers.pdf", "a paint-by-numbers sheet as PDF"),
+    "layers": Export(".ora", "a layer for each segment as OpenRaster"),
 }
+_FOR_ARTWORK = ("numbers", "layers")
+"""Hundreds of regions fit no legend, so "all" holds these only in the shapes style."""
 USUAL_EXPORTS = ("segmented", "labels", "json")
 
 
@@ -36,10 +40,12 @@ def listed(names: str | Iterable[str]) -> list[str]:
     return sorted({word.strip() for word in text.lower().split(",")} - {""})
 
 
-def check_exports(names: str | Iterable[str]) -> tuple[str, ...]:
-    """Return the exports named, in the table's order. "all" names every one."""
+def check_exports(names: str | Iterable[str], style: str) -> tuple[str, ...]:
+    """Return the exports named, in the table's order."""
     words = listed(names)
     for word in words:
         if word not in (*EXPORTS, "all"):
             raise SettingError(f"There is no export '{word}'. {suggest(word, [*EXPORTS, 'all'])}")
-    return tuple(name for name in EXPORTS if name in words or "all" in words)
+    if "all" in words:
+        words += [name for name in EXPORTS if style == "shapes" or name not in _FOR_ARTWORK]
+    return tuple(name for name in EXPORTS if name in words)

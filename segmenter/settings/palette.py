@@ -1,5 +1,6 @@
 """The settings of a palette, each declared once."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,11 +53,28 @@ def palette_suffix(path: Path) -> str:
     return path.suffix.lower()
 
 
+def one_line(name: str) -> str:
+    """Return a user's name for a colour without the line breaks and control codes that no format could hold."""
+    return " ".join("".join(one if one.isprintable() else " " for one in name).split())
+
+
 class Named(NamedTuple):
     """A colour that the user gave, with their name for it, if any."""
 
     rgb: tuple[int, int, int]
     name: str = ""
+
+    @property
+    def text(self) -> str:
+        return f"#{bytes(self.rgb).hex()}" + (f"={self.name}" if self.name else "")
+
+    @staticmethod
+    def from_text(text: object) -> "Named":
+        match = re.fullmatch(r"#?([0-9a-fA-F]{6})(?:=(.*))?", text, re.DOTALL) if isinstance(text, str) else None
+        if not match:
+            raise SettingError(f'The palette holds {text!r:.40}. Give colours like "#1f8a4c" or "#1f8a4c=Viridian".')
+        red, green, blue = bytes.fromhex(match[1])
+        return Named((red, green, blue), one_line(match[2] or ""))
 
 
 @dataclass(frozen=True)

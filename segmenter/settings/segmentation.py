@@ -1,12 +1,14 @@
 """The settings of a segmentation, each declared once."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from segmenter.errors import SettingError, suggest
 from segmenter.settings.methods import METHOD, METHOD_OPTIONS, METHODS
 from segmenter.settings.options import Option, check_all
+from segmenter.settings.palette import COLORS, Named
 
 STYLE_BANDWIDTHS = {"regions": (0.01, 6.0), "poster": (0.25, 3.0)}
 """The default spatial and range bandwidth of each style that uses a method."""
@@ -14,7 +16,8 @@ STYLE_BANDWIDTHS = {"regions": (0.01, 6.0), "poster": (0.25, 3.0)}
 # fmt: off
 STYLE = Option("style", "Style", str, "regions",
                "regions: connected, object-like areas. poster: flat colours, which may be scattered. "
-               "tones: bands of lightness.", words=(*STYLE_BANDWIDTHS, "tones"))
+               "tones: bands of lightness. shapes: clean flat art in a palette's colours.",
+               words=(*STYLE_BANDWIDTHS, "tones", "shapes"))
 SEGMENTS = Option("segments", "Segments", int, None,
                   "Exactly this many segments, where the image has that many. Left out, the image decides.", 1)
 SPATIAL_BANDWIDTH = Option("spatial_bandwidth", "Reach", float, None,
@@ -30,9 +33,11 @@ SMOOTH_RADIUS = Option("smooth_radius", "Smoothing radius", int, None,
                        "more on a large poster.", 1, 20)
 STRETCH = Option("stretch", "Stretch levels", bool, False,
                  "Spread the darkest to the brightest value over black to white, as for 12-bit data in a 16-bit file.")
+DETAIL = Option("detail", "Detail", float, 0.5,
+                "For the shapes style: from 0 for a few bold shapes to 1 for fine ones.", 0, 1)
 MAX_MEGAPIXELS = Option("max_megapixels", "Size limit", float, 250.0, "Refuse larger images.", 0.000001)
 # fmt: on
-OPTIONS = (STYLE, SEGMENTS, METHOD, SPATIAL_BANDWIDTH, RANGE_BANDWIDTH, SMOOTH, SMOOTH_RADIUS, STRETCH)
+OPTIONS = (STYLE, SEGMENTS, METHOD, SPATIAL_BANDWIDTH, RANGE_BANDWIDTH, SMOOTH, SMOOTH_RADIUS, STRETCH, DETAIL)
 
 
 @dataclass(frozen=True)
@@ -49,27 +54,55 @@ class Settings:
     stretch: bool
     options: tuple[tuple[str, Any], ...]
     """Every option of the method, as (name, value)."""
+    detail: float = DETAIL.default
+    palette: tuple[Named, ...] = ()
+    """The user's own colours for the shapes style."""
+    files: tuple[Path | None, ...] = field(default=(), repr=False, compare=False)
+    """Where they were read from. No export replaces these."""
 
     def as_dict(self) -> dict[str, Any]:
         """Return the keywords with which `segment` gives the same result."""
-        return {option.name: getattr(self, option.name) for option in OPTIONS} | dict(self.options)
+        values = {option.name: getattr(self, option.name) for option in OPTIONS} | dict(self.options)
+        if self.style != "shapes":
+            del values[DETAIL.name]
+        return values | ({"palette": [paint.text for paint in self.palette]} if self.palette else {})
+
+
+def _checked_palette(palette: Any, general: Mapping[str, Any]) -> tuple[Named, ...]:
+    if palette is None:
+        return ()
+    if not isinstance(palette, list | tuple):
+        raise SettingError(f'palette must be a list like ["#1f8a4c=Viridian", "#ffffff"], not {palette!r:.40}.')
+    if general["style"] != "shapes":
+        raise SettingError(f"A palette is for the style shapes, not {general['style']}. Pass --style shapes with it.")
+    if not 0 < len(palette) <= COLORS.high:
+        raise SettingError(
+            f"The palette {f'has {len(palette)} colours' if palette else 'is empty'}. Give it 1 to {COLORS.high:g}."
+        )
+    if general["segments"] not in (None, len(palette)):
+        raise SettingError(f"The palette has {len(palette)} colours, which sets the segments. Leave one of them out.")
+    return tuple(paint if isinstance(paint, Named) else Named.from_text(paint) for paint in palette)
 
 
 def make_settings(values: Mapping[str, Any]) -> Settings:
     """Check settings given by name, and fill in the rest."""
     general = check_all(OPTIONS, values)
-    own = {name: value for name, value in values.items() if name not in general}
+    own = {name: value for name, value in values.items() if name not in (*general, "palette")}
     for name in own:
         if name not in METHOD_OPTIONS:
             raise SettingError(f"There is no setting {name!r:.40}. {suggest(name, [*general, *METHOD_OPTIONS])}")
     options = METHODS[general["method"]].complete(own, general["style"])
-    return Settings(**general, options=tuple(options.items()))
+    palette = _checked_palette(values.get("palette"), general)
+    if general["style"] != "shapes":
+        general[DETAIL.name] = DETAIL.default
+    return Settings(**general, options=tuple(options.items()), palette=palette)
 
 
 def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     """Return `settings` with some values changed.
 
     Method options that were at their defaults follow a new style, and those that a new method lacks are dropped.
+    A palette gives way to another style or to a number of segments, and that number to a palette.
     """
     defaults = METHODS[settings.method].complete({}, settings.style)
     kept = {option.name for option in METHODS[METHOD.check(changes.get("method", settings.method))].options}
@@ -78,4 +111,8 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
         for name, value in settings.as_dict().items()
         if name not in defaults or (name in kept and value != defaults[name])
     }
+    if changes.get("segments") or changes.get("style", settings.style) != "shapes":
+        values.pop("palette", None)
+    if changes.get("palette"):
+        values["segments"] = None
     return make_settings({**values, **changes})

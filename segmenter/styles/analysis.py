@@ -14,6 +14,7 @@ from segmenter.modes.cloud import Cloud, make_cloud
 from segmenter.modes.clustering import Clustering, seek
 from segmenter.regions.pieces import relabel
 from segmenter.settings.methods import METHOD_OPTIONS, METHODS
+from segmenter.settings.palette import Named
 from segmenter.settings.segmentation import Settings
 
 EXACT_REACH = 5.0
@@ -48,6 +49,13 @@ class Cuttable(Protocol):
     def halves(self, members: np.ndarray) -> np.ndarray: ...
 
 
+class Paints(NamedTuple):
+    """The user's own palette, by which segments are numbered."""
+
+    palette: tuple[Named, ...]
+    numbers: np.ndarray  # of each piece's paint, from 1
+
+
 @dataclass(frozen=True, eq=False)
 class Analysis:
     """All that is needed to cut a picture into any number of segments. Row 0 of each table is the transparent part."""
@@ -64,6 +72,9 @@ class Analysis:
     """Asking for any number of segments up to this would have given this very analysis."""
     choice: BandwidthChoice | None = None
     """How the range bandwidth was chosen, if it was "auto"."""
+    paints: Paints | None = None
+    seen_colors: np.ndarray | None = None
+    """As `colors`: what the picture shows where each piece lies, if the piece is painted in another colour."""
 
 
 class Detail(NamedTuple):

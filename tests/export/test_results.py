@@ -1,34 +1,22 @@
 import csv
 import errno
-import io
 import json
 import pathlib
-from xml.etree import ElementTree
 
-import cv2
 import numpy as np
 import pytest
-import resvg_py
 import tifffile
 from PIL import Image
 from skimage.measure import regionprops
 
 import segmenter
-from segmenter.export.pictures import distinct_colors, paint
+from segmenter.export.pictures import distinct_colors
 from segmenter.export.spreadsheets import csv_line
-from segmenter.export.svg import svg
-from tests.support.project import ROOT
-from tests.support.scenes import flat_shapes, stripes
+from tests.support.scenes import stripes
 
 
 def image(path):
     return np.array(Image.open(path))
-
-
-def render(document, **options):
-    return np.array(
-        Image.open(io.BytesIO(bytes(resvg_py.svg_to_bytes(svg_string=document, **options)))).convert("RGBA")
-    )
 
 
 def test_every_export(photo, tmp_path):
@@ -78,40 +66,6 @@ def test_more_labels_than_16_bits_go_to_a_32_bit_tiff(tmp_path):
 
 def test_label_colours_are_distinct():
     assert len(np.unique(distinct_colors(70_000), axis=0)) == 70_000
-
-
-@pytest.mark.parametrize("settings", [{}, {"segments": 300}, {"style": "poster"}, {"style": "poster", "smooth": 0}])
-def test_svg_renders_as_the_flat_picture(settings):
-    result = segmenter.segment(ROOT / "sample_images" / "astronaut.jpg", **settings)
-    document = svg(result.labels, result.colors, None)
-    assert len(ElementTree.fromstring(document).findall(".//{*}path")) == result.count
-    rendered = render(document)
-    assert (rendered[..., :3] == paint(result.labels, result.colors)).all(axis=2).mean() >= 0.98
-    assert rendered[..., 3].min() == 255
-    assert render(document.replace("crispEdges", "auto"), zoom=3)[2:-2, 2:-2, 3].min() >= 250
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_each_svg_path_alone_has_the_right_holes(seed):
-    labels = np.random.default_rng(seed).integers(0, 4, (7, 9), np.int32).repeat(5, 0).repeat(5, 1)
-    for label, path in enumerate(
-        ElementTree.fromstring(svg(labels, distinct_colors(3), None)).findall(".//{*}path"), 1
-    ):
-        alone = f'<svg xmlns="http://www.w3.org/2000/svg" width="45" height="35"><path d="{path.get("d")}"/></svg>'
-        assert ((render(alone)[..., 3] > 127) == (labels == label)).all()
-
-
-def test_svg_borders_are_simple_and_smooth():
-    labels = cv2.circle(np.ones((400, 500), np.int32), (250, 200), 150, 2, -1)
-    (_, disc) = (
-        path.get("d") for path in ElementTree.fromstring(svg(labels, distinct_colors(2), None)).findall(".//{*}path")
-    )
-    assert "L" not in disc
-    assert disc.count("C") < 80
-    truth = flat_shapes(300, 400, 0)[1] + 1
-    assert (render(svg(truth, distinct_colors(13), None))[..., :3] == paint(truth, distinct_colors(13))).all(
-        axis=2
-    ).mean() > 0.99
 
 
 def test_csv_cells_stay_text():

@@ -37,7 +37,10 @@ class InteractiveCanvas(Canvas):
     def select_next(self, by: int, *, add: bool = False) -> None:
         """Step through the segments by size, for use without a mouse."""
         if self.document.result and self.document.is_current:
-            self._cursor_label = (self._cursor_label + by - 1) % self.document.result.count + 1
+            areas = self.document.result.areas
+            self._cursor_label = (self._cursor_label + by - 1) % len(areas) + 1
+            while not areas[self._cursor_label - 1]:  # A paint of the user's may be unused.
+                self._cursor_label = (self._cursor_label + by - 1) % len(areas) + 1
             self.document.select({self._cursor_label, *(self.document.selection if add else ())})
             self.adjust(hovered=self._cursor_label)
 

@@ -92,6 +92,7 @@ class BatchDialog(QDialog):
     def _show(self) -> None:
         settings, busy = self._document.settings, self.worker.busy
         count = f"{settings.segments} segments" if settings.segments else "as many segments as each image suggests"
+        count = "your own colours" if settings.palette else count
         self.using.setText(f"With the present settings: {settings.style} style, {count}.")
         self.palette_choices.setEnabled(self.with_palette.isChecked())
         self.palette_choices.same.setEnabled(bool(self._palettes.palette))
@@ -106,6 +107,8 @@ class BatchDialog(QDialog):
         settings, choices = self._palettes.settings, self.palette_choices
         options = {name: getattr(settings, name) for name in ("skip_white", "skip_black", "trim")}
         options |= {"palette": settings.colors or "auto", "palette_formats": choices.chosen()}
+        if self._document.settings.palette:
+            return options | {"use": self._document.settings.palette}
         if choices.same.isChecked() and self._palettes.palette:
             return options | {"use": self._palettes.palette}
         return options | {"keep": settings.keep, "drop": settings.drop}
@@ -118,6 +121,7 @@ class BatchDialog(QDialog):
         folders = self.folder.path(), self.output.path()
         options: dict[str, Any] = self._document.settings.as_dict() | {"exports": self.choices.chosen()}
         options |= {"recursive": self.recursive.isChecked(), "force": self.force.isChecked()}
+        options["page"] = self.choices.chosen_page()
         if self.with_palette.isChecked():
             options |= self._palette_options()
         self.problems.hide()

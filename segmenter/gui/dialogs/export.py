@@ -6,6 +6,7 @@ from typing import Any
 
 from PyQt6.QtWidgets import (
     QCheckBox,
+    QComboBox,
     QDialog,
     QDialogButtonBox,
     QFileDialog,
@@ -16,8 +17,12 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from segmenter.errors import SettingError
 from segmenter.gui import fields
 from segmenter.settings.exports import EXPORTS
+from segmenter.settings.pages import NAMED_PAGES, USUAL_PAGE, read_page
+
+ROWS = len(EXPORTS) // 2 + 1
 
 
 class FolderField(QWidget):
@@ -41,23 +46,38 @@ class FolderField(QWidget):
 
 
 class ExportChoices(QGroupBox):
-    def __init__(self, chosen: Iterable[str]) -> None:
+    def __init__(self, chosen: Iterable[str], page: str = USUAL_PAGE) -> None:
         super().__init__("Files to write")
         grid, self.boxes = QGridLayout(self), {}
         for i, (name, (_, what)) in enumerate(EXPORTS.items()):
             self.boxes[name] = box = QCheckBox(what[0].upper() + what[1:])
             box.setChecked(name in chosen)
-            grid.addWidget(box, i % 7, i // 7)
+            grid.addWidget(box, i % ROWS, i // ROWS)
+        self.page = QComboBox()
+        self.page.setEditable(True)
+        self.page.addItems(NAMED_PAGES)
+        self.page.setCurrentText(page)
+        fields.describe(self.page, "Page", "The paper of the paint-by-numbers sheet. Or type a size, like 40x50cm.")
+        self.page.setEnabled("numbers" in chosen)
+        self.boxes["numbers"].toggled.connect(self.page.setEnabled)
+        grid.addWidget(fields.row(fields.text_label("Page of the sheet", wrap=False), self.page), ROWS - 1, 1)
+
+    def chosen_page(self) -> str:
+        return self.page.currentText() if self.page.isEnabled() else USUAL_PAGE
 
     def chosen(self) -> tuple[str, ...]:
         return tuple(name for name, box in self.boxes.items() if box.isChecked())
 
 
 class ExportDialog(QDialog):
-    def __init__(self, parent: QWidget, folder: str, name: str, chosen: Iterable[str]) -> None:
+    def __init__(self, parent: QWidget, folder: str, name: str, chosen: Iterable[str], page: str) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export at Full Size")
-        self.folder, self.name, self.choices = FolderField("Folder", folder), QLineEdit(name), ExportChoices(chosen)
+        self.folder, self.name, self.choices = (
+            FolderField("Folder", folder),
+            QLineEdit(name),
+            ExportChoices(chosen, page),
+        )
         self.name.setAccessibleName("Name")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.export: Any = buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole)
@@ -68,17 +88,24 @@ class ExportDialog(QDialog):
         layout.addRow("Name", self.name)
         column.addLayout(layout)
         column.addWidget(self.choices)
+        self.problem = fields.text_label()
+        column.addWidget(self.problem)
         column.addWidget(buttons)
         for signal in (
             self.name.textChanged,
             self.folder.text.textChanged,
+            self.choices.page.currentTextChanged,
             *(box.toggled for box in self.choices.boxes.values()),
         ):
             signal.connect(self._check)
         self._check()
 
     def _check(self) -> None:
-        name = self.name.text()
-        self.export.setEnabled(
-            bool(name and Path(name).name == name and self.folder.text.text() and self.choices.chosen())
-        )
+        name, problem = self.name.text(), ""
+        try:
+            read_page(self.choices.chosen_page())
+        except SettingError as error:
+            problem = str(error)
+        self.problem.setText(problem)
+        named = name and Path(name).name == name and self.folder.text.text()
+        self.export.setEnabled(bool(named and self.choices.chosen() and not problem))

@@ -158,8 +158,10 @@ class Document(QObject):
     def split_selection(self) -> None:
         if self.result and self.is_current and self.selection:
             groups = jobs().split(self.result, self.selection)
-            if groups.max() > self.result.count:
+            if groups.max() > np.count_nonzero(self.result.areas):
                 self._edit(groups)
+            elif self.settings.style == "shapes":
+                self.remarked.emit("That is a single colour. Ask for more segments to split it.")
             else:
                 self.remarked.emit("That is a single piece. Lower the reach or the colour tolerance to split it.")
 

@@ -54,8 +54,9 @@ class InsightPanel(QTabWidget):
             def done(data: dict[str, Any]) -> None:
                 self._drawn = jobs().plotted_part(result)
                 self._draw(data)
-                if self.currentWidget().data is None:  # type: ignore[union-attr]
-                    self.setCurrentWidget(next(plot for plot in self.plots.values() if plot.data is not None))
+                filled = [plot for plot in self.plots.values() if plot.data is not None]
+                if filled and self.currentWidget() not in filled:
+                    self.setCurrentWidget(filled[0])
 
             importlib.import_module("pyqtgraph")  # It makes Qt objects as it loads, so it must do that on this thread.
             self._worker.submit("Plotting", gather, done)

@@ -1,14 +1,18 @@
 """The controls of the segmentation."""
 
+import contextlib
 import math
+from collections.abc import Iterator
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from segmenter.gui import fields
 from segmenter.gui.models.document import Document, jobs
+from segmenter.gui.models.palette import PaletteModel
 from segmenter.settings.methods import METHOD, METHODS
 from segmenter.settings.segmentation import (
+    DETAIL,
     RANGE_BANDWIDTH,
     SEGMENTS,
     SMOOTH,
@@ -23,9 +27,10 @@ STYLES = {
     "regions": ("Regions", "Objects and areas, each in one piece."),
     "poster": ("Poster", "A few flat colours, wherever they lie."),
     "tones": ("Tones", "Bands from dark to light."),
+    "shapes": ("Shapes", "Clean flat art, to edit or to paint by numbers."),
 }
 _CHOSEN = "QToolButton:checked { background: palette(highlight); color: palette(highlighted-text); border-radius: 3px }"
-USUAL_MOST_SEGMENTS = {"regions": 300, "poster": 64, "tones": 16}
+USUAL_MOST_SEGMENTS = {"regions": 300, "poster": 64, "tones": 16, "shapes": 32}
 
 
 def _heading(text: str) -> QWidget:
@@ -37,16 +42,19 @@ def _heading(text: str) -> QWidget:
 
 
 class SegmentPanel(QWidget):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, palettes: PaletteModel) -> None:
         super().__init__()
-        self._document = document
+        self._document, self._palettes = document, palettes
         self._column = QVBoxLayout(self)
         self._column.setSpacing(5)
         self._add_style()
         self._add_segments()
-        self._add_method()
-        self._add_bandwidths()
-        self._add_advanced()
+        with self._section() as self.shape_controls:
+            self._add_shapes()
+        with self._section() as self.mode_controls:
+            self._add_method()
+            self._add_bandwidths()
+            self._add_advanced()
         self._column.addStretch()
         self.reset = fields.button(
             "Reset", "Return every setting to its default", lambda: document.apply(make_settings({}))
@@ -54,7 +62,19 @@ class SegmentPanel(QWidget):
         self._column.addWidget(fields.row(None, self.reset))
         document.settings_changed.connect(self._show_settings)
         document.result_changed.connect(self._show_settings)
+        palettes.changed.connect(self._show_paints)
         self._show_settings()
+
+    @contextlib.contextmanager
+    def _section(self) -> Iterator[QWidget]:
+        """What is added meanwhile goes into one widget, which can be hidden."""
+        outer, section = self._column, QWidget()
+        outer.addWidget(section)
+        self._column = QVBoxLayout(section)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(outer.spacing())
+        yield section
+        self._column = outer
 
     def _add(self, *widgets: QWidget) -> None:
         for widget in widgets:
@@ -89,7 +109,7 @@ class SegmentPanel(QWidget):
         for control in (self.slider, self.count):
             control.edited.connect(lambda number: self._document.change(segments=int(number)))
         self.automatic.edited.connect(
-            lambda on: self._document.change(segments=None if on else int(self.count.value()))
+            lambda on: self._document.change(segments=None if on else int(self.count.value()), palette=None)
         )
         self._add(fields.row(_heading("Segments"), None, self.count), self.slider, self.automatic)
 
@@ -97,6 +117,25 @@ class SegmentPanel(QWidget):
         self.count.show_value(number)
         self.automatic.show_value(False)
         self._document.preview(int(number))
+
+    def _add_shapes(self) -> None:
+        self.detail = fields.Slider(DETAIL)
+        self.detail.edited.connect(lambda detail: self._document.change(detail=detail))
+        bold, fine = (fields.text_label(word, faint=True, wrap=False) for word in ("Bold", "Fine"))
+        self._add(_heading("Detail"), self.detail, fields.row(bold, None, fine))
+        self.use_palette = fields.button(
+            "Paint with the palette",
+            "Use the Palette panel's colours, with their names and their order",
+            lambda: self._document.change(palette=self._palettes.colors),
+        )
+        self._paints_hint = fields.text_label(faint=True)
+        self._add(_heading("Colours"), self.use_palette, self._paints_hint)
+
+    def _show_paints(self) -> None:
+        paints, offered = list(self._document.settings.palette), self._palettes.colors
+        self.use_palette.setEnabled(bool(offered) and offered != paints)
+        own = f"Painted with your {len(paints)} colours. Drag Segments to have them chosen again."
+        self._paints_hint.setText(own if paints else "Chosen from the picture.")
 
     def _add_method(self) -> None:
         self.method = fields.Choice(METHOD.label, METHOD.help, {name: row.label for name, row in METHODS.items()})
@@ -162,12 +201,16 @@ class SegmentPanel(QWidget):
         settings, result = self._document.settings, self._document.result
         self.styles[settings.style].setChecked(True)
         self._style_hint.setText(STYLES[settings.style][1])
+        self.shape_controls.setVisible(settings.style == "shapes")
+        self.mode_controls.setVisible(settings.style != "shapes")
+        self.detail.show_value(settings.detail)
+        self._show_paints()
         count = settings.segments or (result.count if result else 1)
         self.slider.high = max(USUAL_MOST_SEGMENTS[settings.style], count)
         if not self.slider.isSliderDown():
             self.slider.show_value(count)
             self.count.show_value(count)
-            self.automatic.show_value(settings.segments is None)
+            self.automatic.show_value(settings.segments is None and not settings.palette)
         self.method.show_value(settings.method)
 
         spatial, color = STYLE_BANDWIDTHS.get(settings.style, STYLE_BANDWIDTHS["poster"])

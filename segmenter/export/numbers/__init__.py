@@ -1,0 +1,1 @@
+"""The paint-by-numbers sheet."""

@@ -1,0 +1,109 @@
+"""Flatten a painting or a photograph into few, clean shapes of given colours.
+
+Lengths are in pixels of the working copy, which has the area of 960 x 720. Costs are in multiples of the picture's own
+mean distance from its palette, so that a hazy picture gets about as many shapes as a vivid one. The constants were set
+by eye on every second painting, with the benchmark's section `shapes`.
+"""
+
+import math
+
+import cv2
+import numpy as np
+
+from segmenter.imaging.color import image_to_lab, to_lab, to_rgb
+from segmenter.imaging.picture import Picture
+from segmenter.imaging.pyramid import blur, filled, opacity, scaled_shape, shrink
+from segmenter.palette.mapping import nearest_colors
+from segmenter.regions.calming import Calm, calm_labels, crisp_edges
+from segmenter.regions.pruning import prune
+from segmenter.regions.rounding import rounded
+from segmenter.runtime import progress
+
+WORKING_PIXELS = 960 * 720
+DETAILS = 0.0, 0.5, 1.0
+"""The constants below that are triples hold at these values of `detail`. Between them they change by equal ratios."""
+COST_BLUR = 3.5, 0.9, 0.5
+NEIGHBOURHOOD = 7.0, 2.5, 1.4
+ROUNDING = 3.0, 1.1, 0.8
+LEAST_LOSS = 6000.0, 180.0, 20.0
+LEAST_AREA = 150.0, 14.0, 6.0
+PULL = 0.6
+TEMPERATURE = 0.18
+ROUNDS = 5
+REFITS = 4
+EDGE_REACH = 2
+FINAL_ROUNDING = 0.9
+LEAST_ROUNDING = 0.6
+LEAST_ERROR = 4.0
+"""In CIELAB units: the mean distance from the palette is taken as at least this."""
+TEXTURE_SIDE = 10.0
+BUSY = 1.2
+"""A shape's loss counts half where the colours within TEXTURE_SIDE vary this much, since brushwork hides it."""
+MEDIAN_STEPS = 3
+RESCUED_RADIUS = 4.0
+SPARSE_STEP = 2
+"""Colours are refitted on every so many rows and columns."""
+_SPARSE = np.s_[::SPARSE_STEP, ::SPARSE_STEP]
+
+
+def _at(detail: float, values: tuple[float, ...]) -> float:
+    return math.exp(np.interp(detail, DETAILS, np.log(values)))
+
+
+def _refitted(palette: np.ndarray, labels: np.ndarray, lab: np.ndarray) -> np.ndarray:
+    """Move each colour towards the geometric median of its pixels, by Weiszfeld's steps."""
+    owners, colors = labels.ravel().astype(np.intp), lab.reshape(-1, 3)
+    palette = np.vstack([np.zeros(3), palette])
+    for _ in range(MEDIAN_STEPS):
+        gaps = colors - palette.astype(np.float32).take(owners, axis=0)
+        pulls = 1 / (np.sqrt(np.einsum("ij,ij->i", gaps, gaps)) + 1)
+        totals, *sums = (np.bincount(owners, pulls * values, len(palette)) for values in (1, *colors.T))
+        palette[totals > 0] = np.transpose(sums)[totals > 0] / totals[totals > 0, None]
+    return palette[1:]
+
+
+def _visibility(lab: np.ndarray, side: float, error: float) -> np.ndarray:
+    """Return how much a change would show at each pixel: 1 in calm parts, and less in busy ones."""
+    fine = lab - blur(lab, max(side / 3, 1))
+    variance = blur(np.einsum("ijk,ijk->ij", fine, fine), max(side, 1))
+    return 1 / (1 + variance / (BUSY * error) ** 2)
+
+
+def _with_every_color(labels: np.ndarray, lab: np.ndarray, palette: np.ndarray, radius: int) -> None:
+    """A colour that smoothing has wiped out gets back the patch where it fits best, in place."""
+    for label in np.flatnonzero(np.bincount(labels.ravel(), minlength=len(palette) + 1)[1:] == 0) + 1:
+        own = np.linalg.norm(lab - palette[labels - 1], axis=2)
+        gains = (own - np.linalg.norm(lab - palette[label - 1], axis=2)).astype(np.float32) * (labels > 0)
+        best = cv2.minMaxLoc(blur(gains, radius / 2) + (gains > 0))[3]
+        patch = cv2.circle(np.zeros(labels.shape, np.uint8), best, radius, 1, -1) > 0
+        labels[patch & (gains > 0)] = label
+
+
+def painted_shapes(picture: Picture, colors: np.ndarray, detail: float, own: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Return full-size labels, i + 1 for row i of the colours. If those are the picture's `own`, they are refitted."""
+    small = shrink(picture, scaled_shape(picture.shape, math.sqrt(WORKING_PIXELS / math.prod(picture.shape))))
+    unit = math.sqrt(math.prod(small.shape) / WORKING_PIXELS)
+    visible, palette = opacity(small) > 0, to_lab(colors)
+    seen = image_to_lab(filled(small))
+    lab = crisp_edges(seen, max(1, round(EDGE_REACH * unit)))
+    error = max(float(nearest_colors(lab[visible], palette)[1].mean()), LEAST_ERROR)
+    weights = _visibility(lab, TEXTURE_SIDE * unit, error) * visible
+    least_loss, least_area = _at(detail, LEAST_LOSS) * (error * unit) ** 2, _at(detail, LEAST_AREA) * unit**2
+    calm = Calm(
+        _at(detail, COST_BLUR) * unit, _at(detail, NEIGHBOURHOOD) * unit, PULL * error, TEMPERATURE * error, ROUNDS
+    )
+    rough = calm._replace(cost_blur=calm.cost_blur / SPARSE_STEP, rounds=0)
+    for _ in range(REFITS if own else 0):
+        palette = _refitted(palette, calm_labels(lab[_SPARSE].copy(), visible[_SPARSE], palette, rough), seen[_SPARSE])
+    with progress.stage(0.2, 0.7):
+        labels = calm_labels(lab, np.ones_like(visible), palette, calm)
+    labels = rounded(labels, max(_at(detail, ROUNDING) * unit, LEAST_ROUNDING), small.shape)
+    labels = prune(labels, palette, least_loss, least_area, (lab, weights))
+    if small.shape != picture.shape:
+        labels = prune(rounded(labels, FINAL_ROUNDING, small.shape), palette, 0, least_area, (lab, weights))
+    if own:
+        _with_every_color(labels, lab, palette, max(2, round(RESCUED_RADIUS * unit)))
+        colors = to_rgb(_refitted(palette, (labels * visible)[_SPARSE], seen[_SPARSE]))
+    if small.shape != picture.shape:
+        labels = rounded(labels, FINAL_ROUNDING, picture.shape)
+    return labels if picture.alpha is None else labels * (picture.alpha > 0), colors

@@ -1,0 +1,88 @@
+"""The shapes style: flat art in a palette's colours, with one segment for each colour."""
+
+import math
+
+import cv2
+import numpy as np
+
+from segmenter.imaging.color import to_lab, unpack
+from segmenter.imaging.picture import Picture
+from segmenter.imaging.screens import descreened
+from segmenter.imaging.solidity import solid_opacity
+from segmenter.palette.mapping import map_picture, nearest_colors
+from segmenter.palette.picking import MOST_COLORS, pick
+from segmenter.palette.pixel_art import is_pixel_art
+from segmenter.palette.surroundings import step_of
+from segmenter.palette.survey import Survey, survey
+from segmenter.palette.tuning import TUNED
+from segmenter.regions.measure import areas_and_means
+from segmenter.regions.pieces import relabel
+from segmenter.regions.pruning import prune
+from segmenter.regions.tree import Tree, complete_by_color
+from segmenter.regions.unmixing import label_inks
+from segmenter.runtime import progress
+from segmenter.settings.segmentation import Settings
+from segmenter.styles.analysis import Analysis, Paints
+from segmenter.styles.painted_shapes import DETAILS, painted_shapes
+
+PAINTS_TUNING = TUNED._replace(pigment_bonus=1.0)
+"""These colours must repaint the whole picture, so an accent counts about half as much as in a palette."""
+SPECK_LOSS = 1.0, 0.002, 1e-9
+"""Flat artwork loses the shapes that cost less than this at each of DETAILS, as their share of the picture times the
+square of their contrast in CIELAB. At the usual detail, that is only what compression leaves."""
+LEAST_SPECK_LOSS = 600.0
+"""In pixels, in place of a share, at up to the usual detail."""
+
+
+def _without_soft_parts(picture: Picture) -> tuple[Picture, Picture]:
+    """Return the picture's solid pixels alone, and those with their smoothed rims."""
+    if picture.alpha is None or is_pixel_art(picture):
+        return picture, picture
+    solid = solid_opacity(picture.alpha)
+    rimmed = cv2.dilate(solid, np.ones((3, 3), np.uint8))
+    return Picture(picture.rgb, picture.alpha * (solid > 0)), Picture(picture.rgb, picture.alpha * (rimmed > 0))
+
+
+def _without_specks(labels: np.ndarray, inks: np.ndarray, detail: float) -> np.ndarray:
+    least_loss = math.exp(np.interp(detail, DETAILS, np.log(SPECK_LOSS))) * labels.size
+    least_loss = max(least_loss, LEAST_SPECK_LOSS * min(1, 2 * (1 - detail)))
+    return prune(labels, to_lab(inks), least_loss)
+
+
+def _flat_shapes(picture: Picture, found: Survey, colors: np.ndarray, detail: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return labels for the colours, and the ink that each colour mostly stands for."""
+    inks = unpack(found.inks.packed)
+    if is_pixel_art(picture):
+        labels = map_picture(picture, inks, skip_white=False, skip_black=False)
+    else:
+        labels = _without_specks(label_inks(picture, inks, step_of(picture)), inks, detail)
+    owners, _ = nearest_colors(to_lab(inks), to_lab(colors))
+    seen = colors.copy()
+    seen[owners[::-1]] = inks[::-1]  # The commonest ink is written last.
+    return relabel(labels, np.append(0, owners + 1), labels), seen
+
+
+def analyse(picture: Picture, settings: Settings) -> Analysis:
+    with progress.stage(0, 0.2, "Choosing colours"):
+        solid, rimmed = _without_soft_parts(picture)
+        found = survey(solid)
+        colors = np.array([paint.rgb for paint in settings.palette], np.uint8)
+        if not settings.palette:
+            count = settings.segments and min(settings.segments, MOST_COLORS)
+            colors = unpack(pick(found, count, tuning=PAINTS_TUNING))
+    with progress.stage(0.2, 0.95, "Finding shapes"):
+        if len(found.painted.lab):
+            source = descreened(rimmed) if found.screened else rimmed
+            labels, colors = painted_shapes(source, colors, settings.detail, own=not settings.palette)
+            seen = colors
+        else:
+            labels, seen = _flat_shapes(rimmed, found, colors, settings.detail)
+    areas, _ = areas_and_means(labels, picture, len(colors) + 1)
+    used = np.append(True, areas[1:] > 0)
+    relabel(labels, used.cumsum() - 1, labels)
+    piece_colors, seen = (np.vstack([np.zeros(3, np.uint8), table])[used] for table in (colors, seen))
+    tree = Tree(complete_by_color(np.empty((0, 2), np.int32), piece_colors, areas[used]), int(used.sum()) - 1)
+    paints = Paints(settings.palette, np.flatnonzero(used)) if settings.palette else None
+    return Analysis(
+        picture, labels, areas[used], piece_colors, tree, modes=None, most_served=0, paints=paints, seen_colors=seen
+    )
