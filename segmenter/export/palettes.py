@@ -42,7 +42,7 @@ def format_notes(palette: Palette, path: Path) -> tuple[str, ...]:
     if suffix == ".swatches" and len(palette) > formats.PROCREATE_SLOTS:
         notes.append(f"Procreate holds {formats.PROCREATE_SLOTS} colours, so {path.name} lacks the rest.")
     if suffix in (".swatches", ".hex") and any(swatch.own_name for swatch in palette):
-        notes.append(f"A {suffix} file holds no names, so {path.name} lacks yours. Every other format keeps them.")
+        notes.append(f"A {suffix} file holds no names, so {path.name} lacks yours. A .gpl or .ase file keeps them.")
     return tuple(notes)
 
 

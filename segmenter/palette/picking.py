@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.imaging.color import pack
+from segmenter.imaging.color import pack, to_rgb
 from segmenter.modes.cloud import make_cloud
 from segmenter.modes.clustering import seek
 from segmenter.palette.cells import Colors, joined
 from segmenter.palette.choosing import choose
-from segmenter.palette.inks import VARIANT
+from segmenter.palette.inks import MOST_INKS, VARIANT
 from segmenter.palette.mapping import nearest_colors
 from segmenter.palette.sampling import Tally, lab_of
+from segmenter.palette.strokes import are_mixes
 from segmenter.palette.survey import Survey
 from segmenter.palette.tuning import TUNED, Tuning
 from segmenter.runtime import progress
@@ -29,6 +30,9 @@ INK_PULL = 8.0
 """And an ink wins over one that is this much nearer."""
 INK_POWER = 0.25
 """With fewer swatches than inks, an ink is worth its distance from the others times its share to this power."""
+TRACE = 0.001
+NEAR_MIX = 5.0
+"""A swatch for less than a TRACE of the picture is a blend if it lies within so many sRGB steps of a mix of others."""
 KMODES_BANDWIDTH = 6.0
 HMAC_BANDWIDTH = 2.6
 HMAC_SEPARABILITY = 0.5
@@ -71,6 +75,18 @@ def _targets(colors: Colors, count: int | None, method: str, locked: np.ndarray,
     for color in locked[: len(modes)]:  # Each locked colour takes the place of the mode nearest to it.
         modes = np.delete(modes, _gaps(modes, color[None]).argmin(), axis=0)
     return modes
+
+
+def _substantial(targets: np.ndarray, colors: Colors, locked: np.ndarray) -> np.ndarray:
+    """With more swatches than colours, a spare one settles on what is left of an edge's blends. Leave it out."""
+    swatches = np.vstack([targets, locked])
+    if len(swatches) < 3:
+        return targets
+    weights = np.bincount(nearest_colors(colors.lab, swatches)[0], colors.weights, len(swatches))
+    traces, rgb = weights < TRACE * weights.sum(), to_rgb(swatches).astype(float)
+    if traces.any():
+        traces[traces] = are_mixes(rgb[traces], rgb[np.argsort(-weights)[: min(MOST_INKS, (~traces).sum())]], NEAR_MIX)
+    return targets[~traces[: len(targets)]]
 
 
 def _nearest_real(targets: np.ndarray, real: Tally, inks: Tally) -> np.ndarray:
@@ -121,5 +137,6 @@ def pick(
     allowed = (_gaps(tally.lab, dropped) > KEPT_AWAY) | np.isin(tally.packed, inks.packed)
     real = tally.where(tally.plain & allowed & ~np.isin(tally.packed, packed_of(keep)))
     colors = joined([painted, Colors(inks.lab, inks.shares, inks.shares)])
-    rows = _nearest_real(_targets(colors, count, method, locked, tuning)[:wanted], real, inks)
+    targets = _targets(colors, count, method, locked, tuning)[:wanted]
+    rows = _nearest_real(_substantial(targets, colors, locked), real, inks)
     return real.packed[_filled(rows, real, locked, wanted, 1.0) if count else rows]

@@ -53,9 +53,13 @@ def palette_suffix(path: Path) -> str:
     return path.suffix.lower()
 
 
+_JOINERS = "\u200c\u200d"
+"""They print nothing, but Persian, Indic scripts and emoji are spelled with them."""
+
+
 def one_line(name: str) -> str:
     """Return a user's name for a colour without the line breaks and control codes that no format could hold."""
-    return " ".join("".join(one if one.isprintable() else " " for one in name).split())
+    return " ".join("".join(one if one.isprintable() or one in _JOINERS else " " for one in name).split())
 
 
 class Named(NamedTuple):

@@ -40,6 +40,8 @@ TEXTURE_SIDE = 10.0
 BUSY = 1.2
 """A shape's loss counts half where the colours within TEXTURE_SIDE vary this much, since brushwork hides it."""
 MEDIAN_STEPS = 3
+MOST_DRIFT = 10.0
+"""In CIELAB units. Refitted further, an accent would fade into the duller colours that it also has to paint."""
 RESCUED_RADIUS = 4.0
 SPARSE_STEP = 2
 """Colours are refitted on every so many rows and columns."""
@@ -50,8 +52,8 @@ def _at(detail: float, values: tuple[float, ...]) -> float:
     return math.exp(np.interp(detail, DETAILS, np.log(values)))
 
 
-def _refitted(palette: np.ndarray, labels: np.ndarray, lab: np.ndarray) -> np.ndarray:
-    """Move each colour towards the geometric median of its pixels, by Weiszfeld's steps."""
+def _refitted(palette: np.ndarray, labels: np.ndarray, lab: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    """Move each colour towards the geometric median of its pixels, by Weiszfeld's steps, but not far from `chosen`."""
     owners, colors = labels.ravel().astype(np.intp), lab.reshape(-1, 3)
     palette = np.vstack([np.zeros(3), palette])
     for _ in range(MEDIAN_STEPS):
@@ -59,7 +61,8 @@ def _refitted(palette: np.ndarray, labels: np.ndarray, lab: np.ndarray) -> np.nd
         pulls = 1 / (np.sqrt(np.einsum("ij,ij->i", gaps, gaps)) + 1)
         totals, *sums = (np.bincount(owners, pulls * values, len(palette)) for values in (1, *colors.T))
         palette[totals > 0] = np.transpose(sums)[totals > 0] / totals[totals > 0, None]
-    return palette[1:]
+    drifts = palette[1:] - chosen
+    return chosen + drifts * MOST_DRIFT / np.maximum(np.linalg.norm(drifts, axis=1, keepdims=True), MOST_DRIFT)
 
 
 def _visibility(lab: np.ndarray, side: float, error: float) -> np.ndarray:
@@ -83,7 +86,8 @@ def painted_shapes(picture: Picture, colors: np.ndarray, detail: float, own: boo
     """Return full-size labels, i + 1 for row i of the colours. If those are the picture's `own`, they are refitted."""
     small = shrink(picture, scaled_shape(picture.shape, math.sqrt(WORKING_PIXELS / math.prod(picture.shape))))
     unit = math.sqrt(math.prod(small.shape) / WORKING_PIXELS)
-    visible, palette = opacity(small) > 0, to_lab(colors)
+    visible = opacity(small) > 0
+    palette = chosen = to_lab(colors)
     seen = image_to_lab(filled(small))
     lab = crisp_edges(seen, max(1, round(EDGE_REACH * unit)))
     error = max(float(nearest_colors(lab[visible], palette)[1].mean()), LEAST_ERROR)
@@ -94,7 +98,8 @@ def painted_shapes(picture: Picture, colors: np.ndarray, detail: float, own: boo
     )
     rough = calm._replace(cost_blur=calm.cost_blur / SPARSE_STEP, rounds=0)
     for _ in range(REFITS if own else 0):
-        palette = _refitted(palette, calm_labels(lab[_SPARSE].copy(), visible[_SPARSE], palette, rough), seen[_SPARSE])
+        labels = calm_labels(lab[_SPARSE].copy(), visible[_SPARSE], palette, rough)
+        palette = _refitted(palette, labels, seen[_SPARSE], chosen)
     with progress.stage(0.2, 0.7):
         labels = calm_labels(lab, np.ones_like(visible), palette, calm)
     labels = rounded(labels, max(_at(detail, ROUNDING) * unit, LEAST_ROUNDING), small.shape)
@@ -103,7 +108,7 @@ def painted_shapes(picture: Picture, colors: np.ndarray, detail: float, own: boo
         labels = prune(rounded(labels, FINAL_ROUNDING, small.shape), palette, 0, least_area, (lab, weights))
     if own:
         _with_every_color(labels, lab, palette, max(2, round(RESCUED_RADIUS * unit)))
-        colors = to_rgb(_refitted(palette, (labels * visible)[_SPARSE], seen[_SPARSE]))
+        colors = to_rgb(_refitted(palette, (labels * visible)[_SPARSE], seen[_SPARSE], chosen))
     if small.shape != picture.shape:
         labels = rounded(labels, FINAL_ROUNDING, picture.shape)
     return labels if picture.alpha is None else labels * (picture.alpha > 0), colors

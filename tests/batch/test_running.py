@@ -131,7 +131,7 @@ def test_palettes_that_are_trimmed_locked_or_given(cli, tmp_path):
         colors = json.loads((tmp_path / "out" / "a.palette.json").read_text())["colors"]
         return [(one["hex"], one["title"], round(one["share"], 2)) for one in colors]
 
-    assert titles("--palette", 2) == [("#c83c32", "red", 0.58), ("#28965a", "green", 0.42)]
+    assert titles("--palette", 2) == [("#c83c32", "vivid red", 0.58), ("#28965a", "green", 0.42)]
     assert "Left out a plain surround in #e1d7b9" in rows(tmp_path / "out")["a.png"]["notes"]
     assert titles("--palette", 2, "--keep", "#c04040=Mine")[0] == ("#c04040", "Mine", 0.58)
     assert titles("--use", tmp_path / "own.gpl") == [("#00ff00", "Lime", 0.42), ("#ff0000", "Rose", 0.58)]

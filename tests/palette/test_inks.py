@@ -86,7 +86,10 @@ def test_a_photograph_on_a_page_keeps_its_colours_beside_the_ink(photo):
     palette = extract_palette(page, 8)
     assert len(palette) == 8
     assert gaps(palette, [WHITE, NAVY]).min(axis=0).max() < 3
-    assert gaps(palette, colors(extract_palette(photo, 3))).min(axis=0).max() < 15
+    on_page, alone = (
+        gaps(one, photo.reshape(-1, 3)).min(axis=0).mean() for one in (palette, extract_palette(photo, 6))
+    )
+    assert on_page < 1.15 * alone
 
 
 def test_a_note_counts_the_images_colours_truly():

@@ -168,3 +168,8 @@ def test_the_command_takes_a_series(cli, flag, tmp_path):
         "shares": [0.3, 0.2, 0.5],
     }
     assert "is an input" in cli("palette", *both, "-o", both[1]).stderr
+
+
+def test_a_name_keeps_its_joiners():
+    name = "\u0642\u0647\u0648\u0647\u200c\u0627\u06cc"  # Persian for brown
+    assert segmenter.Swatch((90, 50, 20), 1, f"{name}\n").title == name

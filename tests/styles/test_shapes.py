@@ -10,7 +10,7 @@ from scipy.special import softmax
 from skimage.measure import label
 
 import segmenter
-from segmenter.imaging.color import to_hex
+from segmenter.imaging.color import to_hex, to_lab
 from segmenter.imaging.pyramid import blur
 from segmenter.regions.calming import Calm, calm_labels
 from segmenter.regions.pruning import connected_shapes, prune
@@ -161,3 +161,9 @@ def test_pruning_leaves_no_small_shape_but_a_colours_last(seed):
     small = owners[1:][np.bincount(numbers.ravel())[1:] < 12]
     assert set(owners[1:]) == {1, 2, 3, 4}
     assert len(small) == len(set(small))
+
+
+@pytest.mark.parametrize("count", [None, 8])
+def test_the_sunrise_keeps_its_sun(count, data):
+    result = shapes(data / "paintings" / "monet-impression-sunrise.jpg", segments=count)
+    assert to_lab(result.colors)[:, 1].max() > 25

@@ -12,7 +12,9 @@ GAP = 14.0
 ENTRY_WIDTH = 132.0
 ENTRY_HEIGHT = 23.0
 PREVIEW_SHARE = 0.2
-"""Of the page's short side."""
+PREVIEW_ASPECT = 1.3
+"""Below the drawing, the preview is at most that share of the page's short side high, and so many times as wide."""
+LEAST_PREVIEW = 36.0
 LEAST_DRAWING = 100.0
 LEAST_DRAWING_SHARE = 0.45
 """The legend leaves the drawing at least that length, and this share of the way across the page."""
@@ -50,11 +52,12 @@ def _below(page: tuple[float, float], aspect: float, count: int, unit: float) ->
     """The legend and the preview side by side, under the drawing."""
     margin, gap, side = MARGIN * unit, GAP * unit, PREVIEW_SHARE * min(page)
     width, height = page[0] - 2 * margin, page[1] - 2 * margin
-    preview = Box(0, 0, 1.3 * side, side).fitted(aspect)
-    legend_width = width - preview.width - gap
-    columns = int(legend_width / (ENTRY_WIDTH * unit))
-    if columns < 1:
+    spare = width - gap - ENTRY_WIDTH * unit
+    if spare < LEAST_PREVIEW:
         return
+    preview = Box(0, 0, min(PREVIEW_ASPECT * side, spare), side).fitted(aspect)
+    legend_width = width - preview.width - gap
+    columns = max(1, int(legend_width / (ENTRY_WIDTH * unit)))
     strip = max(preview.height, math.ceil(count / columns) * ENTRY_HEIGHT * unit)
     room = height - strip - gap
     if room >= max(LEAST_DRAWING, LEAST_DRAWING_SHARE * height):
