@@ -95,8 +95,10 @@ USUAL_LIGHTNESS = {
 }
 DEPTHS: Bands = ((-0.23, "very dark"), (-0.1, "dark"), (0.1, ""), (0.25, "light"), (np.inf, "very light"))
 """By lightness less the usual one of the basic colour."""
-COMPARISONS = (("darker", "lighter"), ("greener", "redder"), ("bluer", "yellower"))
-"""Along each axis of CIELAB."""
+COMPARISONS = (("darker", "lighter"), ("greener", "redder"), ("bluer", "yellower"), ("duller", "stronger"))
+"""Along each axis of CIELAB, and by chroma."""
+PLAINNESS = 1.0, 0.6, 0.6, 1.0
+"""How readily each is understood. A paler orange is not called bluer."""
 
 
 def _band(bands: Sequence[tuple[float, object]], value: float) -> int:
@@ -148,10 +150,11 @@ def is_made_by_rule(title: str, rgb: Rgb) -> bool:
 def _told_apart(words: str, colors: list[Rgb]) -> list[str]:
     """Compare two or three colours along the axis on which they differ most, and number more from light to dark."""
     lab = to_lab(np.array(colors))
+    lab = np.column_stack([lab, np.hypot(lab[:, 1], lab[:, 2])])
     if len(colors) > 3 or len(set(colors)) < len(colors):
         axis, titles = 0, [f"{words} {number}" for number in range(len(colors), 0, -1)]
     else:
-        axis = int(np.ptp(lab, axis=0).argmax())
+        axis = int((np.ptp(lab, axis=0) * PLAINNESS).argmax())
         low, high = (f"{words} ({word})" for word in COMPARISONS[axis])
         titles = [low, high] if len(colors) == 2 else [low, words, high]
     ranks = np.argsort(np.argsort(lab[:, axis], kind="stable"))

@@ -173,3 +173,8 @@ def test_the_command_takes_a_series(cli, flag, tmp_path):
 def test_a_name_keeps_its_joiners():
     name = "\u0642\u0647\u0648\u0647\u200c\u0627\u06cc"  # Persian for brown
     assert segmenter.Swatch((90, 50, 20), 1, f"{name}\n").title == name
+
+
+def test_a_weaker_colour_of_one_hue_is_duller_not_bluer():
+    palette = segmenter.Palette((segmenter.Swatch((225, 160, 105), 0), segmenter.Swatch((240, 150, 60), 0)))
+    assert [swatch.title for swatch in palette] == ["orange (duller)", "orange (stronger)"]
