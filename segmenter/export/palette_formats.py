@@ -13,6 +13,8 @@ from segmenter.settings.palette import JSON_VERSION, one_line, percent
 PROCREATE_SLOTS = 30
 HAIRLINE = "#c9c4bb"
 LIGHT_FROM = 85.0
+DARK_BELOW = 55.0
+"""In L*. Text on a darker colour is white."""
 LONGEST_NAME = 1000
 SVG_TILE, SVG_COLUMNS = 160, 6
 SVG_LETTERS = 23
@@ -26,7 +28,7 @@ def is_light(swatch: Swatch) -> bool:
 
 def ink_on(swatch: Swatch) -> str:
     """Return the colour in which text is legible on the swatch."""
-    return "#111111" if swatch.lab[0] > 55 else "#ffffff"
+    return "#111111" if swatch.lab[0] > DARK_BELOW else "#ffffff"
 
 
 def _label(swatch: Swatch) -> str:

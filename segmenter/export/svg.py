@@ -14,7 +14,7 @@ from segmenter.export.vectors import Traced, trace_segments
 from segmenter.imaging.color import to_hex
 from segmenter.imaging.picture import Picture
 from segmenter.runtime import progress
-from segmenter.tracing.drawing import Drawing, Step
+from segmenter.tracing.drawing import Drawing, Step, absolute_points
 from segmenter.tracing.fitting import END, FIRST_HANDLE, SECOND_HANDLE, START
 
 FINE_TOLERANCE = 0.45
@@ -29,7 +29,7 @@ class _Paths:
     def __init__(self, drawing: Drawing) -> None:
         self._scale = 100 if drawing.tolerance < FINE_TOLERANCE else 10
         pieces = drawing.curves.pieces
-        points = pieces + pieces[:, [START, START, END, END]] * [0, 1, 1, 0]
+        points = absolute_points(pieces)
         self._points = np.rint(self._scale * np.stack([points.real, points.imag], axis=2)).astype(np.int64)
         self._straight = (pieces[:, FIRST_HANDLE] == 0) & (pieces[:, SECOND_HANDLE] == 0)
         self._spans = list(map(slice, drawing.curves.starts.tolist(), drawing.curves.stops.tolist()))

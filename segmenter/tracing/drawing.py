@@ -30,6 +30,11 @@ Step = tuple[int, bool]
 """A chain, and whether it is followed backwards."""
 
 
+def absolute_points(pieces: np.ndarray) -> np.ndarray:
+    """Return the pieces with their handles as points, not as offsets from their ends."""
+    return pieces + pieces[:, [START, START, END, END]] * [0, 1, 1, 0]
+
+
 @dataclass(frozen=True, eq=False)
 class Drawing:
     curves: Curves
@@ -44,7 +49,7 @@ class Drawing:
         runs = []
         for chain, backwards in steps:
             pieces = self.curves.pieces[self.curves.starts[chain] : self.curves.stops[chain]]
-            points = pieces + pieces[:, [START, START, END, END]] * [0, 1, 1, 0]
+            points = absolute_points(pieces)
             runs.append(points[::-1, ::-1] if backwards else points)
         return np.concatenate(runs)
 

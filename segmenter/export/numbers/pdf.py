@@ -10,6 +10,7 @@ from reportlab.pdfgen.canvas import FILL_NON_ZERO, Canvas
 from segmenter.export.numbers.fonts import BOLD_FONT, PLAIN_FONT, font_for
 from segmenter.export.numbers.layout import ENTRY_HEIGHT, Box, lay_out
 from segmenter.export.numbers.sheet import DIGIT_HEIGHT, Sheet, make_sheet
+from segmenter.export.palette_formats import DARK_BELOW
 from segmenter.export.segments import Segments
 from segmenter.imaging.color import to_hex, to_lab
 from segmenter.settings.pages import Page
@@ -21,8 +22,6 @@ LINE_GREY, NUMBER_GREY, TEXT_GREY, FAINT_GREY = 0.45, 0.3, 0.1, 0.4
 CHIP_WIDTH, CHIP_HEIGHT, CHIP_GAP = 24.0, 18.0, 5.0
 CHIP_SIZE, NAME_SIZE, SMALLEST_NAME, FACTS_SIZE = 9.0, 8.0, 6.0, 6.5
 NAME_BASELINE, FACTS_BASELINE = 7.5, 16.5
-DARK_BELOW = 55.0
-"""In L*. A darker chip has a white number."""
 ROUND_JOINS = 1
 MARK = b" Segmenter"
 
