@@ -11,6 +11,7 @@ from segmenter.errors import Cancelled, SegmenterError, SegmenterWarning
 if TYPE_CHECKING:
     from segmenter import modes
     from segmenter.batch.running import BatchSummary, run_batch
+    from segmenter.cutout.cutting import CutOut, cut_out
     from segmenter.export.palettes import save_palette
     from segmenter.export.results import save_result
     from segmenter.imaging.picture import Picture
@@ -26,6 +27,7 @@ __version__ = "0.1.0"
 __all__ = [
     "BatchSummary",
     "Cancelled",
+    "CutOut",
     "Palette",
     "Picture",
     "Segmentation",
@@ -33,6 +35,7 @@ __all__ = [
     "SegmenterWarning",
     "Swatch",
     "common_palette",
+    "cut_out",
     "extract_palette",
     "load_image",
     "load_palette",
@@ -47,11 +50,13 @@ __all__ = [
 # Imported on first use, so that `segmenter --help` and the app's window do not wait for numba.
 _HOMES = {
     "BatchSummary": "batch.running",
+    "CutOut": "cutout.cutting",
     "Palette": "palette.swatches",
     "Picture": "imaging.picture",
     "Segmentation": "result",
     "Swatch": "palette.swatches",
     "common_palette": "palette.extraction",
+    "cut_out": "cutout.cutting",
     "extract_palette": "palette.extraction",
     "load_image": "imaging.reading",
     "load_palette": "palette.reading",

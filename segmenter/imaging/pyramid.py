@@ -79,13 +79,18 @@ def blur(image: np.ndarray, sigma: float) -> np.ndarray:
     return cv2.GaussianBlur(image, (size, size), sigma, borderType=cv2.BORDER_REPLICATE)
 
 
+def nearest_visible(values: np.ndarray, visible: np.ndarray) -> np.ndarray:
+    """Give each pixel the value of the nearest visible one, if there is any."""
+    if visible.all() or not visible.any():
+        return values
+    hidden = (~visible).view(np.uint8)
+    _, nearest = cv2.distanceTransformWithLabels(hidden, cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL)
+    return values[visible][nearest - 1]
+
+
 def filled(picture: Picture) -> np.ndarray:
     """Return the RGB values, with each transparent pixel taking the colour of the nearest visible one."""
-    if picture.alpha is None or picture.alpha.all():
-        return picture.rgb
-    hidden = (picture.alpha == 0).view(np.uint8)
-    _, nearest = cv2.distanceTransformWithLabels(hidden, cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL)
-    return picture.rgb[picture.alpha > 0][nearest - 1]
+    return picture.rgb if picture.alpha is None else nearest_visible(picture.rgb, picture.alpha > 0)
 
 
 def opacity(picture: Picture) -> np.ndarray:

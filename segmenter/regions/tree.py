@@ -1,6 +1,6 @@
 """The merge tree: an order in which pieces join until one segment is left."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,8 @@ class Tree:
     """int32 (pieces - 1, 2): one piece from each of the two segments that join at each step."""
     natural: int
     """The number of segments when the image decides."""
+    heights: np.ndarray = field(default_factory=lambda: np.empty(0))
+    """In the regions style: how far the cost of each join of neighbours lies above the default cut. They never fall."""
 
     @property
     def pieces(self) -> int:

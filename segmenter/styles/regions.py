@@ -50,7 +50,7 @@ class Pieces(NamedTuple):
     modes: FeatureModes
 
 
-def _working_shape(shape: tuple[int, int], spatial: float) -> tuple[int, int]:
+def working_shape(shape: tuple[int, int], spatial: float = STYLE_BANDWIDTHS["regions"][0]) -> tuple[int, int]:
     side = min(LARGEST_SIDE, REFERENCE_SIDE * max(1, STYLE_BANDWIDTHS["regions"][0] / spatial))
     return scaled_shape(shape, side / min(max(shape), math.sqrt(2 * math.prod(shape))))
 
@@ -78,7 +78,7 @@ def find_pieces(picture: Picture, settings: Settings) -> Pieces:
     spatial = settings.spatial_bandwidth or max(default_spatial, 1.5 / max(picture.shape))
     color = float(settings.range_bandwidth or default_color)
     with progress.stage(0, 0.1, "Measuring colours"):
-        levels = pyramid(picture, _working_shape(picture.shape, spatial))
+        levels = pyramid(picture, working_shape(picture.shape, spatial))
         rgb, alpha = filled(levels[0]), opacity(levels[0])
         lab = image_to_lab(rgb)
     unit = max(max(alpha.shape) / REFERENCE_SIDE, 0.3)
@@ -122,7 +122,8 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
         pairs, heights = merge_neighbours(pieces.graph, weights)
     early = faint_joins(pieces.labels, picture, join(pairs, len(pieces.areas)))
     kept = ~np.isin(pairs[:, 0], early[:, 1])
-    natural = len(pieces.areas) - 1 - len(early) - int(np.searchsorted(heights[kept], cut_height))
+    heights = np.concatenate([np.full(len(early), -np.inf), heights[kept] - cut_height])
+    natural = len(pieces.areas) - 1 - int(np.searchsorted(heights, 0))
     pairs = np.concatenate([early, pairs[kept]])
-    tree = Tree(complete_by_color(pairs, pieces.colors, pieces.areas), natural)
+    tree = Tree(complete_by_color(pairs, pieces.colors, pieces.areas), natural, heights)
     return Analysis(picture, pieces.labels, pieces.areas, pieces.colors, tree, pieces.modes, choice=choice)

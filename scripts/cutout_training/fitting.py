@@ -1,0 +1,77 @@
+"""Fit a small network by Adam, in plain NumPy."""
+
+import itertools
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from segmenter.cutout.network import Network, chance
+
+BATCH = 512
+LARGEST_STEP = 6e-3
+MOMENTUM, MEMORY = 0.9, 0.995
+SUREST = 30
+f32 = np.float32
+Slope = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""From outputs and their true shares, the derivative of the loss."""
+
+
+class Rows(NamedTuple):
+    measures: np.ndarray
+    shares: np.ndarray
+
+
+def joined(parts: list[Rows]) -> Rows:
+    return Rows(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def cross_entropy(odds: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    return chance(odds.clip(-SUREST, SUREST)) - shares
+
+
+def absolute_error(odds: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Where a pixel is in doubt this takes a side, where cross-entropy would leave haze. A little of that steadies it."""
+    found = chance(odds.clip(-SUREST, SUREST))
+    return 4 * np.tanh((found - shares) / 0.03) * found * (1 - found) + 0.3 * (found - shares)
+
+
+def _gradients(layers: list[np.ndarray], inputs: np.ndarray, shares: np.ndarray, slope: Slope) -> list[np.ndarray]:
+    values = [inputs]
+    for layer in layers:
+        outputs = values[-1] @ layer[:-1] + layer[-1]
+        values.append(outputs if layer is layers[-1] else np.maximum(outputs, 0))
+    back, gradients = slope(values.pop()[:, 0], shares)[:, None] / len(shares), []
+    for layer, value in zip(layers[::-1], values[::-1], strict=True):
+        gradients.append(np.vstack([value.T @ back, back.sum(axis=0)]))
+        if layer is not layers[0]:
+            back = back @ layer[:-1].T * (value > 0)
+    return gradients[::-1]
+
+
+def fit(
+    rows: Rows, widths: tuple[int, ...], steps: int, decay: float, noise: float = 0, slope: Slope = cross_entropy
+) -> Network:
+    """`widths` are those of the hidden layers. `decay` shrinks the weights, and `noise` jitters the measures."""
+    rng = np.random.default_rng(0)
+    some = rows.measures[:: len(rows.shares) // 50_000 + 1].astype(float)
+    mean, spread = some.mean(axis=0).astype(f32), (some.std(axis=0) + 1e-3).astype(f32)
+    sizes = len(mean), *widths, 1
+    layers = [rng.normal(0, a**-0.5, (a + 1, b)).astype(f32) for a, b in itertools.pairwise(sizes)]
+    speeds, squares = ([np.zeros_like(layer) for layer in layers] for _ in range(2))
+    jitter = rng.normal(0, noise, (64 * BATCH, len(mean))).astype(f32)
+    for step in range(1, steps + 1):
+        batch, start = rng.integers(len(rows.shares), size=BATCH), rng.integers(len(jitter) - BATCH)
+        inputs = (rows.measures[batch] - mean) / spread + jitter[start : start + BATCH]
+        rate = LARGEST_STEP * min(step / 200, 1 - step / steps)
+        gradients = _gradients(layers, inputs, rows.shares[batch], slope)
+        for layer, gradient, speed, square in zip(layers, gradients, speeds, squares, strict=True):
+            speed += (1 - MOMENTUM) * (gradient - speed)
+            square += (1 - MEMORY) * (gradient**2 - square)
+            layer[:-1] *= 1 - rate * decay
+            layer -= rate * speed / (np.sqrt(square / (1 - MEMORY**step)) + 1e-8)
+            for tiny in (layer, speed, square):  # Denormal numbers would slow every step.
+                tiny[abs(tiny) < 1e-20] = 0
+    layers[0][:-1] /= spread[:, None]
+    layers[0][-1] -= mean @ layers[0][:-1]
+    return [np.ascontiguousarray(layer.T) for layer in layers]

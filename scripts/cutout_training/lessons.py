@@ -1,0 +1,112 @@
+"""Play the simulated users on each subject, and gather the rows that the networks learn from."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cutout_training import users
+from cutout_training.fitting import Rows, joined
+from cutout_training.subjects import UNJUDGED, Subject
+from segmenter.cutout import border
+from segmenter.cutout.choosing import certain, choose, judge
+from segmenter.cutout.cutter import Cutter
+from segmenter.cutout.marks import shrink_marks
+from segmenter.cutout.network import Network, chance
+from segmenter.cutout.seeds import Marked, find_seeds
+from segmenter.imaging.pyramid import spread
+
+PATCH_ROWS = 20
+"""Drawn from a lesson for each area as large as its thing, so that small things count as much as large ones."""
+MOST_PATCH_ROWS = 400
+PIXEL_ROWS = 1500
+GOOD_OVERLAP = 0.7
+"""The border is learned where the patches come at least this close. Elsewhere the user would click again."""
+f16 = np.float16
+
+
+class Lesson(NamedTuple):
+    marked: Marked
+    measures: np.ndarray
+    shares: np.ndarray  # of each patch that are wanted
+    judged: np.ndarray  # pixels of each patch
+
+
+def _sampled(plane: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    return plane[np.ix_(spread(plane.shape[0], shape[0]), spread(plane.shape[1], shape[1]))]
+
+
+def _plans(subject: Subject, wanted: np.ndarray, rng: users.Random) -> list[tuple[np.ndarray, list[int]]]:
+    """Return first marks, each with the numbers of corrections after which there is a lesson."""
+    plans = [
+        (users.one_click(wanted, rng), [0, 1, 2, rng.integers(3, 6), rng.integers(6, 9)]),
+        (users.box(wanted, rng), [0, rng.integers(1, 3)]),
+        (users.box(wanted, rng), [0]),
+        (users.strokes(wanted, rng), [0, 1]),
+        (users.strokes(wanted, rng), [0]),
+        (rng.choice([users.ground_strokes, users.broad_marks])(wanted, rng), [0]),
+    ]
+    if subject.marks is not None:
+        plans += [(shrink_marks(subject.marks, wanted.shape), [0])] * 2
+    return plans
+
+
+def patch_lessons(subject: Subject, cutter: Cutter, pilot: list[Network], rng: users.Random) -> list[Lesson]:
+    """Users correct what the `pilot` makes of their marks. Without one, they click at random."""
+    evidence, patches, lessons = cutter.evidence, cutter.scene.patches, []
+    for alpha in subject.alphas:
+        alpha = _sampled(alpha, patches.shape)
+        wanted = alpha > UNJUDGED
+        judged = np.bincount(patches.ravel(), (subject.soft | (alpha != UNJUDGED)).ravel())
+        shares = (np.bincount(patches.ravel(), wanted.ravel()) / np.maximum(judged, 1)).astype(np.float32)
+        for marks, moments in _plans(subject, wanted, rng):
+            for corrections in range(moments[-1] + 1):
+                marked = find_seeds(cutter.scene, marks)
+                measures = evidence.of_marks(marked)
+                if corrections in moments:
+                    lessons.append(Lesson(marked, measures.astype(f16), shares, judged))
+                if corrections < moments[-1]:
+                    odds = judge(evidence, marked, pilot, measures) if pilot else rng.normal(0, 9, len(shares))
+                    users.correct(marks, choose(evidence, marked, odds)[patches], wanted, rng)
+    return lessons
+
+
+def patch_rows(lessons: list[Lesson], cutter: Cutter, before: list[Network], rng: users.Random) -> Rows:
+    """Return rows for the network that follows those `before`."""
+    evidence, parts = cutter.evidence, []
+    for marked, measures, shares, judged in lessons:
+        kept, dropped = certain(evidence, marked)
+        weights = judged * ~(kept | dropped) / max(shares @ judged, 1)
+        if weights.any():
+            if before:
+                chances = chance(judge(evidence, marked, before, measures.astype(np.float32)))
+                measures = np.hstack([measures, evidence.of_chances(marked, chances).astype(f16)])
+            count = int(min(PATCH_ROWS * weights.sum(), MOST_PATCH_ROWS)) + 1
+            picked = rng.choice(len(weights), count, p=weights / weights.sum())
+            parts.append(Rows(measures[picked], shares[picked]))
+    return joined(parts)
+
+
+def _corrected(cutter: Cutter, marks: np.ndarray, wanted: np.ndarray, rng: users.Random) -> np.ndarray:
+    for _ in range(rng.integers(1, 6)):
+        users.correct(marks, _sampled(cutter.choose(marks).chosen[cutter.scene.patches], marks.shape), wanted, rng)
+    return marks
+
+
+def pixel_rows(subject: Subject, cutter: Cutter, rng: users.Random) -> list[Rows]:
+    """Return rows for the border's network. The cutter's model must have those of the patches."""
+    alpha = _sampled(subject.alphas[0], cutter.levels[0].shape)
+    wanted, parts = alpha > UNJUDGED, []
+    first = rng.choice([users.one_click, users.one_click, users.box, users.strokes])
+    all_marks = [_corrected(cutter, first(wanted, rng), wanted, rng)]
+    if subject.soft:
+        all_marks.append(users.around_soft_parts(alpha, rng))
+        all_marks += [] if subject.marks is None else [subject.marks] * 3
+    for marks in all_marks:
+        rough, box = cutter.rough(cutter.choose(marks), marks)
+        if not rough.mask.all() and (rough.mask & wanted[box]).sum() > GOOD_OVERLAP * max(wanted.sum(), rough.mask.sum()):
+            band = border.measure_band(rough)
+            truth = alpha[box].ravel()[band.places]
+            judged = np.flatnonzero(subject.soft | (truth != UNJUDGED))
+            picked = rng.choice(judged, min(len(judged), PIXEL_ROWS * (1 + subject.soft)), replace=False)
+            parts.append(Rows(band.measures[picked].astype(f16), (truth[picked] / 255).astype(np.float32)))
+    return parts

@@ -1,0 +1,1 @@
+"""From marks to a mask, and from a mask to alpha."""

@@ -1,0 +1,72 @@
+"""Choose the patches: networks give each its odds, and one minimum cut draws a short border along strong edges."""
+
+from segmenter.regions.tree import join
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from segmenter.cutout.evidence import Evidence
+from segmenter.cutout.network import SUREST, Network, chance, log_odds
+from segmenter.cutout.seeds import Marked
+
+BORDER_COST = 0.1
+"""A border without any edge costs as much as a strip this wide, in shares of the long side, at odds of e to 1."""
+LEAST_BEST_ODDS = 1.5
+_CAPACITY_UNITS = 2e7
+"""The maximum flow takes whole numbers. The picture's area at odds of e to 1 is at most so many."""
+_FIXED = 2**26
+
+
+def certain(evidence: Evidence, marked: Marked) -> tuple[np.ndarray, np.ndarray]:
+    """Return the patches that must be kept, and those that must go. One with both kinds of mark is in neither."""
+    keep, drop = marked.keep, marked.drop
+    kept = keep.patches & ~drop.patches | keep.pointed & ~drop.pointed
+    dropped = drop.patches & ~keep.patches | drop.pointed & ~keep.pointed
+    return kept & evidence.scene.visible, dropped | ~evidence.scene.visible
+
+
+def judge(evidence: Evidence, marked: Marked, networks: list[Network], measures: np.ndarray) -> np.ndarray:
+    """Return the logarithm of each patch's odds of being wanted. `measures` come from `Evidence.of_marks`."""
+    kept, dropped = certain(evidence, marked)
+    odds = np.empty(0)
+    for network in networks:
+        known = np.hstack([measures, evidence.of_chances(marked, chance(odds))]) if len(odds) else measures
+        odds = log_odds(network, known)
+        odds[kept], odds[dropped] = SUREST, -SUREST
+    return odds
+
+
+def minimum_cut(ends: np.ndarray, ties: np.ndarray, gains: np.ndarray) -> np.ndarray:
+    """Return the smallest set of nodes with the most summed gain, less the ties that it cuts. All are whole numbers."""
+    count = len(gains)
+    source, sink, nodes = count, count + 1, np.arange(count)
+    starts = np.concatenate([ends[:, 0], ends[:, 1], np.where(gains > 0, source, nodes)])
+    stops = np.concatenate([ends[:, 1], ends[:, 0], np.where(gains > 0, nodes, sink)])
+    capacities = np.concatenate([ties, ties, abs(gains)]).astype(np.int32)
+    network = sparse.csr_array((capacities, (starts.astype(np.int32), stops.astype(np.int32))), shape=(count + 2,) * 2)
+    spare = (network - csgraph.maximum_flow(network, source, sink).flow) > 0
+    chosen = np.zeros(count + 2, np.bool_)
+    chosen[csgraph.breadth_first_order(spare, source, return_predecessors=False)] = True
+    return chosen[:count]
+
+
+def _attached(evidence: Evidence, chosen: np.ndarray, anchors: np.ndarray) -> np.ndarray:
+    """Leave out the islands that hold no anchor."""
+    ends = evidence.scene.links.ends
+    parts = join(ends[chosen[ends].all(axis=1)], evidence.count)
+    return chosen & np.isin(parts, parts[anchors])
+
+
+def choose(evidence: Evidence, marked: Marked, odds: np.ndarray) -> np.ndarray:
+    """Return whether each patch is kept."""
+    scene = evidence.scene
+    kept, dropped = certain(evidence, marked)
+    if not marked.keep.patches.any():  # A box is drawn around something, however little stands out in it.
+        odds = odds + max(0, LEAST_BEST_ODDS - odds.max())
+    gains = odds * scene.areas * (_CAPACITY_UNITS / max(scene.patches.shape) ** 2)
+    gains[kept], gains[dropped] = _FIXED, -_FIXED
+    ties = BORDER_COST * _CAPACITY_UNITS * evidence.ties
+    chosen = minimum_cut(scene.links.ends, np.rint(ties), np.rint(gains))
+    if marked.keep.patches.any():
+        return _attached(evidence, chosen | marked.keep.patches & scene.visible, marked.keep.patches)
+    return chosen

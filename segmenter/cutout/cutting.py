@@ -1,0 +1,113 @@
+"""The public function `cut_out`, and what it returns."""
+
+import functools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import cv2
+import numpy as np
+
+from segmenter.cutout.colors import untinted
+from segmenter.cutout.marks import Point, gather_marks
+from segmenter.cutout.session import Session, session_of
+from segmenter.errors import warn_each
+from segmenter.imaging.picture import Picture
+from segmenter.imaging.reading import ImageLike, as_picture
+from segmenter.result import Segmentation
+from segmenter.runtime.progress import Listener, watched_by
+
+HALF = 127
+NOTHING_LEFT = "The marks leave nothing of the picture. Mark a visible part to keep, or drop less."
+
+
+@dataclass(frozen=True, eq=False)
+class CutOut:
+    """A part of a picture, from `cut_out`. Its arrays have the picture's height and width.
+
+    Attributes:
+        mask: bool (H, W): the visible pixels that the part covers at least half.
+        alpha: uint8 (H, W): how much it covers of each, times the picture's own opacity.
+        notes: What the user should know about the reading of the picture and about this result.
+
+    Example:
+        >>> import numpy as np, segmenter
+        >>> picture = np.full((40, 60, 3), 255, np.uint8)
+        >>> picture[10:30, 20:40] = 200, 30, 40
+        >>> cut = segmenter.cut_out(picture, box=(15, 5, 30, 30))
+        >>> cut.rgba[20, 30].tolist(), cut.rgba[20, 17].tolist()
+        ([200, 30, 40, 255], [0, 0, 0, 0])
+    """
+
+    mask: np.ndarray = field(repr=False)
+    alpha: np.ndarray = field(repr=False)
+    notes: tuple[str, ...]
+    _picture: Picture = field(repr=False)
+    _matte: np.ndarray = field(repr=False)
+
+    @functools.cached_property
+    def rgba(self) -> np.ndarray:
+        """uint8 (H, W, 4): the part with `alpha`, not premultiplied. Soft pixels have lost the old ground's tint."""
+        return as_rgba(self._picture, self._matte)
+
+
+def with_own_alpha(matte: np.ndarray, picture: Picture) -> np.ndarray:
+    return matte if picture.alpha is None else cv2.multiply(matte, picture.alpha, scale=1 / 255)
+
+
+def as_rgba(picture: Picture, matte: np.ndarray) -> np.ndarray:
+    rgba = untinted(picture, matte)
+    if picture.alpha is not None:
+        rgba[..., 3] = alpha = with_own_alpha(matte, picture)
+        rgba.view(np.uint32)[alpha == 0] = 0
+    return rgba
+
+
+def cut_with(session: Session, marks: np.ndarray, notes: Iterable[str] = ()) -> CutOut:
+    picture, matte = session.picture, session.matte(marks)
+    mask = matte > HALF
+    if picture.alpha is not None:
+        np.logical_and(mask, picture.alpha, out=mask)
+    notes = (*picture.notes, *notes, *(() if mask.any() else [NOTHING_LEFT]))
+    return CutOut(mask, with_own_alpha(matte.copy(), picture), notes, picture, matte)
+
+
+def cut_out(
+    image: ImageLike | Segmentation,
+    keep: Iterable[Point] = (),
+    drop: Iterable[Point] = (),
+    box: Sequence[float] | None = None,
+    marks: np.ndarray | None = None,
+    *,
+    progress: Listener | None = None,
+) -> CutOut:
+    """Cut a thing out of a picture, from clicks, a box and painted marks in any mix. Its edge is soft where it should be.
+
+    Args:
+        image: As for `segment`, or a Segmentation. With that, the picture is analysed only once for all calls.
+        keep: Points (x, y) on the thing, in pixels from the top left.
+        drop: Points that are not on it.
+        box: (left, top, width, height) around it. All beyond is dropped.
+        marks: uint8 (H, W): 1 to keep, 2 to drop, 0 for the rest. For hair and fur, paint all that is plainly the
+            thing and all that is plainly not. Drop marks alone work as a box does.
+        progress: As for `segment`.
+
+    Returns:
+        A CutOut, with `mask`, `alpha` and `rgba`. Every marked pixel is wholly kept or wholly dropped.
+
+    Raises:
+        SegmenterError: Nothing is marked, a point lies outside the picture or against another mark, the box is empty,
+            the marks have another size, or the image cannot be read.
+
+    Example:
+        >>> import numpy as np, segmenter
+        >>> picture = np.full((40, 60, 3), 255, np.uint8)
+        >>> picture[10:30, 20:40] = 200, 30, 40
+        >>> int(segmenter.cut_out(picture, keep=[(30, 20)]).mask.sum())
+        400
+    """
+    with watched_by(progress):
+        session = session_of(image) if isinstance(image, Segmentation) else Session(as_picture(image))
+        cut = cut_with(session, *gather_marks(session.picture.shape, keep, drop, box, marks))
+    already_told = len(session.picture.notes) if isinstance(image, Picture | Segmentation) else 0
+    warn_each(cut.notes[already_told:])
+    return cut

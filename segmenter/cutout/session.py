@@ -1,0 +1,97 @@
+"""All the cut-outs of one picture. It looks closer where a box holds only a small part of a large picture."""
+
+import math
+import threading
+import weakref
+
+import numpy as np
+
+from segmenter.cutout.cutter import LARGEST_BORDER_SIDE, Cutter
+from segmenter.cutout.tiles import Box, bounds, part_of
+from segmenter.imaging.picture import Picture
+from segmenter.result import Segmentation, origin_of
+from segmenter.settings.cutouts import DROP
+from segmenter.settings.segmentation import make_settings
+from segmenter.styles import regions
+from segmenter.styles.analysis import Analysis
+
+CLOSE_UP = 0.6
+"""A box is analysed by itself if, with its surroundings, it spans less than this share of the picture's long side."""
+SURROUNDINGS = 0.25
+"""To each side, in lengths of the box."""
+STEPS = 24
+"""A close-up's sides lie on so many steps along the picture, so that a box that changes a little keeps its analysis."""
+_USUAL = make_settings({})
+_UNREAD = ("segments", "smooth", "smooth_radius", "stretch")
+"""These settings do not change the analysis of a picture that has been read."""
+_sessions: "weakref.WeakKeyDictionary[Analysis, Session]" = weakref.WeakKeyDictionary()
+
+
+def close_up(marks: np.ndarray) -> Box | None:
+    """Return the part of the picture to look at, or None for all of it. `marks` may be a plane of any size."""
+    shape, long_side = marks.shape, max(marks.shape)
+    if marks[0, 0] != DROP and marks[-1, -1] != DROP:
+        return None
+    spans = bounds(marks != DROP)
+    margin, step = SURROUNDINGS * max(span.stop - span.start for span in spans), long_side / STEPS
+    rows, columns = (
+        slice(
+            max(0, round(step * math.floor((span.start - margin) / step))),
+            min(length, round(step * math.ceil((span.stop + margin) / step))),
+        )
+        for span, length in zip(spans, shape, strict=True)
+    )
+    side = max(rows.stop - rows.start, columns.stop - columns.start)
+    return (rows, columns) if margin and side < CLOSE_UP * long_side else None
+
+
+class Session:
+    def __init__(self, picture: Picture, analysis: Analysis | None = None) -> None:
+        """`analysis` is the regions style's, with its usual settings, if there is one already."""
+        self.picture = picture
+        self._analysis = analysis and weakref.ref(analysis)
+        self._whole: Cutter | None = None
+        self._close: tuple[Box, Cutter] | None = None
+        self._lock = threading.Lock()
+
+    def whole(self) -> Cutter:
+        with self._lock:
+            if self._whole is None:
+                analysis = self._analysis() if self._analysis else None
+                self._whole = Cutter(analysis or regions.analyse(self.picture, _USUAL))
+            return self._whole
+
+    def cutter_for(self, marks: np.ndarray) -> tuple[Cutter, Box]:
+        """Return the cutter for full-size marks, and the part of the picture that it sees."""
+        box = close_up(marks) if max(marks.shape) > LARGEST_BORDER_SIDE else None
+        if box is None:
+            return self.whole(), np.s_[0 : marks.shape[0], 0 : marks.shape[1]]
+        with self._lock:
+            if self._close is None or self._close[0] != box:
+                part = part_of(self.picture, box)
+                seen = part if part.alpha is None or part.alpha.any() else Picture(part.rgb)
+                self._close = box, Cutter(regions.analyse(seen, _USUAL))
+            return self._close[1], box
+
+    def matte(self, marks: np.ndarray) -> np.ndarray:
+        """Return uint8 alpha, without the picture's own."""
+        cutter, box = self.cutter_for(marks)
+        return placed(cutter.matte(marks[box]), box, marks.shape)
+
+
+def placed(part: np.ndarray, box: Box, shape: tuple[int, ...]) -> np.ndarray:
+    if part.shape == shape:
+        return part
+    whole = np.zeros(shape, part.dtype)
+    whole[box] = part
+    return whole
+
+
+def session_of(result: Segmentation) -> Session:
+    """Return the session that lasts as long as the result's analysis."""
+    analysis = origin_of(result).analysis
+    if analysis not in _sessions:
+        ours, usual = result.settings.as_dict(), _USUAL.as_dict()
+        serves = all(ours.get(name) == value for name, value in usual.items() if name not in _UNREAD)
+        _sessions[analysis] = Session(analysis.picture, analysis if serves else None)
+    return _sessions[analysis]
