@@ -3,7 +3,7 @@
 
     SEGMENTER_DATA=... python scripts/train_cutout.py [--folds FOLDER]
 
-With --folds, it instead trains one model for each fold without that fold's photographs, and writes those to FOLDER.
+With --folds, it also trains one model for each fold without that fold's photographs, and writes those to FOLDER.
 The benchmark's section `cutouts` scores every photograph with the model that has not seen it.
 """
 
@@ -57,9 +57,11 @@ class Course:
     def __init__(self) -> None:
         self.subjects = all_subjects()
         untrained, settings = Model([], []), make_settings({})
-        self.cutters = each("Analysing", lambda one: Cutter(analyse(Picture(one.rgb), settings), untrained), self.subjects)
+        self.cutters = each(
+            "Analysing", lambda one: Cutter(analyse(Picture(one.rgb, one.opacity), settings), untrained), self.subjects
+        )
         # The pilot only steers the users' clicks, and sees no photograph that is ever scored.
-        unscored = [i for i, subject in enumerate(self.subjects) if not subject.photo][::3]
+        unscored = [i for i, subject in enumerate(self.subjects) if not subject.photo][::4]
         rows = each("Training a pilot", lambda i: self._patch_rows(i, self._lessons(i, []), []), unscored)
         pilot = fit(joined(rows), **PATCH_FIT | {"steps": 2500})
         self.lessons = each("Playing users", lambda i: self._lessons(i, [pilot]), self._members(None))
@@ -88,7 +90,7 @@ class Course:
         patches = dict(zip(folds, each("Training for patches", self.patch_networks, folds), strict=True))
 
         def rows_of(i: int) -> list[Rows]:
-            return self.pixel_rows(i, patches.get(fold_of(self.subjects[i].photo), patches[folds[i % len(folds)]]))
+            return self.pixel_rows(i, patches.get(fold_of(self.subjects[i].photo), patches[None]))
 
         rows = each("Measuring borders", rows_of, self._members(None))
 
@@ -103,7 +105,7 @@ def main() -> None:
     parser.add_argument("--folds", type=Path, metavar="FOLDER")
     folder = parser.parse_args().folds
     cv2.setNumThreads(0)
-    paths = {fold: folder / f"{fold}.json" for fold in range(FOLDS)} if folder else {None: MODEL_FILE}
+    paths = {None: MODEL_FILE} | {fold: folder / f"{fold}.json" for fold in range(FOLDS) if folder}
     for path, model in zip(paths.values(), Course().models(list(paths)), strict=True):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(model_text(model), encoding="utf-8")

@@ -31,7 +31,7 @@ def cross_entropy(odds: np.ndarray, shares: np.ndarray) -> np.ndarray:
 
 
 def absolute_error(odds: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    """Where a pixel is in doubt this takes a side, where cross-entropy would leave haze. A little of that steadies it."""
+    """This takes a side in doubt, where cross-entropy would leave haze. A little of that steadies it."""
     found = chance(odds.clip(-SUREST, SUREST))
     return 4 * np.tanh((found - shares) / 0.03) * found * (1 - found) + 0.3 * (found - shares)
 

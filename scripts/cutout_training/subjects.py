@@ -24,6 +24,8 @@ class Subject(NamedTuple):
     alphas: list[np.ndarray]  # uint8, for each thing in the picture
     soft: bool = False  # whether those are true mattes; in a mask, UNJUDGED is not judged
     marks: np.ndarray | None = None  # that a person made, for the first thing
+    drawn: bool = False  # whether it is flat art, whose `alphas` are its top shape, all its shapes, and its ground
+    opacity: np.ndarray | None = None  # the picture's own
 
 
 def fold_of(photo: str) -> int:
@@ -89,7 +91,7 @@ def _reframed(subject: Subject, rng: Random) -> Subject:
 
 def _plain_ground(shape: tuple[int, ...], rng: Random) -> np.ndarray:
     color = rng.choice([rng.uniform(0, 255, 3), np.full(3, 250.0)])
-    corners = color + rng.choice([0, 12, 30]) * rng.normal(size=(2, 2, 1)) + rng.normal(0, 2, (2, 2, 3))
+    corners = color + rng.choice([0, 0, 12, 30]) * (rng.normal(size=(2, 2, 1)) + rng.normal(0, 0.1, (2, 2, 3)))
     return cv2.resize(corners, shape[1::-1])
 
 
@@ -130,16 +132,28 @@ def _blob(shape: tuple[int, int], rng: Random) -> np.ndarray:
     return cv2.resize(plane, shape[::-1], interpolation=cv2.INTER_AREA) / 255
 
 
+def _lettering(shape: tuple[int, int], rng: Random) -> np.ndarray:
+    plane, text = np.zeros(shape, np.uint8), "".join(rng.choice(list("abegkmosABDEHOR"), rng.integers(2, 6)))
+    corner = int(shape[1] * rng.uniform(0.05, 0.3)), int(shape[0] * rng.uniform(0.4, 0.9))
+    cv2.putText(plane, text, corner, cv2.FONT_HERSHEY_SIMPLEX, shape[1] / 170, 255, shape[1] // 50 + 1, cv2.LINE_AA)
+    return plane / 255
+
+
 def _flat_art(rng: Random) -> Subject:
-    """Draw a few plain shapes, some in one colour. The last is wanted."""
-    side = int(rng.choice([60, 120, 240, 480, 700]))
+    """Draw a few plain shapes, some in one colour, and perhaps letters beneath them."""
+    side = int(rng.choice([60, 120, 200, 300, 480, 700]))
     shape = int(side * rng.uniform(0.6, 1)), int(side * rng.uniform(0.6, 1))
     rgb, colors = _plain_ground(shape, rng), rng.uniform(0, 255, (3, 3))
-    softness = rng.choice([0.01, 0.01, 0.01, side / 250, side / 100])
-    for _ in range(rng.integers(1, 4)):
-        cover = cv2.GaussianBlur(_blob(shape, rng), (0, 0), softness)
+    softness, together = rng.choice([0.01, 0.01, 0.01, side / 250, side / 80]), np.zeros(shape)
+    covers = [_lettering(shape, rng)] * (rng.random() < 0.3) + [_blob(shape, rng) for _ in range(rng.integers(1, 4))]
+    for cover in covers:
+        cover = cv2.GaussianBlur(cover.round() if rng.random() < 0.4 else cover, (0, 0), softness)
         rgb += cover[..., None] * (rng.choice(colors) - rgb)
-    return Subject("", _photographed(rgb, rng), [np.rint(255 * cover).astype(np.uint8)], True)
+        together += cover * (1 - together)
+    alphas = [np.rint(255 * plane).astype(np.uint8) for plane in (cover, together, 1 - together)]
+    if rng.random() < 0.15:
+        return Subject("", rgb.clip(0, 255).astype(np.uint8), alphas[:2], True, drawn=True, opacity=alphas[1])
+    return Subject("", _photographed(rgb, rng), alphas, True, drawn=True)
 
 
 def all_subjects() -> list[Subject]:
@@ -149,4 +163,4 @@ def all_subjects() -> list[Subject]:
     grounds = [subject.rgb for subject in segmented]
     reframed = [_reframed(subject, rng) for subject in people + mattes]
     pasted = [_pasted(subject, grounds, rng) for subject in mattes * 2 + people[::5]]
-    return people + mattes + segmented + reframed + pasted + [_flat_art(rng) for _ in range(50)]
+    return people + mattes + segmented + reframed + pasted + [_flat_art(rng) for _ in range(110)]

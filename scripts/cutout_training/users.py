@@ -19,6 +19,12 @@ def _any_point(where: np.ndarray, rng: Random) -> tuple[int, int]:
     return int(x), int(y)
 
 
+def _apart(where: np.ndarray, others: list[tuple[int, int]], rng: Random) -> tuple[int, int]:
+    """Return the one of a few random points that lies farthest from the others."""
+    choices = [_any_point(where, rng) for _ in range(6)]
+    return max(choices, key=lambda point: min((math.dist(point, other) for other in others), default=0))
+
+
 def correct(marks: np.ndarray, mask: np.ndarray, wanted: np.ndarray, rng: Random) -> None:
     """Click in or near the middle of the largest error."""
     missed, extra = (depth_in(error) * (marks == 0) for error in (wanted & ~mask, mask & ~wanted))
@@ -45,6 +51,32 @@ def one_click(wanted: np.ndarray, rng: Random) -> np.ndarray:
     return marks
 
 
+def any_click(wanted: np.ndarray, rng: Random) -> np.ndarray:
+    marks, depth = np.zeros(wanted.shape, np.uint8), depth_in(wanted)
+    marks[_any_point(depth >= min(3, depth.max()), rng)[::-1]] = KEEP
+    return marks
+
+
+def ground_clicks(wanted: np.ndarray, rng: Random) -> np.ndarray:
+    """Drop the ground by a few clicks. With none, this is a box around the whole picture."""
+    marks = np.zeros(wanted.shape, np.uint8)
+    for _ in range(rng.choice([0, 1, 1, 2, 4])):
+        marks |= DROP * any_click(~wanted, rng)
+    return marks
+
+
+def spread_clicks(wanted: np.ndarray, rng: Random) -> np.ndarray:
+    """Click a few parts of the object, and perhaps of the ground, without waiting to see the result."""
+    marks, depth = np.zeros(wanted.shape, np.uint8), depth_in(wanted)
+    points: list[tuple[int, int]] = []
+    for _ in range(rng.integers(2, 5)):
+        points.append(_apart(depth >= 0.3 * depth.max(), points, rng))
+        marks[points[-1][::-1]] = KEEP
+    for _ in range(rng.choice([0, 0, 1, 3])):
+        marks[_any_point(~wanted, rng)[::-1]] = DROP
+    return marks
+
+
 def box(wanted: np.ndarray, rng: Random) -> np.ndarray:
     left, top, width, height = cv2.boundingRect(wanted.view(np.uint8))
     before, above, after, below = rng.uniform(0, rng.choice([10, 16, 16, 50]), 4).astype(int)
@@ -63,8 +95,7 @@ def ground_strokes(wanted: np.ndarray, rng: Random) -> np.ndarray:
     for _ in range(rng.choice([1, 2, 3, 3, 3, 3, 3, 4])):
         gap = min(10 + rng.uniform(0, 25) + rng.uniform(0, 0.25) * size, away.max())
         ring = (abs(away - gap) < 2) & (room > 0)
-        choices = [_any_point(ring, rng) for _ in range(6)]
-        x, y = max(choices, key=lambda point: min((math.dist(point, other) for other in middles), default=0))
+        x, y = _apart(ring, middles, rng)
         middles.append((x, y))
         angle = np.arctan2(slope_across[y, x], -slope_down[y, x]) + rng.normal(0, 0.35)
         _stroke(marks, room, (x, y), angle, rng.uniform(50, 150))

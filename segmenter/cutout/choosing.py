@@ -1,6 +1,5 @@
 """Choose the patches: networks give each its odds, and one minimum cut draws a short border along strong edges."""
 
-from segmenter.regions.tree import join
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
@@ -8,13 +7,24 @@ from scipy.sparse import csgraph
 from segmenter.cutout.evidence import Evidence
 from segmenter.cutout.network import SUREST, Network, chance, log_odds
 from segmenter.cutout.seeds import Marked
+from segmenter.regions.tree import join
 
 BORDER_COST = 0.1
 """A border without any edge costs as much as a strip this wide, in shares of the long side, at odds of e to 1."""
-LEAST_BEST_ODDS = 1.5
+RUNNERS_UP = 1.5
+"""A box is drawn around something. If nothing stands out, the patches this close to the best odds are kept."""
 _CAPACITY_UNITS = 2e7
 """The maximum flow takes whole numbers. The picture's area at odds of e to 1 is at most so many."""
-_FIXED = 2**26
+_FIXED = 2**28
+
+
+def contested(evidence: Evidence, marked: Marked) -> np.ndarray:
+    """Return the patches of flat areas that were pointed at both ways. There, the nearer mark wins."""
+    return _flat_with(evidence, marked.keep.pointed) & _flat_with(evidence, marked.drop.pointed)
+
+
+def _flat_with(evidence: Evidence, patches: np.ndarray) -> np.ndarray:
+    return (np.bincount(evidence.flats, patches) > 0)[evidence.flats]
 
 
 def certain(evidence: Evidence, marked: Marked) -> tuple[np.ndarray, np.ndarray]:
@@ -57,16 +67,26 @@ def _attached(evidence: Evidence, chosen: np.ndarray, anchors: np.ndarray) -> np
     return chosen & np.isin(parts, parts[anchors])
 
 
+def _evened(evidence: Evidence, marked: Marked, odds: np.ndarray, free: np.ndarray) -> np.ndarray:
+    """A flat area has no border to offer, so it goes as a whole: the way that it was pointed at, if it was."""
+    flats, weights = evidence.flats, evidence.shares * free
+    means = (np.bincount(flats, odds * weights) / np.maximum(np.bincount(flats, weights), 1e-12))[flats]
+    to_keep, to_drop = _flat_with(evidence, marked.keep.pointed), _flat_with(evidence, marked.drop.pointed)
+    both_ways = _flat_with(evidence, marked.keep.patches) & _flat_with(evidence, marked.drop.patches)
+    return np.select([to_keep & ~to_drop, to_drop & ~to_keep, both_ways], [SUREST, -SUREST, odds], means)
+
+
 def choose(evidence: Evidence, marked: Marked, odds: np.ndarray) -> np.ndarray:
     """Return whether each patch is kept."""
     scene = evidence.scene
     kept, dropped = certain(evidence, marked)
-    if not marked.keep.patches.any():  # A box is drawn around something, however little stands out in it.
-        odds = odds + max(0, LEAST_BEST_ODDS - odds.max())
+    odds = _evened(evidence, marked, odds, ~kept & ~dropped)
     gains = odds * scene.areas * (_CAPACITY_UNITS / max(scene.patches.shape) ** 2)
     gains[kept], gains[dropped] = _FIXED, -_FIXED
     ties = BORDER_COST * _CAPACITY_UNITS * evidence.ties
     chosen = minimum_cut(scene.links.ends, np.rint(ties), np.rint(gains))
     if marked.keep.patches.any():
         return _attached(evidence, chosen | marked.keep.patches & scene.visible, marked.keep.patches)
-    return chosen
+    if chosen.any() or dropped.all():
+        return chosen
+    return ~dropped & (odds >= odds[~dropped].max() - RUNNERS_UP)

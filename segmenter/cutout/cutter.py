@@ -2,20 +2,21 @@
 
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from segmenter.cutout import border
-from segmenter.cutout.choosing import choose, judge
-from segmenter.cutout.enlarging import as_bytes, enlarge_alpha
+from segmenter.cutout.band import BAND, WIDEST_GAP, Rough, distance_to
+from segmenter.cutout.choosing import choose, contested, judge
+from segmenter.cutout.enlarging import enlarge_alpha
 from segmenter.cutout.evidence import Evidence
 from segmenter.cutout.marks import shrink_marks
 from segmenter.cutout.network import Model, chance, load_model
-from segmenter.cutout.scene import LEAST_UNIT, survey
+from segmenter.cutout.scene import survey
 from segmenter.cutout.seeds import Marked, find_seeds
 from segmenter.cutout.tiles import Box, bounds
 from segmenter.imaging.pyramid import filled, nearest_visible, pyramid, scaled_shape, shrink
 from segmenter.regions.borders import resample
+from segmenter.regions.tree import Tree
 from segmenter.settings.cutouts import DROP, KEEP
 from segmenter.styles.analysis import Analysis
 from segmenter.styles.regions import REFERENCE_SIDE, working_shape
@@ -23,7 +24,9 @@ from segmenter.styles.regions import REFERENCE_SIDE, working_shape
 BORDER_SIDE = 800
 LARGEST_BORDER_SIDE = 1000
 """The border is first settled on a copy of the former length, or on the picture itself up to the latter."""
-SURROUNDINGS = 2 * border.BAND
+LEAST_UNIT = 0.6
+"""In a smaller picture than this share of 481 pixels, the band shrinks no further."""
+SURROUNDINGS = 2 * BAND
 """In pixels of a picture 481 long: so much around the chosen patches is looked at."""
 
 
@@ -40,6 +43,7 @@ class Cutter:
 
     def __init__(self, analysis: Analysis, model: Model | None = None) -> None:
         """`analysis` is of the regions style, with its usual settings."""
+        assert isinstance(analysis.tree, Tree)
         picture, long_side = analysis.picture, max(analysis.picture.shape)
         scale = BORDER_SIDE / long_side if long_side > LARGEST_BORDER_SIDE else 1
         self.model = model or load_model()
@@ -59,24 +63,26 @@ class Cutter:
         return Choice(choose(self.evidence, marked, odds), chance(odds), marked)
 
     def _mask(self, choice: Choice, marks: np.ndarray) -> np.ndarray:
-        """In a patch with both kinds of mark, the nearer one wins."""
-        mask, contested = choice.chosen.take(self._patches), choice.marked.keep.pointed & choice.marked.drop.pointed
-        if contested.any():
-            nearer_keep = border.distance_to(marks & KEEP > 0) <= border.distance_to(marks & DROP > 0)
-            mask = np.where(contested.take(self._patches), nearer_keep, mask)
+        mask, disputed = choice.chosen.take(self._patches), contested(self.evidence, choice.marked)
+        if disputed.any():
+            within = disputed.take(self._patches)
+            to_keep, to_drop = (distance_to(within & (marks & kind > 0), exact=True) for kind in (KEEP, DROP))
+            mask = np.where(within, to_keep <= to_drop, mask)
+        elif not choice.chosen.any() and not choice.marked.keep.pixels.any():  # The box is smaller than a patch.
+            mask = ~mask
         return (mask | (marks == KEEP)) & (marks != DROP)
 
-    def rough(self, choice: Choice, marks: np.ndarray) -> tuple[border.Rough, Box]:
+    def rough(self, choice: Choice, marks: np.ndarray) -> tuple[Rough, Box]:
         """Return the part of `levels[0]` around the chosen patches, and where that lies."""
         marks = shrink_marks(marks, self._patches.shape)
         if (alpha := self.levels[0].alpha) is not None:
             marks = marks * (alpha > 0)
         mask = self._mask(choice, marks)
         broadly_kept = choice.marked.keep.patches & ~choice.marked.keep.pointed
-        box = bounds(mask, round((border.WIDEST_GAP if broadly_kept.any() else SURROUNDINGS) * self._unit))
+        box = bounds(mask, round((WIDEST_GAP if broadly_kept.any() else SURROUNDINGS) * self._unit))
         planes = (np.ascontiguousarray(plane[box]) for plane in (self._rgb, self._patches, marks, mask))
         rgb, patches, marks, mask = planes
-        return border.Rough(rgb, patches, marks, mask, choice.chances, self._unit), box
+        return Rough(rgb, patches, marks, mask, choice.chances, self._unit), box
 
     def settle(self, choice: Choice, marks: np.ndarray) -> np.ndarray:
         """Return uint8 alpha at the size of `levels[0]`, without the picture's own."""
@@ -85,7 +91,7 @@ class Cutter:
         if rough.mask.all() or not rough.mask.any():
             alpha[box] = rough.mask * np.uint8(255)
         else:
-            alpha[box] = as_bytes(border.settle(rough, self.model.pixels))
+            alpha[box] = border.settle(rough, self.model.pixels)
         return alpha
 
     def enlarge(self, alpha: np.ndarray, marks: np.ndarray) -> np.ndarray:

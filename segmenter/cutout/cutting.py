@@ -80,7 +80,7 @@ def cut_out(
     *,
     progress: Listener | None = None,
 ) -> CutOut:
-    """Cut a thing out of a picture, from clicks, a box and painted marks in any mix. Its edge is soft where it should be.
+    """Cut a thing out of a picture, from clicks, a box and painted marks in any mix, with a soft edge.
 
     Args:
         image: As for `segment`, or a Segmentation. With that, the picture is analysed only once for all calls.

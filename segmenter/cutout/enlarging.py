@@ -9,12 +9,8 @@ from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import filled
 from segmenter.settings.cutouts import DROP, KEEP
 
-PULL, STEPS = 0.03, 16
+PULL, STEPS = 0.01, 24
 """See `matting.solve`."""
-
-
-def as_bytes(alpha: np.ndarray) -> np.ndarray:
-    return (alpha * 255 + 0.5).astype(np.uint8)
 
 
 def _step_up(alpha: np.ndarray, picture: Picture, marks: np.ndarray) -> np.ndarray:
@@ -26,7 +22,7 @@ def _step_up(alpha: np.ndarray, picture: Picture, marks: np.ndarray) -> np.ndarr
         if part.any() and part.min() < 255:
             rgb = filled(part_of(picture, tile.wide))
             found = fit_alpha(rgb, part * np.float32(1 / 255), marks[tile.wide], PULL, STEPS)
-            fitted[tile.own] = as_bytes(found[tile.inner])
+            fitted[tile.own] = found[tile.inner]
         elif marks[tile.own].any():
             fitted[tile.own][marks[tile.own] == KEEP] = 255
             fitted[tile.own][marks[tile.own] == DROP] = 0

@@ -8,6 +8,7 @@ from scipy.sparse import csgraph
 
 from segmenter.cutout.scene import LOOK_SCALES, Scene
 from segmenter.cutout.seeds import Marked, Seeds
+from segmenter.regions.tree import join
 
 FAR = 3.0
 """Stands for the distance to a mark that is not there."""
@@ -15,8 +16,12 @@ NEAR = 0.01
 """Added to a distance before its logarithm is taken."""
 RARE = 0.01
 """Added to a density, relative to the picture's own, likewise."""
-POOLED_HEIGHTS = (4, 8, 11, 14, 17)
+POOLED_HEIGHTS = (3, 8, 11, 14, 17)
 """The rows of `Scene.groups` in whose regions shares are averaged."""
+FLAT_GAP, FLAT_EDGE, SAME_COLOR = 1.0, 0.25, 0.1
+"""In CIELAB units. Patches are one flat area if they differ less than the first with an edge below the second, or less
+than the third."""
+HULL_DIRECTIONS = 12
 MOST_SOURCES = 32
 """Of more marked patches, an even choice stands for all where each is compared with every other patch."""
 f32 = np.float32
@@ -52,10 +57,15 @@ class Evidence:
             self.graph(links.steps + 0.2 * links.heights**2),
         ]
         self.ties = links.lengths * np.exp(-4 * links.heights - links.edges / 20)
+        even = (links.color_gaps < FLAT_GAP) & (links.edges < FLAT_EDGE) | (links.color_gaps < SAME_COLOR)
+        self.flats = join(links.ends[even], self.count)
+        """The number of each patch's area of one flat colour. Most patches of a photograph are one by themselves."""
         self._spreaders = [self._averaging(links.lengths), self._averaging(self.ties)]
+        angles = np.linspace(0, np.pi, HULL_DIRECTIONS, endpoint=False, dtype=f32)[:, None]
+        self._shadows = np.cos(angles) * scene.centres[:, 0] + np.sin(angles) * scene.centres[:, 1]
         self._words_back = scene.words.T.tocsr()
         all_words = self._words_back @ self.shares
-        self._usual_colors = [kernel @ all_words for kernel in scene.word_kernels]
+        self._usual_colors = [np.einsum("ij,j", kernel, all_words) for kernel in scene.word_kernels]
         self._group_shares = [np.bincount(groups, self.shares)[groups] for groups in scene.groups]
         self._own = _table(self._of_picture(), self.count)
 
@@ -165,16 +175,27 @@ class Evidence:
             *self._spread_about((keep | drop).astype(f32), 0.02)[:2],
         ]
 
+    def _beyond_hull(self, sources: np.ndarray) -> np.ndarray:
+        """Return how far each patch lies outside a polygon of few sides around the sources."""
+        if not sources.any():
+            return np.full(self.count, FAR, f32)
+        around = self._shadows[:, sources]
+        beyond = np.maximum(self._shadows - around.max(axis=1)[:, None], around.min(axis=1)[:, None] - self._shadows)
+        return beyond.max(axis=0).clip(0)
+
     def of_marks(self, marked: Marked) -> np.ndarray:
         """Return float32 (patches, measures)."""
         keep, drop, areas = marked.keep, marked.drop, self.scene.areas
         to_keep, to_drop = self._of_seeds(keep), self._of_seeds(drop)
+        beyond_hull = self._beyond_hull(keep.patches)
         kept = float(keep.patches.any())
         gap = np.exp(to_drop[-3][keep.pointed]).mean() if keep.pointed.any() else FAR
         columns = [
             *to_keep,
             *to_drop,
             *self._enclosure(marked),
+            _log(beyond_hull),
+            *self._pooled(np.exp(-beyond_hull / (2 * NEAR)))[1:4],
             kept,
             float(drop.patches.any()),
             np.log1p(keep.strokes),
@@ -185,6 +206,7 @@ class Evidence:
             np.sqrt(keep.pixels / areas),
             np.sqrt(drop.pixels / areas),
             *(np.sqrt(pooled) for pooled in self._pooled(drop.pixels / areas)),
+            *(np.sqrt(pooled) for pooled in self._pooled(keep.patches)[:3]),
             *(kept * column for column in self._spread_about(keep.patches.astype(f32), 0.04)),
             *self._in_box(marked.box),
         ]

@@ -15,6 +15,11 @@ from segmenter.settings.cutouts import DROP, KEEP
 Point = Sequence[float]
 """x and y, in pixels from the top left."""
 Shape = tuple[int, int]
+LARGEST = 2**53
+
+
+def _is_number(value: Any) -> bool:
+    return not isinstance(value, bool) and isinstance(value, numbers.Real) and -LARGEST < value < LARGEST  # type: ignore[operator]
 
 
 def _numbers(value: Any, count: int) -> list[float] | None:
@@ -23,7 +28,7 @@ def _numbers(value: Any, count: int) -> list[float] | None:
         items = list(value)
     except TypeError:
         return None
-    real = all(isinstance(item, numbers.Real) and not isinstance(item, bool) and abs(item) < math.inf for item in items)
+    real = all(_is_number(item) for item in items)
     return items if real and len(items) == count and not isinstance(value, bytes) else None
 
 

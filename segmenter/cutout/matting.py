@@ -89,7 +89,9 @@ def _apply(ties: Any, runs: Any, plane: Any, out: Any) -> None:
             a, b, c = ties[top, first:], ties[top + 1, first:], ties[top + 2, first:]
             d, e = ties[top + 3, first:], ties[top + 4, first:]
             for i in range(len(sums)):
-                sums[i] += a[i] * line[i] + b[i] * line[i + 1] + c[i] * line[i + 2] + d[i] * line[i + 3] + e[i] * line[i + 4]
+                sums[i] += (
+                    a[i] * line[i] + b[i] * line[i + 1] + c[i] * line[i + 2] + d[i] * line[i + 3] + e[i] * line[i + 4]
+                )
 
 
 @helper
@@ -153,7 +155,7 @@ def solve(rgb: np.ndarray, guess: np.ndarray, free: np.ndarray, pull: np.ndarray
     _add_windows(np.ascontiguousarray(rgb), windows, numbers, NOISE, np.empty((3, _WINDOW)), ties)
     ties, runs = np.ascontiguousarray(ties.T), _runs(places, free.shape[1])
 
-    plane = cv2.copyMakeBorder(-alpha, *[_REACH] * 4, cv2.BORDER_CONSTANT)
+    plane = np.pad(-alpha, _REACH)
     vectors = np.zeros((5, len(places)), f32)
     _multiply(ties, runs, plane, vectors[0])  # The pull has no force yet, since alpha starts at the guess.
     ties[_OWN] += pull

@@ -15,7 +15,7 @@ VARIANCE_FLOOR = 6.0
 MEASURES = ("mixture", "spread", "fit", "contrast", "as kept", "as dropped")
 """The likeliest alpha, and its deviation; the kernel density of all mixtures; the gap between the two colours, in
 sRGB steps; and the densities of the two sides alone."""
-_MIXTURE, _SPREAD, _FIT, _CONTRAST, _AS_KEPT, _AS_DROPPED = range(len(MEASURES))
+MIXTURE, SPREAD, FIT, CONTRAST, AS_KEPT, AS_DROPPED = range(len(MEASURES))
 _X, _Y, _VARIANCE, _COUNT = 3, 4, 5, 6
 _WEIGHT = _COUNT
 """What follows red, green and blue in the row of a patch. A sample has a weight in place of the count."""
@@ -33,9 +33,9 @@ class Places(NamedTuple):
 
 
 @kernel
-def _add_up(rgb: Any, patches: Any, sides: Any, stride: int, sums: Any) -> None:
-    for y in range(0, rgb.shape[0], stride):
-        for x in range(0, rgb.shape[1], stride):
+def _add_up(rgb: Any, patches: Any, sides: Any, sums: Any) -> None:
+    for y in range(rgb.shape[0]):
+        for x in range(rgb.shape[1]):
             if sides[y, x]:
                 row = sums[u32(sides[y, x] - 1), u32(patches[y, x])]
                 for channel in range(3):
@@ -100,10 +100,10 @@ def _mix(color: Any, front: Any, back: Any, out: Any) -> None:
         first += weight * alpha
         second += weight * alpha * alpha
         contrast += weight * gap
-    out[_MIXTURE] = first / total
-    out[_SPREAD] = np.sqrt(max(second / total - (first / total) ** 2, f32(0)))
-    out[_FIT] = total
-    out[_CONTRAST] = np.sqrt(contrast / total)
+    out[MIXTURE] = first / total
+    out[SPREAD] = np.sqrt(max(second / total - (first / total) ** 2, f32(0)))
+    out[FIT] = total
+    out[CONTRAST] = np.sqrt(contrast / total)
 
 
 @kernel
@@ -113,14 +113,14 @@ def _measure(colors: Any, patches: Any, kept: Any, dropped: Any, pairs: Any, out
         if i == 0 or patches[i] != patches[i - 1]:
             _pair_up(kept[patch], dropped[patch], pairs)
         _mix(colors[i], pairs[0], pairs[1], out[i])
-        out[i, _AS_KEPT] = _side_density(colors[i], kept[patch])
-        out[i, _AS_DROPPED] = _side_density(colors[i], dropped[patch])
+        out[i, AS_KEPT] = _side_density(colors[i], kept[patch])
+        out[i, AS_DROPPED] = _side_density(colors[i], dropped[patch])
 
 
-def side_sums(rgb: np.ndarray, patches: np.ndarray, sides: np.ndarray, count: int, stride: int = 1) -> np.ndarray:
+def side_sums(rgb: np.ndarray, patches: np.ndarray, sides: np.ndarray, count: int) -> np.ndarray:
     """Sum the colours of each patch, apart for its pixels where `sides` is KEEP and where it is DROP."""
     sums = np.zeros((2, count, _COUNT + 1))
-    _add_up(rgb, patches, sides, stride, sums)
+    _add_up(rgb, patches, sides, sums)
     return sums
 
 
@@ -135,5 +135,5 @@ def mixtures(places: Places, sums: np.ndarray, unit: float) -> np.ndarray:
 
     for_chunks(work, len(out), _CHUNK)
     out = out.T.copy()
-    out[_FIT:] = np.log(out[_FIT:] + f32(1e-12))
+    out[FIT:] = np.log(out[FIT:] + f32(1e-12))
     return out

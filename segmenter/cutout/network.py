@@ -8,9 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from segmenter.runtime.jit import kernel
+from segmenter.runtime.threads import for_chunks
 
 MODEL_FILE = Path(__file__).with_name("model.json")
-_BLOCK = 256
+SUREST = 15.0
+"""Logarithms of odds are kept within this."""
+_BLOCK = 1024
 """So many cases pass through all layers together, which keeps them in the processor's cache."""
 Network = list[np.ndarray]
 """float32 (outputs, inputs + 1) for each layer, with the bias last. The last layer has one output."""
@@ -30,7 +33,10 @@ def load_model(path: Path = MODEL_FILE) -> Model:
 
 def model_text(model: Model) -> str:
     """Return what `load_model` reads: JSON, with a line for each unit."""
-    networks = [[[[float(f"{w:.5g}") for w in unit] for unit in layer] for layer in net] for net in (*model.patches, model.pixels)]
+    networks = [
+        [[[float(f"{w:.5g}") for w in unit] for unit in layer] for layer in net]
+        for net in (*model.patches, model.pixels)
+    ]
     return json.dumps(networks, separators=(",", ":")).replace("],[", "],\n[") + "\n"
 
 
@@ -55,20 +61,20 @@ def _layer(weights: Any, inputs: Any, floor: Any, outputs: Any) -> None:
             out[case] = max(out[case], floor)
 
 
-SUREST = 15.0
-"""Logarithms of odds are kept within this."""
-
-
 def log_odds(network: Network, measures: np.ndarray) -> np.ndarray:
     """Return the network's output for each row of `measures`."""
     found = np.empty(len(measures), np.float32)
-    for start in range(0, len(measures), _BLOCK):
-        values = np.ascontiguousarray(measures[start : start + _BLOCK].T, np.float32)
+
+    def work(start: int, stop: int) -> None:
+        values = measures[start:stop].T
         for layer in network:
-            inputs, values = values, np.empty((len(layer), values.shape[1]), np.float32)
+            inputs = np.ascontiguousarray(values, np.float32)
+            values = np.empty((len(layer), stop - start), np.float32)
             _layer(layer, inputs, np.float32(-SUREST if layer is network[-1] else 0), values)
-        found[start : start + _BLOCK] = values[0]
-    return np.minimum(found, np.float32(SUREST))
+        found[start:stop] = np.minimum(values[0], SUREST)
+
+    for_chunks(work, len(measures), _BLOCK)
+    return found
 
 
 def chance(odds: np.ndarray) -> np.ndarray:

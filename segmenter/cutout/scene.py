@@ -149,7 +149,7 @@ def survey(picture: Picture, pieces: np.ndarray, tree: Tree) -> Scene:
         graph.edges[:, :SHARP_CUES].sum(axis=1),
     )
 
-    cells, side = gather_colors(blurred, everywhere, WORD_SIDE, MOST_WORDS)
+    cells, _ = gather_colors(blurred, everywhere, WORD_SIDE, MOST_WORDS)
     apart = squared_distances(cells.points[:, 2:], cells.points[:, 2:])
     rim = np.zeros(count, np.bool_)
     rim[np.concatenate([patches[0], patches[-1], patches[:, 0], patches[:, -1]])] = True

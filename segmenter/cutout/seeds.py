@@ -5,8 +5,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from segmenter.settings.cutouts import DROP, KEEP
 from segmenter.cutout.scene import Scene
+from segmenter.cutout.tiles import bounds
+from segmenter.settings.cutouts import DROP, KEEP
 
 BROAD_SHARE = 0.03
 """A mark over this share of the picture, or from side to side of it, is an area and not a stroke."""
@@ -33,15 +34,15 @@ class Marked(NamedTuple):
 def _seeds(scene: Scene, marked: np.ndarray) -> Seeds:
     count = len(scene.areas)
     pointed = np.zeros(count, np.bool_)
-    places = np.flatnonzero(marked)
-    if not len(places):
+    if not marked.any():
         return Seeds(np.zeros(count), pointed, pointed, 0)
-    _, blobs, stats, _ = cv2.connectedComponentsWithStats(marked.view(np.uint8))
+    box = bounds(marked)
+    _, blobs, stats, _ = cv2.connectedComponentsWithStats(marked[box].view(np.uint8))
     sizes = stats[:, cv2.CC_STAT_AREA]
     spanning = (stats[:, cv2.CC_STAT_WIDTH] == marked.shape[1]) | (stats[:, cv2.CC_STAT_HEIGHT] == marked.shape[0])
     narrow = ~spanning & (sizes <= max(BROAD_SHARE * marked.size, 1))
     narrow[0] = False
-    patches, blobs = scene.patches.ravel()[places], blobs.ravel()[places].astype(np.int64)
+    patches, blobs = scene.patches[box][marked[box]], blobs[marked[box]].astype(np.int64)
     pixels = np.bincount(patches, minlength=count)
 
     pairs, touches = np.unique((blobs * count + patches)[narrow[blobs]], return_counts=True)
