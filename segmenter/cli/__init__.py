@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import segmenter
-from segmenter.cli import batch, gui, palette, segment
+from segmenter.cli import batch, cutout, gui, palette, segment
 from segmenter.cli.terminal import reporting
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ app = typer.Typer(
 )
 app.command("segment", epilog=segment.EXAMPLES)(reporting(segment.command))
 app.command("palette", epilog=palette.EXAMPLES)(reporting(palette.command))
+app.command("cutout", epilog=cutout.EXAMPLES)(reporting(cutout.command))
 app.command("batch", epilog=batch.EXAMPLES)(reporting(batch.command))
 app.command("gui")(reporting(gui.command))
 

@@ -60,7 +60,7 @@ def minimum_cut(ends: np.ndarray, ties: np.ndarray, gains: np.ndarray) -> np.nda
     return chosen[:count]
 
 
-def _attached(evidence: Evidence, chosen: np.ndarray, anchors: np.ndarray) -> np.ndarray:
+def attached(evidence: Evidence, chosen: np.ndarray, anchors: np.ndarray) -> np.ndarray:
     """Leave out the islands that hold no anchor."""
     ends = evidence.scene.links.ends
     parts = join(ends[chosen[ends].all(axis=1)], evidence.count)
@@ -86,7 +86,7 @@ def choose(evidence: Evidence, marked: Marked, odds: np.ndarray) -> np.ndarray:
     ties = BORDER_COST * _CAPACITY_UNITS * evidence.ties
     chosen = minimum_cut(scene.links.ends, np.rint(ties), np.rint(gains))
     if marked.keep.patches.any():
-        return _attached(evidence, chosen | marked.keep.patches & scene.visible, marked.keep.patches)
+        return attached(evidence, chosen | marked.keep.patches & scene.visible, marked.keep.patches)
     if chosen.any() or dropped.all():
         return chosen
     return ~dropped & (odds >= odds[~dropped].max() - RUNNERS_UP)

@@ -54,10 +54,11 @@ def with_own_alpha(matte: np.ndarray, picture: Picture) -> np.ndarray:
     return matte if picture.alpha is None else cv2.multiply(matte, picture.alpha, scale=1 / 255)
 
 
-def as_rgba(picture: Picture, matte: np.ndarray) -> np.ndarray:
-    rgba = untinted(picture, matte)
-    if picture.alpha is not None:
-        rgba[..., 3] = alpha = with_own_alpha(matte, picture)
+def as_rgba(picture: Picture, matte: np.ndarray, finished: np.ndarray | None = None) -> np.ndarray:
+    """`matte` says how each pixel is mixed. `finished` is the alpha to give it, if that is another."""
+    rgba = untinted(picture, matte if finished is None else np.maximum(matte, finished))
+    if picture.alpha is not None or finished is not None:
+        rgba[..., 3] = alpha = with_own_alpha(matte if finished is None else finished, picture)
         rgba.view(np.uint32)[alpha == 0] = 0
     return rgba
 

@@ -27,12 +27,9 @@ _UNREAD = ("segments", "smooth", "smooth_radius", "stretch")
 _sessions: "weakref.WeakKeyDictionary[Analysis, Session]" = weakref.WeakKeyDictionary()
 
 
-def close_up(marks: np.ndarray) -> Box | None:
-    """Return the part of the picture to look at, or None for all of it. `marks` may be a plane of any size."""
-    shape, long_side = marks.shape, max(marks.shape)
-    if marks[0, 0] != DROP and marks[-1, -1] != DROP:
-        return None
-    spans = bounds(marks != DROP)
+def close_up(spans: Box, shape: tuple[int, int]) -> Box | None:
+    """Return the part of the picture to look at, or None for all of it. Beyond `spans`, all is dropped."""
+    long_side = max(shape)
     margin, step = SURROUNDINGS * max(span.stop - span.start for span in spans), long_side / STEPS
     rows, columns = (
         slice(
@@ -42,7 +39,7 @@ def close_up(marks: np.ndarray) -> Box | None:
         for span, length in zip(spans, shape, strict=True)
     )
     side = max(rows.stop - rows.start, columns.stop - columns.start)
-    return (rows, columns) if margin and side < CLOSE_UP * long_side else None
+    return (rows, columns) if margin and side < CLOSE_UP * long_side and long_side > LARGEST_BORDER_SIDE else None
 
 
 class Session:
@@ -61,11 +58,11 @@ class Session:
                 self._whole = Cutter(analysis or regions.analyse(self.picture, _USUAL))
             return self._whole
 
-    def cutter_for(self, marks: np.ndarray) -> tuple[Cutter, Box]:
-        """Return the cutter for full-size marks, and the part of the picture that it sees."""
-        box = close_up(marks) if max(marks.shape) > LARGEST_BORDER_SIDE else None
-        if box is None:
-            return self.whole(), np.s_[0 : marks.shape[0], 0 : marks.shape[1]]
+    def cutter_for(self, undropped: Box) -> tuple[Cutter, Box]:
+        """Return the cutter for marks that drop all beyond a box, and the part of the picture that it sees."""
+        shape = self.picture.shape
+        if (box := close_up(undropped, shape)) is None:
+            return self.whole(), np.s_[0 : shape[0], 0 : shape[1]]
         with self._lock:
             if self._close is None or self._close[0] != box:
                 part = part_of(self.picture, box)
@@ -75,7 +72,7 @@ class Session:
 
     def matte(self, marks: np.ndarray) -> np.ndarray:
         """Return uint8 alpha, without the picture's own."""
-        cutter, box = self.cutter_for(marks)
+        cutter, box = self.cutter_for(bounds(marks != DROP))
         return placed(cutter.matte(marks[box]), box, marks.shape)
 
 

@@ -123,3 +123,18 @@ def halftoned(image, pitch, fineness=3):
         thresholds = np.quantile(screen[:300, :300], np.linspace(0, 1, 256))
         large[..., channel] = 255 * (screen < thresholds[large[..., channel]])
     return cv2.resize(large, image.shape[1::-1], interpolation=cv2.INTER_AREA)
+
+
+def disc(shape, centre, radius, softness=0.0):
+    """Return the coverage, in 0..1, of a disc with an edge about `softness` pixels wide to each side."""
+    rows, columns = np.indices(shape)
+    inside = radius - np.hypot(columns - centre[0], rows - centre[1])
+    return np.clip(0.5 + inside / (1 + 2 * softness), 0, 1)
+
+
+def laid_over(cover, front, back):
+    return np.rint(cover[..., None] * np.array(front) + (1 - cover[..., None]) * np.array(back)).astype(np.uint8)
+
+
+def overlap(mask, truth):
+    return (mask & truth).sum() / (mask | truth).sum()

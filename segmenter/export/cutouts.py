@@ -1,0 +1,37 @@
+"""Write a cut-out, or its mask."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from segmenter.cutout.tiles import bounds
+from segmenter.errors import SegmenterError, SettingError
+from segmenter.export.pictures import png
+from segmenter.settings.cutouts import CUT_OUT_FORMATS
+
+LONGEST_WEBP = 16383
+
+
+def check_format(path: Path) -> None:
+    if path.suffix.lower() not in CUT_OUT_FORMATS:
+        raise SettingError(f"{path} cannot hold a cut-out. End its name with {' or '.join(CUT_OUT_FORMATS)}.")
+
+
+def cropped(rgba: np.ndarray) -> np.ndarray:
+    """Leave out the clear margins, unless there is nothing else."""
+    part = rgba[bounds(np.ascontiguousarray(rgba[..., 3]))]
+    return part if part.size else rgba
+
+
+def encode_cut_out(image: np.ndarray, path: Path) -> bytes:
+    """Encode RGBA or a grey mask without loss, in the format that the path names."""
+    check_format(path)
+    if path.suffix.lower() == ".png":
+        return png(image)
+    if max(image.shape[:2]) > LONGEST_WEBP:
+        raise SegmenterError(f"{path} would be over {LONGEST_WEBP} pixels long, which WebP cannot hold. Save a PNG.")
+    file = io.BytesIO()
+    Image.fromarray(np.ascontiguousarray(image)).save(file, "WEBP", lossless=True, quality=20, method=1)
+    return file.getvalue()
