@@ -76,15 +76,15 @@ def install_qt_libraries() -> None:
         )
 
 
-def prepare(requirements: str) -> None:
-    """Bring .venv up to date with a file of pinned versions."""
+def prepare(requirements: str) -> bool:
+    """Bring .venv up to date with a file of pinned versions. Say whether there was anything to do."""
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"Segmenter needs Python 3.11 or later, and this is {sys.version.split()[0]}. Install a newer one.")
     sources = [ROOT / "pyproject.toml", *sorted(ROOT.glob("requirements/*.txt"))]
     wanted = hashlib.sha256(os.fsencode(ROOT) + b"".join(path.read_bytes() for path in sources)).hexdigest()
     stamp = ENVIRONMENT / f"{requirements}.stamp"
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
-        return
+        return False
     say("Setting up the Python environment in .venv. This happens once, and takes a minute or two.")
     if not PYTHON.exists() or not succeeds(PYTHON, "-c", "import pip"):
         try:
@@ -94,6 +94,13 @@ def prepare(requirements: str) -> None:
     if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", "-r", f"requirements/{requirements}.txt", "-e", "."):
         sys.exit("The packages could not be installed; pip's reason is above. Check the network and run this again.")
     stamp.write_text(wanted)
+    return True
+
+
+def compile_kernels() -> None:
+    """If this fails or is interrupted, each kernel still compiles on its first use."""
+    say("Compiling for this computer. This happens once, and takes about two minutes.")
+    succeeds(PYTHON, "-P", "-m", "segmenter.warmup")
 
 
 def hand_over(*arguments: str) -> None:

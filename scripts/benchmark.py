@@ -21,6 +21,7 @@ SECTIONS = (
     "methods",
     "palettes",
     "shapes",
+    "cutouts",
     "choices",
     "app",
     "batch",

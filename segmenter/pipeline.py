@@ -2,6 +2,7 @@
 
 import dataclasses
 import importlib
+from collections.abc import Sequence
 from typing import Any
 
 from segmenter.errors import warn_each
@@ -22,6 +23,7 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
 def serves(result: Segmentation, settings: Settings) -> bool:
     """Say whether cutting a result's analysis gives what `run` would give with other settings."""
     before = dataclasses.replace(result.settings, smooth=settings.smooth, smooth_radius=settings.smooth_radius)
+    before = dataclasses.replace(before, cuts=settings.cuts)
     within = (settings.segments or 1) <= origin_of(result).analysis.most_served
     return settings == (dataclasses.replace(before, segments=settings.segments) if within else before)
 
@@ -46,6 +48,7 @@ def segment(
     stretch: bool = False,
     detail: float = 0.5,
     palette: GivenColors | None = None,
+    cuts: Sequence[float] | None = None,
     progress: Listener | None = None,
     **method_options: Any,
 ) -> Segmentation:
@@ -69,6 +72,7 @@ def segment(
         detail: For shapes: from 0 for a few bold ones to 1 for fine ones, alike at any size of image.
         palette: For shapes: your own colours, as a Palette, a palette file, or texts like "#1f8a4c=Viridian". Label
             i + 1 is then colour i.
+        cuts: For tones: the lightness values that part them, between black at 0 and white at 100.
         progress: Called now and then on this thread with (fraction done, message). Raise `Cancelled` in it to stop.
         method_options: The method's own controls.
 
@@ -96,6 +100,7 @@ def segment(
         "smooth_radius": smooth_radius,
         "stretch": stretch,
         "detail": detail,
+        "cuts": cuts,
         "palette": None if palette is None else given.colors(palette),
     }
     settings = make_settings(general | method_options)

@@ -18,6 +18,7 @@ from segmenter.settings.methods import METHODS
 from segmenter.settings.segmentation import SEGMENTS, Settings, make_settings
 from segmenter.styles import shapes
 from segmenter.styles.analysis import Analysis, Paints
+from segmenter.styles.tones import ToneBands
 
 MOST_16_BIT = 65535
 _WHY_NO_MORE = {"tones": "It has no more tones.", "shapes": "No more of its colours fill a shape."}
@@ -35,6 +36,10 @@ class Origin:
     """The label of each of the analysis's pieces."""
     edited: bool
     """Whether segments were merged or split by hand, so that the settings alone do not give this result."""
+    colors: np.ndarray | None = None
+    """Those of a result that was drawn on, or read from a project."""
+    names: tuple[str, ...] = ()
+    """The user's own for each segment, or empty ones."""
 
     @property
     def picture(self) -> Picture:
@@ -87,12 +92,14 @@ class Segmentation:
     @property
     def colors(self) -> np.ndarray:
         """uint8 (count, 3): mean colours in the regions style, and mode colours otherwise."""
+        if self._origin.colors is not None:
+            return self._origin.colors
         return self.mean_colors if self.settings.style == "regions" else self.mode_colors
 
     @property
     def titles(self) -> tuple[str, ...]:
         """The name of each segment's colour: yours, from `palette=`, or plain words. Different colours differ in it."""
-        return color_titles(self.colors, [paint.name for paint in self.settings.palette])
+        return color_titles(self.colors, self._origin.names)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -105,7 +112,7 @@ class Segmentation:
         Args:
             segments: Exactly this many, where the analysis has that many. None lets the image decide.
         """
-        settings = dataclasses.replace(self.settings, segments=SEGMENTS.check(segments))
+        settings = dataclasses.replace(self.settings, segments=SEGMENTS.check(segments), cuts=None)
         analysis = self._origin.analysis
         if settings.style == "shapes":
             settings = dataclasses.replace(make_settings(settings.as_dict()), files=settings.files)
@@ -117,6 +124,17 @@ class Segmentation:
 
 def origin_of(result: Segmentation) -> Origin:
     return result._origin  # noqa: SLF001
+
+
+def seen_colors(result: Segmentation) -> np.ndarray:
+    """Return the colour of each segment's largest piece, or where the pieces are many its commonest."""
+    origin = origin_of(result)
+    analysis = origin.analysis
+    if analysis.seen_colors is None:
+        return commonest_colors(analysis.colors, analysis.areas, origin.groups)[1:]
+    colors, rising = np.zeros((origin.groups.max() + 1, 3), np.uint8), np.argsort(analysis.areas, kind="stable")
+    colors[origin.groups[rising]] = analysis.seen_colors[rising]
+    return colors[1:]
 
 
 def _too_few_clusters(result: Segmentation) -> tuple[str, ...]:
@@ -134,6 +152,8 @@ def own_notes(result: Segmentation) -> tuple[str, ...]:
     if result.count < wanted:
         remedy = _WHY_NO_MORE.get(result.settings.style, "Smaller bandwidths may find more.")
         notes.append(f"Found only {result.count} of the {wanted} segments asked for. {remedy}")
+    if result.count <= len(result.settings.cuts or ()):
+        notes.append(f"The cuts give only {result.count} of their tones. Move them to where the picture has pixels.")
     if result.count > MOST_16_BIT:
         notes.append("There are more segments than a 16-bit PNG holds, so labels are saved as TIFF.")
     return tuple(notes)
@@ -141,6 +161,8 @@ def own_notes(result: Segmentation) -> tuple[str, ...]:
 
 def groups_for(analysis: Analysis, settings: Settings) -> np.ndarray:
     """Return the segment of each piece at the cut that the settings ask for."""
+    if settings.cuts and isinstance(analysis.tree, ToneBands):
+        return analysis.tree.groups_at(settings.cuts)
     untouched = settings.style == "poster" and not settings.smooth
     unasked = analysis.tree.pieces if untouched else analysis.tree.natural
     return analysis.tree.groups(settings.segments or unasked)
@@ -187,4 +209,5 @@ def cut(analysis: Analysis, settings: Settings, groups: np.ndarray | None = None
         relabel(labels, numbers, labels)
     areas, means = areas_and_means(labels, analysis.picture, len(areas))
     colors = np.rint(means[1:]).astype(np.uint8)
-    return Segmentation(labels, areas[1:], colors, settings, Origin(analysis, groups, edited))
+    names = tuple(paint.name for paint in settings.palette)
+    return Segmentation(labels, areas[1:], colors, settings, Origin(analysis, groups, edited, names=names))

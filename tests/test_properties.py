@@ -94,6 +94,24 @@ def test_segment_cut_and_save(style, tmp_path):
     assert made > 15
 
 
+def test_cut_outs():
+    made = 0
+    for rng in seeds(30):
+        image = odd_image(rng)
+        height, width = shape = image.shape[:2]
+        marks = rng.choice(3, shape, p=pick(rng, [(0.98, 0.01, 0.01), (0, 0.5, 0.5), (0.5, 0.5, 0), (0, 0, 1)]))
+        points = rng.uniform(0, (width, height), (2, 2))
+        box = *rng.integers(-3, (width, height)), *rng.integers(1, 90, 2)
+        given = pick(rng, [{"marks": marks}, {"box": box}, {"keep": points[:1], "drop": points[1:]}, {"drop": points}])
+        if cut := attempt(segmenter.cut_out, image, **given):
+            made += 1
+            assert (cut.mask.shape, cut.alpha.dtype, cut.rgba.shape) == (shape, np.uint8, (*shape, 4))
+            if "marks" in given:
+                assert not cut.alpha[marks == 2].any()
+                assert image.shape[2] == 4 or cut.mask[marks == 1].all()
+    assert made > 20
+
+
 def test_shapes_and_their_files(tmp_path):
     made = 0
     for rng in seeds(24):

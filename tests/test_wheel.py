@@ -18,15 +18,17 @@ from segmenter.gui.window import Window
 app = QApplication([])
 window = Window()
 window.show()
+window.document.take_up("regions")
 assert pathlib.Path(segmenter.__file__).is_relative_to(sys.argv[1])
 assert "numba" not in sys.modules, "the window must not wait for the kernels"
 window.welcome.samples[0].click()
-while any(worker.busy for worker in window.document.workers):
+while window.document.busy:
     QTest.qWait(20)
 assert window.document.result.count > 1 and window.palettes.palette
 window.document.change(method="exact", style="poster")
 QTest.qWait(300)
-assert window.close() and window.shut_down(60)
+window.close_without_asking()
+assert not window.windowIcon().pixmap(32).isNull() and window.shut_down(60)
 """
 
 
@@ -39,6 +41,7 @@ def test_wheel_from_the_sdist_works_with_no_home(tmp_path):
     site = tmp_path / "site"
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
     assert (site / "segmenter" / "py.typed").exists()
+    assert list(site.glob("*.data/data/share/applications/segmenter.desktop"))
     assert "segmenter = segmenter.cli:main" in next(site.glob("*.dist-info/entry_points.txt")).read_text()
     (tmp_path / "home").touch()  # Nothing can be written under a file, not even by root.
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "NUMBA_"))}
@@ -49,6 +52,7 @@ def test_wheel_from_the_sdist_works_with_no_home(tmp_path):
     for arguments in (
         ["-m", "segmenter", "segment", samples / "rocket.jpg", "-o", "one"],
         ["-m", "segmenter", "palette", samples / "rocket.jpg", "-o", "card.png"],
+        ["-m", "segmenter", "cutout", samples / "rocket.jpg", "-o", "cut.png", "--keep", "320,250"],
         ["-m", "segmenter", "batch", samples, "-o", "all"],
         ["-c", APP, site],
     ):

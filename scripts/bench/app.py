@@ -12,6 +12,18 @@ from PyQt6.QtWidgets import QApplication
 
 from bench.common import data, seconds, show
 from segmenter.gui.window import Window
+from segmenter.settings.cutouts import MARK
+
+FISH_PARTS = (
+    (2300, 2100),
+    (3950, 1750),
+    (1600, 2500),
+    (2850, 2000),
+    (3300, 1500),
+    (3400, 2450),
+    (3600, 1700),
+    (1950, 2350),
+)
 
 
 def wait_until(condition) -> list[float]:
@@ -21,6 +33,19 @@ def wait_until(condition) -> list[float]:
     timer.start(2)
     loop.exec()
     return ticks
+
+
+def click_times(window: Window) -> list[float]:
+    cutouts, times = window.cutouts, []
+    window.document.take_up("cutout")
+    for point in FISH_PARTS:
+        wait_until(lambda: not window.document.busy)
+        before, start = cutouts.preview, time.perf_counter()
+        cutouts.add(MARK, True, [point])
+        wait_until(lambda: cutouts.preview is not before)  # noqa: B023
+        window.canvas.repaint()
+        times.append(time.perf_counter() - start)
+    return times
 
 
 def run() -> None:
@@ -33,6 +58,7 @@ def run() -> None:
         window.resize(1440, 880)
         window.show()
         document, slider = window.document, window.segment_panel.slider
+        document.take_up("regions")
         openings, steps, stalls = [], [], []
         for _ in range(6):
             before, start = document.result, time.perf_counter()
@@ -40,21 +66,27 @@ def run() -> None:
             ticks = wait_until(lambda: document.result not in (None, before))  # noqa: B023
             window.canvas.repaint()
             openings.append(time.perf_counter() - start)
-            ticks += wait_until(lambda: not any(worker.busy for worker in document.workers))
+            ticks += wait_until(lambda: not document.busy)
             slider.setSliderDown(True)
             for position in range(300, 900, 60):
                 steps.append(seconds(lambda: (slider.setValue(position), window.canvas.repaint())))  # noqa: B023
             slider.setSliderDown(False)
             later = wait_until(lambda: document.is_current)
             stalls.append(max(steps[-10:] + [b - a for run in (ticks, later) for a, b in itertools.pairwise(run)]))
-        window.close()
+        clicks = click_times(window)
+        window.close_without_asking()
         window.shut_down(10)
     app.processEvents()
-    figures = statistics.median(openings[1:]), statistics.median(steps[10:]), max(stalls[1:])
+    figures = (
+        statistics.median(openings[1:]),
+        statistics.median(steps[10:]),
+        max(stalls[1:]),
+        statistics.median(clicks[1:]),
+    )
     for what, value, target in zip(
-        ("opening to first result", "one slider step", "longest stall"),
+        ("opening to first result", "one slider step", "longest stall", "one more click, to the preview"),
         figures,
-        ("<= 5", "<= 0.2", "<= 0.5"),
+        ("<= 5", "<= 0.2", "<= 0.5", "<= 0.5"),
         strict=True,
     ):
         show(what, round(value / decode, 2), target, f"{value * 1000:.0f} ms against {decode * 1000:.0f} ms")

@@ -38,7 +38,7 @@ def _root(
 ) -> None:
     """Split images into regions and find the palette of an artwork, by fast mean shift.
 
-    With no command, or with just an image, this opens the desktop app.
+    With no command, or with just an image or a project, this opens the desktop app.
     """
 
 

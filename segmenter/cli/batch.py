@@ -22,6 +22,7 @@ from segmenter.cli.flags import (
     with_flags,
 )
 from segmenter.cli.terminal import progress_bar, say
+from segmenter.settings.files import read_settings
 from segmenter.settings.pages import USUAL_PAGE
 from segmenter.settings.palette import COLORS, SKIP_BLACK, SKIP_WHITE, TRIM
 
@@ -61,7 +62,7 @@ def command(
     **flags: Any,
 ) -> None:
     """Segment every image of a folder, find its palette, or both. Also writes summary.csv and index.html."""
-    chosen, limit = segment_settings(settings, flags)
+    chosen, limit = segment_settings(read_settings(settings) if settings else None, flags)
     options: dict[str, Any]
     if palette is None:
         options = chosen.as_dict() | {"use": use}

@@ -9,7 +9,6 @@ from typing import Annotated, Any
 import typer
 
 from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports
-from segmenter.settings.files import read_settings
 from segmenter.settings.methods import METHOD_OPTIONS, METHODS, owners_of
 from segmenter.settings.options import Option
 from segmenter.settings.pages import NAMED_PAGES
@@ -69,7 +68,7 @@ def _parameter(option: Option) -> inspect.Parameter:
     flag = typer.Option(
         f"{option.flag}/--no-{option.flag[2:]}" if option.kind is bool else option.flag,
         help=text,
-        metavar={int: "N", float: "X", str: "NAME"}.get(option.kind),
+        metavar={int: "N", float: "X", tuple: "X,X", str: "NAME"}.get(option.kind),
         show_default=False,
     )
     kind = bool | None if option.kind is bool else str | None
@@ -95,11 +94,11 @@ def given(options: Iterable[Option], flags: Mapping[str, Any]) -> dict[str, Any]
     return {option.name: option.parse(value) if isinstance(value, str) else value for option, value in used}
 
 
-def segment_settings(file: Path | None, flags: Mapping[str, Any], **more: Any) -> tuple[Settings, float]:
+def segment_settings(base: Settings | None, flags: Mapping[str, Any], **more: Any) -> tuple[Settings, float]:
     """Return the settings and the size limit."""
     values = given(SEGMENT_OPTIONS, flags) | more
     limit = values.pop(MAX_MEGAPIXELS.name, MAX_MEGAPIXELS.default)
-    return changed(read_settings(file), values) if file else make_settings(values), limit
+    return changed(base, values) if base else make_settings(values), limit
 
 
 def exports_with(more: list[str] | None, settings: Settings) -> tuple[str, ...]:

@@ -7,7 +7,9 @@ import typer
 
 
 def command(
-    image: Annotated[Path | None, typer.Argument(metavar="IMAGE", help="An image to open.", readable=False)] = None,
+    image: Annotated[
+        Path | None, typer.Argument(metavar="IMAGE", help="An image or a project to open.", readable=False)
+    ] = None,
 ) -> None:
     """Open the desktop app."""
     from segmenter.gui.launch import launch

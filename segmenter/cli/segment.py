@@ -1,8 +1,9 @@
 """The command `segmenter segment`."""
 
 import dataclasses
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,13 +15,19 @@ from segmenter.cli.flags import (
     SettingsFile,
     colors_in,
     exports_with,
+    given,
     segment_settings,
     with_flags,
 )
 from segmenter.cli.terminal import progress_bar, say
+from segmenter.project.signature import is_project
 from segmenter.runtime.progress import stage
+from segmenter.settings.files import read_settings
 from segmenter.settings.pages import USUAL_PAGE, read_page
-from segmenter.settings.segmentation import Settings
+from segmenter.settings.segmentation import MAX_MEGAPIXELS, Settings
+
+if TYPE_CHECKING:
+    from segmenter.result import Segmentation
 
 EXAMPLES = """\b
 Examples:
@@ -28,22 +35,55 @@ Examples:
   segmenter segment photo.jpg -o out --segments 12 --export svg,cutouts
   segmenter segment painting.tif -o out --style poster --range-bandwidth 5
   segmenter segment portrait.jpg -o out --style shapes --segments 8 --export svg,numbers --page Letter
-  segmenter segment other.jpg -o out --settings out/photo.json"""
+  segmenter segment other.jpg -o out --settings out/photo.json
+  segmenter segment portrait.jpg -o out --style tones --cuts 25,55
+  segmenter segment work.segmenter -o out --export svg"""
+Work = Callable[[], "Segmentation"]
 
 
-def _with_paints(file: Path | None, flags: dict[str, Any], palette: str) -> tuple[Settings, float]:
+def _chosen(base: Settings | None, flags: dict[str, Any], palette: str | None) -> Settings:
+    if palette is None:
+        return segment_settings(base, flags)[0]
     from segmenter.palette.steering import Given
 
-    given = Given()
-    chosen, limit = segment_settings(file, flags, palette=given.colors(colors_in(palette)))
-    for note in given.notes:
+    paints = Given()
+    chosen, _ = segment_settings(base, flags, palette=paints.colors(colors_in(palette)))
+    for note in paints.notes:
         say(f"Note: {note}")
-    return dataclasses.replace(chosen, files=tuple(given.sources)), limit
+    return dataclasses.replace(chosen, files=tuple(paints.sources))
+
+
+def _from_project(path: Path, limit: float, choose: Callable[[Settings], Settings]) -> tuple[Settings, Work]:
+    from segmenter.editing.drawn import result_of
+    from segmenter.imaging.reading import as_picture
+    from segmenter.pipeline import run
+    from segmenter.project.reading import read_project
+
+    project = read_project(path, limit)
+    saved = project.state.cut
+    chosen = choose(saved.settings)
+    chosen = dataclasses.replace(chosen, files=(*chosen.files, path))
+    if (drawn := saved.drawn) and chosen == saved.settings:
+        return chosen, lambda: result_of(drawn, project.picture, chosen)
+    if saved.is_edited:
+        say("Note: With other settings the picture is segmented afresh, without the project's edits.")
+    return chosen, lambda: run(as_picture(project.picture, chosen.stretch), chosen)
+
+
+def _from_image(path: Path, limit: float, chosen: Settings) -> Work:
+    from segmenter.imaging.reading import read_picture
+
+    picture = read_picture(path, stretch=chosen.stretch, max_megapixels=limit)
+    from segmenter.pipeline import run
+
+    return lambda: run(picture, chosen)
 
 
 @with_flags(SEGMENT_OPTIONS)
 def command(
-    image: Annotated[Path, typer.Argument(metavar="IMAGE", help="The image file.", readable=False)],
+    image: Annotated[
+        Path, typer.Argument(metavar="IMAGE", help="The image file, or a project to export again.", readable=False)
+    ],
     output: OutputFolder,
     export: Exports = None,
     palette: Annotated[
@@ -55,20 +95,23 @@ def command(
     **flags: Any,
 ) -> None:
     """Split an image into segments. Writes NAME.segmented.png, NAME.labels.png and NAME.json."""
-    chosen, limit = segment_settings(settings, flags) if palette is None else _with_paints(settings, flags, palette)
-    exports, paper = exports_with(export, chosen), read_page(page)
-    from segmenter.imaging.reading import read_picture
-
-    picture = read_picture(image, stretch=chosen.stretch, max_megapixels=limit)
+    limit = given([MAX_MEGAPIXELS], flags).get(MAX_MEGAPIXELS.name, MAX_MEGAPIXELS.default)
+    base, paper = read_settings(settings) if settings else None, read_page(page)
+    if is_project(image):
+        chosen, work = _from_project(image, limit, lambda saved: _chosen(base or saved, flags, palette))
+        exports = exports_with(export, chosen)
+    else:
+        chosen = _chosen(base, flags, palette)
+        exports = exports_with(export, chosen)
+        work = _from_image(image, limit, chosen)
     from segmenter.export.files import check_writable
     from segmenter.export.results import write_result
-    from segmenter.pipeline import run
     from segmenter.result import origin_of
 
     check_writable(output)
     with progress_bar():
         with stage(0, 0.8):
-            result = run(picture, chosen)
+            result = work()
         with stage(0.8, 1, "Writing"):
             written = write_result(result, output, image.stem, exports, paper, settings)
     for note in result.notes:

@@ -7,9 +7,9 @@ import numpy as np
 from segmenter.errors import SegmenterError
 from segmenter.imaging.picture import Picture
 from segmenter.palette.titles import color_titles
-from segmenter.regions.measure import areas_and_means, commonest_colors
+from segmenter.regions.measure import areas_and_means
 from segmenter.regions.pieces import relabel
-from segmenter.result import Segmentation, origin_of
+from segmenter.result import Segmentation, origin_of, seen_colors
 from segmenter.settings.segmentation import Settings
 
 _LIMITS = np.iinfo(np.int32)
@@ -75,17 +75,6 @@ def _indexed(labels: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     return numbers, places
 
 
-def _seen_colors(result: Segmentation) -> np.ndarray:
-    """Return the colour of each segment's largest piece, or where the pieces are many its commonest."""
-    origin = origin_of(result)
-    analysis = origin.analysis
-    if analysis.seen_colors is None:
-        return commonest_colors(analysis.colors, analysis.areas, origin.groups)[1:]
-    colors, rising = np.zeros((origin.groups.max() + 1, 3), np.uint8), np.argsort(analysis.areas, kind="stable")
-    colors[origin.groups[rising]] = analysis.seen_colors[rising]
-    return colors[1:]
-
-
 def segments_of(result: Segmentation) -> Segments:
     origin = origin_of(result)
     labels = _checked_labels(np.asarray(result.labels), origin.picture.shape)
@@ -100,7 +89,7 @@ def segments_of(result: Segmentation) -> Segments:
     tables = (_colors(table, numbers, means) for table in (result.colors, result.mean_colors, result.mode_colors))
     colors, mean_colors, mode_colors = tables
     as_cut = as_cut and np.array_equal(np.rint(means), mean_colors)
-    names = {number: paint.name for number, paint in enumerate(result.settings.palette, 1)}
+    names = dict(enumerate(origin.names, 1))
     return Segments(
         labels=labels,
         index=index,
@@ -109,7 +98,7 @@ def segments_of(result: Segmentation) -> Segments:
         colors=colors,
         mean_colors=mean_colors,
         mode_colors=mode_colors,
-        seen_colors=_colors(_seen_colors(result), numbers, means),
+        seen_colors=_colors(seen_colors(result), numbers, means),
         names=tuple(names.get(number, "") for number in numbers.tolist()),
         picture=origin.picture,
         settings=result.settings,

@@ -109,16 +109,12 @@ def _guards(traced: Traced, paths: _Paths, ids: dict[int, str], opaque: bool) ->
 def svg(segments: Segments) -> str:
     traced = trace_segments(segments)
     paths, picture = _Paths(traced.drawing), segments.picture
-    by_color = defaultdict(list)
+    titles, by_paint = segments.color_titles(), defaultdict(list)
     for label in sorted(traced.drawing.outlines):
-        by_color[to_hex(traced.paints[label, :3])].append(label)
-    titles = segments.color_titles()
+        by_paint[to_hex(traced.paints[label, :3]), titles[traced.rows[label]]].append(label)
     ids, groups, taken = {}, [], {"segments", "seam-guard"}
-    for color, labels in by_color.items():
-        title = html.escape(titles[traced.rows[labels[0]]])
-        groups.append(
-            f'<g id="{_identifier(titles[traced.rows[labels[0]]], taken)}" fill="{color}"><title>{title}</title>'
-        )
+    for (color, title), labels in by_paint.items():
+        groups.append(f'<g id="{_identifier(title, taken)}" fill="{color}"><title>{html.escape(title)}</title>')
         for label in labels:
             progress.report()
             opacity = traced.paints[label, -1]

@@ -12,8 +12,8 @@ COLUMNS = ("label", "area", "share", "color", "centroid_x", "centroid_y", "left"
 
 
 def columns_of(segments: Segments) -> tuple[str, ...]:
-    """In the shapes style a segment is a paint, which has a name."""
-    return (*COLUMNS, "name") if segments.settings.style == "shapes" else COLUMNS
+    """In the shapes style a segment is a paint, which has a name. In the others, the user may have named some."""
+    return (*COLUMNS, "name") if segments.settings.style == "shapes" or any(segments.names) else COLUMNS
 
 
 def segment_rows(segments: Segments) -> list[dict[str, Any]]:

@@ -1,12 +1,23 @@
-"""The icon and the themes."""
+"""The icons and the themes."""
 
 from typing import Any
 
-from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QIcon, QPainter, QPainterPath, QPalette, QPixmap
-from PyQt6.QtWidgets import QApplication
+import qtawesome
+from PyQt6.QtCore import QObject, Qt
+from PyQt6.QtGui import QAction, QColor, QIcon, QPalette
+from PyQt6.QtWidgets import QAbstractButton, QApplication, QWidget
+
+from segmenter.gui.desktop import ICON
 
 THEMES = {"system": "Follow the System", "light": "Light", "dark": "Dark"}
+TOOL_STYLE = """
+QToolButton { padding: 4px 6px; border: 1px solid transparent; border-radius: 4px }
+QToolButton:hover { background: rgba(128, 128, 128, 45) }
+QToolButton:checked { background: rgba(47, 127, 209, 70); border-color: palette(highlight) }
+QToolButton:focus { border-color: palette(text) }
+"""
+"""Shows plainly which job, tool or view is chosen."""
+_ICON_NAME = "icon_name"
 _SCHEMES = {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}
 _COLORS = {
     "light": {"Window": "#f1f0ee", "Base": "#ffffff", "Button": "#f1f0ee", "Text": "#1e1d1b", "Faint": "#67645f"},
@@ -15,18 +26,24 @@ _COLORS = {
 
 
 def app_icon() -> QIcon:
-    pixmap = QPixmap(256, 256)
-    pixmap.fill(Qt.GlobalColor.transparent)
-    outline = QPainterPath()
-    outline.addRoundedRect(QRectF(8, 8, 240, 240), 52, 52)
-    with QPainter(pixmap) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.fillPath(outline, QColor("#f0c987"))
-        for x, y, radius, color in ((172, 92, 42, "#d6402b"), (40, 260, 150, "#3b7f98"), (230, 330, 165, "#1d3f63")):
-            disc = QPainterPath()
-            disc.addEllipse(QPointF(x, y), radius, radius)
-            painter.fillPath(disc.intersected(outline), QColor(color))
-    return QIcon(pixmap)
+    return QIcon(str(ICON))
+
+
+def set_icon(holder: QAction | QAbstractButton, name: str) -> None:
+    """Give it one of the Material Design Icons, in the theme's colours."""
+    colors, role = QApplication.palette(), QPalette.ColorRole.ButtonText
+    usual, faint = colors.color(role), colors.color(QPalette.ColorGroup.Disabled, role)
+    holder.setProperty(_ICON_NAME, name)
+    holder.setIcon(qtawesome.icon(f"mdi6.{name}", color=usual, color_disabled=faint))
+
+
+def follow_theme(window: QWidget) -> None:
+    """Icons, and widgets with a style sheet, keep the old theme's colours until they are set again."""
+    for child in window.findChildren(QObject):
+        if isinstance(child, QAction | QAbstractButton) and (name := child.property(_ICON_NAME)):
+            set_icon(child, name)
+        if isinstance(child, QWidget) and child.styleSheet():
+            child.setStyleSheet(child.styleSheet())
 
 
 def apply_theme(name: str) -> None:

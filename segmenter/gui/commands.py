@@ -1,45 +1,44 @@
-"""The window's actions, with their menus, toolbar and shortcuts."""
+"""The window's actions: what each does, when it may, and its place in the menus."""
 
 import functools
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QAction, QActionGroup, QKeySequence
-from PyQt6.QtWidgets import QDockWidget, QMainWindow, QMenu, QSlider, QToolBar
+from PyQt6.QtGui import QAction, QActionGroup, QColor, QKeySequence
+from PyQt6.QtWidgets import QDockWidget, QMainWindow, QMenu
 
-from segmenter.gui import fields
-from segmenter.gui.appearance import THEMES
+from segmenter.errors import SegmenterError
+from segmenter.gui.appearance import THEMES, set_icon
 from segmenter.gui.canvas.pointer import InteractiveCanvas
-from segmenter.gui.canvas.views import VIEWS
+from segmenter.gui.canvas.tools import TOOLS, tools_of
+from segmenter.gui.canvas.views import JOB_VIEWS, VIEWS
+from segmenter.gui.desktop import install_entry
+from segmenter.gui.dialogs import questions
 from segmenter.gui.dialogs.help import about_dialog, shortcuts_dialog
 from segmenter.gui.export_actions import ExportActions
-from segmenter.gui.models.document import Document
-from segmenter.gui.models.palette import PaletteModel
+from segmenter.gui.file_actions import FileActions
+from segmenter.gui.looks import LOOKS
+from segmenter.gui.models.editor import Editor
+from segmenter.gui.models.lazy import work
 from segmenter.gui.models.preferences import Preferences
+from segmenter.settings.jobs import JOBS
 
-Key = QKeySequence.StandardKey
 Call = Callable[[], object]
-ZOOM_STEP = 1.5
-FIRST_PANEL_KEY = 6
-"""The panels have the function keys from this one up."""
+ZOOM_STEP, BRUSH_STEP = 1.5, 1.25
 
 
 @dataclass(frozen=True, kw_only=True)
 class Targets:
     """What the actions act on."""
 
-    document: Document
-    palettes: PaletteModel
-    preferences: Preferences
     canvas: InteractiveCanvas
+    editor: Editor
+    preferences: Preferences
+    files: FileActions
     exports: ExportActions
     docks: dict[str, QDockWidget]
-    choose_file: Call
-    open_file: Callable[[Path], object]
-    paste: Call
     show_batch: Call
     escape: Call
     set_theme: Callable[[str], object]
@@ -47,172 +46,240 @@ class Targets:
 
 class Commands:
     def __init__(self, window: QMainWindow, targets: Targets) -> None:
-        self._window = window
-        self._targets = targets
-        self._document = targets.document
+        self._window, self._targets, self._canvas = window, targets, targets.canvas
+        self._document, self._palettes, self._cutouts = (
+            self._canvas.document,
+            self._canvas.palettes,
+            self._canvas.cutouts,
+        )
         self.actions: dict[str, QAction] = {}
         self._conditions: dict[str, Call] = {}
+        self._job = ""
         bar: Any = window.menuBar()
         self._add_file_menu(bar.addMenu("&File"))
         self._add_edit_menu(bar.addMenu("&Edit"))
+        self._add_job_menu(bar.addMenu("&Job"))
+        self._add_tool_menu(bar.addMenu("&Tools"))
         self._add_view_menu(bar.addMenu("&View"))
         self._add_help_menu(bar.addMenu("&Help"))
-        self._add_toolbar()
-        for signal in (
-            self._document.activity_changed,
-            self._document.selection_changed,
-            self._document.settings_changed,
-            targets.palettes.changed,
-            targets.canvas.changed,
-        ):
+        document = self._document
+        for signal in (document.activity_changed, document.selection_changed, document.state_changed):
             signal.connect(self.refresh)
+        for source in (self._palettes, self._cutouts, self._canvas):
+            source.changed.connect(self.refresh)
         self.refresh()
 
-    def _add(self, menu: QMenu, name: str, text: str, keys: Any, run: Call, when: Call | None = None) -> QAction:
-        """`keys` is a standard key, or shortcuts with spaces between. The action is enabled while `when()` holds."""
-        self.actions[name] = action = QAction(text, self._window)
-        action.setShortcuts([QKeySequence(key) for key in keys.split()] if isinstance(keys, str) else keys)
+    def _add(self, menu: QMenu, name: str, run: Call, when: Call | None = None) -> QAction:
+        """The action is enabled while `when()` holds."""
+        look = LOOKS[name]
+        self.actions[name] = action = QAction(look.text, self._window)
+        action.setShortcuts([QKeySequence(key) for key in look.keys.split()])
+        action.setIconText(look.short or look.text.replace("&", ""))
+        self._set_tip(name)
+        if look.icon:
+            set_icon(action, look.icon)
         action.triggered.connect(lambda: run())
         menu.addAction(action)
         if when:
             self._conditions[name] = when
         return action
 
+    def _set_tip(self, name: str) -> None:
+        action = self.actions[name]
+        tip = LOOKS[name].tip.rstrip(".") or action.text().replace("&", "").rstrip("…")
+        key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(f"{tip} ({key})" if key else tip)
+
+    def _add_choice(self, menu: QMenu, group: QActionGroup, name: str, run: Call, when: Call | None = None) -> None:
+        action = self._add(menu, name, run, when)
+        action.setCheckable(True)
+        group.addAction(action)
+
+    def _later(self, call: Callable[..., object], *arguments: str) -> Call:
+        """An export waits until what is on screen is up to date."""
+        return lambda: self._document.when_idle(functools.partial(call, *arguments))
+
     def _has_picture(self) -> bool:
         return self._document.opened is not None
 
-    def _has_result(self) -> bool:
-        return self._document.is_current
+    def _has_segments(self) -> bool:
+        document = self._document
+        return document.is_segmenting_job and (document.is_current or document.segmenting.busy)
 
-    def _has_palette(self) -> bool:
-        return bool(self._targets.palettes.palette)
-
-    def _has_swatch_map(self) -> bool:
-        return self._targets.palettes.labels is not None
+    def _can_select(self) -> bool:
+        return self._canvas.selects and self._document.is_current and not self._targets.editor.busy
 
     def _selected(self) -> int:
-        return len(self._document.selection) if self._document.is_current else 0
+        return len(self._document.selection) if self._can_select() else 0
+
+    def _has_palette(self) -> bool:
+        return bool(self._palettes.palette)
+
+    def _has_cut_out(self) -> bool:
+        return self._document.job == "cutout" and bool(self._cutouts.cutting.gestures)
+
+    def _has_screen(self) -> bool:
+        return self._has_palette() if self._document.job == "palette" else self._has_cut_out() or self._has_segments()
 
     def _add_file_menu(self, menu: Any) -> None:
-        add = functools.partial(self._add, menu)
-        exports = self._targets.exports
-        add("open", "&Open…", Key.Open, self._targets.choose_file)
+        add, files, exports = functools.partial(self._add, menu), self._targets.files, self._targets.exports
+        add("open", files.choose_file)
         self.recent: Any = menu.addMenu("Open &Recent")
         self.recent.aboutToShow.connect(self.list_recent)
+        add("previous_picture", lambda: files.step(-1), lambda: files.has_folder)
+        add("next_picture", lambda: files.step(1), lambda: files.has_folder)
         menu.addSeparator()
-        add("export", "&Export…", "Ctrl+E Ctrl+S", exports.export_result, self._has_result)
-        add("palette", "Export &Palette…", "Ctrl+Shift+E", exports.export_palette, self._has_palette)
-        add("repainted", "Export Repain&ted Picture…", "", exports.export_repainted, self._has_palette)
-        add("swatch_map", "Export Swatch &Numbers…", "", exports.export_swatch_map, self._has_swatch_map)
-        add("save_cut_out", "Save Selection as &Cut-out…", "Ctrl+Shift+C", exports.save_cut_out, self._selected)
+        add("save", files.save, self._has_picture)
+        add("save_as", files.save_as, self._has_picture)
         menu.addSeparator()
-        add("batch", "&Batch…", "Ctrl+B", self._targets.show_batch)
-        add("load_settings", "&Load Settings…", "", exports.load_settings)
-        add("save_settings", "&Save Settings…", "", exports.save_settings)
+        add("export", self._later(exports.export_screen), self._has_screen)
+        self._add_exports(menu.addMenu("Export &As"))
+        add("export_more", self._later(exports.export_more), self._has_segments)
         menu.addSeparator()
-        add("quit", "&Quit", "Ctrl+Q", self._window.close)
+        add("batch", self._targets.show_batch)
+        add("load_settings", files.load_settings)
+        add("save_settings", exports.save_settings)
+        menu.addSeparator()
+        add("quit", self._window.close)
+
+    def _add_exports(self, menu: Any) -> None:
+        add, exports, later = functools.partial(self._add, menu), self._targets.exports, self._later
+        add("palette", later(exports.export_palette), self._has_palette)
+        add("repainted", later(exports.export_repainted), self._has_palette)
+        add("swatch_map", later(exports.export_swatch_map), self._has_palette)
+        menu.addSeparator()
+        add("export_cut_out", later(exports.export_cut_out), lambda: self._has_cut_out() or self._selected())
+        add("export_mask", later(exports.export_mask), self._has_cut_out)
+        menu.addSeparator()
+        add("export_view", later(exports.export_screen), self._has_segments)
+        for name in ("svg", "numbers", "layers"):
+            add(f"export_{name}", later(exports.export_result, name), self._has_segments)
+        add("export_labels", later(exports.export_result, "labels", "tiff", "npy"), self._has_segments)
 
     def _add_edit_menu(self, menu: Any) -> None:
-        add = functools.partial(self._add, menu)
-        document = self._document
-        select_next = self._targets.canvas.select_next
-        add("undo", "&Undo", Key.Undo, lambda: document.step(-1), lambda: document.history.can_step(-1))
-        add("redo", "&Redo", "Ctrl+Shift+Z Ctrl+Y", lambda: document.step(1), lambda: document.history.can_step(1))
+        add, document, editor = functools.partial(self._add, menu), self._document, self._targets.editor
+        select_next = self._canvas.select_next
+        add("undo", lambda: document.step(-1), lambda: document.history.can_step(-1))
+        add("redo", lambda: document.step(1), lambda: document.history.can_step(1))
         menu.addSeparator()
-        add("copy", "&Copy Selection", Key.Copy, self._targets.exports.copy_cut_out, self._selected)
-        add("paste", "&Paste Image", Key.Paste, self._targets.paste)
+        add("copy", self._later(self._targets.exports.copy_cut_out), lambda: self._has_cut_out() or self._selected())
+        add("paste", self._targets.files.paste)
         menu.addSeparator()
-        merge = add("merge", "&Merge", "M", document.merge_selection, lambda: self._selected() > 1)
-        merge.setToolTip("Join the selected segments (M). Shift-click to select several.")
-        split = add("split", "&Split", "S", document.split_selection, self._selected)
-        split.setToolTip("Split the selected segment in two (S)")
+        add("merge", editor.merge, lambda: self._selected() > 1)
+        add("split", editor.split, self._selected)
+        add("recolor", self._recolor, self._selected)
+        add("name", self._name, self._selected)
         menu.addSeparator()
-        add("next", "Select &Next Segment", "N", lambda: select_next(1), self._has_result)
-        add("previous", "Select Pre&vious Segment", "P", lambda: select_next(-1), self._has_result)
-        add("add_next", "&Add Next Segment", "Shift+N", lambda: select_next(1, add=True), self._has_result)
-        add("escape", "Cancel or &Deselect", "Esc", self._targets.escape)
+        add("next", lambda: select_next(1), self._can_select)
+        add("previous", lambda: select_next(-1), self._can_select)
+        add("add_next", lambda: select_next(1, add=True), self._can_select)
+        add("invert", self._invert, lambda: self._has_cut_out() or self._can_select())
+        menu.addSeparator()
+        add("escape", self._targets.escape)
+        add("resume", document.resume, self._has_picture)
+
+    def _recolor(self) -> None:
+        assert self._document.result
+        present = self._document.result.colors[min(self._document.selection) - 1]
+        if color := questions.ask_color(self._window, QColor(*present.tolist())):
+            self._targets.editor.recolor((color.red(), color.green(), color.blue()))
+
+    def _name(self) -> None:
+        assert self._document.result
+        present = work.own_name(self._document.result, min(self._document.selection))
+        name = questions.ask_text(self._window, "Name the Segment", "Its name in tables, SVG and layers", present)
+        if name is not None:
+            self._targets.editor.name(name)
+
+    def _invert(self) -> None:
+        if self._document.job == "cutout":
+            self._cutouts.change(inverted=not self._cutouts.cutting.inverted)
+        else:
+            self._targets.editor.invert_selection()
+
+    def _add_job_menu(self, menu: Any) -> None:
+        jobs = QActionGroup(self._window)
+        for name in JOBS:
+            self._add_choice(menu, jobs, f"job_{name}", functools.partial(self._document.take_up, name))
+
+    def _add_tool_menu(self, menu: Any) -> None:
+        add, canvas, tools = functools.partial(self._add, menu), self._canvas, QActionGroup(self._window)
+        for name in TOOLS:
+            offered = functools.partial(lambda name: self._has_picture() and name in tools_of(self._document.job), name)
+            self._add_choice(menu, tools, f"tool_{name}", functools.partial(canvas.adjust, tool=name), offered)
+        menu.addSeparator()
+        add("larger_brush", lambda: canvas.resize_brush(BRUSH_STEP), lambda: TOOLS[canvas.tool].brushes)
+        add("smaller_brush", lambda: canvas.resize_brush(1 / BRUSH_STEP), lambda: TOOLS[canvas.tool].brushes)
+        menu.addSeparator()
+        add("clear_cut_out", self._cutouts.clear, self._has_cut_out)
+        add("cut_out_segment", self._later(self._cut_out_as_segment), self._has_cut_out)
+        add("cut_out_palette", self._cut_out_as_palette, self._has_cut_out)
+
+    def _cut_out_as_segment(self) -> None:
+        if self._cutouts.finished:
+            self._targets.editor.take(self._cutouts.finished.alpha)
+
+    def _cut_out_as_palette(self) -> None:
+        self._palettes.take_from("cutout")
+        self._document.take_up("palette")
 
     def _add_view_menu(self, menu: Any) -> None:
         add = functools.partial(self._add, menu, when=self._has_picture)
-        canvas = self._targets.canvas
-        views = QActionGroup(self._window)
-        for key, (name, (label, tip)) in enumerate(VIEWS.items(), 1):
-            action = add(f"view_{name}", label, str(key), functools.partial(canvas.adjust, view=name))
-            action.setToolTip(f"{tip} ({key})")
-            action.setCheckable(True)
-            views.addAction(action)
+        canvas, views = self._canvas, QActionGroup(self._window)
+        for name in VIEWS:
+            self._add_choice(
+                menu, views, f"view_{name}", functools.partial(canvas.adjust, view=name), self._has_picture
+            )
         menu.addSeparator()
-        add("zoom_in", "Zoom &In", "Ctrl++ Ctrl+=", lambda: canvas.zoom_to(canvas.camera.zoom * ZOOM_STEP))
-        add("zoom_out", "Zoom &Out", "Ctrl+-", lambda: canvas.zoom_to(canvas.camera.zoom / ZOOM_STEP))
-        add("fit", "&Fit", "Ctrl+0", canvas.fit)
-        add("actual", "&100%", "Ctrl+1", lambda: canvas.zoom_to(1))
+        add("zoom_in", lambda: canvas.zoom_to(canvas.camera.zoom * ZOOM_STEP))
+        add("zoom_out", lambda: canvas.zoom_to(canvas.camera.zoom / ZOOM_STEP))
+        add("fit", canvas.fit)
+        add("actual", lambda: canvas.zoom_to(1))
         menu.addSeparator()
-        self._add_panel_toggles(menu)
-        self._add_themes(menu.addMenu("&Theme"))
-
-    def _add_panel_toggles(self, menu: QMenu) -> None:
-        for key, (name, dock) in enumerate(self._targets.docks.items(), FIRST_PANEL_KEY):
-            toggle: Any = dock.toggleViewAction()
-            toggle.setText(f"{dock.windowTitle()} Panel")
-            toggle.setIconText(dock.windowTitle())
-            toggle.setShortcut(f"F{key}")
-            self.actions[f"{name}_panel"] = toggle
-            self._conditions[f"{name}_panel"] = self._has_picture
-            menu.addAction(toggle)
-
-    def _add_themes(self, menu: QMenu) -> None:
-        themes = QActionGroup(self._window)
-        for name, label in THEMES.items():
-            action = self._add(menu, f"theme_{name}", label, "", functools.partial(self._targets.set_theme, name))
-            action.setCheckable(True)
-            action.setChecked(name == self._targets.preferences.get("theme", "system"))
-            themes.addAction(action)
+        for name, dock in self._targets.docks.items():
+            toggle = add(f"{name}_panel", functools.partial(lambda dock: dock.setVisible(dock.isHidden()), dock))
+            toggle.setCheckable(True)
+            dock.visibilityChanged.connect(lambda _, dock=dock, toggle=toggle: toggle.setChecked(not dock.isHidden()))
+        themes, choices = menu.addMenu("&Theme"), QActionGroup(self._window)
+        for name in THEMES:
+            self._add_choice(themes, choices, f"theme_{name}", functools.partial(self._targets.set_theme, name))
+            self.actions[f"theme_{name}"].setChecked(name == self._targets.preferences.get("theme", "system"))
 
     def _add_help_menu(self, menu: QMenu) -> None:
         add = functools.partial(self._add, menu)
-        add("shortcuts", "&Shortcuts", "F1", lambda: shortcuts_dialog(self._window, self.actions.values()).open())
-        add("about", "&About Segmenter", "", lambda: about_dialog(self._window).open())
+        add("shortcuts", lambda: shortcuts_dialog(self._window, self.actions.values()).open())
+        add("install", self._install).setVisible(sys.platform == "linux")
+        add("about", lambda: about_dialog(self._window).open())
 
-    def _add_toolbar(self) -> None:
-        toolbar, canvas = QToolBar("Tools"), self._targets.canvas
-        toolbar.setObjectName("tools")
-        toolbar.setMovable(False)
-        toolbar.setStyleSheet("QToolButton { padding: 4px 6px }")
-        toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
-        groups = (
-            ("open", "export"),
-            ("undo", "redo"),
-            ("merge", "split"),
-            [f"view_{name}" for name in VIEWS],
-            ("fit", "actual"),
-        )
-        for group in groups:
-            toolbar.addActions([self.actions[name] for name in group])
-            toolbar.addSeparator()
-        toolbar.addAction(self.actions["insight_panel"])
-        self.opacity = QSlider(Qt.Orientation.Horizontal)
-        self.opacity.setRange(10, 100)
-        self.opacity.setValue(round(100 * canvas.opacity))
-        self.opacity.setFixedWidth(100)
-        fields.describe(self.opacity, "Outline opacity", "How strongly the outlines show")
-        self.opacity.valueChanged.connect(lambda value: canvas.adjust(opacity=value / 100))
-        self._opacity_item: Any = toolbar.addWidget(
-            fields.row(None, fields.text_label("Opacity", wrap=False), self.opacity)
-        )
-        self._window.addToolBar(toolbar)
+    def _install(self) -> None:
+        try:
+            self._targets.exports.finished.emit(f"Wrote {install_entry()}")
+        except SegmenterError as error:
+            self._document.failed.emit(str(error))
 
     def list_recent(self) -> None:
         self.recent.clear()
         for path in self._targets.preferences.recent():
             self.recent.addAction(
-                f"{path.name}  —  {path.parent}".replace("&", "&&"), functools.partial(self._targets.open_file, path)
+                f"{path.name}  —  {path.parent}".replace("&", "&&"), functools.partial(self._targets.files.open, path)
             )
         if self.recent.isEmpty():
             self.recent.addAction("Nothing yet").setEnabled(False)
 
+    def _number_views(self) -> None:
+        """The keys from 1 up belong to the present job's views."""
+        offered = JOB_VIEWS[self._job]
+        for name in VIEWS:
+            action = self.actions[f"view_{name}"]
+            action.setVisible(name in offered)
+            action.setShortcut(str(offered.index(name) + 1) if name in offered else "")
+            self._set_tip(f"view_{name}")
+
     def refresh(self) -> None:
+        if self._job != self._document.job:
+            self._job = self._document.job
+            self._number_views()
         for name, condition in self._conditions.items():
             self.actions[name].setEnabled(bool(condition()))
-        self.actions[f"view_{self._targets.canvas.view}"].setChecked(True)
-        self._opacity_item.setVisible(self._targets.canvas.view == "outlines")
-        self._window.setWindowModified(self._document.has_unexported_edits)
+        for name in (f"job_{self._job}", f"view_{self._canvas.view}", f"tool_{self._canvas.tool}"):
+            self.actions[name].setChecked(True)

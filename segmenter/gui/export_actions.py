@@ -1,4 +1,4 @@
-"""Everything that leaves the app or enters it beside the picture: exports, cut-outs and settings files."""
+"""Everything that leaves the app: what is on screen, the palette, the cut-out, and any of a result's files."""
 
 import json
 import os
@@ -6,70 +6,111 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
-from PyQt6.QtWidgets import QApplication, QFileDialog, QWidget
+from PyQt6.QtWidgets import QApplication
 
-from segmenter.errors import SegmenterError
+from segmenter.errors import SettingError
 from segmenter.export.files import write_files
+from segmenter.gui.canvas.drawing import Canvas
 from segmenter.gui.canvas.viewport import to_qimage
 from segmenter.gui.dialogs import questions
 from segmenter.gui.dialogs.export import ExportDialog
-from segmenter.gui.models.document import Document, jobs
-from segmenter.gui.models.history import Colouring
-from segmenter.gui.models.palette import PaletteModel
+from segmenter.gui.models.lazy import work
 from segmenter.gui.models.preferences import Preferences
+from segmenter.gui.models.saving import Keeper
+from segmenter.settings.cutouts import CUT_OUT_FORMATS
 from segmenter.settings.exports import USUAL_EXPORTS
-from segmenter.settings.files import read_settings, settings_document
+from segmenter.settings.files import settings_document
 from segmenter.settings.pages import USUAL_PAGE, read_page
 from segmenter.settings.palette import PALETTE_FORMATS
+
+VIEW_EXPORTS = {"outlines": "outlines", "labels": "colors"}
+"""The export that shows what a view does. For the others it is the flat picture."""
+RESULT_FORMATS = {
+    "svg": (".svg", "SVG vector shapes"),
+    "numbers": (".pdf", "PDF sheet to paint by numbers"),
+    "layers": (".ora", "OpenRaster layers"),
+    "labels": (".png", "16-bit PNG of labels"),
+    "tiff": (".tiff", "TIFF of labels"),
+    "npy": (".npy", "NumPy array of labels"),
+    "segmented": (".png", "PNG of the flat picture"),
+    "outlines": (".png", "PNG of the outlines"),
+    "colors": (".png", "PNG in distinct colours"),
+}
 
 
 class ExportActions(QObject):
     finished = pyqtSignal(str)
 
-    def __init__(self, window: QWidget, document: Document, palettes: PaletteModel, preferences: Preferences) -> None:
-        QObject.__init__(self, window)
-        self._window, self._document, self._palettes, self._preferences = window, document, palettes, preferences
-        self.worker = document.new_worker(newest_wins=False)
+    def __init__(self, canvas: Canvas, keeper: Keeper, preferences: Preferences) -> None:
+        QObject.__init__(self, canvas)
+        self._canvas, self._keeper, self._preferences = canvas, keeper, preferences
+        self._document, self._palettes, self._cutouts = canvas.document, canvas.palettes, canvas.cutouts
+        self.worker = self._document.new_worker(newest_wins=False)
 
-    def _folder(self) -> str:
-        return self._preferences.get("export_folder", str(Path.home()))
+    def folder(self) -> str:
+        opened = self._document.opened
+        beside = self._keeper.path or (opened.picture.path if opened else None)
+        return self._preferences.get("export_folder", str(beside.parent if beside else Path.home()))
 
-    def _save(
-        self,
-        title: str,
-        ending: str,
-        formats: dict[str, str],
-        encode: Callable[[Path], bytes],
-        holds: Colouring | None = None,
-    ) -> Path | None:
-        """`holds` is the state whose edits the file keeps."""
-        document = self._document
-        start = Path(self._folder(), (Path(document.name).stem + "-" if document.opened else "") + ending)
-        if path := questions.ask_save_path(self._window, title, start, formats):
+    def _save(self, title: str, ending: str, formats: dict[str, str], encode: Callable[[Path], bytes]) -> Path | None:
+        opened = self._document.opened
+        name = (Path(self._keeper.name).stem + "-" if opened else "") + ending
+        if path := questions.ask_save_path(self._canvas, title, Path(self.folder(), name), formats):
             self._preferences.put("export_folder", str(path.parent))
-            source = document.opened.picture.path if document.opened else None
-
-            def done(_: object) -> None:
-                if holds:
-                    document.mark_exported(holds)
-                self.finished.emit(f"Saved {path}")
-
-            self.worker.submit("Saving", lambda: write_files([(path, encode(path))], [source]), done)
+            inputs = [self._keeper.path, opened.picture.path if opened else None]
+            self.worker.submit(
+                "Exporting",
+                lambda: write_files([(path, encode(path))], inputs),
+                lambda _: self.finished.emit(f"Exported {path}"),
+            )
         return path
 
-    def export_result(self) -> None:
+    def export_screen(self) -> None:
+        job, view = self._document.job, self._canvas.view
+        if job == "palette":
+            self.export_repainted() if view == "repainted" else self.export_palette()
+        elif job == "cutout":
+            self.export_cut_out()
+        else:
+            self.export_result(VIEW_EXPORTS.get(view, "segmented"), "svg")
+
+    def export_result(self, *exports: str) -> None:
+        """Ask for one file, in the format of the first export or of another."""
+        from segmenter.export.results import result_files
+
+        result = self._document.result
+        typed = self._preferences.get("page", USUAL_PAGE)
+        if not result or not (typed := questions.ask_page(self._canvas, typed) if "numbers" in exports else USUAL_PAGE):
+            return
+        try:
+            page = read_page(typed)
+        except SettingError as error:
+            self._document.failed.emit(str(error))
+            return
+        if "numbers" in exports:
+            self._preferences.put("page", page.name)
+        by_suffix = {RESULT_FORMATS[name][0]: name for name in exports}
+
+        def encode(path: Path) -> bytes:
+            return next(result_files(result, path.parent, "", (by_suffix[path.suffix.lower()],), page))[1]
+
+        ending = self._document.cut.job if exports[0] in ("segmented", "svg") else exports[0]
+        self._save("Export", ending, dict(RESULT_FORMATS[name] for name in exports), encode)
+
+    def export_more(self) -> None:
         from segmenter.export.results import result_paths, write_result
 
-        result, state = self._document.result, self._document.cut
+        result, project = self._document.result, self._keeper.path
         chosen = self._preferences.get("exports", " ".join(USUAL_EXPORTS)).split()
         page = self._preferences.get("page", USUAL_PAGE)
-        dialog = ExportDialog(self._window, self._folder(), Path(self._document.name).stem, chosen, page)
+        dialog = ExportDialog(self._canvas, self.folder(), Path(self._keeper.name).stem, chosen, page)
         if not result or not dialog.exec():
             return
         folder, name, exports = dialog.folder.path(), dialog.name.text(), dialog.choices.chosen()
         taken = [path.name for path in result_paths(folder, name, exports) if os.path.exists(path)]
-        if taken and not questions.confirm(self._window, f"Replace {', '.join(taken)}?", "Replace"):
+        if taken and not questions.confirm(self._canvas, f"Replace {', '.join(taken)}?", "Replace"):
             return
         self._preferences.put("export_folder", str(folder))
         self._preferences.put("exports", " ".join(exports))
@@ -78,23 +119,19 @@ class ExportActions(QObject):
             self._preferences.put("page", paper.name)
 
         def done(paths: list[Path]) -> None:
-            self._document.mark_exported(state)
             self.finished.emit(f"Exported {len(paths)} file{'s' * (len(paths) > 1)} to {folder}")
 
         # The user has agreed to replace whatever has these names.
-        self.worker.submit("Exporting", lambda: write_result(result, folder, name, exports, paper, check=None), done)
+        self.worker.submit("Exporting", lambda: write_result(result, folder, name, exports, paper, project, None), done)
 
     def export_palette(self) -> None:
         from segmenter.export.palettes import encode_palette, format_notes
 
         palette, opened = self._palettes.palette, self._document.opened
         if palette and opened:
+            pictures = [opened.picture]
             path = self._save(
-                "Export Palette",
-                "palette",
-                PALETTE_FORMATS,
-                lambda path: encode_palette(palette, path, [opened.picture]),
-                holds=self._document.colouring,
+                "Export Palette", "palette", PALETTE_FORMATS, lambda to: encode_palette(palette, to, pictures)
             )
             for note in format_notes(palette, path) if path else ():
                 self._document.remarked.emit(note)
@@ -116,36 +153,40 @@ class ExportActions(QObject):
         from segmenter.export.pictures import png
 
         if (labels := self._palettes.labels) is not None:
-            self._save("Export Swatch Numbers", "swatches", {".png": "16-bit PNG"}, lambda _: png(labels))
+            self._save(
+                "Export Swatch Numbers", "swatches", {".png": "16-bit PNG"}, lambda _: png(labels.astype(np.uint16))
+            )
 
-    def save_cut_out(self) -> None:
-        from segmenter.export.pictures import png
+    def _cut_out(self) -> Callable[[], np.ndarray] | None:
+        """Return a function, for a worker, that gives the cut-out or else the selected segments, as cropped RGBA."""
+        from segmenter.export.cutouts import cropped
 
-        result, selection = self._document.result, self._document.selection
-        self._save(
-            "Save Cut-out", "cutout", {".png": "PNG"}, lambda _: png(jobs().selection_cut_out(result, selection))
-        )
+        result, selection, cut = self._document.result, self._document.selection, self._cutouts.finished
+        if self._document.job == "cutout":
+            return (lambda: cropped(cut.rgba())) if cut else None
+        return (lambda: work.selection_cut_out(result, selection)) if result and selection else None
+
+    def export_cut_out(self) -> None:
+        from segmenter.export.cutouts import encode_cut_out
+
+        if rgba := self._cut_out():
+            self._save("Export Cut-out", "cutout", CUT_OUT_FORMATS, lambda path: encode_cut_out(rgba(), path))
+
+    def export_mask(self) -> None:
+        from segmenter.export.cutouts import encode_cut_out
+
+        if cut := self._cutouts.finished:
+            self._save("Export Mask", "mask", CUT_OUT_FORMATS, lambda path: encode_cut_out(cut.alpha, path))
 
     def copy_cut_out(self) -> None:
-        result, selection = self._document.result, self._document.selection
-
         def done(image: Any) -> None:
             clipboard: Any = QApplication.clipboard()
             clipboard.setImage(image)
-            self.finished.emit("Copied the selection")
+            self.finished.emit("Copied")
 
-        self.worker.submit("Copying", lambda: to_qimage(jobs().selection_cut_out(result, selection)), done)
+        if rgba := self._cut_out():
+            self.worker.submit("Copying", lambda: to_qimage(rgba(), exact=True), done)
 
     def save_settings(self) -> None:
         text = json.dumps(settings_document(self._document.settings), indent=2) + "\n"
         self._save("Save Settings", "settings", {".json": "Segmenter settings"}, lambda _: text.encode())
-
-    def load_settings(self, path: Path | None = None) -> None:
-        name = (
-            path or QFileDialog.getOpenFileName(self._window, "Load Settings", self._folder(), "Settings (*.json)")[0]
-        )
-        try:
-            if name:
-                self._document.apply(read_settings(Path(name)))
-        except SegmenterError as error:
-            self._document.failed.emit(str(error))

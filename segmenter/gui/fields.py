@@ -2,11 +2,11 @@
 
 import html
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from PyQt6.QtCore import QRectF, QSignalBlocker, Qt, pyqtSignal
-from PyQt6.QtGui import QColor, QIcon, QPainter, QPixmap
+from PyQt6.QtCore import QEvent, QRectF, QSignalBlocker, QSize, Qt, pyqtSignal
+from PyQt6.QtGui import QAction, QColor, QIcon, QKeySequence, QPainter, QPixmap
 from PyQt6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -14,16 +14,24 @@ from PyQt6.QtWidgets import (
     QFormLayout,
     QHBoxLayout,
     QLabel,
+    QMainWindow,
     QPushButton,
+    QSizePolicy,
     QSlider,
+    QToolButton,
+    QVBoxLayout,
     QWidget,
 )
 
+from segmenter.gui.appearance import TOOL_STYLE, set_icon
 from segmenter.settings.options import Option
 
+ICON_SIDE, BOX_WIDTH = 20, 92
 SLIDER_STEPS = 1000
 CHIP_BORDER = 70
 """Its opacity, of 255."""
+_Key = QKeySequence.StandardKey
+_TEXT_KEYS = _Key.Copy, _Key.Cut, _Key.Paste, _Key.SelectAll
 
 
 def describe(widget: QWidget, name: str, tip: str) -> None:
@@ -47,6 +55,75 @@ def button(text: str, tip: str, clicked: Callable[[], object]) -> QPushButton:
     describe(push, text, tip)
     push.clicked.connect(lambda: clicked())
     return push
+
+
+def heading(text: str) -> QLabel:
+    label = text_label(text, wrap=False)
+    font = label.font()
+    font.setBold(True)
+    label.setFont(font)
+    return label
+
+
+def tool(action: QAction, style: Qt.ToolButtonStyle = Qt.ToolButtonStyle.ToolButtonTextBesideIcon) -> QToolButton:
+    """Return a button that does what an action does, and shares the width of its row."""
+    button = QToolButton()
+    button.setDefaultAction(action)
+    button.setToolButtonStyle(style)
+    button.setIconSize(QSize(ICON_SIDE, ICON_SIDE))
+    button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+    return button
+
+
+def tool_row(actions: Iterable[QAction]) -> QWidget:
+    """Return flat buttons side by side, each with its name under its icon."""
+    holder = row(*(tool(action, Qt.ToolButtonStyle.ToolButtonTextUnderIcon) for action in actions))
+    holder.setStyleSheet(TOOL_STYLE + "QToolButton { padding: 3px 0 }")
+    if layout := holder.layout():
+        layout.setSpacing(2)
+    return holder
+
+
+def column(*widgets: QWidget) -> QWidget:
+    """Put widgets one under another, so that they can be hidden together."""
+    holder = QWidget()
+    layout = QVBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(4)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return holder
+
+
+def fill(panel: QWidget, *sections: QWidget | None) -> None:
+    """Lay a panel's sections out from the top. None is a stretch."""
+    layout = QVBoxLayout(panel)
+    layout.setSpacing(12)
+    for section in sections:
+        layout.addStretch() if section is None else layout.addWidget(section)
+
+
+class Fold(QWidget):
+    """A heading that opens to show what few people need."""
+
+    def __init__(self, title: str, tip: str, content: QWidget) -> None:
+        super().__init__()
+        self.button, self._content = QToolButton(), content
+        self.button.setText(title)
+        self.button.setCheckable(True)
+        self.button.setStyleSheet("QToolButton { border: none } QToolButton:focus { text-decoration: underline }")
+        self.button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        describe(self.button, title, tip)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.button)
+        layout.addWidget(content)
+        self.button.toggled.connect(self._open)
+        self._open(False)
+
+    def _open(self, opened: bool) -> None:
+        set_icon(self.button, "chevron-down" if opened else "chevron-right")
+        self._content.setVisible(opened)
 
 
 def row(*widgets: QWidget | None) -> QWidget:
@@ -127,6 +204,24 @@ class Number(QDoubleSpinBox):
         self.setMinimumWidth(76)
         describe(self, option.label, option.help)
         self.valueChanged.connect(self._announce)
+
+    def event(self, event: Any) -> bool:
+        """Qt's box would claim Ctrl+Z, Ctrl+E and more for its own text. The window's shortcuts matter more."""
+        commanding = (
+            event.type() == QEvent.Type.ShortcutOverride and event.modifiers() & Qt.KeyboardModifier.ControlModifier
+        )
+        if commanding and event.key() != Qt.Key.Key_Control and not any(map(event.matches, _TEXT_KEYS)):
+            self.interpretText()
+            event.ignore()
+            return False
+        return super().event(event)
+
+    def keyPressEvent(self, event: Any) -> None:
+        """After Enter, keys are the window's again."""
+        super().keyPressEvent(event)
+        window: Any = self.window()
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and isinstance(window, QMainWindow):
+            (window.centralWidget() or window).setFocus()
 
     def _announce(self, value: float) -> None:
         automatic = self._auto and value < self._option.low * self._scale

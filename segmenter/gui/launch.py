@@ -1,7 +1,9 @@
 """Start the app, or say why it cannot start."""
 
+import contextlib
 import os
 import signal
+import subprocess
 import sys
 from pathlib import Path
 from typing import Any
@@ -24,6 +26,14 @@ def _explain_qt_failure(kind: Any, _context: Any, _message: str | None) -> None:
         os._exit(1)
 
 
+def _compile_in_background() -> subprocess.Popen[bytes] | None:
+    """In a process of its own, since the compiler would hold up the interface and any kernel that is needed now."""
+    with contextlib.suppress(OSError):
+        command, nowhere = [sys.executable, "-P", "-m", "segmenter.warmup"], subprocess.DEVNULL
+        return subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere)
+    return None
+
+
 def launch(path: Path | None) -> None:
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         raise SegmenterError(f"There is no display for the app. Run it on a desktop, or with ssh -X. {_WITHOUT_APP}")
@@ -35,18 +45,22 @@ def launch(path: Path | None) -> None:
     qInstallMessageHandler(_explain_qt_failure)
     app = QApplication(["Segmenter"])
     qInstallMessageHandler(None)
+    app.setDesktopFileName("segmenter")
     from segmenter.gui.window import Window
 
     window = Window()
     sys.excepthook = window.show_fault  # PyQt would otherwise abort, and take the user's edits with it.
     window.show()
-    if path:
+    compiling = _compile_in_background()
+    if not window.files.offer_unsaved_work() and path:
         window.open(path)
     signal.signal(signal.SIGINT, lambda *_: app.exit(130))
     heartbeat = QTimer(app)  # Python handles signals only while it runs some code.
     heartbeat.timeout.connect(lambda: None)
     heartbeat.start(200)
     status = app.exec()
+    if compiling:
+        compiling.kill()  # What it has compiled is kept, and the next start goes on from there.
     if not window.shut_down(1.5):
         os._exit(status)  # The compiler cannot be interrupted, and has nothing of the user's to lose.
     if status:

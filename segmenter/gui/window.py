@@ -1,4 +1,4 @@
-"""The main window: it places the panels, and takes pictures in."""
+"""The main window: it joins the models, and places the panels that the present job needs."""
 
 import time
 import traceback
@@ -6,187 +6,205 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PyQt6.QtCore import QByteArray, QEvent, QMimeData, Qt
-from PyQt6.QtGui import QImage
-from PyQt6.QtWidgets import (
-    QApplication,
-    QDockWidget,
-    QFileDialog,
-    QMainWindow,
-    QScrollArea,
-    QStackedWidget,
-    QVBoxLayout,
-    QWidget,
-)
+from PyQt6.QtCore import QByteArray, QEvent, Qt
+from PyQt6.QtWidgets import QDockWidget, QMainWindow, QScrollArea, QStackedWidget, QVBoxLayout, QWidget
 
 from segmenter.errors import reason
-from segmenter.gui.appearance import app_icon, apply_theme
+from segmenter.gui.appearance import app_icon, apply_theme, follow_theme
+from segmenter.gui.bars import ViewBar, job_bar
 from segmenter.gui.canvas.pointer import InteractiveCanvas
-from segmenter.gui.canvas.viewport import from_qimage
 from segmenter.gui.commands import Commands, Targets
 from segmenter.gui.dialogs import questions
 from segmenter.gui.dialogs.batch import BatchDialog
 from segmenter.gui.export_actions import ExportActions
+from segmenter.gui.file_actions import FileActions, local_file
+from segmenter.gui.models.cutout import CutOutModel
 from segmenter.gui.models.document import Document
+from segmenter.gui.models.editor import Editor
 from segmenter.gui.models.palette import PaletteModel
 from segmenter.gui.models.preferences import VERSION, Preferences
+from segmenter.gui.models.saving import Keeper
+from segmenter.gui.panels.cutout import CutOutPanel
 from segmenter.gui.panels.insight import InsightPanel
 from segmenter.gui.panels.palette import PalettePanel
 from segmenter.gui.panels.segments import SegmentPanel
 from segmenter.gui.panels.status import Banner, Status
 from segmenter.gui.panels.welcome import Welcome
-from segmenter.imaging.formats import SUFFIXES
-from segmenter.settings.palette import READ_SUFFIXES
+from segmenter.settings.jobs import JOBS
 
 Area = Qt.DockWidgetArea
-SWATCH_SUFFIXES = set(READ_SUFFIXES) - {".png", ".svg"}
-"""A dropped file with one of these adds its colours to the palette."""
+DOCK_AREAS = {
+    "segments": Area.LeftDockWidgetArea,
+    "palette": Area.RightDockWidgetArea,
+    "insight": Area.BottomDockWidgetArea,
+}
+PANEL_WIDTH, PANEL_LETTERS = 280, 38
+INSIGHT_HEIGHT = 270
+USUAL_SIZE, TITLE_HEIGHT = (1440, 880), 30
+MESSAGE_MS = 4000
 
 
 def _scrolling(panel: QWidget) -> QScrollArea:
+    """What does not fit scrolls, so no panel can push the window beyond the screen."""
     area = QScrollArea()
     area.setWidget(panel)
     area.setWidgetResizable(True)
     area.setFrameShape(QScrollArea.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    area.setMinimumWidth(max(280, area.fontMetrics().averageCharWidth() * 36))
+    area.setMinimumWidth(max(PANEL_WIDTH, area.fontMetrics().averageCharWidth() * PANEL_LETTERS))
     return area
-
-
-def _local_file(mime: QMimeData) -> Path | None:
-    return next((Path(url.toLocalFile()) for url in mime.urls() if url.isLocalFile()), None)
 
 
 class Window(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
-        self.preferences, self.document = Preferences(), Document(self)
+        self.preferences = Preferences()
         apply_theme(self.preferences.get("theme", "system"))
-        self.palettes = PaletteModel(self.document)
-        self.exports = ExportActions(self, self.document, self.palettes, self.preferences)
-        self.canvas, self.banner = InteractiveCanvas(self.document, self.palettes), Banner()
-        self.welcome, self.status = Welcome(self.choose_file, self.open), Status(self.canvas)
-        self.segment_panel = SegmentPanel(self.document, self.palettes)
-        self.palette_panel = PalettePanel(self.palettes, self.exports.export_palette)
-        self.insight_panel = InsightPanel(self.document)
+        self._make_models()
+        self.canvas = InteractiveCanvas(self.document, self.palettes, self.cutouts, self.editor)
+        self.files = FileActions(self, self.document, self.palettes, self.keeper, self.preferences)
+        self.exports = ExportActions(self.canvas, self.keeper, self.preferences)
         self.batch = BatchDialog(self, self.document, self.palettes)
-        self._lay_out()
+        self.docks = {name: QDockWidget(name.capitalize()) for name in DOCK_AREAS}
         targets = Targets(
-            document=self.document,
-            palettes=self.palettes,
-            preferences=self.preferences,
             canvas=self.canvas,
+            editor=self.editor,
+            preferences=self.preferences,
+            files=self.files,
             exports=self.exports,
             docks=self.docks,
-            choose_file=self.choose_file,
-            open_file=self.open,
-            paste=self.paste,
             show_batch=self.batch.show,
             escape=self.escape,
             set_theme=self.set_theme,
         )
         self.commands = Commands(self, targets)
+        self._make_panels()
+        self._lay_out()
+        self._connect()
+        self._may_close = False
+        self._job_shown = ""
         self.setWindowTitle("Segmenter[*]")
         self.setWindowIcon(app_icon())
         self.setAcceptDrops(True)
 
-        self.document.picture_changed.connect(self._show_picture)
-        self.document.failed.connect(lambda text: self.banner.say(text, problem=True))
-        self.document.remarked.connect(self.banner.say)
-        self.document.settings_changed.connect(self.banner.expire)
-        self.palette_panel.swatches.pointed.connect(lambda swatch: self.canvas.adjust(lit_swatch=swatch))
-        for signal in (self.exports.finished, self.palette_panel.copied):
-            signal.connect(lambda text: self.status.showMessage(text, 4000))
+    def _make_models(self) -> None:
+        job = self.preferences.get("job", "")
+        self.document = Document(self, job if job in JOBS else "palette")
+        self.cutouts, self.editor = CutOutModel(self.document), Editor(self.document)
+        self.palettes = PaletteModel(self.document, self.cutouts)
+        self.keeper = Keeper(self.document, self.palettes, self.cutouts, self.preferences.backups)
+
+    def _make_panels(self) -> None:
+        actions = self.commands.actions
+        self.welcome, self.status = Welcome(self.files.choose_file, self.open), Status(self.canvas)
+        self.segment_panel, self.cut_out_panel = SegmentPanel(self.canvas, actions), CutOutPanel(self.canvas, actions)
+        self.palette_panel, self.insight_panel = PalettePanel(self.palettes, actions), InsightPanel(self.document)
+        self.view_bar, self._controls = ViewBar(self.canvas, actions), QStackedWidget()
+        for panel in (self.segment_panel, self.cut_out_panel):
+            self._controls.addWidget(_scrolling(panel))
 
     def _lay_out(self) -> None:
-        self._pages, middle = QStackedWidget(), QWidget()
-        self._pages.addWidget(self.welcome)
-        column = QVBoxLayout(middle)
+        self._pages, self._picture_page = QStackedWidget(), QWidget()
+        column = QVBoxLayout(self._picture_page)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        column.addWidget(self.banner)
-        column.addWidget(self._pages, 1)
-        self.setCentralWidget(middle)
+        column.addWidget(self.canvas, 1)
+        column.addWidget(self.view_bar)
+        self._pages.addWidget(self.welcome)
+        self.banner = Banner(self._pages)
+        self.setCentralWidget(self._pages)
+        self.addToolBar(job_bar(self.commands.actions))
         self.setStatusBar(self.status)
         self.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
-        self.docks: dict[str, QDockWidget] = {}
-        for name, panel, area in (
-            ("segments", _scrolling(self.segment_panel), Area.LeftDockWidgetArea),
-            ("palette", _scrolling(self.palette_panel), Area.RightDockWidgetArea),
-            ("insight", self.insight_panel, Area.BottomDockWidgetArea),
-        ):
-            self.docks[name] = dock = QDockWidget(name.capitalize())
+        panels = self._controls, _scrolling(self.palette_panel), _scrolling(self.insight_panel)
+        for (name, dock), panel in zip(self.docks.items(), panels, strict=True):
             dock.setObjectName(name)
             dock.setWidget(panel)
-            self.addDockWidget(area, dock)
+            self.addDockWidget(DOCK_AREAS[name], dock)
             dock.hide()
-        screen: Any = self.screen()
-        self.resize(min(1440, screen.availableGeometry().width()), min(880, screen.availableGeometry().height() - 30))
+        self.resize(*USUAL_SIZE)
         self.restoreGeometry(self.preferences.get("geometry", QByteArray()))
+        screen: Any = self.screen()
+        room = screen.availableGeometry()
+        self.resize(min(self.width(), room.width()), min(self.height(), room.height() - TITLE_HEIGHT))
+
+    def _connect(self) -> None:
+        document = self.document
+        document.opening_done.connect(self._show_picture)
+        document.job_changed.connect(self._show_job)
+        document.failed.connect(lambda text: self.banner.say(text, problem=True))
+        document.remarked.connect(self.banner.say)
+        document.state_changed.connect(self.banner.expire)
+        document.stopped.connect(self._offer_to_resume)
+        document.resumed.connect(self.banner.hide)
+        self.keeper.changed.connect(self._show_title)
+        self.keeper.saved.connect(lambda path: self.status.showMessage(f"Saved {path}", MESSAGE_MS))
+        self.palette_panel.swatches.pointed.connect(lambda swatch: self.canvas.adjust(lit_swatch=swatch))
+        for signal in (self.exports.finished, self.palette_panel.copied):
+            signal.connect(lambda text: self.status.showMessage(text, MESSAGE_MS))
 
     def _show_picture(self) -> None:
-        opened = self.document.opened
-        assert opened
         if self._pages.currentWidget() is self.welcome:
-            self._pages.addWidget(self.canvas)
+            self._pages.addWidget(self._picture_page)
             self._pages.removeWidget(self.welcome)
+            self._pages.setFocusProxy(self.canvas)
             if not self.restoreState(self.preferences.get("layout", QByteArray()), VERSION):
-                self.docks["segments"].show()
-                self.docks["palette"].show()
-                self.resizeDocks([self.docks["segments"], self.docks["palette"]], [280, 280], Qt.Orientation.Horizontal)
+                self.resizeDocks(
+                    [self.docks["segments"], self.docks["palette"]], [PANEL_WIDTH] * 2, Qt.Orientation.Horizontal
+                )
+                self.resizeDocks([self.docks["insight"]], [INSIGHT_HEIGHT], Qt.Orientation.Vertical)
         self.banner.hide()
         self.canvas.setFocus()
-        self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] — Segmenter")
-        if opened.picture.path:
-            self.preferences.add_recent(opened.picture.path)
 
-    def _may_discard(self) -> bool:
-        question = f"Your edits to {self.document.name} have not been exported. Discard them?"
-        return not self.document.has_unexported_edits or questions.confirm(self, question, "Discard")
+    def _remember_panels(self) -> None:
+        if self._job_shown:
+            shown = [name for name, dock in self.docks.items() if not dock.isHidden()]
+            self.preferences.put(f"panels_{self._job_shown}", " ".join(shown))
+
+    def _show_job(self) -> None:
+        """Each job has its own panel, and any others that the user opened beside it."""
+        job = self.document.job
+        self.preferences.put("job", job)
+        if not self.document.opened or job == self._job_shown:
+            return
+        self._remember_panels()
+        self._job_shown, own = job, "palette" if job == "palette" else "segments"
+        shown = {own, *self.preferences.get(f"panels_{job}", "").split()}
+        self._controls.setCurrentIndex(job == "cutout")
+        self.docks["segments"].setWindowTitle(JOBS[job if job == "cutout" else self.document.cut.job].label)
+        for name, dock in self.docks.items():
+            dock.setVisible(name in shown)
+        self.canvas.setFocus()
+
+    def _show_title(self) -> None:
+        if self.document.opened:
+            self.setWindowTitle(f"{self.keeper.name.replace('[*]', '[*][*]')}[*] — Segmenter")
+            self.setWindowModified(self.keeper.is_unsaved)
+
+    def _offer_to_resume(self) -> None:
+        document = self.document
+        lacking = {
+            "palette": self.palettes.labels is None,
+            "cutout": self.cutouts.cutting.gestures and not self.cutouts.finished,
+        }
+        if document.opened and lacking.get(document.job, not document.result):
+            self.banner.say("Stopped before there was a result.", again=document.resume)
 
     def open(self, source: Path | np.ndarray) -> None:
-        if self._may_discard():
-            self.document.open(source)
-
-    def choose_file(self) -> None:
-        start = next((path.parent for path in self.preferences.recent()), Path.home())
-        patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in SUFFIXES)
-        options = QFileDialog.Option.HideNameFilterDetails
-        if name := QFileDialog.getOpenFileName(
-            self, "Open an Image", str(start), f"Images ({patterns});;All files (*)", options=options
-        )[0]:
-            self.open(Path(name))
-
-    def _take(self, mime: Any) -> None:
-        path = _local_file(mime) if mime else None
-        if path and path.suffix.lower() == ".json":
-            self.exports.load_settings(path)
-        elif path and path.suffix.lower() in SWATCH_SUFFIXES and self.palettes.palette:
-            self.palettes.add_file(path)
-        elif path:
-            self.open(path)
-        elif mime and mime.hasImage() and not (image := QImage(mime.imageData())).isNull():
-            self.open(from_qimage(image))
-        else:
-            self.banner.say("There is no image to take. Copy a picture or an image file first.")
-
-    def paste(self) -> None:
-        clipboard: Any = QApplication.clipboard()
-        self._take(clipboard.mimeData())
+        self.files.open(source)
 
     def dragEnterEvent(self, event: Any) -> None:
-        if _local_file(event.mimeData()) or event.mimeData().hasImage():
+        if local_file(event.mimeData()) or event.mimeData().hasImage():
             event.acceptProposedAction()
 
     def dropEvent(self, event: Any) -> None:
-        self._take(event.mimeData())
+        self.files.take(event.mimeData())
 
     def escape(self) -> None:
         if self.palettes.picking:
             self.palettes.set_picking(False)
-        elif any(worker.busy for worker in self.document.workers):
+        elif self.document.busy:
             self.document.cancel()
         else:
             self.document.select(())
@@ -197,32 +215,39 @@ class Window(QMainWindow):
         apply_theme(name)
 
     def changeEvent(self, event: Any) -> None:
-        """A widget with a style sheet keeps the old theme's colours until the sheet is set again."""
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange:
-            for widget in self.findChildren(QWidget):
-                if widget.styleSheet():
-                    widget.setStyleSheet(widget.styleSheet())
+            follow_theme(self)
 
     def show_fault(self, kind: type[BaseException], error: BaseException, trace: Any) -> None:
         traceback.print_exception(kind, error, trace)
-        self.banner.say(f"Something went wrong ({reason(error)}). Export your work to be safe.", problem=True)
+        self.banner.say(f"Something went wrong ({reason(error)}). Save your work to be safe.", problem=True)
 
     def shut_down(self, seconds: float) -> bool:
         """Stop all background work. Say whether it ended in time."""
         deadline = time.monotonic() + seconds
-        ended = [worker.stop(deadline) for worker in (*self.document.workers, self.batch.worker)]
+        ended = [
+            worker.stop(deadline) for worker in (*self.document.workers, self.keeper.quiet_worker, self.batch.worker)
+        ]
         return all(ended)
 
+    def close_without_asking(self) -> None:
+        self._may_close = True
+        self.close()
+
     def closeEvent(self, event: Any) -> None:
-        busy = self.exports.worker.busy or self.batch.worker.busy
-        saving = busy and not questions.confirm(self, "Files are still being written. Quit?", "Quit")
-        if saving or not self._may_discard():
+        if not self._may_close:
+            writing = self.exports.worker.busy or self.batch.worker.busy
+            if not writing or questions.confirm(self, "Files are still being written. Quit?", "Quit"):
+                self.files.after_saving(self.keeper.is_unsaved, self.close_without_asking)
+        if not self._may_close:  # If the user chose to save, the window closes once that is done.
             event.ignore()
             return
         self.document.cancel()
+        self.keeper.discard_backup()
         self.batch.reject()
         self.status.stop_listening()
         self.preferences.put("geometry", self.saveGeometry())
         if self.document.opened:
+            self._remember_panels()
             self.preferences.put("layout", self.saveState(VERSION))

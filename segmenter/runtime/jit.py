@@ -43,7 +43,8 @@ def _target() -> str:
 
 
 @functools.cache
-def _folder() -> Path | None:
+def code_folder() -> Path | None:
+    """Return where compiled code is kept, if anywhere."""
     return cache_folder(_target())
 
 
@@ -56,7 +57,7 @@ def _has_hooks() -> bool:
         return False
     hooks = [(CompileResult, "_reduce"), (CompileResult, "_rebuild"), (numba.njit(lambda: 0), "_cache")]
     hooks += [(CPUTargetOptions, name) for name in (*_PRIVATE_OPTIONS, "no_cpython_wrapper")]
-    folder = _folder()
+    folder = code_folder()
     return all(hasattr(*hook) for hook in hooks) and not (folder and (folder / _HOOKS_FAILED).exists())
 
 
@@ -110,7 +111,7 @@ def _public_kernel(function: Callable[..., Any], folder: Path | None) -> Any:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a loop that Python calls. Under fastmath, infinities and NaNs must not reach it."""
-    folder = _folder()
+    folder = code_folder()
     if not _has_hooks():
         return _public_kernel(function, folder)
     compiled = numba.njit(**_PUBLIC_OPTIONS, **_PRIVATE_OPTIONS)(function)

@@ -42,7 +42,7 @@ _CLIMBING_BUDGET = {"regions": {"max_iterations": 30}}
 
 _ROWS = (
     Method(
-        "blurring", "Blurring (fastest)", "Moves all points at once, and merges those that meet.",
+        "blurring", "Blurring (fastest)", "Moves like colours towards each other, and joins those that meet.",
         (
             Option("merge_radius", "Merge radius", float, 0.02,
                    "Points this close, in bandwidths, become one after each step. Larger is faster; 0 never merges.",
@@ -62,7 +62,7 @@ _ROWS = (
         {"regions": {"merge_radius": 0.5, "max_iterations": 4}, "poster": {"merge_radius": 0.4, "max_iterations": 15}},
     ),
     Method(
-        "mopup", "Mop-up", "Each path to a mode takes the points beside it along.",
+        "mopup", "Sweeping paths", "Follows a few pixels to their peaks, and takes those beside each path along.",
         (
             Option("tube_radius", "Tube radius", float, 0.6,
                    "Points within this many bandwidths of a path take its mode. Smaller is slower and more exact.",
@@ -72,7 +72,7 @@ _ROWS = (
         _CLIMBING_BUDGET,
     ),
     Method(
-        "discretized", "Discretized", "A path stops where an earlier one has been.",
+        "discretized", "Shared paths", "Follows every pixel to its peak, but stops where an earlier one has been.",
         (
             Option("cell_size", "Cell size", float, 0.5,
                    "The side, in bandwidths, of the cells that paths mark. Smaller is slower and more exact.", 0.01, 2),
@@ -81,7 +81,7 @@ _ROWS = (
         _CLIMBING_BUDGET,
     ),
     Method(
-        "agglomerative", "Agglomerative", "Each step takes along the points around where it lands.",
+        "agglomerative", "Gathering steps", "Each step towards a peak takes along the pixels around where it lands.",
         (
             Option("cover", "Cover", float, 0.45,
                    "The radius covered, as a share of the step's length. Smaller is slower and more exact.", 0, 1),

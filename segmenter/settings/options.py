@@ -1,5 +1,6 @@
 """How a setting is declared, and the one validator. Commands, the app's forms and settings files derive from these."""
 
+import contextlib
 import math
 import numbers
 from collections.abc import Iterable, Mapping
@@ -34,6 +35,8 @@ class Option:
             return "true or false"
         if self.kind is str:
             return "one of " + ", ".join(self.words)
+        if self.kind is tuple:
+            return f"a list of different numbers between {self.low:g} and {self.high:g}"
         number = "a whole number" if self.kind is int else "a number"
         limits = f"of at least {self.low:g}" if self.high == math.inf else f"from {self.low:g} to {self.high:.10g}"
         return " or ".join([f"{number} {limits}", *self.words])
@@ -46,6 +49,8 @@ class Option:
             return math.inf if value == "inf" else value
         if self.kind is bool and isinstance(value, bool):
             return value
+        if self.kind is tuple and (found := self._rising(value)):
+            return found
         if self.kind in (int, float) and isinstance(value, numbers.Real) and not isinstance(value, bool):
             number: Any = value
             if number == math.inf and "inf" in self.words:
@@ -56,8 +61,19 @@ class Option:
         hint = f" {hint}" if hint.endswith("?") else ""
         raise SettingError(f"{self.name} must be {self.expected}, not {value!r:.40}.{hint}")
 
+    def _rising(self, values: Any) -> tuple[float, ...]:
+        """Return a list's numbers in order, or none if any is wrong."""
+        items: Any = values.tolist() if hasattr(values, "tolist") else values
+        if not isinstance(items, list | tuple) or any(isinstance(item, bool) for item in items):
+            return ()
+        within = {float(item) for item in items if isinstance(item, numbers.Real) and self.low < item < self.high}  # type: ignore[operator]
+        return tuple(sorted(within)) if len(within) == len(items) else ()
+
     def parse(self, text: str) -> Any:
         """Check a value that was typed."""
+        if self.kind is tuple:
+            with contextlib.suppress(ValueError):
+                return self.check([float(word) for word in text.replace(",", " ").split()])
         if self.kind in (int, float) and text not in self.words:
             if text == "auto" and self.default is None:
                 return None

@@ -35,9 +35,12 @@ STRETCH = Option("stretch", "Stretch levels", bool, False,
                  "Spread the darkest to the brightest value over black to white, as for 12-bit data in a 16-bit file.")
 DETAIL = Option("detail", "Detail", float, 0.5,
                 "For the shapes style: from 0 for a few bold shapes to 1 for fine ones.", 0, 1)
+CUTS = Option("cuts", "Cuts", tuple, None,
+              "For the tones style: the lightness values that part the tones, from black at 0 to white at 100, like "
+              "30,65. They set the segments.", 0, 100)
 MAX_MEGAPIXELS = Option("max_megapixels", "Size limit", float, 250.0, "Refuse larger images.", 0.000001)
 # fmt: on
-OPTIONS = (STYLE, SEGMENTS, METHOD, SPATIAL_BANDWIDTH, RANGE_BANDWIDTH, SMOOTH, SMOOTH_RADIUS, STRETCH, DETAIL)
+OPTIONS = (STYLE, SEGMENTS, METHOD, SPATIAL_BANDWIDTH, RANGE_BANDWIDTH, SMOOTH, SMOOTH_RADIUS, STRETCH, DETAIL, CUTS)
 
 
 @dataclass(frozen=True)
@@ -59,12 +62,15 @@ class Settings:
     """The user's own colours for the shapes style."""
     files: tuple[Path | None, ...] = field(default=(), repr=False, compare=False)
     """Where they were read from. No export replaces these."""
+    cuts: tuple[float, ...] | None = None
 
     def as_dict(self) -> dict[str, Any]:
         """Return the keywords with which `segment` gives the same result."""
         values = {option.name: getattr(self, option.name) for option in OPTIONS} | dict(self.options)
         if self.style != "shapes":
             del values[DETAIL.name]
+        cuts = values.pop(CUTS.name)
+        values |= {CUTS.name: list(cuts)} if cuts else {}
         return values | ({"palette": [paint.text for paint in self.palette]} if self.palette else {})
 
 
@@ -84,6 +90,14 @@ def _checked_palette(palette: Any, general: Mapping[str, Any]) -> tuple[Named, .
     return tuple(paint if isinstance(paint, Named) else Named.from_text(paint) for paint in palette)
 
 
+def _check_cuts(general: Mapping[str, Any]) -> None:
+    cuts = general[CUTS.name]
+    if cuts and general["style"] != "tones":
+        raise SettingError(f"Cuts are for the style tones, not {general['style']}. Pass --style tones with them.")
+    if cuts and general["segments"] not in (None, len(cuts) + 1):
+        raise SettingError(f"The cuts make {len(cuts) + 1} tones, which sets the segments. Leave one of them out.")
+
+
 def make_settings(values: Mapping[str, Any]) -> Settings:
     """Check settings given by name, and fill in the rest."""
     general = check_all(OPTIONS, values)
@@ -93,6 +107,7 @@ def make_settings(values: Mapping[str, Any]) -> Settings:
             raise SettingError(f"There is no setting {name!r:.40}. {suggest(name, [*general, *METHOD_OPTIONS])}")
     options = METHODS[general["method"]].complete(own, general["style"])
     palette = _checked_palette(values.get("palette"), general)
+    _check_cuts(general)
     if general["style"] != "shapes":
         general[DETAIL.name] = DETAIL.default
     return Settings(**general, options=tuple(options.items()), palette=palette)
@@ -102,7 +117,7 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     """Return `settings` with some values changed.
 
     Method options that were at their defaults follow a new style, and those that a new method lacks are dropped.
-    A palette gives way to another style or to a number of segments, and that number to a palette.
+    A palette or cuts give way to another style or to a number of segments, and that number to them.
     """
     defaults = METHODS[settings.method].complete({}, settings.style)
     kept = {option.name for option in METHODS[METHOD.check(changes.get("method", settings.method))].options}
@@ -113,6 +128,8 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     }
     if changes.get("segments") or changes.get("style", settings.style) != "shapes":
         values.pop("palette", None)
-    if changes.get("palette"):
+    if changes.get("segments") or changes.get("style", settings.style) != "tones":
+        values.pop("cuts", None)
+    if changes.get("palette") or changes.get("cuts"):
         values["segments"] = None
     return make_settings({**values, **changes})

@@ -1,6 +1,7 @@
 """Choose the range bandwidth for a picture, from its colours alone."""
 
 import dataclasses
+import weakref
 
 import numpy as np
 
@@ -21,15 +22,24 @@ SAMPLE_PIXELS = 60_000
 FINEST_CELL = 1.5
 REACH = 4.5
 """In bandwidths: where the kernel is cut off."""
+_chosen: "weakref.WeakKeyDictionary[Picture, dict[str, BandwidthChoice]]" = weakref.WeakKeyDictionary()
 
 
 def choose_bandwidth(picture: Picture, method: str) -> BandwidthChoice:
+    """The choice is remembered for as long as the picture lives."""
+    # The other methods all climb the fixed density, for which the quickest of them stands in.
+    method = "blurring" if method == "blurring" else "discretized"
+    known = _chosen.setdefault(picture, {})
+    if method not in known:
+        known[method] = _swept(picture, method)
+    return known[method]
+
+
+def _swept(picture: Picture, method: str) -> BandwidthChoice:
     small = sample(picture, SAMPLE_PIXELS)
     cells, side = gather_colors(image_to_lab(small.rgb), opacity(small), FINEST_CELL, MOST_CELLS)
     # A bandwidth under half a cell would only find the cells. Three candidates always stay.
     candidates = GRID[min(side / 2, GRID[2]) <= GRID]
-    # The other methods all climb the fixed density, for which the quickest of them stands in.
-    method = "blurring" if method == "blurring" else "discretized"
     options = METHODS[method].complete({}, "poster")
     colors = cells.points[:, 2:].astype(float)
     with stage(0, 0.3, "Choosing the bandwidth"):

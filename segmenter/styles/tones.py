@@ -4,6 +4,7 @@ The pieces are the 256 greys. Bands for different counts need not nest, so `Tone
 """
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -80,8 +81,16 @@ class ToneBands:
         return (kernels * self.line.shares).sum(axis=1) / (bandwidth * np.sqrt(2 * np.pi))
 
     def groups(self, segments: int) -> np.ndarray:
-        bands = np.searchsorted(self.cuts(min(segments, self.pieces)), self.line.values)
+        return self.groups_at(self.cuts(min(segments, self.pieces)))
+
+    def groups_at(self, cuts: Sequence[float] | np.ndarray) -> np.ndarray:
+        bands = np.searchsorted(cuts, self.line.values)
         return np.append(0, np.unique(bands, return_inverse=True)[1] + 1).astype(np.int32)
+
+    def cuts_of(self, groups: np.ndarray) -> np.ndarray:
+        """Return the lightness at which each group of pieces meets the next."""
+        middles = (self.line.values[1:] + self.line.values[:-1]) / 2
+        return middles[np.diff(groups[1:]) != 0]
 
     def halves(self, members: np.ndarray) -> np.ndarray:
         return np.append(0, 1 + (self.line.values > self._moments(members[1:])[0])).astype(np.int32)

@@ -10,13 +10,12 @@ from tests.support.scenes import stripes
 
 def choose_shapes(app, image):
     app.open(image)
-    app.panel.styles["shapes"].click()
-    return app.settle()
+    return app.do("job_flat")
 
 
 def test_detail_and_the_panels_palette(app, photo):
     usual = choose_shapes(app, photo)
-    assert app.panel.shape_controls.isVisible() and not app.panel.mode_controls.isVisible()
+    assert app.panel.shape_controls.isVisible() and not app.panel.method_controls.isVisible()
     app.panel.detail.setValue(0)
     assert app.settle().settings.detail == 0
     assert (app.do("undo").labels == usual.labels).all()
@@ -44,7 +43,7 @@ def test_unused_paints_are_passed_over_and_a_merge_can_be_split(app):
 
 def test_insight_has_nothing_to_plot(app, photo):
     choose_shapes(app, photo)
-    app.window.insight_panel.parent().show()
+    app.do("insight_panel")
     app.settle()
     assert [plot.data for plot in app.window.insight_panel.plots.values()] == [None] * 4
 
@@ -62,5 +61,5 @@ def test_a_sheet_on_the_chosen_page(app, tmp_path, monkeypatch):
         return dialog.export.isEnabled()
 
     monkeypatch.setattr(ExportDialog, "exec", fill_in)
-    app.do("export")
+    app.do("export_more")
     assert pypdfium2.PdfDocument(tmp_path / "a.numbers.pdf")[0].get_size() == pytest.approx((720, 864))

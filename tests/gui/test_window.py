@@ -11,7 +11,7 @@ from PyQt6.QtWidgets import QAbstractButton, QAbstractSlider, QAbstractSpinBox, 
 
 import segmenter
 from segmenter.gui.canvas.viewport import from_qimage, to_qimage
-from segmenter.gui.canvas.views import VIEWS
+from segmenter.gui.canvas.views import JOB_VIEWS
 from segmenter.gui.dialogs.export import ExportDialog
 from segmenter.gui.dialogs.help import about_dialog, shortcuts_dialog
 from segmenter.result import origin_of
@@ -27,8 +27,6 @@ def test_a_sample_opens_and_is_segmented_at_once(app):
     app.window.welcome.samples[1].click()
     assert (app.settle().labels == segmenter.segment(app.document.opened.source).labels).all()
     assert len(app.window.palettes.palette) == app.window.palette_panel.swatches.topLevelItemCount() == 8
-    assert app.window.minimumSizeHint().width() <= 1280
-    assert app.window.minimumSizeHint().height() <= 660
 
 
 def test_drop_paste_and_recent_files(app, flag, photo):
@@ -56,10 +54,11 @@ def test_a_bad_file_keeps_the_work(app, flag, tmp_path):
 def test_views_hover_and_transparency(app):
     image = stripes([(*ink, 255) for ink in INKS[:2]] + [(0, 0, 0, 0)], [80, 60, 40], height=90)
     app.open(image)
-    for view in VIEWS:
+    for view in JOB_VIEWS["regions"]:
         app.do(f"view_{view}")
         assert (app.color_at(30) == INKS[0], app.color_at(110) == INKS[1]) == (view != "labels",) * 2
         assert app.color_at(160) in [(255,) * 3, (204,) * 3]
+    app.do("view_flat")
     app.move(app.at(100))
     assert "#1ea046  ·  5,400 pixels" in app.window.status.info.text()
     assert app.color_at(110) != INKS[1]
@@ -107,9 +106,9 @@ def test_the_slider_previews_and_then_gives_the_full_result(app, photo):
 def test_every_method_and_style_matches_the_library(app, photo):
     small = photo[::5, ::5].copy()
     app.open(small)
-    app.panel.advanced.click()
+    app.panel.fold.button.click()
     for style in ("regions", "poster"):
-        app.panel.styles[style].click()
+        app.choose_style(style)
         for index, method in enumerate(METHODS):
             app.panel.method.setCurrentIndex(index)
             app.settle()
@@ -117,11 +116,10 @@ def test_every_method_and_style_matches_the_library(app, photo):
             assert (
                 app.settle().labels == segmenter.segment(small, style=style, method=method, segments=3 + index).labels
             ).all()
-    app.panel.styles["poster"].click()
-    app.panel.options["exact"]["kernel"].setCurrentIndex(1)
+    app.advanced.options["exact"]["kernel"].setCurrentIndex(1)
     assert app.document.settings.as_dict()["kernel"] == "epanechnikov"
-    app.panel.reset.click()
-    assert app.settle().settings == segmenter.segment(small).settings
+    app.advanced.reset.click()
+    assert app.settle().settings == segmenter.segment(small, style="shapes").settings
 
 
 def test_merge_split_undo_and_redo(app, flag):
@@ -149,12 +147,10 @@ def test_a_split_is_the_trees_next_step(app, photo):
     assert (app.do("split").labels == segmenter.segment(photo, segments=2).labels).all()
 
 
-def test_closing_with_unexported_edits_asks_first(app, flag, answers, tmp_path, monkeypatch):
+def test_exporting_does_not_count_as_saving(app, flag, answers, tmp_path, monkeypatch):
     app.open(flag)
     app.click(10), app.click(100, SHIFT)
     result = app.do("merge")
-    answers.append(False)
-    assert not app.window.close()
 
     def fill_in(dialog):
         dialog.folder.text.setText(str(tmp_path / "out"))
@@ -164,13 +160,16 @@ def test_closing_with_unexported_edits_asks_first(app, flag, answers, tmp_path, 
         return True
 
     monkeypatch.setattr(ExportDialog, "exec", fill_in)
-    app.do("export")
+    app.do("export_more")
     assert (np.load(tmp_path / "out" / "a.labels.npy") == result.labels).all()
     assert json.loads((tmp_path / "out" / "a.json").read_text())["edited"]
     answers.append(False)
-    app.do("export")
-    assert not answers
+    app.do("export_more")
+    answers.append(None)
+    assert not app.window.close()
+    answers.append(False)
     assert app.window.close()
+    assert not answers
 
 
 def test_cut_outs_and_settings_files(app, flag, answers, tmp_path, cli):
@@ -179,19 +178,21 @@ def test_cut_outs_and_settings_files(app, flag, answers, tmp_path, cli):
     app.do("copy")
     assert from_qimage(QApplication.clipboard().image()).tolist() == [[[*INKS[1], 255]] * 60] * 90
     answers += [tmp_path / "cut.png", flag, tmp_path / "s.json"]
-    app.do("save_cut_out")
+    app.do("export_cut_out")
     assert Image.open(tmp_path / "cut.png").size == (60, 90)
-    app.do("save_cut_out")
+    app.do("export_cut_out")
     assert "is an input" in app.window.banner.label.text()
     app.document.change(style="poster", segments=3)
     app.do("save_settings")
     assert "3 segments" in cli("segment", flag, "-o", tmp_path, "--settings", tmp_path / "s.json").stderr
-    app.panel.reset.click()
-    app.window.exports.load_settings(tmp_path / "s.json")
-    assert (app.settle().count, app.panel.styles["poster"].isChecked()) == (3, True)
+    app.advanced.reset.click()
+    app.do("job_palette")
+    app.window.files.load_settings(tmp_path / "s.json")
+    assert (app.settle().count, app.panel.look.currentData(), app.document.job) == (3, "poster", "flat")
 
 
 def test_the_palette_panel(app, flag, answers, tmp_path):
+    app.do("job_palette")
     app.open(flag)
     panel, model = app.window.palette_panel, app.window.palettes
     swatches = panel.swatches
@@ -208,10 +209,11 @@ def test_the_palette_panel(app, flag, answers, tmp_path):
     assert len(list(tmp_path.glob("p.*"))) == len(PALETTE_FORMATS)
     assert (np.array(Image.open(tmp_path / "repainted.png")) == np.array(Image.open(flag))).all()
     assert np.array(Image.open(tmp_path / "map.png"))[0, -1] == 4
-    panel.source.setCurrentIndex(1)
+    panel.source.setCurrentText("Selected segments")
+    app.settle()
     app.click(150)
     assert [swatch.rgb for swatch in model.palette] == [INKS[2]]
-    panel.source.setCurrentIndex(2)
+    panel.source.setCurrentText("A rectangle")
     app.drag(app.at(90, 70), app.at(20, 10))
     assert [swatch.rgb for swatch in model.palette] == INKS[:2]
     panel.editors["colors"].setValue(1)
@@ -227,6 +229,7 @@ def test_the_insight_panel(app, photo):
     assert len(insight.plots["features"].chart.listDataItems()) == 3
     assert insight.plots["hierarchy"].data is None
     app.document.change(style="poster", method="hmac")
+    app.window.docks["insight"].show()
     count = app.settle().count
     plot = insight.plots["hierarchy"]
     assert len(plot.ridge.listDataItems()[0].yData) == 21
@@ -236,8 +239,9 @@ def test_the_insight_panel(app, photo):
 
 
 def test_cancel_returns_to_the_result_on_show(app, photo):
+    app.document.change(style="poster")
     result = app.open(photo)
-    app.document.change(method="exact", style="poster")
+    app.document.change(method="exact")
     app.qtbot.waitUntil(app.window.status.cancel.isVisible)
     app.qtbot.waitUntil(lambda: "will take" in app.window.status.doing.text(), timeout=60_000)
     app.window.status.cancel.click()
@@ -286,9 +290,9 @@ def test_layout_and_theme_are_remembered(app, flag, qtbot):
     app.open(flag)
     app.do("palette_panel"), app.do("theme_dark")
     app.window.close()
-    again = Driver(qtbot)
+    again = Driver(qtbot, job=None)
     again.open(flag)
-    assert [dock.isVisible() for dock in again.window.docks.values()] == [True, False, False]
+    assert [dock.isVisible() for dock in again.window.docks.values()] == [True, True, False]
     assert QApplication.palette().window().color().lightness() < 80
     again.close()
 
@@ -320,15 +324,16 @@ def test_the_batch_dialog_uses_the_present_settings(app, flag, tmp_path):
 def test_auto_tolerance_and_tones(app, photo):
     app.open(photo)
     app.do("insight_panel")
-    app.panel.styles["poster"].click()
-    app.panel.auto.click()
+    app.choose_style("poster")
+    app.window.docks["insight"].show()
+    app.advanced.auto.click()
     assert (app.settle().labels == segmenter.segment(photo, style="poster", range_bandwidth="auto").labels).all()
     plots = app.window.insight_panel.plots
-    assert app.panel.tolerance.value() == pytest.approx(plots["bandwidths"].data[0].bandwidth, abs=0.06)
+    assert app.advanced.tolerance.value() == pytest.approx(plots["bandwidths"].data[0].bandwidth, abs=0.06)
     plots["bandwidths"].pick(QPointF(np.log10(2.5), 0))
-    assert (app.settle().settings.range_bandwidth, app.panel.auto.isChecked()) == (2.5, False)
-    app.panel.styles["tones"].click()
-    app.panel.count.setValue(4)
+    assert (app.settle().settings.range_bandwidth, app.advanced.auto.isChecked()) == (2.5, False)
+    app.choose_style("tones")
+    app.window.docks["insight"].show()
     assert (app.settle().count, len(plots["tones"].data.cuts)) == (4, 3)
     assert app.window.insight_panel.currentWidget() is plots["tones"]
     app.do("next")

@@ -1,24 +1,29 @@
 """Work the app as a user does."""
 
 from PyQt6.QtCore import QEvent, QPointF, Qt
-from PyQt6.QtGui import QMouseEvent
+from PyQt6.QtGui import QKeySequence, QMouseEvent
+from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
 from segmenter.gui.window import Window
+from segmenter.settings.jobs import JOB_OF_STYLE
 
 INKS = [(200, 30, 40), (30, 160, 70), (20, 40, 190), (240, 220, 60)]
 LEFT, SHIFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.NoModifier
 
 
 class Driver:
-    def __init__(self, qtbot):
+    def __init__(self, qtbot, job="regions"):
         self.qtbot, self.window = qtbot, Window()
         self.document, self.canvas, self.panel = self.window.document, self.window.canvas, self.window.segment_panel
         self.window.resize(1280, 690)
         self.window.show()
+        self.advanced, self.cutouts, self.keeper = self.panel.advanced, self.window.cutouts, self.window.keeper
+        if job:
+            self.document.take_up(job)
 
     def settle(self):
-        self.qtbot.waitUntil(lambda: not any(worker.busy for worker in self.document.workers), timeout=240_000)
+        self.qtbot.waitUntil(lambda: not self.document.busy, timeout=240_000)
         return self.document.result
 
     def open(self, source):
@@ -30,11 +35,24 @@ class Driver:
         self.window.commands.actions[name].trigger()
         return self.settle()
 
+    def choose_style(self, style):
+        self.do(f"job_{JOB_OF_STYLE[style]}")
+        if JOB_OF_STYLE[style] == "flat":
+            self.panel.look.setCurrentIndex(self.panel.look.findData(style))
+        return self.settle()
+
     def at(self, x, y=20):
         return self.canvas.camera.to_widget(QPointF(x + 0.5, y + 0.5)).toPoint()
 
-    def click(self, x, modifier=PLAIN):
-        self.qtbot.mouseClick(self.canvas, LEFT, modifier, self.at(x))
+    def press(self, keys):
+        """Type a shortcut into whatever has the focus."""
+        self.window.activateWindow()
+        self.qtbot.waitUntil(self.window.isActiveWindow)
+        QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(keys))
+        return self.settle()
+
+    def click(self, x, modifier=PLAIN, y=20, button=LEFT):
+        self.qtbot.mouseClick(self.canvas, button, modifier, self.at(x, y))
         self.settle()
 
     def move(self, point):
@@ -60,8 +78,6 @@ class Driver:
         return self.canvas.grab().toImage().pixelColor(self.at(x, y)).getRgb()[:3]
 
     def close(self):
-        self.document.history.last_edit = lambda: None
-        self.document.mark_exported(self.document.colouring)
-        self.window.close()
+        self.window.close_without_asking()
         assert self.window.shut_down(60)
         self.window.deleteLater()

@@ -4,15 +4,18 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from PyQt6.QtCore import QPointF, QRectF, Qt, pyqtSignal
-from PyQt6.QtGui import QBrush, QColor, QImage, QPainter, QPaintEvent, QPen
+from PyQt6.QtCore import QPointF, QRectF, pyqtSignal
+from PyQt6.QtGui import QBrush, QColor, QImage, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QWidget
 
-from segmenter.gui.canvas import views
+from segmenter.gui.canvas import overlays, views
 from segmenter.gui.canvas.camera import Camera
 from segmenter.gui.canvas.viewport import Viewport, to_qimage
+from segmenter.gui.models.cutout import CutOutModel
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.palette import PaletteModel
+
+DIMMING = QColor(16, 16, 20, 175)
 
 
 def _checkerboard() -> QBrush:
@@ -24,21 +27,37 @@ class Canvas(QWidget):
     changed = pyqtSignal()
     """The view, the zoom or the hovered segment changed."""
 
-    def __init__(self, document: Document, palettes: PaletteModel) -> None:
+    def __init__(self, document: Document, palettes: PaletteModel, cutouts: CutOutModel) -> None:
         super().__init__()
-        self.document, self.palettes, self.camera = document, palettes, Camera(self)
-        self.view, self.opacity, self.divider = "flat", 0.9, 0.5
+        self.document, self.palettes, self.cutouts, self.camera = document, palettes, cutouts, Camera(self)
+        self.opacity, self.divider, self.shows_marks = 0.9, 0.5, True
+        self._views = {job: names[0] for job, names in views.JOB_VIEWS.items()}
         self.hovered = self.lit_swatch = 0
-        self.dragged_rect: tuple[int, int, int, int] | None = None
         self._port: Viewport | None = None
-        self._layers: dict[str, tuple[tuple[Any, ...], QImage]] = {}
+        self._layers: dict[str, tuple[tuple[Any, ...], Any]] = {}
         self._checks = _checkerboard()
         self.setAccessibleName("Picture")
         self.setMinimumSize(240, 160)
         document.picture_changed.connect(self._start_over)
         document.shown_changed.connect(lambda: self.adjust(hovered=0))
         document.selection_changed.connect(self.update)
+        document.job_changed.connect(lambda: self.adjust(hovered=0, lit_swatch=0))
         palettes.changed.connect(self.update)
+        cutouts.changed.connect(self.update)
+
+    @property
+    def view(self) -> str:
+        """Each job remembers its own."""
+        return self._views[self.document.job]
+
+    @view.setter
+    def view(self, name: str) -> None:
+        self._views[self.document.job] = name
+
+    @property
+    def selects(self) -> bool:
+        """Whether segments can be pointed at."""
+        return self.document.is_segmenting_job or (self.document.needs_segments and self.palettes.source == "selection")
 
     def adjust(self, **values: Any) -> None:
         """Set attributes, if any, and redraw."""
@@ -71,7 +90,7 @@ class Canvas(QWidget):
     def divider_x(self) -> float:
         return self.seen().left() + self.divider * self.seen().width()
 
-    def _layer(self, name: str, make: Callable[..., QImage], *arguments: Any) -> QImage:
+    def _layer(self, name: str, make: Callable[..., Any], *arguments: Any) -> Any:
         """Return `make(*arguments)`, remembered while the viewport and the arguments stay the same."""
         key = tuple(id(one) if isinstance(one, np.ndarray | list) else one for one in arguments)
         if name not in self._layers or self._layers[name][0][0] != key:
@@ -85,8 +104,20 @@ class Canvas(QWidget):
                 if self._port != self.camera.viewport():
                     self._port, self._layers = self.camera.viewport(), {}
                 painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-                self._draw_view(painter)
-                self._draw_marks(painter)
+                for_palette = self.lit_swatch or self.palettes.picking
+                self._draw_cut_out(painter) if self.document.job == "cutout" and not for_palette else self._draw_view(
+                    painter
+                )
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                self._draw_overlays(painter)
+
+    def _view_for_palette(self) -> str:
+        """The eyedropper takes what it shows, and a swatch lights up pixels that have its colour."""
+        if self.palettes.picking:
+            return "original"
+        if self.lit_swatch and self.view != "repainted":
+            return "flat" if self.palettes.shows_result else "original"
+        return self.view
 
     def _draw_view(self, painter: QPainter) -> None:
         opened, shown, port, seen = self.document.opened, self.document.shown, self._port, self.seen()
@@ -96,7 +127,7 @@ class Canvas(QWidget):
         fineness = 2 if port.zoom < 1.5 and port.width * port.height < 900_000 and shown and shown.final else 1
         painter.fillRect(seen, self._checks)
         after = None
-        view = "original" if self.palettes.picking else self.view  # The eyedropper takes what it shows.
+        view = self._view_for_palette()
         if shown and view in ("flat", "labels", "split"):
 
             def segments(_: Any, view: str) -> QImage:
@@ -111,7 +142,7 @@ class Canvas(QWidget):
         if after:
             painter.drawImage(seen, after)
         painter.setClipping(False)
-        if shown and view == "outlines":
+        if shown and (view == "outlines" or (self.selects and not self.document.is_segmenting_job)):
             painter.setOpacity(self.opacity)
             painter.drawImage(seen, self._layer("outlines", views.outlines, port, shown, round(self.camera.ratio)))
             painter.setOpacity(1)
@@ -122,27 +153,34 @@ class Canvas(QWidget):
             )
         if swatches is not None and self.lit_swatch:
             painter.drawImage(seen, self._layer("spotlight", views.spotlight, port, swatches, self.lit_swatch))
-        elif shown and (self.hovered or self.document.selection):
+        elif shown and self.selects and (self.hovered or self.document.selection):
             marked = shown, self.hovered, self.document.selection, round(self.camera.ratio)
             painter.drawImage(seen, self._layer("highlights", views.highlights, port, *marked))
 
-    def _draw_marks(self, painter: QPainter) -> None:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        dark, seen = QColor(0, 0, 0, 160), self.seen()
+    def _draw_cut_out(self, painter: QPainter) -> None:
+        opened, port, seen = self.document.opened, self._port, self.seen()
+        assert opened and port
+        preview, finished = self.cutouts.preview, self.cutouts.finished
+        original = self._layer("original", port.photograph, opened.levels)
+        painter.fillRect(seen, {"white": QColor("white"), "black": QColor("black")}.get(self.view, self._checks))
+        if preview is None or self.view == "dimmed":
+            painter.drawImage(seen, original)
+        if preview is None:
+            return
+        alpha = self._layer("alpha", port.smoothly, finished.alpha if finished else preview, opened.picture.shape)
+        if self.view == "dimmed":
+            painter.fillRect(seen, DIMMING)
+        if finished:
+            painter.drawImage(seen, self._layer("cut", port.photograph, finished.levels))
+        else:
+            painter.drawImage(seen, self._layer("cut", lambda one: views.through(original, one), alpha))
+        if self.view == "dimmed":
+            painter.drawImage(seen, self._layer("edge", views.cut_edge, alpha, round(self.camera.ratio)))
+
+    def _draw_overlays(self, painter: QPainter) -> None:
         if self.view == "split" and self.document.shown:
-            x, y = self.divider_x(), seen.center().y()
-            for pen in (QPen(dark, 4), QPen(Qt.GlobalColor.white, 2)):
-                painter.setPen(pen)
-                painter.drawLine(QPointF(x, seen.top()), QPointF(x, seen.bottom()))
-            painter.setBrush(QColor(40, 40, 40))
-            painter.drawEllipse(QPointF(x, y), 14, 14)
-            for side in (-1, 1):
-                painter.drawPolyline(
-                    QPointF(x + 4 * side, y - 4), QPointF(x + 8 * side, y), QPointF(x + 4 * side, y + 4)
-                )
-        if rect := self.dragged_rect or self.palettes.rect:
-            corners = QPointF(rect[0], rect[1]), QPointF(rect[0] + rect[2], rect[1] + rect[3])
-            painter.setBrush(Qt.BrushStyle.NoBrush)
-            for pen in (QPen(dark, 3), QPen(Qt.GlobalColor.white, 1.5, Qt.PenStyle.DashLine)):
-                painter.setPen(pen)
-                painter.drawRect(QRectF(*map(self.camera.to_widget, corners)))
+            overlays.divider(painter, self.divider_x(), self.seen())
+        if rect := self.palettes.rect if self.document.job == "palette" else None:
+            overlays.box(painter, self.camera, [rect[:2], (rect[0] + rect[2], rect[1] + rect[3])])
+        if self.document.job == "cutout" and self.shows_marks:
+            overlays.marks(painter, self.camera, self.cutouts.cutting)

@@ -1,30 +1,61 @@
-"""The canvas's gestures: hover, select, pick a colour, pan, zoom, and drag the divider or a rectangle."""
+"""The canvas's gestures: hover, select, pick a colour, pan, zoom, drag the divider or a box, and draw strokes."""
 
 from typing import Any
 
 from PyQt6.QtCore import QEvent, QPointF, Qt
-from PyQt6.QtGui import QNativeGestureEvent
+from PyQt6.QtGui import QNativeGestureEvent, QPainter
 
+from segmenter.gui.canvas import overlays
 from segmenter.gui.canvas.drawing import Canvas
+from segmenter.gui.canvas.tools import BRUSH_SIZES, TOOLS, tools_of
+from segmenter.gui.models.cutout import CutOutModel
+from segmenter.gui.models.document import Document
+from segmenter.gui.models.editor import Editor
+from segmenter.gui.models.palette import PaletteModel
+from segmenter.settings.cutouts import BOX, MARK, TOUCH
 
 DRAG_PIXELS = 4
-GRIP_PIXELS = 14
+ARROW_PIXELS = 60
+USUAL_BRUSH = 14
+Button, Modifier = Qt.MouseButton, Qt.KeyboardModifier
 _CURSORS = {
     "divide": Qt.CursorShape.SplitHCursor,
-    "rectangle": Qt.CursorShape.CrossCursor,
-    "pick": Qt.CursorShape.CrossCursor,
+    "click": Qt.CursorShape.ArrowCursor,
+    "pan": Qt.CursorShape.OpenHandCursor,
 }
 _ARROWS = {Qt.Key.Key_Left: (1, 0), Qt.Key.Key_Right: (-1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 
 
 class InteractiveCanvas(Canvas):
-    def __init__(self, *models: Any) -> None:
-        super().__init__(*models)
+    def __init__(self, document: Document, palettes: PaletteModel, cutouts: CutOutModel, editor: Editor) -> None:
+        super().__init__(document, palettes, cutouts)
+        self._editor, self.brush_size = editor, USUAL_BRUSH
+        self._tool = "select"
         self._pressed: QPointF | None = None
-        self._last, self._gesture = QPointF(), ""
+        self._pointer: QPointF | None = None
+        self._gesture, self._keeps, self._dragged, self._space = "", True, False, False
+        self._points: list[tuple[float, float]] = []
+        """Of the gesture under way, in the picture."""
         self._cursor_label = 0
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        for signal in (document.job_changed, document.picture_changed):
+            signal.connect(self._end_gesture)
+
+    @property
+    def tool(self) -> str:
+        """The last one chosen, if this job has it."""
+        tools = tools_of(self.document.job)
+        return self._tool if self._tool in tools else next(iter(tools))
+
+    @tool.setter
+    def tool(self, name: str) -> None:
+        self._tool, self.hovered = name, 0
+
+    def resize_brush(self, factor: float) -> None:
+        size = round(self.brush_size * factor + (0.5 if factor > 1 else -0.5))
+        self.adjust(brush_size=min(max(size, BRUSH_SIZES[0]), BRUSH_SIZES[1]))
 
     def zoom_to(self, zoom: float, fixed: QPointF | None = None) -> None:
         self.camera.zoom_to(zoom, fixed)
@@ -45,59 +76,139 @@ class InteractiveCanvas(Canvas):
             self.adjust(hovered=self._cursor_label)
 
     def _gesture_at(self, point: QPointF) -> str:
+        if self._space:
+            return "pan"
         if self.palettes.picking:
             return "pick"
-        if self.view == "split" and abs(point.x() - self.divider_x()) < GRIP_PIXELS:
+        if self.view == "split" and abs(point.x() - self.divider_x()) < overlays.GRIP:
             return "divide"
-        return "rectangle" if self.palettes.source == "rectangle" else "click"
+        if self.tool == "box" or (self.document.job == "palette" and self.palettes.source == "rectangle"):
+            return "box"
+        return "click" if self.tool == "select" else "stroke"
 
-    def _rectangle(self, start: QPointF, end: QPointF) -> tuple[int, int, int, int] | None:
-        (height, width), corners = self.camera.shape, [self.camera.to_picture(point) for point in (start, end)]
-        left, right = sorted(min(max(round(corner.x()), 0), width) for corner in corners)
-        top, bottom = sorted(min(max(round(corner.y()), 0), height) for corner in corners)
-        return (left, top, right - left, bottom - top) if right > left and bottom > top else None
+    @property
+    def _radius(self) -> float:
+        """Of the present tool's stroke, in the picture's pixels."""
+        return self.brush_size / 2 * self.camera.ratio / self.camera.zoom if TOOLS[self.tool].brushes else 0
+
+    def _note(self, point: QPointF) -> None:
+        place = self.camera.to_picture(point)
+        self._points.append((round(place.x(), 2), round(place.y(), 2)))
+
+    def _corners(self) -> list[tuple[int, int]]:
+        """Return the top left and the bottom right of the dragged box, within the picture."""
+        ends = zip(self._points[0], self._points[-1], self.camera.shape[::-1], strict=True)
+        across, down = (
+            sorted(min(max(round(end), 0), length) for end in (start, stop)) for start, stop, length in ends
+        )
+        return list(zip(across, down, strict=True))
 
     def mousePressEvent(self, event: Any) -> None:
-        self._pressed = self._last = event.position()
-        self._gesture = self._gesture_at(self._last) if event.button() == Qt.MouseButton.LeftButton else "pan"
+        if self._pressed is not None:
+            return
+        self._pressed = self._pointer = point = event.position()
+        gesture, other_way = self._gesture_at(point), event.button() == Button.RightButton
+        marking = gesture == "stroke" and self.document.job == "cutout"
+        self._gesture = gesture if event.button() == Button.LeftButton or (marking and other_way) else "pan"
+        self._keeps = (self.tool != "drop") != (other_way or bool(event.modifiers() & Modifier.AltModifier))
+        self._note(point)
+        self.update()
+
+    def _hover(self, point: QPointF) -> None:
+        gesture = self._gesture_at(point)
+        self.setCursor(_CURSORS.get(gesture, Qt.CursorShape.CrossCursor))
+        hovered = self.segment_at(point) if gesture == "click" and self.selects else 0
+        if hovered != self.hovered or gesture == "stroke":
+            self.adjust(hovered=hovered)
 
     def mouseMoveEvent(self, event: Any) -> None:
-        point, self._last, before = event.position(), event.position(), self._last
+        point, before, self._pointer = event.position(), self._pointer, event.position()
         if self._pressed is None:
-            self.setCursor(_CURSORS.get(self._gesture_at(point), Qt.CursorShape.ArrowCursor))
-            hovered = self.segment_at(point) if self._gesture_at(point) == "click" else 0
-            if hovered != self.hovered:
-                self.adjust(hovered=hovered)
-        elif self._gesture == "divide":
+            self._hover(point)
+            return
+        self._dragged |= (point - self._pressed).manhattanLength() > DRAG_PIXELS
+        if self._gesture == "divide":
             self.adjust(divider=min(max((point.x() - self.seen().left()) / self.seen().width(), 0), 1))
-        elif self._gesture == "rectangle":
-            self.adjust(dragged_rect=self._rectangle(self._pressed, point))
-        elif self._gesture == "pan" or (point - self._pressed).manhattanLength() > DRAG_PIXELS:
+        elif self._gesture in ("box", "stroke"):
+            self._note(point)
+            self.update()
+        elif before is not None and (self._gesture == "pan" or self._dragged):
             self.setCursor(Qt.CursorShape.ClosedHandCursor)
             self.camera.pan(point - before)
             self.adjust(_gesture="pan", hovered=0)
 
+    def _end_box(self) -> None:
+        (left, top), (right, bottom) = corners = self._corners()
+        if right == left or bottom == top:
+            return
+        if self.document.job == "cutout":
+            self.cutouts.add(BOX, True, corners)
+        else:
+            self.palettes.take_from("rectangle", (left, top, right - left, bottom - top))
+
+    def _end_stroke(self) -> None:
+        (height, width), points, radius = self.camera.shape, self._points, self._radius
+        if self.tool in ("keep", "drop") and not self._dragged:  # A click points at a thing, whatever the brush.
+            points, radius = points[:1], 0
+        across, down = zip(*points, strict=True)
+        if (
+            max(across) < -radius
+            or max(down) < -radius
+            or min(across) >= width + radius
+            or min(down) >= height + radius
+        ):
+            return
+        if self.tool == "brush":
+            self._editor.paint(points, radius)
+        elif self.tool == "knife":
+            self._editor.slice(points)
+        else:
+            self.cutouts.add(TOUCH if self.tool == "touch" else MARK, self._keeps, points, radius)
+
+    def _end_click(self, event: Any) -> None:
+        self._cursor_label = self.segment_at(event.position())
+        clicked = {self._cursor_label} - {0}
+        adding = event.modifiers() & (Modifier.ShiftModifier | Modifier.ControlModifier)
+        self.document.select(self.document.selection ^ clicked if adding else clicked)
+
     def mouseReleaseEvent(self, event: Any) -> None:
-        if self._gesture == "rectangle" and self.dragged_rect:
-            self.palettes.take_from("rectangle", self.dragged_rect)
+        if self._gesture == "box" and self._dragged:
+            self._end_box()
+        elif self._gesture == "stroke":
+            self._end_stroke()
         elif self._gesture == "pick" and (pixel := self.pixel_at(event.position())):
             self.palettes.pick(*pixel)
-        elif self._gesture == "click" and self.document.is_current:
-            self._cursor_label = self.segment_at(event.position())
-            clicked = {self._cursor_label} - {0}
-            adding = event.modifiers() & (Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier)
-            self.document.select(self.document.selection ^ clicked if adding else clicked)
-        self.unsetCursor()
-        self.adjust(_pressed=None, _gesture="", dragged_rect=None)
+        elif self._gesture == "click" and self.selects and self.document.is_current:
+            self._end_click(event)
+        self._end_gesture()
+        self.setCursor(_CURSORS.get(self._gesture_at(event.position()), Qt.CursorShape.CrossCursor))
+
+    def _end_gesture(self) -> None:
+        self.adjust(_pressed=None, _gesture="", _dragged=False, _points=[])
+
+    def _draw_overlays(self, painter: QPainter) -> None:
+        super()._draw_overlays(painter)
+        if self._gesture == "box":
+            overlays.box(painter, self.camera, self._corners())
+        elif self._gesture == "stroke":
+            marking = overlays.KEEP_COLOR if self._keeps else overlays.DROP_COLOR
+            color = marking if self.document.job == "cutout" else overlays.EDIT_COLOR
+            overlays.stroke(painter, self.camera, self._points, self._radius, color)
+        if self._pointer is not None and self._radius and self._gesture_at(self._pointer) == "stroke":
+            overlays.brush(painter, self._pointer, self.brush_size)
 
     def leaveEvent(self, event: Any) -> None:
-        self.adjust(hovered=0)
+        self.adjust(hovered=0, _pointer=None)
+
+    def focusOutEvent(self, event: Any) -> None:
+        self._space = False
 
     def resizeEvent(self, event: Any) -> None:
         self.changed.emit()
 
     def wheelEvent(self, event: Any) -> None:
-        self.zoom_to(self.camera.zoom * 1.25 ** (event.angleDelta().y() / 120), event.position())
+        turn = event.angleDelta().y()
+        self.zoom_to(self.camera.zoom * 1.25 ** (turn / 120), event.position())
 
     def event(self, event: QEvent | None) -> bool:
         if isinstance(event, QNativeGestureEvent) and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
@@ -105,11 +216,19 @@ class InteractiveCanvas(Canvas):
             return True
         return super().event(event)
 
+    def keyReleaseEvent(self, event: Any) -> None:
+        if event.key() == Qt.Key.Key_Space and not event.isAutoRepeat():
+            self._space = False
+        super().keyReleaseEvent(event)
+
     def keyPressEvent(self, event: Any) -> None:
-        if event.key() not in _ARROWS:
+        if event.key() == Qt.Key.Key_Space:
+            self._space = True
+            self.setCursor(_CURSORS["pan"])
+        elif event.key() not in _ARROWS:
             super().keyPressEvent(event)
-        elif event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+        elif event.modifiers() & Modifier.ShiftModifier:
             self.adjust(divider=min(max(self.divider - 0.05 * _ARROWS[event.key()][0], 0), 1))
         else:
-            self.camera.pan(QPointF(*_ARROWS[event.key()]) * 60)
+            self.camera.pan(QPointF(*_ARROWS[event.key()]) * ARROW_PIXELS)
             self.adjust()

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from PyQt6.QtCore import QRectF
-from PyQt6.QtGui import QImage, QPainter
+from PyQt6.QtGui import QColorSpace, QImage, QPainter
 
 from segmenter.imaging.picture import Picture
 
@@ -40,6 +40,18 @@ class Viewport:
             self._samples[key] = array, array.ravel().take(rows[:, None] * array.shape[1] + columns)
         return self._samples[key][1]
 
+    def smoothly(self, plane: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+        """Return the values at each device pixel of a plane of any size, which covers a picture of `shape`."""
+        import cv2  # Not before it is needed, since the window must open at once.
+
+        if plane.shape == shape and self.zoom >= 1:
+            return self.sample(plane)
+        down, across = plane.shape[0] / shape[0], plane.shape[1] / shape[1]
+        left, top = (self.x + 0.5 / self.zoom) * across - 0.5, (self.y + 0.5 / self.zoom) * down - 0.5
+        to_plane = np.array([[across / self.zoom, 0, left], [0, down / self.zoom, top]])
+        flags, size = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP, (self.width, self.height)
+        return cv2.warpAffine(plane, to_plane, size, flags=flags, borderMode=cv2.BORDER_REPLICATE)
+
     def photograph(self, levels: list[Picture]) -> QImage:
         """Draw the picture from its smallest copy that is sharp enough. Enlarged pixels stay square."""
         full = levels[-1].shape
@@ -57,16 +69,21 @@ class Viewport:
         return image
 
 
-def to_qimage(pixels: np.ndarray) -> QImage:
-    """Copy RGB or RGBA bytes, or words from `words`, into an image."""
+def to_qimage(pixels: np.ndarray, *, exact: bool = False) -> QImage:
+    """Copy RGB or RGBA bytes, or words from `words`, into an image. Unless `exact`, it is premultiplied for drawing."""
     pixels = np.ascontiguousarray(pixels)
     kind = QImage.Format.Format_RGB888 if pixels.shape[2:] == (3,) else QImage.Format.Format_RGBA8888
     buffer: Any = pixels.data
     image = QImage(buffer, pixels.shape[1], pixels.shape[0], pixels.strides[0], kind)
-    return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+    return image.copy() if exact else image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
 
 
 def from_qimage(image: QImage) -> np.ndarray:
+    """Return RGBA in sRGB."""
+    space, usual = image.colorSpace(), QColorSpace(QColorSpace.NamedColorSpace.SRgb)
+    if space.isValid() and space != usual:
+        converted = image.convertToFormat(QImage.Format.Format_RGBA64).convertedToColorSpace(usual)
+        image = image if converted.isNull() else converted
     image = image.convertToFormat(QImage.Format.Format_RGBA8888)
     bits: Any = image.constBits()
     return np.frombuffer(bits.asstring(image.sizeInBytes()), np.uint8).reshape(image.height(), image.width(), 4)

@@ -1,15 +1,15 @@
 """The ways to look at a document, as images for a viewport."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from PyQt6.QtGui import QImage
+from PyQt6.QtGui import QImage, QPainter
 
 from segmenter.gui.canvas.viewport import Viewport, to_qimage, words
 from segmenter.regions.outlines import edges, grown, line_and_rim
 
 if TYPE_CHECKING:
-    from segmenter.gui.models.jobs import Shown
+    from segmenter.gui.models.work import Shown
 
 VIEWS = {
     "original": ("Original", "The picture as it is"),
@@ -18,7 +18,19 @@ VIEWS = {
     "labels": ("Labels", "A distinct colour for each segment"),
     "split": ("Compare", "Before and after; drag the divider"),
     "repainted": ("Repainted", "The picture in the colours of its palette"),
+    "dimmed": ("Dimmed", "The cut-out, with the rest of the picture dimmed"),
+    "checks": ("Chequerboard", "The cut-out on a chequerboard"),
+    "white": ("White", "The cut-out on white"),
+    "black": ("Black", "The cut-out on black"),
 }
+JOB_VIEWS = {
+    "palette": ("original", "repainted"),
+    "cutout": ("dimmed", "checks", "white", "black"),
+    "flat": ("flat", "original", "outlines", "split"),
+    "regions": ("outlines", "original", "flat", "labels", "split"),
+    "values": ("flat", "original", "outlines", "split"),
+}
+"""A job starts in its first view."""
 WHITE, BLACK, SELECTED = (255, 255, 255), (0, 0, 0), (20, 140, 255)
 
 
@@ -59,6 +71,24 @@ def highlights(port: Viewport, shown: "Shown", hovered: int, selection: frozense
     if selection:
         _lined(edges((shown.table * selected).astype(np.int32).take(labels)), SELECTED, WHITE, weight + 1, pixels)
     return to_qimage(pixels)
+
+
+def cut_edge(alpha: np.ndarray, weight: int) -> QImage:
+    """Outline a cut-out, from its alpha at each device pixel."""
+    line = edges((alpha > 127).astype(np.int32))
+    return to_qimage(_lined(line, WHITE, BLACK, weight, np.zeros(line.shape, np.uint32)))
+
+
+def through(image: QImage, alpha: np.ndarray) -> QImage:
+    """Return an image with only so much of each pixel as `alpha` says."""
+    buffer: Any = alpha.data
+    cut = image.copy()
+    with QPainter(cut) as painter:
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationIn)
+        painter.drawImage(
+            0, 0, QImage(buffer, alpha.shape[1], len(alpha), alpha.strides[0], QImage.Format.Format_Alpha8)
+        )
+    return cut
 
 
 def spotlight(port: Viewport, labels: np.ndarray, label: int) -> QImage:

@@ -72,7 +72,7 @@ class ExportChoices(QGroupBox):
 class ExportDialog(QDialog):
     def __init__(self, parent: QWidget, folder: str, name: str, chosen: Iterable[str], page: str) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Export at Full Size")
+        self.setWindowTitle("More Exports")
         self.folder, self.name, self.choices = (
             FolderField("Folder", folder),
             QLineEdit(name),

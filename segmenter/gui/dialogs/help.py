@@ -17,11 +17,14 @@ import segmenter
 from segmenter.gui import fields
 from segmenter.gui.appearance import app_icon
 
+COLUMNS = 3
 MOUSE = {
     "Select a segment": "Click",
     "Add to the selection": "Shift+Click",
     "Zoom at the pointer": "Wheel",
-    "Pan": "Drag, or Arrows",
+    "Pan": "Space+Drag, or Arrows",
+    "Mark the other way": "Alt+Click, Right Click",
+    "Choose a view": "1 to 5",
     "Move the divider": "Shift+Left, Shift+Right",
 }
 
@@ -30,17 +33,17 @@ def shortcuts_dialog(parent: QWidget, actions: Iterable[QAction]) -> QDialog:
     keys = {
         action.text().replace("&", "").rstrip("…"): action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         for action in actions
-        if not action.shortcut().isEmpty()
+        if not action.shortcut().isEmpty() and not action.shortcut().toString().isdigit()
     }
     dialog = QDialog(parent)
     dialog.setWindowTitle("Shortcuts")
     grid, entries = QGridLayout(dialog), MOUSE | keys
     grid.setHorizontalSpacing(24)
-    rows = (len(entries) + 1) // 2
+    rows = len(entries) // COLUMNS + 1
     for i, (what, key) in enumerate(entries.items()):
         grid.addWidget(fields.text_label(what, wrap=False), i % rows, 2 * (i // rows))
         grid.addWidget(fields.text_label(key, faint=True, wrap=False), i % rows, 2 * (i // rows) + 1)
-    grid.addWidget(fields.button("Close", "Close this window", dialog.accept), rows, 3)
+    grid.addWidget(fields.button("Close", "Close this window", dialog.accept), rows, 2 * COLUMNS - 1)
     return dialog
 
 

@@ -1,4 +1,4 @@
-"""Ask for a yes, a file's name or a colour."""
+"""Ask for a yes, a text, a file's name or a colour."""
 
 from pathlib import Path
 
@@ -7,9 +7,12 @@ from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import (
     QColorDialog,
     QFileDialog,
+    QInputDialog,
     QMessageBox,
     QWidget,
 )
+
+from segmenter.settings.pages import NAMED_PAGES
 
 
 def confirm(parent: QWidget, question: str, yes: str) -> bool:
@@ -19,6 +22,29 @@ def confirm(parent: QWidget, question: str, yes: str) -> bool:
     box.setDefaultButton(QMessageBox.StandardButton.Cancel)
     box.exec()
     return box.clickedButton() is agree
+
+
+def choose(parent: QWidget, question: str, yes: str, no: str, neither: str = "Cancel") -> bool | None:
+    """Return None if the user would rather not decide."""
+    box = QMessageBox(QMessageBox.Icon.Question, "Segmenter", question, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    agree = box.addButton(yes, QMessageBox.ButtonRole.AcceptRole)
+    refuse = box.addButton(no, QMessageBox.ButtonRole.DestructiveRole)
+    box.setEscapeButton(box.addButton(neither, QMessageBox.ButtonRole.RejectRole))
+    box.setDefaultButton(agree)
+    box.exec()
+    return box.clickedButton() is agree if box.clickedButton() in (agree, refuse) else None
+
+
+def ask_text(parent: QWidget, title: str, label: str, start: str) -> str | None:
+    text, agreed = QInputDialog.getText(parent, title, label, text=start)
+    return text if agreed else None
+
+
+def ask_page(parent: QWidget, start: str) -> str | None:
+    pages = list(dict.fromkeys([start, *NAMED_PAGES]))
+    page, agreed = QInputDialog.getItem(parent, "Sheet to Paint", "The paper, or a size like 40x50cm", pages)
+    return page if agreed else None
 
 
 def ask_save_path(parent: QWidget, title: str, start: Path, formats: dict[str, str]) -> Path | None:

@@ -1,54 +1,69 @@
-"""The open picture with its settings, result, selection and history. It knows no widget."""
+"""The open picture with its history, its segments and the selection among them. It knows no widget."""
 
 import dataclasses
 import functools
-import importlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from PyQt6.QtCore import QObject, pyqtSignal
+from PyQt6.QtCore import QObject, Qt, pyqtSignal
 
 from segmenter.errors import SegmenterError
-from segmenter.gui.models.history import Colouring, Cut, History, State
+from segmenter.gui.models.history import History
+from segmenter.gui.models.lazy import work
 from segmenter.gui.models.worker import Worker
-from segmenter.settings.segmentation import Settings, changed, make_settings
+from segmenter.project.state import Colouring, Cut, State
+from segmenter.settings.jobs import JOBS
+from segmenter.settings.segmentation import Settings, changed
 
 if TYPE_CHECKING:
-    from segmenter.gui.models.jobs import Opened, Shown
+    from segmenter.gui.models.work import Opened, Outcome, Shown
     from segmenter.result import Segmentation
 
-
-def jobs() -> Any:
-    """Return the module `jobs`. A worker calls this first, so the interface thread never waits for its import."""
-    return importlib.import_module("segmenter.gui.models.jobs")
+Selecting = Callable[["Segmentation"], Iterable[int]]
+"""Says which segments of a result to select."""
+SOURCES_IN_SEGMENTS = ("selection", "result")
 
 
 class Document(QObject):
+    opening_done = pyqtSignal()
+    """Another picture or project was opened."""
     picture_changed = pyqtSignal()
+    """That, or the picture was read again with other settings."""
+    state_changed = pyqtSignal()
+    job_changed = pyqtSignal()
     settings_changed = pyqtSignal()
+    colouring_changed = pyqtSignal()
+    cutting_changed = pyqtSignal()
     result_changed = pyqtSignal()
+    result_leaving = pyqtSignal(object)
+    """The outcome of one job's segments gives way to another job's."""
     shown_changed = pyqtSignal()
     selection_changed = pyqtSignal()
-    colouring_changed = pyqtSignal()
     activity_changed = pyqtSignal()
+    stopped = pyqtSignal()
+    """The user cancelled all work."""
+    resumed = pyqtSignal()
+    """They asked for what is missing to be made again."""
     failed = pyqtSignal(str)
     remarked = pyqtSignal(str)
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, job: str) -> None:
         QObject.__init__(self, parent)
         self.opened: Opened | None = None
-        self.result: Segmentation | None = None
+        self.outcome: Outcome | None = None
+        self.analysed: Segmentation | None = None
+        """The last result that was cut from an analysis, which later ones may reuse."""
         self.shown: Shown | None = None
         self.selection: frozenset[int] = frozenset()
-        self.history = History(State(Cut(make_settings({})), Colouring()))
+        self.history = History(State(job).at_job(job))
         self.workers: list[Worker] = []
-        self._opening, self._segmenting = self.new_worker(), self.new_worker()
-        self._segmenting.failed.connect(self._fall_back)
-        self._result_cut: Cut | None = None
-        self._final: Shown | None = None
-        self._exported: list[Cut | Colouring] = []
+        self._opening, self.segmenting = self.new_worker(), self.new_worker()
+        self.segmenting.failed.connect(self._fall_back)
+        self._asked: Cut | None = None
+        self._waiting: list[Callable[[], object]] = []
+        self.activity_changed.connect(self._serve_waiting, Qt.ConnectionType.QueuedConnection)
 
     def new_worker(self, *, newest_wins: bool = True) -> Worker:
         """Return a worker whose progress and failures the window shows, and which Cancel stops."""
@@ -59,52 +74,114 @@ class Document(QObject):
         return worker
 
     @property
+    def busy(self) -> bool:
+        return bool(self._waiting) or any(worker.busy for worker in self.workers)
+
+    def when_idle(self, call: Callable[[], object]) -> None:
+        """Call once all that is on show is up to date. Cancel forgets it."""
+        self._waiting.append(call)
+        self._serve_waiting()
+
+    def _serve_waiting(self) -> None:
+        while self._waiting and not any(worker.busy for worker in self.workers):
+            self._waiting.pop(0)()
+
+    @property
+    def state(self) -> State:
+        return self.history.present
+
+    @property
+    def job(self) -> str:
+        return self.state.job
+
+    @property
     def cut(self) -> Cut:
-        return self.history.present.cut
+        return self.state.cut
 
     @property
     def colouring(self) -> Colouring:
-        return self.history.present.colouring
+        return self.state.colouring
 
     @property
     def settings(self) -> Settings:
         return self.cut.settings
 
     @property
-    def name(self) -> str:
-        return self.opened.source.name if self.opened and isinstance(self.opened.source, Path) else "Pasted image"
+    def result(self) -> "Segmentation | None":
+        return self.outcome.result if self.outcome else None
+
+    @property
+    def is_segmenting_job(self) -> bool:
+        return JOBS[self.job].settings is not None
+
+    @property
+    def needs_segments(self) -> bool:
+        return self.is_segmenting_job or (self.job == "palette" and self.colouring.source in SOURCES_IN_SEGMENTS)
 
     @property
     def is_current(self) -> bool:
         """Whether the result is the one for the present settings, and is what the canvas shows."""
-        return self._result_cut is self.cut and self.shown is self._final
-
-    @property
-    def has_unexported_edits(self) -> bool:
-        edits = self.history.last_edit(), self.colouring if self.colouring.is_steered else None
-        return any(edit is not None and edit not in self._exported for edit in edits)
-
-    def mark_exported(self, state: Cut | Colouring) -> None:
-        self._exported.append(state)
-        self.activity_changed.emit()
+        return bool(self.outcome and self.outcome.cut is self.cut and self.shown is self.outcome.shown)
 
     def open(self, source: Path | np.ndarray) -> None:
         """Until the picture has been read, and if it cannot be, the present work stays."""
         stretch = self.settings.stretch
-        self._opening.submit("Opening", lambda: jobs().open_source(source, stretch), self._take_picture)
+        self._opening.submit("Opening", lambda: work.open_source(source, stretch), self._take_picture)
 
     def _take_picture(self, opened: "Opened") -> None:
-        unsteered = dataclasses.replace(self.colouring.settings, keep=(), drop=())
-        self.opened, self.history = opened, History(State(Cut(self.settings), Colouring(unsteered)))
-        self.result = self.shown = self._final = self._result_cut = None
-        self._exported.clear()
+        project = opened.project
+        self.opened, self.history = opened, History(project.state if project else self.state.for_another_picture())
+        self.analysed = None
+        self._put_segments_away()
+        self.opening_done.emit()
+        self._segment(lambda _: project.selection if project else ())
+        for signal in (self.picture_changed, self.job_changed, self.settings_changed, self.state_changed):
+            signal.emit()
+        if opened.picture.notes and not project:
+            self.remarked.emit(" ".join(opened.picture.notes))
+
+    def _put_segments_away(self) -> None:
+        self.segmenting.cancel()
+        self.outcome = self.shown = self._asked = None
         self.select(())
-        self.picture_changed.emit()
         self.result_changed.emit()
         self.shown_changed.emit()
-        self._refresh()
-        if opened.picture.notes:
-            self.remarked.emit(" ".join(opened.picture.notes))
+
+    def go(self, state: State, gesture: str = "", selecting: Selecting | None = None) -> None:
+        """Make a step that can be undone. Steps of one `gesture` in quick succession count as one."""
+        before = self.state
+        self.history.push(state, gesture)
+        self._follow(before, selecting)
+
+    def step(self, by: int) -> None:
+        """Undo (-1) or redo (1)."""
+        if self.history.can_step(by):
+            before = self.state
+            self.history.step(by)
+            self._follow(before)
+
+    def take_up(self, job: str) -> None:
+        """Each job keeps its own work, so this is no step to undo."""
+        before = self.state
+        self.history.amend(before.at_job(job))
+        self._follow(before)
+
+    def _follow(self, before: State, selecting: Selecting | None = None) -> None:
+        now = self.state
+        if now.cut.job != before.cut.job:
+            if self.outcome:
+                self.result_leaving.emit(self.outcome)
+            self._put_segments_away()
+        self._segment(selecting)
+        for differs, signal in (
+            (now.job != before.job, self.job_changed),
+            (now.cut is not before.cut, self.settings_changed),
+            (now.colouring is not before.colouring, self.colouring_changed),
+            (now.cutting != before.cutting, self.cutting_changed),
+            (True, self.state_changed),
+        ):
+            if differs:
+                signal.emit()
 
     def change(self, **values: Any) -> None:
         try:
@@ -114,82 +191,57 @@ class Document(QObject):
             self.settings_changed.emit()
 
     def apply(self, settings: Settings, gesture: str = "") -> None:
-        present = self.cut
-        if settings == present.settings and (self.result or self._segmenting.busy):
-            self._show(self._final if self._result_cut is present else self.shown)
+        """Settings of another style take up that style's job."""
+        cut = Cut(settings)
+        present = next(one for one in self.state.cuts if one.job == cut.job)
+        if settings == present.settings:
+            if present is self.cut:
+                self._show(self.outcome.shown if self.outcome and self.outcome.cut is present else self.shown)
+                self._ask_again()
+            else:
+                self.take_up(present.job)
             return
         smoothing = {"smooth": settings.smooth, "smooth_radius": settings.smooth_radius}
-        groups = present.groups if changed(present.settings, smoothing) == settings else None
-        if present.groups is not None and groups is None:
+        if changed(present.settings, smoothing) == settings:
+            cut = Cut(settings, present.groups)
+        if present.is_edited and not cut.is_edited:
             self.remarked.emit("The segments were cut afresh. Undo brings your edits back.")
             gesture = ""
-        self.history.push(State(Cut(settings, groups), self.colouring), gesture)
-        self._refresh()
+        self.go(self.state.with_cut(cut), gesture)
 
-    def preview(self, segments: int) -> None:
-        """Show another number of segments at once, without making it the setting."""
-        if self.result:
+    def preview(self, **values: Any) -> None:
+        """Show another number of segments, or other cuts, at once and without making that the setting."""
+        if self.analysed and self.outcome and self.analysed.settings.style == self.settings.style:
             self.select(())
-            self._show(jobs().preview(self.result, segments))
-
-    def step(self, by: int) -> None:
-        """Undo (-1) or redo (1)."""
-        if self.history.can_step(by):
-            before = self.history.present
-            self.history.step(by)
-            if self.cut is not before.cut or not self.result:
-                self._refresh()
-            if self.colouring is not before.colouring:
-                self.colouring_changed.emit()
+            self._show(work.preview(self.analysed, changed(self.settings, values)))
 
     def recolor(self, colouring: Colouring, gesture: str = "") -> None:
-        self.history.push(State(self.cut, colouring), gesture)
-        self.colouring_changed.emit()
+        self.go(dataclasses.replace(self.state, colouring=colouring), gesture)
 
     def select(self, labels: Iterable[int]) -> None:
         if frozenset(labels) != self.selection:
             self.selection = frozenset(labels)
             self.selection_changed.emit()
 
-    def merge_selection(self) -> None:
-        if self.is_current and len(self.selection) > 1:
-            self._edit(jobs().merged(self.result, self.selection))
+    def _segment(self, selecting: Selecting | None = None) -> None:
+        opened, analysed, cut = self.opened, self.analysed, self.cut
+        if opened and cut is not self._asked and (self.needs_segments or self.outcome):
+            self._asked = cut
+            done = functools.partial(self._take_outcome, selecting)
+            self.segmenting.submit("Segmenting", lambda: work.segment(opened, analysed, cut), done)
 
-    def split_selection(self) -> None:
-        if self.result and self.is_current and self.selection:
-            groups = jobs().split(self.result, self.selection)
-            if groups.max() > np.count_nonzero(self.result.areas):
-                self._edit(groups)
-            elif self.settings.style == "shapes":
-                self.remarked.emit("That is a single colour. Ask for more segments to split it.")
-            else:
-                self.remarked.emit("That is a single piece. Lower the reach or the colour tolerance to split it.")
-
-    def _edit(self, groups: np.ndarray) -> None:
-        assert self.result
-        self.history.push(State(Cut(self.settings, groups), self.colouring))
-        self._refresh(jobs().pieces_of(self.result, self.selection))
-
-    def _refresh(self, selected_pieces: np.ndarray | None = None) -> None:
-        self.settings_changed.emit()
-        opened, before, state = self.opened, self.result, self.cut
-        if opened:
-            done = functools.partial(self._take_result, state, selected_pieces)
-            self._segmenting.submit("Segmenting", lambda: jobs().segment(opened, before, state), done)
-
-    def _take_result(
-        self, state: Cut, pieces: np.ndarray | None, outcome: "tuple[Opened, Segmentation, Shown]"
-    ) -> None:
-        opened, self.result, self._final = outcome
-        self._result_cut, self.shown = state, self._final
-        self.selection = frozenset(() if pieces is None else jobs().segments_of(self.result, pieces))
-        if opened is not self.opened:
-            self.opened = opened
+    def _take_outcome(self, selecting: Selecting | None, outcome: "Outcome") -> None:
+        self.outcome, self.shown, result = outcome, outcome.shown, outcome.result
+        self.analysed = self.analysed if outcome.cut.drawn else result
+        self.selection = frozenset(selecting(result) if selecting else ())
+        if outcome.opened is not self.opened:
+            self.opened = outcome.opened
             self.picture_changed.emit()
         self.result_changed.emit()
         self.shown_changed.emit()
         self.selection_changed.emit()
-        for note in self.result.notes[len(opened.picture.notes) :] if state.groups is None else ():
+        as_cut = outcome.cut.groups is None and not outcome.cut.drawn
+        for note in result.notes[len(outcome.opened.picture.notes) :] if as_cut else ():
             self.remarked.emit(note)
 
     def _show(self, shown: "Shown | None") -> None:
@@ -198,13 +250,26 @@ class Document(QObject):
 
     def _fall_back(self) -> None:
         """Return the settings to those of the result that is still on show."""
-        if self._result_cut:
-            self.history.return_to(self._result_cut)
-            self.settings_changed.emit()
-            self._show(self._final)
+        if self.outcome:
+            self.history.return_to(self.outcome.cut)
+            self._asked = self.outcome.cut
+            self._show(self.outcome.shown)
+        self.settings_changed.emit()
+        self.state_changed.emit()
 
     def cancel(self) -> None:
+        self._waiting.clear()
         for worker in self.workers:
             worker.cancel()
         self._fall_back()
+        self.stopped.emit()
         self.activity_changed.emit()
+
+    def _ask_again(self) -> None:
+        if not self.outcome and not self.segmenting.busy:
+            self._asked = None
+            self._segment()
+
+    def resume(self) -> None:
+        self._ask_again()
+        self.resumed.emit()

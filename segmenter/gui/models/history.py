@@ -1,47 +1,11 @@
 """Undo and redo."""
 
 import time
-from dataclasses import dataclass, field
 
-import numpy as np
-
-from segmenter.settings.palette import USUAL_COLORS, Named, PaletteSettings, make_palette_settings
-from segmenter.settings.segmentation import Settings
+from segmenter.project.state import Cut, State
 
 GESTURE_SECONDS = 0.7
 """Changes of one control that follow each other this closely are undone together."""
-
-
-@dataclass(frozen=True, eq=False)
-class Cut:
-    """All that decides the segments of a picture. Analyses are repeatable, so none needs to be kept."""
-
-    settings: Settings
-    groups: np.ndarray | None = None
-    """The segment of each piece, if the user merged or split any."""
-
-
-@dataclass(frozen=True, eq=False)
-class Colouring:
-    """All that decides its palette."""
-
-    settings: PaletteSettings = field(default_factory=lambda: make_palette_settings({"colors": USUAL_COLORS}))
-    source: str = "whole"
-    rect: tuple[int, int, int, int] | None = None
-    swatches: tuple[Named, ...] = ()
-    """The palette as the user edited it. Without any, it is chosen by the settings."""
-    places: tuple[tuple[int, int, int], ...] = ()
-    """The colours in the order that the user gave them, if any. Locked ones keep their places in it."""
-
-    @property
-    def is_steered(self) -> bool:
-        return bool(self.settings.keep or self.settings.drop or self.places)
-
-
-@dataclass(frozen=True, eq=False)
-class State:
-    cut: Cut
-    colouring: Colouring
 
 
 class History:
@@ -52,6 +16,11 @@ class History:
     @property
     def present(self) -> State:
         return self._states[self._index]
+
+    @property
+    def holds_edits(self) -> bool:
+        """Whether the present state, or one that undo can reach, is edited."""
+        return any(state.is_edited for state in self._states[: self._index + 1])
 
     def can_step(self, by: int) -> bool:
         return 0 <= self._index + by < len(self._states)
@@ -70,15 +39,11 @@ class History:
         self._states[self._index] = state
 
     def return_to(self, cut: Cut) -> None:
-        """Go to a state with this cut, leaving the palette as it is."""
-        wanted = cut, self.present.colouring
-        places = [place for place, state in enumerate(self._states) if (state.cut, state.colouring) == wanted]
+        """Go to a state with this cut, leaving all else as it is."""
+        wanted = self.present.with_cut(cut)
+        places = [place for place, state in enumerate(self._states) if state.has_work_of(wanted)]
         if places:
             self.step(places[0] - self._index)
+            self.amend(wanted)
         else:
-            self.push(State(*wanted))
-
-    def last_edit(self) -> Cut | None:
-        """Return the latest edited cut that undo can reach."""
-        cuts = (state.cut for state in self._states[self._index :: -1])
-        return next((cut for cut in cuts if cut.groups is not None), None)
+            self.push(wanted)

@@ -4,29 +4,37 @@ An edit changes only the colour that it is about, and locks it. A change of sett
 """
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from segmenter.gui.models.document import Document, jobs
-from segmenter.gui.models.history import Colouring, State
+from segmenter.gui.models.cutout import CutOutModel
+from segmenter.gui.models.document import Document
+from segmenter.gui.models.lazy import palette_work, work
+from segmenter.project.state import Colouring
 from segmenter.settings.palette import COLORS, Named, PaletteSettings, make_palette_settings
 
 if TYPE_CHECKING:
     from segmenter.palette.extraction import Looked
     from segmenter.palette.swatches import Palette
 
-SOURCES = {"whole": "Whole image", "selection": "Selected segments", "rectangle": "A rectangle"}
+LACKING = {
+    "selection": "Click a segment in the picture. Shift-click adds more.",
+    "rectangle": "Drag a rectangle on the picture.",
+    "cutout": "Its colours appear here once something is cut out.",
+    "result": "Their colours appear here once there are segments.",
+}
+"""What to say while a source is not there."""
 Rgb = tuple[int, int, int]
 
 
 class PaletteModel(QObject):
     changed = pyqtSignal()
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, cutouts: CutOutModel) -> None:
         QObject.__init__(self, document)
         self.palette: Palette | None = None
         self.labels: np.ndarray | None = None
@@ -34,16 +42,19 @@ class PaletteModel(QObject):
         self.hint = ""
         self.picking = False
         """Whether the next click on the picture adds its colour."""
-        self._document = document
+        self._document, self._cutouts = document, cutouts
+        self._followed: object = None
         self._worker, self._importing = document.new_worker(), document.new_worker()
         self._waiting = False
         self._looked: tuple[object, Looked] | None = None
         self._worker.failed.disconnect()
         self._worker.failed.connect(self._clear)
-        document.picture_changed.connect(self._await_segments)
+        document.picture_changed.connect(self._start_over)
         document.activity_changed.connect(self._start_when_idle)
         document.colouring_changed.connect(self._refresh)
-        document.selection_changed.connect(self._follow_selection)
+        document.resumed.connect(self._resume)
+        for signal in (document.selection_changed, document.result_changed, cutouts.changed):
+            signal.connect(self._follow_part)
 
     @property
     def settings(self) -> PaletteSettings:
@@ -58,6 +69,11 @@ class PaletteModel(QObject):
         return self._document.colouring.rect
 
     @property
+    def shows_result(self) -> bool:
+        """Whether the swatches are just the segments' colours."""
+        return self.source == "result" and not self._document.colouring.swatches
+
+    @property
     def is_steered(self) -> bool:
         return self._document.colouring.is_steered
 
@@ -69,7 +85,7 @@ class PaletteModel(QObject):
         return any(color.rgb == rgb for color in self.settings.keep)
 
     def _go(self, gesture: str = "", **changes: Any) -> None:
-        self._document.recolor(dataclasses.replace(self._document.colouring, **changes), gesture)
+        self._document.recolor(dataclasses.replace(self._document.colouring, shares=(), **changes), gesture)
 
     def change(self, **values: Any) -> None:
         if values.get("colors"):
@@ -78,7 +94,7 @@ class PaletteModel(QObject):
         if "sort" not in values:
             self._go(f"palette {' '.join(values)}", settings=settings, swatches=())
         elif self.palette and self._document.colouring.swatches:
-            self._go(settings=settings, swatches=jobs().sorted_colors(self.palette, settings.sort), places=())
+            self._go(settings=settings, swatches=palette_work.sorted_colors(self.palette, settings.sort), places=())
         else:
             self._go(settings=settings, places=())
 
@@ -163,23 +179,37 @@ class PaletteModel(QObject):
             for note in notes:
                 self._document.remarked.emit(note)
 
-        self._importing.submit("Reading the palette", lambda: jobs().colors_in(path), take)
+        self._importing.submit("Reading the palette", lambda: palette_work.colors_in(path), take)
 
-    def _await_segments(self) -> None:
+    def _start_over(self) -> None:
         """The first segmentation gets the processor to itself."""
-        self._looked, self.picking = None, False
+        self._looked, self._followed, self.picking = None, None, False
         self._clear("")
         self._waiting = True
+        self._start_when_idle()
 
     def _start_when_idle(self) -> None:
-        if self._waiting and self._document.result:
+        if self._waiting and not self._document.segmenting.busy:
             self._refresh()
 
-    def _follow_selection(self) -> None:
+    def _resume(self) -> None:
+        if self.labels is None and not self._worker.busy:
+            self._refresh()
+
+    def _part(self) -> object:
+        """Return what the palette is taken from, beside the picture and the colouring. None if that is not there."""
         document = self._document
         if self.source == "selection":
-            if document.colouring.swatches:
-                document.history.amend(State(document.cut, dataclasses.replace(document.colouring, swatches=())))
+            return (document.result, document.selection) if document.selection else None
+        return {"result": document.result, "cutout": self._cutouts.finished}.get(self.source)
+
+    def _follow_part(self) -> None:
+        """Another part has other colours, so edits give way but for the locked colours."""
+        document, part = self._document, self._part()
+        if part != self._followed and not self._waiting:
+            if document.colouring.swatches and self._followed is not None:
+                colouring = dataclasses.replace(document.colouring, swatches=(), shares=())
+                document.history.amend(dataclasses.replace(document.state, colouring=colouring))
             self._refresh()
 
     def _clear(self, hint: str) -> None:
@@ -188,33 +218,37 @@ class PaletteModel(QObject):
         self.changed.emit()
 
     def _refresh(self) -> None:
-        self._waiting = False
+        self._waiting, self._followed = False, self._part()
+        colouring, result = self._document.colouring, self._document.result
         if not self._document.opened:
             self._clear("")
-        elif self.source == "selection" and not self._document.selection:
-            self._clear("Click a segment in the picture. Shift-click adds more.")
-        elif self.source == "rectangle" and not self.rect:
-            self._clear("Drag a rectangle on the picture.")
+        elif self.source in LACKING and not (self._followed or self.rect or colouring.shares):
+            self._clear(LACKING[self.source])
+        elif self.shows_result and result:
+            self._worker.submit("Listing the colours", lambda: palette_work.own_colors(result), self._take_own)
         else:
-            self._find(self._document.colouring)
+            self._find(colouring)
+
+    def _take_own(self, outcome: "tuple[Palette, np.ndarray]") -> None:
+        (self.palette, self.labels), self.hint = outcome, ""
+        self.changed.emit()
+
+    def _masking(self) -> Callable[[], np.ndarray | None]:
+        """Return a function, for a worker, that marks the pixels that count."""
+        result, selection, cut = self._document.result, self._document.selection, self._cutouts.finished
+        if self.source == "selection" and result and selection:
+            return lambda: work.selection_mask(result, selection)
+        return (lambda: cut.alpha > 127) if self.source == "cutout" and cut else lambda: None
 
     def _find(self, colouring: Colouring) -> None:
         assert self._document.opened
-        picture, result = self._document.opened.picture, self._document.result
-        selection = self._document.selection if self.source == "selection" else None
-        settings = colouring.settings
-        part = (
-            selection and (result, selection),
-            colouring.rect,
-            settings.trim,
-            settings.skip_white,
-            settings.skip_black,
-        )
+        picture, mask, settings = self._document.opened.picture, self._masking(), colouring.settings
+        part = self._part(), colouring.rect, settings.trim, settings.skip_white, settings.skip_black
         known = self._looked[1] if self._looked and self._looked[0] == part else None
 
         def find() -> "tuple[Looked, Palette]":
-            looked = known or jobs().look(picture, colouring, selection and jobs().selection_mask(result, selection))
-            return looked, jobs().palette(looked, colouring)
+            looked = known or palette_work.look(picture, colouring, mask())
+            return looked, palette_work.palette(looked, colouring)
 
         def take(outcome: "tuple[Looked, Palette]") -> None:
             looked, palette = outcome
@@ -228,6 +262,9 @@ class PaletteModel(QObject):
             self.changed.emit()
 
         if colouring.swatches and self.palette:
-            self.palette, self.labels = jobs().unmeasured(colouring.swatches, self.palette), None
+            self.palette, self.labels = (
+                palette_work.unmeasured(colouring.swatches, self.palette, colouring.shares),
+                None,
+            )
         self._worker.submit("Finding the palette", find, take)
         self.changed.emit()

@@ -1,4 +1,4 @@
-"""What the app remembers between runs: layout, theme, recent files and folders."""
+"""What the app remembers between runs: layout, theme, job, recent files and folders."""
 
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,11 @@ class Preferences:
     def put(self, key: str, value: Any) -> None:
         self._store.setValue(key, value)
         self._store.sync()
+
+    @property
+    def backups(self) -> Path:
+        """The folder for copies of unsaved work."""
+        return Path(self._store.fileName()).with_name("unsaved")
 
     def recent(self) -> list[Path]:
         return [Path(one) for one in self.get("recent", []) if isinstance(one, str) and one]

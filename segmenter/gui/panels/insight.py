@@ -6,7 +6,8 @@ from typing import Any
 from PyQt6.QtCore import QEvent, QSize
 from PyQt6.QtWidgets import QTabWidget
 
-from segmenter.gui.models.document import Document, jobs
+from segmenter.gui.models.document import Document
+from segmenter.gui.models.lazy import work
 
 PLOTS = {
     "features": "Feature space",
@@ -26,7 +27,6 @@ class InsightPanel(QTabWidget):
         self.plots: dict[str, Any] = {}
         self.setAccessibleName("Insight")
         self.setDocumentMode(True)
-        self.setMinimumHeight(200)
         document.result_changed.connect(self._refresh)
 
     def sizeHint(self) -> QSize:
@@ -41,18 +41,20 @@ class InsightPanel(QTabWidget):
             self._draw(self._data)
 
     def _refresh(self) -> None:
-        result = self._document.result
+        document = self._document
+        alike = document.result and document.analysed and document.analysed.settings.style == document.settings.style
+        result = document.analysed if alike else None
         if not result:
             self._worker.cancel()
             self._drawn = None
-            self._draw(dict.fromkeys(self.plots))
-        elif self.isVisible() and jobs().plotted_part(result) is not self._drawn:
+            self._draw(dict.fromkeys(PLOTS if self.isVisible() and document.opened else self.plots))
+        elif self.isVisible() and work.plotted_part(result) is not self._drawn:
 
             def gather() -> dict[str, Any]:
                 return {name: importlib.import_module(f"segmenter.gui.plots.{name}").gather(result) for name in PLOTS}
 
             def done(data: dict[str, Any]) -> None:
-                self._drawn = jobs().plotted_part(result)
+                self._drawn = work.plotted_part(result)
                 self._draw(data)
                 filled = [plot for plot in self.plots.values() if plot.data is not None]
                 if filled and self.currentWidget() not in filled:
@@ -61,10 +63,18 @@ class InsightPanel(QTabWidget):
             importlib.import_module("pyqtgraph")  # It makes Qt objects as it loads, so it must do that on this thread.
             self._worker.submit("Plotting", gather, done)
 
+    def _lack(self) -> str:
+        """Say why there is nothing to plot at all, if that is so."""
+        if self._drawn is not None:
+            return ""
+        if self._document.result:
+            return "These segments come from a project. Change a setting to analyse the picture again."
+        return "There are no segments yet. Insight plots how they were found."
+
     def _draw(self, data: dict[str, Any]) -> None:
         self._data = data
         for name, values in data.items():
             if name not in self.plots:
                 self.plots[name] = importlib.import_module(f"segmenter.gui.plots.{name}").Plot(self._document)
                 self.addTab(self.plots[name], PLOTS[name])
-            self.plots[name].show_data(values)
+            self.plots[name].show_data(values, self._lack())

@@ -5,30 +5,46 @@ from typing import Any
 
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtGui import QAction, QColor
-from PyQt6.QtWidgets import QApplication, QMenu, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QApplication, QMenu, QToolButton, QVBoxLayout, QWidget
 
 from segmenter.gui import fields
+from segmenter.gui.appearance import set_icon
 from segmenter.gui.dialogs import questions
-from segmenter.gui.models.palette import SOURCES, PaletteModel
+from segmenter.gui.models.palette import PaletteModel
 from segmenter.gui.panels.swatches import SwatchList
+from segmenter.gui.panels.tools import Actions
+from segmenter.settings.jobs import PALETTE_SOURCES
 from segmenter.settings.palette import NOTATION, PALETTE_METHOD, PALETTE_OPTIONS
 
 METHOD_LABELS = {"auto": "Best", "hmac": "HMAC", "kmodes": "K-modes"}
 NOTATION_LABELS = {word: "Hex" if word == "hex" else word.upper() for word in NOTATION.words}
 _OF_ONE_SWATCH = ("copy", "lock", "rename", "edit", "remove", "up", "down")
-
-
-def _tool(action: QAction) -> QToolButton:
-    button = QToolButton()
-    button.setDefaultAction(action)
-    button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-    return button
+_USUAL = ("colors", "sort")
+_METHOD_HINTS = {
+    "auto": "Looks for the true pigments and the small accents first.",
+    "hmac": "Takes the peaks among the colours, and merges those that are hardly apart.",
+    "kmodes": "Splits the colours into groups, and takes the commonest of each.",
+}
+_ICONS = {
+    "copy": "content-copy",
+    "lock": "lock-outline",
+    "rename": "rename-box",
+    "edit": "palette-swatch-outline",
+    "remove": "delete-outline",
+    "up": "arrow-up",
+    "down": "arrow-down",
+    "pick": "eyedropper",
+    "import": "file-import-outline",
+    "refit": "refresh",
+    "start_over": "backup-restore",
+    "more": "dots-horizontal",
+}
 
 
 class PalettePanel(QWidget):
     copied = pyqtSignal(str)
 
-    def __init__(self, model: PaletteModel, export: Callable[[], object]) -> None:
+    def __init__(self, model: PaletteModel, actions: Actions) -> None:
         super().__init__()
         self._model = model
         self.swatches, self.hint = SwatchList(model, self._copy), fields.text_label(faint=True)
@@ -37,31 +53,34 @@ class PalettePanel(QWidget):
         self.notation = fields.Choice("Copy as", "How colours are shown and copied", NOTATION_LABELS)
         self.notation.edited.connect(lambda _: self._show())
         self.copy_all = fields.button("Copy all", "Copy every colour, one on each line", self._copy_all)
-        self.export = fields.button(
-            "Export palette…", "Save it for Adobe, GIMP, Krita, Procreate or the web, or as a card", export
-        )
+        self.export = fields.tool(actions["palette"])
         column = QVBoxLayout(self)
         self._add_settings(column)
         column.addWidget(self.swatches, 1)
-        column.addWidget(fields.row(*(_tool(self.tools[name]) for name in ("pick", "edit", "remove")), self._more()))
-        for widget in (self.hint, fields.row(self.notation, self.copy_all), self.export):
+        tools = fields.tool_row(self.tools[name] for name in ("pick", "edit", "remove", "more"))
+        more = tools.findChildren(QToolButton)[-1]
+        more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        for widget in (tools, self.hint, fields.row(self.notation, self.copy_all), self.export):
             column.addWidget(widget)
         model.changed.connect(self._show)
         self.swatches.currentItemChanged.connect(self._show_tools)
         self._show()
 
     def _add_settings(self, column: QVBoxLayout) -> None:
-        layout = fields.form()
-        self.source = fields.Choice("Palette of", "The part of the picture whose colours count", SOURCES)
+        self.source = fields.Choice("Palette of", "The part of the picture whose colours count", PALETTE_SOURCES)
         self.source.edited.connect(self._model.take_from)
-        layout.addRow("From", self.source)
         self.editors = {option.name: fields.field(option) for option in PALETTE_OPTIONS}
         self.editors["method"] = fields.Choice("Palette method", PALETTE_METHOD.help, METHOD_LABELS)
+        advanced, self._method_hint = QWidget(), fields.text_label(faint=True)
+        usual_form, advanced_form = fields.form(), fields.form(advanced)
+        usual_form.addRow("From", self.source)
         for option in PALETTE_OPTIONS:
             editor = self.editors[option.name]
             editor.edited.connect(lambda value, name=option.name: self._model.change(**{name: value}))
-            fields.add_field(layout, option.label, editor)
-        column.addLayout(layout)
+            fields.add_field(usual_form if option.name in _USUAL else advanced_form, option.label, editor)
+        advanced_form.insertRow(1, self._method_hint)
+        column.addLayout(usual_form)
+        column.addWidget(fields.Fold("Advanced", "The method, and what to leave out", advanced))
 
     def _add_tools(self) -> None:
         model, swatches = self._model, self.swatches
@@ -94,20 +113,19 @@ class PalettePanel(QWidget):
             self.tools[name] = action = QAction(text, self)
             action.setShortcut(key)
             action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-            action.setToolTip(tip)
+            action.setToolTip(f"{tip} ({key})" if tip and key else tip)
             action.setCheckable(name in ("lock", "pick"))
             action.triggered.connect(lambda _, run=run: run())
         swatches.addActions([self.tools[name] for name in _OF_ONE_SWATCH])
 
-    def _more(self) -> QToolButton:
         menu = QMenu(self)
         menu.addActions([self.tools[name] for name in ("lock", "rename", "up", "down")])
         menu.addSeparator()
         menu.addActions([self.tools[name] for name in ("import", "refit", "start_over")])
-        button = _tool(QAction("More", self))
-        button.setMenu(menu)
-        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        return button
+        self.tools["more"] = QAction("More", self)
+        self.tools["more"].setMenu(menu)
+        for name, icon in _ICONS.items():
+            set_icon(self.tools[name], icon)
 
     def _edit(self) -> None:
         row = self.swatches.row
@@ -147,7 +165,7 @@ class PalettePanel(QWidget):
         self.tools["remove"].setEnabled(chosen and len(colors) > 1)
         self.tools["lock"].setChecked(chosen and model.is_locked(colors[row].rgb))
         self.tools["pick"].setChecked(model.picking)
-        for control in (self.tools["pick"], self.tools["import"], self.copy_all, self.export):
+        for control in (self.tools["pick"], self.tools["import"], self.copy_all):
             control.setEnabled(bool(colors))
         for name in ("refit", "start_over"):
             self.tools[name].setEnabled(model.is_steered)
@@ -157,6 +175,8 @@ class PalettePanel(QWidget):
         self.source.show_value(model.source)
         for name, editor in self.editors.items():
             editor.show_value(getattr(model.settings, name))
+            editor.setEnabled(not model.shows_result)
+        self._method_hint.setText(_METHOD_HINTS[model.settings.method])
         usual = "Click a colour to copy it, double-click to name it." if model.palette else ""
         self.hint.setText("Click the picture to add its colour." if model.picking else model.hint or usual)
         self.swatches.show_swatches(self.notation.currentData())

@@ -2,43 +2,74 @@
 
 import logging
 import time
+from collections.abc import Callable
 from typing import Any
 
-from PyQt6.QtCore import QTimer, pyqtSignal
+from PyQt6.QtCore import QEvent, QTimer, pyqtSignal
 from PyQt6.QtGui import QColor
-from PyQt6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QSizePolicy, QStatusBar
+from PyQt6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QPushButton, QSizePolicy, QStatusBar, QWidget
 
 from segmenter.gui import fields
 from segmenter.gui.canvas.drawing import Canvas
+from segmenter.gui.models.lazy import work
 from segmenter.runtime.progress import notices
 from segmenter.settings.palette import percent
 
 PATIENCE_MS = 200
 """Work shorter than this shows no progress bar, which would only flicker."""
+READING_SECONDS = 3
+BANNER_MARGIN = 8
 
 
 class Banner(QFrame):
-    def __init__(self) -> None:
-        super().__init__()
+    """It floats over the top of its parent, so that nothing moves when it appears."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
         self._since = 0.0
+        self._offered: Callable[[], object] | None = None
         self.label = fields.text_label()
         self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.offer = fields.button("Try again", "Go on with what was stopped (F5)", self._accept)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(12, 6, 8, 6)
         layout.addWidget(self.label, 1)
-        layout.addWidget(fields.button("Dismiss", "Hide this message", self.hide))
+        layout.addWidget(self.offer)
+        layout.addWidget(fields.button("Dismiss", "Hide this message (Esc)", self.hide))
         self.setAccessibleName("Message")
+        parent.installEventFilter(self)
         self.hide()
+
+    def eventFilter(self, watched: Any, event: Any) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._place()
+        return False
+
+    def _place(self) -> None:
+        parent: Any = self.parentWidget()
+        width = parent.width() - 2 * BANNER_MARGIN
+        spare = sum(button.sizeHint().width() + 6 for button in self.findChildren(QPushButton) if not button.isHidden())
+        height = max(self.offer.sizeHint().height(), self.label.heightForWidth(width - spare - 20)) + 12
+        self.setGeometry(BANNER_MARGIN, BANNER_MARGIN, width, height)
+        self.raise_()
+
+    def _accept(self) -> None:
+        self.hide()
+        if self._offered:
+            self._offered()
 
     def expire(self) -> None:
         """Hide a message that the user has had time to read, and has moved on from."""
-        if time.monotonic() - self._since > 3:
+        if time.monotonic() - self._since > READING_SECONDS:
             self.hide()
 
-    def say(self, text: str, *, problem: bool = False) -> None:
-        self.setStyleSheet(f"Banner {{ background: {'#f8d9d4' if problem else '#fbf0c9'} }} QLabel {{ color: #222 }}")
+    def say(self, text: str, *, problem: bool = False, again: Callable[[], object] | None = None) -> None:
+        color = "#f8d9d4" if problem else "#fbf0c9"
+        self.setStyleSheet(f"Banner {{ background: {color}; border-radius: 6px }} QLabel {{ color: #222 }}")
         self.label.setText(text)
-        self._since = time.monotonic()
+        self._since, self._offered = time.monotonic(), again
+        self.offer.setVisible(again is not None)
+        self._place()
         self.show()
 
 
@@ -62,6 +93,7 @@ class Status(QStatusBar):
         self.addWidget(self.info, 1)
         self.addPermanentWidget(self.activity)
         self.addPermanentWidget(self.zoom)
+        self.doing.setMinimumWidth(1)
         self.activity.hide()
         self._patience = QTimer(self)
         self._patience.setSingleShot(True)
@@ -100,22 +132,18 @@ class Status(QStatusBar):
 
     def _show_info(self) -> None:
         document, hovered = self._document, self._canvas.hovered
-        shown, text = document.shown, ""
+        shown, parts = document.shown if self._canvas.selects else None, []
         self.chip.clear()
-        if document.opened:
-            height, width = document.opened.picture.shape
-            text = f"{width} × {height} pixels"
-            self.zoom.setText(f" {self._canvas.camera.zoom:.0%} ")
         if shown and hovered:
             color, area = QColor(*shown.colors[hovered].tolist()), shown.areas[hovered]
+            name = work.own_name(document.result, hovered) if document.result and shown.final else ""
             self.chip.setPixmap(fields.color_icon(color).pixmap(14))
-            text = f"Segment {hovered}  ·  {color.name()}  ·  {area:,} pixels  ·  {percent(area / shown.areas.sum())}"
-        elif shown:
-            text += f"  ·  {len(shown.areas) - 1} segment{'s' * (len(shown.areas) > 2)}"
-        if shown:
-            text += (
-                f"  ·  {len(document.selection)} selected"
-                if document.selection
-                else "  ·  Click a segment to select it"
-            )
-        self.info.setText(text)
+            parts = [name or f"Segment {hovered}", color.name(), f"{area:,} pixels", percent(area / shown.areas.sum())]
+        elif document.opened:
+            height, width = document.opened.picture.shape
+            parts = [f"{width} × {height} pixels"]
+            parts += [f"{len(shown.areas) - 1} segment{'s' * (len(shown.areas) > 2)}"] if shown else []
+        if shown and document.selection:
+            parts.append(f"{len(document.selection)} selected")
+        self.zoom.setText(f" {self._canvas.camera.zoom:.0%} " if document.opened else "")
+        self.info.setText("  ·  ".join(parts))

@@ -11,7 +11,7 @@ import segmenter
 from segmenter.gui import fields
 from segmenter.gui.appearance import app_icon
 
-THUMBNAIL = QSize(150, 108)
+THUMBNAIL = QSize(150, 100)
 
 
 def sample_paths() -> list[Path]:
@@ -47,7 +47,7 @@ class Welcome(QWidget):
             fields.describe(sample, f"Sample: {path.stem}", "Open this sample")
             sample.clicked.connect(lambda _, path=path: open_path(path))
             self.samples.append(sample)
-        opener = fields.button("Open an image…", "Choose a file. You can also paste a picture.", choose)
+        opener = fields.button("Open an image or a project…", "Choose a file. You can also paste a picture.", choose)
         opener.setMinimumSize(170, 36)
         column = QVBoxLayout(self)
         column.setSpacing(12)
@@ -55,7 +55,7 @@ class Welcome(QWidget):
         for widget in (
             logo,
             title,
-            fields.text_label("to split it into regions and find its palette", faint=True, wrap=False),
+            fields.text_label("for its palette, a cut-out, flat art, regions or a value study", faint=True, wrap=False),
             opener,
         ):
             column.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)

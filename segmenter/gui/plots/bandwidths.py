@@ -33,7 +33,7 @@ def gather(result: Segmentation) -> tuple[BandwidthChoice, float] | None:
 
 class Plot(Page):
     def __init__(self, document: Document) -> None:
-        super().__init__("Only the regions and poster styles have a colour tolerance.")
+        super().__init__("Only regions and posters have a colour tolerance.")
         self._document, self.chart = document, Chart("Bandwidth criteria", self.pick)
         self.chart.setLogMode(x=True)
         keys = [fields.text_label(label, wrap=False) for label, _ in CURVES.values()]

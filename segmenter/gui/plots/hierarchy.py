@@ -16,6 +16,8 @@ from segmenter.modes.hierarchy import Hierarchy
 from segmenter.result import Segmentation, origin_of
 
 MOST_LISTED = 60
+MOST_LEAVES = 80
+"""More could not be told apart. Those under the largest branches are drawn."""
 
 
 class Dendrogram(NamedTuple):
@@ -32,8 +34,8 @@ def gather(result: Segmentation) -> Dendrogram | None:
         return None
     levels = clusters.hierarchy.levels
     members = np.unique(levels[0].labels, return_index=True)[1]
-    order = np.lexsort([level.labels[members] for level in levels])
-    ancestors = [level.labels[members[order]] for level in levels]
+    order = np.lexsort([level.labels[members] for level in levels])[:MOST_LEAVES]
+    ancestors = [np.unique(level.labels[members[order]], return_inverse=True)[1] for level in levels]
     places = [np.bincount(labels, np.arange(len(labels))) / np.bincount(labels) for labels in ancestors]
     lines = [(x, y) for x in places[0] for y in (0.5, 1)]
     for height, (below, above) in enumerate(itertools.pairwise(ancestors), 1):
@@ -63,8 +65,9 @@ class Plot(Page):
 
     def draw(self) -> None:
         hierarchy, lines, leaves, colors = self.data
-        self.tree.start("", "Level")
-        self.tree.hideAxis("bottom")
+        total = len(hierarchy.levels[0].modes)
+        self.tree.start(f"The first {len(leaves)} of {total} leaves" if total > len(leaves) else "Leaves", "Level")
+        self.tree.getAxis("bottom").setTicks([[]])
         self.tree.getAxis("left").setTickSpacing(1 + len(hierarchy.levels) // 8, 1000)
         self.tree.plot(lines[:, 0], lines[:, 1], connect="pairs", pen=pg.mkPen(ink()))
         brushes = [pg.mkBrush(color) for color in leaves.tolist()]

@@ -49,16 +49,19 @@ class Page(QWidget):
     def __init__(self, otherwise: str) -> None:
         super().__init__()
         self.data: Any = None
-        content, hint = QWidget(), fields.text_label(otherwise, faint=True)
-        hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._otherwise = otherwise
+        content, self.hint = QWidget(), fields.text_label(faint=True)
+        self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.column = QVBoxLayout(content)
         self.column.setContentsMargins(6, 6, 6, 0)
         self._stack = QStackedLayout(self)
-        self._stack.addWidget(hint)
+        self._stack.addWidget(self.hint)
         self._stack.addWidget(content)
 
-    def show_data(self, data: Any) -> None:
+    def show_data(self, data: Any, lack: str = "") -> None:
+        """`lack` says why there is no data, where the page's own sentence would be wrong."""
         self.data = data
+        self.hint.setText(lack or self._otherwise)
         self._stack.setCurrentIndex(data is not None)
         if data is not None:
             self.draw()

@@ -27,18 +27,15 @@ def gather(result: Segmentation) -> Tones | None:
     bands = origin_of(result).analysis.tree
     if not isinstance(bands, ToneBands):
         return None
-    line, bandwidth = bands.line, bands.bandwidth(result.settings.segments or bands.natural)
-    modes, changes = line.modes_and_antimodes(bandwidth)[0], np.diff(origin_of(result).groups[1:]) != 0
-    bars, cuts = (
-        np.histogram(line.values, EDGES, weights=line.shares, density=True)[0],
-        (line.values[1:] + line.values[:-1])[changes] / 2,
-    )
+    line, bandwidth = bands.line, bands.bandwidth(result.settings.segments or result.count)
+    modes, cuts = line.modes_and_antimodes(bandwidth)[0], bands.cuts_of(origin_of(result).groups)
+    bars, _ = np.histogram(line.values, EDGES, weights=line.shares, density=True)
     return Tones(bars, bands.density(LIGHTNESS, bandwidth), modes, bands.density(modes, bandwidth), cuts)
 
 
 class Plot(Page):
     def __init__(self, document: Document) -> None:
-        super().__init__("Choose the Tones style to see where the histogram is cut.")
+        super().__init__("Take up the value study to see where the histogram is cut.")
         self.chart = Chart("Histogram of lightness")
         self.column.addWidget(self.chart)
 

@@ -1,0 +1,108 @@
+"""Cut-outs against people's masks and true mattes. Each photograph is scored by a model that has not seen it."""
+
+import os
+import statistics
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import cv2
+import numpy as np
+from cutout_training.subjects import fold_of, masked, matted
+
+import segmenter
+from bench.common import data, measured_command, scorer, seconds, show, show_speedup
+from segmenter.cutout.network import load_model
+from segmenter.cutout.session import session_of
+
+CORRECTIONS = 6
+FAR = 100
+"""In pixels: a change this far from a correction, and not joined to it, is counted against it."""
+Cutting = Callable[[np.ndarray], segmenter.CutOut]
+
+
+def starter(folds: Path | None) -> Callable[[np.ndarray], Cutting]:
+    """Return what the scorers call with each picture. Without `folds` it uses the model that is shipped."""
+    photos = {one.rgb.tobytes(): one.photo for one in (*masked("iseg"), *masked("berkeley"), *matted())}
+
+    def start(rgb: np.ndarray) -> Cutting:
+        result = segmenter.segment(rgb)
+        if folds:
+            session_of(result).whole().model = load_model(folds / f"{fold_of(photos[rgb.tobytes()])}.json")
+        return lambda marks: segmenter.cut_out(result, marks=marks)
+
+    return start
+
+
+def stray_change(cut: Cutting, truth: np.ndarray) -> float:
+    """Return the mean share of the object's area that a correction changes far away."""
+    marks, mask, strays = np.zeros(truth.shape, np.uint8), np.zeros(truth.shape, bool), []
+    for _ in range(CORRECTIONS + 1):
+        marks_before, mask_before = marks.copy(), mask
+        scorer("cutouts").click(marks, mask, truth)
+        mask, clicked = cut(marks).mask, marks != marks_before
+        _, changes = cv2.connectedComponents((mask != mask_before).view(np.uint8))
+        far = cv2.distanceTransform((~clicked).view(np.uint8), cv2.DIST_L2, 3) > FAR
+        strays.append((far & ~np.isin(changes, [0, *changes[clicked]])).sum() / (truth > 128).sum())
+    return statistics.mean(strays[1:])
+
+
+def quality() -> None:
+    tool, folds = scorer("cutouts"), os.environ.get("SEGMENTER_FOLDS")
+    if not folds:
+        print("  SEGMENTER_FOLDS names no folder from `train_cutout.py --folds`, so the model has seen these images.")
+    start = starter(Path(folds) if folds else None)
+
+    def selector(rgb: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        cut = start(rgb)
+        return lambda marks: cut(marks).mask
+
+    show("overlap from people's first strokes", tool.stroke_score(selector), ">= 0.80")
+    show("overlap from a box, Berkeley", tool.box_score(selector, "berkeley"), ">= 0.76")
+    to_85, to_90 = tool.click_score(selector, "berkeley")
+    show("clicks to 90% overlap, Berkeley", to_90, "<= 6.5", f"{to_85:.2f} to 85%")
+    show(
+        "error of alpha between broad marks",
+        tool.matte_score(lambda rgb, marks: start(rgb)(marks).alpha / 255),
+        "<= 0.056",
+    )
+    strays = [stray_change(start(one.rgb), one.alphas[0]) for one in masked("berkeley")[::3]]
+    show("share of the object that a correction changes far away", statistics.mean(strays))
+
+
+def one_more_click() -> None:
+    tool, ours, theirs = scorer("cutouts"), [], []
+    for subject in masked("berkeley")[::7]:
+        result, marks = segmenter.segment(subject.rgb), np.zeros(subject.rgb.shape[:2], np.uint8)
+        mask = marks > 0
+        for _ in range(3):
+            tool.click(marks, mask, subject.alphas[0])
+            mask = segmenter.cut_out(result, marks=marks).mask
+        ours.append(seconds(lambda: segmenter.cut_out(result, marks=marks), 3))  # noqa: B023
+        theirs.append(seconds(lambda: tool.grabcut(subject.rgb)(marks)))  # noqa: B023
+    show_speedup("one more click, times faster than GrabCut", np.mean(ours), np.mean(theirs), ">= 20")
+
+
+def matting_speed() -> None:
+    from pymatting import estimate_alpha_cf
+
+    times = []
+    for one in [*matted()][::2]:
+        trimap = np.choose(one.marks, [0.5, 1, 0])
+        ours = seconds(lambda: segmenter.cut_out(one.rgb, marks=one.marks))  # noqa: B023
+        times.append((ours, seconds(lambda: estimate_alpha_cf(one.rgb / 255, trimap))))  # noqa: B023
+    show_speedup("alpha between broad marks, times faster than pymatting", *np.mean(times[1:], axis=0), ">= 3")
+
+
+def memory() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        arguments = data() / "photos" / "clownfish.jpg", "-o", Path(folder, "fish.png"), "--box", "1080,1080,3400,1900"
+        time, peak = measured_command("cutout", *arguments)
+    show("peak MB for the command at 24 megapixels", round(peak), f"<= {400 + 30 * 24}", f"{time:.1f} s")
+
+
+def run() -> None:
+    quality()
+    one_more_click()
+    matting_speed()
+    memory()

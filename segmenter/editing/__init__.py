@@ -1,0 +1,1 @@
+"""Edits that a person makes to segments."""

@@ -1,0 +1,72 @@
+"""Segments that stand by themselves, without the analysis that they came from: drawn on, or read from a project."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from segmenter.imaging.picture import Picture
+from segmenter.regions.measure import areas_and_means
+from segmenter.regions.tree import Tree
+from segmenter.result import Origin, Segmentation, origin_of, seen_colors
+from segmenter.settings.segmentation import Settings
+from segmenter.styles.analysis import Analysis
+from segmenter.styles.tones import ToneBands
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """It is small enough to keep one for each step of undo. Row i of each table describes label i + 1."""
+
+    runs: np.ndarray
+    """int32 (runs, 2): the label and the length of each run of pixels, row after row."""
+    colors: np.ndarray
+    mode_colors: np.ndarray
+    seen_colors: np.ndarray
+    painted: np.ndarray
+    """bool: whether the colour is the user's, and so does not follow the segment's pixels."""
+    names: tuple[str, ...]
+    edited: bool
+    tone_cuts: tuple[float, ...] = ()
+    """In a value study, where the tones were parted."""
+
+
+def runs_of(labels: np.ndarray) -> np.ndarray:
+    flat = labels.ravel()
+    starts = np.append(0, np.flatnonzero(flat[1:] != flat[:-1]) + 1)
+    return np.column_stack([flat[starts], np.diff(starts, append=len(flat))]).astype(np.int32)
+
+
+def tone_cuts(result: Segmentation) -> tuple[float, ...]:
+    """Return where a result that was cut from an analysis parts its tones, if it is a value study."""
+    origin = origin_of(result)
+    if not isinstance(bands := origin.analysis.tree, ToneBands):
+        return ()
+    return result.settings.cuts or tuple(bands.cuts_of(origin.groups).round(2).tolist())
+
+
+def drawn_from(result: Segmentation) -> Drawn:
+    """`result` was cut from an analysis."""
+    origin, count = origin_of(result), result.count
+    seen = np.zeros((count, 3), np.uint8)
+    seen[: origin.groups.max()] = seen_colors(result)  # The last of the user's paints may be unused.
+    return Drawn(
+        runs=runs_of(result.labels),
+        colors=result.colors,
+        mode_colors=result.mode_colors,
+        seen_colors=seen,
+        painted=np.zeros(count, np.bool_),
+        names=origin.names or ("",) * count,
+        edited=origin.edited,
+        tone_cuts=tone_cuts(result),
+    )
+
+
+def result_of(drawn: Drawn, picture: Picture, settings: Settings) -> Segmentation:
+    """Each segment is one piece of the result's analysis."""
+    labels, count = np.repeat(*drawn.runs.T).reshape(picture.shape), len(drawn.colors)
+    areas, means = areas_and_means(labels, picture, count + 1)
+    mode_colors, seen = (np.vstack([np.zeros(3, np.uint8), one]) for one in (drawn.mode_colors, drawn.seen_colors))
+    in_turn = np.column_stack([np.ones(count - 1), np.arange(count, 1, -1)]).astype(np.int32)
+    analysis = Analysis(picture, labels, areas, mode_colors, Tree(in_turn, count), None, seen_colors=seen)
+    origin = Origin(analysis, np.arange(count + 1, dtype=np.int32), drawn.edited, drawn.colors, drawn.names)
+    return Segmentation(labels, areas[1:], np.rint(means[1:]).astype(np.uint8), settings, origin)

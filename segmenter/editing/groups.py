@@ -1,0 +1,31 @@
+"""Merge and split segments by regrouping their pieces. The borders are then smoothed like any others."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from segmenter.result import Segmentation, origin_of
+
+
+def _renumbered(groups: np.ndarray) -> np.ndarray:
+    return np.unique(groups, return_inverse=True)[1].astype(np.int32)
+
+
+def pieces_of(result: Segmentation, labels: Iterable[int]) -> np.ndarray:
+    """Mark the pieces that make up some segments. Unlike labels, pieces keep their numbers through an edit."""
+    return np.isin(origin_of(result).groups, list(labels))
+
+
+def merged(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
+    """Return the pieces' groups with some segments made one."""
+    return _renumbered(np.where(pieces_of(result, labels), min(labels), origin_of(result).groups))
+
+
+def split(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
+    """Return the pieces' groups with each of some segments split one step down the tree."""
+    origin = origin_of(result)
+    groups = origin.groups.astype(np.int64)
+    for label in sorted(labels):
+        members = pieces_of(result, [label])
+        groups[members] = groups.max() + origin.analysis.tree.halves(members)[members]
+    return _renumbered(groups)

@@ -1,0 +1,142 @@
+"""Everything that enters the app, and the saving of projects. Nothing here loses work without asking."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PyQt6.QtCore import QMimeData
+from PyQt6.QtGui import QImage
+from PyQt6.QtWidgets import QApplication, QFileDialog, QWidget
+
+from segmenter.errors import SegmenterError
+from segmenter.gui.canvas.viewport import from_qimage
+from segmenter.gui.dialogs import questions
+from segmenter.gui.models.document import Document
+from segmenter.gui.models.folder import neighbour
+from segmenter.gui.models.palette import PaletteModel
+from segmenter.gui.models.preferences import Preferences
+from segmenter.gui.models.recovery import Backup
+from segmenter.gui.models.saving import Keeper
+from segmenter.imaging.formats import SUFFIXES
+from segmenter.settings.files import read_settings
+from segmenter.settings.jobs import JOB_OF_STYLE, PROJECT_SUFFIX
+from segmenter.settings.palette import READ_SUFFIXES
+
+SWATCH_SUFFIXES = set(READ_SUFFIXES) - {".png", ".svg"}
+"""A dropped file with one of these adds its colours to the palette."""
+Call = Callable[[], object]
+
+
+def local_file(mime: QMimeData) -> Path | None:
+    return next((Path(url.toLocalFile()) for url in mime.urls() if url.isLocalFile()), None)
+
+
+class FileActions:
+    def __init__(
+        self, window: QWidget, document: Document, palettes: PaletteModel, keeper: Keeper, preferences: Preferences
+    ) -> None:
+        self._window, self._document, self._palettes = window, document, palettes
+        self._keeper, self._preferences = keeper, preferences
+        self._place: Path | None = None
+        """The file last asked for, so that Next passes one that cannot be opened."""
+        document.opening_done.connect(self._note_opened)
+        keeper.saved.connect(preferences.add_recent)
+
+    def _note_opened(self) -> None:
+        opened = self._document.opened
+        assert opened
+        path = self._keeper.path if opened.project else opened.picture.path
+        self._place = self._place if path else None
+        if path:
+            self._preferences.add_recent(path)
+
+    def after_saving(self, unsaved: bool, then: Call) -> None:
+        """Go on at once if nothing is unsaved, and otherwise once the user has saved it or let it go."""
+        question = f"Save your work on {self._keeper.name} as a project, to carry on later?"
+        question = f"Save the changes to {self._keeper.name}?" if self._keeper.path else question
+        answer = questions.choose(self._window, question, "Save", "Don't Save") if unsaved else False
+        if answer:
+            self.save(then)
+        elif answer is not None:
+            then()
+
+    def open(self, source: Path | np.ndarray) -> None:
+        def go() -> None:
+            self._place = source.absolute() if isinstance(source, Path) else None
+            self._document.open(source)
+
+        self.after_saving(self._keeper.has_unsaved_edits, go)
+
+    def _start_folder(self) -> Path:
+        return next((path.parent for path in self._preferences.recent()), Path.home())
+
+    def choose_file(self) -> None:
+        patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in (*SUFFIXES, PROJECT_SUFFIX))
+        filters = f"Images and projects ({patterns});;Projects (*{PROJECT_SUFFIX});;All files (*)"
+        options = QFileDialog.Option.HideNameFilterDetails
+        if name := QFileDialog.getOpenFileName(
+            self._window, "Open", str(self._start_folder()), filters, options=options
+        )[0]:
+            self.open(Path(name))
+
+    @property
+    def has_folder(self) -> bool:
+        return self._place is not None
+
+    def step(self, by: int) -> None:
+        """Open the next picture of the folder (1), or the previous one (-1)."""
+        if path := neighbour(self._place, by) if self._place else None:
+            self.open(path)
+        else:
+            self._document.remarked.emit(f"This is the {'last' if by > 0 else 'first'} picture in its folder.")
+
+    def take(self, mime: Any) -> None:
+        """Take what was dropped or pasted."""
+        path = local_file(mime) if mime else None
+        if path and path.suffix.lower() == ".json":
+            self.load_settings(path)
+        elif path and path.suffix.lower() in SWATCH_SUFFIXES and self._palettes.palette:
+            self._palettes.add_file(path)
+        elif path:
+            self.open(path)
+        elif mime and mime.hasImage() and not (image := QImage(mime.imageData())).isNull():
+            self.open(from_qimage(image))
+        else:
+            self._document.remarked.emit("There is no image to take. Copy a picture or an image file first.")
+
+    def paste(self) -> None:
+        clipboard: Any = QApplication.clipboard()
+        self.take(clipboard.mimeData())
+
+    def load_settings(self, path: Path | None = None) -> None:
+        start = self._preferences.get("export_folder", str(self._start_folder()))
+        name = path or QFileDialog.getOpenFileName(self._window, "Load Settings", start, "Settings (*.json)")[0]
+        try:
+            if name:
+                self._document.apply(settings := read_settings(Path(name)))
+                self._document.take_up(JOB_OF_STYLE[settings.style])
+        except SegmenterError as error:
+            self._document.failed.emit(str(error))
+
+    def save(self, then: Call = lambda: None) -> None:
+        self._keeper.save(self._keeper.path, then) if self._keeper.path else self.save_as(then)
+
+    def save_as(self, then: Call = lambda: None) -> None:
+        start = (self._keeper.path or self._place or self._start_folder() / "any").with_name(
+            Path(self._keeper.name).stem
+        )
+        if path := questions.ask_save_path(self._window, "Save Project", start, {PROJECT_SUFFIX: "Segmenter project"}):
+            self._keeper.save(path, then)
+
+    def offer_unsaved_work(self) -> bool:
+        """Offer back what a crash left. Say whether the user took any."""
+        for backup in Backup.orphans(self._preferences.backups):
+            question = f"Segmenter ended before your work on {backup.name} was saved. Restore it?"
+            answer = questions.choose(self._window, question, "Restore", "Discard", "Not Now")
+            if answer:
+                self._keeper.restore(backup)
+                return True
+            if answer is not None:
+                backup.discard()
+        return False

@@ -1,0 +1,108 @@
+"""The cut-out of the document's picture. Each gesture gives a preview at once, and the full size a moment later."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from PyQt6.QtCore import QObject, pyqtSignal
+
+from segmenter.gui.models.document import Document
+from segmenter.gui.models.lazy import cutout_work
+from segmenter.settings.cutouts import BOX, DROP, KEEP, Cutting, Gesture
+
+if TYPE_CHECKING:
+    from segmenter.cutout.gestures import Draft, Replay
+    from segmenter.gui.models.cutout_work import Finished
+
+
+class CutOutModel(QObject):
+    changed = pyqtSignal()
+
+    def __init__(self, document: Document) -> None:
+        QObject.__init__(self, document)
+        self.preview: np.ndarray | None = None
+        """Alpha of some size."""
+        self.finished: Finished | None = None
+        """Only while it is that of the present state."""
+        self._document, self._drafting, self._finishing = document, document.new_worker(), document.new_worker()
+        self._replay: Replay | None = None
+        self._asked: Cutting | None = None
+        self._mattes: dict[tuple[Gesture, ...], np.ndarray] = {}
+        """That of the last marks, and that which the project came with."""
+        document.picture_changed.connect(self._start_over)
+        document.stopped.connect(self._stop)
+        for signal in (document.cutting_changed, document.job_changed, document.colouring_changed, document.resumed):
+            signal.connect(self._refresh)
+
+    @property
+    def cutting(self) -> Cutting:
+        return self._document.state.cutting
+
+    @property
+    def matte(self) -> np.ndarray | None:
+        """That of the present marks, if it has been made."""
+        return self._mattes.get(self.cutting.marks)
+
+    def change(self, gesture: str = "", **values: Any) -> None:
+        cutting = dataclasses.replace(self.cutting, **values)
+        if cutting != self.cutting:
+            self._document.go(dataclasses.replace(self._document.state, cutting=cutting), gesture)
+
+    def add(self, tool: str, keep: bool, points: Sequence[tuple[float, float]], radius: float = 0) -> None:
+        """`keep` is about what is shown, so after inverting it drops the thing itself."""
+        kind = KEEP if tool == BOX or keep != self.cutting.inverted else DROP
+        self.change(gestures=(*self.cutting.gestures, Gesture(tool, kind, tuple(points), radius)))
+
+    def clear(self) -> None:
+        self.change(**vars(Cutting()))
+
+    def _saved_mattes(self) -> dict[tuple[Gesture, ...], np.ndarray]:
+        project = self._document.opened.project if self._document.opened else None
+        return {project.state.cutting.marks: project.matte} if project and project.matte is not None else {}
+
+    def _start_over(self) -> None:
+        self._replay = self._asked = self.preview = self.finished = None
+        self._mattes = self._saved_mattes()
+        self._drafting.cancel()
+        self._finishing.cancel()
+        self._refresh()
+        self.changed.emit()
+
+    def _stop(self) -> None:
+        self._asked = self.finished.cutting if self.finished else None
+
+    def _refresh(self) -> None:
+        document, cutting, matte = self._document, self.cutting, self.matte
+        if not document.opened or cutting == self._asked:
+            return
+        self._drafting.cancel()
+        self._finishing.cancel()
+        self._asked = self.finished = None
+        if "cutout" not in (document.job, document.colouring.source):
+            return
+        self._asked, picture, analysed = cutting, document.opened.picture, document.analysed
+        known = self._replay
+
+        def draft() -> "tuple[Replay, tuple[Draft | np.ndarray, np.ndarray] | None]":
+            replay = known or cutout_work.replay_for(picture, analysed)
+            return replay, cutout_work.preview(replay, cutting, matte) if cutting.gestures else None
+
+        def take(outcome: "tuple[Replay, tuple[Draft | np.ndarray, np.ndarray] | None]") -> None:
+            replay, drafted = outcome
+            self._replay, self.preview = replay, drafted[1] if drafted else None
+            if drafted:
+                self._finishing.submit(
+                    "Refining the edge", lambda: cutout_work.finished(replay, cutting, drafted[0]), keep
+                )
+            else:  # The first click then has nothing to wait for.
+                self._finishing.submit("Looking at the picture", replay.session.whole, lambda _: None)
+            self.changed.emit()
+
+        def keep(finished: "Finished") -> None:
+            self.finished = finished
+            self._mattes = self._saved_mattes() | ({cutting.marks: finished.matte} if cutting.marks else {})
+            self.changed.emit()
+
+        self._drafting.submit("Cutting out", draft, take)
+        self.changed.emit()

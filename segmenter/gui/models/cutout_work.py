@@ -1,0 +1,60 @@
+"""The cut-out's slow work, as functions from frozen values to frozen values."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from segmenter.cutout.cutting import as_rgba
+from segmenter.cutout.finishing import finish
+from segmenter.cutout.gestures import Draft, Replay
+from segmenter.cutout.session import Session, session_of
+from segmenter.gui.models.work import levels_of
+from segmenter.imaging.picture import Picture
+from segmenter.result import Segmentation, origin_of
+from segmenter.settings.cutouts import DROP, Cutting
+
+
+@dataclass(frozen=True, eq=False)
+class Finished:
+    cutting: Cutting
+    matte: np.ndarray
+    """Before the finishing."""
+    levels: list[Picture]
+    """The cut-out, from small to full size."""
+
+    @property
+    def alpha(self) -> np.ndarray:
+        assert self.levels[-1].alpha is not None
+        return self.levels[-1].alpha
+
+    def rgba(self) -> np.ndarray:
+        return np.dstack([self.levels[-1].rgb, self.alpha])
+
+
+def replay_for(picture: Picture, analysed: Segmentation | None) -> Replay:
+    """An analysis of the regions is reused, if there is one. Nothing slow happens yet."""
+    reuse = analysed and analysed.settings.style == "regions" and origin_of(analysed).picture is picture
+    return Replay(session_of(analysed) if analysed and reuse else Session(picture))
+
+
+def _blank(shape: tuple[int, int], cutting: Cutting) -> np.ndarray:
+    """With the hard brush alone, one paints a thing in, or rubs its ground out."""
+    return np.full(shape, 255 * (cutting.gestures[0].kind == DROP), np.uint8)
+
+
+def preview(replay: Replay, cutting: Cutting, matte: np.ndarray | None) -> tuple[Draft | np.ndarray, np.ndarray]:
+    """Return what `finished` goes on from, and alpha of some size. `matte` is that of these marks, if it is known."""
+    shape = replay.session.picture.shape
+    if matte is None and cutting.marks:
+        draft = replay.draft(cutting.marks)
+        return draft, finish(replay.preview(draft), cutting, shape)
+    matte = _blank(shape, cutting) if matte is None else matte
+    return matte, finish(matte, cutting, shape)
+
+
+def finished(replay: Replay, cutting: Cutting, start: Draft | np.ndarray) -> Finished:
+    picture = replay.session.picture
+    matte = start if isinstance(start, np.ndarray) else replay.matte(start)
+    rgba = as_rgba(picture, np.invert(matte) if cutting.inverted else matte, finish(matte, cutting, picture.shape))
+    cut = Picture(np.ascontiguousarray(rgba[..., :3]), np.ascontiguousarray(rgba[..., 3]))
+    return Finished(cutting, matte, levels_of(cut))

@@ -1,0 +1,100 @@
+"""The user's edits to the segments. They run one after another, each on the result of the one before."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PyQt6.QtCore import QObject
+
+from segmenter.gui.models.document import Document
+from segmenter.gui.models.lazy import work
+from segmenter.project.state import Cut
+
+if TYPE_CHECKING:
+    from segmenter.editing.drawn import Drawn
+    from segmenter.editing.pixels import Sketch
+
+Points = Sequence[tuple[float, float]]
+Edit = Callable[["Sketch"], set[int]]
+
+
+class Editor(QObject):
+    def __init__(self, document: Document) -> None:
+        QObject.__init__(self, document)
+        self._document, self._worker = document, document.new_worker()
+        self._queue: list[Edit] = []
+        self._worker.failed.disconnect()
+        self._worker.failed.connect(document.remarked)
+        document.activity_changed.connect(self._run_next)
+        for signal in (document.stopped, document.opening_done, document.job_changed):
+            signal.connect(self._queue.clear)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._queue) or self._worker.busy
+
+    def _sketch(self, edit: Edit) -> None:
+        self._queue.append(edit)
+        self._run_next()
+
+    def _run_next(self) -> None:
+        document, outcome = self._document, self._document.outcome
+        if not (self._queue and outcome and document.is_current) or self._worker.busy:
+            return
+
+        def done(edited: "tuple[Drawn, frozenset[int]]") -> None:
+            drawn, selection = edited
+            if document.cut is outcome.cut:
+                document.go(document.state.with_cut(Cut(document.settings, drawn=drawn)), selecting=lambda _: selection)
+
+        edit = self._queue.pop(0)
+        self._worker.submit("Editing", lambda: work.sketched(outcome, edit), done)
+
+    def _regroup(self, groups: np.ndarray) -> None:
+        document = self._document
+        assert document.result
+        pieces = work.pieces_of(document.result, document.selection)
+        state = document.state.with_cut(Cut(document.settings, groups))
+        document.go(state, selecting=lambda result: work.segments_of(result, pieces))
+
+    def merge(self) -> None:
+        document, selection = self._document, self._document.selection
+        if document.cut.drawn:
+            self._sketch(lambda sketch: sketch.merge(selection))
+        elif document.result:
+            self._regroup(work.merged(document.result, selection))
+
+    def split(self) -> None:
+        document, selection = self._document, self._document.selection
+        assert document.result and document.opened
+        if document.cut.drawn:
+            wanted = document.opened.picture, document.analysed, document.settings
+            self._sketch(lambda sketch: sketch.halve(selection, work.analysis_for(*wanted)))
+        elif (groups := work.split(document.result, selection)).max() > np.count_nonzero(document.result.areas):
+            self._regroup(groups)
+        else:
+            document.remarked.emit("That segment has no border within it. Split it with the knife instead.")
+
+    def paint(self, points: Points, radius: float) -> None:
+        self._sketch(lambda sketch: sketch.paint(points, radius))
+
+    def slice(self, points: Points) -> None:
+        selection = frozenset() if self.busy else self._document.selection
+        self._sketch(lambda sketch: sketch.slice(points, selection))
+
+    def recolor(self, rgb: tuple[int, int, int]) -> None:
+        selection = self._document.selection
+        self._sketch(lambda sketch: sketch.recolor(selection, rgb))
+
+    def name(self, name: str) -> None:
+        selection = self._document.selection
+        self._sketch(lambda sketch: sketch.name(selection, name))
+
+    def take(self, alpha: np.ndarray) -> None:
+        """Make a segment of a cut-out, among the regions."""
+        self._document.take_up("regions")
+        self._sketch(lambda sketch: sketch.take(alpha > 127, "Cut-out"))
+
+    def invert_selection(self) -> None:
+        if result := self._document.result:
+            self._document.select(set((np.flatnonzero(result.areas) + 1).tolist()) - self._document.selection)

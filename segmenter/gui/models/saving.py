@@ -1,0 +1,154 @@
+"""Keep the work: in a project that the user names, and meanwhile in a copy that outlives a crash."""
+
+import dataclasses
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PyQt6.QtCore import QObject, QTimer, pyqtSignal
+
+from segmenter.export.files import write_files
+from segmenter.gui.models.cutout import CutOutModel
+from segmenter.gui.models.document import Document
+from segmenter.gui.models.lazy import work
+from segmenter.gui.models.palette import PaletteModel
+from segmenter.gui.models.recovery import Backup
+from segmenter.gui.models.worker import Worker
+from segmenter.project.state import Cut, Project, State
+
+if TYPE_CHECKING:
+    from segmenter.editing.drawn import Drawn
+    from segmenter.gui.models.work import Outcome
+
+BACKUP_DELAY_MS = 1000
+
+
+class Keeper(QObject):
+    changed = pyqtSignal()
+    saved = pyqtSignal(object)
+    """With the project's path."""
+
+    def __init__(self, document: Document, palettes: PaletteModel, cutouts: CutOutModel, backups: Path) -> None:
+        QObject.__init__(self, document)
+        self.path: Path | None = None
+        """Of the project, once it has one."""
+        self.worker, self.quiet_worker = document.new_worker(newest_wins=False), Worker(self, newest_wins=False)
+        self._document, self._palettes, self._cutouts = document, palettes, cutouts
+        self._saved: State | None = document.state
+        self._drawn: dict[str, tuple[Cut, Drawn]] = {}
+        """The segments of each job that is not on show."""
+        self._backups, self._backup = backups, Backup.fresh(backups)
+        self._adopting: Backup | None = None
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._back_up)
+        self.quiet_worker.failed.connect(lambda text: document.remarked.emit(f"No copy is kept for a crash. {text}"))
+        document.opening_done.connect(self._start_over)
+        document.result_leaving.connect(self._remember)
+        document.state_changed.connect(self._follow)
+
+    @property
+    def name(self) -> str:
+        opened = self._document.opened
+        path = self.path or (opened.picture.path if opened else None)
+        return path.name if path else "Pasted image"
+
+    @property
+    def is_unsaved(self) -> bool:
+        """Whether anything differs from the project, or from how the picture was opened."""
+        return bool(self._document.opened) and not (self._saved and self._document.state.has_work_of(self._saved))
+
+    @property
+    def has_unsaved_edits(self) -> bool:
+        """Whether more would be lost than settings, which carry over to the next picture."""
+        return self.is_unsaved and bool(self.path or self._document.history.holds_edits or not self._saved)
+
+    def restore(self, backup: Backup) -> None:
+        self._adopting = backup
+        self._document.open(backup.path)
+
+    def _start_over(self) -> None:
+        opened, adopting = self._document.opened, self._adopting
+        assert opened
+        self._drawn, self._adopting = {}, None
+        self.discard_backup()
+        if adopting and opened.source is adopting.path:
+            self._backup, self.path, self._saved = adopting, None, None
+        else:
+            self._backup, self._saved = Backup.fresh(self._backups), self._document.state
+            self.path = opened.source.absolute() if opened.project and isinstance(opened.source, Path) else None
+
+    def _remember(self, outcome: "Outcome") -> None:
+        drawn = self._drawn
+
+        def keep(found: "Drawn") -> None:
+            drawn[outcome.cut.job] = outcome.cut, found
+
+        self.worker.submit("Keeping the segments", lambda: work.drawn_of(outcome), keep)
+
+    def _encoder(self) -> Callable[[], bytes]:
+        """Return a function, for a worker, that gives the project as it stands now."""
+        document, palette, matte = self._document, self._palettes.palette, self._cutouts.matte
+        opened, outcome, state, known = document.opened, document.outcome, document.state, dict(self._drawn.values())
+        assert opened
+        selection = document.selection if outcome and outcome.cut is state.cut else frozenset()
+        if palette and self._palettes.labels is not None and not self._palettes.shows_result:
+            shown = {"swatches": tuple(self._palettes.colors), "shares": tuple(swatch.share for swatch in palette)}
+            state = dataclasses.replace(state, colouring=dataclasses.replace(state.colouring, **shown))  # type: ignore[arg-type]
+
+        def drawn_of(cut: Cut) -> "Drawn | None":
+            if outcome and outcome.cut is cut:
+                return work.drawn_of(outcome)
+            if cut not in known and cut.groups is not None:
+                return work.drawn_of(work.segment(opened, None, cut))
+            return known.get(cut, cut.drawn)
+
+        def encode() -> bytes:
+            from segmenter.project.writing import encode_project
+
+            cuts = tuple(Cut(cut.settings, drawn=drawn_of(cut)) for cut in state.cuts)
+            return encode_project(Project(opened.picture, dataclasses.replace(state, cuts=cuts), selection, matte))
+
+        return encode
+
+    def save(self, path: Path, then: Callable[[], object] = lambda: None) -> None:
+        """`then` is called only if the file was written."""
+        self._document.when_idle(functools.partial(self._save_now, path, then))
+
+    def _save_now(self, path: Path, then: Callable[[], object]) -> None:
+        opened, state, encode = self._document.opened, self._document.state, self._encoder()
+        assert opened
+        history = self._document.history
+
+        def done(_: object) -> None:
+            if self._document.history is history:
+                self.path, self._saved = path.absolute(), state
+                self._follow()
+            self.saved.emit(path.absolute())
+            then()
+
+        self.worker.submit("Saving", lambda: write_files([(path, encode())], [opened.picture.path]), done)
+
+    def _follow(self) -> None:
+        if self.is_unsaved:
+            self._timer.start(BACKUP_DELAY_MS)
+        else:
+            self.discard_backup()
+        self.changed.emit()
+
+    def _back_up(self) -> None:
+        if self._document.busy or self.quiet_worker.busy:
+            self._timer.start(BACKUP_DELAY_MS)
+        else:
+            backup, name, encode = self._backup, self.name, self._encoder()
+            self.quiet_worker.submit("", lambda: backup.write(name, encode), lambda _: None)
+
+    @property
+    def is_backed_up(self) -> bool:
+        return not self._timer.isActive() and not self.quiet_worker.busy
+
+    def discard_backup(self) -> None:
+        self._timer.stop()
+        self.quiet_worker.cancel()
+        self._backup.discard()

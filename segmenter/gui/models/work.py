@@ -1,0 +1,164 @@
+"""The slow work of opening and segmenting, as functions from frozen values to frozen values."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from segmenter import pipeline
+from segmenter.editing.drawn import Drawn, drawn_from, result_of, tone_cuts
+from segmenter.editing.groups import merged, pieces_of, split
+from segmenter.editing.pixels import Sketch
+from segmenter.export.pictures import cut_out, distinct_colors
+from segmenter.imaging.color import image_to_lab
+from segmenter.imaging.picture import Picture
+from segmenter.imaging.pyramid import opacity, pyramid, sample, scaled_shape
+from segmenter.imaging.reading import as_picture
+from segmenter.project.reading import read_project
+from segmenter.project.signature import is_project
+from segmenter.project.state import Cut, Project
+from segmenter.regions.measure import commonest_colors
+from segmenter.result import Segmentation, cut, groups_for, origin_of
+from segmenter.runtime.progress import stage
+from segmenter.settings.segmentation import Settings
+from segmenter.styles.analysis import Analysis
+
+SMALLEST_LEVEL = 500
+HISTOGRAM_BINS, HISTOGRAM_PIXELS = 64, 60_000
+__all__ = ["merged", "pieces_of", "split", "tone_cuts"]
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    source: Path | np.ndarray
+    levels: list[Picture]
+    """Copies for drawing, from small to full size."""
+    lightness: np.ndarray
+    """The histogram of the picture's lightness, from 0 to 100."""
+    project: Project | None = None
+
+    @property
+    def picture(self) -> Picture:
+        return self.levels[-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """Segments to draw. The segment at a pixel is `table[labels[y, x]]`, and row 0 of the rest is transparent."""
+
+    labels: np.ndarray
+    table: np.ndarray
+    colors: np.ndarray
+    areas: np.ndarray
+    distinct: np.ndarray
+    final: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    opened: Opened
+    cut: Cut
+    result: Segmentation
+    shown: Shown
+
+
+def _shown(labels: np.ndarray, table: np.ndarray, colors: np.ndarray, areas: np.ndarray, final: bool) -> Shown:
+    return Shown(labels, table, colors, areas, np.roll(distinct_colors(len(areas)), 1, axis=0), final)
+
+
+def levels_of(picture: Picture) -> list[Picture]:
+    return pyramid(picture, scaled_shape(picture.shape, SMALLEST_LEVEL / max(picture.shape)))
+
+
+def _opened(source: Path | np.ndarray, picture: Picture, project: Project | None) -> Opened:
+    some = sample(picture, HISTOGRAM_PIXELS)
+    lightness = image_to_lab(some.rgb)[..., 0].clip(0, 100)
+    counts, _ = np.histogram(lightness, HISTOGRAM_BINS, (0, 100), weights=opacity(some) / 255)
+    return Opened(source, levels_of(picture), counts, project)
+
+
+def open_source(source: Path | np.ndarray, stretch: bool) -> Opened:
+    project = read_project(source) if isinstance(source, Path) and is_project(source) else None
+    return _opened(source, project.picture if project else as_picture(source, stretch), project)
+
+
+def _stretched(opened: Opened, stretch: bool) -> Opened:
+    """A project whose picture was saved stretched has no other."""
+    project = opened.project
+    if opened.picture.stretched == (stretch or bool(project and project.picture.stretched)):
+        return opened
+    return _opened(opened.source, as_picture(project.picture if project else opened.source, stretch), project)
+
+
+def analysis_for(picture: Picture, analysed: Segmentation | None, settings: Settings) -> Analysis:
+    """`analysed` is an earlier result of the same picture."""
+    reuse = analysed and origin_of(analysed).picture is picture and pipeline.serves(analysed, settings)
+    return origin_of(analysed).analysis if analysed and reuse else pipeline.analyse(picture, settings)
+
+
+def segment(opened: Opened, analysed: Segmentation | None, state: Cut) -> Outcome:
+    opened = _stretched(opened, state.settings.stretch)
+    if state.drawn:
+        result = result_of(state.drawn, opened.picture, state.settings)
+    else:
+        with stage(0, 0.85):
+            analysis = analysis_for(opened.picture, analysed, state.settings)
+        with stage(0.85, 1, "Smoothing"):
+            result = cut(analysis, state.settings, state.groups)
+    colors, areas = np.vstack([np.zeros(3, np.uint8), result.colors]), np.append(0, result.areas)
+    return Outcome(opened, state, result, _shown(result.labels, np.arange(len(areas)), colors, areas, final=True))
+
+
+def preview(analysed: Segmentation, settings: Settings) -> Shown:
+    """Re-cut the tree without touching a pixel. This is quick enough for the interface thread."""
+    analysis = origin_of(analysed).analysis
+    groups = groups_for(analysis, settings)
+    areas = np.bincount(groups, analysis.areas) * (np.arange(groups.max() + 1) > 0)
+    if settings.style == "regions":
+        sums = np.stack([np.bincount(groups, analysis.areas * channel) for channel in analysis.colors.T], axis=1)
+        colors = np.rint(sums / np.maximum(areas, 1)[:, None]).clip(0, 255).astype(np.uint8)
+    else:
+        colors = commonest_colors(analysis.colors, analysis.areas, groups)
+    return _shown(analysis.pieces, groups, colors, areas.astype(np.int64), final=False)
+
+
+def drawn_of(outcome: Outcome) -> Drawn:
+    return outcome.cut.drawn or drawn_from(outcome.result)
+
+
+def sketched(outcome: Outcome, edit: Callable[[Sketch], set[int]]) -> tuple[Drawn, frozenset[int]]:
+    """Return the edited segments, and those of them to select."""
+    sketch = Sketch(outcome.result, drawn_of(outcome))
+    return sketch.finished(edit(sketch))
+
+
+def segments_of(result: Segmentation, pieces: np.ndarray) -> list[int]:
+    return origin_of(result).groups[pieces].tolist()
+
+
+def own_name(result: Segmentation, label: int) -> str:
+    names = origin_of(result).names
+    return names[label - 1] if 0 < label <= len(names) else ""
+
+
+def range_bandwidth_of(result: Segmentation) -> float | None:
+    """Return the value that was used, where the settings left it open."""
+    modes = origin_of(result).analysis.modes
+    return modes.range_bandwidth if modes else None
+
+
+def plotted_part(result: Segmentation) -> object:
+    """The tones' plot shows the cut. The others show only the analysis, and need not follow the slider."""
+    return result if result.settings.style == "tones" else origin_of(result).analysis
+
+
+def selection_mask(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
+    return np.isin(np.arange(result.count + 1), list(labels))[result.labels]
+
+
+def selection_cut_out(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
+    inside = selection_mask(result, labels)
+    rows, columns = np.flatnonzero(inside.any(axis=1)), np.flatnonzero(inside.any(axis=0))
+    box = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    return cut_out(origin_of(result).picture, inside[box], box)

@@ -1,0 +1,1 @@
+"""A person's work on one picture, and the file that keeps it."""

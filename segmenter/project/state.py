@@ -1,0 +1,117 @@
+"""All that a person has decided about a picture, as frozen values. Undo keeps a list of these."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from segmenter.imaging.picture import Picture
+from segmenter.settings.cutouts import Cutting
+from segmenter.settings.jobs import JOB_OF_STYLE, JOBS
+from segmenter.settings.palette import USUAL_COLORS, Named, PaletteSettings, make_palette_settings
+from segmenter.settings.segmentation import Settings, changed, make_settings
+
+if TYPE_CHECKING:
+    from segmenter.editing.drawn import Drawn
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """All that decides the segments of a picture. Analyses are repeatable, so none needs to be kept."""
+
+    settings: Settings
+    groups: np.ndarray | None = None
+    """The segment of each piece, if the user only merged or split some."""
+    drawn: "Drawn | None" = None
+    """The segments themselves, if they were edited further or read from a project."""
+
+    @property
+    def job(self) -> str:
+        return JOB_OF_STYLE[self.settings.style]
+
+    @property
+    def is_edited(self) -> bool:
+        return self.groups is not None or bool(self.drawn and self.drawn.edited)
+
+
+@dataclass(frozen=True, eq=False)
+class Colouring:
+    """All that decides its palette."""
+
+    settings: PaletteSettings = field(default_factory=lambda: make_palette_settings({"colors": USUAL_COLORS}))
+    source: str = "whole"
+    rect: tuple[int, int, int, int] | None = None
+    swatches: tuple[Named, ...] = ()
+    """The palette as the user edited it. Without any, it is chosen by the settings."""
+    places: tuple[tuple[int, int, int], ...] = ()
+    """The colours in the order that the user gave them, if any. Locked ones keep their places in it."""
+    shares: tuple[float, ...] = ()
+    """Of the swatches, as a project has them. Without any, they are measured."""
+
+    @property
+    def is_steered(self) -> bool:
+        return bool(self.settings.keep or self.settings.drop or self.places)
+
+
+def usual_settings(job: str) -> Settings:
+    return make_settings(JOBS[job].settings or {})
+
+
+def _usual_cuts() -> tuple[Cut, ...]:
+    return tuple(Cut(usual_settings(job)) for job in ("values", "flat", "regions"))
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    job: str
+    cuts: tuple[Cut, ...] = field(default_factory=_usual_cuts)
+    """One for each job that has segments, with the one last in use at the end."""
+    colouring: Colouring = field(default_factory=Colouring)
+    cutting: Cutting = field(default_factory=Cutting)
+
+    @property
+    def cut(self) -> Cut:
+        return self.cuts[-1]
+
+    @property
+    def is_edited(self) -> bool:
+        """Whether it holds work that belongs to this picture alone, beyond settings."""
+        return any(cut.is_edited for cut in self.cuts) or self.colouring.is_steered or bool(self.cutting.gestures)
+
+    def has_work_of(self, other: "State") -> bool:
+        """Say whether the two differ at most in the job on show."""
+        return (set(self.cuts), self.colouring, self.cutting) == (set(other.cuts), other.colouring, other.cutting)
+
+    def at_job(self, job: str) -> "State":
+        return dataclasses.replace(self, job=job, cuts=tuple(sorted(self.cuts, key=lambda cut: cut.job == job)))
+
+    def with_cut(self, cut: Cut) -> "State":
+        """The jobs share one picture, so they all follow a change in how it is stretched."""
+        stretch = cut.settings.stretch
+        others = tuple(
+            one
+            if one.settings.stretch == stretch
+            else Cut(changed(one.settings, {"stretch": stretch}), drawn=one.drawn)
+            for one in self.cuts
+            if one.job != cut.job
+        )
+        stays = JOBS[self.job].settings is None and cut.job == self.cut.job
+        return dataclasses.replace(self, job=self.job if stays else cut.job, cuts=(*others, cut))
+
+    def for_another_picture(self) -> "State":
+        """Keep the settings, and nothing else."""
+        unsteered = dataclasses.replace(self.colouring.settings, keep=(), drop=())
+        source = "result" if self.colouring.source == "result" else "whole"
+        return State(self.job, tuple(Cut(cut.settings) for cut in self.cuts), Colouring(unsteered, source))
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """A state with all that was worked out from it, so that it opens alike whatever the algorithms have become."""
+
+    picture: Picture
+    state: State
+    selection: frozenset[int] = frozenset()
+    matte: np.ndarray | None = None
+    """The cut-out's alpha before it is finished, if there are marks."""

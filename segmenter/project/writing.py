@@ -1,0 +1,87 @@
+"""Write a project: a ZIP archive of JSON, PNG and runs of labels. docs/formats.md describes it."""
+
+import dataclasses
+import io
+import json
+import weakref
+import zipfile
+from typing import Any
+
+from segmenter.editing.drawn import Drawn
+from segmenter.export.pictures import png
+from segmenter.imaging.color import to_hex
+from segmenter.imaging.picture import Picture
+from segmenter.project.signature import MEDIA_TYPE
+from segmenter.project.state import Colouring, Cut, Project
+from segmenter.settings.files import settings_document
+from segmenter.settings.palette import PALETTE_OPTIONS, Named
+
+FORMAT_VERSION = 1
+RUN_TYPE = "<i4"
+_encoded: "weakref.WeakKeyDictionary[Picture, dict[str, bytes]]" = weakref.WeakKeyDictionary()
+"""A picture is saved again after every edit, and never changes."""
+
+
+def _picture_members(picture: Picture) -> dict[str, bytes]:
+    if picture not in _encoded:
+        planes = {"picture.png": picture.rgb, "opacity.png": picture.alpha}
+        _encoded[picture] = {name: png(plane) for name, plane in planes.items() if plane is not None}
+    return _encoded[picture]
+
+
+def _picture(picture: Picture) -> dict[str, Any]:
+    return {
+        "width": picture.shape[1],
+        "height": picture.shape[0],
+        "transparent": picture.alpha is not None,
+        "path": picture.path and str(picture.path),
+        "notes": picture.notes,
+        "stretched": picture.stretched,
+        "dpi": picture.dpi,
+    }
+
+
+def _segments(drawn: Drawn) -> dict[str, Any]:
+    tables = {name: list(map(to_hex, getattr(drawn, name))) for name in ("colors", "mode_colors", "seen_colors")}
+    more = {"painted": drawn.painted.tolist(), "names": drawn.names, "edited": drawn.edited}
+    return tables | more | {"tone_cuts": drawn.tone_cuts}
+
+
+def _cut(cut: Cut) -> dict[str, Any]:
+    assert cut.groups is None, "Groups of pieces mean nothing to another version. Save the drawn segments."
+    return {"settings": settings_document(cut.settings)["settings"], "segments": cut.drawn and _segments(cut.drawn)}
+
+
+def _palette(colouring: Colouring) -> dict[str, Any]:
+    settings = colouring.settings
+    colors = {"keep": settings.keep, "drop": settings.drop, "swatches": colouring.swatches}
+    colors["places"] = tuple(map(Named, colouring.places))
+    return {
+        "settings": {option.name: getattr(settings, option.name) for option in PALETTE_OPTIONS},
+        "source": colouring.source,
+        "rect": colouring.rect,
+        "shares": colouring.shares,
+    } | {name: [color.text for color in some] for name, some in colors.items()}
+
+
+def encode_project(project: Project) -> bytes:
+    """The same project gives the same bytes."""
+    state = project.state
+    document = {
+        "format_version": FORMAT_VERSION,
+        "job": state.job,
+        "picture": _picture(project.picture),
+        "cuts": list(map(_cut, state.cuts)),
+        "selection": sorted(project.selection),
+        "palette": _palette(state.colouring),
+        "cut_out": dataclasses.asdict(state.cutting) | {"matte": project.matte is not None},
+    }
+    members = {"mimetype": MEDIA_TYPE, "project.json": json.dumps(document).encode()}
+    members |= {f"{cut.job}.runs": cut.drawn.runs.astype(RUN_TYPE).tobytes() for cut in state.cuts if cut.drawn}
+    members |= _picture_members(project.picture) | ({} if project.matte is None else {"matte.png": png(project.matte)})
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in members.items():
+            method = zipfile.ZIP_DEFLATED if name.endswith((".json", ".runs")) else zipfile.ZIP_STORED
+            archive.writestr(zipfile.ZipInfo(name), content, method, compresslevel=1)
+    return file.getvalue()

@@ -1,0 +1,75 @@
+"""Compile every kernel ahead of its first use, by doing each job once on a small picture.
+
+`python -m segmenter.warmup` runs it. The app starts that in the background, and scripts/run as part of its set-up.
+"""
+
+import os
+import tempfile
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import segmenter
+from segmenter.runtime.code_cache import digest, read_entry, write_entry
+from segmenter.runtime.jit import code_folder
+from segmenter.settings.methods import METHODS
+
+NICENESS = 15
+LARGE = 14
+"""So many times the small picture's size takes the paths that only large pictures do."""
+
+
+def _pictures() -> tuple[np.ndarray, np.ndarray]:
+    """Return a noisy picture like a photograph, and flat art with transparency."""
+    rows, columns = np.indices((60, 84))
+    inside = np.clip(20.5 - np.hypot(rows - 28, columns - 36), 0, 1)[..., None]
+    art = inside * [210, 60, 40] + (1 - inside) * np.where(columns[..., None] > 66, [240, 220, 90], [30, 80, 160])
+    photo = art * (0.6 + rows[..., None] / 160) + np.random.default_rng(0).normal(0, 6, art.shape)
+    opacity = np.clip(64 * (38 - np.hypot(rows - 30, columns - 44)), 0, 255)
+    return photo.clip(0, 255).astype(np.uint8), np.dstack([art, opacity]).astype(np.uint8)
+
+
+def _jobs(image: np.ndarray, folder: str) -> Iterator[object]:
+    """Go through the jobs in the order in which people are likely to want them."""
+    yield segmenter.extract_palette(image, 8).repaint(image)
+    yield segmenter.cut_out(image, keep=[(image.shape[1] // 2, len(image) // 2)]).rgba
+    for style in ("regions", "shapes", "tones", "poster"):
+        result = segmenter.segment(image, style=style, segments=4)
+        yield result.cut(None)
+        yield segmenter.save_result(result, folder, exports="all")
+
+
+def _choices(photo: np.ndarray) -> Iterator[object]:
+    small = photo[::3, ::3]
+    for method in METHODS:
+        yield segmenter.segment(small, method=method)
+        yield segmenter.segment(small, method=method, style="poster", range_bandwidth="auto", smooth_radius=2)
+    hierarchy = segmenter.modes.cluster(small.reshape(-1, 3), 20, "hmac").hierarchy
+    yield hierarchy and hierarchy.ridgeline(0, 0)
+    for method in ("hmac", "kmodes"):
+        yield segmenter.extract_palette(photo, 4, method, trim=True, skip_white=True)
+
+
+def compile_all() -> None:
+    photo, art = _pictures()
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        large = photo.repeat(LARGE, axis=0).repeat(LARGE, axis=1)
+        for steps in (_jobs(photo, folder), _jobs(art, folder), _jobs(large, folder), _choices(photo)):
+            list(steps)
+
+
+def main() -> None:
+    """Do nothing if this very source has been compiled, or if there is nowhere to keep the result."""
+    folder, sources = code_folder(), sorted(Path(__file__).parent.rglob("*.py"))
+    stamp = folder / f"complete-{digest(*map(Path.read_bytes, sources))}" if folder else None
+    if stamp and read_entry(stamp) is None:
+        if hasattr(os, "nice"):
+            os.nice(NICENESS)
+        compile_all()
+        write_entry(stamp, b"")
+
+
+if __name__ == "__main__":
+    main()

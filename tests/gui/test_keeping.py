@@ -1,0 +1,148 @@
+"""Projects, closing, a crash, and going through a folder."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import segmenter
+from segmenter import pipeline
+from segmenter.cutout.cutter import Cutter
+from segmenter.settings.cutouts import MARK
+from tests.support.driver import INKS, SHIFT, Driver
+from tests.support.project import ROOT
+from tests.support.scenes import stripes
+
+KILLED = """
+import os, pathlib, sys
+from PyQt6.QtCore import QSettings
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication
+from segmenter.gui.window import Window
+app = QApplication([])
+QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, sys.argv[1])
+window = Window()
+window.document.take_up("regions")
+window.open(pathlib.Path(sys.argv[2]))
+for step in (lambda: None, lambda: (window.document.select({1, 2}), window.editor.merge())):
+    step()
+    while window.document.busy or not window.keeper.is_backed_up:
+        QTest.qWait(20)
+os._exit(0)
+"""
+
+
+def merge_two(app):
+    app.click(10), app.click(100, SHIFT)
+    return app.do("merge")
+
+
+def seen(app):
+    """Return all that the jobs show."""
+    found = {}
+    for job in ("regions", "values", "flat"):
+        result = app.do(f"job_{job}")
+        found[job] = result.labels.tobytes(), result.colors.tolist(), result.titles, result.settings
+    app.do("job_cutout")
+    swatches = [(swatch.rgb, swatch.share, swatch.title) for swatch in app.window.palettes.palette]
+    return found, app.cutouts.cutting, app.cutouts.finished.rgba().tobytes(), swatches, app.window.palettes.settings
+
+
+def test_a_project_opens_as_saved_without_its_picture_or_the_algorithms(
+    app, photo_file, answers, tmp_path, monkeypatch
+):
+    app.open(photo_file)
+    app.document.change(segments=9)
+    app.settle()
+    merge_two(app)
+    app.do("job_flat"), app.do("next")
+    app.window.editor.name("Café")
+    app.window.palettes.replace(1, name="Crema")
+    app.settle(), app.do("job_cutout")
+    app.cutouts.add(MARK, True, [(100, 50), (110, 55)], 3)
+    app.cutouts.change(feather=2)
+    expected = seen(app)
+    answers.append(tmp_path / "work.segmenter")
+    app.press("Ctrl+S")
+    assert (app.window.isWindowModified(), app.window.windowTitle()) == (False, "work.segmenter[*] — Segmenter")
+
+    app.open(stripes(INKS, [5] * 4))
+    photo_file.unlink()
+    with monkeypatch.context() as patch:
+        patch.setattr(pipeline, "analyse", None)
+        patch.setattr(Cutter, "choose", None)
+        patch.setattr("segmenter.palette.extraction.choose_colors", None, raising=False)
+        app.open(tmp_path / "work.segmenter")
+        assert app.document.job == "cutout"
+        assert seen(app) == expected
+        assert not app.keeper.is_unsaved
+    app.do("job_regions"), app.do("next")
+    assert app.do("split").count == 9
+    app.press("Ctrl+S")
+    assert app.open(tmp_path / "work.segmenter").count == 9
+
+
+def test_closing_saves_first_and_stays_if_that_fails(app, flag, answers, tmp_path, cli):
+    app.open(flag)
+    merged = merge_two(app)
+    answers += [True, flag / "work.segmenter"]
+    assert not app.window.close()
+    app.settle()
+    assert (app.window.isVisible(), "cannot be written" in app.window.banner.label.text()) == (True, True)
+    answers += [True, tmp_path / "work.segmenter"]
+    app.window.close()
+    app.qtbot.waitUntil(app.window.isHidden)
+    assert cli("segment", tmp_path / "work.segmenter", "-o", tmp_path / "out").exit_code == 0
+    assert (np.array(Image.open(tmp_path / "out" / "work.labels.png")) == merged.labels).all()
+    assert not list(app.window.preferences.backups.glob("*"))
+
+
+def test_a_damaged_project_leaves_the_work(app, flag, tmp_path):
+    result = app.open(flag)
+    (tmp_path / "bad.segmenter").write_text("no")
+    assert app.open(tmp_path / "bad.segmenter") is result
+    assert "is not a Segmenter project" in app.window.banner.label.text()
+
+
+@pytest.mark.parametrize("answer", [True, False])
+def test_work_is_offered_back_after_a_kill(app, flag, answers, tmp_path, answer):
+    subprocess.run([sys.executable, "-c", KILLED, tmp_path / "config", flag], cwd=ROOT, env=os.environ, check=True)
+    flag.unlink()
+    answers += [None, answer]
+    assert not app.window.files.offer_unsaved_work()
+    assert app.window.files.offer_unsaved_work() == answer
+    assert (result.count if (result := app.settle()) else None) == (3 if answer else None)
+    assert (app.keeper.is_unsaved, app.keeper.path) == (answer, None)
+    assert len(list(app.window.preferences.backups.glob("*/*.segmenter"))) == answer
+
+
+def test_a_living_windows_work_is_not_offered(app, flag, qtbot):
+    app.open(flag)
+    merge_two(app)
+    qtbot.waitUntil(lambda: app.keeper.is_backed_up)
+    other = Driver(qtbot)
+    assert not other.window.files.offer_unsaved_work()
+    other.close()
+    assert len(list(app.window.preferences.backups.glob("*/*.segmenter"))) == 1
+    app.do("undo")
+    assert not list(app.window.preferences.backups.glob("*"))
+
+
+def test_next_and_previous_keep_the_settings(app, photo, answers, tmp_path):
+    for name, image in (("scan-9.png", photo), ("scan-10.png", photo[::-1]), ("Scan-12.PNG", photo[:, ::-1])):
+        Image.fromarray(image).save(tmp_path / name)
+    (tmp_path / "scan-11.jpg").write_text("damaged")
+    app.open(tmp_path / "scan-9.png")
+    app.document.change(segments=7)
+    assert (app.press("PgDown").labels == segmenter.segment(photo[::-1], segments=7).labels).all()
+    app.press("PgDown"), app.press("PgDown"), app.press("PgDown")
+    assert (app.keeper.name, app.window.banner.label.text()) == (
+        "Scan-12.PNG",
+        "This is the last picture in its folder.",
+    )
+    app.do("next"), app.do("split")
+    answers.append(None)
+    assert app.press("PgUp").count == 8

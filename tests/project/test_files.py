@@ -1,0 +1,138 @@
+"""A project opens as it was saved, or is refused quickly and clearly."""
+
+import dataclasses
+import io
+import json
+import zipfile
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import segmenter
+from segmenter.editing.drawn import drawn_from, result_of
+from segmenter.editing.pixels import Sketch
+from segmenter.export.files import zipped
+from segmenter.project.reading import read_project
+from segmenter.project.state import Colouring, Cut, Project, State
+from segmenter.project.writing import encode_project
+from segmenter.settings.cutouts import BOX, DROP, KEEP, MARK, Cutting, Gesture
+from segmenter.settings.palette import Named
+from tests.support.driver import INKS
+from tests.support.project import ROOT
+from tests.support.scenes import damaged, stripes
+
+STORED = ROOT / "tests" / "stored" / "project-1.segmenter"
+
+
+def example():
+    rgb = stripes(INKS, [16, 12, 8, 4], height=10)
+    alpha = np.uint8([0, 128] + [255] * 38)[None].repeat(10, axis=0)
+    picture = segmenter.Picture(rgb, alpha, notes=("A note.",), dpi=(300.0, 300.0))
+    result = segmenter.segment(picture, style="poster", segments=4)
+    sketch = Sketch(result, drawn_from(result))
+    drawn, selection = sketch.finished(sketch.name([2], "Grün") | sketch.recolor([2], (1, 2, 3)))
+    colouring = Colouring(swatches=(Named(INKS[0], "Red"), Named(INKS[1])), shares=(0.75, 0.25))
+    cutting = Cutting((Gesture(BOX, KEEP, ((2, 1), (30, 9))), Gesture(MARK, DROP, ((20.5, 4.5),))), feather=1)
+    state = State("flat", colouring=colouring, cutting=cutting).with_cut(Cut(result.settings, drawn=drawn))
+    return Project(picture, state, selection, np.uint8(255) * (rgb[..., 0] == 200))
+
+
+def members(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def read(content, tmp_path):
+    (tmp_path / "work.segmenter").write_bytes(content)
+    return read_project(tmp_path / "work.segmenter")
+
+
+def test_what_is_read_is_written_alike(tmp_path):
+    content = encode_project(example())
+    assert encode_project(read(content, tmp_path)) == content
+
+
+def test_version_1_still_opens():
+    project = read_project(STORED)
+    state = project.state
+    result = result_of(state.cut.drawn, project.picture, state.cut.settings)
+    assert result.labels[0].tolist() == [0] + [1] * 15 + [2] * 12 + [3] * 8 + [4] * 4
+    assert (result.titles[1], result.colors[1].tolist(), result.settings.style) == ("Grün", [1, 2, 3], "poster")
+    assert (state.job, project.selection, project.picture.dpi) == ("flat", {2}, (300, 300))
+    assert (state.cutting, vars(state.colouring)) == (example().state.cutting, vars(example().state.colouring))
+    assert project.matte.sum() == 255 * 160
+
+
+def test_the_command_exports_it_again(cli, tmp_path):
+    done = cli("segment", STORED, "-o", tmp_path, "-e", "all")
+    assert json.loads((tmp_path / "project-1.json").read_text())["segments"][1]["name"] == "Grün", done.stderr
+    assert np.array(Image.open(tmp_path / "project-1.segmented.png"))[0, 20].tolist() == [1, 2, 3, 255]
+    done = cli("segment", STORED, "-o", tmp_path, "--segments", 2)
+    assert "without the project's edits" in done.stderr and "2 segments" in done.stderr
+
+
+def test_damaged_bytes_are_refused_or_harmless(tmp_path):
+    content, refused = encode_project(example()), 0
+    for broken in damaged(content, seed=0, count=400):
+        try:
+            assert encode_project(read(broken, tmp_path)) == content
+        except segmenter.SegmenterError as error:
+            refused += 1
+            assert "work.segmenter" in str(error) and "\n" not in str(error)
+    assert refused > 300
+
+
+def places(value, path=()):
+    yield path
+    if isinstance(value, dict | list):
+        for key in value if isinstance(value, dict) else range(len(value)):
+            yield from places(value[key], (*path, key))
+
+
+def test_any_wrong_value_is_refused_or_can_be_exported(tmp_path):
+    parts, rng = members(encode_project(example())), np.random.default_rng(0)
+    wrong = [None, -1, 10**12, 1.5, float("nan"), "x", [], [[]], {}, True]
+    for *path, key in list(places(json.loads(parts["project.json"])))[1:]:
+        for choice in rng.choice(len(wrong), 3, replace=False):
+            document = holder = json.loads(parts["project.json"])
+            for step in path:
+                holder = holder[step]
+            holder[key] = wrong[choice]
+            try:
+                project = read(zipped(parts | {"project.json": json.dumps(document)}), tmp_path)
+            except segmenter.SegmenterError as error:
+                assert str(error).endswith(".")
+                continue
+            if (cut := project.state.cut).drawn:
+                assert segmenter.save_result(
+                    result_of(cut.drawn, project.picture, cut.settings), tmp_path, exports="csv"
+                )
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"format_version": 2}, "newer than this one"),
+        ({"picture": {"width": 10**6, "height": 10**6}}, "over the limit"),
+        ({"flat.runs": np.int32([[5, 400]]).tobytes()}, "labels cannot be right"),
+        ({"flat.runs": np.int32([[1, 2**31 - 1]]).tobytes()}, "labels cannot be right"),
+        ({"flat.runs": bytes(10**5)}, "too large"),
+        ({"picture.png": members(STORED.read_bytes())["matte.png"]}, "another size"),
+        ({f"{number}.part": b"" for number in range(1000)}, "too many parts"),
+        ({"project.json": "[" * 10**5}, "damaged project"),
+    ],
+)
+def test_newer_and_absurd_ones_are_refused(tmp_path, change, words):
+    parts = members(STORED.read_bytes())
+    parts["project.json"] = json.dumps(
+        json.loads(parts["project.json"]) | {k: v for k, v in change.items() if "." not in k}
+    )
+    with pytest.raises(segmenter.SegmenterError, match=words):
+        read(zipped(parts | {name: part for name, part in change.items() if "." in name}), tmp_path)
+
+
+def test_a_name_that_is_no_text_survives(tmp_path):
+    project = example()
+    picture = dataclasses.replace(project.picture, path=tmp_path / "caf\udce9.png")
+    assert read(encode_project(dataclasses.replace(project, picture=picture)), tmp_path).picture.path == picture.path

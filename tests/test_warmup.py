@@ -1,0 +1,35 @@
+import subprocess
+import sys
+
+from tests.support.project import ROOT
+
+CHECK = """
+import gc, tempfile, warnings
+import numba, numpy as np, segmenter
+from segmenter import warmup
+from segmenter.settings.methods import METHODS
+
+def compiled():
+    kernels = (one for one in gc.get_objects() if isinstance(one, numba.core.dispatcher.Dispatcher))
+    called = (one for one in kernels if not one.targetoptions.get("forceinline"))
+    return {(one.py_func.__name__, signature) for one in called for signature in one.signatures}
+
+warmup.compile_all()
+before = compiled()
+warnings.simplefilter("ignore")
+photo = segmenter.load_image("sample_images/coffee.jpg").rgb[::2, ::2]
+for image in (photo, np.dstack([photo, photo[..., 0]]), photo // 128 * 255):
+    for style in ("regions", "poster", "tones", "shapes"):
+        segmenter.save_result(segmenter.segment(image, style=style).cut(3), tempfile.mkdtemp(), exports="all")
+    segmenter.extract_palette(image, trim=True).label_map(image)
+    segmenter.cut_out(image, box=(30, 5, 220, 190)).rgba
+for method in METHODS:
+    segmenter.segment(photo[::5, ::5], method=method, range_bandwidth="auto")
+assert compiled() == before, compiled() - before
+"""
+
+
+def test_after_the_warm_up_nothing_is_left_to_compile(tmp_path):
+    code = f"import tempfile; tempfile.tempdir = {str(tmp_path)!r}\n{CHECK}"
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
