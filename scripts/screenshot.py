@@ -10,8 +10,15 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
 from segmenter.gui.window import Window
+from segmenter.settings.cutouts import BOX, MARK
 
 ROOT = Path(__file__).resolve().parents[1]
+
+
+def settle(window: Window) -> None:
+    while window.document.busy:
+        QTest.qWait(50)
+
 
 if __name__ == "__main__":
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -22,12 +29,17 @@ if __name__ == "__main__":
         window.set_theme("dark")
         window.resize(1280, 680)
         window.show()
-        window.document.change(segments=45)
+        window.document.take_up("cutout")
         window.open(ROOT / "sample_images" / "coffee.jpg")
-        window.canvas.adjust(view="split", divider=0.48)
-        while any(worker.busy for worker in window.document.workers):
-            QTest.qWait(50)
+        settle(window)
+        window.cutouts.add(BOX, True, [(65, 10), (490, 395)])
+        for point in ((230, 75), (408, 72)):
+            window.cutouts.add(MARK, True, [point])
+        window.palettes.take_from("cutout")
+        window.docks["palette"].show()
+        window.canvas.adjust(view="checks")
+        settle(window)
         QTest.qWait(100)
         window.grab().save(str(ROOT / "docs" / "images" / "app.png"))
-        window.close()
+        window.close_without_asking()
         window.shut_down(10)

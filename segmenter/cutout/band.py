@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from segmenter.cutout import matting
-from segmenter.cutout.mixtures import AS_DROPPED, AS_KEPT, MIXTURE, Places, mixtures, side_sums
+from segmenter.cutout.mixtures import AS_DROPPED, AS_KEPT, MEASURES, MIXTURE, Places, mixtures, side_sums
 from segmenter.cutout.network import chance
 from segmenter.cutout.tiles import resized
 from segmenter.imaging.pyramid import blur, scaled_shape
@@ -31,6 +31,8 @@ MOSTLY_FIXED = 55
 """A smaller copy's pixel is free if more than this much of it is, of 255."""
 NEAR_ENDS = 0.03
 """Added to both sides of a ratio of alphas."""
+DEEP_MIXTURE = len(MEASURES) + MIXTURE
+"""The column of `Band.measures` with the alpha that the unmixed colours suggest."""
 NEIGHBOURS = np.ones((3, 3), np.uint8)
 f32 = np.float32
 
@@ -91,6 +93,11 @@ class Band:
         """Of its pixels in the flat picture, patch by patch."""
         self._patches = rough.patches.take(self.places)
 
+    @property
+    def facing(self) -> np.ndarray:
+        """Whether each of its pixels lies between broad marks."""
+        return self._between.take(self.places)
+
     def _at(self, plane: np.ndarray) -> np.ndarray:
         return plane.take(self.places).astype(f32, copy=False)
 
@@ -131,13 +138,13 @@ class Band:
         ]
 
     def _of_matting(self) -> list[np.ndarray]:
-        steps = THOROUGH_STEPS if (self._between & self._free).any() else QUICK_STEPS
+        steps = THOROUGH_STEPS if self.facing.any() else QUICK_STEPS
         matted = self._at(_propagated(self._rough.rgb, self._inside.astype(f32), self._free, steps))
         odds = np.log((matted + NEAR_ENDS) / (1 - matted + NEAR_ENDS))
         return [matted, odds, *self._around(matted, 2 * self._rough.unit)]
 
     def _of_place(self) -> list[np.ndarray]:
-        unit, side, facing = self._rough.unit, self._at(self._inside), self._at(self._between)
+        unit, side, facing = self._rough.unit, self._at(self._inside), self.facing
         marks = (cv2.dilate((self._rough.marks == kind) * np.uint8(255), NEIGHBOURS) for kind in (KEEP, DROP))
         return [
             self._rough.chances[self._patches],

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from segmenter.cutout import matting
-from segmenter.cutout.band import NEIGHBOURS, Band, Rough
+from segmenter.cutout.band import DEEP_MIXTURE, NEIGHBOURS, Band, Rough
 from segmenter.cutout.network import Network, chance, log_odds
 from segmenter.settings.cutouts import DROP, KEEP
 
@@ -14,6 +14,9 @@ SURE = 0.02
 """Matting leaves a pixel alone if the guess all around it is this near to 0, or to 1."""
 PULL, STEPS = 0.05, 15
 """See `matting.solve`. These and the hazes gave the least error on the true mattes."""
+DOUBT_GAPS, DOUBT_GAIN = (0.1, 0.3), 3.0
+"""A middling guess that lies this far from what the colours suggest is doubt, and no mixture. It would leave a solid
+part half transparent, so its odds are sharpened by up to this much more."""
 f32 = np.float32
 
 
@@ -36,5 +39,8 @@ def settle(rough: Rough, network: Network) -> np.ndarray:
     """Return uint8 alpha."""
     band, guess = Band(rough), rough.mask.astype(f32)
     if len(band.places):
-        guess.ravel()[band.places] = chance(log_odds(network, band.measures()))
+        measures = band.measures()
+        odds = log_odds(network, measures)
+        unexplained = np.interp(abs(chance(odds) - measures[:, DEEP_MIXTURE]), DOUBT_GAPS, (0, 1)) * ~band.facing
+        guess.ravel()[band.places] = chance(odds * (1 + DOUBT_GAIN * unexplained))
     return fit_alpha(rough.rgb, guess, rough.marks, PULL, STEPS)

@@ -11,6 +11,8 @@ from segmenter.regions.tree import join
 
 BORDER_COST = 0.1
 """A border without any edge costs as much as a strip this wide, in shares of the long side, at odds of e to 1."""
+PLAIN_HOLE, LARGE_HOLE = -2.0, 0.2
+"""An enclosed part stays a hole only at a lower logarithm of odds than this, or above this share of the thing."""
 RUNNERS_UP = 1.5
 """A box is drawn around something. If nothing stands out, the patches this close to the best odds are kept."""
 _CAPACITY_UNITS = 2e7
@@ -67,6 +69,16 @@ def attached(evidence: Evidence, chosen: np.ndarray, anchors: np.ndarray) -> np.
     return chosen & np.isin(parts, parts[anchors])
 
 
+def _doubtful_holes(evidence: Evidence, chosen: np.ndarray, dropped: np.ndarray, odds: np.ndarray) -> np.ndarray:
+    """Return the enclosed parts that are not plainly ground. Most are highlights, or patterns in its colour."""
+    ends = evidence.scene.links.ends
+    parts = join(ends[~chosen[ends].any(axis=1)], evidence.count)
+    is_open = np.bincount(parts, dropped | evidence.scene.rim) > 0
+    sizes = np.bincount(parts, evidence.shares)
+    mean_odds = np.bincount(parts, odds * evidence.shares) / sizes
+    return (~is_open & (mean_odds > PLAIN_HOLE) & (sizes < LARGE_HOLE * evidence.shares[chosen].sum()))[parts]
+
+
 def _evened(evidence: Evidence, marked: Marked, odds: np.ndarray, free: np.ndarray) -> np.ndarray:
     """A flat area has no border to offer, so it goes as a whole: the way that it was pointed at, if it was."""
     flats, weights = evidence.flats, evidence.shares * free
@@ -85,6 +97,7 @@ def choose(evidence: Evidence, marked: Marked, odds: np.ndarray) -> np.ndarray:
     gains[kept], gains[dropped] = _FIXED, -_FIXED
     ties = BORDER_COST * _CAPACITY_UNITS * evidence.ties
     chosen = minimum_cut(scene.links.ends, np.rint(ties), np.rint(gains))
+    chosen |= _doubtful_holes(evidence, chosen, dropped | marked.drop.patches, odds)
     if marked.keep.patches.any():
         return attached(evidence, chosen | marked.keep.patches & scene.visible, marked.keep.patches)
     if chosen.any() or dropped.all():

@@ -19,6 +19,7 @@ from segmenter.runtime.jit import kernel
 from segmenter.runtime.threads import for_rows
 from segmenter.settings.segmentation import Settings
 from segmenter.styles.analysis import Analysis
+from segmenter.styles.value_cuts import balanced
 
 NARROWEST = 1.0
 """In CIELAB units: the least bandwidth, which smooths away the steps of 8-bit values."""
@@ -74,7 +75,10 @@ class ToneBands:
             if spread < BROAD_BAND:
                 break
             cuts = np.sort(np.append(cuts, mean))
-        return cuts
+        if not 0 < len(cuts) < self.pieces:
+            return cuts
+        density, floors = (self.density(places, self.floor) for places in (line.values, cuts))
+        return balanced(line.values, line.shares, density, cuts, floors)
 
     def density(self, lightness: np.ndarray, bandwidth: float) -> np.ndarray:
         kernels = np.exp(-0.5 * ((lightness[:, None] - self.line.values) / bandwidth) ** 2)

@@ -38,6 +38,12 @@ def test_plain_things_come_out_whole(marks, wanted, sigma):
     assert overlap(segmenter.cut_out(noisy(DISCS, sigma), **marks).mask, wanted > 0.5) > 0.97
 
 
+@pytest.mark.parametrize("marks", [{"keep": [(55, 75)]}, {"box": (35, 10, 130, 130)}])
+def test_a_ring_keeps_its_hole(marks):
+    ring = disc(SHAPE, (100, 75), 53) - disc(SHAPE, (100, 75), 37)
+    assert overlap(segmenter.cut_out(noisy(laid_over(ring, RED, BLUE), 5), **marks).mask, ring > 0.5) > 0.97
+
+
 def test_a_crisp_edge_stays_crisp():
     cut = segmenter.cut_out(laid_over(LEFT.round(), RED, BLUE), keep=[(60, 70)])
     assert (cut.alpha == 255 * LEFT.round()).all()

@@ -74,7 +74,6 @@ def test_a_project_opens_as_saved_without_its_picture_or_the_algorithms(
     with monkeypatch.context() as patch:
         patch.setattr(pipeline, "analyse", None)
         patch.setattr(Cutter, "choose", None)
-        patch.setattr("segmenter.palette.extraction.choose_colors", None, raising=False)
         app.open(tmp_path / "work.segmenter")
         assert app.document.job == "cutout"
         assert seen(app) == expected

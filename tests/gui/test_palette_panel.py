@@ -95,7 +95,7 @@ def test_a_dropped_file_brings_its_names_and_they_are_not_lost(app, flag, answer
     mime.setUrls([QUrl.fromLocalFile(str(tmp_path / "own.csv"))])
     app.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, mime, LEFT, PLAIN))
     app.settle()
-    answers += [False, tmp_path / "own.csv.ase"]
+    answers += [None, tmp_path / "own.csv.ase", False]
     assert not app.window.close()
     app.do("palette")
     assert [one.own_name for one in segmenter.load_palette(tmp_path / "own.csv.ase")] == ["", "Leaf", "", "", "Snow"]

@@ -1,9 +1,14 @@
+import itertools
+
 import numpy as np
 import pytest
+from PIL import Image
 
 import segmenter
 from segmenter import modes
-from tests.support.scenes import stripes, tones, wrong_pixels
+from segmenter.imaging.color import to_lab
+from segmenter.styles import value_cuts
+from tests.support.scenes import agreement, stripes, tones, wrong_pixels
 
 
 @pytest.fixture
@@ -108,3 +113,52 @@ def test_flat_tones_are_exact_and_transparency_is_label_0():
     with pytest.warns(segmenter.SegmenterWarning, match="no more tones"):
         result = segmenter.segment(rgba, style="tones", segments=5)
     assert (result.colors[:, 0].tolist(), result.labels[0, -1]) == ([0, 90, 255], 0)
+
+
+def test_three_values_of_a_dark_portrait_give_its_face_a_light():
+    rng = np.random.default_rng(0)
+    image = np.repeat([12, 26, 40], 100)[None].repeat(200, axis=0) + rng.normal(0, 3, (200, 300))
+    image[40:100, 120:170] = np.linspace(70, 200, 50)
+    result = segmenter.segment(image.clip(0, 255).astype(np.uint8), style="tones", segments=3)
+    ground, shadow, light = result.colors[result.labels[[150, 70, 70], [20, 124, 166]] - 1, 0]
+    assert ground < 45 < shadow < 140 < light
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_balanced_cuts_are_the_best_of_all(seed):
+    rng = np.random.default_rng(seed)
+    values, shares = np.sort(rng.uniform(0, 100, 9)), rng.random(9)
+
+    def error(cuts):
+        bands, weights = np.searchsorted(cuts, values), shares**value_cuts.TEMPER
+        means = np.bincount(bands, weights * values) / np.bincount(bands, weights)
+        return weights @ (values - means[bands]) ** 2
+
+    middles = (values[1:] + values[:-1]) / 2
+    worst, best = (pick(itertools.combinations(middles, 2), key=error) for pick in (max, min))
+    assert value_cuts.balanced(values, shares, np.ones(9), np.array(worst), np.ones(2)) == pytest.approx(best)
+
+
+def test_own_cuts_in_the_library_the_command_and_a_settings_file(photo, photo_file, cli, tmp_path):
+    result = segmenter.segment(photo, style="tones", cuts=np.array([60, 25.5]), smooth=0)
+    expected = np.digitize(to_lab(photo)[..., 0], [25.5, 60])
+    assert (result.count, agreement(result.labels, expected) > 0.99, result.cut(5).count) == (3, True, 5)
+    assert (
+        cli("segment", photo_file, "-o", tmp_path, "--style", "tones", "--cuts", "25.5,60", "--smooth", 0).exit_code
+        == 0
+    )
+    cli("batch", photo_file.parent, "-o", tmp_path / "again", "--settings", tmp_path / "photo.json")
+    for folder in (tmp_path, tmp_path / "again"):
+        assert (np.array(Image.open(folder / "photo.labels.png")) == result.labels).all()
+    with pytest.warns(segmenter.SegmenterWarning, match="only 1 of their tones"):
+        segmenter.segment(np.zeros((9, 9)), style="tones", cuts=[50])
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"cuts": cuts} for cuts in ([], [0], [30, 30], [np.nan], "30", 30, [True])]
+    + [{"segments": 5}, {"style": "poster"}],
+)
+def test_bad_cuts_are_refused(photo, settings):
+    with pytest.raises(segmenter.SegmenterError, match=r"[Cc]uts"):
+        segmenter.segment(photo, **{"style": "tones", "cuts": [40]} | settings)

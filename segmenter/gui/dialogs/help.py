@@ -29,9 +29,15 @@ MOUSE = {
 }
 
 
+def _title(action: QAction) -> str:
+    """An export's text relies on its menu, so its button's is clearer here."""
+    text = action.iconText() if action.iconText().startswith("Export") else action.text()
+    return text.replace("&", "").rstrip("…")
+
+
 def shortcuts_dialog(parent: QWidget, actions: Iterable[QAction]) -> QDialog:
     keys = {
-        action.text().replace("&", "").rstrip("…"): action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        _title(action): action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         for action in actions
         if not action.shortcut().isEmpty() and not action.shortcut().toString().isdigit()
     }

@@ -93,7 +93,9 @@ class SegmentPanel(QWidget):
 
         self.use_palette = fields.button("Paint with the palette", "Use its colours, names and order", paint)
         self._paints_hint = fields.text_label(faint=True)
-        self.shape_controls = fields.column(self.use_palette, self._paints_hint, fields.row(bold, self.detail, fine))
+        self.shape_controls = fields.column(
+            self.use_palette, self._paints_hint, fields.row(fields.heading("Detail"), bold, self.detail, fine)
+        )
         return self.shape_controls
 
     def _show_paints(self) -> None:
