@@ -110,7 +110,7 @@ class SegmentPanel(QWidget):
             self.method.setItemData(index, row.help, Qt.ItemDataRole.ToolTipRole)
         self.method.edited.connect(lambda name: self._document.change(method=name))
         self._method_hint = fields.text_label(faint=True)
-        self.method_controls = fields.column(fields.row(fields.heading("Method"), self.method), self._method_hint)
+        self.method_controls = fields.column(fields.heading("Method"), self.method, self._method_hint)
         return self.method_controls
 
     def _show_cuts(self) -> None:

@@ -16,7 +16,7 @@ from segmenter.modes.hierarchy import Hierarchy
 from segmenter.result import Segmentation, origin_of
 
 MOST_LISTED = 60
-MOST_LEAVES = 80
+MOST_LEAVES = 50
 """More could not be told apart. Those under the largest branches are drawn."""
 
 
