@@ -15,6 +15,7 @@ from segmenter.runtime.resources import core_count
 SECTIONS = (
     "quality",
     "steadiness",
+    "reading",
     "speed",
     "stages",
     "large",

@@ -26,7 +26,7 @@ PLATFORMS = {
 """uv's name for each, and the version of macOS."""
 PYTHONS = ("3.11", "3.12", "3.13")
 UV_FLAGS = ("--only-binary", ":all:", "--system-certs", "--no-python-downloads")
-TEST_TOOLS = ("pytest", "pytest-qt", "pypdfium2", "scikit-image", "resvg-py")
+TEST_TOOLS = ("pytest", "pytest-qt", "pypdfium2", "scikit-image", "resvg-py", "rasterio", "shapely")
 FLOOR_TESTS = ("tests/imaging", "tests/export/test_ownership.py", "tests/export/test_numbers.py", "tests/gui")
 
 

@@ -58,7 +58,7 @@ def contract(graph: Graph, groups: np.ndarray) -> Graph:
     edges = pooling(links, graph.lengths[outer]) @ graph.edges[outer] / lengths[:, None]
     outlines = np.bincount(ends.ravel(), lengths.repeat(2), len(areas))
     floats = [values.astype(np.float32) for values in (areas, outlines, contents, lengths, edges)]
-    return Graph(*floats[:3], ends.astype(np.int32), *floats[3:])
+    return Graph(*floats[:3], ends.astype(np.int32), *floats[3:], graph.speck)
 
 
 @numba.njit(nogil=True)

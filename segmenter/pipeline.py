@@ -49,14 +49,15 @@ def segment(
     detail: float = 0.5,
     palette: GivenColors | None = None,
     cuts: Sequence[float] | None = None,
+    bands: Sequence[int] | None = None,
     progress: Listener | None = None,
     **method_options: Any,
 ) -> Segmentation:
     """Split an image into segments by mean shift.
 
     Args:
-        image: A path, a Picture, a Pillow image, or an array (H, W), (H, W, 3) or (H, W, 4) of uint8, uint16, or
-            floats in 0..1.
+        image: A path, a file's bytes, a file open in binary mode, a Picture, a Pillow image, or an array (H, W),
+            (H, W, 3) or (H, W, 4) of uint8, uint16, or floats in 0..1. What a masked array hides gets label 0.
         method: How the modes are found. "blurring" is the fastest; `help(segmenter.modes.cluster)` has the others.
         style: "regions" gives connected, object-like areas. "poster" gives one segment for each mode, which may be
             scattered. "tones" gives bands of lightness. "shapes" gives clean flat art, with one segment for each
@@ -73,6 +74,7 @@ def segment(
         palette: For shapes: your own colours, as a Palette, a palette file, or texts like "#1f8a4c=Viridian". Label
             i + 1 is then colour i.
         cuts: For tones: the lightness values that part them, between black at 0 and white at 100.
+        bands: Of measured data: one band to read as grey, or three as red, green and blue, counted from 1.
         progress: Called now and then on this thread with (fraction done, message). Raise `Cancelled` in it to stop.
         method_options: The method's own controls.
 
@@ -101,12 +103,14 @@ def segment(
         "stretch": stretch,
         "detail": detail,
         "cuts": cuts,
+        "bands": bands,
         "palette": None if palette is None else given.colors(palette),
     }
     settings = make_settings(general | method_options)
     with watched_by(progress):
-        picture = as_picture(image, settings.stretch)
-        result = run(picture, dataclasses.replace(settings, stretch=picture.stretched, files=tuple(given.sources)))
+        picture = as_picture(image, settings.stretch, settings.bands)
+        settings = dataclasses.replace(settings, stretch=picture.stretched, bands=picture.bands)
+        result = run(picture, dataclasses.replace(settings, files=tuple(given.sources)))
     warn_each(given.notes)
     warn_each(own_notes(result) if isinstance(image, Picture) else result.notes)
     return result

@@ -12,6 +12,8 @@ from pathlib import Path
 import numpy as np
 
 import segmenter
+from segmenter.imaging.matrices import light_tables
+from segmenter.imaging.spaces import DISPLAY_P3, profile_of
 from segmenter.runtime.code_cache import digest, read_entry, write_entry
 from segmenter.runtime.jit import code_folder
 from segmenter.settings.methods import METHODS
@@ -48,6 +50,7 @@ def _choices(photo: np.ndarray) -> Iterator[object]:
         yield segmenter.segment(small, method=method, style="poster", range_bandwidth="auto", smooth_radius=2)
     hierarchy = segmenter.modes.cluster(small.reshape(-1, 3), 20, "hmac").hierarchy
     yield hierarchy and hierarchy.ridgeline(0, 0)
+    yield light_tables(profile_of(DISPLAY_P3))
     for method in ("hmac", "kmodes"):
         yield segmenter.extract_palette(photo, 4, method, trim=True, skip_white=True)
 

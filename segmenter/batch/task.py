@@ -46,9 +46,8 @@ class Job:
 
     def request(self) -> dict[str, Any]:
         """Return what a record must match to count as done."""
-        segmenting = (
-            settings_document(self.settings)["settings"] if self.exports else {"stretch": self.settings.stretch}
-        )
+        everything = settings_document(self.settings)["settings"]
+        segmenting = {name: value for name, value in everything.items() if self.exports or name in ("stretch", "bands")}
         colouring = self.palette and _palette_request(self.palette) | {"formats": list(self.palette_formats)}
         paper = {"page": self.page.name} if "numbers" in self.exports else {}
         return {"settings": segmenting, "exports": list(self.exports), "palette": colouring} | paper
@@ -101,7 +100,9 @@ def _work(task: Task) -> Record:
 
     job, source, start = task.job, task.job.folder / task.file, task.job.output / task.name
     record = Record(task.file, task.name, stamp_of(source), job.request())
-    picture = read_picture(source, stretch=job.settings.stretch, max_megapixels=job.max_megapixels)
+    picture = read_picture(
+        source, stretch=job.settings.stretch, bands=job.settings.bands, max_megapixels=job.max_megapixels
+    )
     small = sample(picture, (2 * THUMBNAIL_SIDE) ** 2)
     files = {job.output / thumbnail_path(task.file, "original"): _thumbnail(with_alpha(small.rgb, small.alpha))}
     notes = list(picture.notes)

@@ -9,14 +9,14 @@ import typer
 from segmenter.cli.flags import given, with_flags
 from segmenter.cli.terminal import progress_bar, say
 from segmenter.errors import SettingError
-from segmenter.settings.segmentation import MAX_MEGAPIXELS, STRETCH
+from segmenter.settings.segmentation import BANDS, MAX_MEGAPIXELS, STRETCH
 
 EXAMPLES = """\b
 Examples:
   segmenter cutout fish.jpg -o fish.png --keep 2800,2100
   segmenter cutout fish.jpg -o fish.webp --box 1080,1080,3400,1900 --drop 1500,1400 --crop
   segmenter cutout portrait.jpg -o portrait.png --marks painted.png --mask portrait-mask.png"""
-OPTIONS = (STRETCH, MAX_MEGAPIXELS)
+OPTIONS = (STRETCH, BANDS, MAX_MEGAPIXELS)
 
 
 def _numbers(flag: str, text: str, form: str) -> list[float]:
@@ -84,7 +84,7 @@ def command(
     with progress_bar():
         cut = cut_with(Session(picture), plane, notes)
         images = cropped(cut.rgba) if crop else cut.rgba, cut.alpha
-        files = ((path, encode_cut_out(one, path)) for path, one in zip(outputs, images, strict=False))
+        files = ((path, encode_cut_out(one, path, picture.dpi)) for path, one in zip(outputs, images, strict=False))
         write_files(files, [image, marks])
     for note in cut.notes:
         say(f"Note: {note}")

@@ -68,7 +68,7 @@ def _parameter(option: Option) -> inspect.Parameter:
     flag = typer.Option(
         f"{option.flag}/--no-{option.flag[2:]}" if option.kind is bool else option.flag,
         help=text,
-        metavar={int: "N", float: "X", tuple: "X,X", str: "NAME"}.get(option.kind),
+        metavar={int: "N", float: "X", tuple: "X,X", list: "N,N,N", str: "NAME"}.get(option.kind),
         show_default=False,
     )
     kind = bool | None if option.kind is bool else str | None

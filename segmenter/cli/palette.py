@@ -21,7 +21,7 @@ from segmenter.settings.palette import (
     palette_suffix,
     percent,
 )
-from segmenter.settings.segmentation import MAX_MEGAPIXELS, STRETCH
+from segmenter.settings.segmentation import BANDS, MAX_MEGAPIXELS, STRETCH
 
 if TYPE_CHECKING:
     import numpy as np
@@ -37,7 +37,7 @@ Examples:
   segmenter palette framed.jpg --trim --keep "#d67360=Terracotta" --drop "#101010" --as oklch
   segmenter palette photo.jpg --use brand.gpl --repaint photo-in-brand.png
   segmenter palette series/*.jpg -o series.png"""
-_FLAGS = (*PALETTE_OPTIONS[1:], STRETCH, MAX_MEGAPIXELS)
+_FLAGS = (*PALETTE_OPTIONS[1:], STRETCH, BANDS, MAX_MEGAPIXELS)
 _RECT = "LEFT,TOP,WIDTH,HEIGHT"
 _SHARE_WIDTH = 7
 
@@ -155,7 +155,7 @@ def command(
 ) -> None:
     """Find the colours that an image, or a series of images, was made with."""
     values = given(_FLAGS, flags) | {"colors": COLORS.parse(colors)}
-    reading = {option.name: values.get(option.name, option.default) for option in (STRETCH, MAX_MEGAPIXELS)}
+    reading = {option.name: values.get(option.name, option.default) for option in (STRETCH, BANDS, MAX_MEGAPIXELS)}
     box = _numbers("--rect", rect, _RECT, 4) if rect else None
     points = [_numbers("--pick", point, "X,Y", 2) for point in pick or []]
     outputs = output or []
@@ -193,9 +193,11 @@ def command(
 
     files = [(path, encode_palette(palette, path, pictures)) for path in outputs]
     if repaint:
-        files.append((repaint, png(with_alpha(palette.repaint(pictures[0]).rgb, pictures[0].alpha))))
+        files.append((repaint, png(with_alpha(palette.repaint(pictures[0]).rgb, pictures[0].alpha), pictures[0].dpi)))
     if labels:
-        files.append((labels, png(palette.label_map(pictures[0], mask=inside, rect=box).astype("uint16"))))
+        files.append(
+            (labels, png(palette.label_map(pictures[0], mask=inside, rect=box).astype("uint16"), pictures[0].dpi))
+        )
     write_files(files, [*image, mask, *brought.sources])
     for note in (*palette.notes, *(note for path in outputs for note in format_notes(palette, path))):
         say(f"Note: {note}")

@@ -67,13 +67,13 @@ def _from_project(path: Path, limit: float, choose: Callable[[Settings], Setting
         return chosen, lambda: result_of(drawn, project.picture, chosen)
     if saved.is_edited:
         say("Note: With other settings the picture is segmented afresh, without the project's edits.")
-    return chosen, lambda: run(as_picture(project.picture, chosen.stretch), chosen)
+    return chosen, lambda: run(as_picture(project.picture, chosen.stretch, chosen.bands), chosen)
 
 
 def _from_image(path: Path, limit: float, chosen: Settings) -> Work:
     from segmenter.imaging.reading import read_picture
 
-    picture = read_picture(path, stretch=chosen.stretch, max_megapixels=limit)
+    picture = read_picture(path, stretch=chosen.stretch, bands=chosen.bands, max_megapixels=limit)
     from segmenter.pipeline import run
 
     return lambda: run(picture, chosen)

@@ -22,7 +22,7 @@ SURROUNDINGS = 0.25
 STEPS = 24
 """A close-up's sides lie on so many steps along the picture, so that a box that changes a little keeps its analysis."""
 _USUAL = make_settings({})
-_UNREAD = ("segments", "smooth", "smooth_radius", "stretch")
+_UNREAD = ("segments", "smooth", "smooth_radius", "stretch", "bands")
 """These settings do not change the analysis of a picture that has been read."""
 _sessions: "weakref.WeakKeyDictionary[Analysis, Session]" = weakref.WeakKeyDictionary()
 

@@ -9,9 +9,11 @@ from PIL import Image
 from segmenter.cutout.tiles import bounds
 from segmenter.errors import SegmenterError, SettingError
 from segmenter.export.pictures import png
+from segmenter.imaging.decoders.exif import Tag
 from segmenter.settings.cutouts import CUT_OUT_FORMATS
 
 LONGEST_WEBP = 16383
+INCHES = 2
 
 
 def check_format(path: Path) -> None:
@@ -25,13 +27,17 @@ def cropped(rgba: np.ndarray) -> np.ndarray:
     return part if part.size else rgba
 
 
-def encode_cut_out(image: np.ndarray, path: Path) -> bytes:
+def encode_cut_out(image: np.ndarray, path: Path, dpi: tuple[float, float] | None) -> bytes:
     """Encode RGBA or a grey mask without loss, in the format that the path names."""
     check_format(path)
     if path.suffix.lower() == ".png":
-        return png(image)
+        return png(image, dpi)
     if max(image.shape[:2]) > LONGEST_WEBP:
         raise SegmenterError(f"{path} would be over {LONGEST_WEBP} pixels long, which WebP cannot hold. Save a PNG.")
-    file = io.BytesIO()
-    Image.fromarray(np.ascontiguousarray(image)).save(file, "WEBP", lossless=True, quality=20, method=1)
+    file, exif = io.BytesIO(), Image.Exif()
+    if dpi:
+        exif.update({Tag.XResolution: dpi[0], Tag.YResolution: dpi[1], Tag.ResolutionUnit: INCHES})
+    Image.fromarray(np.ascontiguousarray(image)).save(
+        file, "WEBP", lossless=True, quality=20, method=1, exif=exif if dpi else b""
+    )
     return file.getvalue()

@@ -15,6 +15,7 @@ _FORMS = {
     # No chunk before the pixels, and zlib's mark for its fastest level. Editors and Pillow do neither.
     ".png": [rb"\x89PNG\r\n\x1a\n....IHDR.{17}....(IDAT.[\x00-\x3f]|tEXtSegmenter )"],
     ".json": [rb'\{\s+"format_version": \d+,\s+("settings": \{[^}]*\},\s+"image": |"colors": \[\s+\{"hex")'],
+    ".geojson": [rb'\{"type": "FeatureCollection", "generator": "Segmenter"'],
     ".csv": [
         rb"label,area,share,color,centroid_x,centroid_y,left,top,width,height",
         rb"\xef\xbb\xbffile,status,width,height,segments,palette,error,notes,result",

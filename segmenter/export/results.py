@@ -6,17 +6,20 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from segmenter.errors import SegmenterError, as_path, require
 from segmenter.export.files import write_files
+from segmenter.export.geojson import geojson
 from segmenter.export.layers import open_raster
 from segmenter.export.ownership import check_replaceable, is_ours
 from segmenter.export.pictures import cut_out, distinct_colors, outlines, paint, png
 from segmenter.export.segments import Segments, segments_of
 from segmenter.export.spreadsheets import csv_line
 from segmenter.export.tables import columns_of, segment_rows
+from segmenter.imaging.geo import GEO_TAGS, NO_DATA_TAG
 from segmenter.regions.measure import centroids_and_boxes
 from segmenter.result import MOST_16_BIT, Segmentation, origin_of
 from segmenter.runtime import progress
@@ -28,7 +31,7 @@ _SEGMENT_FILE = re.compile(r"(\d{4,}|-\d{3,})\.png")
 
 
 def _flat(segments: Segments, colors: np.ndarray) -> bytes:
-    return png(paint(segments.index, colors, segments.picture.alpha))
+    return png(paint(segments.index, colors, segments.picture.alpha), segments.picture.dpi)
 
 
 def _fits_16_bits(segments: Segments) -> bool:
@@ -41,15 +44,24 @@ def _labels_png(segments: Segments) -> bytes:
             f"The labels run from {segments.numbers[0]} to {segments.numbers[-1]}, but a PNG holds 0 to {MOST_16_BIT}. "
             "Number them from 1, or export tiff or npy instead of labels."
         )
-    return png(segments.labels.astype(np.uint16))
+    return png(segments.labels.astype(np.uint16), segments.picture.dpi)
+
+
+def _tag_value(code: int, value: str | tuple[float, ...]) -> bytes | tuple[float, ...]:
+    if isinstance(value, str):
+        return value.encode(errors="replace")
+    return tuple(int(number) % 2**16 for number in value) if GEO_TAGS[code] == "H" else value
 
 
 def _labels_tiff(segments: Segments) -> bytes:
     import tifffile
 
     labels = segments.labels.astype(np.uint16 if _fits_16_bits(segments) else np.int32)
-    file = io.BytesIO()
-    tifffile.imwrite(file, labels, photometric="minisblack", compression="zlib", metadata=None)
+    picture, file = segments.picture, io.BytesIO()
+    geo = [*picture.geo, (NO_DATA_TAG, "0")] if picture.geo else []
+    tags = [(code, GEO_TAGS.get(code, "s"), len(value), _tag_value(code, value), True) for code, value in geo]
+    size: dict[str, Any] = {"resolution": picture.dpi, "resolutionunit": "inch"} if picture.dpi else {}
+    tifffile.imwrite(file, labels, photometric="minisblack", compression="zlib", metadata=None, extratags=tags, **size)
     return file.getvalue()
 
 
@@ -61,7 +73,12 @@ def _labels_npy(segments: Segments) -> bytes:
 
 def _json(segments: Segments) -> bytes:
     picture = segments.picture
-    image = {"name": picture.path and picture.path.name, "width": picture.shape[1], "height": picture.shape[0]}
+    image: dict[str, Any] = {
+        "name": picture.path and picture.path.name,
+        "width": picture.shape[1],
+        "height": picture.shape[0],
+    }
+    image |= {"dpi": picture.dpi} if picture.dpi else {}
     more = {"image": image, "edited": segments.edited, "segments": segment_rows(segments)}
     return (json.dumps(settings_document(segments.settings) | more, indent=2) + "\n").encode()
 
@@ -88,12 +105,13 @@ _ENCODERS: dict[str, Callable[[Segments], bytes]] = {
     "json": _json,
     "mean": lambda segments: _flat(segments, segments.mean_colors),
     "mode": lambda segments: _flat(segments, segments.mode_colors),
-    "outlines": lambda segments: png(outlines(segments.index, segments.picture)),
+    "outlines": lambda segments: png(outlines(segments.index, segments.picture), segments.picture.dpi),
     "colors": lambda segments: _flat(segments, distinct_colors(segments.count)),
     "tiff": _labels_tiff,
     "npy": _labels_npy,
     "svg": _svg,
     "csv": _csv,
+    "geojson": geojson,
     "layers": open_raster,
 }
 
@@ -108,9 +126,9 @@ def _each_segment(segments: Segments, export: str) -> Iterator[bytes]:
         if export == "masks":
             mask = np.zeros(segments.index.shape, np.uint8)
             mask[box][inside] = 255
-            yield png(mask)
+            yield png(mask, segments.picture.dpi)
         else:
-            yield png(cut_out(segments.picture, inside, box))
+            yield png(cut_out(segments.picture, inside, box), segments.picture.dpi)
 
 
 def result_paths(folder: Path, name: str, exports: tuple[str, ...]) -> list[Path]:
@@ -177,7 +195,7 @@ def save_result(
         folder: Made if it is missing.
         name: The start of each file's name. None takes that of the image's file, or "image".
         exports: "all", or some of these. Pictures: segmented, mean, mode, outlines, colors, svg. Label maps: labels
-            (16-bit PNG), tiff, npy. Tables: json, csv. A file for each segment: masks, cutouts. For
+            (16-bit PNG), tiff, npy. Tables: json, csv. Polygons: geojson. A file for each segment: masks, cutouts. For
             artists, and part of "all" only in the shapes style: numbers (a PDF to paint), layers (OpenRaster).
         page: For numbers: "A4", "Letter" and the like, or a width and a height such as "40x50cm".
 

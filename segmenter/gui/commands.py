@@ -154,7 +154,7 @@ class Commands:
         add("export_view", later(exports.export_screen), self._has_segments)
         for name in ("svg", "numbers", "layers"):
             add(f"export_{name}", later(exports.export_result, name), self._has_segments)
-        add("export_labels", later(exports.export_result, "labels", "tiff", "npy"), self._has_segments)
+        add("export_labels", later(exports.export_result, "labels", "tiff", "npy", "geojson"), self._has_segments)
 
     def _add_edit_menu(self, menu: Any) -> None:
         add, document, editor = functools.partial(self._add, menu), self._document, self._targets.editor

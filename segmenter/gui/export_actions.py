@@ -34,6 +34,7 @@ RESULT_FORMATS = {
     "labels": (".png", "16-bit PNG of labels"),
     "tiff": (".tiff", "TIFF of labels"),
     "npy": (".npy", "NumPy array of labels"),
+    "geojson": (".geojson", "GeoJSON polygons"),
     "segmented": (".png", "PNG of the flat picture"),
     "outlines": (".png", "PNG of the outlines"),
     "colors": (".png", "PNG in distinct colours"),
@@ -53,6 +54,9 @@ class ExportActions(QObject):
         opened = self._document.opened
         beside = self._keeper.path or (opened.picture.path if opened else None)
         return self._preferences.get("export_folder", str(beside.parent if beside else Path.home()))
+
+    def _dpi(self) -> tuple[float, float] | None:
+        return self._document.opened.picture.dpi if self._document.opened else None
 
     def _save(self, title: str, ending: str, formats: dict[str, str], encode: Callable[[Path], bytes]) -> Path | None:
         opened = self._document.opened
@@ -146,15 +150,19 @@ class ExportActions(QObject):
                 "Export Repainted Picture",
                 "repainted",
                 {".png": "PNG"},
-                lambda _: png(with_alpha(palette.repaint(picture).rgb, picture.alpha)),
+                lambda _: png(with_alpha(palette.repaint(picture).rgb, picture.alpha), picture.dpi),
             )
 
     def export_swatch_map(self) -> None:
         from segmenter.export.pictures import png
 
+        dpi = self._dpi()
         if (labels := self._palettes.labels) is not None:
             self._save(
-                "Export Swatch Numbers", "swatches", {".png": "16-bit PNG"}, lambda _: png(labels.astype(np.uint16))
+                "Export Swatch Numbers",
+                "swatches",
+                {".png": "16-bit PNG"},
+                lambda _: png(labels.astype(np.uint16), dpi),
             )
 
     def _cut_out(self) -> Callable[[], np.ndarray] | None:
@@ -169,14 +177,16 @@ class ExportActions(QObject):
     def export_cut_out(self) -> None:
         from segmenter.export.cutouts import encode_cut_out
 
+        dpi = self._dpi()
         if rgba := self._cut_out():
-            self._save("Export Cut-out", "cutout", CUT_OUT_FORMATS, lambda path: encode_cut_out(rgba(), path))
+            self._save("Export Cut-out", "cutout", CUT_OUT_FORMATS, lambda path: encode_cut_out(rgba(), path, dpi))
 
     def export_mask(self) -> None:
         from segmenter.export.cutouts import encode_cut_out
 
+        dpi = self._dpi()
         if cut := self._cutouts.finished:
-            self._save("Export Mask", "mask", CUT_OUT_FORMATS, lambda path: encode_cut_out(cut.alpha, path))
+            self._save("Export Mask", "mask", CUT_OUT_FORMATS, lambda path: encode_cut_out(cut.alpha, path, dpi))
 
     def copy_cut_out(self) -> None:
         def done(image: Any) -> None:

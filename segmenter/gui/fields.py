@@ -14,6 +14,7 @@ from PyQt6.QtWidgets import (
     QFormLayout,
     QHBoxLayout,
     QLabel,
+    QLineEdit,
     QMainWindow,
     QPushButton,
     QSizePolicy,
@@ -23,6 +24,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from segmenter.errors import SettingError
 from segmenter.gui.appearance import TOOL_STYLE, set_icon
 from segmenter.settings.options import Option
 
@@ -232,7 +234,36 @@ class Number(QDoubleSpinBox):
             self.setValue(self.minimum() if value is None else value * self._scale)
 
 
-def field(option: Option) -> Choice | Switch | Number:
+class Numbers(QLineEdit):
+    """A list of numbers. What cannot be one is passed on as text, to be refused with the usual message."""
+
+    edited = pyqtSignal(object)
+
+    def __init__(self, option: Option) -> None:
+        super().__init__()
+        self._option = option
+        self.setPlaceholderText("All")
+        describe(self, option.label, option.help)
+        self.editingFinished.connect(self._announce)
+
+    def _announce(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            try:
+                self.edited.emit(self._option.parse(self.text()) if self.text().strip() else None)
+            except SettingError:
+                self.edited.emit(self.text())
+
+    def show_value(self, numbers: Iterable[float] | None) -> None:
+        self.setText(", ".join(map(str, numbers or ())))
+
+
+Field = Choice | Switch | Number | Numbers
+
+
+def field(option: Option) -> Field:
+    if option.kind is list:
+        return Numbers(option)
     if option.kind is str:
         return Choice(option.label, option.help, {word: word.capitalize() for word in option.words})
     return Switch(option.label, option.help) if option.kind is bool else Number(option)

@@ -46,7 +46,7 @@ LOOKS = {
     "export_svg": Look("Vec&tors…", "", "vector-curve", "Clean shapes as SVG, grouped by colour", "Export SVG…"),
     "export_numbers": Look("&Sheet to Paint…", "", "numeric", "A PDF to paint by numbers", "Export sheet to paint…"),
     "export_layers": Look("&Layers…", "", "layers-outline", "OpenRaster, for Krita and GIMP", "Export layers…"),
-    "export_labels": Look("La&bel Map…", "", "grid", "Each pixel's number, as PNG, TIFF or NumPy", "Export label map…"),
+    "export_labels": Look("La&bel Map…", "", "grid", "Each pixel's number, or GeoJSON", "Export label map…"),
     "batch": Look("&Batch…", "Ctrl+B", "folder-multiple-image", "Run the present settings on a folder"),
     "load_settings": Look("&Load Settings…", "", "tune"),
     "save_settings": Look("Save Se&ttings…", "", "tune"),

@@ -2,8 +2,9 @@
 
 import re
 
-READABLE = "JPEG, PNG, TIFF, WebP, AVIF, HEIC, BMP or GIF"
-SUFFIXES = tuple(f".{one}" for one in "jpg jpeg jpe jfif mpo png apng tif tiff webp avif heic heif hif bmp gif".split())  # noqa: SIM905
+READABLE = "JPEG, PNG, TIFF, WebP, AVIF, HEIC, JPEG 2000, JPEG XL, BMP or GIF"
+_ENDINGS = "jpg jpeg jpe jfif mpo png apng tif tiff webp avif heic heif hif jp2 j2k j2c jpf jpx jxl bmp gif"
+SUFFIXES = tuple(f".{ending}" for ending in _ENDINGS.split())
 RAW_SUFFIXES = (".3fr", ".arw", ".cr2", ".dng", ".erf", ".iiq", ".nef", ".nrw", ".pef", ".sr2", ".srw")
 HEAD_BYTES = 4096
 RAW = "a camera RAW file"
@@ -21,8 +22,8 @@ _SIGNATURES = {
     "a Photoshop PSD file": rb"8BPS",
     "a PDF document": rb"%PDF",
     "an SVG drawing": rb"(\xef\xbb\xbf)?\s*(?!<!DOCTYPE html|<html)(<.*)?<svg[\s>]",
-    "a JPEG XL file": rb"\xff\x0a|\0\0\0\x0cJXL ",
-    "a JPEG 2000 file": rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
+    "JPEG XL": rb"\xff\x0a|\0\0\0\x0cJXL ",
+    "JPEG 2000": rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
 }
 
 

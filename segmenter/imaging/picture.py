@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from segmenter.imaging.geo import GeoTags
+
 FAINT_ALPHA = 16
 """Below this, of 255, a pixel is all but invisible, and its colour is mostly rounding."""
 _OPAQUE = np.empty((0, 0), np.uint8)
@@ -21,6 +23,8 @@ class Picture:
         notes: What the user should know about how the file was read.
         stretched: Whether its values were spread from black to white.
         dpi: Pixels to an inch, across and down, if its file gives a true size.
+        bands: Which of its file's bands it shows, from 1, if any were chosen.
+        geo: Its file's GeoTIFF tags, as pairs of code and value. Label TIFFs and GeoJSON use them.
 
     Example:
         >>> import numpy as np, segmenter
@@ -36,6 +40,8 @@ class Picture:
     notes: tuple[str, ...] = ()
     stretched: bool = False
     dpi: tuple[float, float] | None = None
+    bands: tuple[int, ...] | None = None
+    geo: GeoTags = ()
 
     @property
     def shape(self) -> tuple[int, int]:

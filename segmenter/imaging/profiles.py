@@ -7,16 +7,12 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
-from segmenter.imaging.color import TO_XYZ_D50, decode_srgb, to_rgb
+from segmenter.imaging.color import TO_XYZ_D50, to_rgb
+from segmenter.imaging.samples import BROKEN_PROFILE
 from segmenter.runtime.threads import for_chunks
 
 _BAND_PIXELS = 2**21
-BT_2020, DISPLAY_P3 = 9, 12
-_PRIMARIES = {
-    BT_2020: (0.708, 0.292, 0.170, 0.797, 0.131, 0.046),
-    DISPLAY_P3: (0.680, 0.320, 0.265, 0.690, 0.150, 0.060),
-}
-"""Red, green and blue as CIE x, y, by their code in ITU-T H.273."""
+_MANY_PIXELS = 2**18
 # fmt: off
 _INKS = np.array([
     (255, 255, 255), (255, 242, 0), (236, 0, 140), (237, 28, 36), (0, 174, 239), (0, 166, 81), (46, 49, 146),
@@ -27,21 +23,14 @@ _INKS = np.array([
 _BLACK_INK = np.array([35, 31, 32], np.float32) / 255
 
 
-def profile_for_primaries(code: int) -> bytes | None:
-    """Return a profile for wide primaries that HEIC and AVIF name by a code, with sRGB's tone curve."""
-    if code not in _PRIMARIES:
-        return None
-    import imagecodecs
-
-    table = np.rint(decode_srgb(np.linspace(0, 1, 1024)) * 65535).astype(np.uint16)
-    return imagecodecs.cms_profile(
-        "rgb", whitepoint=(0.3127, 0.329), primaries=_PRIMARIES[code], transferfunction=table
-    )
-
-
 def _transform(color: np.ndarray, space: str, profile: bytes) -> np.ndarray:
     import imagecodecs
 
+    if space == "rgb" and color.dtype == np.uint8 and color.size > 3 * _MANY_PIXELS:
+        from segmenter.imaging import matrices
+
+        if (light := matrices.light_tables(profile)) is not None:
+            return matrices.convert(color, light)
     rgb, srgb = np.empty((*color.shape[:2], 3), np.uint8), imagecodecs.cms_profile("srgb")
 
     def work(top: int, bottom: int) -> None:
@@ -81,7 +70,10 @@ def _in_bands(convert: Callable[[np.ndarray], np.ndarray], color: np.ndarray) ->
 
 
 def to_srgb(color: np.ndarray, space: str, profile: bytes | None, notes: list[str]) -> np.ndarray:
-    """Convert uint8 or uint16 (H, W, channels) to uint8 sRGB. A broken profile adds to `notes`."""
+    """Convert uint8 or uint16 (H, W, channels) to uint8 sRGB. A broken profile adds to `notes`.
+
+    Where there is a profile, `color` may be overwritten.
+    """
     if space == "lab":
         return _in_bands(_from_icc_lab, color)
     if profile:
@@ -92,7 +84,7 @@ def to_srgb(color: np.ndarray, space: str, profile: bytes | None, notes: list[st
             if space != "rgb" or not _is_srgb(profile):
                 return _transform(color, space, profile)
         except (RuntimeError, ValueError):
-            notes.append("has a colour profile that is broken or does not fit it, so that was ignored.")
+            notes.append(BROKEN_PROFILE)
     color = color if color.dtype == np.uint8 else cv2.convertScaleAbs(color, alpha=1 / 257).reshape(color.shape)
     if space == "cmyk":
         return _in_bands(_as_printed, color)

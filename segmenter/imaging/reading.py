@@ -1,8 +1,10 @@
 """The one reader behind the library, the commands and the app."""
 
 import dataclasses
+import io
 import math
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -10,13 +12,17 @@ import numpy as np
 from PIL import Image
 
 from segmenter.errors import SegmenterError, as_path, reason, warn_each
-from segmenter.imaging.decoders import decode_heic, decode_with_pillow, from_pillow
+from segmenter.imaging import decoders
+from segmenter.imaging.developing import Bands, develop
 from segmenter.imaging.formats import HEAD_BYTES, RAW, RAW_SUFFIXES, READABLE, recognise
 from segmenter.imaging.picture import Picture
-from segmenter.imaging.samples import Samples, develop, from_array
-from segmenter.settings.segmentation import MAX_MEGAPIXELS, STRETCH
+from segmenter.imaging.samples import Samples, from_array
+from segmenter.settings.segmentation import BANDS, MAX_MEGAPIXELS, STRETCH
 
-ImageLike = str | os.PathLike[str] | Picture | Image.Image | np.ndarray
+Content = bytes | bytearray | memoryview
+ImageLike = str | os.PathLike[str] | Picture | Image.Image | np.ndarray | Content | BinaryIO
+USUAL_CHANNELS = 5
+"""CMYK with alpha. A file with more counts as so many times more pixels against the limit."""
 
 
 class _TooLarge(SegmenterError):
@@ -28,51 +34,53 @@ class _TooLarge(SegmenterError):
         return SegmenterError, (str(self),)
 
 
-def _unsupported(path: Path, what: str) -> SegmenterError:
-    return SegmenterError(f"{path} is {what}, which Segmenter does not read. Export it as PNG, TIFF or JPEG first.")
+def _unsupported(name: str, what: str) -> SegmenterError:
+    return SegmenterError(f"{name} is {what}, which Segmenter does not read. Export it as PNG, TIFF or JPEG first.")
 
 
-def _decode(file: BinaryIO, path: Path, max_megapixels: float) -> Samples:
-    def admit(width: int, height: int) -> None:
-        megapixels = width * height / 1e6
-        if megapixels > max_megapixels:
+def _limit(name: str, max_megapixels: float) -> decoders.Admit:
+    def admit(width: int, height: int, channels: int = 1) -> None:
+        pixels = width * height * max(channels, USUAL_CHANNELS) // USUAL_CHANNELS
+        size = f"{width} x {height}" + (f" x {channels} bands" if channels > USUAL_CHANNELS else "")
+        if pixels / 1e6 > max_megapixels:
             raise _TooLarge(
-                width * height,
-                f"{path} is {width} x {height} ({megapixels:.4g} megapixels), over the limit of {max_megapixels:g}. "
-                f"Pass --max-megapixels {math.ceil(megapixels)} to open it.",
+                pixels,
+                f"{name} is {size} ({pixels / 1e6:.4g} megapixels), over the limit of {max_megapixels:g}. "
+                f"Pass --max-megapixels {math.ceil(pixels / 1e6)} to open it.",
             )
-        if not megapixels:
+        if not pixels:
             raise ValueError("it has no pixels")
 
+    return admit
+
+
+def _decode(file: BinaryIO, name: str, bands: Bands, max_megapixels: float) -> Samples:
     head = file.read(HEAD_BYTES)
     file.seek(0)
     kind = recognise(head)
     if not head:
-        raise SegmenterError(f"{path} is empty. Copy or download it again.")
+        raise SegmenterError(f"{name} is empty. Copy or download it again.")
     if kind is None:
-        raise SegmenterError(f"{path} is not an image that Segmenter reads. Choose a {READABLE} file.")
+        raise SegmenterError(f"{name} is not an image that Segmenter reads. Choose a {READABLE} file.")
     if not kind.isupper():
-        raise _unsupported(path, kind)
+        raise _unsupported(name, kind)
+    if kind == "TIFF" and name.lower().endswith(RAW_SUFFIXES):  # Most RAW files start as a TIFF of their thumbnail.
+        raise _unsupported(name, RAW)
     try:
-        if kind != "TIFF":
-            return decode_heic(file, admit) if kind == "HEIC" else decode_with_pillow(file, kind, admit)
-        from segmenter.imaging.tiff import RawFile, decode_tiff
-
-        try:
-            if path.suffix.lower() in RAW_SUFFIXES:  # Most RAW files start as a TIFF of their own thumbnail.
-                raise RawFile
-            return decode_tiff(file, admit)
-        except RawFile:
-            raise _unsupported(path, RAW) from None
+        return decoders.decode(file, decoders.Request(kind, _limit(name, max_megapixels), bool(bands)))
+    except decoders.RawFile:
+        raise _unsupported(name, RAW) from None
     except (SegmenterError, MemoryError):
         raise
     except Exception as error:  # Decoders meet damaged data with every kind of exception.
         raise SegmenterError(
-            f"{path} is a truncated or corrupt {kind} file ({reason(error)}). Copy or export it again."
+            f"{name} is a truncated or corrupt {kind} file ({reason(error)}). Copy or export it again."
         ) from error
 
 
-def read_picture(path: Path, *, stretch: bool = False, max_megapixels: float = MAX_MEGAPIXELS.default) -> Picture:
+def read_picture(
+    path: Path, *, stretch: bool = False, bands: Bands = None, max_megapixels: float = MAX_MEGAPIXELS.default
+) -> Picture:
     """Read a file, leaving what the user should know in the picture's notes."""
     try:
         if path.is_dir():
@@ -80,12 +88,35 @@ def read_picture(path: Path, *, stretch: bool = False, max_megapixels: float = M
         if path.exists() and not path.is_file():
             raise SegmenterError(f"{path} is not a regular file. Save the image to a file first.")
         with path.open("rb") as file:
-            samples = _decode(file, path, max_megapixels)
+            samples = _decode(file, str(path), bands, max_megapixels)
     except FileNotFoundError:
         raise SegmenterError(f"{path} does not exist. Check the name and the folder.") from None
     except (OSError, ValueError) as error:
         raise SegmenterError(f"{path} cannot be read: {reason(error)}. Check its name and permissions.") from error
-    return dataclasses.replace(develop(samples, str(path), stretch), path=path.absolute())
+    return dataclasses.replace(develop(samples, str(path), stretch, bands), path=path.absolute())
+
+
+def _is_content(image: object) -> bool:
+    return isinstance(image, Content) or callable(getattr(image, "read", None))
+
+
+def _read_content(source: Any, stretch: bool, bands: Bands, max_megapixels: float = MAX_MEGAPIXELS.default) -> Picture:
+    """Read bytes, or an open file from its start. That stays open."""
+    own_name = getattr(source, "name", None)
+    path = Path(os.fsdecode(own_name)) if isinstance(own_name, str | bytes) and os.path.isfile(own_name) else None
+    name = str(path) if path else "The image data"
+    try:
+        if not isinstance(source, Content) and not isinstance(source.read(0), bytes):
+            raise SegmenterError(f'{name} is open as text. Open it with mode "rb".')
+        if seekable := getattr(source, "seekable", bool)():
+            source.seek(0)
+        file = source if seekable else io.BytesIO(source if isinstance(source, Content) else source.read())
+        samples = _decode(file, name, bands, max_megapixels)
+    except (OSError, ValueError, BufferError) as error:
+        raise SegmenterError(
+            f"{name} cannot be read: {reason(error)}. Pass a file that is open for reading."
+        ) from error
+    return dataclasses.replace(develop(samples, name, stretch, bands), path=path and path.absolute())
 
 
 def pixel_count(path: Path) -> int:
@@ -99,13 +130,19 @@ def pixel_count(path: Path) -> int:
 
 
 def load_image(
-    path: str | os.PathLike[str], *, stretch: bool = False, max_megapixels: float = MAX_MEGAPIXELS.default
+    path: str | os.PathLike[str] | Content | BinaryIO,
+    *,
+    stretch: bool = False,
+    bands: Sequence[int] | None = None,
+    max_megapixels: float = MAX_MEGAPIXELS.default,
 ) -> Picture:
     """Read an image file as an upright sRGB picture. Anything doubtful is a SegmenterWarning.
 
     Args:
-        path: A JPEG, PNG, TIFF, WebP, AVIF, HEIC, BMP or GIF file, whatever its extension.
-        stretch: Spread the darkest to the brightest value over black to white.
+        path: A JPEG, PNG, TIFF, WebP, AVIF, HEIC, JPEG 2000, JPEG XL, BMP or GIF file, whatever its extension. Or
+            its bytes, or a file that is open in binary mode.
+        stretch: Spread the darkest to the brightest value over black to white. A few outliers do not count.
+        bands: Of measured data: one band to read as grey, or three as red, green and blue, counted from 1.
         max_megapixels: Refuse larger images, before decoding them.
 
     Returns:
@@ -117,9 +154,9 @@ def load_image(
         >>> picture.rgb.shape, picture.alpha
         ((400, 600, 3), None)
     """
-    picture = read_picture(
-        as_path(path), stretch=STRETCH.check(stretch), max_megapixels=MAX_MEGAPIXELS.check(max_megapixels)
-    )
+    options = {"stretch": STRETCH.check(stretch), "bands": BANDS.check(bands)}
+    options["max_megapixels"] = MAX_MEGAPIXELS.check(max_megapixels)
+    picture = _read_content(path, **options) if _is_content(path) else read_picture(as_path(path), **options)  # type: ignore[arg-type]
     warn_each(picture.notes)
     return picture
 
@@ -134,27 +171,24 @@ def _apart(picture: Picture, *callers: np.ndarray | None) -> Picture:
     return dataclasses.replace(picture, rgb=own(picture.rgb), alpha=own(picture.alpha))
 
 
-def _checked(picture: Picture, stretch: bool) -> Picture:
+def _checked(picture: Picture, stretch: bool, bands: Bands) -> Picture:
     """A caller may have made the picture, and the kernels trust its layout."""
     samples = from_array(np.asarray(picture.rgb))
     if picture.alpha is not None:
         samples.alpha = from_array(np.asarray(picture.alpha)).color[..., 0]
         if samples.alpha.shape != samples.color.shape[:2]:
             raise SegmenterError("The picture's alpha and rgb differ in height or width. Give them the same.")
-    fresh = _apart(develop(samples, "The picture", stretch and not picture.stretched), samples.color, samples.alpha)
-    return dataclasses.replace(picture, rgb=fresh.rgb, alpha=fresh.alpha, stretched=stretch or picture.stretched)
+    if bands and picture.bands not in (None, bands):
+        raise SegmenterError("The picture was read with other bands. Read its file again with these.")
+    fresh = develop(samples, "The picture", stretch and not picture.stretched, None if picture.bands else bands)
+    fresh = _apart(fresh, np.asarray(picture.rgb), samples.alpha)
+    read_as = {"stretched": stretch or picture.stretched, "bands": bands or picture.bands}
+    return dataclasses.replace(picture, rgb=fresh.rgb, alpha=fresh.alpha, **read_as)  # type: ignore[arg-type]
 
 
-def as_picture(image: ImageLike, stretch: bool = False) -> Picture:
-    """Return a checked picture whose arrays are its own."""
-    if isinstance(image, str | os.PathLike):
-        return read_picture(Path(image), stretch=stretch)
-    if isinstance(image, Picture):
-        return _checked(image, stretch)
-    if isinstance(image, np.ndarray):
-        return _apart(develop(from_array(image), "The image", stretch), image)
-    if not isinstance(image, Image.Image):
-        raise SegmenterError(f"The image is a {type(image).__name__}. Pass a path, a Pillow image or a NumPy array.")
+def _from_pillow(image: Image.Image, stretch: bool, bands: Bands) -> Picture:
+    from segmenter.imaging.decoders.pillow import from_pillow
+
     if 0 in image.size:
         raise SegmenterError("The Pillow image has no pixels. Pass one of at least 1 x 1.")
     try:
@@ -162,6 +196,23 @@ def as_picture(image: ImageLike, stretch: bool = False) -> Picture:
     except (OSError, ValueError, SyntaxError) as error:
         raise SegmenterError(f"The Pillow image cannot be decoded ({reason(error)}). Open its file again.") from error
     source = getattr(image, "filename", None)
-    return dataclasses.replace(
-        develop(samples, "The image", stretch), path=Path(os.fsdecode(source)) if source else None
+    picture = develop(samples, "The image", stretch, bands)
+    return dataclasses.replace(picture, path=Path(os.fsdecode(source)) if source else None)
+
+
+def as_picture(image: ImageLike, stretch: bool = False, bands: Bands = None) -> Picture:
+    """Return a checked picture whose arrays are its own."""
+    if isinstance(image, str | os.PathLike):
+        return read_picture(Path(image), stretch=stretch, bands=bands)
+    if isinstance(image, Picture):
+        return _checked(image, stretch, bands)
+    if isinstance(image, np.ndarray):
+        samples = from_array(image, stretch=stretch, has_bands=bool(bands))
+        return _apart(develop(samples, "The image", stretch, bands), image)
+    if isinstance(image, Image.Image):
+        return _from_pillow(image, stretch, bands)
+    if _is_content(image):
+        return _read_content(image, stretch, bands)
+    raise SegmenterError(
+        f"The image is a {type(image).__name__}. Pass a path, a Pillow image, a NumPy array, bytes or an open file."
     )

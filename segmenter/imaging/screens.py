@@ -13,7 +13,7 @@ import cv2
 import numpy as np
 
 from segmenter.imaging.picture import Picture
-from segmenter.imaging.pyramid import blur, filled
+from segmenter.imaging.pyramid import blur, filled, scaled_shape
 
 TILE = 96
 TILES_ON_A_SIDE = 4
@@ -37,6 +37,11 @@ LEAST_TILES = 0.25
 """The share of the tiles that must be screened."""
 LEAST_BLUR = 3.5
 """In pixels. The blur's sigma is the screen's pitch, which also takes out the rosettes where screens cross."""
+WORKING_BLUR, LONGEST_REMAPPED = 3.0, 4000
+"""In pixels. Edges are steepened on a copy so small that the blur is the first, and no longer than the second."""
+STEEPENING, LONGEST_REACH, FAINT_SLOPE = 8.0, 2.5, 3.0
+"""An edge becomes about so many times as steep, with colours from up to so many sigmas away, unless it rises by only
+about so many sRGB steps in a sigma."""
 
 
 def _tiles(picture: Picture) -> Iterator[np.ndarray]:
@@ -56,6 +61,7 @@ class _Layout(NamedTuple):
     window: np.ndarray
     rings: np.ndarray  # for each term of the spectrum, its waves across the tile
     turns: np.ndarray  # and its direction, as a complex number of twice the angle
+    terms: np.ndarray  # how many there are in each ring
 
 
 @functools.lru_cache(4)
@@ -63,40 +69,90 @@ def _layout(side: int) -> _Layout:
     across, down = (one.ravel() for one in np.meshgrid(np.fft.fftfreq(side), np.fft.fftfreq(side)))
     turns = np.exp(2j * np.arctan2(down, across)) * (np.minimum(abs(across), abs(down)) < CHEQUERED)
     taper = np.hanning(side).astype(np.float32)
-    return _Layout(np.outer(taper, taper), np.rint(side * np.hypot(across, down)).astype(np.intp), turns)
+    rings = np.rint(side * np.hypot(across, down)).astype(np.intp)
+    return _Layout(np.outer(taper, taper), rings, turns, np.bincount(rings))
+
+
+def _power(channel: np.ndarray) -> np.ndarray:
+    windowed = (channel.astype(np.float32) - cv2.mean(channel)[0]) * _layout(len(channel)).window
+    spectrum = cv2.dft(windowed, flags=cv2.DFT_COMPLEX_OUTPUT).reshape(-1, 2)
+    return np.square(spectrum[:, 0]) + np.square(spectrum[:, 1])
+
+
+class _Peak(NamedTuple):
+    waves: int  # across the tile
+    band: np.ndarray  # bool, for each ring
+    share: float  # of the variance that lies in the band
+    lead: float  # of the power in the band over that in the gap below it
+
+
+def _finest_peak(power: np.ndarray, side: int, coarsest: float) -> _Peak | None:
+    _, rings, _, terms = _layout(side)
+    variances, waves = np.bincount(rings, power), np.arange(len(terms))
+    fine = waves >= max(side / coarsest, LEAST_DOTS_IN_A_TILE)
+    peak = int((variances * fine).argmax())
+    band = (peak / BAND <= waves) & (waves <= peak * BAND)
+    gap = (peak / 4 <= waves) & (waves <= peak / 2)
+    if not fine[peak] or not gap.any():
+        return None
+    in_band, in_gap = (variances[part].sum() / terms[part].sum() for part in (band, gap))
+    return _Peak(peak, band, variances[band].sum() / variances.sum(), in_band / max(in_gap, 1e-9))
 
 
 def _pitch(tile: np.ndarray, coarsest: float) -> float | None:
     """Return the distance between a screen's dots, in pixels, if the tile shows one."""
-    means, deviations = cv2.meanStdDev(tile)
+    deviations = cv2.meanStdDev(tile)[1].ravel()
     if np.sqrt(np.square(deviations).mean()) < LEAST_CONTRAST:
         return None
-    window, rings, turns = _layout(len(tile))
-    power = np.zeros(len(rings))
-    for channel, mean in zip(cv2.split(tile), means.ravel().tolist(), strict=True):
-        spectrum = cv2.dft((channel.astype(np.float32) - mean) * window, flags=cv2.DFT_COMPLEX_OUTPUT).reshape(-1, 2)
-        power += np.square(spectrum[:, 0]) + np.square(spectrum[:, 1])
-    variances = np.bincount(rings, power)
-    terms = np.bincount(rings)
-    waves = np.arange(len(terms))
-    fine = waves >= max(len(tile) / coarsest, LEAST_DOTS_IN_A_TILE)
-    peak = int((variances * fine).argmax())
-    band = (peak / BAND <= waves) & (waves <= peak * BAND)
-    gap = (peak / 4 <= waves) & (waves <= peak / 2)
-    if not fine[peak] or not gap.any() or variances[band].sum() <= LEAST_IN_BAND * variances.sum():
+    strongest, *others = (cv2.extractChannel(tile, int(channel)) for channel in np.argsort(-deviations, kind="stable"))
+    power = _power(strongest)
+    peak = _finest_peak(power, len(tile), coarsest)
+    if not peak or peak.lead < LEAST_GAP / 4:  # One channel is enough to rule out nearly all of a photograph.
         return None
-    if abs((power * turns)[band[rings]].sum()) > MOST_COHERENCE * variances[band].sum():
+    power = sum(map(_power, others), power)
+    peak = _finest_peak(power, len(tile), coarsest)
+    if not peak or peak.share <= LEAST_IN_BAND or peak.lead <= LEAST_GAP:
         return None
-    power_in_band, power_in_gap = (variances[part].sum() / terms[part].sum() for part in (band, gap))
-    return len(tile) / peak if power_in_band > LEAST_GAP * power_in_gap else None
+    _, rings, turns, _ = _layout(len(tile))
+    in_band = peak.band[rings]
+    return (
+        None if abs((power * turns)[in_band].sum()) > MOST_COHERENCE * power[in_band].sum() else len(tile) / peak.waves
+    )
+
+
+def _blur_for(picture: Picture) -> float | None:
+    """Return the sigma that hides a picture's screen, if it has one."""
+    if max(picture.shape) < SMALLEST_SCREENED or min(picture.shape) < TILE // 4:
+        return None
+    pitches = [_pitch(tile, max(picture.shape) / LEAST_DOTS) for tile in _tiles(picture)]
+    found = [pitch for pitch in pitches if pitch]
+    return max(float(np.median(found)), LEAST_BLUR) if found and len(found) >= LEAST_TILES * len(pitches) else None
 
 
 def descreened(picture: Picture) -> Picture:
     """Return a blurred copy of a screened picture, and any other picture itself."""
-    if max(picture.shape) < SMALLEST_SCREENED or min(picture.shape) < TILE // 4:
+    sigma = _blur_for(picture)
+    return Picture(blur(filled(picture), sigma), picture.alpha) if sigma else picture
+
+
+def _steepened(soft: np.ndarray, sigma: float) -> np.ndarray:
+    """Undo a blur at edges, by taking each pixel's colour from further away from the edge."""
+
+    def slopes(plane: np.ndarray) -> list[np.ndarray]:
+        return [cv2.Sobel(plane, cv2.CV_32F, across, 1 - across, scale=1 / 8) for across in (1, 0)]
+
+    edges = blur(np.sqrt(sum(slope**2 for plane in cv2.split(soft) for slope in slopes(plane))), sigma / 2)
+    reach = STEEPENING * sigma**2 / (edges + FAINT_SLOPE / sigma)
+    places = np.indices(edges.shape, np.float32)[::-1]
+    places -= np.clip(np.multiply(slopes(edges), reach), -LONGEST_REACH * sigma, LONGEST_REACH * sigma)
+    return cv2.remap(soft, places[0], places[1], cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+
+
+def as_seen(picture: Picture) -> Picture:
+    """As `descreened`, but with crisp edges again, so that borders have somewhere to settle."""
+    if not (sigma := _blur_for(picture)):
         return picture
-    pitches = [_pitch(tile, max(picture.shape) / LEAST_DOTS) for tile in _tiles(picture)]
-    found = [pitch for pitch in pitches if pitch]
-    if not found or len(found) < LEAST_TILES * len(pitches):
-        return picture
-    return Picture(blur(filled(picture), max(float(np.median(found)), LEAST_BLUR)), picture.alpha)
+    scale = min(WORKING_BLUR / sigma, LONGEST_REMAPPED / max(picture.shape))
+    soft = cv2.GaussianBlur(filled(picture), (0, 0), sigma, borderType=cv2.BORDER_REFLECT)
+    small = cv2.resize(soft, scaled_shape(picture.shape, scale)[::-1], interpolation=cv2.INTER_AREA)
+    return Picture(cv2.resize(_steepened(small, scale * sigma), picture.shape[::-1]), picture.alpha)

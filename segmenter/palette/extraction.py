@@ -1,6 +1,7 @@
 """From pictures to their palette."""
 
 import dataclasses
+import io
 import math
 import os
 from collections.abc import Iterable
@@ -253,7 +254,9 @@ def common_palette(
         >>> [round(sum(shares)) for shares in palette.image_shares]
         [1, 1]
     """
-    is_one_image = isinstance(images, str | os.PathLike) or (isinstance(images, np.ndarray) and images.ndim < 4)
+    is_one_image = isinstance(images, str | os.PathLike | bytes | io.IOBase) or (
+        isinstance(images, np.ndarray) and images.ndim < 4
+    )
     series = [] if is_one_image or not isinstance(images, Iterable) else list(images)
     if not series:
         raise SegmenterError("A common palette needs a list of images. Pass at least one in it.")

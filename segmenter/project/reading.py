@@ -9,6 +9,7 @@ import numpy as np
 
 from segmenter.editing.drawn import Drawn
 from segmenter.errors import SegmenterError, SettingError, reason
+from segmenter.imaging.geo import GEO_TAGS
 from segmenter.imaging.picture import Picture
 from segmenter.project.archive import Archive
 from segmenter.project.signature import starts_as_project
@@ -17,7 +18,7 @@ from segmenter.project.writing import FORMAT_VERSION, RUN_TYPE
 from segmenter.settings.cutouts import BOX, DROP, FEATHER, GROW, KEEP, MARK, TOUCH, Cutting, Gesture
 from segmenter.settings.jobs import JOB_OF_STYLE, JOBS, PALETTE_SOURCES
 from segmenter.settings.palette import COLORS, Named, make_palette_settings, one_line
-from segmenter.settings.segmentation import MAX_MEGAPIXELS, make_settings
+from segmenter.settings.segmentation import BANDS, MAX_MEGAPIXELS, make_settings
 
 LARGEST_DOCUMENT = 2**26
 """In bytes: the JSON of a million segments."""
@@ -61,6 +62,14 @@ def _shape(stored: dict[str, Any], path: Path, max_megapixels: float) -> tuple[i
     return height, width
 
 
+def _geo_tag(stored: list[Any]) -> tuple[int, Any]:
+    code, value = stored
+    _need(code in GEO_TAGS, "its place on the map")
+    if GEO_TAGS[code] == "s":
+        return code, _typed(value, str, "its place on the map")
+    return code, _numbers(value, -math.inf, math.inf, "its place on the map")
+
+
 def _picture(stored: dict[str, Any], archive: Archive, shape: tuple[int, int]) -> Picture:
     dpi = None if stored["dpi"] is None else _numbers(stored["dpi"], 1e-3, 1e9, "its resolution")
     _need(dpi is None or len(dpi) == 2, "its resolution")
@@ -75,6 +84,8 @@ def _picture(stored: dict[str, Any], archive: Archive, shape: tuple[int, int]) -
         notes=_texts(stored["notes"], "its notes"),
         stretched=_typed(stored["stretched"], bool, "its picture"),
         dpi=dpi,
+        bands=BANDS.check(stored["bands"]),
+        geo=tuple(map(_geo_tag, stored["geo"])),
     )
 
 

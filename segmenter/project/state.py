@@ -87,23 +87,22 @@ class State:
         return dataclasses.replace(self, job=job, cuts=tuple(sorted(self.cuts, key=lambda cut: cut.job == job)))
 
     def with_cut(self, cut: Cut) -> "State":
-        """The jobs share one picture, so they all follow a change in how it is stretched."""
-        stretch = cut.settings.stretch
-        others = tuple(
-            one
-            if one.settings.stretch == stretch
-            else Cut(changed(one.settings, {"stretch": stretch}), drawn=one.drawn)
-            for one in self.cuts
-            if one.job != cut.job
-        )
+        """The jobs share one picture, so they all follow a change in how it is read."""
+        reading = {"stretch": cut.settings.stretch, "bands": cut.settings.bands}
+        afresh = ((one, changed(one.settings, reading)) for one in self.cuts if one.job != cut.job)
+        others = tuple(one if settings == one.settings else Cut(settings, drawn=one.drawn) for one, settings in afresh)
         stays = JOBS[self.job].settings is None and cut.job == self.cut.job
         return dataclasses.replace(self, job=self.job if stays else cut.job, cuts=(*others, cut))
 
-    def for_another_picture(self) -> "State":
-        """Keep the settings, and nothing else."""
+    def for_another_picture(self, bands: tuple[int, ...] | None) -> "State":
+        """Keep the settings and nothing else. `bands` are those that it was read with."""
         unsteered = dataclasses.replace(self.colouring.settings, keep=(), drop=())
         source = "result" if self.colouring.source == "result" else "whole"
-        return State(self.job, tuple(Cut(cut.settings) for cut in self.cuts), Colouring(unsteered, source))
+        return State(
+            self.job,
+            tuple(Cut(changed(cut.settings, {"bands": bands})) for cut in self.cuts),
+            Colouring(unsteered, source),
+        )
 
 
 @dataclass(frozen=True, eq=False)

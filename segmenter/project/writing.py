@@ -38,6 +38,8 @@ def _picture(picture: Picture) -> dict[str, Any]:
         "notes": picture.notes,
         "stretched": picture.stretched,
         "dpi": picture.dpi,
+        "bands": picture.bands,
+        "geo": picture.geo,
     }
 
 

@@ -64,6 +64,8 @@ SPECK_PULL = 2.0
 FAINT_EDGE = 1.0
 """Photographs have few borders fainter than this, and there the learned weights would let specks outlast the bands of
 a gradient. So small regions get this much more pull, for each factor of e below two halves of the image."""
+NOISE_PULL = 100.0
+"""Specks of noise join before all else, however they stand out."""
 INK_BONUS = 8.0
 CRISP_EDGE = 3.0
 """Photographs cannot teach that in artwork of mostly exact colours, or inks, an edge is meant however small it is.
@@ -135,6 +137,8 @@ def link_cost(graph: Graph, link: int, weights: Any, cues: Any) -> Any:
     edge = graph.edges[link, LIGHTNESS_EDGE] + graph.edges[link, CHROMA_EDGE]
     faintness = max(f32(1) - edge / f32(FAINT_EDGE), f32(0))
     cost += f32(SPECK_PULL) * (cues[SIZE] - f32(np.log(LARGEST_SIZE))) * faintness
+    if min(graph.areas[graph.ends[link, 0]], graph.areas[graph.ends[link, 1]]) < graph.speck[0]:
+        return cost - f32(NOISE_PULL)
     ink = max(graph.contents[graph.ends[link, 0], INK_SHARE], graph.contents[graph.ends[link, 1], INK_SHARE])
     if ink > 0:
         lightness_gap = np.exp(cues[LIGHTNESS_GAP]) - FLOORS[LIGHTNESS_GAP]

@@ -37,6 +37,7 @@ class Graph(NamedTuple):
     ends: np.ndarray  # int32 (links, 2): the two pieces
     lengths: np.ndarray  # float32 (links,)
     edges: np.ndarray  # float32 (links, channels): see `_edge_cues`
+    speck: np.ndarray  # float32 (1,): a region with a smaller share of the image than this is noise
 
 
 @helper
@@ -136,11 +137,13 @@ def link_pieces(pieces: np.ndarray, count: int, cues: Cues) -> tuple[np.ndarray,
     return _borders(pieces, count, cues.sharp, cues.soft)
 
 
-def build_graph(areas: np.ndarray, contents: np.ndarray, ends: np.ndarray, sums: np.ndarray, unit: float) -> Graph:
+def build_graph(
+    areas: np.ndarray, contents: np.ndarray, ends: np.ndarray, sums: np.ndarray, unit: float, speck: float = 0
+) -> Graph:
     """`ends` and `sums` come from `link_pieces`."""
     visible = float(areas[1:].sum())
     lengths = sums[:, _LENGTH] / visible**0.5
     outlines = np.bincount(ends.ravel(), lengths.repeat(2), len(areas))
     shares, outline, content = (values.astype(np.float32) for values in (areas / visible, outlines, contents))
     edges = _edge_cues(sums[:, _SHARP:] / sums[:, _LENGTH, None], unit)
-    return Graph(shares, outline, content, ends, lengths, edges)
+    return Graph(shares, outline, content, ends, lengths, edges, np.array([speck], np.float32))

@@ -26,6 +26,7 @@ EXPORTS = {
     "cutouts": Export(".cutouts", "a transparent cut-out for each segment"),
     "svg": Export(".svg", "vector shapes as SVG"),
     "csv": Export(".csv", "a table of the segments as CSV"),
+    "geojson": Export(".geojson", "polygons as GeoJSON, on the map if the image is"),
     "numbers": Export(".numbers.pdf", "a paint-by-numbers sheet as PDF"),
     "layers": Export(".ora", "a layer for each segment as OpenRaster"),
 }

@@ -10,6 +10,10 @@ from typing import Any
 from segmenter.errors import SettingError, suggest
 
 
+def _is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
 @dataclass(frozen=True)
 class Option:
     """One setting. A default of None means that the program decides."""
@@ -17,6 +21,7 @@ class Option:
     name: str
     label: str
     kind: type
+    """bool, int, float or str; list for whole numbers in the user's order; tuple for rising numbers."""
     default: Any
     help: str
     low: float = 0
@@ -35,6 +40,8 @@ class Option:
             return "true or false"
         if self.kind is str:
             return "one of " + ", ".join(self.words)
+        if self.kind is list:
+            return f"a list of different whole numbers from {self.low:g}"
         if self.kind is tuple:
             return f"a list of different numbers between {self.low:g} and {self.high:g}"
         number = "a whole number" if self.kind is int else "a number"
@@ -49,9 +56,9 @@ class Option:
             return math.inf if value == "inf" else value
         if self.kind is bool and isinstance(value, bool):
             return value
-        if self.kind is tuple and (found := self._rising(value)):
+        if self.kind in (tuple, list) and (found := self._several(value)):
             return found
-        if self.kind in (int, float) and isinstance(value, numbers.Real) and not isinstance(value, bool):
+        if self.kind in (int, float) and _is_number(value):
             number: Any = value
             if number == math.inf and "inf" in self.words:
                 return math.inf
@@ -61,17 +68,24 @@ class Option:
         hint = f" {hint}" if hint.endswith("?") else ""
         raise SettingError(f"{self.name} must be {self.expected}, not {value!r:.40}.{hint}")
 
-    def _rising(self, values: Any) -> tuple[float, ...]:
-        """Return a list's numbers in order, or none if any is wrong."""
+    def _several(self, values: Any) -> tuple[float, ...]:
+        """Return the numbers of a list, or none if any is wrong."""
         items: Any = values.tolist() if hasattr(values, "tolist") else values
-        if not isinstance(items, list | tuple) or any(isinstance(item, bool) for item in items):
+        if (
+            not isinstance(items, list | tuple | range)
+            or not all(map(_is_number, items))
+            or len(set(items)) < len(items)
+        ):
             return ()
-        within = {float(item) for item in items if isinstance(item, numbers.Real) and self.low < item < self.high}  # type: ignore[operator]
-        return tuple(sorted(within)) if len(within) == len(items) else ()
+        if self.kind is list:
+            return (
+                tuple(map(int, items)) if all(self.low <= one <= self.high and one == int(one) for one in items) else ()
+            )
+        return tuple(sorted(map(float, items))) if all(self.low < one < self.high for one in items) else ()
 
     def parse(self, text: str) -> Any:
         """Check a value that was typed."""
-        if self.kind is tuple:
+        if self.kind in (tuple, list):
             with contextlib.suppress(ValueError):
                 return self.check([float(word) for word in text.replace(",", " ").split()])
         if self.kind in (int, float) and text not in self.words:

@@ -32,15 +32,30 @@ SMOOTH_RADIUS = Option("smooth_radius", "Smoothing radius", int, None,
                        "Radius of that vote in pixels; 1 is a pixel and its four neighbours. Left out, it is 1, or "
                        "more on a large poster.", 1, 20)
 STRETCH = Option("stretch", "Stretch levels", bool, False,
-                 "Spread the darkest to the brightest value over black to white, as for 12-bit data in a 16-bit file.")
+                 "Spread the values over black to white, as for 12-bit data in a 16-bit file. Outliers do not count.")
 DETAIL = Option("detail", "Detail", float, 0.5,
                 "For the shapes style: from 0 for a few bold shapes to 1 for fine ones.", 0, 1)
 CUTS = Option("cuts", "Cuts", tuple, None,
               "For the tones style: the lightness values that part the tones, from black at 0 to white at 100, like "
               "30,65. They set the segments.", 0, 100)
+BANDS = Option("bands", "Bands", list, None,
+               "Of measured data: one band to read as grey, or three as red, green and blue, like 4,3,2. They count "
+               "from 1. Left out, all are used.", 1, 65535)
 MAX_MEGAPIXELS = Option("max_megapixels", "Size limit", float, 250.0, "Refuse larger images.", 0.000001)
 # fmt: on
-OPTIONS = (STYLE, SEGMENTS, METHOD, SPATIAL_BANDWIDTH, RANGE_BANDWIDTH, SMOOTH, SMOOTH_RADIUS, STRETCH, DETAIL, CUTS)
+OPTIONS = (
+    STYLE,
+    SEGMENTS,
+    METHOD,
+    SPATIAL_BANDWIDTH,
+    RANGE_BANDWIDTH,
+    SMOOTH,
+    SMOOTH_RADIUS,
+    STRETCH,
+    DETAIL,
+    CUTS,
+    BANDS,
+)
 
 
 @dataclass(frozen=True)
@@ -63,14 +78,16 @@ class Settings:
     files: tuple[Path | None, ...] = field(default=(), repr=False, compare=False)
     """Where they were read from. No export replaces these."""
     cuts: tuple[float, ...] | None = None
+    bands: tuple[int, ...] | None = None
 
     def as_dict(self) -> dict[str, Any]:
         """Return the keywords with which `segment` gives the same result."""
         values = {option.name: getattr(self, option.name) for option in OPTIONS} | dict(self.options)
         if self.style != "shapes":
             del values[DETAIL.name]
-        cuts = values.pop(CUTS.name)
-        values |= {CUTS.name: list(cuts)} if cuts else {}
+        for name in (CUTS.name, BANDS.name):
+            if numbers := values.pop(name):
+                values[name] = list(numbers)
         return values | ({"palette": [paint.text for paint in self.palette]} if self.palette else {})
 
 

@@ -1,5 +1,6 @@
 """The poster style: one segment for each mode, painted in the mode's colour."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -8,6 +9,7 @@ from segmenter.imaging.color import image_to_lab, to_lab, to_rgb
 from segmenter.imaging.features import gather_cells
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity, sample
+from segmenter.imaging.screens import as_seen
 from segmenter.regions.blends import count_blends
 from segmenter.regions.borders import resample
 from segmenter.regions.graph import touching
@@ -83,6 +85,10 @@ def _tidying_joins(pieces: np.ndarray, colors: np.ndarray, flat: np.ndarray, hal
 
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
+    return dataclasses.replace(_analyse_seen(as_seen(picture), settings), picture=picture)
+
+
+def _analyse_seen(picture: Picture, settings: Settings) -> Analysis:
     settings, choice = resolve_auto(picture, settings)
     with progress.stage(0, 0.6, "Finding modes"):
         small = sample(picture, SAMPLE_PIXELS)

@@ -8,6 +8,7 @@ import numpy as np
 from segmenter.imaging.color import image_to_lab, to_lab, unpack
 from segmenter.imaging.picture import FAINT_ALPHA, Picture
 from segmenter.imaging.pyramid import blur, filled, opacity, pyramid, scaled_shape
+from segmenter.imaging.screens import as_seen
 from segmenter.modes.nearby import squared_distances
 from segmenter.regions.bands import form_bands
 from segmenter.regions.blends import mark_blends
@@ -33,6 +34,10 @@ PRE_BLUR = 0.7
 """The sigma, in pixels, that takes the noise out before clustering."""
 LEAST_AREA = 16
 """In pixels. Smaller pieces dissolve into their neighbours."""
+SPECK_AREA, LARGEST_SPECK = 6, 0.004
+"""A region is noise below so many pixels, and one more for each unit of lightness between most neighbours; but never
+above that share of a tiny picture."""
+NOISE_ROWS = 16
 DETAIL = Detail(usual_cell=1.5, finest_cell=1.5, reach=2.0, pairs=2e7)
 GREY_CHROMA = 5.0
 """In CIELAB units: the range of a and b in a grey picture."""
@@ -72,6 +77,13 @@ def _is_ink(lab: np.ndarray, flat: np.ndarray, areas: np.ndarray) -> np.ndarray:
     return (flat >= 0) | (squared_distances(lab, inks).min(axis=1) < INK_TOLERANCE**2)
 
 
+def _speck_share(lab: np.ndarray, alpha: np.ndarray) -> float:
+    """Return the share of the picture below which a region is noise."""
+    rows = lab[:: len(lab) // NOISE_ROWS + 1, :, 0]
+    noise = float(np.median(abs(np.diff(rows, axis=1)))) if rows.shape[1] > 1 else 0.0
+    return min((SPECK_AREA + noise) / np.count_nonzero(alpha), LARGEST_SPECK)
+
+
 def find_pieces(picture: Picture, settings: Settings) -> Pieces:
     """Return the finest segmentation at full size, and its graph."""
     default_spatial, default_color = STYLE_BANDWIDTHS["regions"]
@@ -108,13 +120,13 @@ def find_pieces(picture: Picture, settings: Settings) -> Pieces:
         contents, flat = (values[parents] for values in described())
     mean_lab = to_lab(means)
     contents = np.column_stack([contents, mean_lab, _is_ink(mean_lab, flat, areas)])
-    graph = build_graph(areas, contents, *links, unit)
+    graph = build_graph(areas, contents, *links, unit, _speck_share(lab, alpha))
     return Pieces(labels, areas, prefer_flat(means, flat), graph, modes)
 
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
     settings, choice = resolve_auto(picture, settings)
-    pieces = find_pieces(picture, settings)
+    pieces = find_pieces(as_seen(picture), settings)
     weights, cuts = load_weights()
     chroma_range = np.ptp(pieces.modes.cells.points[:, 3:], axis=0).max()
     cut_height = cuts["grey" if chroma_range < GREY_CHROMA else "colour"]

@@ -12,6 +12,7 @@ import numpy as np
 
 from segmenter.imaging.color import LUMINANCE, decode_srgb, encode_srgb, to_lab
 from segmenter.imaging.picture import Picture
+from segmenter.imaging.screens import as_seen
 from segmenter.modes.valleys import Line
 from segmenter.regions.pieces import relabel
 from segmenter.runtime import progress
@@ -140,7 +141,7 @@ def _histograms(pieces: np.ndarray, alpha: np.ndarray | None) -> tuple[np.ndarra
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
     with progress.stage(0, 0.6, "Measuring tones"):
-        pieces, alpha = _equal_greys(picture.rgb), picture.alpha
+        pieces, alpha = _equal_greys(as_seen(picture).rgb), picture.alpha
         floor = max(NARROWEST, 0.8 * _value_step(pieces, alpha))
         pieces += 1
         if alpha is not None:

@@ -1,49 +1,26 @@
 import io
 import struct
+import subprocess
+import sys
 import warnings
 import zlib
 
 import cv2
 import imagecodecs
 import numpy as np
-import pillow_heif
 import pytest
-import tifffile
 from PIL import Image, ImageCms, ImageOps
 
 import segmenter
+from segmenter.imaging.color import encode_srgb
 from segmenter.imaging.reading import read_picture
+from tests.support.files import ADOBE_RGB, CENTRES, COLORS, encoded, gap, read, read_tiff
 from tests.support.scenes import stripes
 
-COLORS = stripes([(200, 30, 40), (30, 160, 70), (20, 40, 190), (128, 128, 128)], [16, 16, 16, 16], height=32)
-CENTRES = np.s_[16, 8::16]
-ADOBE_RGB = imagecodecs.cms_profile("adobergb")
+CAT = "import sys; sys.stdout.buffer.write(open(sys.argv[1], 'rb').read())"
 
 
-def encoded(array, kind, **options):
-    file = io.BytesIO()
-    if kind == "HEIC":
-        pillow_heif.from_pillow(Image.fromarray(array)).save(file, quality=95, **options)
-    else:
-        Image.fromarray(array).save(file, kind, **options)
-    return file.getvalue()
-
-
-def read(tmp_path, content, name="image", **options):
-    (tmp_path / name).write_bytes(content)
-    return read_picture(tmp_path / name, **options)
-
-
-def read_tiff(tmp_path, array, stretch=False, **options):
-    tifffile.imwrite(tmp_path / "a.tif", array, **options)
-    return read_picture(tmp_path / "a.tif", stretch=stretch)
-
-
-def gap(first, second):
-    return np.abs(np.asarray(first, float) - np.asarray(second, float))
-
-
-@pytest.mark.parametrize("kind", ["JPEG", "PNG", "TIFF", "WEBP", "AVIF", "HEIC", "BMP", "GIF"])
+@pytest.mark.parametrize("kind", ["JPEG", "PNG", "TIFF", "WEBP", "AVIF", "HEIC", "BMP", "GIF", "JPEG2000", "JXL"])
 def test_formats_are_known_by_content_and_truncation_is_refused(tmp_path, kind, photo):
     picture = read(tmp_path, encoded(COLORS, kind), "été 海 1.XYZ")
     assert (picture.alpha, picture.notes) == (None, ())
@@ -219,7 +196,7 @@ def test_folders_dng_and_the_size_limit(tmp_path, cli, photo_file):
     assert cli("segment", photo_file, "-o", tmp_path, "--max-megapixels", 0.03).exit_code == 0
 
 
-@pytest.mark.parametrize("kind", ["JPEG", "PNG", "TIFF", "WEBP", "BMP", "GIF"])
+@pytest.mark.parametrize("kind", ["JPEG", "PNG", "TIFF", "WEBP", "BMP", "GIF", "JPEG2000", "JXL"])
 def test_damage_gives_a_picture_or_a_clear_error(tmp_path, kind):
     rng, whole, refused = np.random.default_rng(0), encoded(COLORS, kind), 0
     for _ in range(60):
@@ -243,10 +220,41 @@ def test_files_from_other_programs(data):
             if path.parent.name == "pngsuite" and (expected := Image.open(path)).mode != "I;16":
                 visible = np.s_[:] if picture.alpha is None else picture.alpha > 0
                 with warnings.catch_warnings(action="ignore"):
-                    assert gap(picture.rgb, expected.convert("RGB"))[visible].max() <= 1, path
+                    stored = np.array(expected.convert("RGB"))
+                shown = (
+                    255 * encode_srgb((stored / 255) ** (1 / gamma))
+                    if (gamma := expected.info.get("gamma"))
+                    else stored
+                )
+                # Pillow drops the low bytes of deep files, which matter in the darks of linear ones.
+                assert gap(picture.rgb, shown)[visible].max() <= (13 if "16." in path.name else 1), path
     upright = read_picture(folder / "exif-orientation" / "Landscape_1.jpg").rgb
     assert all(gap(read_picture(path).rgb, upright).mean() < 6 for path in folder.glob("exif-orientation/*.jpg"))
     for name in ("adobe-rgb.jpg", "cmyk-swop-icc.jpg", "swapped-primaries-icc.jpg", "dci-p3-d65-bars.jpg"):
         image = Image.open(folder / name)
         assert gap(read_picture(folder / name).rgb, in_srgb(image, image.info["icc_profile"])).mean() < 0.5
     assert gap(*(read_picture(folder / f"cmyk-{one}-icc.jpg").rgb for one in ("no", "swop"))).mean() < 10
+
+
+def test_bytes_and_open_files(photo, photo_file, tmp_path):
+    content = photo_file.read_bytes()
+    written = io.BytesIO()
+    written.write(content)
+    with (
+        photo_file.open("rb") as file,
+        subprocess.Popen([sys.executable, "-c", CAT, photo_file], stdout=subprocess.PIPE) as piped,
+    ):
+        for source in (content, bytearray(content), memoryview(content), written, file, piped.stdout):
+            assert (segmenter.load_image(source).rgb == photo).all()
+        assert (segmenter.load_image(file).path, file.closed) == (photo_file, False)
+        assert segmenter.extract_palette(file, 3) == segmenter.common_palette([content], 3)
+    assert segmenter.cut_out(content, keep=[(9, 9)]).mask.shape == segmenter.segment(written).labels.shape
+    with photo_file.open() as text:
+        for source, words in (
+            (text, "open as text"),
+            (file, "cannot be read"),
+            (b"", "empty"),
+            (content[:999], "trunc"),
+        ):
+            with pytest.raises(segmenter.SegmenterError, match=words):
+                segmenter.segment(source)

@@ -83,7 +83,7 @@ def test_merging_matches_a_search_of_all_pairs(photo):
     groups = np.arange(len(graph.areas))
     for a, b in pairs:
         merged = plain.contract(graph, groups)
-        costs = plain.link_costs(Graph(*merged), weights)
+        costs = plain.link_costs(Graph(*merged, graph.speck), weights)
         (chosen,) = np.flatnonzero((merged[3] == sorted([groups[a], groups[b]])).all(axis=1))
         assert costs[chosen] <= costs.min() + 1e-3
         groups[groups == groups[b]] = groups[a]

@@ -125,12 +125,13 @@ class Document(QObject):
 
     def open(self, source: Path | np.ndarray) -> None:
         """Until the picture has been read, and if it cannot be, the present work stays."""
-        stretch = self.settings.stretch
-        self._opening.submit("Opening", lambda: work.open_source(source, stretch), self._take_picture)
+        settings = self.settings
+        self._opening.submit("Opening", lambda: work.open_source(source, settings), self._take_picture)
 
     def _take_picture(self, opened: "Opened") -> None:
         project = opened.project
-        self.opened, self.history = opened, History(project.state if project else self.state.for_another_picture())
+        state = project.state if project else self.state.for_another_picture(opened.picture.bands)
+        self.opened, self.history = opened, History(state)
         self.analysed = None
         self._put_segments_away()
         self.opening_done.emit()

@@ -1,5 +1,6 @@
 """The slow work of opening and segmenting, as functions from frozen values to frozen values."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ from segmenter import pipeline
 from segmenter.editing.drawn import Drawn, drawn_from, result_of, tone_cuts
 from segmenter.editing.groups import merged, pieces_of, split
 from segmenter.editing.pixels import Sketch
+from segmenter.errors import SegmenterError
 from segmenter.export.pictures import cut_out, distinct_colors
 from segmenter.imaging.color import image_to_lab
 from segmenter.imaging.picture import Picture
@@ -78,17 +80,25 @@ def _opened(source: Path | np.ndarray, picture: Picture, project: Project | None
     return Opened(source, levels_of(picture), counts, project)
 
 
-def open_source(source: Path | np.ndarray, stretch: bool) -> Opened:
-    project = read_project(source) if isinstance(source, Path) and is_project(source) else None
-    return _opened(source, project.picture if project else as_picture(source, stretch), project)
+def open_source(source: Path | np.ndarray, settings: Settings) -> Opened:
+    """The settings' bands carry over only to a picture that has them."""
+    if isinstance(source, Path) and is_project(source):
+        project = read_project(source)
+        return _opened(source, project.picture, project)
+    if settings.bands:
+        with contextlib.suppress(SegmenterError):
+            return _opened(source, as_picture(source, settings.stretch, settings.bands), None)
+    return _opened(source, as_picture(source, settings.stretch), None)
 
 
-def _stretched(opened: Opened, stretch: bool) -> Opened:
-    """A project whose picture was saved stretched has no other."""
-    project = opened.project
-    if opened.picture.stretched == (stretch or bool(project and project.picture.stretched)):
+def _read_as(opened: Opened, settings: Settings) -> Opened:
+    """A project has only the picture that it was saved with, which may be stretched already."""
+    project, picture = opened.project, opened.picture
+    stretch = settings.stretch or bool(project and project.picture.stretched)
+    bands = settings.bands or (project.picture.bands if project else None)
+    if (picture.stretched, picture.bands) == (stretch, bands):
         return opened
-    return _opened(opened.source, as_picture(project.picture if project else opened.source, stretch), project)
+    return _opened(opened.source, as_picture(project.picture if project else opened.source, stretch, bands), project)
 
 
 def analysis_for(picture: Picture, analysed: Segmentation | None, settings: Settings) -> Analysis:
@@ -98,7 +108,7 @@ def analysis_for(picture: Picture, analysed: Segmentation | None, settings: Sett
 
 
 def segment(opened: Opened, analysed: Segmentation | None, state: Cut) -> Outcome:
-    opened = _stretched(opened, state.settings.stretch)
+    opened = _read_as(opened, state.settings)
     if state.drawn:
         result = result_of(state.drawn, opened.picture, state.settings)
     else:

@@ -11,6 +11,7 @@ from segmenter.project.state import usual_settings
 from segmenter.settings.methods import METHODS
 from segmenter.settings.options import Option
 from segmenter.settings.segmentation import (
+    BANDS,
     RANGE_BANDWIDTH,
     SMOOTH,
     SMOOTH_RADIUS,
@@ -19,7 +20,7 @@ from segmenter.settings.segmentation import (
     STYLE_BANDWIDTHS,
 )
 
-Editors = dict[str, fields.Choice | fields.Switch | fields.Number]
+Editors = dict[str, fields.Field]
 
 
 class Advanced(QWidget):
@@ -28,7 +29,7 @@ class Advanced(QWidget):
         self._document = document
         self._bandwidths = self._bandwidth_controls()
         self._smoothing, self.general = self._form(SMOOTH, SMOOTH_RADIUS)
-        reading, more = self._form(STRETCH)
+        reading, more = self._form(STRETCH, BANDS)
         self.general |= more
         forms = {name: self._form(*method.options) for name, method in METHODS.items()}
         self._pages = {name: page for name, (page, _) in forms.items()}
@@ -105,6 +106,6 @@ class Advanced(QWidget):
         for name, page in self._pages.items():
             page.setVisible(seeks and name == settings.method)
         for name, editor in (self.general | self.options[settings.method]).items():
-            editor.show_value(values[name])
+            editor.show_value(values.get(name))
         if seeks:
             self._show_bandwidths()

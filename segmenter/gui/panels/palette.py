@@ -177,7 +177,7 @@ class PalettePanel(QWidget):
             editor.show_value(getattr(model.settings, name))
             editor.setEnabled(not model.shows_result)
         if model.shows_result:
-            self.editors["colors"].show_value(len(model.colors))
+            self.editors["colors"].show_value(len(model.colors))  # type: ignore[arg-type]
         self._method_hint.setText(_METHOD_HINTS[model.settings.method])
         usual = "Click a colour to copy it, double-click to name it." if model.palette else ""
         self.hint.setText("Click the picture to add its colour." if model.picking else model.hint or usual)

@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from segmenter.imaging.profiles import DISPLAY_P3, profile_for_primaries
+from segmenter.imaging.spaces import DISPLAY_P3, profile_of
 from segmenter.palette.formats import Damaged
 from segmenter.palette.formats.models import from_lab, from_shares
 from segmenter.palette.titles import Rgb
@@ -59,7 +59,7 @@ def _read_procreate(archive: zipfile.ZipFile) -> Iterator[Named]:
     document = json.loads(_member(archive, "Swatches.json"))
     for palette in document if isinstance(document, list) else [document]:
         for slot in filter(None, palette["swatches"]):
-            profile = profile_for_primaries(DISPLAY_P3) if slot.get("colorSpace") == _PROCREATE_P3 else None
+            profile = profile_of(DISPLAY_P3) if slot.get("colorSpace") == _PROCREATE_P3 else None
             yield Named(from_shares("hsb", [slot[key] for key in ("hue", "saturation", "brightness")], profile))
 
 
