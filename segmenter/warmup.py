@@ -43,6 +43,12 @@ def _jobs(image: np.ndarray, folder: str) -> Iterator[object]:
         yield segmenter.save_result(result, folder, exports="all")
 
 
+def _large_jobs(art: np.ndarray) -> Iterator[object]:
+    large = art.repeat(LARGE, axis=0).repeat(LARGE, axis=1)
+    yield segmenter.cut_out(large, keep=[(large.shape[1] // 2, len(large) // 2)])
+    yield segmenter.segment(large, style="poster")
+
+
 def _choices(photo: np.ndarray) -> Iterator[object]:
     small = photo[::3, ::3]
     for method in METHODS:
@@ -58,8 +64,7 @@ def _choices(photo: np.ndarray) -> Iterator[object]:
 def compile_all() -> None:
     photo, art = _pictures()
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        large = photo.repeat(LARGE, axis=0).repeat(LARGE, axis=1)
-        for steps in (_jobs(photo, folder), _jobs(art, folder), _jobs(large, folder), _choices(photo)):
+        for steps in (_jobs(photo, folder), _large_jobs(art), _jobs(art, folder), _choices(photo)):
             list(steps)
 
 

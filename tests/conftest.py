@@ -10,6 +10,11 @@ from tests.support.project import ROOT
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 
+def pytest_collection_modifyitems(items):
+    """These two compile every kernel, with and without bounds checks. If they go first, no other test compiles."""
+    items.sort(key=lambda item: item.path.name not in ("test_bounds.py", "test_warmup.py"))
+
+
 @pytest.fixture(scope="session")
 def data():
     if not os.environ.get("SEGMENTER_DATA"):

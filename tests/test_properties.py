@@ -1,23 +1,22 @@
 """Seeded, odd input to every public function: it gives a sound answer or a SegmenterError, and nothing else.
 
-Kernels check no index, so the last test runs all the others again with numba's bounds checks on.
+Kernels check no index, so test_bounds.py runs all of these again with numba's bounds checks on.
 """
 
 import csv
 import dataclasses
 import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 
 import segmenter
 from segmenter import modes
+from segmenter.imaging import matrices
+from segmenter.imaging.spaces import PRIMARIES, profile_of
 from segmenter.settings.methods import METHODS
 from segmenter.settings.palette import PALETTE_FORMATS
 from tests.support.checks import check
-from tests.support.project import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::segmenter.SegmenterWarning")
 ROUNDS = int(os.environ.get("SEGMENTER_ROUNDS", 1))
@@ -92,6 +91,11 @@ def test_segment_cut_and_save(style, tmp_path):
                 check(one, image.shape, islands=image.shape[2] == 4)
             assert segmenter.save_result(result.cut(6), tmp_path, exports="all")
     assert made > 15
+
+
+def test_wide_colours():
+    color = np.random.default_rng(0).integers(0, 256, (7, 9, 3), np.uint8)
+    assert matrices.convert(color, matrices.light_tables(profile_of(PRIMARIES[9]))).shape == (7, 9, 3)
 
 
 def test_cut_outs():
@@ -234,15 +238,7 @@ def test_palettes(tmp_path):
     assert made > 30
 
 
-@pytest.mark.skipif("NUMBA_BOUNDSCHECK" in os.environ, reason="this is that run")
-def test_all_of_these_stay_within_bounds():
-    environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "1"}
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", __file__]
-    done = subprocess.run(command, env=environment, cwd=ROOT, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-
-
-@pytest.mark.skipif("NUMBA_BOUNDSCHECK" not in os.environ, reason="only the run above has bounds checks on")
+@pytest.mark.skipif("NUMBA_BOUNDSCHECK" not in os.environ, reason="only the run by test_bounds.py has bounds checks on")
 def test_the_bounds_checks_work():
     from segmenter.regions.pieces import relabel
 

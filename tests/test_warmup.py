@@ -23,6 +23,9 @@ for image in (photo, np.dstack([photo, photo[..., 0]]), photo // 128 * 255):
         segmenter.save_result(segmenter.segment(image, style=style).cut(3), tempfile.mkdtemp(), exports="all")
     segmenter.extract_palette(image, trim=True).label_map(image)
     segmenter.cut_out(image, box=(30, 5, 220, 190)).rgba
+large = photo.repeat(4, axis=0).repeat(4, axis=1)
+for style in ("regions", "poster", "shapes"):
+    segmenter.segment(large, style=style)
 for method in METHODS:
     segmenter.segment(photo[::5, ::5], method=method, range_bandwidth="auto")
 assert compiled() == before, compiled() - before

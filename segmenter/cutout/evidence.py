@@ -18,9 +18,9 @@ RARE = 0.01
 """Added to a density, relative to the picture's own, likewise."""
 POOLED_HEIGHTS = (3, 8, 11, 14, 17)
 """The rows of `Scene.groups` in whose regions shares are averaged."""
-FLAT_GAP, FLAT_EDGE, SAME_COLOR = 1.0, 0.25, 0.1
-"""In CIELAB units. Patches are one flat area if they differ less than the first with an edge below the second, or less
-than the third."""
+FLAT_GAP, SAME_COLOR = 10.0, 0.1
+"""In CIELAB units. Patches are one flat area if the tree never parts them and they differ by less than the first, or if
+they differ by less than the second."""
 HULL_DIRECTIONS = 12
 MOST_SOURCES = 32
 """Of more marked patches, an even choice stands for all where each is compared with every other patch."""
@@ -57,7 +57,7 @@ class Evidence:
             self.graph(links.steps + 0.2 * links.heights**2),
         ]
         self.ties = links.lengths * np.exp(-4 * links.heights - links.edges / 20)
-        even = (links.color_gaps < FLAT_GAP) & (links.edges < FLAT_EDGE) | (links.color_gaps < SAME_COLOR)
+        even = (links.color_gaps < FLAT_GAP) & (links.heights == 0) | (links.color_gaps < SAME_COLOR)
         self.flats = join(links.ends[even], self.count)
         """The number of each patch's area of one flat colour. Most patches of a photograph are one by themselves."""
         self._spreaders = [self._averaging(links.lengths), self._averaging(self.ties)]

@@ -223,7 +223,7 @@ def test_files_from_other_programs(data):
                     stored = np.array(expected.convert("RGB"))
                 shown = (
                     255 * encode_srgb((stored / 255) ** (1 / gamma))
-                    if (gamma := expected.info.get("gamma"))
+                    if abs((gamma := expected.info.get("gamma", 0.45)) - 0.45) > 0.01
                     else stored
                 )
                 # Pillow drops the low bytes of deep files, which matter in the darks of linear ones.

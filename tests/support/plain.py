@@ -78,7 +78,7 @@ def link_costs(graph, weights):
     ink *= (np.minimum(edge / cost.CRISP_EDGE, 1) * np.minimum(step / (edge + 1), 1)) ** 4
     return (
         cost.SPECK_PULL * speck
-        + cost.INK_BONUS * ink
+        + np.where(small < graph.speck, -cost.NOISE_PULL, cost.INK_BONUS * ink)
         + logs @ weights[0]
         + (logs[:, 0] - np.log(cost.TYPICAL_SIZE)) * (logs @ weights[1])
     )

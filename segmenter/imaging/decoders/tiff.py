@@ -51,7 +51,11 @@ def _pixels(page: Any, notes: list[str]) -> np.ndarray:
         whole = page.compression != COMPRESSION.NONE or sum(page.databytecounts) >= page.nbytes
         if (steps := tuple(page.subsampling or ((1, 1) if whole else (2, 2)))) != (1, 1):
             return ycbcr.read_subsampled(page, *steps)
+    photometric = page.photometric
+    if page.compression in _JPEGS and page.planarconfig == PLANARCONFIG.SEPARATE:
+        page.photometric = PHOTOMETRIC.MINISBLACK  # Each plane is a grey JPEG, which tifffile would decode as colour.
     planes = page.asarray(squeeze=False, maxworkers=thread_count())[:, 0]
+    page.photometric = photometric
     notes += [f"has {page.imagedepth} slices; the first is used."] * (page.imagedepth > 1)
     return planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
 

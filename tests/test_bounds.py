@@ -1,0 +1,14 @@
+"""Kernels check no index, so the property tests run a second time with numba's bounds checks on."""
+
+import os
+import subprocess
+import sys
+
+from tests.support.project import ROOT
+
+
+def test_every_kernel_stays_within_bounds():
+    environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "1"}
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "tests/test_properties.py"]
+    done = subprocess.run(command, env=environment, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
