@@ -29,6 +29,8 @@ QUICK_STEPS, THOROUGH_STEPS = (0, 25), (80, 150, 150)
 LOOSE_PULL = 1e-6
 MOSTLY_FIXED = 55
 """A smaller copy's pixel is free if more than this much of it is, of 255."""
+CLOSE, FAIRLY_CLOSE, AROUND, WIDE = 1, 1.5, 2, 3
+"""The sigmas over which measures are blurred. The first two are in the picture's own pixels."""
 NEAR_ENDS = 0.03
 """Added to both sides of a ratio of alphas."""
 DEEP_MIXTURE = len(MEASURES) + MIXTURE
@@ -131,17 +133,17 @@ class Band:
         return [
             *near,
             *deep,
-            *self._around(near[MIXTURE], 1, 3 * unit),
-            *self._around(deep[MIXTURE], 1, 3 * unit),
-            *self._around(abs(side - mixedness), 3 * unit),
-            *self._around(chance(near[AS_KEPT] - near[AS_DROPPED]), 1.5),
+            *self._around(near[MIXTURE], CLOSE, WIDE * unit),
+            *self._around(deep[MIXTURE], CLOSE, WIDE * unit),
+            *self._around(abs(side - mixedness), WIDE * unit),
+            *self._around(chance(near[AS_KEPT] - near[AS_DROPPED]), FAIRLY_CLOSE),
         ]
 
     def _of_matting(self) -> list[np.ndarray]:
         steps = THOROUGH_STEPS if self.facing.any() else QUICK_STEPS
         matted = self._at(_propagated(self._rough.rgb, self._inside.astype(f32), self._free, steps))
         odds = np.log((matted + NEAR_ENDS) / (1 - matted + NEAR_ENDS))
-        return [matted, odds, *self._around(matted, 2 * self._rough.unit)]
+        return [matted, odds, *self._around(matted, AROUND * self._rough.unit)]
 
     def _of_place(self) -> list[np.ndarray]:
         unit, side, facing = self._rough.unit, self._at(self._inside), self.facing
@@ -152,8 +154,8 @@ class Band:
             (2 * side - 1) * np.sqrt(self._at(self._depth) / unit),
             facing,
             facing * (self._at(self._way) - 0.5),
-            *self._around(side, 1, 3 * unit),
-            *(np.sqrt(self._at(blur(plane, 3 * unit)) / 255) for plane in marks),
+            *self._around(side, CLOSE, WIDE * unit),
+            *(np.sqrt(self._at(blur(plane, WIDE * unit)) / 255) for plane in marks),
         ]
 
     def measures(self) -> np.ndarray:

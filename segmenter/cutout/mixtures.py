@@ -12,6 +12,9 @@ SAMPLES = 8
 """So many of the nearest patches speak for each side."""
 VARIANCE_FLOOR = 6.0
 """Squared sRGB steps that noise adds to each channel."""
+LEAST_GAP = 8
+"""In pixels of a picture 481 long. Added to a sample's distance, by whose square it counts less."""
+TAILS = 5
 MEASURES = ("mixture", "spread", "fit", "contrast", "as kept", "as dropped")
 """The likeliest alpha, and its deviation; the kernel density of all mixtures; the gap between the two colours, in
 sRGB steps; and the densities of the two sides alone."""
@@ -54,7 +57,7 @@ def _nearest_samples(sums: np.ndarray, centres: np.ndarray, unit: float) -> np.n
     means[:, _VARIANCE] = (means[:, _VARIANCE] - (means[:, :3] ** 2).sum(axis=1)) / 3 + VARIANCE_FLOOR
     gaps, nearest = KDTree(means[:, [_X, _Y]]).query(centres, SAMPLES)
     nearest = np.minimum(nearest, len(means) - 1)  # Those that are lacking lie infinitely far away.
-    weights = np.sqrt(sums[nearest, _COUNT]) / (gaps + 8 * unit) ** 2
+    weights = np.sqrt(sums[nearest, _COUNT]) / (gaps + LEAST_GAP * unit) ** 2
     samples = means[nearest]
     samples[..., _WEIGHT] = weights / weights.sum(axis=1, keepdims=True)
     return np.ascontiguousarray(samples.transpose(0, 2, 1), f32)
@@ -63,7 +66,7 @@ def _nearest_samples(sums: np.ndarray, centres: np.ndarray, unit: float) -> np.n
 @helper
 def _density(squared: Any, variance: Any) -> Any:
     """A kernel with heavy tails, since a patch's colours are seldom normal."""
-    wide = variance + squared * f32(1 / 5)
+    wide = variance + squared * f32(1 / TAILS)
     return variance * variance / (wide * wide * wide) * (f32(1) / np.sqrt(wide))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtWidgets import QSizePolicy, QSlider, QToolBar, QWidget
 
-from segmenter.gui import fields
+from segmenter.gui import widgets
 from segmenter.gui.appearance import TOOL_STYLE
 from segmenter.gui.canvas.drawing import Canvas
 from segmenter.gui.canvas.views import JOB_VIEWS, VIEWS
@@ -22,7 +22,7 @@ class Bar(QToolBar):
         self._actions = actions
         self.setObjectName(name)
         self.setMovable(False)
-        self.setIconSize(QSize(fields.ICON_SIDE, fields.ICON_SIDE))
+        self.setIconSize(QSize(widgets.ICON_SIDE, widgets.ICON_SIDE))
         self.setStyleSheet(TOOL_STYLE)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
 
@@ -58,7 +58,7 @@ class ViewBar(Bar):
         self.opacity.setRange(10, 100)
         self.opacity.setValue(round(100 * canvas.opacity))
         self.opacity.setFixedWidth(OPACITY_WIDTH)
-        fields.describe(self.opacity, "Outline opacity", "How strongly the outlines show")
+        widgets.describe(self.opacity, "Outline opacity", "How strongly the outlines show")
         self.opacity.valueChanged.connect(lambda value: canvas.adjust(opacity=value / 100))
         self._opacity_item: Any = self.addWidget(self.opacity)
         self.add_stretch()

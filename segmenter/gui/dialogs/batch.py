@@ -7,7 +7,7 @@ from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import QDialog, QGridLayout, QGroupBox, QPlainTextEdit, QProgressBar, QVBoxLayout, QWidget
 
 from segmenter.batch.running import BatchSummary, run_batch
-from segmenter.gui import fields
+from segmenter.gui import fields, widgets
 from segmenter.gui.dialogs.export import ExportChoices, FolderField
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.palette import PaletteModel
@@ -47,8 +47,8 @@ class BatchDialog(QDialog):
         self.palette_choices = PaletteChoices()
         self.choices, self.using, self.state = (
             ExportChoices(USUAL_EXPORTS),
-            fields.text_label(faint=True),
-            fields.text_label(),
+            widgets.text_label(faint=True),
+            widgets.text_label(),
         )
         self.bar, self.problems = QProgressBar(), QPlainTextEdit()
         self.bar.setAccessibleName("Batch progress")
@@ -56,24 +56,24 @@ class BatchDialog(QDialog):
         self.problems.setReadOnly(True)
         self.problems.setMaximumHeight(90)
         self.problems.hide()
-        self.sheet = fields.button("Open contact sheet", "See the results in your browser", self._open_sheet)
+        self.sheet = widgets.button("Open contact sheet", "See the results in your browser", self._open_sheet)
         self.sheet.hide()
-        self.start = fields.button("Start", "Start, or resume where it stopped", self._start_or_stop)
+        self.start = widgets.button("Start", "Start, or resume where it stopped", self._start_or_stop)
         self.start.setDefault(True)
-        column, layout = QVBoxLayout(self), fields.form()
+        column, layout = QVBoxLayout(self), widgets.form()
         layout.addRow("Images", self.folder)
         layout.addRow("Results", self.output)
         column.addLayout(layout)
-        close = fields.button("Close", "Close this window; a running batch stops", self.reject)
+        close = widgets.button("Close", "Close this window; a running batch stops", self.reject)
         for widget in (
-            fields.row(self.recursive, self.with_palette, self.force, None),
+            widgets.row(self.recursive, self.with_palette, self.force, None),
             self.choices,
             self.palette_choices,
             self.using,
             self.bar,
             self.state,
             self.problems,
-            fields.row(self.sheet, None, self.start, close),
+            widgets.row(self.sheet, None, self.start, close),
         ):
             column.addWidget(widget)
         self.worker.failed.connect(self.state.setText)

@@ -18,7 +18,7 @@ from PyQt6.QtWidgets import (
 )
 
 from segmenter.errors import SettingError
-from segmenter.gui import fields
+from segmenter.gui import widgets
 from segmenter.settings.exports import EXPORTS
 from segmenter.settings.pages import NAMED_PAGES, USUAL_PAGE, read_page
 
@@ -32,9 +32,9 @@ class FolderField(QWidget):
         self.text.setAccessibleName(name)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        browse = fields.button("Browse…", f"Choose the {name.lower()}", self._browse)
+        browse = widgets.button("Browse…", f"Choose the {name.lower()}", self._browse)
         browse.setAutoDefault(False)
-        layout.addWidget(fields.row(self.text, browse))
+        layout.addWidget(widgets.row(self.text, browse))
 
     def _browse(self) -> None:
         self.text.setText(
@@ -57,10 +57,10 @@ class ExportChoices(QGroupBox):
         self.page.setEditable(True)
         self.page.addItems(NAMED_PAGES)
         self.page.setCurrentText(page)
-        fields.describe(self.page, "Page", "The paper of the paint-by-numbers sheet. Or type a size, like 40x50cm.")
+        widgets.describe(self.page, "Page", "The paper of the paint-by-numbers sheet. Or type a size, like 40x50cm.")
         self.page.setEnabled("numbers" in chosen)
         self.boxes["numbers"].toggled.connect(self.page.setEnabled)
-        grid.addWidget(fields.row(fields.text_label("Page of the sheet", wrap=False), self.page), ROWS - 1, 1)
+        grid.addWidget(widgets.row(widgets.text_label("Page of the sheet", wrap=False), self.page), ROWS - 1, 1)
 
     def chosen_page(self) -> str:
         return self.page.currentText() if self.page.isEnabled() else USUAL_PAGE
@@ -83,12 +83,12 @@ class ExportDialog(QDialog):
         self.export: Any = buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        column, layout = QVBoxLayout(self), fields.form()
+        column, layout = QVBoxLayout(self), widgets.form()
         layout.addRow("Folder", self.folder)
         layout.addRow("Name", self.name)
         column.addLayout(layout)
         column.addWidget(self.choices)
-        self.problem = fields.text_label()
+        self.problem = widgets.text_label()
         column.addWidget(self.problem)
         column.addWidget(buttons)
         for signal in (

@@ -14,7 +14,7 @@ from PyQt6.QtWidgets import (
 )
 
 import segmenter
-from segmenter.gui import fields
+from segmenter.gui import widgets
 from segmenter.gui.appearance import app_icon
 
 COLUMNS = 3
@@ -47,9 +47,9 @@ def shortcuts_dialog(parent: QWidget, actions: Iterable[QAction]) -> QDialog:
     grid.setHorizontalSpacing(24)
     rows = len(entries) // COLUMNS + 1
     for i, (what, key) in enumerate(entries.items()):
-        grid.addWidget(fields.text_label(what, wrap=False), i % rows, 2 * (i // rows))
-        grid.addWidget(fields.text_label(key, faint=True, wrap=False), i % rows, 2 * (i // rows) + 1)
-    grid.addWidget(fields.button("Close", "Close this window", dialog.accept), rows, 2 * COLUMNS - 1)
+        grid.addWidget(widgets.text_label(what, wrap=False), i % rows, 2 * (i // rows))
+        grid.addWidget(widgets.text_label(key, faint=True, wrap=False), i % rows, 2 * (i // rows) + 1)
+    grid.addWidget(widgets.button("Close", "Close this window", dialog.accept), rows, 2 * COLUMNS - 1)
     return dialog
 
 

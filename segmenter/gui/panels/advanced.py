@@ -4,7 +4,7 @@ import math
 
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
-from segmenter.gui import fields
+from segmenter.gui import fields, widgets
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.lazy import work
 from segmenter.project.state import usual_settings
@@ -34,14 +34,14 @@ class Advanced(QWidget):
         forms = {name: self._form(*method.options) for name, method in METHODS.items()}
         self._pages = {name: page for name, (page, _) in forms.items()}
         self.options = {name: editors for name, (_, editors) in forms.items()}
-        self.reset = fields.button(
+        self.reset = widgets.button(
             "Reset",
             "Return this job's settings to their defaults",
             lambda: document.apply(usual_settings(document.cut.job)),
         )
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        for part in (self._bandwidths, self._smoothing, *self._pages.values(), reading, fields.row(None, self.reset)):
+        for part in (self._bandwidths, self._smoothing, *self._pages.values(), reading, widgets.row(None, self.reset)):
             layout.addWidget(part)
         document.settings_changed.connect(self._show)
         document.result_changed.connect(self._show)
@@ -49,7 +49,7 @@ class Advanced(QWidget):
 
     def _form(self, *options: Option) -> tuple[QWidget, Editors]:
         page, editors = QWidget(), {option.name: fields.field(option) for option in options}
-        layout = fields.form(page)
+        layout = widgets.form(page)
         for option in options:
             editors[option.name].edited.connect(lambda value, name=option.name: self._document.change(**{name: value}))
             fields.add_field(layout, option.label, editors[option.name])
@@ -73,11 +73,11 @@ class Advanced(QWidget):
                 control.edited.connect(lambda value, name=name: change(**{name: value}))
         self.color_alone.edited.connect(lambda on: change(spatial_bandwidth=math.inf if on else None))
         self.auto.edited.connect(lambda on: change(range_bandwidth="auto" if on else self.tolerance.value()))
-        return fields.column(
-            fields.row(fields.text_label(SPATIAL_BANDWIDTH.label, wrap=False), None, self.reach),
+        return widgets.column(
+            widgets.row(widgets.text_label(SPATIAL_BANDWIDTH.label, wrap=False), None, self.reach),
             self.reach_slider,
             self.color_alone,
-            fields.row(fields.text_label(RANGE_BANDWIDTH.label, wrap=False), None, self.tolerance),
+            widgets.row(widgets.text_label(RANGE_BANDWIDTH.label, wrap=False), None, self.tolerance),
             self.tolerance_slider,
             self.auto,
         )

@@ -2,7 +2,7 @@
 
 from PyQt6.QtWidgets import QWidget
 
-from segmenter.gui import fields
+from segmenter.gui import fields, widgets
 from segmenter.gui.canvas.pointer import InteractiveCanvas
 from segmenter.gui.canvas.tools import CUT_OUT_TOOLS
 from segmenter.gui.panels.tools import Actions, ToolChoice
@@ -15,7 +15,7 @@ class CutOutPanel(QWidget):
         self._model, edge = canvas.cutouts, QWidget()
         self.editors, layout = (
             {option.name: fields.Number(option, " px") for option in (GROW, FEATHER)},
-            fields.form(edge),
+            widgets.form(edge),
         )
         for (name, editor), label in zip(self.editors.items(), ("Grow or shrink", "Feather"), strict=True):
             editor.edited.connect(lambda value, name=name: self._model.change(name, **{name: value}))
@@ -23,19 +23,19 @@ class CutOutPanel(QWidget):
         self.marks = fields.Switch("Show the marks", "Hide them to judge the edge")
         self.marks.setChecked(True)
         self.marks.edited.connect(lambda on: canvas.adjust(shows_marks=on))
-        hair = fields.text_label(
+        hair = widgets.text_label(
             "For hair or fur, paint both sides with a broad brush, and leave the wisps.", faint=True
         )
-        fields.fill(
+        widgets.fill(
             self,
-            fields.column(fields.heading("Mark the thing"), ToolChoice(canvas, actions, CUT_OUT_TOOLS), self.marks),
-            fields.row(fields.tool(actions["invert"]), fields.tool(actions["clear_cut_out"])),
-            fields.column(fields.heading("Edge"), edge, hair),
+            widgets.column(widgets.heading("Mark the thing"), ToolChoice(canvas, actions, CUT_OUT_TOOLS), self.marks),
+            widgets.row(widgets.tool(actions["invert"]), widgets.tool(actions["clear_cut_out"])),
+            widgets.column(widgets.heading("Edge"), edge, hair),
             None,
-            fields.column(
-                fields.heading("Use it"),
-                *(fields.tool(actions[name]) for name in ("export_cut_out", "export_mask", "copy")),
-                fields.row(*(fields.tool(actions[name]) for name in ("cut_out_segment", "cut_out_palette"))),
+            widgets.column(
+                widgets.heading("Use it"),
+                *(widgets.tool(actions[name]) for name in ("export_cut_out", "export_mask", "copy")),
+                widgets.row(*(widgets.tool(actions[name]) for name in ("cut_out_segment", "cut_out_palette"))),
             ),
         )
         canvas.document.state_changed.connect(self._show)

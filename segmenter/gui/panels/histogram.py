@@ -8,7 +8,7 @@ from PyQt6.QtCore import QPointF, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QPainter, QPen
 from PyQt6.QtWidgets import QWidget
 
-from segmenter.gui import fields
+from segmenter.gui import widgets
 
 HEIGHT, STRIP, HANDLE = 130, 16, 7
 """In pixels: the whole, the strip of tones under the bars, and a handle's radius."""
@@ -32,7 +32,7 @@ class Histogram(QWidget):
         super().__init__()
         self.cuts: list[float] = []
         self._counts, self._active, self._held = np.zeros(1), 0, False
-        fields.describe(self, "Cuts", "Drag a cut. Or choose one with Up and Down, and move it with Left and Right.")
+        widgets.describe(self, "Cuts", "Drag a cut. Or choose one with Up and Down, and move it with Left and Right.")
         self.setFixedHeight(HEIGHT)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setCursor(Qt.CursorShape.SplitHCursor)

@@ -7,7 +7,7 @@ from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtGui import QAction, QColor
 from PyQt6.QtWidgets import QApplication, QMenu, QToolButton, QVBoxLayout, QWidget
 
-from segmenter.gui import fields
+from segmenter.gui import fields, widgets
 from segmenter.gui.appearance import set_icon
 from segmenter.gui.dialogs import questions
 from segmenter.gui.models.palette import PaletteModel
@@ -47,20 +47,20 @@ class PalettePanel(QWidget):
     def __init__(self, model: PaletteModel, actions: Actions) -> None:
         super().__init__()
         self._model = model
-        self.swatches, self.hint = SwatchList(model, self._copy), fields.text_label(faint=True)
+        self.swatches, self.hint = SwatchList(model, self._copy), widgets.text_label(faint=True)
         self.tools: dict[str, QAction] = {}
         self._add_tools()
         self.notation = fields.Choice("Copy as", "How colours are shown and copied", NOTATION_LABELS)
         self.notation.edited.connect(lambda _: self._show())
-        self.copy_all = fields.button("Copy all", "Copy every colour, one on each line", self._copy_all)
-        self.export = fields.tool(actions["palette"])
+        self.copy_all = widgets.button("Copy all", "Copy every colour, one on each line", self._copy_all)
+        self.export = widgets.tool(actions["palette"])
         column = QVBoxLayout(self)
         self._add_settings(column)
         column.addWidget(self.swatches, 1)
-        tools = fields.tool_row(self.tools[name] for name in ("pick", "edit", "remove", "more"))
+        tools = widgets.tool_row(self.tools[name] for name in ("pick", "edit", "remove", "more"))
         more = tools.findChildren(QToolButton)[-1]
         more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        for widget in (tools, self.hint, fields.row(self.notation, self.copy_all), self.export):
+        for widget in (tools, self.hint, widgets.row(self.notation, self.copy_all), self.export):
             column.addWidget(widget)
         model.changed.connect(self._show)
         self.swatches.currentItemChanged.connect(self._show_tools)
@@ -71,8 +71,8 @@ class PalettePanel(QWidget):
         self.source.edited.connect(self._model.take_from)
         self.editors = {option.name: fields.field(option) for option in PALETTE_OPTIONS}
         self.editors["method"] = fields.Choice("Palette method", PALETTE_METHOD.help, METHOD_LABELS)
-        advanced, self._method_hint = QWidget(), fields.text_label(faint=True)
-        usual_form, advanced_form = fields.form(), fields.form(advanced)
+        advanced, self._method_hint = QWidget(), widgets.text_label(faint=True)
+        usual_form, advanced_form = widgets.form(), widgets.form(advanced)
         usual_form.addRow("From", self.source)
         for option in PALETTE_OPTIONS:
             editor = self.editors[option.name]
@@ -80,7 +80,7 @@ class PalettePanel(QWidget):
             fields.add_field(usual_form if option.name in _USUAL else advanced_form, option.label, editor)
         advanced_form.insertRow(1, self._method_hint)
         column.addLayout(usual_form)
-        column.addWidget(fields.Fold("Advanced", "The method, and what to leave out", advanced))
+        column.addWidget(widgets.Fold("Advanced", "The method, and what to leave out", advanced))
 
     def _add_tools(self) -> None:
         model, swatches = self._model, self.swatches

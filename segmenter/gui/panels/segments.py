@@ -3,7 +3,7 @@
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QWidget
 
-from segmenter.gui import fields
+from segmenter.gui import fields, widgets
 from segmenter.gui.canvas.pointer import InteractiveCanvas
 from segmenter.gui.canvas.tools import SEGMENT_TOOLS
 from segmenter.gui.models.lazy import work
@@ -32,22 +32,22 @@ class SegmentPanel(QWidget):
         )
         self.look.edited.connect(lambda name: document.change(style=name, spatial_bandwidth=None, range_bandwidth=None))
         self.advanced = Advanced(document)
-        self.fold = fields.Fold("Advanced", "Reach, smoothing and the method's own options", self.advanced)
-        edits = fields.tool_row(actions[name] for name in ("merge", "split", "recolor", "name"))
+        self.fold = widgets.Fold("Advanced", "Reach, smoothing and the method's own options", self.advanced)
+        edits = widgets.tool_row(actions[name] for name in ("merge", "split", "recolor", "name"))
         self._exports = {
-            job: fields.column(*(fields.tool(actions[name]) for name in names)) for job, names in EXPORTS.items()
+            job: widgets.column(*(widgets.tool(actions[name]) for name in names)) for job, names in EXPORTS.items()
         }
-        fields.fill(
+        widgets.fill(
             self,
             self.look,
             self._count_controls(),
             self._cut_controls(),
             self._shape_controls(actions),
-            fields.column(fields.heading("Touch up"), ToolChoice(canvas, actions, SEGMENT_TOOLS), edits),
+            widgets.column(widgets.heading("Touch up"), ToolChoice(canvas, actions, SEGMENT_TOOLS), edits),
             self._method_controls(),
             self.fold,
             None,
-            fields.column(*self._exports.values(), fields.tool(actions["export_more"])),
+            widgets.column(*self._exports.values(), widgets.tool(actions["export_more"])),
         )
         document.settings_changed.connect(self._show)
         document.result_changed.connect(self._show)
@@ -55,7 +55,7 @@ class SegmentPanel(QWidget):
         self._show()
 
     def _count_controls(self) -> QWidget:
-        self._counted = fields.heading("")
+        self._counted = widgets.heading("")
         self.slider = fields.LogSlider("Segments", "Drag for fewer or more", 1, 300, whole=True)
         self.count = fields.Number(SEGMENTS, auto=False)
         self.count.setFixedWidth(fields.BOX_WIDTH)
@@ -66,7 +66,7 @@ class SegmentPanel(QWidget):
         self.automatic.edited.connect(
             lambda on: self._document.change(segments=None if on else int(self.count.value()), palette=None, cuts=None)
         )
-        return fields.column(fields.row(self._counted, None, self.count), self.slider, self.automatic)
+        return widgets.column(widgets.row(self._counted, None, self.count), self.slider, self.automatic)
 
     def _preview(self, number: float) -> None:
         self.count.show_value(number)
@@ -77,24 +77,24 @@ class SegmentPanel(QWidget):
         self.histogram = Histogram()
         self.histogram.dragged.connect(lambda cuts: self._document.preview(cuts=cuts))
         self.histogram.edited.connect(lambda cuts: self._document.change(cuts=cuts))
-        hint = fields.text_label("Drag a cut to move where one value ends and the next begins.", faint=True)
-        self._cuts = fields.column(self.histogram, hint)
+        hint = widgets.text_label("Drag a cut to move where one value ends and the next begins.", faint=True)
+        self._cuts = widgets.column(self.histogram, hint)
         return self._cuts
 
     def _shape_controls(self, actions: Actions) -> QWidget:
         self.detail = fields.Slider(DETAIL)
         self.detail.edited.connect(lambda detail: self._document.change(detail=detail))
-        bold, fine = (fields.text_label(word, faint=True, wrap=False) for word in ("Bold", "Fine"))
+        bold, fine = (widgets.text_label(word, faint=True, wrap=False) for word in ("Bold", "Fine"))
 
         def paint() -> None:
             self._document.change(palette=self._palettes.colors)
             if not actions["palette_panel"].isChecked():
                 actions["palette_panel"].trigger()
 
-        self.use_palette = fields.button("Paint with the palette", "Use its colours, names and order", paint)
-        self._paints_hint = fields.text_label(faint=True)
-        self.shape_controls = fields.column(
-            self.use_palette, self._paints_hint, fields.row(fields.heading("Detail"), bold, self.detail, fine)
+        self.use_palette = widgets.button("Paint with the palette", "Use its colours, names and order", paint)
+        self._paints_hint = widgets.text_label(faint=True)
+        self.shape_controls = widgets.column(
+            self.use_palette, self._paints_hint, widgets.row(widgets.heading("Detail"), bold, self.detail, fine)
         )
         return self.shape_controls
 
@@ -109,8 +109,8 @@ class SegmentPanel(QWidget):
         for index, row in enumerate(METHODS.values()):
             self.method.setItemData(index, row.help, Qt.ItemDataRole.ToolTipRole)
         self.method.edited.connect(lambda name: self._document.change(method=name))
-        self._method_hint = fields.text_label(faint=True)
-        self.method_controls = fields.column(fields.heading("Method"), self.method, self._method_hint)
+        self._method_hint = widgets.text_label(faint=True)
+        self.method_controls = widgets.column(widgets.heading("Method"), self.method, self._method_hint)
         return self.method_controls
 
     def _show_cuts(self) -> None:

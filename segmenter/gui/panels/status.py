@@ -9,7 +9,7 @@ from PyQt6.QtCore import QEvent, QTimer, pyqtSignal
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QPushButton, QSizePolicy, QStatusBar, QWidget
 
-from segmenter.gui import fields
+from segmenter.gui import widgets
 from segmenter.gui.canvas.drawing import Canvas
 from segmenter.gui.models.lazy import work
 from segmenter.runtime.progress import notices
@@ -28,14 +28,14 @@ class Banner(QFrame):
         super().__init__(parent)
         self._since = 0.0
         self._offered: Callable[[], object] | None = None
-        self.label = fields.text_label()
+        self.label = widgets.text_label()
         self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.offer = fields.button("Try again", "Go on with what was stopped (F5)", self._accept)
+        self.offer = widgets.button("Try again", "Go on with what was stopped (F5)", self._accept)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(12, 6, 8, 6)
         layout.addWidget(self.label, 1)
         layout.addWidget(self.offer)
-        layout.addWidget(fields.button("Dismiss", "Hide this message (Esc)", self.hide))
+        layout.addWidget(widgets.button("Dismiss", "Hide this message (Esc)", self.hide))
         self.setAccessibleName("Message")
         parent.installEventFilter(self)
         self.hide()
@@ -79,14 +79,14 @@ class Status(QStatusBar):
     def __init__(self, canvas: Canvas) -> None:
         super().__init__()
         self._canvas, self._document, self._notice = canvas, canvas.document, ""
-        self.chip, self.info, self.doing, self.zoom = (fields.text_label(wrap=False) for _ in range(4))
+        self.chip, self.info, self.doing, self.zoom = (widgets.text_label(wrap=False) for _ in range(4))
         self.info.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.bar = QProgressBar()
         self.bar.setFixedSize(140, 12)
         self.bar.setTextVisible(False)
         self.bar.setAccessibleName("Progress")
-        self.cancel = fields.button("Cancel", "Stop the work in progress (Esc)", self._document.cancel)
-        self.activity = fields.row(self.doing, self.bar, self.cancel)
+        self.cancel = widgets.button("Cancel", "Stop the work in progress (Esc)", self._document.cancel)
+        self.activity = widgets.row(self.doing, self.bar, self.cancel)
         self.setMinimumHeight(self.cancel.sizeHint().height() + 8)
         self.setContentsMargins(8, 0, 0, 0)
         self.addWidget(self.chip)
@@ -137,7 +137,7 @@ class Status(QStatusBar):
         if shown and hovered:
             color, area = QColor(*shown.colors[hovered].tolist()), shown.areas[hovered]
             name = work.own_name(document.result, hovered) if document.result and shown.final else ""
-            self.chip.setPixmap(fields.color_icon(color).pixmap(14))
+            self.chip.setPixmap(widgets.color_icon(color).pixmap(14))
             parts = [name or f"Segment {hovered}", color.name(), f"{area:,} pixels", percent(area / shown.areas.sum())]
         elif document.opened:
             height, width = document.opened.picture.shape

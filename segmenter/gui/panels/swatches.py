@@ -8,7 +8,7 @@ from PyQt6.QtCore import QModelIndex, QRectF, QSize, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QPainter, QPainterPath, QPen
 from PyQt6.QtWidgets import QLineEdit, QStyle, QStyledItemDelegate, QTreeWidget, QTreeWidgetItem
 
-from segmenter.gui import fields
+from segmenter.gui import widgets
 from segmenter.gui.models.palette import PaletteModel
 from segmenter.settings.palette import percent
 
@@ -46,7 +46,7 @@ class _Rows(QStyledItemDelegate):
         painter.save()
         if selected:
             painter.fillRect(row, option.palette.highlight())
-        fields.draw_chip(
+        widgets.draw_chip(
             painter, QRectF(row.left() + PADDING, row.center().y() - CHIP / 2, CHIP, CHIP), index.data(_COLOR)
         )
         painter.setPen(ink)
@@ -77,7 +77,7 @@ class SwatchList(QTreeWidget):
     def __init__(self, model: PaletteModel, copy: Callable[[int], object]) -> None:
         super().__init__()
         self._palettes, self._copy = model, copy
-        fields.describe(
+        widgets.describe(
             self, "Swatches", "Point at a colour to see where it lies. Click to copy it, and drag to reorder."
         )
         self.setHeaderHidden(True)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
-from segmenter.gui import fields
+from segmenter.gui import fields, widgets
 from segmenter.gui.canvas.pointer import InteractiveCanvas
 from segmenter.gui.canvas.tools import BRUSH_SIZES, TOOLS
 
@@ -15,15 +15,15 @@ Actions = Mapping[str, QAction]
 class ToolChoice(QWidget):
     def __init__(self, canvas: InteractiveCanvas, actions: Actions, names: Iterable[str]) -> None:
         super().__init__()
-        self._canvas, self._hint = canvas, fields.text_label(faint=True)
+        self._canvas, self._hint = canvas, widgets.text_label(faint=True)
         self._hint.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.slider = fields.LogSlider("Brush size", "Its width on the screen: [ and ]", *BRUSH_SIZES, whole=True)
         self.slider.dragged.connect(lambda size: canvas.adjust(brush_size=int(size)))
-        self._size = fields.row(fields.text_label("Brush size", wrap=False), self.slider)
+        self._size = widgets.row(widgets.text_label("Brush size", wrap=False), self.slider)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(
-            fields.column(fields.tool_row(actions[f"tool_{name}"] for name in names), self._hint, self._size)
+            widgets.column(widgets.tool_row(actions[f"tool_{name}"] for name in names), self._hint, self._size)
         )
         canvas.changed.connect(self._show)
         self._show()

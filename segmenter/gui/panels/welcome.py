@@ -8,7 +8,7 @@ from PyQt6.QtGui import QIcon, QPixmap
 from PyQt6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
 import segmenter
-from segmenter.gui import fields
+from segmenter.gui import widgets
 from segmenter.gui.appearance import app_icon
 
 THUMBNAIL = QSize(150, 100)
@@ -31,7 +31,7 @@ def _thumbnail(path: Path) -> QIcon:
 class Welcome(QWidget):
     def __init__(self, choose: Callable[[], object], open_path: Callable[[Path], object]) -> None:
         super().__init__()
-        logo, title = fields.text_label(), fields.text_label("Drop an image here", wrap=False)
+        logo, title = widgets.text_label(), widgets.text_label("Drop an image here", wrap=False)
         logo.setPixmap(app_icon().pixmap(QSize(84, 84), self.devicePixelRatioF()))
         font = title.font()
         font.setPointSizeF(font.pointSizeF() * 2)
@@ -44,10 +44,10 @@ class Welcome(QWidget):
             sample.setIconSize(THUMBNAIL)
             sample.setAutoRaise(True)
             sample.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
-            fields.describe(sample, f"Sample: {path.stem}", "Open this sample")
+            widgets.describe(sample, f"Sample: {path.stem}", "Open this sample")
             sample.clicked.connect(lambda _, path=path: open_path(path))
             self.samples.append(sample)
-        opener = fields.button("Open an image or a project…", "Choose a file. You can also paste a picture.", choose)
+        opener = widgets.button("Open an image or a project…", "Choose a file. You can also paste a picture.", choose)
         opener.setMinimumSize(170, 36)
         column = QVBoxLayout(self)
         column.setSpacing(12)
@@ -55,11 +55,13 @@ class Welcome(QWidget):
         for widget in (
             logo,
             title,
-            fields.text_label("for its palette, a cut-out, flat art, regions or a value study", faint=True, wrap=False),
+            widgets.text_label(
+                "for its palette, a cut-out, flat art, regions or a value study", faint=True, wrap=False
+            ),
             opener,
         ):
             column.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
         column.addStretch(1)
-        for part in (fields.text_label("Or try a sample", faint=True, wrap=False), fields.row(*self.samples)):
+        for part in (widgets.text_label("Or try a sample", faint=True, wrap=False), widgets.row(*self.samples)):
             column.addWidget(part, alignment=Qt.AlignmentFlag.AlignHCenter)
         column.addStretch(3)

@@ -5,7 +5,7 @@ import math
 import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, Qt
 
-from segmenter.gui import fields
+from segmenter.gui import widgets
 from segmenter.gui.models.document import Document
 from segmenter.gui.plots.page import ACCENT, Chart, Page, ink
 from segmenter.modes.bandwidths import CRITERIA, BandwidthChoice, standardised
@@ -36,10 +36,10 @@ class Plot(Page):
         super().__init__("Only regions and posters have a colour tolerance.")
         self._document, self.chart = document, Chart("Bandwidth criteria", self.pick)
         self.chart.setLogMode(x=True)
-        keys = [fields.text_label(label, wrap=False) for label, _ in CURVES.values()]
+        keys = [widgets.text_label(label, wrap=False) for label, _ in CURVES.values()]
         for key, (_, color) in zip(keys, CURVES.values(), strict=True):
             key.setStyleSheet(f"color: {color}")
-        self.column.addWidget(fields.row(fields.text_label("Mean of", wrap=False), *keys, None))
+        self.column.addWidget(widgets.row(widgets.text_label("Mean of", wrap=False), *keys, None))
         self.column.addWidget(self.chart)
 
     def pick(self, point: QPointF) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyqtgraph as pg
 
-from segmenter.gui import fields
+from segmenter.gui import fields, widgets
 from segmenter.gui.models.document import Document
 from segmenter.gui.plots.page import Chart, Page, ink
 from segmenter.imaging.color import to_rgb
@@ -65,9 +65,9 @@ class Plot(Page):
             control.edited.connect(lambda _: self.draw())
         for choice in (self.across, self.up):
             choice.setMinimumContentsLength(11)
-        hint = fields.text_label("Rings mark the largest modes.", faint=True, wrap=False)
+        hint = widgets.text_label("Rings mark the largest modes.", faint=True, wrap=False)
         self.column.addWidget(
-            fields.row(self.up, fields.text_label("against", wrap=False), self.across, self.paths, None, hint)
+            widgets.row(self.up, widgets.text_label("against", wrap=False), self.across, self.paths, None, hint)
         )
         self.column.addWidget(self.chart)
 

@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, QSignalBlocker, Qt
 from PyQt6.QtGui import QColor
 
-from segmenter.gui import fields
+from segmenter.gui import fields, widgets
 from segmenter.gui.models.document import Document
 from segmenter.gui.plots.page import ACCENT, Chart, Page, ink
 from segmenter.imaging.color import to_rgb
@@ -56,9 +56,9 @@ class Plot(Page):
         for end in self.ends:
             end.setMinimumContentsLength(3)
             end.edited.connect(lambda _: self._draw_ridge())
-        hint = fields.text_label("Click the tree to pick a level.", faint=True, wrap=False)
-        self.column.addWidget(fields.row(hint, None, fields.text_label("Ridgeline between", wrap=False), *self.ends))
-        self.column.addWidget(fields.row(self.tree, self.ridge))
+        hint = widgets.text_label("Click the tree to pick a level.", faint=True, wrap=False)
+        self.column.addWidget(widgets.row(hint, None, widgets.text_label("Ridgeline between", wrap=False), *self.ends))
+        self.column.addWidget(widgets.row(self.tree, self.ridge))
 
     def pick_level(self, point: QPointF) -> None:
         self._document.change(level=min(max(round(point.y()), 1), len(self.data.hierarchy.levels)), segments=None)
@@ -86,7 +86,7 @@ class Plot(Page):
             with QSignalBlocker(end):
                 end.clear()
                 for cluster, color in enumerate(colors.tolist()):
-                    end.addItem(fields.color_icon(QColor(*color)), str(cluster + 1), cluster)
+                    end.addItem(widgets.color_icon(QColor(*color)), str(cluster + 1), cluster)
                 end.setCurrentIndex(min(default, len(colors) - 1))
         self._draw_ridge()
 

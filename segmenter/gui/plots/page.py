@@ -8,7 +8,7 @@ from PyQt6.QtCore import QPointF, Qt
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QApplication, QStackedLayout, QVBoxLayout, QWidget
 
-from segmenter.gui import fields
+from segmenter.gui import widgets
 
 ACCENT = "#e8702a"
 
@@ -50,7 +50,7 @@ class Page(QWidget):
         super().__init__()
         self.data: Any = None
         self._otherwise = otherwise
-        content, self.hint = QWidget(), fields.text_label(faint=True)
+        content, self.hint = QWidget(), widgets.text_label(faint=True)
         self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.column = QVBoxLayout(content)
         self.column.setContentsMargins(6, 6, 6, 0)
