@@ -29,6 +29,7 @@ def png_of(*chunks):
         (png_with(chunk(b"zTXt", b"Comment\0\0" + zlib.compress(bytes(2**23)))), False),
         (png_with(chunk(b"iTXt", b"XML:com.adobe.xmp\0\1\0\0\0" + zlib.compress(bytes(2**23)))), False),
         (png_with(chunk(b"eXIf", b"junk")), True),
+        (png_with(chunk(b"a1_z", b"x"), chunk(b"tRNS", b"x")), False),
         (PNG[:-12], True),
         (PNG[:-14], True),
         (PNG + b"trailing", False),
@@ -38,7 +39,7 @@ def png_of(*chunks):
         (png_of(chunk(b"IDAT", zlib.compress(ROWS + bytes(99)))), None),
         (png_of(chunk(b"IDAT", DATA[:9]), chunk(b"tEXt", b"a\0b"), chunk(b"IDAT", DATA[9:])), False),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_pngs_with_all_their_pixels_open(tmp_path, content, noted):
     picture = read(tmp_path, content)

@@ -148,3 +148,26 @@ def test_unnamed_grey_pages_are_bands_with_a_note(tmp_path):
     picture = read_tiff(tmp_path, COLORS.transpose(2, 0, 1), photometric="minisblack", metadata=None)
     assert ((picture.rgb == COLORS).all(), "read as bands" in picture.notes[0]) == (True, True)
     assert (read_picture(tmp_path / "a.tif", bands=(2,)).rgb[..., 0] == COLORS[..., 1]).all()
+
+
+def test_imagej_lists_only_the_first_plane_of_a_huge_file(tmp_path):
+    planes = np.stack([COLORS, 255 - COLORS]).transpose(0, 3, 1, 2)
+    picture = read_tiff(
+        tmp_path, planes, imagej=True, truncate=True, photometric="minisblack", metadata={"axes": "TCYX"}
+    )
+    assert ((picture.rgb == COLORS).all(), "2 frames" in picture.notes[0]) == (True, True)
+
+
+def test_opencvs_logarithmic_floats(tmp_path):
+    options = [cv2.IMWRITE_TIFF_COMPRESSION, int(tifffile.COMPRESSION.SGILOG)]
+    content = cv2.imencode(".tif", np.float32(COLORS[..., ::-1] / 255), options)[1].tobytes()
+    assert gap(read(tmp_path, content).rgb, COLORS).max() <= 4
+
+
+@pytest.mark.parametrize("options", [{}, {"photometric": "palette"}])
+def test_gdals_colour_table_with_a_class_of_no_data(tmp_path, options):
+    with rasterio.open(tmp_path / "a.tif", "w", "GTiff", 64, 32, 1, dtype="uint8", nodata=0, **options) as file:
+        file.write(np.tile(np.arange(64, dtype=np.uint8) // 16, (1, 32, 1)))
+        file.write_colormap(1, dict(enumerate(map(tuple, COLORS[CENTRES].tolist()))))
+    picture = read_picture(tmp_path / "a.tif")
+    assert ((picture.rgb == COLORS)[:, 16:].all(), picture.alpha[CENTRES].tolist()) == (True, [0, 255, 255, 255])

@@ -54,13 +54,12 @@ def framed(kind: bytes, content: bytes) -> bytes:
 def _chunks(content: bytes) -> Iterator[tuple[bytes, memoryview, bool]]:
     """Yield each chunk's type, its content, and whether its checksum holds. Stop at whatever is no chunk."""
     view, place = memoryview(content), len(SIGNATURE)
-    while (kind := content[place + 4 : place + 8]).isalpha() and len(kind) == 4:
+    while len(kind := content[place + 4 : place + 8]) == 4:
         end = place + 8 + int.from_bytes(content[place : place + 4])
-        yield (
-            kind,
-            view[place + 8 : end],
-            struct.pack(">I", zlib.crc32(view[place + 4 : end])) == content[end : end + 4],
-        )
+        sound = zlib.crc32(view[place + 4 : end]).to_bytes(4) == content[end : end + 4]
+        if not sound and not kind.isalpha():
+            return
+        yield kind, view[place + 8 : end], sound
         if kind == b"IEND":
             return
         place = end + 4

@@ -5,11 +5,13 @@ import logging
 import struct
 from typing import Any, BinaryIO
 
+import cv2
+import imagecodecs
 import numpy as np
 import tifffile
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, RESUNIT
 
-from segmenter.imaging.decoders import Request, ycbcr
+from segmenter.imaging.decoders import Request, frames_note, ycbcr
 from segmenter.imaging.decoders.exif import INDEX_TAG, Tag, name_camera_space
 from segmenter.imaging.decoders.tiff_pages import choose_pages
 from segmenter.imaging.geo import GEO_TAGS, NO_DATA_TAG, GeoTags
@@ -23,6 +25,8 @@ _SPACES = {
     PHOTOMETRIC.PALETTE: ("rgb", 1),
     PHOTOMETRIC.RGB: ("rgb", 3),
     PHOTOMETRIC.YCBCR: ("rgb", 3),
+    PHOTOMETRIC.LOGL: ("gray", 1),
+    PHOTOMETRIC.LOGLUV: ("rgb", 3),
     PHOTOMETRIC.SEPARATED: ("cmyk", 4),
     PHOTOMETRIC.CIELAB: ("lab", 3),
     PHOTOMETRIC.ICCLAB: ("lab", 3),
@@ -40,6 +44,26 @@ def _is_raw_ycbcr(page: Any) -> bool:
     return page.photometric == PHOTOMETRIC.YCBCR and page.samplesperpixel >= 3 and not decoded
 
 
+def _from_logarithms(page: Any) -> np.ndarray:
+    """OpenCV long wrote float colour this way. libtiff gives it back as XYZ."""
+    page.parent.filehandle.seek(0)
+    values = imagecodecs.tiff_decode(page.parent.filehandle.read(), index=page.index)
+    return values[..., None] if values.ndim == 2 else cv2.cvtColor(values, cv2.COLOR_XYZ2RGB).clip(0)
+
+
+def _unlisted_channels(page: Any, notes: list[str]) -> list[np.ndarray]:
+    """Beyond 4 GB, ImageJ lists only its first plane, and the others simply follow it."""
+    tiff = page.parent
+    if not tiff.is_imagej or len(tiff.pages) > 1 or not page.is_contiguous:
+        return []
+    images, channels = (int(tiff.imagej_metadata.get(name, 1)) for name in ("images", "channels"))
+    channels = channels if page.samplesperpixel == 1 else 1
+    notes += frames_note(images // max(channels, 1))
+    tiff.filehandle.seek(page.dataoffsets[0] + page.nbytes)
+    kind = tiff.byteorder + page.dtype.char
+    return [tiff.filehandle.read_array(kind, page.size).reshape(*page.shape, 1) for _ in range(channels - 1)]
+
+
 def _pixels(page: Any, notes: list[str]) -> np.ndarray:
     """Return (H, W, samples)."""
     overrun = max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True))) - page.parent.filehandle.size
@@ -51,6 +75,8 @@ def _pixels(page: Any, notes: list[str]) -> np.ndarray:
         whole = page.compression != COMPRESSION.NONE or sum(page.databytecounts) >= page.nbytes
         if (steps := tuple(page.subsampling or ((1, 1) if whole else (2, 2)))) != (1, 1):
             return ycbcr.read_subsampled(page, *steps)
+    if page.photometric in (PHOTOMETRIC.LOGL, PHOTOMETRIC.LOGLUV):
+        return _from_logarithms(page)
     photometric = page.photometric
     if page.compression in _JPEGS and page.planarconfig == PLANARCONFIG.SEPARATE:
         page.photometric = PHOTOMETRIC.MINISBLACK  # Each plane is a grey JPEG, which tifffile would decode as colour.
@@ -104,13 +130,19 @@ def _arranged(page: Any, array: np.ndarray) -> Samples:
     return samples
 
 
+def _has_late_palette(page: Any, color: np.ndarray) -> bool:
+    """GDAL leaves a file marked as grey if its colour table comes after its pixels. ImageJ's is only a way to look."""
+    return page.colormap is not None and color.shape[2] == 1 and color.dtype == np.uint8 and not page.is_imagej
+
+
 def _undo_coding(page: Any, samples: Samples) -> None:
     color, white = samples.color, samples.white or 1
     if page.photometric == PHOTOMETRIC.MINISWHITE:
         samples.color = ~color if color.dtype == bool else white - color
-    elif page.photometric == PHOTOMETRIC.PALETTE:
+    elif page.photometric == PHOTOMETRIC.PALETTE or _has_late_palette(page, color):
         table = page.colormap.T >> (8 if page.colormap.max() > 255 else 0)
-        samples.color, samples.white = table.astype(np.uint8)[color[..., 0].astype(np.uint16)], 255
+        samples.color = table.astype(np.uint8)[color[..., 0].astype(np.uint16)]
+        samples.space, samples.white = "rgb", 255
     elif page.photometric == PHOTOMETRIC.CIELAB:
         half = white // 2 + 1
         samples.color = color ^ np.array([0, half, half], color.dtype)  # Signed a and b become offsets.
@@ -175,11 +207,13 @@ def decode(file: BinaryIO, request: Request) -> Samples:
             raise ValueError("it holds no image")
         bands, mask, notes = choose_pages(tiff, request.wants_bands)
         page = bands[0]
-        request.admit(page.imagewidth, page.imagelength, page.samplesperpixel * page.imagedepth * len(bands))
+        planes_named = int((tiff.imagej_metadata or {}).get("channels", 1))
+        depth = page.samplesperpixel * page.imagedepth * max(len(bands), planes_named)
+        request.admit(page.imagewidth, page.imagelength, depth)
         if page.photometric not in _SPACES:
             raise ValueError("its colour model is not grey, RGB, CMYK or Lab")
-        array = _pixels(page, notes) if len(bands) == 1 else np.dstack([_pixels(band, notes) for band in bands])
-        samples = _arranged(page, array)
+        planes = [_pixels(band, notes) for band in bands] + _unlisted_channels(page, notes)
+        samples = _arranged(page, planes[0] if len(planes) == 1 else np.dstack(planes))
         _undo_coding(page, samples)
         if mask is not None:
             hidden = _pixels(mask, notes)[..., 0] == 0
