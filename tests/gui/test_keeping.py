@@ -145,3 +145,14 @@ def test_next_and_previous_keep_the_settings(app, photo, answers, tmp_path):
     app.do("next"), app.do("split")
     answers.append(None)
     assert app.press("PgUp").count == 8
+
+
+def test_an_edited_palette_of_the_segments_opens_as_saved(app, flag, answers, tmp_path):
+    app.open(flag)
+    app.window.palettes.take_from("result")
+    app.settle()
+    app.window.palettes.replace(0, name="First")
+    answers.append(tmp_path / "work.segmenter")
+    app.do("save")
+    app.open(tmp_path / "work.segmenter")
+    assert (app.window.palettes.palette[0].title, app.keeper.is_unsaved) == ("First", False)

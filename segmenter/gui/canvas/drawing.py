@@ -57,7 +57,7 @@ class Canvas(QWidget):
     @property
     def selects(self) -> bool:
         """Whether segments can be pointed at."""
-        return self.document.is_segmenting_job or (self.document.needs_segments and self.palettes.source == "selection")
+        return self.document.is_segmenting_job or (self.document.job, self.palettes.source) == ("palette", "selection")
 
     def adjust(self, **values: Any) -> None:
         """Set attributes, if any, and redraw."""

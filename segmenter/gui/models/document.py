@@ -116,7 +116,7 @@ class Document(QObject):
 
     @property
     def needs_segments(self) -> bool:
-        return self.is_segmenting_job or (self.job == "palette" and self.colouring.source in SOURCES_IN_SEGMENTS)
+        return self.is_segmenting_job or self.colouring.source in SOURCES_IN_SEGMENTS
 
     @property
     def is_current(self) -> bool:

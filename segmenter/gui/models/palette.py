@@ -44,6 +44,8 @@ class PaletteModel(QObject):
         """Whether the next click on the picture adds its colour."""
         self._document, self._cutouts = document, cutouts
         self._followed: object = None
+        self._opened = document.opened
+        """While another picture is being taken in, the old one's parts go, which must not touch the new palette."""
         self._worker, self._importing = document.new_worker(), document.new_worker()
         self._waiting = False
         self._looked: tuple[object, Looked] | None = None
@@ -184,6 +186,7 @@ class PaletteModel(QObject):
     def _start_over(self) -> None:
         """The first segmentation gets the processor to itself."""
         self._looked, self._followed, self.picking = None, None, False
+        self._opened = self._document.opened
         self._clear("")
         self._waiting = True
         self._start_when_idle()
@@ -206,7 +209,7 @@ class PaletteModel(QObject):
     def _follow_part(self) -> None:
         """Another part has other colours, so edits give way but for the locked colours."""
         document, part = self._document, self._part()
-        if part != self._followed and not self._waiting:
+        if part != self._followed and not self._waiting and document.opened is self._opened:
             if document.colouring.swatches and self._followed is not None:
                 colouring = dataclasses.replace(document.colouring, swatches=(), shares=())
                 document.history.amend(dataclasses.replace(document.state, colouring=colouring))

@@ -1,0 +1,85 @@
+"""Seeded actions in any order, often while work is running: nothing fails, and the project reopens as it was shown."""
+
+import os
+
+import numpy as np
+import pytest
+from PyQt6.QtGui import QColor
+
+from segmenter.gui.dialogs import questions
+from segmenter.settings.jobs import PALETTE_SOURCES
+from tests.support.driver import LEFT, PLAIN
+
+ROUNDS = int(os.environ.get("SEGMENTER_ROUNDS", 1))
+LEFT_OUT = ("open", "quit", "batch", "load_settings", "export_more", "shortcuts", "install", "about", "paste", "theme")
+
+
+def shown(app):
+    """Return what the present job shows."""
+    result, cut = app.document.result if app.document.needs_segments else None, app.cutouts.finished
+    swatches = [(swatch.rgb, swatch.title, swatch.share) for swatch in app.window.palettes.palette or ()]
+    segments = result and (result.labels.tobytes(), result.colors.tolist(), result.titles)
+    return app.document.job, segments, swatches, app.document.job == "cutout" and cut and cut.rgba().tobytes()
+
+
+def act(app, rng, pictures):
+    def pick(choices):
+        return list(choices)[rng.integers(len(choices))]
+
+    def place():
+        height, width = app.canvas.camera.shape
+        return app.at(rng.uniform(-0.05, 1.05) * width, rng.uniform(-0.05, 1.05) * height)
+
+    def drag():
+        start = place()
+        end = pick([start, place()])
+        app.qtbot.mousePress(app.canvas, LEFT, PLAIN, start)
+        app.move(end)
+        app.qtbot.mouseRelease(app.canvas, LEFT, PLAIN, end)
+
+    def command():
+        actions = app.window.commands.actions
+        pick(
+            [
+                one
+                for name, one in actions.items()
+                if one.isEnabled() and one.isVisible() and not name.startswith(LEFT_OUT)
+            ]
+        ).trigger()
+
+    def setting():
+        name, values = pick(
+            [("segments", [1, 3, 9]), ("smooth", [0, 2]), ("stretch", [False, True]), ("bands", [None, [2]])]
+        )
+        app.document.change(**{name: pick(values)})
+
+    rare = [
+        setting,
+        lambda: app.window.palettes.take_from(pick(PALETTE_SOURCES)),
+        lambda: app.window.palettes.palette and app.window.palettes.replace(0, name="First"),
+        lambda: app.cutouts.change(grow=pick([-2, 0, 3]), feather=pick([0, 2])),
+        lambda: rng.random() < 0.3 and app.window.open(pick(pictures)),
+    ]
+    pick([drag] * 6 + [command] * 9 + rare)()
+
+
+@pytest.mark.parametrize("seed", range(ROUNDS))
+def test_any_order_of_actions(app, photo, tmp_path, monkeypatch, seed):
+    rng, small, failures = np.random.default_rng(seed), photo[::2, ::2], []
+    pictures = [small, np.dstack([small, np.uint8(255) * (small[..., 0] > 90)]), small[:2, :40]]
+    for name, answer in (("choose", False), ("ask_text", "A name"), ("ask_color", QColor("teal")), ("ask_page", "A4")):
+        monkeypatch.setattr(questions, name, lambda *_, answer=answer: answer)
+    monkeypatch.setattr(questions, "ask_save_path", lambda _, __, ___, formats: tmp_path / f"a{next(iter(formats))}")
+    app.document.failed.connect(failures.append)
+    app.open(small)
+    for _ in range(4):
+        for _ in range(25):
+            act(app, rng, pictures)
+            app.settle() if rng.random() < 0.6 else app.qtbot.wait(int(rng.integers(1, 20)))
+            app.canvas.repaint()
+        app.settle(), app.do("resume")
+        expected = shown(app)
+        app.do("save_as")
+        app.open(tmp_path / "a.segmenter")
+        assert shown(app) == expected
+    assert not [text for text in failures if "went wrong" in text or "damaged" in text]
