@@ -1,6 +1,8 @@
 import os
 from pathlib import Path
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads would spin on the cores that other tests need.
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -8,6 +10,8 @@ from PIL import Image
 from tests.support.project import ROOT
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+collect_ignore = ["test_properties.py"]
+"""test_bounds.py runs it. Named on the command line, it runs by itself."""
 
 
 def pytest_collection_modifyitems(items):

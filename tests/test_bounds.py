@@ -1,4 +1,4 @@
-"""Kernels check no index, so the property tests run a second time with numba's bounds checks on."""
+"""Kernels check no index, so the property tests run in a process with numba's bounds checks on."""
 
 import os
 import subprocess

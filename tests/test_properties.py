@@ -1,6 +1,6 @@
 """Seeded, odd input to every public function: it gives a sound answer or a SegmenterError, and nothing else.
 
-Kernels check no index, so test_bounds.py runs all of these again with numba's bounds checks on.
+Kernels check no index, so test_bounds.py runs all of these with numba's bounds checks on.
 """
 
 import csv

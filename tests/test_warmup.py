@@ -17,17 +17,17 @@ def compiled():
 warmup.compile_all()
 before = compiled()
 warnings.simplefilter("ignore")
-photo = segmenter.load_image("sample_images/coffee.jpg").rgb[::2, ::2]
+photo = segmenter.load_image("sample_images/coffee.jpg").rgb[::4, ::4]
 for image in (photo, np.dstack([photo, photo[..., 0]]), photo // 128 * 255):
     for style in ("regions", "poster", "tones", "shapes"):
         segmenter.save_result(segmenter.segment(image, style=style).cut(3), tempfile.mkdtemp(), exports="all")
     segmenter.extract_palette(image, trim=True).label_map(image)
-    segmenter.cut_out(image, box=(30, 5, 220, 190)).rgba
-large = photo.repeat(4, axis=0).repeat(4, axis=1)
+    segmenter.cut_out(image, box=(15, 3, 110, 95)).rgba
+large = photo.repeat(7, axis=0).repeat(7, axis=1)
 for style in ("regions", "poster", "shapes"):
     segmenter.segment(large, style=style)
 for method in METHODS:
-    segmenter.segment(photo[::5, ::5], method=method, range_bandwidth="auto")
+    segmenter.segment(photo[::3, ::3], method=method, range_bandwidth="auto")
 assert compiled() == before, compiled() - before
 """
 

@@ -60,6 +60,8 @@ def _find_partner(lab: Any, masses: Any, i: int, partners: Any, costs: Any) -> N
             cost = squared * np.sqrt(masses[i] * masses[j] / (masses[i] + masses[j]))
             if cost < costs[i]:
                 partners[i], costs[i] = j, cost
+            if cost == 0:  # Nothing beats it, and thousands of islands may share one colour.
+                return
 
 
 @kernel
