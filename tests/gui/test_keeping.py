@@ -156,3 +156,14 @@ def test_an_edited_palette_of_the_segments_opens_as_saved(app, flag, answers, tm
     app.do("save")
     app.open(tmp_path / "work.segmenter")
     assert (app.window.palettes.palette[0].title, app.keeper.is_unsaved) == ("First", False)
+
+
+def test_a_waiting_save_never_takes_the_next_picture(app, flag, photo, answers, tmp_path):
+    app.open(flag)
+    answers.append(tmp_path / "work.segmenter")
+    app.do("save")
+    saved = (tmp_path / "work.segmenter").read_bytes()
+    app.window.open(photo)
+    app.do("save")
+    assert (tmp_path / "work.segmenter").read_bytes() == saved
+    assert "nothing was saved" in app.window.banner.label.text()

@@ -78,7 +78,7 @@ class Document(QObject):
         return bool(self._waiting) or any(worker.busy for worker in self.workers)
 
     def when_idle(self, call: Callable[[], object]) -> None:
-        """Call once all that is on show is up to date. Cancel forgets it."""
+        """Call once all that is on show is up to date. Cancel forgets it, and so does another picture."""
         self._waiting.append(call)
         self._serve_waiting()
 
@@ -129,7 +129,8 @@ class Document(QObject):
         self._opening.submit("Opening", lambda: work.open_source(source, settings), self._take_picture)
 
     def _take_picture(self, opened: "Opened") -> None:
-        project = opened.project
+        project, forgotten = opened.project, bool(self._waiting)
+        self._waiting.clear()  # A save that still waits would put this picture into the last one's project.
         state = project.state if project else self.state.for_another_picture(opened.picture.bands)
         self.opened, self.history = opened, History(state)
         self.analysed = None
@@ -138,7 +139,9 @@ class Document(QObject):
         self._segment(lambda _: project.selection if project else ())
         for signal in (self.picture_changed, self.job_changed, self.settings_changed, self.state_changed):
             signal.emit()
-        if opened.picture.notes and not project:
+        if forgotten:
+            self.failed.emit("Another picture was opened first, so nothing was saved or exported.")
+        elif opened.picture.notes and not project:
             self.remarked.emit(" ".join(opened.picture.notes))
 
     def _put_segments_away(self) -> None:
