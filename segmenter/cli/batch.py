@@ -19,6 +19,7 @@ from segmenter.cli.flags import (
     exports_with,
     given,
     segment_settings,
+    size_limit,
     with_flags,
 )
 from segmenter.cli.terminal import progress_bar, say
@@ -62,7 +63,7 @@ def command(
     **flags: Any,
 ) -> None:
     """Segment every image of a folder, find its palette, or both. Also writes summary.csv and index.html."""
-    chosen, limit = segment_settings(read_settings(settings) if settings else None, flags)
+    chosen, limit = segment_settings(read_settings(settings) if settings else None, flags), size_limit(flags)
     options: dict[str, Any]
     if palette is None:
         options = chosen.as_dict() | {"use": use}

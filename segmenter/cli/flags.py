@@ -94,11 +94,13 @@ def given(options: Iterable[Option], flags: Mapping[str, Any]) -> dict[str, Any]
     return {option.name: option.parse(value) if isinstance(value, str) else value for option, value in used}
 
 
-def segment_settings(base: Settings | None, flags: Mapping[str, Any], **more: Any) -> tuple[Settings, float]:
-    """Return the settings and the size limit."""
-    values = given(SEGMENT_OPTIONS, flags) | more
-    limit = values.pop(MAX_MEGAPIXELS.name, MAX_MEGAPIXELS.default)
-    return changed(base, values) if base else make_settings(values), limit
+def size_limit(flags: Mapping[str, Any]) -> float:
+    return given([MAX_MEGAPIXELS], flags).get(MAX_MEGAPIXELS.name, MAX_MEGAPIXELS.default)
+
+
+def segment_settings(base: Settings | None, flags: Mapping[str, Any], **more: Any) -> Settings:
+    values = given([option for option in SEGMENT_OPTIONS if option is not MAX_MEGAPIXELS], flags) | more
+    return changed(base, values) if base else make_settings(values)
 
 
 def exports_with(more: list[str] | None, settings: Settings) -> tuple[str, ...]:

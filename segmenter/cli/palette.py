@@ -77,6 +77,7 @@ def _edited(palette: "Palette", rename: list[str] | None, edit: list[str] | None
 
 
 def _read_mask(path: Path, picture: "Picture", limit: float) -> "np.ndarray":
+    from segmenter.imaging.picture import HALF_OPAQUE
     from segmenter.imaging.reading import read_picture
 
     mask = read_picture(path, max_megapixels=limit)
@@ -84,7 +85,7 @@ def _read_mask(path: Path, picture: "Picture", limit: float) -> "np.ndarray":
         sizes = ["{1} x {0}".format(*one.shape) for one in (mask, picture)]
         raise SegmenterError(f"The mask {path} is {sizes[0]}, but the image is {sizes[1]}. Give them the same size.")
     if mask.alpha is not None:
-        return mask.alpha > 127
+        return mask.alpha > HALF_OPAQUE
     return mask.rgb.max(axis=2) > mask.rgb.max() // 2
 
 

@@ -15,8 +15,8 @@ from segmenter.cli.flags import (
     SettingsFile,
     colors_in,
     exports_with,
-    given,
     segment_settings,
+    size_limit,
     with_flags,
 )
 from segmenter.cli.terminal import progress_bar, say
@@ -24,7 +24,7 @@ from segmenter.project.signature import is_project
 from segmenter.runtime.progress import stage
 from segmenter.settings.files import read_settings
 from segmenter.settings.pages import USUAL_PAGE, read_page
-from segmenter.settings.segmentation import MAX_MEGAPIXELS, Settings
+from segmenter.settings.segmentation import Settings
 
 if TYPE_CHECKING:
     from segmenter.result import Segmentation
@@ -43,11 +43,11 @@ Work = Callable[[], "Segmentation"]
 
 def _chosen(base: Settings | None, flags: dict[str, Any], palette: str | None) -> Settings:
     if palette is None:
-        return segment_settings(base, flags)[0]
+        return segment_settings(base, flags)
     from segmenter.palette.steering import Given
 
     paints = Given()
-    chosen, _ = segment_settings(base, flags, palette=paints.colors(colors_in(palette)))
+    chosen = segment_settings(base, flags, palette=paints.colors(colors_in(palette)))
     for note in paints.notes:
         say(f"Note: {note}")
     return dataclasses.replace(chosen, files=tuple(paints.sources))
@@ -95,7 +95,7 @@ def command(
     **flags: Any,
 ) -> None:
     """Split an image into segments. Writes NAME.segmented.png, NAME.labels.png and NAME.json."""
-    limit = given([MAX_MEGAPIXELS], flags).get(MAX_MEGAPIXELS.name, MAX_MEGAPIXELS.default)
+    limit = size_limit(flags)
     base, paper = read_settings(settings) if settings else None, read_page(page)
     if is_project(image):
         chosen, work = _from_project(image, limit, lambda saved: _chosen(base or saved, flags, palette))

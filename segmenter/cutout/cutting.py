@@ -11,12 +11,11 @@ from segmenter.cutout.colors import untinted
 from segmenter.cutout.marks import Point, gather_marks
 from segmenter.cutout.session import Session, session_of
 from segmenter.errors import warn_each
-from segmenter.imaging.picture import Picture
+from segmenter.imaging.picture import HALF_OPAQUE, Picture
 from segmenter.imaging.reading import ImageLike, as_picture
 from segmenter.result import Segmentation
 from segmenter.runtime.progress import Listener, watched_by
 
-HALF = 127
 NOTHING_LEFT = "The marks leave nothing of the picture. Mark a visible part to keep, or drop less."
 
 
@@ -65,7 +64,7 @@ def as_rgba(picture: Picture, matte: np.ndarray, finished: np.ndarray | None = N
 
 def cut_with(session: Session, marks: np.ndarray, notes: Iterable[str] = ()) -> CutOut:
     picture, matte = session.picture, session.matte(marks)
-    mask = matte > HALF
+    mask = matte > HALF_OPAQUE
     if picture.alpha is not None:
         np.logical_and(mask, picture.alpha, out=mask)
     notes = (*picture.notes, *notes, *(() if mask.any() else [NOTHING_LEFT]))

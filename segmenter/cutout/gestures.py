@@ -13,7 +13,7 @@ from segmenter.cutout.tiles import Box, resized
 from segmenter.imaging.pyramid import scaled_shape
 from segmenter.imaging.strokes import draw_stroke
 from segmenter.runtime import progress
-from segmenter.settings.cutouts import BOX, DROP, KEEP, Gesture
+from segmenter.settings.cutouts import BOX, DROP, KEEP, Gesture, with_room
 
 LARGEST_PREVIEW = 1600
 """In pixels: a close-up is shown within a plane of at most this length."""
@@ -35,12 +35,16 @@ def draw(plane: np.ndarray, gestures: Iterable[Gesture], part: Box, values: dict
     return plane
 
 
+def _plane(marks: Marks, shape: tuple[int, int], part: Box) -> np.ndarray:
+    return draw(np.zeros(shape, np.uint8), with_room(marks), part)
+
+
 def _undropped(marks: Marks, shape: tuple[int, int]) -> Box:
     """Return the bounds of the box, and of what was marked to keep after it."""
     start = next((place for place, gesture in enumerate(marks) if gesture.tool == BOX), None)
     if start is None:
         return np.s_[0 : shape[0], 0 : shape[1]]
-    kept = [gesture for gesture in marks[start:] if gesture.kind == KEEP]
+    kept = [gesture for gesture in with_room(marks)[start:] if gesture.kind == KEEP]
     left, top = np.min([np.min(one.points, axis=0) - one.radius for one in kept], axis=0).clip(0)
     right, bottom = np.max([np.max(one.points, axis=0) + one.radius for one in kept], axis=0)
     return np.s_[int(top) : min(math.ceil(bottom), shape[0]), int(left) : min(math.ceil(right), shape[1])]
@@ -77,11 +81,11 @@ class Replay:
     def _choice(self, cutter: Cutter, part: Box, marks: Marks) -> Choice:
         if cutter is not self._cutter:
             self._cutter, self._choices = cutter, {}
-        choices, plane = self._choices, np.zeros(cutter.levels[0].shape, np.uint8)
+        choices = self._choices
         for count, gesture in enumerate(marks, 1):
             progress.report()
-            draw(plane, [gesture], part)
             if marks[:count] not in choices:
+                plane = _plane(marks[:count], cutter.levels[0].shape, part)
                 choice, earlier = cutter.choose(plane), marks[: count - 1]
                 # Until something is kept or boxed, there is only a guess to correct.
                 if gesture.tool != BOX and any(one.kind == KEEP for one in earlier):
@@ -92,7 +96,7 @@ class Replay:
     def draft(self, marks: Marks) -> Draft:
         """There must be some mark."""
         cutter, part = self.session.cutter_for(_undropped(marks, self.session.picture.shape))
-        plane = draw(np.zeros(cutter.levels[0].shape, np.uint8), marks, part)
+        plane = _plane(marks, cutter.levels[0].shape, part)
         return Draft(marks, cutter, part, cutter.settle(self._choice(cutter, part, marks), plane))
 
     def preview(self, draft: Draft) -> np.ndarray:
@@ -110,5 +114,5 @@ class Replay:
 
     def matte(self, draft: Draft) -> np.ndarray:
         """Return the draft's alpha at full size."""
-        plane = draw(np.zeros(draft.cutter.levels[-1].shape, np.uint8), draft.marks, draft.part)
+        plane = _plane(draft.marks, draft.cutter.levels[-1].shape, draft.part)
         return placed(draft.cutter.enlarge(draft.alpha, plane), draft.part, self.session.picture.shape)

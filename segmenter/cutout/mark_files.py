@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 
 from segmenter.errors import SegmenterError
-from segmenter.imaging.picture import Picture
+from segmenter.imaging.picture import HALF_OPAQUE, Picture
 from segmenter.imaging.pyramid import opacity
 from segmenter.imaging.reading import read_picture
 from segmenter.settings.cutouts import DROP, KEEP
@@ -38,7 +38,7 @@ def _painted(picture: Picture) -> np.ndarray:
     else:
         keep = green > np.maximum(red, blue) + np.int16(HUE_LEAD)
         drop = red > np.maximum(green, blue) + np.int16(HUE_LEAD)
-    return (keep * np.uint8(KEEP) + drop * np.uint8(DROP)) * (opacity(picture) > 127)
+    return (keep * np.uint8(KEEP) + drop * np.uint8(DROP)) * (opacity(picture) > HALF_OPAQUE)
 
 
 def read_marks(path: Path, shape: tuple[int, int], max_megapixels: float) -> np.ndarray:

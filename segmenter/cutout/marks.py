@@ -1,7 +1,6 @@
 """Marks as one plane of KEEP, DROP and 0: made from a caller's clicks and box, and shrunk to a smaller picture."""
 
 import math
-import numbers
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -11,15 +10,12 @@ from segmenter.errors import SegmenterError, SettingError
 from segmenter.imaging.pyramid import spread
 from segmenter.runtime.jit import kernel
 from segmenter.settings.cutouts import DROP, KEEP
+from segmenter.settings.options import is_number
 
 Point = Sequence[float]
 """x and y, in pixels from the top left."""
 Shape = tuple[int, int]
 LARGEST = 2**53
-
-
-def _is_number(value: Any) -> bool:
-    return not isinstance(value, bool) and isinstance(value, numbers.Real) and -LARGEST < value < LARGEST  # type: ignore[operator]
 
 
 def _numbers(value: Any, count: int) -> list[float] | None:
@@ -28,7 +24,7 @@ def _numbers(value: Any, count: int) -> list[float] | None:
         items = list(value)
     except TypeError:
         return None
-    real = all(_is_number(item) for item in items)
+    real = all(is_number(item) and -LARGEST < item < LARGEST for item in items)
     return items if real and len(items) == count and not isinstance(value, bytes) else None
 
 

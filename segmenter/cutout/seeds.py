@@ -56,6 +56,6 @@ def _seeds(scene: Scene, marked: np.ndarray) -> Seeds:
 
 def find_seeds(scene: Scene, marks: np.ndarray) -> Marked:
     """`marks` is at the working size, where one pixel may hold both kinds: KEEP + DROP."""
-    left, top, width, height = cv2.boundingRect((marks != DROP).view(np.uint8))
-    box = np.array([left, top, left + width, top + height]) / max(marks.shape)
+    rows, columns = bounds(marks != DROP)
+    box = np.array([columns.start, rows.start, columns.stop, rows.stop]) / max(marks.shape)
     return Marked(_seeds(scene, marks & KEEP > 0), _seeds(scene, marks & DROP > 0), box)

@@ -97,10 +97,14 @@ def write_files(
     return paths
 
 
-def zipped(members: Mapping[str, str | bytes]) -> bytes:
-    """Return an archive that is stored and undated, so that the same members give the same bytes."""
+def zipped(members: Mapping[str, str | bytes], deflated: tuple[str, ...] = ()) -> bytes:
+    """Return an undated archive, so that the same members give the same bytes.
+
+    Only members whose names end as one of `deflated` are compressed.
+    """
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
         for name, content in members.items():
-            archive.writestr(zipfile.ZipInfo(name), content)
+            method = zipfile.ZIP_DEFLATED if name.endswith(deflated) else zipfile.ZIP_STORED
+            archive.writestr(zipfile.ZipInfo(name), content, method, compresslevel=1)
     return file.getvalue()

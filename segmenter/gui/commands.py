@@ -20,12 +20,12 @@ from segmenter.gui.dialogs.help import about_dialog, shortcuts_dialog
 from segmenter.gui.export_actions import ExportActions
 from segmenter.gui.file_actions import FileActions
 from segmenter.gui.looks import LOOKS
+from segmenter.gui.models.activity import Call
 from segmenter.gui.models.editor import Editor
 from segmenter.gui.models.lazy import work
 from segmenter.gui.models.preferences import Preferences
 from segmenter.settings.jobs import JOBS
 
-Call = Callable[[], object]
 ZOOM_STEP, BRUSH_STEP = 1.5, 1.25
 
 
@@ -63,7 +63,7 @@ class Commands:
         self._add_view_menu(bar.addMenu("&View"))
         self._add_help_menu(bar.addMenu("&Help"))
         document = self._document
-        for signal in (document.activity_changed, document.selection_changed, document.state_changed):
+        for signal in (document.activity.changed, document.selection_changed, document.state_changed):
             signal.connect(self.refresh)
         for source in (self._palettes, self._cutouts, self._canvas):
             source.changed.connect(self.refresh)
@@ -96,8 +96,16 @@ class Commands:
         group.addAction(action)
 
     def _later(self, call: Callable[..., object], *arguments: str) -> Call:
-        """An export waits until what is on screen is up to date."""
-        return lambda: self._document.when_idle(functools.partial(call, *arguments))
+        """An export waits until what is on screen is up to date, even if that was stopped."""
+
+        def wait() -> None:
+            self._document.resume()
+            self._document.activity.when_idle(functools.partial(call, *arguments))
+
+        return wait
+
+    def _after_edits(self, call: Callable[..., object], *arguments: object) -> Call:
+        return lambda: self._targets.editor.when_done(functools.partial(call, *arguments))
 
     def _has_picture(self) -> bool:
         return self._document.opened is not None
@@ -159,8 +167,8 @@ class Commands:
     def _add_edit_menu(self, menu: Any) -> None:
         add, document, editor = functools.partial(self._add, menu), self._document, self._targets.editor
         select_next = self._canvas.select_next
-        add("undo", lambda: document.step(-1), lambda: document.history.can_step(-1))
-        add("redo", lambda: document.step(1), lambda: document.history.can_step(1))
+        add("undo", self._after_edits(document.step, -1), lambda: document.history.can_step(-1) or editor.busy)
+        add("redo", self._after_edits(document.step, 1), lambda: document.history.can_step(1))
         menu.addSeparator()
         add("copy", self._later(self._targets.exports.copy_cut_out), lambda: self._has_cut_out() or self._selected())
         add("paste", self._targets.files.paste)
@@ -200,7 +208,7 @@ class Commands:
     def _add_job_menu(self, menu: Any) -> None:
         jobs = QActionGroup(self._window)
         for name in JOBS:
-            self._add_choice(menu, jobs, f"job_{name}", functools.partial(self._document.take_up, name))
+            self._add_choice(menu, jobs, f"job_{name}", self._after_edits(self._document.take_up, name))
 
     def _add_tool_menu(self, menu: Any) -> None:
         add, canvas, tools = functools.partial(self._add, menu), self._canvas, QActionGroup(self._window)
@@ -216,8 +224,8 @@ class Commands:
         add("cut_out_palette", self._cut_out_as_palette, self._has_cut_out)
 
     def _cut_out_as_segment(self) -> None:
-        if self._cutouts.finished:
-            self._targets.editor.take(self._cutouts.finished.alpha)
+        if cut := self._cutouts.to_use():
+            self._targets.editor.take(cut.alpha)
 
     def _cut_out_as_palette(self) -> None:
         self._palettes.take_from("cutout")

@@ -48,7 +48,7 @@ class ExportActions(QObject):
         QObject.__init__(self, canvas)
         self._canvas, self._keeper, self._preferences = canvas, keeper, preferences
         self._document, self._palettes, self._cutouts = canvas.document, canvas.palettes, canvas.cutouts
-        self.worker = self._document.new_worker(newest_wins=False)
+        self.worker = self._document.activity.new_worker(newest_wins=False)
 
     def folder(self) -> str:
         opened = self._document.opened
@@ -169,8 +169,9 @@ class ExportActions(QObject):
         """Return a function, for a worker, that gives the cut-out or else the selected segments, as cropped RGBA."""
         from segmenter.export.cutouts import cropped
 
-        result, selection, cut = self._document.result, self._document.selection, self._cutouts.finished
+        result, selection = self._document.result, self._document.selection
         if self._document.job == "cutout":
+            cut = self._cutouts.to_use()
             return (lambda: cropped(cut.rgba())) if cut else None
         return (lambda: work.selection_cut_out(result, selection)) if result and selection else None
 
@@ -185,7 +186,7 @@ class ExportActions(QObject):
         from segmenter.export.cutouts import encode_cut_out
 
         dpi = self._dpi()
-        if cut := self._cutouts.finished:
+        if cut := self._cutouts.to_use():
             self._save("Export Mask", "mask", CUT_OUT_FORMATS, lambda path: encode_cut_out(cut.alpha, path, dpi))
 
     def copy_cut_out(self) -> None:

@@ -1,6 +1,6 @@
 """Everything that enters the app, and the saving of projects. Nothing here loses work without asking."""
 
-from collections.abc import Callable
+import functools
 from pathlib import Path
 from typing import Any
 
@@ -12,20 +12,22 @@ from PyQt6.QtWidgets import QApplication, QFileDialog, QWidget
 from segmenter.errors import SegmenterError
 from segmenter.gui.canvas.viewport import from_qimage
 from segmenter.gui.dialogs import questions
+from segmenter.gui.models.activity import Call
 from segmenter.gui.models.document import Document
+from segmenter.gui.models.editor import Editor
 from segmenter.gui.models.folder import neighbour
 from segmenter.gui.models.palette import PaletteModel
 from segmenter.gui.models.preferences import Preferences
 from segmenter.gui.models.recovery import Backup
 from segmenter.gui.models.saving import Keeper
 from segmenter.imaging.formats import SUFFIXES
+from segmenter.project.state import State
 from segmenter.settings.files import read_settings
 from segmenter.settings.jobs import JOB_OF_STYLE, PROJECT_SUFFIX
 from segmenter.settings.palette import READ_SUFFIXES
 
 SWATCH_SUFFIXES = set(READ_SUFFIXES) - {".png", ".svg"}
 """A dropped file with one of these adds its colours to the palette."""
-Call = Callable[[], object]
 
 
 def local_file(mime: QMimeData) -> Path | None:
@@ -34,9 +36,15 @@ def local_file(mime: QMimeData) -> Path | None:
 
 class FileActions:
     def __init__(
-        self, window: QWidget, document: Document, palettes: PaletteModel, keeper: Keeper, preferences: Preferences
+        self,
+        window: QWidget,
+        document: Document,
+        editor: Editor,
+        palettes: PaletteModel,
+        keeper: Keeper,
+        preferences: Preferences,
     ) -> None:
-        self._window, self._document, self._palettes = window, document, palettes
+        self._window, self._document, self._editor, self._palettes = window, document, editor, palettes
         self._keeper, self._preferences = keeper, preferences
         self._place: Path | None = None
         """The file last asked for, so that Next passes one that cannot be opened."""
@@ -64,9 +72,14 @@ class FileActions:
     def open(self, source: Path | np.ndarray) -> None:
         def go() -> None:
             self._place = source.absolute() if isinstance(source, Path) else None
-            self._document.open(source)
+            self._document.open(source, functools.partial(ask_again, self._document.state))
 
-        self.after_saving(self._keeper.has_unsaved_edits, go)
+        def ask_again(agreed: State, take: Call) -> None:
+            """The user may have worked on while the picture was being read."""
+            worked_on = self._keeper.has_unsaved_edits and not self._document.state.has_work_of(agreed)
+            self.after_saving(worked_on or self._editor.busy, take)
+
+        self._editor.when_done(lambda: self.after_saving(self._keeper.has_unsaved_edits, go))
 
     def _start_folder(self) -> Path:
         return next((path.parent for path in self._preferences.recent()), Path.home())

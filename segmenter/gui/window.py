@@ -62,7 +62,7 @@ class Window(QMainWindow):
         apply_theme(self.preferences.get("theme", "system"))
         self._make_models()
         self.canvas = InteractiveCanvas(self.document, self.palettes, self.cutouts, self.editor)
-        self.files = FileActions(self, self.document, self.palettes, self.keeper, self.preferences)
+        self.files = FileActions(self, self.document, self.editor, self.palettes, self.keeper, self.preferences)
         self.exports = ExportActions(self.canvas, self.keeper, self.preferences)
         self.batch = BatchDialog(self, self.document, self.palettes)
         self.docks = {name: QDockWidget(name.capitalize()) for name in DOCK_AREAS}
@@ -227,7 +227,8 @@ class Window(QMainWindow):
         """Stop all background work. Say whether it ended in time."""
         deadline = time.monotonic() + seconds
         ended = [
-            worker.stop(deadline) for worker in (*self.document.workers, self.keeper.quiet_worker, self.batch.worker)
+            worker.stop(deadline)
+            for worker in (*self.document.activity.workers, self.keeper.quiet_worker, self.batch.worker)
         ]
         return all(ended)
 
@@ -239,7 +240,7 @@ class Window(QMainWindow):
         if not self._may_close:
             writing = self.exports.worker.busy or self.batch.worker.busy
             if not writing or questions.confirm(self, "Files are still being written. Quit?", "Quit"):
-                self.files.after_saving(self.keeper.is_unsaved, self.close_without_asking)
+                self.files.after_saving(self.keeper.is_unsaved or self.editor.busy, self.close_without_asking)
         if not self._may_close:  # If the user chose to save, the window closes once that is done.
             event.ignore()
             return

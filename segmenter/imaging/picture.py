@@ -9,6 +9,8 @@ from segmenter.imaging.geo import GeoTags
 
 FAINT_ALPHA = 16
 """Below this, of 255, a pixel is all but invisible, and its colour is mostly rounding."""
+HALF_OPAQUE = 127
+"""A pixel with more alpha than this counts as there."""
 _OPAQUE = np.empty((0, 0), np.uint8)
 
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -29,6 +29,11 @@ class Cut:
     @property
     def job(self) -> str:
         return JOB_OF_STYLE[self.settings.style]
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The settings that say how the picture is read."""
+        return {"stretch": self.settings.stretch, "bands": self.settings.bands}
 
     @property
     def is_edited(self) -> bool:
@@ -75,9 +80,14 @@ class State:
         return self.cuts[-1]
 
     @property
+    def edited_jobs(self) -> set[str]:
+        """Those whose segments the user has edited."""
+        return {cut.job for cut in self.cuts if cut.is_edited}
+
+    @property
     def is_edited(self) -> bool:
         """Whether it holds work that belongs to this picture alone, beyond settings."""
-        return any(cut.is_edited for cut in self.cuts) or self.colouring.is_steered or bool(self.cutting.gestures)
+        return bool(self.edited_jobs or self.colouring.is_steered or self.cutting.gestures)
 
     def has_work_of(self, other: "State") -> bool:
         """Say whether the two differ at most in the job on show."""
@@ -87,12 +97,13 @@ class State:
         return dataclasses.replace(self, job=job, cuts=tuple(sorted(self.cuts, key=lambda cut: cut.job == job)))
 
     def with_cut(self, cut: Cut) -> "State":
-        """The jobs share one picture, so they all follow a change in how it is read."""
-        reading = {"stretch": cut.settings.stretch, "bands": cut.settings.bands}
-        afresh = ((one, changed(one.settings, reading)) for one in self.cuts if one.job != cut.job)
-        others = tuple(one if settings == one.settings else Cut(settings, drawn=one.drawn) for one, settings in afresh)
+        """The jobs share one picture, so they all start afresh when it is read in another way."""
+        others, colouring = [one for one in self.cuts if one.job != cut.job], self.colouring
+        if cut.reading != self.cut.reading:
+            others = [Cut(changed(one.settings, cut.reading)) for one in others]
+            colouring = dataclasses.replace(colouring, swatches=(), shares=())
         stays = JOBS[self.job].settings is None and cut.job == self.cut.job
-        return dataclasses.replace(self, job=self.job if stays else cut.job, cuts=(*others, cut))
+        return State(self.job if stays else cut.job, (*others, cut), colouring, self.cutting)
 
     def for_another_picture(self, bands: tuple[int, ...] | None) -> "State":
         """Keep the settings and nothing else. `bands` are those that it was read with."""
@@ -114,3 +125,8 @@ class Project:
     selection: frozenset[int] = frozenset()
     matte: np.ndarray | None = None
     """The cut-out's alpha before it is finished, if there are marks."""
+
+    def possible(self, settings: Settings) -> Settings:
+        """A project has only the picture that it was saved with, which may be stretched or of chosen bands already."""
+        stretch, bands = settings.stretch or self.picture.stretched, self.picture.bands or settings.bands
+        return changed(settings, {"stretch": stretch, "bands": bands})

@@ -1,13 +1,12 @@
 """Write a project: a ZIP archive of JSON, PNG and runs of labels. docs/formats.md describes it."""
 
 import dataclasses
-import io
 import json
 import weakref
-import zipfile
 from typing import Any
 
 from segmenter.editing.drawn import Drawn
+from segmenter.export.files import zipped
 from segmenter.export.pictures import png
 from segmenter.imaging.color import to_hex
 from segmenter.imaging.picture import Picture
@@ -81,9 +80,4 @@ def encode_project(project: Project) -> bytes:
     members = {"mimetype": MEDIA_TYPE, "project.json": json.dumps(document).encode()}
     members |= {f"{cut.job}.runs": cut.drawn.runs.astype(RUN_TYPE).tobytes() for cut in state.cuts if cut.drawn}
     members |= _picture_members(project.picture) | ({} if project.matte is None else {"matte.png": png(project.matte)})
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w") as archive:
-        for name, content in members.items():
-            method = zipfile.ZIP_DEFLATED if name.endswith((".json", ".runs")) else zipfile.ZIP_STORED
-            archive.writestr(zipfile.ZipInfo(name), content, method, compresslevel=1)
-    return file.getvalue()
+    return zipped(members, deflated=(".json", ".runs"))

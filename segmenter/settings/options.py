@@ -10,7 +10,7 @@ from typing import Any
 from segmenter.errors import SettingError, suggest
 
 
-def _is_number(value: object) -> bool:
+def is_number(value: object) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
@@ -58,7 +58,7 @@ class Option:
             return value
         if self.kind in (tuple, list) and (found := self._several(value)):
             return found
-        if self.kind in (int, float) and _is_number(value):
+        if self.kind in (int, float) and is_number(value):
             number: Any = value
             if number == math.inf and "inf" in self.words:
                 return math.inf
@@ -73,7 +73,7 @@ class Option:
         items: Any = values.tolist() if hasattr(values, "tolist") else values
         if (
             not isinstance(items, list | tuple | range)
-            or not all(map(_is_number, items))
+            or not all(map(is_number, items))
             or len(set(items)) < len(items)
         ):
             return ()

@@ -12,7 +12,7 @@ import segmenter
 from segmenter import pipeline
 from segmenter.cutout.cutter import Cutter
 from segmenter.settings.cutouts import MARK
-from tests.support.driver import INKS, SHIFT, Driver
+from tests.support.driver import INKS, Driver
 from tests.support.project import ROOT
 from tests.support.scenes import stripes
 
@@ -25,19 +25,15 @@ from segmenter.gui.window import Window
 app = QApplication([])
 QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, sys.argv[1])
 window = Window()
+backups = window.preferences.backups
 window.document.take_up("regions")
 window.open(pathlib.Path(sys.argv[2]))
 for step in (lambda: None, lambda: (window.document.select({1, 2}), window.editor.merge())):
     step()
-    while window.document.busy or not window.keeper.is_backed_up:
+    while window.document.busy or (window.keeper.is_unsaved and not any(backups.glob("*/*.segmenter"))):
         QTest.qWait(20)
 os._exit(0)
 """
-
-
-def merge_two(app):
-    app.click(10), app.click(100, SHIFT)
-    return app.do("merge")
 
 
 def seen(app):
@@ -57,7 +53,7 @@ def test_a_project_opens_as_saved_without_its_picture_or_the_algorithms(
     app.open(photo_file)
     app.document.change(segments=9)
     app.settle()
-    merge_two(app)
+    app.merge_two()
     app.do("job_flat"), app.do("next")
     app.window.editor.name("Café")
     app.window.palettes.replace(1, name="Crema")
@@ -86,7 +82,7 @@ def test_a_project_opens_as_saved_without_its_picture_or_the_algorithms(
 
 def test_closing_saves_first_and_stays_if_that_fails(app, flag, answers, tmp_path, cli):
     app.open(flag)
-    merged = merge_two(app)
+    merged = app.merge_two()
     answers += [True, flag / "work.segmenter"]
     assert not app.window.close()
     app.settle()
@@ -120,8 +116,8 @@ def test_work_is_offered_back_after_a_kill(app, flag, answers, tmp_path, answer)
 
 def test_a_living_windows_work_is_not_offered(app, flag, qtbot):
     app.open(flag)
-    merge_two(app)
-    qtbot.waitUntil(lambda: app.keeper.is_backed_up)
+    app.merge_two()
+    qtbot.waitUntil(lambda: any(app.window.preferences.backups.glob("*/*.segmenter")))
     other = Driver(qtbot)
     assert not other.window.files.offer_unsaved_work()
     other.close()
@@ -162,8 +158,9 @@ def test_a_waiting_save_never_takes_the_next_picture(app, flag, photo, answers, 
     app.open(flag)
     answers.append(tmp_path / "work.segmenter")
     app.do("save")
-    saved = (tmp_path / "work.segmenter").read_bytes()
+    merged = app.merge_two()
+    answers.append(False)
     app.window.open(photo)
     app.do("save")
-    assert (tmp_path / "work.segmenter").read_bytes() == saved
-    assert "nothing was saved" in app.window.banner.label.text()
+    assert (app.document.opened.picture.shape, app.keeper.path) == (photo.shape[:2], None)
+    assert (app.open(tmp_path / "work.segmenter").labels == merged.labels).all()

@@ -55,6 +55,10 @@ class Driver:
         self.qtbot.mouseClick(self.canvas, button, modifier, self.at(x, y))
         self.settle()
 
+    def merge_two(self):
+        self.click(10), self.click(100, SHIFT)
+        return self.do("merge")
+
     def move(self, point):
         QApplication.sendEvent(
             self.canvas,

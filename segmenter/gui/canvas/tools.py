@@ -26,7 +26,11 @@ CUT_OUT_TOOLS = {
     ),
     "box": Tool("Box", "selection", "X", "Drag a box around the thing."),
     "touch": Tool(
-        "Touch up", "pencil-outline", "T", "A hard brush for the last pixels. Alt or the right button rubs out.", True
+        "Touch up",
+        "pencil-outline",
+        "T",
+        "A hard brush, applied after Grow and Feather. Alt or the right button rubs out.",
+        True,
     ),
 }
 TOOLS = SEGMENT_TOOLS | CUT_OUT_TOOLS

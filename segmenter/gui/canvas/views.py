@@ -6,6 +6,7 @@ import numpy as np
 from PyQt6.QtGui import QImage, QPainter
 
 from segmenter.gui.canvas.viewport import Viewport, to_qimage, words
+from segmenter.imaging.picture import HALF_OPAQUE
 from segmenter.regions.outlines import edges, grown, line_and_rim
 
 if TYPE_CHECKING:
@@ -75,7 +76,7 @@ def highlights(port: Viewport, shown: "Shown", hovered: int, selection: frozense
 
 def cut_edge(alpha: np.ndarray, weight: int) -> QImage:
     """Outline a cut-out, from its alpha at each device pixel."""
-    line = edges((alpha > 127).astype(np.int32))
+    line = edges((alpha > HALF_OPAQUE).astype(np.int32))
     return to_qimage(_lined(line, WHITE, BLACK, weight, np.zeros(line.shape, np.uint32)))
 
 

@@ -25,7 +25,11 @@ class CutOutModel(QObject):
         """Alpha of some size."""
         self.finished: Finished | None = None
         """Only while it is that of the present state."""
-        self._document, self._drafting, self._finishing = document, document.new_worker(), document.new_worker()
+        self._document, self._drafting, self._finishing = (
+            document,
+            document.activity.new_worker(),
+            document.activity.new_worker(),
+        )
         self._replay: Replay | None = None
         self._asked: Cutting | None = None
         self._mattes: dict[tuple[Gesture, ...], np.ndarray] = {}
@@ -43,6 +47,13 @@ class CutOutModel(QObject):
     def matte(self) -> np.ndarray | None:
         """That of the present marks, if it has been made."""
         return self._mattes.get(self.cutting.marks)
+
+    def to_use(self) -> "Finished | None":
+        """Return the cut-out, or say that it is empty."""
+        if self.finished and self.finished.alpha.any():
+            return self.finished
+        self._document.failed.emit("Nothing is cut out. Mark something to keep, or undo the last mark.")
+        return None
 
     def change(self, gesture: str = "", **values: Any) -> None:
         cutting = dataclasses.replace(self.cutting, **values)

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from PyQt6.QtCore import QObject, Qt, pyqtSignal
+from PyQt6.QtCore import QObject, pyqtSignal
 
 from segmenter.errors import SegmenterError
+from segmenter.gui.models.activity import Activity, Call
 from segmenter.gui.models.history import History
 from segmenter.gui.models.lazy import work
-from segmenter.gui.models.worker import Worker
 from segmenter.project.state import Colouring, Cut, State
 from segmenter.settings.jobs import JOBS
 from segmenter.settings.segmentation import Settings, changed
@@ -41,7 +41,6 @@ class Document(QObject):
     """The outcome of one job's segments gives way to another job's."""
     shown_changed = pyqtSignal()
     selection_changed = pyqtSignal()
-    activity_changed = pyqtSignal()
     stopped = pyqtSignal()
     """The user cancelled all work."""
     resumed = pyqtSignal()
@@ -58,33 +57,15 @@ class Document(QObject):
         self.shown: Shown | None = None
         self.selection: frozenset[int] = frozenset()
         self.history = History(State(job).at_job(job))
-        self.workers: list[Worker] = []
-        self._opening, self.segmenting = self.new_worker(), self.new_worker()
+        self.activity = Activity(self)
+        self.activity.failed.connect(self.failed)
+        self._opening, self.segmenting = self.activity.new_worker(), self.activity.new_worker()
         self.segmenting.failed.connect(self._fall_back)
         self._asked: Cut | None = None
-        self._waiting: list[Callable[[], object]] = []
-        self.activity_changed.connect(self._serve_waiting, Qt.ConnectionType.QueuedConnection)
-
-    def new_worker(self, *, newest_wins: bool = True) -> Worker:
-        """Return a worker whose progress and failures the window shows, and which Cancel stops."""
-        worker = Worker(self, newest_wins=newest_wins)
-        worker.changed.connect(self.activity_changed)
-        worker.failed.connect(self.failed)
-        self.workers.append(worker)
-        return worker
 
     @property
     def busy(self) -> bool:
-        return bool(self._waiting) or any(worker.busy for worker in self.workers)
-
-    def when_idle(self, call: Callable[[], object]) -> None:
-        """Call once all that is on show is up to date. Cancel forgets it, and so does another picture."""
-        self._waiting.append(call)
-        self._serve_waiting()
-
-    def _serve_waiting(self) -> None:
-        while self._waiting and not any(worker.busy for worker in self.workers):
-            self._waiting.pop(0)()
+        return self.activity.busy
 
     @property
     def state(self) -> State:
@@ -123,20 +104,27 @@ class Document(QObject):
         """Whether the result is the one for the present settings, and is what the canvas shows."""
         return bool(self.outcome and self.outcome.cut is self.cut and self.shown is self.outcome.shown)
 
-    def open(self, source: Path | np.ndarray) -> None:
-        """Until the picture has been read, and if it cannot be, the present work stays."""
+    def open(self, source: Path | np.ndarray, ask: Callable[[Call], object] = lambda take: take()) -> None:
+        """Until the picture has been read, and if it cannot be, the present work stays.
+
+        Saves and exports that wait get the present picture. Then `ask` gets the call that replaces it.
+        """
         settings = self.settings
-        self._opening.submit("Opening", lambda: work.open_source(source, settings), self._take_picture)
+
+        def done(opened: "Opened") -> None:
+            self.activity.when_nothing_waits(lambda: ask(functools.partial(self._take_picture, opened)))
+
+        self._opening.submit("Opening", lambda: work.open_source(source, settings), done)
 
     def _take_picture(self, opened: "Opened") -> None:
-        project, forgotten = opened.project, bool(self._waiting)
-        self._waiting.clear()  # A save that still waits would put this picture into the last one's project.
+        project = opened.project
+        forgotten = self.activity.forget_waiting()  # A save would put this picture into the last one's project.
         state = project.state if project else self.state.for_another_picture(opened.picture.bands)
         self.opened, self.history = opened, History(state)
         self.analysed = None
         self._put_segments_away()
         self.opening_done.emit()
-        self._segment(lambda _: project.selection if project else ())
+        self._segment((lambda _: project.selection) if project and project.selection else None)
         for signal in (self.picture_changed, self.job_changed, self.settings_changed, self.state_changed):
             signal.emit()
         if forgotten:
@@ -196,6 +184,12 @@ class Document(QObject):
 
     def apply(self, settings: Settings, gesture: str = "") -> None:
         """Settings of another style take up that style's job."""
+        project = self.opened.project if self.opened else None
+        if project and project.possible(settings) != settings:
+            self.apply(project.possible(settings), gesture)
+            self.settings_changed.emit()
+            self.remarked.emit("A project keeps its picture's stretch and bands. Open the original to change them.")
+            return
         cut = Cut(settings)
         present = next(one for one in self.state.cuts if one.job == cut.job)
         if settings == present.settings:
@@ -208,10 +202,12 @@ class Document(QObject):
         smoothing = {"smooth": settings.smooth, "smooth_radius": settings.smooth_radius}
         if changed(present.settings, smoothing) == settings:
             cut = Cut(settings, present.groups)
-        if present.is_edited and not cut.is_edited:
-            self.remarked.emit("The segments were cut afresh. Undo brings your edits back.")
-            gesture = ""
-        self.go(self.state.with_cut(cut), gesture)
+        state = self.state.with_cut(cut)
+        lost = self.state.edited_jobs - state.edited_jobs
+        self.go(state, "" if lost else gesture)
+        if lost:
+            jobs = " and ".join(job.label for name, job in JOBS.items() if name in lost)
+            self.remarked.emit(f"The segments of {jobs} were cut afresh. Undo brings your edits back.")
 
     def preview(self, **values: Any) -> None:
         """Show another number of segments, or other cuts, at once and without making that the setting."""
@@ -229,7 +225,7 @@ class Document(QObject):
 
     def _segment(self, selecting: Selecting | None = None) -> None:
         opened, analysed, cut = self.opened, self.analysed, self.cut
-        if opened and cut is not self._asked and (self.needs_segments or self.outcome):
+        if opened and cut is not self._asked and (self.needs_segments or self.outcome or selecting):
             self._asked = cut
             done = functools.partial(self._take_outcome, selecting)
             self.segmenting.submit("Segmenting", lambda: work.segment(opened, analysed, cut), done)
@@ -255,19 +251,19 @@ class Document(QObject):
     def _fall_back(self) -> None:
         """Return the settings to those of the result that is still on show."""
         if self.outcome:
+            before = self.state
             self.history.return_to(self.outcome.cut)
             self._asked = self.outcome.cut
             self._show(self.outcome.shown)
+            self._follow(before)
         self.settings_changed.emit()
         self.state_changed.emit()
 
     def cancel(self) -> None:
-        self._waiting.clear()
-        for worker in self.workers:
-            worker.cancel()
+        self.activity.cancel()
         self._fall_back()
         self.stopped.emit()
-        self.activity_changed.emit()
+        self.activity.changed.emit()
 
     def _ask_again(self) -> None:
         if not self.outcome and not self.segmenting.busy:

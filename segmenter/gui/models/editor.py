@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PyQt6.QtCore import QObject
 
+from segmenter.gui.models.activity import Call
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.lazy import work
+from segmenter.imaging.picture import HALF_OPAQUE
 from segmenter.project.state import Cut
 
 if TYPE_CHECKING:
@@ -21,11 +23,12 @@ Edit = Callable[["Sketch"], set[int]]
 class Editor(QObject):
     def __init__(self, document: Document) -> None:
         QObject.__init__(self, document)
-        self._document, self._worker = document, document.new_worker()
+        self._document, self._worker = document, document.activity.new_worker()
         self._queue: list[Edit] = []
+        self._afterwards: list[Call] = []
         self._worker.failed.disconnect()
         self._worker.failed.connect(document.remarked)
-        document.activity_changed.connect(self._run_next)
+        document.activity.changed.connect(self._run_next)
         for signal in (document.stopped, document.opening_done, document.job_changed):
             signal.connect(self._queue.clear)
 
@@ -33,12 +36,22 @@ class Editor(QObject):
     def busy(self) -> bool:
         return bool(self._queue) or self._worker.busy
 
+    def when_done(self, call: Call) -> None:
+        """Call once the edits that are under way have been made, which it would otherwise lose."""
+        self._afterwards.append(call)
+        self._run_next()
+
     def _sketch(self, edit: Edit) -> None:
         self._queue.append(edit)
         self._run_next()
 
     def _run_next(self) -> None:
-        document, outcome = self._document, self._document.outcome
+        document = self._document
+        if not document.outcome and not document.segmenting.busy:  # There are no segments to edit, and none are coming.
+            self._queue.clear()
+        while self._afterwards and not self.busy:
+            self._afterwards.pop(0)()
+        outcome = document.outcome
         if not (self._queue and outcome and document.is_current) or self._worker.busy:
             return
 
@@ -93,7 +106,7 @@ class Editor(QObject):
     def take(self, alpha: np.ndarray) -> None:
         """Make a segment of a cut-out, among the regions."""
         self._document.take_up("regions")
-        self._sketch(lambda sketch: sketch.take(alpha > 127, "Cut-out"))
+        self._sketch(lambda sketch: sketch.take(alpha > HALF_OPAQUE, "Cut-out"))
 
     def invert_selection(self) -> None:
         if result := self._document.result:

@@ -11,6 +11,8 @@ GESTURE_SECONDS = 0.7
 class History:
     def __init__(self, first: State) -> None:
         self._states, self._index = [first], 0
+        self._jobs: list[tuple[str, str]] = []
+        """The job on show before and after each step. Undo and redo go there, so that they can be seen."""
         self._gesture, self._when = "", 0.0
 
     @property
@@ -26,12 +28,17 @@ class History:
         return 0 <= self._index + by < len(self._states)
 
     def step(self, by: int) -> None:
+        """Undo (-1) or redo (1)."""
+        job = self._jobs[self._index][1] if by > 0 else self._jobs[self._index - 1][0]
         self._index, self._gesture = self._index + by, ""
+        self.amend(self.present.at_job(job))
 
     def push(self, state: State, gesture: str = "") -> None:
         continued = gesture and gesture == self._gesture and time.monotonic() - self._when < GESTURE_SECONDS
+        job_before = self._jobs[self._index - 1][0] if continued else self.present.job
         self._index += not continued
         self._states[self._index :] = [state]
+        self._jobs[self._index - 1 :] = [(job_before, state.job)]
         self._gesture, self._when = gesture, time.monotonic()
 
     def amend(self, state: State) -> None:
@@ -41,9 +48,12 @@ class History:
     def return_to(self, cut: Cut) -> None:
         """Go to a state with this cut, leaving all else as it is."""
         wanted = self.present.with_cut(cut)
+        if cut.reading != self.present.cut.reading:  # The other jobs lost their work to that change too.
+            earlier = [state for state in self._states[: self._index] if state.cut is cut]
+            wanted = earlier[-1] if earlier else wanted
         places = [place for place, state in enumerate(self._states) if state.has_work_of(wanted)]
         if places:
-            self.step(places[0] - self._index)
+            self._index, self._gesture = places[0], ""
             self.amend(wanted)
         else:
             self.push(wanted)

@@ -14,6 +14,7 @@ from PyQt6.QtCore import QObject, pyqtSignal
 from segmenter.gui.models.cutout import CutOutModel
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.lazy import palette_work, work
+from segmenter.imaging.picture import HALF_OPAQUE
 from segmenter.project.state import Colouring
 from segmenter.settings.palette import COLORS, Named, PaletteSettings, make_palette_settings
 
@@ -46,14 +47,17 @@ class PaletteModel(QObject):
         self._followed: object = None
         self._opened = document.opened
         """While another picture is being taken in, the old one's parts go, which must not touch the new palette."""
-        self._worker, self._importing = document.new_worker(), document.new_worker()
+        self._worker, self._importing = document.activity.new_worker(), document.activity.new_worker()
         self._waiting = False
+        self._outdated = False
+        """Whether the palette on show is still that of earlier settings."""
         self._looked: tuple[object, Looked] | None = None
         self._worker.failed.disconnect()
         self._worker.failed.connect(self._clear)
         document.picture_changed.connect(self._start_over)
-        document.activity_changed.connect(self._start_when_idle)
+        document.activity.changed.connect(self._start_when_idle)
         document.colouring_changed.connect(self._refresh)
+        document.stopped.connect(self._stop)
         document.resumed.connect(self._resume)
         for signal in (document.selection_changed, document.result_changed, cutouts.changed):
             signal.connect(self._follow_part)
@@ -87,7 +91,18 @@ class PaletteModel(QObject):
         return any(color.rgb == rgb for color in self.settings.keep)
 
     def _go(self, gesture: str = "", **changes: Any) -> None:
-        self._document.recolor(dataclasses.replace(self._document.colouring, shares=(), **changes), gesture)
+        shares = self._lasting_shares(changes.get("swatches", ()))
+        self._document.recolor(dataclasses.replace(self._document.colouring, shares=shares, **changes), gesture)
+
+    def _lasting_shares(self, swatches: tuple[Named, ...]) -> tuple[float, ...]:
+        """The segments' colours keep the segments' shares while they are only locked, named or put in order."""
+        had: dict[Rgb, float] = {}
+        for swatch in self.palette or ():
+            had[swatch.rgb] = had.get(swatch.rgb, 0.0) + swatch.share
+        of_segments = self.shows_result or (self.source == "result" and self._document.colouring.shares)
+        if not of_segments or set(had) != {color.rgb for color in swatches}:
+            return ()
+        return tuple(min(had[color.rgb], 1.0) for color in swatches)
 
     def change(self, **values: Any) -> None:
         if values.get("colors"):
@@ -195,8 +210,12 @@ class PaletteModel(QObject):
         if self._waiting and not self._document.segmenting.busy:
             self._refresh()
 
+    def _stop(self) -> None:
+        if self._outdated and not self._worker.busy:
+            self._clear("Stopped. F5 tries again.")
+
     def _resume(self) -> None:
-        if self.labels is None and not self._worker.busy:
+        if self.labels is None and not (self._worker.busy or self._waiting):
             self._refresh()
 
     def _part(self) -> object:
@@ -216,12 +235,13 @@ class PaletteModel(QObject):
             self._refresh()
 
     def _clear(self, hint: str) -> None:
-        self._waiting, self.palette, self.labels, self.hint = False, None, None, hint
+        self.palette, self.labels, self.hint = None, None, hint
+        self._waiting = self._outdated = False
         self._worker.cancel()
         self.changed.emit()
 
     def _refresh(self) -> None:
-        self._waiting, self._followed = False, self._part()
+        self._waiting, self._outdated, self._followed = False, True, self._part()
         colouring, result = self._document.colouring, self._document.result
         if not self._document.opened:
             self._clear("")
@@ -233,7 +253,8 @@ class PaletteModel(QObject):
             self._find(colouring)
 
     def _take_own(self, outcome: "tuple[Palette, np.ndarray]") -> None:
-        (self.palette, self.labels), self.hint = outcome, ""
+        self.palette, self.labels = outcome
+        self.hint, self._outdated = "", False
         self.changed.emit()
 
     def _masking(self) -> Callable[[], np.ndarray | None]:
@@ -241,7 +262,7 @@ class PaletteModel(QObject):
         result, selection, cut = self._document.result, self._document.selection, self._cutouts.finished
         if self.source == "selection" and result and selection:
             return lambda: work.selection_mask(result, selection)
-        return (lambda: cut.alpha > 127) if self.source == "cutout" and cut else lambda: None
+        return (lambda: cut.alpha > HALF_OPAQUE) if self.source == "cutout" and cut else lambda: None
 
     def _find(self, colouring: Colouring) -> None:
         assert self._document.opened
@@ -255,7 +276,7 @@ class PaletteModel(QObject):
 
         def take(outcome: "tuple[Looked, Palette]") -> None:
             looked, palette = outcome
-            self._looked = part, looked
+            self._looked, self._outdated = (part, looked), False
             self.palette, self.labels, self.hint = palette, None, " ".join(palette.notes)
             self._worker.submit("Mapping the palette", lambda: palette.label_map(picture).astype(np.uint16), locate)
             self.changed.emit()

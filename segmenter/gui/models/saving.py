@@ -33,7 +33,8 @@ class Keeper(QObject):
         QObject.__init__(self, document)
         self.path: Path | None = None
         """Of the project, once it has one."""
-        self.worker, self.quiet_worker = document.new_worker(newest_wins=False), Worker(self, newest_wins=False)
+        self.worker = document.activity.new_worker(newest_wins=False, lasting=True)
+        self.quiet_worker = Worker(self, newest_wins=False)
         self._document, self._palettes, self._cutouts = document, palettes, cutouts
         self._saved: State | None = document.state
         self._drawn: dict[str, tuple[Cut, Drawn]] = {}
@@ -114,7 +115,7 @@ class Keeper(QObject):
 
     def save(self, path: Path, then: Callable[[], object] = lambda: None) -> None:
         """`then` is called only if the file was written."""
-        self._document.when_idle(functools.partial(self._save_now, path, then))
+        self._document.activity.when_idle(functools.partial(self._save_now, path, then), lasting=True)
 
     def _save_now(self, path: Path, then: Callable[[], object]) -> None:
         opened, state, encode = self._document.opened, self._document.state, self._encoder()
@@ -143,10 +144,6 @@ class Keeper(QObject):
         else:
             backup, name, encode = self._backup, self.name, self._encoder()
             self.quiet_worker.submit("", lambda: backup.write(name, encode), lambda _: None)
-
-    @property
-    def is_backed_up(self) -> bool:
-        return not self._timer.isActive() and not self.quiet_worker.busy
 
     def discard_backup(self) -> None:
         self._timer.stop()

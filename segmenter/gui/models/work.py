@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from segmenter import pipeline
+from segmenter.cutout.tiles import bounds
 from segmenter.editing.drawn import Drawn, drawn_from, result_of, tone_cuts
 from segmenter.editing.groups import merged, pieces_of, split
 from segmenter.editing.pixels import Sketch
@@ -92,10 +93,9 @@ def open_source(source: Path | np.ndarray, settings: Settings) -> Opened:
 
 
 def _read_as(opened: Opened, settings: Settings) -> Opened:
-    """A project has only the picture that it was saved with, which may be stretched already."""
     project, picture = opened.project, opened.picture
-    stretch = settings.stretch or bool(project and project.picture.stretched)
-    bands = settings.bands or (project.picture.bands if project else None)
+    settings = project.possible(settings) if project else settings
+    stretch, bands = settings.stretch, settings.bands
     if (picture.stretched, picture.bands) == (stretch, bands):
         return opened
     return _opened(opened.source, as_picture(project.picture if project else opened.source, stretch, bands), project)
@@ -169,6 +169,5 @@ def selection_mask(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
 
 def selection_cut_out(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
     inside = selection_mask(result, labels)
-    rows, columns = np.flatnonzero(inside.any(axis=1)), np.flatnonzero(inside.any(axis=0))
-    box = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    box = bounds(inside)
     return cut_out(origin_of(result).picture, inside[box], box)

@@ -103,7 +103,7 @@ class Status(QStatusBar):
         self._handler.emit = self._relay  # type: ignore[method-assign]
         notices.setLevel(logging.INFO)
         notices.addHandler(self._handler)
-        self._document.activity_changed.connect(self._show_activity)
+        self._document.activity.changed.connect(self._show_activity)
         self._document.selection_changed.connect(self._show_info)
         canvas.changed.connect(self._show_info)
 
@@ -118,7 +118,7 @@ class Status(QStatusBar):
         self._show_activity()
 
     def _show_activity(self) -> None:
-        worker = next((worker for worker in self._document.workers if worker.busy), None)
+        worker = next((worker for worker in self._document.activity.workers if worker.busy), None)
         if worker:
             self.doing.setText(self._notice or f"{worker.message}…")
             self.bar.setMaximum(100 if worker.fraction else 0)
