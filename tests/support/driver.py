@@ -79,7 +79,7 @@ class Driver:
         self.settle()
 
     def color_at(self, x, y=20):
-        return self.canvas.grab().toImage().pixelColor(self.at(x, y)).getRgb()[:3]
+        return self.canvas.grab().toImage().pixelColor(self.at(x, y) * self.canvas.devicePixelRatioF()).getRgb()[:3]
 
     def close(self):
         self.window.close_without_asking()
