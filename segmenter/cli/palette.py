@@ -165,7 +165,8 @@ def command(
     from segmenter.export.card import MOST_IN_A_SERIES, WIDTH
     from segmenter.export.files import write_files
     from segmenter.export.palettes import encode_palette, format_notes
-    from segmenter.export.pictures import png, with_alpha
+    from segmenter.export.pictures import with_alpha
+    from segmenter.export.png import png
     from segmenter.imaging.pyramid import scaled_shape, shrink
     from segmenter.imaging.reading import read_picture
     from segmenter.palette.extraction import find_common_palette, find_palette

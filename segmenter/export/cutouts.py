@@ -8,7 +8,7 @@ from PIL import Image
 
 from segmenter.cutout.tiles import bounds
 from segmenter.errors import SegmenterError, SettingError
-from segmenter.export.pictures import png
+from segmenter.export.png import png
 from segmenter.imaging.decoders.exif import Tag
 from segmenter.settings.cutouts import CUT_OUT_FORMATS
 

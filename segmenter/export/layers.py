@@ -6,7 +6,8 @@ import numpy as np
 from PIL import Image
 
 from segmenter.export.files import zipped
-from segmenter.export.pictures import paint, png
+from segmenter.export.pictures import paint
+from segmenter.export.png import png
 from segmenter.export.segments import Segments
 from segmenter.regions.measure import centroids_and_boxes
 from segmenter.runtime import progress

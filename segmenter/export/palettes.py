@@ -8,7 +8,7 @@ from segmenter.errors import as_path, require, warn_each
 from segmenter.export import palette_formats as formats
 from segmenter.export.card import card
 from segmenter.export.files import write_files
-from segmenter.export.pictures import png, with_text
+from segmenter.export.png import png, with_text
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import ImageLike, as_picture
 from segmenter.palette.swatches import Palette, check_swatches, sources_of

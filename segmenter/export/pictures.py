@@ -1,17 +1,11 @@
 """Pictures of a segmentation, as uint8 RGB or RGBA arrays."""
 
-import struct
-
 import cv2
 import numpy as np
 
 from segmenter.imaging.color import pack, to_rgb, unpack
-from segmenter.imaging.decoders.png import METRES_PER_INCH, framed
 from segmenter.imaging.picture import Picture
 from segmenter.regions.outlines import edges, line_and_rim
-
-_PNG_HEADER_BYTES = 33
-_IN_METRES = 1
 
 
 def with_alpha(rgb: np.ndarray, alpha: np.ndarray | None) -> np.ndarray:
@@ -57,23 +51,3 @@ def outlines(labels: np.ndarray, picture: Picture) -> np.ndarray:
 def cut_out(picture: Picture, inside: np.ndarray, box: tuple[slice, slice]) -> np.ndarray:
     """Return the part of the picture in `box` as RGBA, transparent except where the mask of that box is true."""
     return with_alpha(picture.rgb[box], inside * (np.uint8(255) if picture.alpha is None else picture.alpha[box]))
-
-
-def png(image: np.ndarray, dpi: tuple[float, float] | None = None) -> bytes:
-    """Encode grey (uint8 or uint16), RGB or RGBA."""
-    if image.ndim == 3:
-        image = cv2.cvtColor(image, cv2.COLOR_RGB2BGR if image.shape[2] == 3 else cv2.COLOR_RGBA2BGRA)
-    encoded = cv2.imencode(".png", image)[1].tobytes()
-    if not dpi:
-        return encoded
-    size = struct.pack(">IIB", *(round(value / METRES_PER_INCH) for value in dpi), _IN_METRES)
-    return with_text(_with_chunk(encoded, b"pHYs", size), "Segmenter result", b"")  # By that text it is known as ours.
-
-
-def _with_chunk(encoded: bytes, kind: bytes, content: bytes) -> bytes:
-    return encoded[:_PNG_HEADER_BYTES] + framed(kind, content) + encoded[_PNG_HEADER_BYTES:]
-
-
-def with_text(encoded: bytes, keyword: str, text: bytes) -> bytes:
-    """Put a text chunk after a PNG's header."""
-    return _with_chunk(encoded, b"tEXt", keyword.encode() + b"\0" + text)

@@ -15,7 +15,8 @@ from segmenter.export.files import write_files
 from segmenter.export.geojson import geojson
 from segmenter.export.layers import open_raster
 from segmenter.export.ownership import check_replaceable, is_ours
-from segmenter.export.pictures import cut_out, distinct_colors, outlines, paint, png
+from segmenter.export.pictures import cut_out, distinct_colors, outlines, paint
+from segmenter.export.png import painted_png, png
 from segmenter.export.segments import Segments, segments_of
 from segmenter.export.spreadsheets import csv_line
 from segmenter.export.tables import columns_of, segment_rows
@@ -23,6 +24,7 @@ from segmenter.imaging.geo import GEO_TAGS, NO_DATA_TAG
 from segmenter.regions.measure import centroids_and_boxes
 from segmenter.result import MOST_16_BIT, Segmentation, origin_of
 from segmenter.runtime import progress
+from segmenter.runtime.threads import meanwhile
 from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports
 from segmenter.settings.files import settings_document
 from segmenter.settings.pages import USUAL_PAGE, Page, read_page
@@ -31,6 +33,8 @@ _SEGMENT_FILE = re.compile(r"(\d{4,}|-\d{3,})\.png")
 
 
 def _flat(segments: Segments, colors: np.ndarray) -> bytes:
+    if segments.picture.alpha is None:
+        return painted_png(segments.index, np.vstack([np.zeros(3, np.uint8), colors]), segments.picture.dpi)
     return png(paint(segments.index, colors, segments.picture.alpha), segments.picture.dpi)
 
 
@@ -44,7 +48,7 @@ def _labels_png(segments: Segments) -> bytes:
             f"The labels run from {segments.numbers[0]} to {segments.numbers[-1]}, but a PNG holds 0 to {MOST_16_BIT}. "
             "Number them from 1, or export tiff or npy instead of labels."
         )
-    return png(segments.labels.astype(np.uint16), segments.picture.dpi)
+    return painted_png(segments.index, np.append(0, segments.numbers).astype(np.uint16), segments.picture.dpi)
 
 
 def _tag_value(code: int, value: str | tuple[float, ...]) -> bytes | tuple[float, ...]:
@@ -101,7 +105,6 @@ def _numbers(segments: Segments, page: Page) -> bytes:
 
 _ENCODERS: dict[str, Callable[[Segments], bytes]] = {
     "segmented": lambda segments: _flat(segments, segments.colors),
-    "labels": _labels_png,
     "json": _json,
     "mean": lambda segments: _flat(segments, segments.mean_colors),
     "mode": lambda segments: _flat(segments, segments.mode_colors),
@@ -144,15 +147,16 @@ def result_files(
     if result.count > MOST_16_BIT:
         exports = tuple(dict.fromkeys("tiff" if export == "labels" else export for export in exports))
     sheet = _numbers(segments, page) if "numbers" in exports else b""  # First, since the page may be refused.
-    for done, (export, path) in enumerate(zip(exports, result_paths(folder, name, exports), strict=True)):
-        progress.report(done / len(exports))
-        if export in _ENCODERS:
-            yield path, _ENCODERS[export](segments)
-        elif export == "numbers":
-            yield path, sheet
-        else:
-            for label, content in zip(segments.numbers, _each_segment(segments, export), strict=True):
-                yield path / f"{label:04}.png", content
+    with meanwhile(lambda: _labels_png(segments) if "labels" in exports else b"") as label_map:
+        for done, (export, path) in enumerate(zip(exports, result_paths(folder, name, exports), strict=True)):
+            progress.report(done / len(exports))
+            if export in _ENCODERS:
+                yield path, _ENCODERS[export](segments)
+            elif export in ("labels", "numbers"):
+                yield path, label_map() if export == "labels" else sheet
+            else:
+                for label, content in zip(segments.numbers, _each_segment(segments, export), strict=True):
+                    yield path / f"{label:04}.png", content
 
 
 def drop_stale_segments(written: list[Path], folder: Path, inputs: list[Path]) -> None:

@@ -141,7 +141,8 @@ class ExportActions(QObject):
                 self._document.remarked.emit(note)
 
     def export_repainted(self) -> None:
-        from segmenter.export.pictures import png, with_alpha
+        from segmenter.export.pictures import with_alpha
+        from segmenter.export.png import png
 
         palette, opened = self._palettes.palette, self._document.opened
         if palette and opened:
@@ -154,7 +155,7 @@ class ExportActions(QObject):
             )
 
     def export_swatch_map(self) -> None:
-        from segmenter.export.pictures import png
+        from segmenter.export.png import png
 
         dpi = self._dpi()
         if (labels := self._palettes.labels) is not None:

@@ -16,6 +16,11 @@ def spread(small: int, large: int) -> np.ndarray:
     return ((2 * np.arange(large, dtype=np.int64) + 1) * small // (2 * large)).astype(np.int32)
 
 
+def _starts(small: int, large: int) -> np.ndarray:
+    """Return the first large position within each small one, and then `large`."""
+    return np.searchsorted(spread(small, large), np.arange(small + 1))
+
+
 def scaled_shape(shape: tuple[int, int], scale: float) -> tuple[int, int]:
     """Return `shape` scaled down, or unchanged if `scale` is above 1."""
     return max(1, round(shape[0] * min(scale, 1))), max(1, round(shape[1] * min(scale, 1)))
@@ -45,18 +50,41 @@ def shrink(picture: Picture, shape: tuple[int, int]) -> Picture:
         return picture
     if picture.alpha is None:
         return Picture(cv2.resize(picture.rgb, shape[::-1], interpolation=cv2.INTER_AREA))
-    rows, columns = (np.searchsorted(spread(a, b), np.arange(a + 1)) for a, b in zip(shape, picture.shape, strict=True))
+    rows, columns = map(_starts, shape, picture.shape)
     rgb, alpha = np.empty((*shape, 3), np.uint8), np.empty(shape, np.uint8)
     for_rows(lambda a, b: _average_visible(picture.rgb, picture.alpha, rows[a:], columns, rgb[a:b], alpha[a:b]), shape)
     return Picture(rgb, alpha)
+
+
+@kernel
+def _halve_rows(rgb: Any, rows: Any, columns: Any, line: Any, small: Any) -> None:
+    """Both pictures have their channels along their rows. `rows` and `columns` say where each small pixel starts."""
+    for y in range(len(small)):
+        upper, lower, target = rgb[rows[y]], rgb[rows[y + 1] - 1], small[y]
+        for i in range(len(line)):
+            line[i] = np.uint16(upper[i]) + np.uint16(lower[i])
+        for x in range(len(columns) - 1):
+            left, right = np.uint64(3 * columns[x]), np.uint64(3 * columns[x + 1] - 3)
+            for channel in (np.uint64(0), np.uint64(1), np.uint64(2)):
+                target[np.uint64(3 * x) + channel] = (line[left + channel] + line[right + channel] + 2) >> 2
+
+
+def _halved(picture: Picture) -> Picture:
+    """OpenCV is as quick only where both sides are even."""
+    shape = (picture.shape[0] + 1) // 2, (picture.shape[1] + 1) // 2
+    if picture.alpha is not None:
+        return shrink(picture, shape)
+    rows, columns = map(_starts, shape, picture.shape)
+    rgb, small = picture.rgb.reshape(len(picture.rgb), -1), np.empty((shape[0], 3 * shape[1]), np.uint8)
+    for_rows(lambda a, b: _halve_rows(rgb, rows[a:], columns, np.empty(rgb.shape[1], np.uint16), small[a:b]), shape)
+    return Picture(small.reshape(*shape, 3))
 
 
 def pyramid(picture: Picture, shape: tuple[int, int]) -> list[Picture]:
     """Return copies from `shape` up to the picture itself, each about twice as wide as the one before."""
     levels = [picture]
     while max(levels[-1].shape) > 2.5 * max(shape):
-        height, width = levels[-1].shape
-        levels.append(shrink(levels[-1], (max(shape[0], (height + 1) // 2), max(shape[1], (width + 1) // 2))))
+        levels.append(_halved(levels[-1]))
     if levels[-1].shape != shape:
         levels.append(shrink(levels[-1], shape))
     return levels[::-1]

@@ -8,9 +8,8 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
+from segmenter.runtime.floats import exp2
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_chunks
 
@@ -40,25 +39,6 @@ class Density(NamedTuple):
     reach: float
     decay: float
     fused: bool
-
-
-@intrinsic
-def _as_float(_context: Any, bits: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(types.float32))
-
-    return types.float32(types.int32), generate
-
-
-@helper
-def exp2(power: Any) -> Any:
-    """Return 2 ** power for power <= 0, within 4e-6. Unlike a call to exp, this vectorises."""
-    power = max(power, f32(-120))
-    whole = np.floor(power)
-    part = power - whole
-    tail = f32(0.24144275) + part * (f32(0.05201146) + part * f32(0.01353417))
-    mantissa = f32(1.0000026) + part * (f32(0.69300383) + part * tail)
-    return mantissa * _as_float(np.int32(whole * f32(2**23) + f32(127 * 2**23)))
 
 
 @helper

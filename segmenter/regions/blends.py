@@ -7,6 +7,7 @@ import numpy as np
 from segmenter.regions.pieces import squared_gap
 from segmenter.regions.topology import four_neighbours
 from segmenter.runtime.jit import helper, kernel
+from segmenter.runtime.lanes import LANES, differences, lowest_bit
 
 LAB_CONTRAST = 12.0
 RGB_CONTRAST = 30.0
@@ -19,6 +20,8 @@ FLAT_SIDES = 0.03
 """The squared steps beside a crisp edge stay below this share of the one across it."""
 PIXELS_PER_SOFTNESS = 400
 """An edge may be a pixel wider for so many along the picture's long side."""
+MOST_ASKED = 2**18
+"""Of a larger picture, about so many pixels are tested."""
 f32 = np.float32
 
 
@@ -49,26 +52,30 @@ def mark_blends(lab: np.ndarray) -> np.ndarray:
     return blends
 
 
-@kernel
-def _count(labels: Any, rgb: Any, suspects: Any, soft: int, counts: Any) -> None:
+@helper
+def _is_blend(labels: Any, rgb: Any, y: int, x: int, soft: int) -> bool:
     height, width = labels.shape
-    for y in range(height):
-        for x in range(width):
-            if suspects[np.uint32(labels[y, x])]:
-                blend = False
-                for down, right in ((0, 1), (1, 0), (0, soft), (soft, 0)):
-                    before = max(y - down, 0), max(x - right, 0)
-                    after = min(y + down, height - 1), min(x + right, width - 1)
-                    if not blend and labels[before] and labels[after]:
-                        blend = is_between(rgb[before], rgb[y, x], rgb[after], RGB_CONTRAST)
-                counts[labels[y, x]] += blend
+    for down, right in ((0, 1), (1, 0), (0, soft), (soft, 0)):
+        before = max(y - down, 0), max(x - right, 0)
+        after = min(y + down, height - 1), min(x + right, width - 1)
+        if labels[before] and labels[after] and is_between(rgb[before], rgb[y, x], rgb[after], RGB_CONTRAST):
+            return True
+    return False
 
 
-def count_blends(labels: np.ndarray, rgb: np.ndarray, suspects: np.ndarray) -> np.ndarray:
-    """Return how many pixels of each suspect label are blends, on crisp edges or on a large picture's softer ones."""
-    counts = np.zeros(len(suspects), np.int64)
-    _count(labels, rgb, suspects, max(1, max(labels.shape) // PIXELS_PER_SOFTNESS), counts)
-    return counts
+@kernel
+def _count(labels: Any, rgb: Any, stride: int, soft: int, counts: Any) -> None:
+    """Each row starts at another place, so that no line of the picture is missed."""
+    for y in range(labels.shape[0]):
+        for x in range(y % stride, labels.shape[1], stride):
+            counts[labels[y, x], np.int64(_is_blend(labels, rgb, y, x, soft))] += 1
+
+
+def blend_shares(labels: np.ndarray, rgb: np.ndarray, count: int) -> np.ndarray:
+    """Return the share of each label's pixels that are blends, on crisp edges or on a large picture's softer ones."""
+    counts, soft = np.zeros((count, 2), np.int64), max(1, max(labels.shape) // PIXELS_PER_SOFTNESS)
+    _count(labels, rgb, 1 + labels.size // MOST_ASKED, soft, counts)
+    return counts[:, 1] / np.maximum(counts.sum(axis=1), 1)
 
 
 @helper
@@ -78,7 +85,7 @@ def _side_of_edge(labels: Any, rgb: Any, y: int, x: int, down: int) -> int:
     before, after = (y - 2 * down, x - 2 * right), (y + 2 * down, x + 2 * right)
     behind, beyond = (y - 3 * down, x - 3 * right), (y + 3 * down, x + 3 * right)
     first, last = labels[before], labels[after]
-    if first == last or labels[behind] != first or labels[beyond] != last:
+    if (first == last) | (labels[behind] != first) | (labels[beyond] != last):
         return 0
     if first == 0 or last == 0 or not is_between(rgb[before], rgb[y, x], rgb[after], RGB_CONTRAST):
         return 0
@@ -95,14 +102,20 @@ def find_halos(labels: Any, rgb: Any, top: int, bottom: int, changes: Any) -> in
     height, width = labels.shape
     count = 0
     for y in range(max(top, 3), min(bottom, height - 3)):
-        above, row, below = labels[y - 2, 3:], labels[y, 1:], labels[y + 2, 3:]
-        for i in range(width - 6):
-            own, side = row[i + 2], 0
-            if own != 0 and own != row[i] and own != row[i + 4]:
-                side = _side_of_edge(labels, rgb, y, i + 3, 0)
-            if own != 0 and side == 0 and own != above[i] and own != below[i]:
-                side = _side_of_edge(labels, rgb, y, i + 3, 1)
-            if side:
-                changes[count, 0], changes[count, 1], changes[count, 2] = y, i + 3, side
-                count += 1
+        above, row, below = labels[y - 2], labels[y], labels[y + 2]
+        for block in range(3, width - 3, LANES):
+            sideways = differences(row, row, block, 2) & differences(row, row, block - 2, 2)
+            upright = differences(row, above, block, 0) & differences(row, below, block, 0)
+            suspects = (sideways | upright) & (1 << min(LANES, width - 3 - block)) - 1
+            while suspects:
+                lane = lowest_bit(suspects)
+                suspects &= suspects - 1
+                x, side = block + lane, 0
+                if row[x] != 0 and sideways >> lane & 1:
+                    side = _side_of_edge(labels, rgb, y, x, 0)
+                if row[x] != 0 and side == 0 and upright >> lane & 1:
+                    side = _side_of_edge(labels, rgb, y, x, 1)
+                if side:
+                    changes[count, 0], changes[count, 1], changes[count, 2] = y, x, side
+                    count += 1
     return count

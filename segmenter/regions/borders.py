@@ -14,6 +14,7 @@ from segmenter.imaging.pyramid import spread
 from segmenter.regions.pieces import squared_gap
 from segmenter.regions.topology import can_leave, four_neighbours
 from segmenter.runtime.jit import helper, kernel
+from segmenter.runtime.lanes import lowest_bit, matches
 from segmenter.runtime.threads import for_chunks, for_rows
 
 SMOOTHNESS = 5.0
@@ -24,6 +25,8 @@ _LARGEST_LEAD = np.float32(0.6)
 """A pixel whose colour needs a larger lead than this to move stays, and its window is not counted."""
 f32, u64 = np.float32, np.uint64
 _TAPS = np.array([2, 3, 4, 3, 2], np.int32)
+_VOTES_OF = (np.arange(2 ** len(_TAPS))[:, None] >> np.arange(len(_TAPS)) & 1) @ _TAPS
+"""The sum of the taps whose bits are set."""
 _ALL_VOTES = int(_TAPS.sum()) ** 2
 _SPREAD, _COUNT = 3, 4
 """After red, green and blue, a piece's row holds its summed squares or its variance, then its pixels."""
@@ -55,19 +58,16 @@ def _color_models(pieces: np.ndarray, rgb: np.ndarray, count: int, stride: int) 
 @helper
 def _lead(pieces: Any, y: int, x: int, rival: int, own: int) -> Any:
     """Return by what share of the window around a pixel `rival` outnumbers `own`."""
-    height, width = pieces.shape
-    votes = np.int32(_TAPS[2] ** 2)  # The pixel does not vote for itself.
-    columns = u64(max(x - 2, 0)), u64(max(x - 1, 0)), u64(x), u64(min(x + 1, width - 1)), u64(min(x + 2, width - 1))
-    for i in range(5):
-        row, line = pieces[u64(min(max(y + i - 2, 0), height - 1))], 0
-        for j in range(5):
-            line += _TAPS[j] * (np.int32(row[columns[j]] == rival) - np.int32(row[columns[j]] == own))
-        votes += _TAPS[i] * line
+    votes = _TAPS[2] ** 2  # The pixel does not vote for itself.
+    for i in range(len(_TAPS)):
+        row = pieces[u64(min(max(y + i - 2, 0), len(pieces) - 1))]
+        theirs, ours = matches(row, x - 2, rival, len(_TAPS)), matches(row, x - 2, own, len(_TAPS))
+        votes += _TAPS[i] * (_VOTES_OF[u64(theirs)] - _VOTES_OF[u64(ours)])
     return f32(votes) * f32(1 / _ALL_VOTES)
 
 
 @helper
-def mark_borders(labels: Any, y: int, marks: Any) -> None:
+def _mark_borders(labels: Any, y: int, marks: Any) -> None:
     """Mark the pixels of row `y` that differ from one of their four neighbours."""
     above, row, below = labels[max(y - 1, 0)], labels[y], labels[min(y + 1, len(labels) - 1)]
     last = len(row) - 1
@@ -96,18 +96,30 @@ def _settle_pixel(pieces: Any, rgb: Any, models: Any, smoothness: Any, y: int, x
         pieces[y, x] = best
 
 
+@helper
+def _mirrored(word: int) -> int:
+    """Reverse the order of a word's bytes."""
+    mirrored = 0
+    for byte in range(8):
+        mirrored |= (word >> 8 * byte & 255) << 8 * (7 - byte)
+    return mirrored
+
+
 @kernel
 def _settle_rows(pieces: Any, rgb: Any, models: Any, smoothness: Any, rows: Any, marks: Any, words: Any) -> None:
     """`rows` is (start, stop, step). `words` views `marks` eight at a time, to skip the inside of pieces quickly."""
     for y in range(rows[0], rows[1], rows[2]):
-        mark_borders(pieces, y, marks)
+        _mark_borders(pieces, y, marks)
         for i in range(len(words)):
             word = i if rows[2] > 0 else len(words) - 1 - i
-            if words[u64(word)]:
-                for j in range(8):
-                    x = 8 * word + (j if rows[2] > 0 else 7 - j)
-                    if marks[u64(x)] and pieces[u64(y), u64(x)] != 0:
-                        _settle_pixel(pieces, rgb, models, smoothness, y, x)
+            left = np.int64(words[u64(word)])
+            left = left if rows[2] > 0 else _mirrored(left)
+            while left:
+                byte = lowest_bit(left) >> 3
+                left &= left - 1
+                x = 8 * word + (byte if rows[2] > 0 else 7 - byte)
+                if pieces[u64(y), u64(x)] != 0:
+                    _settle_pixel(pieces, rgb, models, smoothness, y, x)
 
 
 def settle(
@@ -135,9 +147,14 @@ def settle(
 @kernel
 def _enlarge_rows(small: Any, rows: Any, columns: Any, large: Any) -> None:
     for y in range(len(large)):
-        source = small[rows[y]]
-        for x in range(large.shape[1]):
-            large[y, x] = source[np.uint32(columns[x])]
+        source, target = small[rows[y]], large[y]
+        if y and rows[y] == rows[y - 1]:
+            above = large[y - 1]
+            for x in range(len(target)):
+                target[x] = above[x]
+        else:
+            for x in range(len(target)):
+                target[x] = source[np.uint32(columns[x])]
 
 
 def resample(labels: np.ndarray, shape: tuple[int, int]) -> np.ndarray:

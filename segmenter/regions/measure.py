@@ -8,7 +8,8 @@ import numpy as np
 from segmenter.imaging.color import to_lab, unpack
 from segmenter.imaging.picture import FAINT_ALPHA, Picture, kernel_alpha
 from segmenter.modes.nearby import squared_distances
-from segmenter.runtime.jit import kernel
+from segmenter.runtime.jit import helper, kernel
+from segmenter.runtime.lanes import LANES, run_end
 from segmenter.runtime.threads import for_rows
 
 SAME_COLOR = 8.0
@@ -21,23 +22,42 @@ ELECTORATE = 40_000
 _BAND_PIXELS = 2**22
 _AREA, _OPACITY, _RED = range(3)
 """The columns of `_sums`. Green and blue follow red."""
+_LONGEST_RUN = 2**24
+"""The sum of so many bytes fits in 32 bits."""
+u32, u64 = np.uint32, np.uint64
+
+
+@helper
+def _add(sums: Any, area: int, opacity: int, red: int, green: int, blue: int) -> None:
+    sums[_AREA] += area
+    sums[_OPACITY] += opacity
+    sums[_RED] += red
+    sums[_RED + 1] += green
+    sums[_RED + 2] += blue
 
 
 @kernel
 def _add_rows(labels: Any, rgb: Any, alpha: Any, sums: Any) -> None:
+    """`rgb` is (H, 3 W). Long runs of one label in an opaque picture are summed at once."""
     for y in range(labels.shape[0]):
-        area = total = red = green = blue = 0
-        for x in range(labels.shape[1]):
-            weight: Any = np.int64(alpha[y, x]) if len(alpha) else 1
-            area += 1
-            total += weight
-            red += weight * rgb[y, x, 0]
-            green += weight * rgb[y, x, 1]
-            blue += weight * rgb[y, x, 2]
-            if x + 1 == labels.shape[1] or labels[y, x + 1] != labels[y, x]:
-                for column, value in enumerate((area, total, red, green, blue)):
-                    sums[labels[y, x], column] += value
-                area = total = red = green = blue = 0
+        row, colors, x = labels[y], rgb[y], 0
+        while x < len(row):
+            end = x if len(alpha) else run_end(row, x)
+            if end - x >= LANES:
+                red = green = blue = u32(0)
+                end = min(end, x + _LONGEST_RUN)
+                for i in range(u64(x), u64(end)):
+                    at = u64(3) * i
+                    red, green = u32(red + colors[at]), u32(green + colors[at + u64(1)])
+                    blue = u32(blue + colors[at + u64(2)])
+                _add(sums[u32(row[x])], end - x, end - x, red, green, blue)
+            else:
+                end = min(x + LANES, len(row))
+                for i in range(u64(x), u64(end)):
+                    at, weight = u64(3) * i, np.int64(alpha[y, i]) if len(alpha) else 1
+                    red_share, green_share = weight * colors[at], weight * colors[at + u64(1)]
+                    _add(sums[u32(row[i])], 1, weight, red_share, green_share, weight * colors[at + u64(2)])
+            x = end
 
 
 def _sums(labels: np.ndarray, picture: Picture, count: int) -> np.ndarray:
@@ -45,7 +65,12 @@ def _sums(labels: np.ndarray, picture: Picture, count: int) -> np.ndarray:
 
     def work(top: int, bottom: int) -> None:
         sums = by_thread.setdefault(threading.get_ident(), np.zeros((count, 5), np.int64))
-        _add_rows(labels[top:bottom], picture.rgb[top:bottom], kernel_alpha(picture)[top:bottom], sums)
+        _add_rows(
+            labels[top:bottom],
+            picture.rgb[top:bottom].reshape(bottom - top, -1),
+            kernel_alpha(picture)[top:bottom],
+            sums,
+        )
 
     for_rows(work, labels.shape)
     return np.sum(list(by_thread.values()), axis=0)
@@ -129,15 +154,14 @@ def commonest_colors(colors: np.ndarray, areas: np.ndarray, groups: np.ndarray) 
 def _trace_runs(labels: Any, sums: Any, corners: Any) -> None:
     for y in range(labels.shape[0]):
         start = 0
-        for x in range(labels.shape[1]):
-            if x + 1 == labels.shape[1] or labels[y, x + 1] != labels[y, x]:
-                label, length = labels[y, x], x + 1 - start
-                sums[label, 0] += length * (start + x) / 2
-                sums[label, 1] += length * y
-                sums[label, 2] += length
-                corners[label, 0], corners[label, 1] = min(corners[label, 0], start), min(corners[label, 1], y)
-                corners[label, 2], corners[label, 3] = max(corners[label, 2], x + 1), y + 1
-                start = x + 1
+        while start < labels.shape[1]:
+            label, end = labels[y, start], run_end(labels[y], start)
+            sums[label, 0] += (end - start) * (start + end - 1) / 2
+            sums[label, 1] += (end - start) * y
+            sums[label, 2] += end - start
+            corners[label, 0], corners[label, 1] = min(corners[label, 0], start), min(corners[label, 1], y)
+            corners[label, 2], corners[label, 3] = max(corners[label, 2], end), y + 1
+            start = end
 
 
 def centroids_and_boxes(labels: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -146,6 +170,6 @@ def centroids_and_boxes(labels: np.ndarray, count: int) -> tuple[np.ndarray, np.
     This is 20 to 35 times as fast as scikit-image's `regionprops`; the benchmark's section `stages` compares them.
     """
     sums, corners = np.zeros((count, 3)), np.tile([labels.shape[1], labels.shape[0], 0, 0], (count, 1))
-    _trace_runs(labels, sums, corners)
+    _trace_runs(np.ascontiguousarray(labels, np.int32), sums, corners)
     corners[:, 2:] -= corners[:, :2]
     return sums[:, :2] / np.maximum(sums[:, 2:], 1), corners

@@ -10,7 +10,7 @@ from segmenter.imaging.features import gather_cells
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity, sample
 from segmenter.imaging.screens import as_seen
-from segmenter.regions.blends import count_blends
+from segmenter.regions.blends import blend_shares
 from segmenter.regions.borders import resample
 from segmenter.regions.graph import touching
 from segmenter.regions.measure import areas_and_means, faint_joins, flat_colors, prefer_flat
@@ -105,8 +105,8 @@ def _analyse_seen(picture: Picture, settings: Settings) -> Analysis:
     mode_lab = np.vstack([np.zeros(3), clusters.modes[:, 2:]])
     colors = prefer_flat(to_rgb(mode_lab[won]), flat)
     suspects = np.append(False, areas[1:] < LARGEST_HALO * areas[1:].sum())
-    blends = count_blends(pieces, picture.rgb, suspects)
-    tidying = _tidying_joins(pieces, colors, flat, blends > HALO_SHARE * areas)
+    halo = suspects & (blend_shares(pieces, picture.rgb, count) > HALO_SHARE)
+    tidying = _tidying_joins(pieces, colors, flat, halo)
     groups = join(tidying, count)
     faint = faint_joins(pieces, picture, groups)
     _, one_for_each_group = np.unique(groups[faint[:, 1]], return_index=True)

@@ -7,7 +7,7 @@ from segmenter.regions.majority import smooth_segments
 from tests.support import plain
 
 
-def patches(seed, shape=(37, 23)):
+def patches(seed, shape=(21, 37)):
     rng = np.random.default_rng(seed)
     coarse = (
         rng.integers(0, 4, (shape[0] // 9 + 1, shape[1] // 9 + 1)).repeat(9, 0).repeat(9, 1)[: shape[0], : shape[1]]
@@ -15,7 +15,7 @@ def patches(seed, shape=(37, 23)):
     return np.where(rng.random(shape) < seed % 3 * 0.2, rng.integers(0, 4, shape), coarse)
 
 
-@pytest.mark.parametrize("radius", [1, 2, 5])
+@pytest.mark.parametrize("radius", [1, 2, 5, 11])
 @pytest.mark.parametrize("seed", range(6))
 def test_matches_the_plain_vote(seed, radius):
     labels = patches(seed)

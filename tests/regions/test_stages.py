@@ -8,7 +8,7 @@ from skimage.measure import label, regionprops
 from segmenter.imaging.color import image_to_lab, to_lab, to_rgb
 from segmenter.imaging.features import gather_cells
 from segmenter.imaging.picture import Picture
-from segmenter.imaging.pyramid import shrink
+from segmenter.imaging.pyramid import pyramid, shrink
 from segmenter.regions.borders import settle
 from segmenter.regions.cost import load_weights
 from segmenter.regions.graph import Graph, touching
@@ -72,6 +72,22 @@ def test_shrinking_weighs_colour_by_alpha():
     rgb, alpha = rng.integers(0, 256, (12, 18, 3), np.uint8), rng.integers(1, 256, (12, 18), np.uint8)
     blocks = np.dstack([rgb * alpha[..., None].astype(float), alpha]).reshape(4, 3, 6, 3, 4).sum(axis=(1, 3))
     np.testing.assert_allclose(shrink(Picture(rgb, alpha), (4, 6)).rgb, blocks[..., :3] / blocks[..., 3:], atol=0.51)
+
+
+@pytest.mark.parametrize("shape", [(40, 64), (41, 63), (1, 51)])
+def test_a_pyramids_levels_are_means(shape):
+    rgb = np.random.default_rng(0).integers(0, 256, (*shape, 3), np.uint8)
+    quick, weighed = (pyramid(Picture(rgb, alpha), (1, 9)) for alpha in (None, np.full(shape, 255, np.uint8)))
+    assert np.array_equal(quick[-2].rgb, weighed[-2].rgb)
+
+
+def test_means_of_long_and_short_runs():
+    rng = np.random.default_rng(0)
+    labels = (rng.random((9, 300)) < np.geomspace(1e-3, 1, 9)[:, None]).cumsum(axis=1).astype(np.int32) % 4
+    rgb = rng.integers(0, 256, (*labels.shape, 3), np.uint8)
+    areas, means = areas_and_means(labels, Picture(rgb), 4)
+    assert (areas == np.bincount(labels.ravel())).all()
+    np.testing.assert_allclose(means, [rgb[labels == one].mean(axis=0) for one in range(4)])
 
 
 def test_merging_matches_a_search_of_all_pairs(photo):

@@ -9,14 +9,13 @@ from typing import BinaryIO, NamedTuple
 import imagecodecs
 import numpy as np
 
+from segmenter.imaging.chunks import METRES_PER_INCH, SIGNATURE, framed
 from segmenter.imaging.decoders import LARGEST_METADATA, Request, frames_note
 from segmenter.imaging.decoders.exif import apply_exif
 from segmenter.imaging.samples import BROKEN_PROFILE, Samples, split_alpha
 from segmenter.imaging.spaces import PRIMARIES, UNKNOWN_SPACE, name_coded_space, name_space
 
 logging.getLogger("imagecodecs").addHandler(logging.NullHandler())  # What matters reaches the user as notes instead.
-SIGNATURE = b"\x89PNG\r\n\x1a\n"
-METRES_PER_INCH = 0.0254
 _CHANNELS = {0: 1, 2: 3, 3: 1, 4: 2, 6: 4}
 """For each colour type."""
 _PASSES = (0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4), (0, 2, 2, 4), (1, 0, 2, 2), (0, 1, 1, 2)
@@ -42,13 +41,6 @@ class Header(NamedTuple):
             columns, rows = len(range(left, self.width, across)), len(range(top, self.height, down))
             total += rows * (1 + (columns * bits + 7) // 8) if columns else 0
         return total
-
-
-def framed(kind: bytes, content: bytes) -> bytes:
-    """Return a whole chunk."""
-    return b"".join(
-        [struct.pack(">I", len(content)), kind, content, struct.pack(">I", zlib.crc32(content, zlib.crc32(kind)))]
-    )
 
 
 def _chunks(content: bytes) -> Iterator[tuple[bytes, memoryview, bool]]:

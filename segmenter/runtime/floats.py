@@ -1,0 +1,53 @@
+"""Powers and logarithms of float32 for kernels. Unlike the library's, these vectorise."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from segmenter.runtime.jit import helper
+
+f32 = np.float32
+_DOUBLING, _ONE = 2**23, 127 * 2**23
+"""Read as an integer, a float grows by the first when it doubles, and is the second when it is 1."""
+_ROOT_OF_HALF = int(f32(0.5**0.5).view(np.int32))
+
+
+def _reinterpreted(source: Any, target: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(target))
+
+    return target(source), generate
+
+
+@intrinsic
+def _as_float(_context: Any, _bits: Any) -> Any:
+    return _reinterpreted(types.int32, types.float32)
+
+
+@intrinsic
+def _as_bits(_context: Any, _value: Any) -> Any:
+    return _reinterpreted(types.float32, types.int32)
+
+
+@helper
+def exp2(power: Any) -> Any:
+    """Return 2 ** power for power <= 0, within 4e-6."""
+    power = max(power, f32(-120))
+    whole = np.floor(power)
+    part = power - whole
+    tail = f32(0.24144275) + part * (f32(0.05201146) + part * f32(0.01353417))
+    mantissa = f32(1.0000026) + part * (f32(0.69300383) + part * tail)
+    return mantissa * _as_float(np.int32(whole * f32(_DOUBLING) + f32(_ONE)))
+
+
+@helper
+def log(value: Any) -> Any:
+    """Return the natural logarithm of a positive value, within 1e-5."""
+    doublings = np.int32(_as_bits(value) - _ROOT_OF_HALF) >> 23
+    near_one = _as_float(np.int32(_as_bits(value) - doublings * _DOUBLING))
+    ratio = (near_one - f32(1)) / (near_one + f32(1))
+    series = f32(2) + ratio * ratio * (f32(2 / 3) + ratio * ratio * f32(2 / 5))
+    return ratio * series + f32(np.int32(doublings)) * f32(math.log(2))
