@@ -12,43 +12,25 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["SEGMENTER_THREADS"] = "1"  # The work is shared among processes.
 
 import argparse
-import multiprocessing
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import cv2
 import numpy as np
-from cutout_training.fitting import Rows, absolute_error, fit, joined
 from cutout_training.lessons import patch_lessons, patch_rows, pixel_rows
 from cutout_training.subjects import FOLDS, all_subjects, fold_of
+from fitting import Rows, absolute_error, each, fit, joined
 
 from segmenter.cutout.cutter import Cutter
 from segmenter.cutout.network import MODEL_FILE, Model, Network, model_text
 from segmenter.imaging.picture import Picture
-from segmenter.runtime.resources import core_count
 from segmenter.settings.segmentation import make_settings
 from segmenter.styles.regions import analyse
 
 PATCH_STAGES = 2
 PATCH_FIT = {"widths": (48, 24), "steps": 9000, "decay": 0.2, "noise": 0.15}
 PIXEL_FIT = {"widths": (24, 12), "steps": 15000, "decay": 0.03, "slope": absolute_error}
-_work: Callable[[Any], Any]
-_started = time.monotonic()
-
-
-def _call(item: Any) -> Any:
-    return _work(item)
-
-
-def each(what: str, work: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-    """Map in forked processes, which inherit `work` and all that it refers to."""
-    global _work
-    _work = work
-    print(f"{time.monotonic() - _started:4.0f} s  {what}", flush=True)
-    with multiprocessing.get_context("fork").Pool(core_count()) as pool:
-        return pool.map(_call, items, 1)
 
 
 class Course:

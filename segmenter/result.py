@@ -102,6 +102,12 @@ class Segmentation:
         return color_titles(self.colors, self._origin.names)
 
     @property
+    def range_bandwidth(self) -> float | None:
+        """The one that regions or a poster were found with, which "auto" or the default chose if you did not."""
+        modes = self._origin.analysis.modes
+        return modes.range_bandwidth if modes else None
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What the user should know about the reading of the picture and about this result."""
         return self._origin.picture.notes + own_notes(self)

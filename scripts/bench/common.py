@@ -42,6 +42,10 @@ def read(path: Path) -> np.ndarray:
     return np.array(Image.open(path).convert("RGB"))
 
 
+def in_grey(rgb: np.ndarray) -> np.ndarray:
+    return np.dstack([cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY)] * 3)
+
+
 def photographs(count: int, split: str = "val") -> list[np.ndarray]:
     """Return BSDS500 photographs, spread evenly over a split."""
     paths = sorted((data() / "bsds500" / "images" / split).glob("*.jpg"))
@@ -74,16 +78,32 @@ def python(*arguments: object, **environment: str) -> str:
     return subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, check=True).stdout
 
 
+@functools.cache
+def _released_folder() -> tempfile.TemporaryDirectory[str]:
+    folder = tempfile.TemporaryDirectory()
+    archive = Path(folder.name, "release.zip")
+    subprocess.run(["git", "archive", "-o", archive, RELEASE, "segmenter"], cwd=ROOT, check=True)
+    shutil.unpack_archive(archive, folder.name)
+    return folder
+
+
+def _run_on(folder: object, code: str) -> str:
+    return python("-P", "-c", code, PYTHONPATH=f"{folder}{os.pathsep}{ROOT / 'scripts'}")
+
+
+def as_now(code: str) -> str:
+    return _run_on(ROOT, code)
+
+
+def as_released(code: str) -> str:
+    """Run some code on the release's package, and return what it printed."""
+    return _run_on(_released_folder().name, code)
+
+
 def seconds_now_and_released(setup: str, rounds: int = 3) -> tuple[float, float]:
     """Time the function `work` that some code defines, warm, in turns on this checkout and on the release's code."""
     timing = f"{setup}\nimport timeit; work(); print(sorted(timeit.repeat(work, number=1, repeat=5))[2])"
-    with tempfile.TemporaryDirectory() as released:
-        archive = Path(released, "release.zip")
-        subprocess.run(["git", "archive", "-o", archive, RELEASE, "segmenter"], cwd=ROOT, check=True)
-        shutil.unpack_archive(archive, released)
-        places = {"PYTHONPATH": str(ROOT)}, {"PYTHONPATH": released}
-        times = [[float(python("-P", "-c", timing, **place)) for place in places] for _ in range(rounds)]
-    now, then = np.median(times, axis=0)
+    now, then = np.median([[float(as_now(timing)), float(as_released(timing))] for _ in range(rounds)], axis=0)
     return now, then
 
 

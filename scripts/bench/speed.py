@@ -1,4 +1,4 @@
-"""How many times faster a warm `segment` is than its peers."""
+"""How many times faster a warm `segment` is than its peers, and than the release."""
 
 import functools
 
@@ -6,10 +6,42 @@ import numpy as np
 from skimage.segmentation import felzenszwalb
 
 import segmenter
-from bench.common import data, opencv, photographs, read, seconds, show_speedup
+from bench.common import (
+    as_now,
+    as_released,
+    data,
+    opencv,
+    photographs,
+    read,
+    seconds,
+    seconds_now_and_released,
+    show,
+    show_speedup,
+)
+
+SETUP = """
+import segmenter, tempfile
+from bench.common import data, photographs, read
+photos, folder = photographs(10), tempfile.TemporaryDirectory()
+harvesters = read(data() / "paintings" / "bruegel-the-harvesters.jpg")
+"""
+WRITING = "result = segmenter.segment(harvesters); work = lambda: segmenter.save_result(result, folder.name)"
+
+
+def against_the_release() -> None:
+    for what, work, target in (
+        ("481 x 321", "work = lambda: [segmenter.segment(photo) for photo in photos]", ">= 1"),
+        ("Harvesters", "work = lambda: segmenter.segment(harvesters)", ">= 1.5"),
+        ("its poster", "work = lambda: segmenter.segment(harvesters, style='poster')", ">= 2.5"),
+        ("writing its usual files", WRITING, ">= 2"),
+    ):
+        show_speedup(f"{what}, against the release", *seconds_now_and_released(SETUP + work), target)
+    size = f"{SETUP}{WRITING}; print(sum(path.stat().st_size for path in work()))"
+    show("their size, against the release", round(int(as_now(size)) / int(as_released(size)), 2), "<= 1.5")
 
 
 def run() -> None:
+    against_the_release()
     images = photographs(25)
     segmenter.segment(images[0])
     contenders = (segmenter.segment, 3), (opencv, 1), (felzenszwalb, 1)

@@ -17,11 +17,12 @@ from segmenter.regions.pieces import components
 STAGES = {
     "cells": ["gather_cells"],
     "mean shift": ["seek", "make_cloud"],
-    "cues": ["find_cues", "mark_blends"],
+    "cues": ["find_cues", "mark_blends", "as_seen"],
+    "words": ["find_words"],
     "pieces": ["make_pieces"],
     "bands": ["form_bands"],
-    "graph": ["histograms", "link_pieces", "build_graph"],
-    "merge tree": ["merge_neighbours"],
+    "graph": ["describe", "link_pieces", "build_graph"],
+    "merge tree": ["grow_tree"],
     "cut and filter": ["cut"],
 }
 
@@ -40,18 +41,23 @@ def against_libraries(images: list[np.ndarray]) -> None:
         show_speedup(f"against scikit-image's {what}", mean_seconds(ours, maps, 3), mean_seconds(theirs, maps, 3))
 
 
+def gain_from_cores(images: list[np.ndarray]) -> float:
+    with mock.patch.dict(os.environ, SEGMENTER_THREADS="1"):
+        alone = mean_seconds(segmenter.segment, images)
+    return alone / mean_seconds(segmenter.segment, images)
+
+
 def run() -> None:
     images, rng = photographs(20), np.random.default_rng(0)
     against_libraries(images)
     points = rng.random((5000, 5), np.float32)
     density = estimate(points, np.ones(len(points), np.float32), 6)
-    both = mean_seconds(segmenter.segment, images, 3)
+    show("gain from all cores", round(np.median([gain_from_cores(images) for _ in range(5)]), 2), ">= 1.6")
     with mock.patch.dict(os.environ, SEGMENTER_THREADS="1"):
         show(
             "kernel sum on one core: G pairs a second",
             round(len(points) ** 2 / seconds(lambda: step(density, points), 9) / 1e9, 2),
         )
-        show("gain from all cores", round(mean_seconds(segmenter.segment, images, 3) / both, 2))
         with cProfile.Profile() as profile:
             for image in images:
                 segmenter.segment(image)

@@ -1,4 +1,4 @@
-"""Whether the default regions hold beyond colour photographs, and across sizes."""
+"""Whether the default regions hold beyond photographs, and across sizes."""
 
 import cv2
 import numpy as np
@@ -14,8 +14,6 @@ def resized(image: np.ndarray, megapixels: float) -> np.ndarray:
 
 
 def run() -> None:
-    grey = scorer("bsds").score(lambda rgb: segmenter.segment(cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY)).labels, "val")
-    show("val in grey: covering", round(grey[0], 3), "", f"PRI {grey[1]:.3f}, VI {grey[2]:.2f}")
     logos = [flat_shapes(600, 800, seed, noise=0) for seed in range(20)]
     show(
         "flat shapes: % found with no count given",

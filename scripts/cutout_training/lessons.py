@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from fitting import Rows, joined
 
 from cutout_training import users
-from cutout_training.fitting import Rows, joined
 from cutout_training.subjects import UNJUDGED, Subject
 from segmenter.cutout.band import Band, distance_to
 from segmenter.cutout.choosing import certain, choose, judge

@@ -118,5 +118,7 @@ def command(
         say(f"Note: {note}")
     if result.count == 1 < origin_of(result).analysis.tree.pieces and not chosen.segments:
         say("Note: The image has no clear border. Pass --segments N to split it all the same.")
+    if chosen.range_bandwidth == "auto" and result.range_bandwidth:
+        say(f"Chose a range bandwidth of {result.range_bandwidth:g}.")
     say(f"{image.name}: {result.count} segment{'s' if result.count > 1 else ''}")
     print(*dict.fromkeys(path if path.parent == output else path.parent for path in written), sep="\n")

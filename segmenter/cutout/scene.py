@@ -16,8 +16,9 @@ from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import blur, filled, opacity
 from segmenter.modes.nearby import squared_distances
 from segmenter.regions.borders import resample, settle
+from segmenter.regions.contents import histograms
 from segmenter.regions.cues import BINS, CHROMA_GAIN, SHARP_CUES, find_cues
-from segmenter.regions.graph import build_graph, histograms, link_pieces
+from segmenter.regions.links import SHARP, sharp_links
 from segmenter.regions.pieces import make_pieces
 from segmenter.regions.tree import Tree, join
 from segmenter.styles.regions import PRE_BLUR, REFERENCE_SIDE
@@ -136,17 +137,16 @@ def survey(picture: Picture, pieces: np.ndarray, tree: Tree) -> Scene:
     looks = np.column_stack([colors, np.log1p(edges), np.log1p(spread)]).astype(f32)
     contents = histograms(patches, count, cues, everywhere)
 
-    ends, sums = link_pieces(patches + 1, count + 1, cues)
-    graph = build_graph(np.append(0, areas), np.empty((count + 1, 0)), ends, sums, unit)
+    ends, lengths, along = sharp_links(patches + 1, count + 1, cues)
     first, second = (ends - 1).T
     groups = _groups(tree, _shares(patches, pieces, areas).argmax(axis=1))
     links = Links(
         ends - 1,
-        graph.lengths * np.sqrt(patches.size) / long_side,
+        lengths / long_side,
         np.linalg.norm(centres[first] - centres[second], axis=1),
         (groups[:, first] != groups[:, second]).mean(axis=0),
         np.linalg.norm((colors[first] - colors[second]) * [1, CHROMA_GAIN, CHROMA_GAIN], axis=1),
-        graph.edges[:, :SHARP_CUES].sum(axis=1),
+        along[:, SHARP : SHARP + SHARP_CUES].sum(axis=1),
     )
 
     cells, _ = gather_colors(blurred, everywhere, WORD_SIDE, MOST_WORDS)

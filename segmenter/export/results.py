@@ -83,7 +83,10 @@ def _json(segments: Segments) -> bytes:
         "height": picture.shape[0],
     }
     image |= {"dpi": picture.dpi} if picture.dpi else {}
-    more = {"image": image, "edited": segments.edited, "segments": segment_rows(segments)}
+    more: dict[str, Any] = {"image": image, "edited": segments.edited}
+    if segments.settings.range_bandwidth == "auto" and segments.range_bandwidth:
+        more["chosen"] = {"range_bandwidth": segments.range_bandwidth}
+    more["segments"] = segment_rows(segments)
     return (json.dumps(settings_document(segments.settings) | more, indent=2) + "\n").encode()
 
 

@@ -33,6 +33,7 @@ class Segments:
     names: tuple[str, ...]
     """The user's own, or empty ones."""
     picture: Picture
+    range_bandwidth: float | None
     settings: Settings
     edited: bool
 
@@ -101,6 +102,7 @@ def segments_of(result: Segmentation) -> Segments:
         seen_colors=_colors(seen_colors(result), numbers, means),
         names=tuple(names.get(number, "") for number in numbers.tolist()),
         picture=origin.picture,
+        range_bandwidth=result.range_bandwidth,
         settings=result.settings,
         edited=origin.edited or not as_cut,
     )

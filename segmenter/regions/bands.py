@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from segmenter.regions.borders import settle
-from segmenter.regions.graph import touching
+from segmenter.regions.links import touching
 from segmenter.regions.pieces import cores, number_sets, relabel, root, squared_gap, unite
 from segmenter.runtime.jit import kernel
 

@@ -19,7 +19,7 @@ CHROMA_GAIN = 2.5
 MEDIUM_LAB, BROAD_LAB, TEXTURE, MEDIUM_EDGES, SURROUND, RELATIVE_EDGE = 0, 3, 6, 7, 9, 10
 """Where each cue starts in `Cues.soft`. Those before MEDIUM_EDGES are values, and the rest are sizes of edges."""
 SOFT_CUES = RELATIVE_EDGE + 1
-LIGHTNESS_EDGE, CHROMA_EDGE, _COSINE, _SINE = range(4)
+LIGHTNESS_EDGE, CHROMA_EDGE, COSINE, SINE = range(4)
 """The channels of `_gradient`. The first two are also those of `Cues.sharp`."""
 SHARP_CUES = CHROMA_EDGE + 1
 _HALF_CHROMA = 25.0
@@ -31,6 +31,8 @@ class Cues(NamedTuple):
     bins: np.ndarray  # uint8 (H, W, HISTOGRAMS)
     sharp: np.ndarray  # float32 (H, W, 2): the size of the fine gradient of lightness and of chroma
     soft: np.ndarray  # float32 (H / 2, W / 2, SOFT_CUES)
+    colors: np.ndarray  # float32 (H / 2, W / 2, 3)
+    grain: np.ndarray  # float32 (H / 2, W / 2, 4): the fine gradient's mean nearby, as `_gradients` has it
 
 
 @kernel
@@ -49,8 +51,8 @@ def _gradients(lab: Any, out: Any) -> None:
             share = f32(0.5) / (size + f32(1e-3))
             out[y, x, LIGHTNESS_EDGE] = f32(0.5) * size
             out[y, x, CHROMA_EDGE] = f32(0.5 * CHROMA_GAIN) * np.sqrt(chroma)
-            out[y, x, _COSINE] = share * (dx * dx - dy * dy)
-            out[y, x, _SINE] = share * f32(2) * dx * dy
+            out[y, x, COSINE] = share * (dx * dx - dy * dy)
+            out[y, x, SINE] = share * f32(2) * dx * dy
 
 
 def _gradient(lab: np.ndarray) -> np.ndarray:
@@ -63,7 +65,12 @@ def _edge_size(gradient: np.ndarray) -> np.ndarray:
     return gradient[..., LIGHTNESS_EDGE] + gradient[..., CHROMA_EDGE]
 
 
-def _resized(image: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+def _first_two(gradient: np.ndarray) -> np.ndarray:
+    """NumPy copies one double sooner than two floats."""
+    return gradient.view(np.float64)[..., :1].copy().view(f32)
+
+
+def resized(image: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     return cv2.resize(image, shape[1::-1], interpolation=cv2.INTER_LINEAR)
 
 
@@ -88,26 +95,27 @@ def find_cues(lab: np.ndarray, blurred: np.ndarray, unit: float) -> Cues:
     shape = lab.shape[0], lab.shape[1]
     half, quarter = scaled_shape(shape, 1 / 2), scaled_shape(shape, 1 / 4)
     sharp = _gradient(blurred)
-    grain = _resized(sharp, half)
-    medium = blur(_resized(blurred, half), unit)
-    broad = blur(_resized(medium, quarter), 1.1 * unit)
+    grain = resized(sharp, half)
+    colors = resized(blurred, half)
+    medium = blur(colors, unit)
+    broad = blur(resized(medium, quarter), 1.1 * unit)
     slope = _gradient(medium)
     strength = _edge_size(grain) + 1.2 * _edge_size(slope)
-    surround = _resized(blur(_resized(strength, quarter), 2.5 * unit), half)
+    surround = resized(blur(resized(strength, quarter), 2.5 * unit), half)
 
     grain = blur(grain, 0.7 * unit)
     texture = np.log1p(2 * grain[..., LIGHTNESS_EDGE])
-    angle = np.arctan2(grain[..., _SINE], grain[..., _COSINE]) * f32(BINS / (2 * np.pi)) + f32(BINS / 2)
+    angle = np.arctan2(grain[..., SINE], grain[..., COSINE]) * f32(BINS / (2 * np.pi)) + f32(BINS / 2)
     bins = np.empty((*shape, HISTOGRAMS), np.uint8)
     _bin_colors(lab, cv2.merge([texture * f32(BINS / 3.5), angle]).clip(0, BINS - 1).astype(np.uint8), bins)
 
-    broad_texture = _resized(blur(_resized(texture, quarter), 1.5 * unit), half)
+    broad_texture = resized(blur(resized(texture, quarter), 1.5 * unit), half)
     soft = [
         medium,
-        _resized(broad, half),
+        resized(broad, half),
         broad_texture,
-        slope[..., :SHARP_CUES],
+        _first_two(slope),
         surround,
         strength / (strength + surround + 6),
     ]
-    return Cues(bins, np.ascontiguousarray(sharp[..., :SHARP_CUES]), np.dstack(soft))
+    return Cues(bins, _first_two(sharp), cv2.merge(soft), colors, grain)

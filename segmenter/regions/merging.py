@@ -1,14 +1,34 @@
 """Join neighbouring pieces into objects, the cheapest pair first."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from segmenter.regions.cost import link_cost
-from segmenter.regions.graph import Graph
+from segmenter.regions.cost import BUFFER, Juror, link_cost
+from segmenter.regions.evidence import TRAIT_COUNT, measure_region
+from segmenter.regions.graph import Backdrop, Graph
+from segmenter.regions.links import OUTLINE_CUES, STEPS
 from segmenter.runtime.jit import helper, kernel
 
 _GONE = 1e30
+
+
+class Merged(NamedTuple):
+    pairs: np.ndarray  # of regions, in the order in which they join
+    heights: np.ndarray  # the costs of those joins, made never to fall
+    graph: Graph  # afterwards. The first of each pair stands for both.
+    links: np.ndarray  # those of its links that are left
+
+
+class _Work(NamedTuple):
+    """Each region keeps a list of its ends of links. End 2 * link + side belongs to region `ends[link, side]`."""
+
+    costs: np.ndarray
+    first: np.ndarray
+    following: np.ndarray
+    link_to: np.ndarray  # while a region gathers its links: the one to each neighbour
+    traits: np.ndarray
+    cues: np.ndarray
 
 
 @helper
@@ -25,63 +45,111 @@ def _set_cost(costs: Any, link: int, cost: float) -> None:
 
 
 @helper
-def _blend(values: Any, into: int, other: int, share: Any) -> None:
-    for i in range(values.shape[1]):
-        values[into, i] += share * (values[other, i] - values[into, i])
+def _cheapest(costs: Any) -> int:
+    node = 1
+    while node < len(costs) // 2:
+        node = 2 * node + (costs[2 * node + 1] < costs[2 * node])
+    return node - len(costs) // 2
+
+
+@helper
+def _blend(into: Any, other: Any, share: Any) -> None:
+    for i in range(len(into)):
+        into[i] += share * (other[i] - into[i])
+
+
+@helper
+def _join_regions(graph: Graph, link: int) -> None:
+    """The link's first region takes in its second."""
+    a, b, twice = graph.ends[link, 0], graph.ends[link, 1], 2 * graph.lengths[link]
+    graph.areas[a] += graph.areas[b]
+    graph.outlines[a, 0] += graph.outlines[b, 0] - twice
+    for i, cue in enumerate(OUTLINE_CUES):
+        graph.outlines[a, i + 1] += graph.outlines[b, i + 1] - twice * graph.edges[link, cue]
+    _blend(graph.contents[a], graph.contents[b], graph.areas[b] / graph.areas[a])
+
+
+@helper
+def _join_links(graph: Graph, twin: int, link: int) -> None:
+    """Both lie between the same two regions, and `twin` takes in the other."""
+    if graph.ends[twin, 0] != graph.ends[link, 0]:
+        for step in range(STEPS):
+            graph.edges[link, step] *= -1
+    graph.lengths[twin] += graph.lengths[link]
+    _blend(graph.edges[twin], graph.edges[link], graph.lengths[link] / graph.lengths[twin])
+
+
+@helper
+def _gather_links(graph: Graph, work: _Work, a: int, b: int) -> None:
+    """Give `a` one link to each neighbour of either region."""
+    heads, work.first[a] = (work.first[a], work.first[b]), -1
+    for upcoming in heads:
+        while upcoming >= 0:
+            end, upcoming = upcoming, work.following[upcoming]
+            link, side = end >> 1, end & 1
+            if work.costs[len(work.costs) // 2 + link] == _GONE:
+                continue
+            graph.ends[link, side] = a
+            twin = work.link_to[graph.ends[link, 1 - side]]
+            if twin >= 0:
+                _join_links(graph, twin, link)
+                _set_cost(work.costs, link, _GONE)
+            else:
+                work.link_to[graph.ends[link, 1 - side]] = link
+                work.following[end], work.first[a] = work.first[a], end
 
 
 @kernel
-def _merge_all(graph: Graph, weights: Any, cues: Any, costs: Any, lists: Any, pairs: Any, heights: Any) -> int:
-    """Each piece keeps a list of its ends of links; end 2 * link + side belongs to piece `ends[link, side]`."""
-    first, following, link_to = lists
-    ends, leaves = graph.ends, len(costs) // 2
-    for link in range(len(ends)):
-        for side in range(2):
-            following[2 * link + side], first[ends[link, side]] = first[ends[link, side]], 2 * link + side
-        _set_cost(costs, link, link_cost(graph, link, weights, cues))
-    count = 0
-    while costs[1] < _GONE:
-        node = 1
-        while node < leaves:
-            node = 2 * node + (costs[2 * node + 1] < costs[2 * node])
-        a, b = ends[node - leaves, 0], ends[node - leaves, 1]
-        pairs[count, 0], pairs[count, 1], heights[count] = a, b, costs[1]
-        count += 1
-        _set_cost(costs, node - leaves, _GONE)
-        graph.areas[a] += graph.areas[b]
-        graph.outlines[a] += graph.outlines[b] - 2 * graph.lengths[node - leaves]
-        _blend(graph.contents, a, b, graph.areas[b] / graph.areas[a])
+def _judge(graph: Graph, backdrop: Backdrop, juror: Juror, work: _Work, end: int, once: bool) -> None:
+    """Set the costs of a list of links. With `once`, a link is left to the region at its first end."""
+    while end >= 0:
+        link, side = end >> 1, end & 1
+        work.link_to[graph.ends[link, 1 - side]] = -1
+        if not (once and side):
+            _set_cost(work.costs, link, link_cost(graph, backdrop, work.traits, link, juror, work.cues))
+        end = work.following[end]
 
-        heads, first[a] = (first[a], first[b]), -1
-        for upcoming in heads:
-            while upcoming >= 0:
-                end, upcoming = upcoming, following[upcoming]
-                link, neighbour = end >> 1, ends[end >> 1, 1 - (end & 1)]
-                if costs[leaves + link] == _GONE:
-                    continue
-                twin = link_to[neighbour]
-                if twin >= 0:
-                    graph.lengths[twin] += graph.lengths[link]
-                    _blend(graph.edges, twin, link, graph.lengths[link] / graph.lengths[twin])
-                    _set_cost(costs, link, _GONE)
-                else:
-                    ends[link, end & 1], link_to[neighbour] = a, link
-                    following[end], first[a] = first[a], end
-        end = first[a]
-        while end >= 0:
-            link_to[ends[end >> 1, 1 - (end & 1)]] = -1
-            _set_cost(costs, end >> 1, link_cost(graph, end >> 1, weights, cues))
-            end = following[end]
+
+@kernel
+def _merge(
+    graph: Graph, backdrop: Backdrop, juror: Juror, work: _Work, most: int, sure: float, pairs: Any, heights: Any
+) -> int:
+    for end in range(2 * len(graph.ends)):
+        region = graph.ends[end >> 1, end & 1]
+        work.following[end], work.first[region] = work.first[region], end
+    for region in range(len(graph.areas)):
+        measure_region(graph, backdrop, region, work.traits[region])
+    for region in range(len(graph.areas)):
+        _judge(graph, backdrop, juror, work, np.int64(work.first[region]), np.bool_(True))
+    count = 0
+    while work.costs[1] < _GONE and (count < most or work.costs[1] < sure):
+        link = _cheapest(work.costs)
+        a, b = np.int64(graph.ends[link, 0]), np.int64(graph.ends[link, 1])
+        pairs[count, 0], pairs[count, 1], heights[count] = a, b, work.costs[1]
+        count += 1
+        _set_cost(work.costs, link, _GONE)
+        _join_regions(graph, link)
+        _gather_links(graph, work, a, b)
+        measure_region(graph, backdrop, a, work.traits[a])
+        _judge(graph, backdrop, juror, work, np.int64(work.first[a]), np.bool_(False))
     return count
 
 
-def merge_neighbours(graph: Graph, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the pairs of pieces in the order in which their regions join, and the heights, which never fall."""
-    pieces, links = len(graph.areas), len(graph.ends)
-    costs = np.full(2 << links.bit_length(), _GONE)
-    lists = np.full(pieces, -1, np.int32), np.empty(2 * links, np.int32), np.full(pieces, -1, np.int32)
-    pairs, heights = np.empty((pieces, 2), np.int32), np.empty(pieces)
-    count = _merge_all(
-        Graph(*(array.copy() for array in graph)), weights, weights[0].copy(), costs, lists, pairs, heights
+def merge_neighbours(
+    graph: Graph, backdrop: Backdrop, juror: Juror, most: int | None = None, sure: float = -_GONE
+) -> Merged:
+    """Make `most` joins, or all, and then go on while they cost less than `sure`."""
+    regions, links = len(graph.areas), len(graph.ends)
+    work = _Work(
+        costs=np.full(2 << links.bit_length(), _GONE),
+        first=np.full(regions, -1, np.int32),
+        following=np.empty(2 * links, np.int32),
+        link_to=np.full(regions, -1, np.int32),
+        traits=np.empty((regions, TRAIT_COUNT), np.float32),
+        cues=np.empty(BUFFER, np.float32),
     )
-    return pairs[:count], np.maximum.accumulate(heights[:count])
+    most = regions if most is None else most
+    graph, pairs, heights = Graph(*map(np.copy, graph)), np.empty((regions, 2), np.int32), np.empty(regions)
+    count = _merge(graph, backdrop, juror, work, most, sure, pairs, heights)
+    left = np.flatnonzero(work.costs[len(work.costs) // 2 :] < _GONE)
+    return Merged(pairs[:count], np.maximum.accumulate(heights[:count]), graph, left)

@@ -6,7 +6,7 @@ To give a shape a neighbour's colour costs its weight times the rise in its squa
 import cv2
 import numpy as np
 
-from segmenter.regions.graph import touching
+from segmenter.regions.links import touching
 from segmenter.regions.measure import label_areas
 from segmenter.regions.pieces import relabel
 from segmenter.regions.tree import join

@@ -10,7 +10,7 @@ from segmenter.settings.segmentation import Settings, make_settings
 from segmenter.settings.textfiles import decode_text, read_small_file
 
 FORMAT_VERSION = 1
-_KEYS = ("format_version", "settings", "image", "edited", "segments")
+_KEYS = ("format_version", "settings", "image", "edited", "chosen", "segments")
 
 
 def settings_document(settings: Settings) -> dict[str, Any]:

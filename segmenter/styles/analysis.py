@@ -9,7 +9,6 @@ import numpy as np
 
 from segmenter.imaging.features import Cells, gather_cells
 from segmenter.imaging.picture import Picture
-from segmenter.modes.bandwidths import BandwidthChoice
 from segmenter.modes.cloud import Cloud, make_cloud
 from segmenter.modes.clustering import Clustering, seek
 from segmenter.regions.pieces import relabel
@@ -70,8 +69,6 @@ class Analysis:
     modes: FeatureModes | None
     most_served: float = math.inf
     """Asking for any number of segments up to this would have given this very analysis."""
-    choice: BandwidthChoice | None = None
-    """How the range bandwidth was chosen, if it was "auto"."""
     paints: Paints | None = None
     seen_colors: np.ndarray | None = None
     """As `colors`: what the picture shows where each piece lies, if the piece is painted in another colour."""

@@ -9,10 +9,11 @@ from segmenter.imaging.color import image_to_lab
 from segmenter.imaging.features import gather_colors
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity, sample
+from segmenter.imaging.screens import descreened
 from segmenter.modes.bandwidths import BandwidthChoice, sweep
 from segmenter.runtime.progress import stage
 from segmenter.settings.methods import METHODS
-from segmenter.settings.segmentation import Settings
+from segmenter.settings.segmentation import STYLE_BANDWIDTHS, Settings
 
 GRID = np.geomspace(6, 1.5, 12).round(2)
 """In CIELAB units. The criteria go by area, and would pick wider ones that merge plainly different small colours."""
@@ -22,6 +23,7 @@ SAMPLE_PIXELS = 60_000
 FINEST_CELL = 1.5
 REACH = 4.5
 """In bandwidths: where the kernel is cut off."""
+CONTRAST_PIXELS = 10_000
 _chosen: "weakref.WeakKeyDictionary[Picture, dict[str, BandwidthChoice]]" = weakref.WeakKeyDictionary()
 
 
@@ -36,7 +38,7 @@ def choose_bandwidth(picture: Picture, method: str) -> BandwidthChoice:
 
 
 def _swept(picture: Picture, method: str) -> BandwidthChoice:
-    small = sample(picture, SAMPLE_PIXELS)
+    small = sample(descreened(picture), SAMPLE_PIXELS)
     cells, side = gather_colors(image_to_lab(small.rgb), opacity(small), FINEST_CELL, MOST_CELLS)
     # A bandwidth under half a cell would only find the cells. Three candidates always stay.
     candidates = GRID[min(side / 2, GRID[2]) <= GRID]
@@ -46,9 +48,23 @@ def _swept(picture: Picture, method: str) -> BandwidthChoice:
         return sweep(colors, cells.weights, candidates, method, options, MOST_CLUSTERS, REACH)
 
 
-def resolve_auto(picture: Picture, settings: Settings) -> tuple[Settings, BandwidthChoice | None]:
-    """Return the settings with a number in place of "auto", and the choice if one was made."""
+def by_contrast(picture: Picture) -> float:
+    """Return the bandwidth for regions: the usual one, or the spread of the picture's colours if that is less.
+
+    Regions need small pieces of objects and not the picture's true colours, so the sweep's criteria would mislead.
+    """
+    small = sample(picture, CONTRAST_PIXELS)
+    lab = image_to_lab(small.rgb)[opacity(small) > 0]
+    spread = float(np.linalg.norm(lab.std(axis=0, dtype=float)))
+    return round(min(max(spread, float(GRID[-1])), STYLE_BANDWIDTHS["regions"][1]), 2)
+
+
+def automatic_bandwidth(picture: Picture, settings: Settings) -> float:
+    return by_contrast(picture) if settings.style == "regions" else choose_bandwidth(picture, settings.method).bandwidth
+
+
+def resolve_auto(picture: Picture, settings: Settings) -> Settings:
+    """Return the settings with a number in place of "auto"."""
     if settings.range_bandwidth != "auto":
-        return settings, None
-    choice = choose_bandwidth(picture, settings.method)
-    return dataclasses.replace(settings, range_bandwidth=choice.bandwidth), choice
+        return settings
+    return dataclasses.replace(settings, range_bandwidth=automatic_bandwidth(picture, settings))

@@ -12,7 +12,7 @@ from segmenter.imaging.pyramid import opacity, sample
 from segmenter.imaging.screens import as_seen
 from segmenter.regions.blends import blend_shares
 from segmenter.regions.borders import resample
-from segmenter.regions.graph import touching
+from segmenter.regions.links import touching
 from segmenter.regions.measure import areas_and_means, faint_joins, flat_colors, prefer_flat
 from segmenter.regions.pieces import relabel
 from segmenter.regions.pixel_labels import label_pixels
@@ -85,11 +85,10 @@ def _tidying_joins(pieces: np.ndarray, colors: np.ndarray, flat: np.ndarray, hal
 
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
-    return dataclasses.replace(_analyse_seen(as_seen(picture), settings), picture=picture)
+    return dataclasses.replace(_analyse_seen(as_seen(picture), resolve_auto(picture, settings)), picture=picture)
 
 
 def _analyse_seen(picture: Picture, settings: Settings) -> Analysis:
-    settings, choice = resolve_auto(picture, settings)
     with progress.stage(0, 0.6, "Finding modes"):
         small = sample(picture, SAMPLE_PIXELS)
         modes = _enough_modes(image_to_lab(small.rgb), opacity(small), settings)
@@ -112,4 +111,4 @@ def _analyse_seen(picture: Picture, settings: Settings) -> Analysis:
     _, one_for_each_group = np.unique(groups[faint[:, 1]], return_index=True)
     tidying = np.concatenate([tidying, faint[one_for_each_group]])
     tree = Tree(complete_by_color(tidying, colors, areas), count - 1 - len(tidying))
-    return Analysis(picture, pieces, areas, colors, tree, modes, _most_served(settings, modes), choice)
+    return Analysis(picture, pieces, areas, colors, tree, modes, _most_served(settings, modes))

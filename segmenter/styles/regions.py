@@ -13,13 +13,16 @@ from segmenter.modes.nearby import squared_distances
 from segmenter.regions.bands import form_bands
 from segmenter.regions.blends import mark_blends
 from segmenter.regions.borders import enlarge, settle
-from segmenter.regions.cost import load_weights
-from segmenter.regions.cues import find_cues
-from segmenter.regions.graph import Graph, build_graph, histograms, link_pieces
+from segmenter.regions.contents import INK, describe, take_colors
+from segmenter.regions.cost import load_model
+from segmenter.regions.cues import Cues, find_cues
+from segmenter.regions.graph import Backdrop, Graph, build_graph, make_backdrop
+from segmenter.regions.jury import grow_tree
+from segmenter.regions.links import link_pieces
 from segmenter.regions.measure import areas_and_means, faint_joins, flat_colors, prefer_flat
-from segmenter.regions.merging import merge_neighbours
 from segmenter.regions.pieces import components, make_pieces
 from segmenter.regions.tree import Tree, complete_by_color, join
+from segmenter.regions.words import Words, find_words
 from segmenter.runtime import progress
 from segmenter.runtime.threads import meanwhile
 from segmenter.settings.segmentation import STYLE_BANDWIDTHS, Settings
@@ -52,6 +55,7 @@ class Pieces(NamedTuple):
     areas: np.ndarray
     colors: np.ndarray
     graph: Graph
+    backdrop: Backdrop
     modes: FeatureModes
 
 
@@ -84,6 +88,15 @@ def _speck_share(lab: np.ndarray, alpha: np.ndarray) -> float:
     return min((SPECK_AREA + noise) / np.count_nonzero(alpha), LARGEST_SPECK)
 
 
+def _survey(lab: np.ndarray, blurred: np.ndarray, alpha: np.ndarray, unit: float) -> tuple[Cues, Words, Backdrop]:
+    """Measure all that needs no pieces."""
+    cues = find_cues(lab, blurred, unit)
+    words = find_words(cues, unit)
+    grey = all(np.ptp(cues.colors[..., channel]) < GREY_CHROMA for channel in (1, 2))
+    backdrop = make_backdrop(cues.colors, words, np.count_nonzero(alpha) / alpha.size, _speck_share(lab, alpha), grey)
+    return cues, words, backdrop
+
+
 def find_pieces(picture: Picture, settings: Settings) -> Pieces:
     """Return the finest segmentation at full size, and its graph."""
     default_spatial, default_color = STYLE_BANDWIDTHS["regions"]
@@ -96,46 +109,57 @@ def find_pieces(picture: Picture, settings: Settings) -> Pieces:
     unit = max(max(alpha.shape) / REFERENCE_SIDE, 0.3)
     fine = min(unit, 1.0)
     blurred = blur(lab, PRE_BLUR * fine)
-    with meanwhile(lambda: (mark_blends(lab), blur(rgb, fine))) as prepared, progress.stage(0.1, 0.4, "Finding modes"):
-        modes = find_modes(blurred, alpha, settings, spatial, color, DETAIL)
-        blends, soft_rgb = prepared()
-    if picture.alpha is not None:
-        blends |= alpha < FAINT_ALPHA / 255 * alpha.max()
-    # Making pieces is serial, which leaves a core for the cues.
-    with meanwhile(lambda: find_cues(lab, blurred, unit)) as surveyed, progress.stage(0.4, 0.5, "Settling borders"):
-        small = make_pieces(modes.pixel_labels(), lab, blends, LEAST_AREA * fine**2, color)
-        contrast = float(np.linalg.norm(modes.cells.points[:, 2:].std(axis=0)))
-        count = form_bands(small, lab, blends, soft_rgb, min(BAND_TOLERANCE * color, contrast / 8) + 0.01)
-        settle(small, rgb, count, passes=1, stride=1)
-        cues = surveyed()
+    # Finding modes and making pieces are mostly serial, which leaves a core for the cues.
     with (
-        meanwhile(lambda: (histograms(small, count, cues, alpha), flat_colors(small, rgb, count))) as described,
+        meanwhile(lambda: (mark_blends(lab), blur(rgb, fine))) as prepared,
+        meanwhile(lambda: _survey(lab, blurred, alpha, unit)) as surveyed,
+    ):
+        with progress.stage(0.1, 0.4, "Finding modes"):
+            modes = find_modes(blurred, alpha, settings, spatial, color, DETAIL)
+        blends, soft_rgb = prepared()
+        if picture.alpha is not None:
+            blends |= alpha < FAINT_ALPHA / 255 * alpha.max()
+        with progress.stage(0.4, 0.5, "Settling borders"):
+            small = make_pieces(modes.pixel_labels(), lab, blends, LEAST_AREA * fine**2, color)
+            contrast = float(np.linalg.norm(modes.cells.points[:, 2:].std(axis=0)))
+            count = form_bands(small, lab, blends, soft_rgb, min(BAND_TOLERANCE * color, contrast / 8) + 0.01)
+            settle(small, rgb, count, passes=1, stride=1)
+        cues, words, backdrop = surveyed()
+    with (
+        meanwhile(lambda: describe(small, count, blurred, alpha, cues, words)) as described,
         progress.stage(0.5, 0.9, "Settling borders"),
     ):
         labels, parents = enlarge(small, levels, count), np.arange(count, dtype=np.int32)
         if picture.alpha is not None and len(levels) > 1:
             labels, parents = _part_islands(labels)
         areas, means = areas_and_means(labels, picture, len(parents))
-        links = link_pieces(labels, len(parents), cues)
-        contents, flat = (values[parents] for values in described())
+        links, flat = link_pieces(labels, len(parents), cues, words, unit), flat_colors(small, rgb, count)[parents]
+        contents = described()[parents]
     mean_lab = to_lab(means)
-    contents = np.column_stack([contents, mean_lab, _is_ink(mean_lab, flat, areas)])
-    graph = build_graph(areas, contents, *links, unit, _speck_share(lab, alpha))
-    return Pieces(labels, areas, prefer_flat(means, flat), graph, modes)
+    take_colors(contents, mean_lab)
+    contents[:, INK] = _is_ink(mean_lab, flat, areas)
+    return Pieces(labels, areas, prefer_flat(means, flat), build_graph(areas, contents, links), backdrop, modes)
+
+
+def _grow(pieces: Pieces) -> tuple[np.ndarray, np.ndarray]:
+    with progress.stage(0.9, 1, "Joining regions"):
+        return grow_tree(pieces.graph, pieces.backdrop, load_model().jury_for(pieces.backdrop))
 
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
-    settings, choice = resolve_auto(picture, settings)
-    pieces = find_pieces(as_seen(picture), settings)
-    weights, cuts = load_weights()
-    chroma_range = np.ptp(pieces.modes.cells.points[:, 3:], axis=0).max()
-    cut_height = cuts["grey" if chroma_range < GREY_CHROMA else "colour"]
-    with progress.stage(0.9, 1, "Joining regions"):
-        pairs, heights = merge_neighbours(pieces.graph, weights)
+    settings = resolve_auto(picture, settings)
+    pieces = find_pieces(picture, settings)
+    # Few pictures are halftoned, so the test for that waits until a core is idle.
+    with meanwhile(lambda: as_seen(picture)) as descreened:
+        pairs, heights = _grow(pieces)
+        seen = descreened()
+    if seen is not picture:
+        pieces = find_pieces(seen, settings)
+        pairs, heights = _grow(pieces)
     early = faint_joins(pieces.labels, picture, join(pairs, len(pieces.areas)))
     kept = ~np.isin(pairs[:, 0], early[:, 1])
-    heights = np.concatenate([np.full(len(early), -np.inf), heights[kept] - cut_height])
+    heights = np.concatenate([np.full(len(early), -np.inf), heights[kept]])
     natural = len(pieces.areas) - 1 - int(np.searchsorted(heights, 0))
     pairs = np.concatenate([early, pairs[kept]])
     tree = Tree(complete_by_color(pairs, pieces.colors, pieces.areas), natural, heights)
-    return Analysis(picture, pieces.labels, pieces.areas, pieces.colors, tree, pieces.modes, choice=choice)
+    return Analysis(picture, pieces.labels, pieces.areas, pieces.colors, tree, pieces.modes)

@@ -10,14 +10,10 @@ from segmenter.imaging.features import gather_cells
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import pyramid, shrink
 from segmenter.regions.borders import settle
-from segmenter.regions.cost import load_weights
-from segmenter.regions.graph import Graph, touching
+from segmenter.regions.links import touching
 from segmenter.regions.measure import areas_and_means, centroids_and_boxes
-from segmenter.regions.merging import merge_neighbours
 from segmenter.regions.pieces import components
 from segmenter.regions.pixel_labels import VOTE_WIDTH, WEIGHT_POWER, label_pixels
-from segmenter.settings.segmentation import make_settings
-from segmenter.styles.regions import find_pieces
 from tests.support import plain
 from tests.support.scenes import agreement
 
@@ -88,21 +84,6 @@ def test_means_of_long_and_short_runs():
     areas, means = areas_and_means(labels, Picture(rgb), 4)
     assert (areas == np.bincount(labels.ravel())).all()
     np.testing.assert_allclose(means, [rgb[labels == one].mean(axis=0) for one in range(4)])
-
-
-def test_merging_matches_a_search_of_all_pairs(photo):
-    graph = find_pieces(Picture(photo[:50, 60:130].copy()), make_settings({"spatial_bandwidth": 0.06})).graph
-    weights = load_weights()[0]
-    pairs, heights = merge_neighbours(graph, weights)
-    assert len(pairs) == len(graph.areas) - 2 > 20
-    assert (np.diff(heights) >= 0).all()
-    groups = np.arange(len(graph.areas))
-    for a, b in pairs:
-        merged = plain.contract(graph, groups)
-        costs = plain.link_costs(Graph(*merged, graph.speck), weights)
-        (chosen,) = np.flatnonzero((merged[3] == sorted([groups[a], groups[b]])).all(axis=1))
-        assert costs[chosen] <= costs.min() + 1e-3
-        groups[groups == groups[b]] = groups[a]
 
 
 def test_ballots_agree_with_a_vote_of_all_cells(photo):

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 from scipy import ndimage
 
-from segmenter.regions.graph import touching
+from segmenter.regions.links import touching
 from segmenter.regions.pieces import relabel
 from segmenter.regions.pruning import connected_shapes, least_for_each
 from segmenter.regions.rounding import rounded

@@ -152,12 +152,6 @@ def own_name(result: Segmentation, label: int) -> str:
     return names[label - 1] if 0 < label <= len(names) else ""
 
 
-def range_bandwidth_of(result: Segmentation) -> float | None:
-    """Return the value that was used, where the settings left it open."""
-    modes = origin_of(result).analysis.modes
-    return modes.range_bandwidth if modes else None
-
-
 def plotted_part(result: Segmentation) -> object:
     """The tones' plot shows the cut. The others show only the analysis, and need not follow the slider."""
     return result if result.settings.style == "tones" else origin_of(result).analysis

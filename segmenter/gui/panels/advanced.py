@@ -6,7 +6,6 @@ from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from segmenter.gui import fields, widgets
 from segmenter.gui.models.document import Document
-from segmenter.gui.models.lazy import work
 from segmenter.project.state import usual_settings
 from segmenter.settings.methods import METHODS
 from segmenter.settings.options import Option
@@ -94,7 +93,7 @@ class Advanced(QWidget):
         if isinstance(settings.range_bandwidth, float):
             color = settings.range_bandwidth
         elif result and self._document.is_current:
-            color = work.range_bandwidth_of(result) or color
+            color = result.range_bandwidth or color
         self.tolerance.show_value(color)
         self.tolerance_slider.show_value(color)
 

@@ -11,7 +11,7 @@ from segmenter.gui.plots.page import ACCENT, Chart, Page, ink
 from segmenter.modes.bandwidths import CRITERIA, BandwidthChoice, standardised
 from segmenter.result import Segmentation, origin_of
 from segmenter.settings.segmentation import RANGE_BANDWIDTH
-from segmenter.styles.auto_bandwidth import choose_bandwidth
+from segmenter.styles.auto_bandwidth import automatic_bandwidth, choose_bandwidth
 
 CURVES = {
     "f_statistic": ("F statistic", "#3d8fd9"),
@@ -22,13 +22,12 @@ CURVES = {
 }
 
 
-def gather(result: Segmentation) -> tuple[BandwidthChoice, float] | None:
-    """Return what "auto" chooses, and the bandwidth in use."""
-    analysis = origin_of(result).analysis
-    if analysis.modes is None:
+def gather(result: Segmentation) -> tuple[BandwidthChoice, float, float] | None:
+    """Return the sweep, what "auto" chooses, and the bandwidth in use."""
+    picture, settings = origin_of(result).picture, result.settings
+    if result.range_bandwidth is None:
         return None
-    choice = analysis.choice or choose_bandwidth(analysis.picture, result.settings.method)
-    return choice, analysis.modes.range_bandwidth
+    return choose_bandwidth(picture, settings.method), automatic_bandwidth(picture, settings), result.range_bandwidth
 
 
 class Plot(Page):
@@ -46,7 +45,7 @@ class Plot(Page):
         self._document.change(range_bandwidth=max(RANGE_BANDWIDTH.low, round(10 ** point.x(), 1)))
 
     def draw(self) -> None:
-        choice, present = self.data
+        choice, automatic, present = self.data
         self.chart.start("Colour tolerance (click to pick), and the colours that it finds", "Better →")
         for name, (_, color) in CURVES.items():
             self.chart.plot(
@@ -54,7 +53,8 @@ class Plot(Page):
             )
         mean = choice.score / len(CURVES)
         self.chart.plot(choice.bandwidths, mean, pen=pg.mkPen(ink(), width=3))
-        self.chart.plot([choice.bandwidth], [mean.max()], symbol="o", symbolBrush=ACCENT, symbolPen=ink())
+        there = mean[abs(choice.bandwidths - automatic).argmin()]
+        self.chart.plot([automatic], [there], symbol="o", symbolBrush=ACCENT, symbolPen=ink())
         self.chart.addLine(x=math.log10(present), pen=pg.mkPen(ACCENT, width=2, style=Qt.PenStyle.DashLine))
         ticks = [
             (math.log10(one), f"{one:.1f} ({count})")

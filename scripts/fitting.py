@@ -1,12 +1,15 @@
-"""Fit a small network by Adam, in plain NumPy."""
+"""Fit a small network by Adam, in plain NumPy, and share the training among processes."""
 
 import itertools
-from collections.abc import Callable
-from typing import NamedTuple
+import multiprocessing
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from segmenter.cutout.network import Network, chance
+from segmenter.runtime.resources import core_count
 
 BATCH = 512
 LARGEST_STEP = 6e-3
@@ -50,10 +53,16 @@ def _gradients(layers: list[np.ndarray], inputs: np.ndarray, shares: np.ndarray,
 
 
 def fit(
-    rows: Rows, widths: tuple[int, ...], steps: int, decay: float, noise: float = 0, slope: Slope = cross_entropy
+    rows: Rows,
+    widths: tuple[int, ...],
+    steps: int,
+    decay: float,
+    noise: float = 0,
+    slope: Slope = cross_entropy,
+    seed: int = 0,
 ) -> Network:
     """`widths` are those of the hidden layers. `decay` shrinks the weights, and `noise` jitters the measures."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     some = rows.measures[:: len(rows.shares) // 50_000 + 1].astype(float)
     mean, spread = some.mean(axis=0).astype(f32), (some.std(axis=0) + 1e-3).astype(f32)
     sizes = len(mean), *widths, 1
@@ -75,3 +84,20 @@ def fit(
     layers[0][:-1] /= spread[:, None]
     layers[0][-1] -= mean @ layers[0][:-1]
     return [np.ascontiguousarray(layer.T) for layer in layers]
+
+
+_work: Callable[[Any], Any]
+_started = time.monotonic()
+
+
+def _call(item: Any) -> Any:
+    return _work(item)
+
+
+def each(what: str, work: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+    """Map in forked processes, which inherit `work` and all that it refers to."""
+    global _work
+    _work = work
+    print(f"{time.monotonic() - _started:4.0f} s  {what}", flush=True)
+    with multiprocessing.get_context("fork").Pool(core_count()) as pool:
+        return pool.map(_call, items, 1)

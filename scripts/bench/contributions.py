@@ -1,0 +1,37 @@
+"""What each stage of the regions style contributes: the scores on BSDS500 val with that stage left out.
+
+Nothing is trained again. For the cues, which the networks need, see `scripts/train_tree.py --hold-out --without`.
+"""
+
+import contextlib
+import math
+from unittest import mock
+
+import segmenter
+from bench.common import scorer, show
+from segmenter.regions import jury, words
+from segmenter.regions.cost import load_model
+from segmenter.styles import regions
+
+NO_MEAN_SHIFT = {"relaxation": 0.1, "max_iterations": 1, "merge_radius": 0}
+"""One step this short leaves every cell where it is."""
+
+
+def run() -> None:
+    model = load_model()
+    unmoved = model._replace(jurors=[juror._replace(striking=math.inf) for juror in model.jurors])
+    nothing = contextlib.nullcontext()
+    for stage, patch, settings in (
+        ("nothing", nothing, {}),
+        ("mean shift for the pieces", nothing, NO_MEAN_SHIFT),
+        ("mean shift for the words: k-means instead", mock.patch.object(words, "BANDWIDTH", 1e9), {}),
+        ("settling the borders", mock.patch.object(regions, "settle"), {}),
+        ("the jury: its first network alone", mock.patch.object(jury, "LAST_JOINS", 0), {}),
+        ("keeping what stands out", mock.patch.object(regions, "load_model", return_value=unmoved), {}),
+        ("the mode filter", nothing, {"smooth": 0}),
+    ):
+        with patch:
+            covering, rand, information = scorer("bsds").score(
+                lambda rgb, settings=settings: segmenter.segment(rgb, **settings).labels, "val"
+            )
+        show(f"without {stage}: covering", round(covering, 3), "", f"PRI {rand:.3f}, VI {information:.2f}")

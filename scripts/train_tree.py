@@ -1,0 +1,197 @@
+#!/usr/bin/env python3
+"""Train the merge tree's jurors on BSDS500 train, and write segmenter/regions/model.json. It takes a few minutes.
+
+They learn which borders people draw, on the regions that a pilot's merging produces. Each photograph is used in colour
+and in grey, also mirrored. All but the first juror are then made to lean some random way.
+
+    SEGMENTER_DATA=... python scripts/train_tree.py [--hold-out] [--without WORD]
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["SEGMENTER_THREADS"] = "1"  # The work is shared among processes.
+
+import argparse
+import itertools
+import json
+import math
+from typing import NamedTuple
+
+import cv2
+import numba
+import numpy as np
+from bench.bsds_fast import Overlaps, overlaps, scores_at
+from bench.common import in_grey, scorer
+from fitting import Rows, each, fit, joined
+from scipy import sparse
+
+from segmenter.imaging.picture import Picture
+from segmenter.regions.cost import FIRST_UNITS, MODEL_FILE, SECOND_UNITS, Juror, make_juror
+from segmenter.regions.evidence import CUE_COUNT, CUES, PADDED, SIZE, TRAIT_COUNT, measure_link, measure_region
+from segmenter.regions.graph import Backdrop, Graph, part_of
+from segmenter.regions.jury import grow_tree
+from segmenter.regions.merging import merge_neighbours
+from segmenter.regions.tree import join
+from segmenter.settings.segmentation import make_settings
+from segmenter.styles.regions import find_pieces
+
+SNAPSHOTS = (400, 200, 110, 70, 48, 34, 24, 17, 12, 9, 6, 4, 3)
+"""Numbers of regions at which borders are sampled."""
+FIRST_GUESS = {"all histograms": 1, "edge against its surround": 4, "size": 0.45}
+EARLY_POWER, LATE_POWER = 0.5, 0.75
+"""A border counts by such a power of its regions' size. The first juror makes the early joins, of small regions."""
+PAIRS, LEAN = 7, 0.6
+"""So many pairs of jurors follow it, with weights that are changed by this share of their usual size."""
+FIT = {"widths": (FIRST_UNITS, SECOND_UNITS), "steps": 2500, "decay": 0.7, "noise": 0.15}
+DRAWN = 400_000
+TYPICAL_SIZE = 0.0025
+"""Borders of regions over this size are those that the jury meets."""
+CUTS = np.arange(-1.0, 1.5, 0.05)
+MERIT = (1, 1.4, -0.22)
+"""Joins covering, Rand index and variation of information into one number."""
+VIEWS = list(itertools.product((False, True), repeat=2))
+"""Whether a photograph is made grey, and whether it is mirrored."""
+
+
+class Case(NamedTuple):
+    photo: int
+    graph: Graph
+    backdrop: Backdrop
+    shared: Overlaps
+
+
+def prepare(photo: int, rgb: np.ndarray, truths: list[np.ndarray], grey: bool, mirrored: bool) -> Case:
+    rgb = in_grey(rgb) if grey else rgb
+    rgb, *truths = (np.fliplr(one).copy() if mirrored else one for one in (rgb, *truths))
+    pieces = find_pieces(Picture(rgb), make_settings({}))
+    return Case(photo, pieces.graph, pieces.backdrop, overlaps(pieces.labels, truths))
+
+
+def all_cases() -> list[Case]:
+    photos = list(scorer("bsds").cases("train"))
+    wanted = list(itertools.product(range(len(photos)), VIEWS))
+    return each("Finding pieces", lambda one: prepare(one[0], *photos[one[0]], *one[1]), wanted)
+
+
+@numba.njit
+def measure_all(graph: Graph, backdrop: Backdrop) -> np.ndarray:
+    traits, cues = (
+        np.empty((len(graph.areas), TRAIT_COUNT), np.float32),
+        np.empty((len(graph.ends), PADDED), np.float32),
+    )
+    for region in range(len(traits)):
+        measure_region(graph, backdrop, region, traits[region])
+    for link in range(len(cues)):
+        measure_link(graph, traits, link, cues[link])
+    return cues[:, :CUE_COUNT]
+
+
+def examples(case: Case, pilot: Juror) -> Rows:
+    """Return the cues of borders, and for each the share of annotators who part its two regions."""
+    graph, shared, rows = case.graph, case.shared, []
+    joint = sparse.coo_array((shared.pixels, (shared.piece, shared.segment))).toarray()
+    for count in (count for count in SNAPSHOTS if count < len(graph.areas) - 1):
+        merged = merge_neighbours(graph, case.backdrop, pilot, len(graph.areas) - count)
+        groups = join(merged.pairs, len(graph.areas))
+        graph, regions = part_of(merged.graph, merged.links)
+        joint = sparse.csr_array(groups[regions, None] == groups) @ joint
+        main = np.array([joint[:, shared.annotator == one].argmax(axis=1) for one in set(shared.annotator)])
+        parted = (main[:, graph.ends[:, 0]] != main[:, graph.ends[:, 1]]).mean(axis=0)
+        rows.append(Rows(measure_all(graph, case.backdrop), parted.astype(np.float32)))
+    return joined(rows)
+
+
+def guessing_juror() -> Juror:
+    """One unit of each layer passes on the guess. A bias keeps that above 0, and the output takes it back."""
+    first, second = np.zeros((FIRST_UNITS, CUE_COUNT + 1)), np.eye(SECOND_UNITS, FIRST_UNITS + 1)
+    first[0] = [*(FIRST_GUESS.get(name, 0) for name in CUES), 50]
+    return make_juror(first, second, np.append(np.eye(SECOND_UNITS)[0], -44))
+
+
+def train_juror(rows: Rows, known: np.ndarray, size_power: float, seed: int = 0) -> Juror:
+    """`known` marks the cues that may be used."""
+    weights = np.exp(rows.measures[:, SIZE].astype(float) * size_power)
+    drawn = np.random.default_rng(seed).choice(len(weights), DRAWN, p=weights / weights.sum())
+    first, *later = fit(Rows(rows.measures[drawn].compress(known, axis=1), rows.shares[drawn]), **FIT, seed=seed)
+    widened = np.zeros((FIRST_UNITS, CUE_COUNT + 1))
+    widened[:, np.append(known, True)] = first
+    return make_juror(widened, *later)._replace(striking=math.inf)
+
+
+def biased_pair(juror: Juror, typical: np.ndarray, seed: int) -> list[Juror]:
+    """Return two jurors that lean opposite ways from one, and agree with it on a border with mean cues."""
+    weights, spread = juror.first[:CUE_COUNT], typical.std(axis=0)[:, None]
+    usual_weight = (weights * spread).std(axis=0)
+    lean = LEAN * usual_weight / spread * np.random.default_rng(seed).normal(size=weights.shape) * (weights != 0)
+    change = np.vstack([lean, -typical.mean(axis=0) @ lean]).astype(np.float32)
+    return [juror._replace(first=juror.first + change), juror._replace(first=juror.first - change)]
+
+
+def lessons_from(cases: list[Case], known: np.ndarray) -> list[Rows]:
+    some = cases[::5]
+    guessed = each("Merging by a guess", lambda i: examples(some[i], guessing_juror()), range(len(some)))
+    pilot = train_juror(joined(guessed), known, EARLY_POWER)
+    return each("Merging by a pilot", lambda i: examples(cases[i], pilot), range(len(cases)))
+
+
+def train_jury(lessons: list[Rows], known: np.ndarray) -> list[Juror]:
+    rows, powers = joined(lessons), [EARLY_POWER] + [LATE_POWER] * PAIRS
+    first, *rest = each("Training", lambda seed: train_juror(rows, known, powers[seed], seed), range(len(powers)))
+    typical = rows.measures[rows.measures[:, SIZE] > math.log(TYPICAL_SIZE)].astype(float)
+    return [first, *(one for seed, juror in enumerate(rest) for one in biased_pair(juror, typical, seed))]
+
+
+def scores(cases: list[Case], jury: list[Juror]) -> np.ndarray:
+    """Return (cases, CUTS, 3)."""
+
+    def score(i: int) -> np.ndarray:
+        return scores_at(*grow_tree(cases[i].graph, cases[i].backdrop, jury), cases[i].shared, CUTS)
+
+    return np.array(each("Scoring", score, range(len(cases))))
+
+
+def best_cuts(cases: list[Case], figures: np.ndarray) -> dict[str, float]:
+    cuts, greys = {}, np.array([case.backdrop.grey for case in cases])
+    for kind, chosen in (("colour", ~greys), ("grey", greys)):
+        mean = figures[chosen].mean(axis=0)
+        best = np.convolve(mean @ MERIT, np.hanning(11), "same").argmax()
+        cuts[kind] = round(float(CUTS[best]), 2)
+        print(f"{kind}: covering, PRI and VI are {mean[best].round(4)} at a cut of {cuts[kind]}")
+    return cuts
+
+
+def held_out_cuts(cases: list[Case], lessons: list[Rows], known: np.ndarray) -> dict[str, float]:
+    """Score each half of the photographs by a jury that was trained on the other."""
+    halves = [[i for i, case in enumerate(cases) if case.photo % 2 == half] for half in range(2)]
+    figures = np.empty((len(cases), len(CUTS), 3))
+    for taught, scored in (halves, halves[::-1]):
+        jury = train_jury([lessons[i] for i in taught], known)
+        figures[scored] = scores([cases[i] for i in scored], jury)
+    return best_cuts(cases, figures)
+
+
+def model_text(jury: list[Juror], cuts: dict[str, float]) -> str:
+    def short(values: np.ndarray) -> list[float]:
+        return [round(float(value), 4) or 0 for value in values]
+
+    jurors = [[list(map(short, layer)) for layer in (one.first.T, one.second.T, [one.output])] for one in jury]
+    text = json.dumps({"cuts": cuts, "cues": list(CUES), "jurors": jurors}, separators=(",", ":"))
+    return text.replace("],", "],\n") + "\n"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--hold-out", action="store_true", help="only print the scores on unseen halves of train")
+    parser.add_argument("--without", metavar="WORD", help="leave out the cues whose names hold this")
+    arguments = parser.parse_args()
+    cv2.setNumThreads(0)
+    known = np.array([not (arguments.without and arguments.without in name) for name in CUES])
+    cases = all_cases()
+    lessons = lessons_from(cases, known)
+    cuts = held_out_cuts(cases, lessons, known)
+    if not arguments.hold_out:
+        MODEL_FILE.write_text(model_text(train_jury(lessons, known), cuts), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
