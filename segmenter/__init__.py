@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from segmenter.cutout.cutting import CutOut, cut_out
     from segmenter.export.palettes import save_palette
     from segmenter.export.results import save_result
+    from segmenter.flattening import flatten
     from segmenter.imaging.picture import Picture
     from segmenter.imaging.reading import load_image
     from segmenter.palette.extraction import common_palette, extract_palette
@@ -37,6 +38,7 @@ __all__ = [
     "common_palette",
     "cut_out",
     "extract_palette",
+    "flatten",
     "load_image",
     "load_palette",
     "mode_filter",
@@ -58,6 +60,7 @@ _HOMES = {
     "common_palette": "palette.extraction",
     "cut_out": "cutout.cutting",
     "extract_palette": "palette.extraction",
+    "flatten": "flattening",
     "load_image": "imaging.reading",
     "load_palette": "palette.reading",
     "mode_filter": "regions.majority",

@@ -56,6 +56,9 @@ def _choices(photo: np.ndarray) -> Iterator[object]:
         yield segmenter.segment(small, method=method, style="poster", range_bandwidth="auto", smooth_radius=2)
     hierarchy = segmenter.modes.cluster(small.reshape(-1, 3), 20, "hmac").hierarchy
     yield hierarchy and hierarchy.ridgeline(0, 0)
+    yield segmenter.flatten(photo.repeat(2, axis=1), 0.1)
+    yield segmenter.modes.cluster(small.reshape(-1, 3), 20, trajectories=1)
+    yield segmenter.modes.mode_test(photo[0, :, 0], 1, resamples=1, test="excess_mass")
     yield light_tables(profile_of(DISPLAY_P3))
     for method in ("hmac", "kmodes"):
         yield segmenter.extract_palette(photo, 4, method, trim=True, skip_white=True)

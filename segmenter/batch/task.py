@@ -14,6 +14,7 @@ from segmenter.batch.state import THUMBNAIL_FOLDER, Record, key_of, stamp_of
 from segmenter.errors import OUT_OF_MEMORY, SegmenterError, reason
 from segmenter.export.ownership import check_replaceable
 from segmenter.settings.files import settings_document
+from segmenter.settings.flattening import flattening_of
 from segmenter.settings.pages import USUAL_PAGE, Page, read_page
 from segmenter.settings.palette import PaletteSettings
 from segmenter.settings.segmentation import Settings
@@ -92,7 +93,8 @@ def _work(task: Task) -> Record:
     from segmenter.export.files import write_files
     from segmenter.export.palettes import encode_palette, format_notes
     from segmenter.export.pictures import paint, with_alpha
-    from segmenter.export.results import drop_stale_segments, result_files
+    from segmenter.export.results import drop_stale_segments, flattened_png, result_files, result_paths
+    from segmenter.flattening import flattened
     from segmenter.imaging.pyramid import sample
     from segmenter.imaging.reading import read_picture
     from segmenter.palette.extraction import find_palette
@@ -113,7 +115,12 @@ def _work(task: Task) -> Record:
             files[path] = encode_palette(palette, path, [picture])
             notes += [*palette.notes, *format_notes(palette, path)]
         record = dataclasses.replace(record, palette=[(swatch.hex, round(swatch.share, 4)) for swatch in palette])
-    if job.exports:
+    if job.exports == ("flattened",):  # It needs no segments.
+        spatial, color = flattening_of(job.settings)
+        files[result_paths(start.parent, start.name, job.exports)[0]] = flattened_png(picture, spatial, color)
+        flat = with_alpha(flattened(small, spatial, color), small.alpha)
+        files[job.output / thumbnail_path(task.file, "result")] = _thumbnail(flat)
+    elif job.exports:
         result = pipeline.run(picture, job.settings)
         flat = paint(resample(result.labels, small.shape), result.colors, small.alpha)
         files[job.output / thumbnail_path(task.file, "result")] = _thumbnail(flat)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import segmenter
-from segmenter.cli import batch, cutout, gui, palette, segment
+from segmenter.cli import batch, cutout, flatten, gui, palette, segment
 from segmenter.cli.terminal import reporting
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app = typer.Typer(
 app.command("segment", epilog=segment.EXAMPLES)(reporting(segment.command))
 app.command("palette", epilog=palette.EXAMPLES)(reporting(palette.command))
 app.command("cutout", epilog=cutout.EXAMPLES)(reporting(cutout.command))
+app.command("flatten", epilog=flatten.EXAMPLES)(reporting(flatten.command))
 app.command("batch", epilog=batch.EXAMPLES)(reporting(batch.command))
 app.command("gui")(reporting(gui.command))
 

@@ -23,6 +23,7 @@ from segmenter.cli.flags import (
     with_flags,
 )
 from segmenter.cli.terminal import progress_bar, say
+from segmenter.settings.exports import listed
 from segmenter.settings.files import read_settings
 from segmenter.settings.pages import USUAL_PAGE
 from segmenter.settings.palette import COLORS, SKIP_BLACK, SKIP_WHITE, TRIM
@@ -31,10 +32,15 @@ EXAMPLES = """\b
 Examples:
   segmenter batch photos -o out --segments 12
   segmenter batch collection -o out --recursive --palette 8 --no-segment
+  segmenter batch photos -o out --export flattened --no-segment
   segmenter batch /shared/scans -o /shared/out --scheduler tcp://head:8786
 
 Stop it at any time. The same command then resumes."""
 _OWN = (JOBS, SKIP_WHITE, SKIP_BLACK, TRIM)
+
+
+def _unsegmented(export: list[str] | None) -> tuple[str, ...]:
+    return ("flattened",) if "flattened" in listed(export or ()) else ()
 
 
 @with_flags((*_OWN, *SEGMENT_OPTIONS))
@@ -54,7 +60,9 @@ def command(
     keep: Keep = None,
     drop: Drop = None,
     use: Use = None,
-    no_segment: Annotated[bool, typer.Option("--no-segment", help="Find only palettes.")] = False,
+    no_segment: Annotated[
+        bool, typer.Option("--no-segment", help="Find only palettes, or export only flattened.")
+    ] = False,
     force: Annotated[bool, typer.Option("--force", help="Redo what is already done.")] = False,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     export: Exports = None,
@@ -76,7 +84,7 @@ def command(
             folder,
             output,
             recursive=recursive,
-            exports=() if no_segment else exports_with(export, chosen),
+            exports=_unsegmented(export) if no_segment else exports_with(export, chosen),
             page=page,
             palette_formats=palette_format,
             keep=keep or (),

@@ -14,19 +14,22 @@ from segmenter.errors import SegmenterError, as_path, require
 from segmenter.export.files import write_files
 from segmenter.export.geojson import geojson
 from segmenter.export.layers import open_raster
+from segmenter.export.memberships import soft_masks
 from segmenter.export.ownership import check_replaceable, is_ours
-from segmenter.export.pictures import cut_out, distinct_colors, outlines, paint
+from segmenter.export.pictures import cut_out, distinct_colors, outlines, paint, with_alpha
 from segmenter.export.png import painted_png, png
 from segmenter.export.segments import Segments, segments_of
 from segmenter.export.spreadsheets import csv_line
 from segmenter.export.tables import columns_of, segment_rows
 from segmenter.imaging.geo import GEO_TAGS, NO_DATA_TAG
+from segmenter.imaging.picture import Picture
 from segmenter.regions.measure import centroids_and_boxes
 from segmenter.result import MOST_16_BIT, Segmentation, origin_of
 from segmenter.runtime import progress
 from segmenter.runtime.threads import meanwhile
 from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports
 from segmenter.settings.files import settings_document
+from segmenter.settings.flattening import flattening_of
 from segmenter.settings.pages import USUAL_PAGE, Page, read_page
 
 _SEGMENT_FILE = re.compile(r"(\d{4,}|-\d{3,})\.png")
@@ -106,6 +109,12 @@ def _numbers(segments: Segments, page: Page) -> bytes:
     return numbers_pdf(segments, page)
 
 
+def flattened_png(picture: Picture, spatial: float | None, color: float | None) -> bytes:
+    from segmenter.flattening import flattened
+
+    return png(with_alpha(flattened(picture, spatial, color), picture.alpha), picture.dpi)
+
+
 _ENCODERS: dict[str, Callable[[Segments], bytes]] = {
     "segmented": lambda segments: _flat(segments, segments.colors),
     "json": _json,
@@ -119,11 +128,15 @@ _ENCODERS: dict[str, Callable[[Segments], bytes]] = {
     "csv": _csv,
     "geojson": geojson,
     "layers": open_raster,
+    "flattened": lambda segments: flattened_png(segments.picture, *flattening_of(segments.settings)),
 }
 
 
 def _each_segment(segments: Segments, export: str) -> Iterator[bytes]:
     """Masks keep the picture's size, so that they line up with it. Cut-outs are cropped."""
+    if export == "memberships":
+        yield from (png(mask, segments.picture.dpi) for mask in soft_masks(segments))
+        return
     _, boxes = centroids_and_boxes(segments.index, segments.count + 1)
     for place, (left, top, width, height) in enumerate(boxes[1:], 1):
         progress.report(place / segments.count)
@@ -204,6 +217,7 @@ def save_result(
         exports: "all", or some of these. Pictures: segmented, mean, mode, outlines, colors, svg. Label maps: labels
             (16-bit PNG), tiff, npy. Tables: json, csv. Polygons: geojson. A file for each segment: masks, cutouts. For
             artists, and part of "all" only in the shapes style: numbers (a PDF to paint), layers (OpenRaster).
+            Never part of it: flattened (see `flatten`), memberships (a soft mask for each segment).
         page: For numbers: "A4", "Letter" and the like, or a width and a height such as "40x50cm".
 
     Returns:

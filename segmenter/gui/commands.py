@@ -144,6 +144,7 @@ class Commands:
         self._add_exports(menu.addMenu("Export &As"))
         add("export_more", self._later(exports.export_more), self._has_segments)
         menu.addSeparator()
+        add("flatten", exports.flattening.ask, self._has_picture)
         add("batch", self._targets.show_batch)
         add("load_settings", files.load_settings)
         add("save_settings", exports.save_settings)

@@ -16,6 +16,7 @@ from segmenter.gui.canvas.drawing import Canvas
 from segmenter.gui.canvas.viewport import to_qimage
 from segmenter.gui.dialogs import questions
 from segmenter.gui.dialogs.export import ExportDialog
+from segmenter.gui.dialogs.flatten import FlattenDialog
 from segmenter.gui.models.lazy import work
 from segmenter.gui.models.preferences import Preferences
 from segmenter.gui.models.saving import Keeper
@@ -49,6 +50,8 @@ class ExportActions(QObject):
         self._canvas, self._keeper, self._preferences = canvas, keeper, preferences
         self._document, self._palettes, self._cutouts = canvas.document, canvas.palettes, canvas.cutouts
         self.worker = self._document.activity.new_worker(newest_wins=False)
+        self.flattening = FlattenDialog(canvas, self._document)
+        self.flattening.accepted.connect(self._export_flattened)
 
     def folder(self) -> str:
         opened = self._document.opened
@@ -153,6 +156,15 @@ class ExportActions(QObject):
                 {".png": "PNG"},
                 lambda _: png(with_alpha(palette.repaint(picture).rgb, picture.alpha), picture.dpi),
             )
+
+    def _export_flattened(self) -> None:
+        from segmenter.export.results import flattened_png
+
+        assert self._document.opened
+        picture, bandwidths = self._document.opened.picture, list(self.flattening.bandwidths.values())
+        self._save(
+            "Export Flattened Picture", "flattened", {".png": "PNG"}, lambda _: flattened_png(picture, *bandwidths)
+        )
 
     def export_swatch_map(self) -> None:
         from segmenter.export.png import png

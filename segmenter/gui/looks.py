@@ -47,6 +47,8 @@ LOOKS = {
     "export_numbers": Look("&Sheet to Paint…", "", "numeric", "A PDF to paint by numbers", "Export sheet to paint…"),
     "export_layers": Look("&Layers…", "", "layers-outline", "OpenRaster, for Krita and GIMP", "Export layers…"),
     "export_labels": Look("La&bel Map…", "", "grid", "Each pixel's number, or GeoJSON", "Export label map…"),
+    "flatten": Look("&Flatten…", "Ctrl+Shift+F", "blur", "Smooth away noise and texture, and keep the edges",
+                    "Flatten the photo…"),
     "batch": Look("&Batch…", "Ctrl+B", "folder-multiple-image", "Run the present settings on a folder"),
     "load_settings": Look("&Load Settings…", "", "tune"),
     "save_settings": Look("Save Se&ttings…", "", "tune"),

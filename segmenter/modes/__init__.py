@@ -6,18 +6,37 @@ Example:
     [0, 0, 1]
 """
 
+from typing import TYPE_CHECKING, Any
+
 from segmenter.modes.bandwidths import BandwidthChoice, suggest_bandwidth
 from segmenter.modes.clustering import Clustering, cluster
+from segmenter.modes.conditional import conditional_modes
+from segmenter.modes.manifolds import manifold_blurring
 from segmenter.modes.valleys import Valleys, antimodes, critical_bandwidth, mode_test, split_at_valleys
+
+if TYPE_CHECKING:
+    from segmenter.modes.estimator import MeanShift
 
 __all__ = [
     "BandwidthChoice",
     "Clustering",
+    "MeanShift",
     "Valleys",
     "antimodes",
     "cluster",
+    "conditional_modes",
     "critical_bandwidth",
+    "manifold_blurring",
     "mode_test",
     "split_at_valleys",
     "suggest_bandwidth",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """The estimator imports scikit-learn, which takes a second."""
+    if name == "MeanShift":
+        from segmenter.modes.estimator import MeanShift
+
+        return MeanShift
+    raise AttributeError(f"module 'segmenter.modes' has no attribute '{name}'")

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from segmenter.errors import SegmenterError
+from segmenter.errors import SegmenterError, SettingError
 
 _FARTHEST = 1e100
 """In bandwidths. Squares of this still fit in a float."""
@@ -51,6 +51,14 @@ def checked_bandwidth(bandwidth: ArrayLike, shape: tuple[int, ...]) -> tuple[np.
     raise SegmenterError(
         f"bandwidth has shape {array.shape}. Pass one number, {shape[1]} for the axes, or {shape[0]} for the points."
     )
+
+
+def shared_bandwidth(bandwidth: ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
+    """Return a bandwidth for each axis, where the points cannot each have their own."""
+    scale, widths = checked_bandwidth(bandwidth, shape)
+    if widths is not None:
+        raise SettingError(f"bandwidth has one value for each point. Pass one number, or {shape[1]} for the axes.")
+    return scale
 
 
 def _nearest(points: np.ndarray, queries: np.ndarray, scale: np.ndarray) -> np.ndarray:

@@ -1,10 +1,9 @@
 """Follow mean shift trajectories to their ends, and tell which ends are the same mode."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from segmenter.modes.cloud import Cloud
 from segmenter.modes.density import Density, chunk_size, scratch, shift_at
 from segmenter.modes.nearby import coalesce
 from segmenter.runtime.jit import helper, kernel
@@ -70,22 +69,36 @@ def climb(
     return ends, steps
 
 
-def distinct_modes(
-    density: Density, ends: np.ndarray, most: int, narrowest: float = 1.0
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the mode of each end, and the modes. `narrowest` is the least of the points' own bandwidths."""
+class Modes(NamedTuple):
+    groups: np.ndarray  # the mode of each end
+    modes: np.ndarray
+    steps: int  # that it took to tell them apart
+
+
+def distinct_modes(density: Density, ends: np.ndarray, most: int, narrowest: float = 1.0) -> Modes:
+    """`narrowest` is the least of the points' own bandwidths."""
     ends, weights, first = coalesce(ends, np.ones(len(ends), np.float32), SAME_END * narrowest)
-    polished, _ = climb(density, ends, most, POLISHED * narrowest, LEAP * narrowest)
+    polished, steps = climb(density, ends, most, POLISHED * narrowest, LEAP * narrowest)
     modes, _, second = coalesce(polished, weights, SAME_MODE * narrowest)
-    return second[first], modes
+    return Modes(second[first], modes, int(steps.sum()))
 
 
-def paths(density: Density, cloud: Cloud, most: int) -> list[np.ndarray]:
-    """Return the whole trajectory of each point that the cloud asks to trace."""
-    starts = cloud.points[cloud.traced]
-    lengths = climb(density, starts, most)[1]
-    visited = [starts]
-    for taken in range(lengths.max(initial=0)):
-        visited.append(visited[-1].copy())
-        visited[-1][lengths > taken] = climb(density, visited[-1][lengths > taken], 1)[0]
-    return [path[: length + 1] for path, length in zip(np.stack(visited, axis=1), lengths, strict=True)]
+@kernel
+def _record(density: Density, leap: float, path: Any, shift: Any) -> None:
+    for taken in range(len(path) - 1):
+        for axis in range(path.shape[1]):
+            path[taken + 1, axis] = path[taken, axis]
+        advance(density, path[taken + 1], shift, taken, leap)
+
+
+def retrace(density: Density, starts: np.ndarray, steps: np.ndarray, leap: float = 0.0) -> list[np.ndarray]:
+    """Return each start, followed by where so many steps took it. Steps are repeatable, so none needs to be kept."""
+    paths = [start[None].repeat(count + 1, axis=0) for start, count in zip(starts, steps, strict=True)]
+    for path in paths:
+        _record(density, leap, path, scratch(starts))
+    return paths
+
+
+def ending_at(paths: list[np.ndarray], modes: np.ndarray) -> list[np.ndarray]:
+    """End each path with a jump to the mode that it was given."""
+    return [np.vstack([path, mode]) for path, mode in zip(paths, modes, strict=True)]

@@ -69,6 +69,8 @@ class Found:
     trajectories: list[np.ndarray]
     explain: Callable[[np.ndarray, np.ndarray], Any] | None = None
     """Makes the hierarchy, given the clusters in their final order and the place of each of the caller's points."""
+    share: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
+    """Makes soft assignments, given the same."""
 
 
 def falling_weight(totals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,7 +30,8 @@ class Clustering:
         modes: float64 (k, D): where each cluster's density peaks.
         weights: float64 (k,): the summed weight of each cluster's points.
         iterations: Mean shift steps taken, as a mean over the points.
-        trajectories: The path (steps + 1, D) of each point that `trajectories=` asked for, from the point onwards.
+        trajectories: The path (places, D) of each point that `trajectories=` asked for, from the point onwards.
+            Where a method gives a point another's mode, the path ends with a jump to that.
         hierarchy: From the method hmac: its `levels`, `separability`, `ridgeline` and soft `memberships`. Else None.
 
     Example:
@@ -46,6 +47,12 @@ class Clustering:
     iterations: float
     trajectories: tuple[np.ndarray, ...]
     hierarchy: "Hierarchy | None" = None
+    _shares: np.ndarray | None = field(default=None, repr=False)
+
+    @property
+    def memberships(self) -> np.ndarray | None:
+        """(N, k): each point's share in each cluster, from the methods laplacian_kmodes and hmac. Else None."""
+        return self.hierarchy.memberships if self.hierarchy else self._shares
 
 
 def seek(
@@ -56,6 +63,7 @@ def seek(
     `weights` are in the caller's units, and `places` says which point of the cloud each of the caller's is.
     """
     found: Found = importlib.import_module(f"segmenter.modes.methods.{method}").find(cloud, **options)
+    share = None if places is None else found.share  # An image's cells have no use for them.
     places = np.arange(len(weights)) if places is None else places
     totals = np.bincount(found.labels, weights, len(found.modes))
     order, rank = falling_weight(totals)
@@ -66,6 +74,7 @@ def seek(
         float(found.iterations),
         tuple(cloud.restore(path) for path in found.trajectories),
         found.explain(order, places) if found.explain else None,
+        share(order, places) if share else None,
     )
 
 
@@ -74,6 +83,8 @@ def shortfall(found: Clustering, wanted: int | None) -> tuple[str, ...]:
     if len(found.modes) >= (wanted or 0):
         return ()
     note = f"Found only {len(found.modes)} of the {wanted} clusters asked for."
+    if not found.hierarchy and found.memberships is not None:
+        return (f"{note} There are no more distinct points, or a lower smoothness would keep more.",)
     if not found.hierarchy:
         return (f"{note} There are no more distinct points.",)
     lower = " or level" if found.hierarchy.level > 1 else ""
@@ -102,14 +113,15 @@ def cluster(
         bandwidth: The Gaussian's sigma: one number, one for each axis (D,), or, for "exact", one for each point
             (N,) or (N, 1). Larger gives fewer clusters.
         method: "exact" climbs from every point (Carreira-Perpiñán 2015). "discretized", "mopup" and "agglomerative"
-            find nearly the same basins much sooner. "blurring" moves all points at once, "modified" steps only
-            on points, "hmac" builds a hierarchy, and "kmodes" finds a given number.
+            find nearly the same basins much sooner. "blurring" moves all points at once, "modified" and "medoid"
+            step only on points, and "hmac" builds a hierarchy. "kmodes" finds a given number, and
+            "laplacian_kmodes" does so softly and in any shape.
         weights: (N,), not negative. A weight of 2 equals a point given twice. A point of weight 0 takes the label
             of the nearest other, in bandwidths.
         trajectories: Keep the paths of so many points, evenly spread over the input, or of all if True.
         progress: As for `segmenter.segment`.
-        method_options: The method's own controls, as `segmenter segment --help` lists them. With `clusters`, hmac
-            and kmodes give exactly so many, or fewer with a SegmenterWarning.
+        method_options: The method's own controls, as `segmenter segment --help` lists them. With `clusters`, the last
+            three give exactly so many, or fewer with a SegmenterWarning.
 
     Returns:
         A Clustering: the label of each point, and the modes.

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from segmenter.modes.climbing import LEAP, distinct_modes, ending_at, retrace
+from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import Density, chunk_size, scratch, step
 from segmenter.modes.nearby import squared_distance
 from segmenter.runtime import progress
@@ -68,3 +70,14 @@ def record_ends(wave: Wave, ends: list[np.ndarray]) -> np.ndarray:
     taken[new] = len(ends) + np.arange(np.count_nonzero(new))
     ends.extend(wave.positions[new])
     return taken
+
+
+def conclude(
+    density: Density, cloud: Cloud, ends: list[np.ndarray], taken: np.ndarray, steps: np.ndarray, most: int
+) -> Found:
+    """`taken` is the end that each point took, and `steps` how many of its own it made before that."""
+    groups, modes, polishing = distinct_modes(density, np.array(ends), most)
+    labels, traced = groups[taken], cloud.traced
+    paths = ending_at(retrace(density, cloud.points[traced], steps[traced], LEAP), modes[labels[traced]])
+    ordering = len(steps)  # `batches` takes a step from every point.
+    return Found(labels, modes, (ordering + steps.sum() + polishing) / len(steps), paths)

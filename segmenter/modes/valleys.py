@@ -1,128 +1,23 @@
-"""Modes and antimodes in one dimension (Ameijeiras-Alonso and Einbeck 2023, section 4).
+"""The public functions on modes and antimodes in one dimension (Ameijeiras-Alonso and Einbeck 2023, section 4)."""
 
-Valleys can lie far out in the kernel's tails, so this works in float64 and not on the shared float32 sum.
-"""
-
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from segmenter.errors import SegmenterError
-from segmenter.modes.checks import checked_points, distinct, in_unit, shares_of, unit_of
+from segmenter.errors import SegmenterError, SettingError
+from segmenter.modes.checks import checked_points, distinct, in_unit, numbers, shares_of, unit_of
+from segmenter.modes.line import Line
+from segmenter.modes.mode_tests import TESTS, tested_count
 from segmenter.settings.options import Option
 
 _K = Option("k", "Modes", int, None, "The number of modes.", 1)
 _BANDWIDTH = Option("bandwidth", "Bandwidth", float, 1.0, "The Gaussian's sigma.", 1e-300)
 _RESAMPLES = Option("resamples", "Resamples", int, 200, "Bootstrap samples.", 1, 1e6)
 _LEVEL = Option("level", "Level", float, 0.05, "The test's significance level.", 0, 1)
-_BINS, _REACH = 24, 7
-"""Grid points in a bandwidth, and bandwidths to the kernel's end."""
-_OFFSETS = np.arange(-_BINS * _REACH, _BINS * _REACH + 1) / _BINS
-_KERNEL = np.exp(-0.5 * _OFFSETS**2)
-_FLAT = 2e-4
-"""A mean shift shorter than this many bandwidths is within the grid's own error."""
-STRAY_POINTS = 2.5
-"""The test overlooks modes no higher than so many coincident points, which any sample has in its tails."""
-MOST_MODES = 32
+_TEST = Option("test", "Test", str, "silverman", "Which test counts the modes.", words=tuple(TESTS))
 LARGEST_SAMPLE = 100_000
-
-
-@dataclass(frozen=True)
-class Line:
-    """Sorted, distinct values, with shares that sum to 1."""
-
-    values: np.ndarray
-    shares: np.ndarray
-    least_height: float = 0.0
-    """Lower modes do not count. A point of share s alone has the height s."""
-
-    def _slopes(self, bandwidth: float) -> tuple[np.ndarray, np.ndarray]:
-        """Return grid places just below and just above each mode. Wide gaps are closed up, so outliers cost nothing."""
-        gaps = np.minimum(np.diff(self.values) / bandwidth, 3 * _REACH)
-        places = _BINS * np.concatenate([[1.0], 1 + gaps.cumsum()])
-        below, part = places.astype(np.int64), places % 1
-        size = below[-1] + 2 * _BINS
-        masses = np.bincount(below, self.shares * (1 - part), size) + np.bincount(below + 1, self.shares * part, size)
-        heights, slopes = (
-            np.convolve(masses, taps)[_BINS * _REACH :][:size] for taps in (_KERNEL, -_OFFSETS * _KERNEL)
-        )
-        sloped = np.flatnonzero(np.abs(slopes) > _FLAT * heights)
-        turns = np.flatnonzero((slopes[sloped[:-1]] > 0) & (slopes[sloped[1:]] < 0))
-        turns = turns[heights[sloped[turns]] >= min(self.least_height, heights[sloped[turns]].max())]
-        nearest = np.interp(sloped[turns], places, np.arange(len(places))).round().astype(np.int64)
-        return tuple(
-            self.values[nearest] + (sloped[turns + side] - places[nearest]) * bandwidth / _BINS for side in (0, 1)
-        )
-
-    def count(self, bandwidth: float) -> int:
-        return len(self._slopes(bandwidth)[0])
-
-    def critical_bandwidth(self, k: int, floor: float = 0.0) -> float:
-        """Eq. 11. The count of modes only falls as a Gaussian widens, so bisection finds it."""
-        if k >= len(self.values):
-            return floor
-        high = low = float(np.ptp(self.values))
-        while self.count(low) <= k:
-            high, low = low, low / 2
-            if high <= floor or high < np.diff(self.values).min() / 4:
-                return floor
-        while high > low * 1.0005:
-            middle = math.sqrt(low) * math.sqrt(high)
-            low, high = (middle, high) if self.count(middle) > k else (low, middle)
-        return max(high, floor)
-
-    def _stationary(self, low: float, high: float, bandwidth: float, direction: int) -> float:
-        """Follow the mean shift (1) or its inverse (-1, eq. 10) to its rest between two places.
-
-        The inverse overshoots in a deep valley and runs away outside the modes (remark 4). So each step narrows a
-        bracket, and one that would leave it, or gains too little, is replaced by the bracket's middle.
-        """
-        x = (low + high) / 2
-        for turn in range(200):
-            powers = np.log(self.shares) - 0.5 * ((self.values - x) / bandwidth) ** 2
-            step = direction * np.average(self.values - x, weights=np.exp(powers - powers.max()))
-            low, high = (x, high) if step > 0 else (low, x)
-            if high - low < 1e-7 * bandwidth or not step:
-                break
-            x = x + step if low < x + step < high and turn % 2 == 0 else (low + high) / 2
-        return float(x)
-
-    def modes_and_antimodes(self, bandwidth: float) -> tuple[np.ndarray, np.ndarray]:
-        below, above = self._slopes(bandwidth)
-        slack = bandwidth / _BINS
-        modes = [
-            self._stationary(low - slack, high + slack, bandwidth, 1) for low, high in zip(below, above, strict=True)
-        ]
-        valleys = [self._stationary(low, high, bandwidth, -1) for low, high in zip(above[:-1], below[1:], strict=True)]
-        return np.array(modes), np.array(valleys)
-
-    def p_value(self, k: int, size: int, resamples: int, seed: int, floor: float = 0.0) -> float:
-        """Silverman's test: how often do samples from the smoothest density with k modes show more at its bandwidth?"""
-        least = max(self.least_height, min(STRAY_POINTS / size, 0.05))
-        bandwidth = Line(self.values, self.shares, least).critical_bandwidth(k, floor)
-        if bandwidth <= floor:
-            return 1.0
-        rng, mean = np.random.default_rng(seed), (self.values * self.shares).sum()
-        shrink = (1 + bandwidth**2 / ((self.values - mean) ** 2 * self.shares).sum()) ** -0.5
-        more = 0
-        for _ in range(resamples):
-            sample = self.values.repeat(rng.multinomial(size, self.shares)) + bandwidth * rng.standard_normal(size)
-            more += Line(np.sort(sample * shrink), np.full(size, 1 / size), least).count(bandwidth) > k
-        return (more + 1) / (resamples + 1)
-
-    def tested_count(self, size: int, level: float, resamples: int, seed: int, floor: float = 0.0) -> int:
-        return next(
-            (k for k in range(1, MOST_MODES) if self.p_value(k, size, resamples, seed, floor) > level), MOST_MODES
-        )
-
-    def bandwidth_for(self, k: int, floor: float = 0.0) -> float:
-        """The geometric mean of two critical bandwidths keeps k modes, and is clear of either's flat stretch."""
-        narrow = self.critical_bandwidth(k, floor)
-        wide = self.critical_bandwidth(k - 1, floor) if k > 1 else 2 * narrow
-        return math.sqrt(narrow) * math.sqrt(wide) or wide / 2 or float(np.diff(self.values).min(initial=4.0)) / 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +48,17 @@ class _Sample(NamedTuple):
     size: int  # how many observations the weights stand for
 
 
-def _sample(values: ArrayLike, weights: ArrayLike | None) -> _Sample:
+def _checked_interval(interval: ArrayLike | None, unit: float) -> tuple[float, float] | None:
+    if interval is None:
+        return None
+    ends = numbers(interval, "interval")
+    if ends.shape != (2,) or ends[0] >= ends[1]:
+        raise SettingError(f"interval must be two rising numbers, not {interval!r:.40}.")
+    with np.errstate(over="ignore"):
+        return float(ends[0] / unit), float(ends[1] / unit)
+
+
+def _sample(values: ArrayLike, weights: ArrayLike | None, interval: ArrayLike | None = None) -> _Sample:
     points, masses = checked_points(values, weights)
     if points.shape[1] != 1:
         raise SegmenterError(f"values has shape {points.shape}. Pass one dimension, (N,).")
@@ -161,16 +66,19 @@ def _sample(values: ArrayLike, weights: ArrayLike | None) -> _Sample:
     unit = unit_of(points)
     unique, masses, _ = distinct(points / unit, masses)
     size = int(min(max(masses.sum(), len(unique)), LARGEST_SAMPLE))
-    return _Sample(Line(unique[:, 0], shares_of(masses)), unit, size)
+    return _Sample(Line(unique[:, 0], shares_of(masses), interval=_checked_interval(interval, unit)), unit, size)
 
 
-def critical_bandwidth(values: ArrayLike, k: int, weights: ArrayLike | None = None) -> float:
+def critical_bandwidth(
+    values: ArrayLike, k: int, weights: ArrayLike | None = None, *, interval: ArrayLike | None = None
+) -> float:
     """Find how much smoothing leaves at most k modes (Ameijeiras-Alonso and Einbeck 2023, eq. 11).
 
     Args:
         values: (N,).
         k: The number of modes. More gives a smaller bandwidth.
         weights: (N,), not negative.
+        interval: (low, high). Only modes within it count, so that stray values in the tails make none.
 
     Returns:
         The least sigma of a Gaussian kernel at which the values' density has at most k modes; 0 if any will do.
@@ -180,7 +88,7 @@ def critical_bandwidth(values: ArrayLike, k: int, weights: ArrayLike | None = No
         >>> round(modes.critical_bandwidth([0, 10], 1))
         5
     """
-    line, unit, _ = _sample(values, weights)
+    line, unit, _ = _sample(values, weights, interval)
     return unit * line.critical_bandwidth(_K.check(k) or 1)
 
 
@@ -206,9 +114,16 @@ def antimodes(values: ArrayLike, bandwidth: float, weights: ArrayLike | None = N
 
 
 def mode_test(
-    values: ArrayLike, k: int, weights: ArrayLike | None = None, *, resamples: int = 200, seed: int = 0
+    values: ArrayLike,
+    k: int,
+    weights: ArrayLike | None = None,
+    *,
+    resamples: int = 200,
+    seed: int = 0,
+    test: str = "silverman",
+    interval: ArrayLike | None = None,
 ) -> float:
-    """Test that a density has at most k modes, by Silverman's bootstrap. The test is conservative.
+    """Test that a density has at most k modes, by a bootstrap.
 
     Args:
         values: (N,).
@@ -216,6 +131,8 @@ def mode_test(
         weights: (N,), as counts.
         resamples: More give a finer p-value, and take longer.
         seed: For the resampling.
+        test: "silverman", which is conservative and notices small modes, or "excess_mass", which holds its level.
+        interval: As for `critical_bandwidth`.
 
     Returns:
         The p-value. A small one says that there are more than k modes.
@@ -225,12 +142,19 @@ def mode_test(
         >>> modes.mode_test([0, 1, 9, 10], 1, weights=[50, 50, 50, 50]) < 0.05
         True
     """
-    line, _, size = _sample(values, weights)
-    return line.p_value(_K.check(k) or 1, size, _RESAMPLES.check(resamples), seed)
+    line, _, size = _sample(values, weights, interval)
+    return TESTS[_TEST.check(test)](line, _K.check(k) or 1, size, _RESAMPLES.check(resamples), seed, 0.0)
 
 
 def split_at_valleys(
-    values: ArrayLike, k: int | None = None, weights: ArrayLike | None = None, *, level: float = 0.05, seed: int = 0
+    values: ArrayLike,
+    k: int | None = None,
+    weights: ArrayLike | None = None,
+    *,
+    level: float = 0.05,
+    seed: int = 0,
+    test: str = "silverman",
+    interval: ArrayLike | None = None,
 ) -> Valleys:
     """Cluster values into intervals (Ameijeiras-Alonso and Einbeck 2023, algorithm 3).
 
@@ -241,6 +165,8 @@ def split_at_valleys(
         weights: (N,), as counts.
         level: The test's significance level.
         seed: For the test.
+        test: As for `mode_test`.
+        interval: As for `critical_bandwidth`.
 
     Returns:
         A Valleys.
@@ -250,9 +176,12 @@ def split_at_valleys(
         >>> modes.split_at_valleys([9, 0, 1, 10], 2).labels.tolist()
         [1, 0, 0, 1]
     """
-    line, unit, size = _sample(values, weights)
-    count = _K.check(k) or line.tested_count(size, _LEVEL.check(level), _RESAMPLES.default, seed)
+    line, unit, size = _sample(values, weights, interval)
+    tester = TESTS[_TEST.check(test)]
+    count = _K.check(k) or tested_count(tester, line, size, _LEVEL.check(level), _RESAMPLES.default, seed)
     bandwidth = line.bandwidth_for(count)
     modes, valleys = (unit * places for places in line.modes_and_antimodes(bandwidth))
+    if not len(modes):
+        raise SettingError("No mode lies within the interval. Widen it to where the values are.")
     labels = np.searchsorted(valleys, np.ravel(np.asarray(values, float)), "right")
     return Valleys(labels, modes, valleys, unit * bandwidth)

@@ -29,7 +29,11 @@ EXPORTS = {
     "geojson": Export(".geojson", "polygons as GeoJSON, on the map if the image is"),
     "numbers": Export(".numbers.pdf", "a paint-by-numbers sheet as PDF"),
     "layers": Export(".ora", "a layer for each segment as OpenRaster"),
+    "flattened": Export(".flattened.png", "the picture smoothed by mean shift"),
+    "memberships": Export(".memberships", "a soft mask for each segment"),
 }
+_BY_NAME = ("flattened", "memberships")
+"""These take long, and "all" holds neither."""
 _FOR_ARTWORK = ("numbers", "layers")
 """Hundreds of regions fit no legend, so "all" holds these only in the shapes style."""
 USUAL_EXPORTS = ("segmented", "labels", "json")
@@ -48,5 +52,5 @@ def check_exports(names: str | Iterable[str], style: str) -> tuple[str, ...]:
         if word not in (*EXPORTS, "all"):
             raise SettingError(f"There is no export '{word}'. {suggest(word, [*EXPORTS, 'all'])}")
     if "all" in words:
-        words += [name for name in EXPORTS if style == "shapes" or name not in _FOR_ARTWORK]
+        words += [name for name in EXPORTS if name not in _BY_NAME and (style == "shapes" or name not in _FOR_ARTWORK)]
     return tuple(name for name in EXPORTS if name in words)

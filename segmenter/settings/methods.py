@@ -52,8 +52,8 @@ _ROWS = (
             Option("neighbours", "Neighbours", int, None, "Only so many nearest points pull on each point.", 1, 10_000),
             Option("local_mean", "Local mean", bool, False, "Those neighbours all pull alike, however far they are."),
             Option("stop", "Stopping rule", str, "settled",
-                   "settled: no point moves much. neighbours: each point has met its nearest. entropy: the spread of "
-                   "step lengths stays the same. never: take the most steps.",
+                   "settled: hardly any point moves much. neighbours: each point has met its nearest. entropy: the "
+                   "spread of step lengths stays the same. never: take the most steps.",
                    words=("settled", "neighbours", "entropy", "never")),
             Option("relaxation", "Step factor", float, 1.0, "Lengthens each step; about 1.25 needs the fewest.",
                    0.1, 1.9),
@@ -94,7 +94,14 @@ _ROWS = (
         (
             Option("min_cluster_size", "Smallest cluster", float, 0.0,
                    "Clusters of fewer points join the nearest larger one.", 0, 1e9),
+            Option("climb", "Climb on", bool, False,
+                   "Go on by plain mean shift from where the steps stop. On images this is the default."),
         ),
+        {"regions": {"climb": True}, "poster": {"climb": True}},
+    ),
+    Method(
+        "medoid", "Medoid shift", "Each point joins the one that best stands for its surroundings, again and again.",
+        (_MAX_ITERATIONS,),
     ),
     Method(
         "hmac", "Hierarchical (HMAC)", "Climbs at rising bandwidths, and merges clusters that are hardly apart.",
@@ -118,11 +125,26 @@ _ROWS = (
         {"regions": {"clusters": 1000, "max_iterations": 5}},
     ),
     Method(
+        "laplacian_kmodes", "Laplacian K-modes", "As K-modes, but neighbours hold together, in clusters of any shape.",
+        (
+            _CLUSTERS,
+            Option("smoothness", "Smoothness", float, None,
+                   "How much neighbours pull each other into one cluster. Left out, the most that keeps every cluster.",
+                   0.001, 10_000),
+            Option("links", "Links", int, 10, "Each point is tied to so many nearest others.", 1, 200),
+            _MAX_ITERATIONS,
+        ),
+        {"regions": {"clusters": 1000, "smoothness": 0.1, "max_iterations": 3}, "poster": {"smoothness": 0.1}},
+    ),
+    Method(
         "exact", "Exact (very slow)", "Climbs from every single point. The reference for the others.",
         (
             Option("kernel", "Kernel", str, "gaussian",
                    "With epanechnikov, all points within one bandwidth pull alike and no others do.",
                    words=("gaussian", "epanechnikov")),
+            Option("newton", "Newton steps", bool, False, "Finish by Newton's method: fewer steps, and closer ends."),
+            Option("perplexity", "Own bandwidths", float, None,
+                   "Give each point the bandwidth at which it has about so many neighbours.", 1.5, 1000),
             _MAX_ITERATIONS,
         ),
         every_pixel=True,
@@ -132,6 +154,8 @@ _ROWS = (
 
 METHODS = {row.name: row for row in _ROWS}
 METHOD = Option("method", "Method", str, "blurring", "How the modes are found.", words=tuple(METHODS))
+LATER_OPTIONS = ("climb", "newton", "perplexity")
+"""Settings leave these out at their defaults, so that the first release's batch records still match."""
 METHOD_OPTIONS = {option.name: option for row in _ROWS for option in row.options}
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from segmenter.errors import SettingError, suggest
-from segmenter.settings.methods import METHOD, METHOD_OPTIONS, METHODS
+from segmenter.settings.methods import LATER_OPTIONS, METHOD, METHOD_OPTIONS, METHODS
 from segmenter.settings.options import Option, check_all
 from segmenter.settings.palette import COLORS, Named
 
@@ -83,6 +83,9 @@ class Settings:
     def as_dict(self) -> dict[str, Any]:
         """Return the keywords with which `segment` gives the same result."""
         values = {option.name: getattr(self, option.name) for option in OPTIONS} | dict(self.options)
+        for name, usual in METHODS[self.method].complete({}, self.style).items():
+            if name in LATER_OPTIONS and values[name] == usual:
+                del values[name]
         if self.style != "shapes":
             del values[DETAIL.name]
         for name in (CUTS.name, BANDS.name):

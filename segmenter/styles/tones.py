@@ -13,7 +13,8 @@ import numpy as np
 from segmenter.imaging.color import LUMINANCE, decode_srgb, encode_srgb, to_lab
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.screens import as_seen
-from segmenter.modes.valleys import Line
+from segmenter.modes.line import Line
+from segmenter.modes.mode_tests import silverman, tested_count
 from segmenter.regions.pieces import relabel
 from segmenter.runtime import progress
 from segmenter.runtime.jit import kernel
@@ -28,6 +29,8 @@ COARSEST_STEP = 8.0
 """Neighbours that always differ by more than this are a pattern of real tones, not a noisy one in steps."""
 TESTED_PIXELS = 4000
 """Neighbouring pixels are no independent evidence, so any picture counts as a sample of at most this size."""
+TEST = silverman
+"""The benchmark's section `choices` compares it with the excess-mass test, which overlooks small tones."""
 TEST_LEVEL = 0.05
 TEST_RESAMPLES = 59
 LEAST_TONE = 5e-4
@@ -153,7 +156,7 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
         if isinstance(settings.range_bandwidth, float):
             bandwidth = settings.range_bandwidth
         else:
-            count = line.tested_count(TESTED_PIXELS, TEST_LEVEL, TEST_RESAMPLES, seed=0, floor=floor)
+            count = tested_count(TEST, line, TESTED_PIXELS, TEST_LEVEL, TEST_RESAMPLES, seed=0, floor=floor)
             bandwidth = line.bandwidth_for(count, floor)
     colors = np.vstack([_GREYS[:1], _GREYS])[used]
     relabel(pieces, used.cumsum() - 1, pieces)

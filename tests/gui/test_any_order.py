@@ -12,6 +12,7 @@ from tests.support.driver import LEFT, PLAIN
 
 ROUNDS = int(os.environ.get("SEGMENTER_ROUNDS", 1))
 LEFT_OUT = ("open", "quit", "batch", "load_settings", "export_more", "shortcuts", "install", "about", "paste", "theme")
+LEFT_OUT += ("flatten",)
 
 
 def shown(app):

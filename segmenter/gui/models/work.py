@@ -13,7 +13,8 @@ from segmenter.editing.drawn import Drawn, drawn_from, result_of, tone_cuts
 from segmenter.editing.groups import merged, pieces_of, split
 from segmenter.editing.pixels import Sketch
 from segmenter.errors import SegmenterError
-from segmenter.export.pictures import cut_out, distinct_colors
+from segmenter.export.pictures import cut_out, distinct_colors, with_alpha
+from segmenter.flattening import flattened
 from segmenter.imaging.color import image_to_lab
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity, pyramid, sample, scaled_shape
@@ -27,7 +28,7 @@ from segmenter.runtime.progress import stage
 from segmenter.settings.segmentation import Settings
 from segmenter.styles.analysis import Analysis
 
-SMALLEST_LEVEL = 500
+SMALLEST_LEVEL, PREVIEW_SIDE = 500, 900
 HISTOGRAM_BINS, HISTOGRAM_PIXELS = 64, 60_000
 __all__ = ["merged", "pieces_of", "split", "tone_cuts"]
 
@@ -165,3 +166,8 @@ def selection_cut_out(result: Segmentation, labels: frozenset[int]) -> np.ndarra
     inside = selection_mask(result, labels)
     box = bounds(inside)
     return cut_out(origin_of(result).picture, inside[box], box)
+
+
+def flattened_preview(opened: Opened, spatial: float, color: float) -> np.ndarray:
+    small = next((level for level in opened.levels if max(level.shape) >= PREVIEW_SIDE), opened.picture)
+    return with_alpha(flattened(small, spatial, color), small.alpha)

@@ -99,7 +99,7 @@ class Advanced(QWidget):
 
     def _show(self) -> None:
         settings = self._document.settings
-        seeks, values = settings.style in STYLE_BANDWIDTHS, settings.as_dict()
+        seeks, values = settings.style in STYLE_BANDWIDTHS, settings.as_dict() | dict(settings.options)
         self._bandwidths.setVisible(seeks)
         self._smoothing.setVisible(settings.style != "shapes")
         for name, page in self._pages.items():

@@ -17,7 +17,7 @@ LOOKS = {"shapes": "Clean shapes", "poster": "Poster, with the texture"}
 COUNTS = {"regions": ("Regions", 300), "poster": ("Colours", 64), "tones": ("Values", 16), "shapes": ("Colours", 32)}
 """What each style's segments are called, and how far their slider usually goes."""
 EXPORTS = {
-    "flat": ("export_svg", "export_numbers", "export_layers"),
+    "flat": ("export_svg", "export_numbers", "export_layers", "flatten"),
     "regions": ("export_view", "export_labels"),
     "values": ("export_view",),
 }

@@ -11,6 +11,7 @@ from segmenter.gui.models.document import Document
 from segmenter.gui.plots.page import Chart, Page, ink
 from segmenter.imaging.color import to_rgb
 from segmenter.modes.clustering import seek
+from segmenter.modes.projection import discriminant_plane
 from segmenter.result import Segmentation, origin_of
 from segmenter.settings.methods import METHODS
 
@@ -22,6 +23,7 @@ class Features(NamedTuple):
     points: np.ndarray
     modes: np.ndarray
     paths: np.ndarray  # one after another, with a row of NaN between
+    plane: np.ndarray  # (5, 2): takes features to where their clusters look most apart
 
 
 def gather(result: Segmentation) -> Features | None:
@@ -37,11 +39,13 @@ def gather(result: Segmentation) -> Features | None:
         paths = [cloud.restore(path) for path in trajectories(cloud, **found.options)]
     else:
         paths = list(seek(cloud, found.cells.weights, method, found.options).trajectories)
+    plane = discriminant_plane(cloud.points[chosen], odds[chosen], found.clusters.labels[chosen])
     gap = np.full((1, 5), np.nan)
     return Features(
         found.cells.points[chosen],
         found.clusters.modes[:MODES],
         np.vstack([one for path in paths for one in (path, gap)]),
+        plane / cloud.bandwidth[:, None],
     )
 
 
@@ -60,25 +64,30 @@ class Plot(Page):
             fields.Choice(f"{name} axis", "What this axis shows", AXES) for name in ("Horizontal", "Vertical")
         )
         self.paths = fields.Switch("Paths", "Show how some points climb to their modes")
-        for control, value in ((self.across, 4), (self.up, 2), (self.paths, True)):
+        self.apart = fields.Switch("Clusters apart", "Look from where the largest clusters overlap least")
+        for control, value in ((self.across, 4), (self.up, 2), (self.paths, True), (self.apart, False)):
             control.show_value(value)
             control.edited.connect(lambda _: self.draw())
         for choice in (self.across, self.up):
             choice.setMinimumContentsLength(11)
         hint = widgets.text_label("Rings mark the largest modes.", faint=True, wrap=False)
         self.column.addWidget(
-            widgets.row(self.up, widgets.text_label("against", wrap=False), self.across, self.paths, None, hint)
+            widgets.row(
+                self.up, widgets.text_label("against", wrap=False), self.across, self.apart, self.paths, None, hint
+            )
         )
         self.column.addWidget(self.chart)
 
     def draw(self) -> None:
-        x, y = self.across.currentData(), self.up.currentData()
-        points, modes, paths = self.data
-        self.chart.start(AXES[x], AXES[y])
-        self.chart.invertY(y == 1)
-        self.chart.addItem(pg.ScatterPlotItem(points[:, x], points[:, y], size=6, pen=None, brush=_brushes(points)))
+        points, modes, paths, plane = self.data
+        axes, apart = [self.across.currentData(), self.up.currentData()], self.apart.isChecked()
+        for choice in (self.across, self.up):
+            choice.setEnabled(not apart)
+        view = plane if apart else np.eye(len(AXES))[:, axes]
+        self.chart.start(*(("Most apart", "Next most") if apart else map(AXES.__getitem__, axes)))
+        self.chart.invertY(axes[1] == 1 and not apart)
+        self.chart.addItem(pg.ScatterPlotItem(pos=points @ view, size=6, pen=None, brush=_brushes(points)))
         if self.paths.isChecked():
-            self.chart.plot(paths[:, x], paths[:, y], pen=pg.mkPen(ink()), connect="finite", antialias=True)
-        self.chart.addItem(
-            pg.ScatterPlotItem(modes[:, x], modes[:, y], size=13, pen=pg.mkPen(ink(), width=2), brush=_brushes(modes))
-        )
+            self.chart.plot(*(paths @ view).T, pen=pg.mkPen(ink()), connect="finite", antialias=True)
+        ring = pg.mkPen(ink(), width=2)
+        self.chart.addItem(pg.ScatterPlotItem(pos=modes @ view, size=13, pen=ring, brush=_brushes(modes)))

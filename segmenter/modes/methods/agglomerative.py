@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.modes.climbing import ARRIVED, LEAP, climb, distinct_modes, paths
+from segmenter.modes.climbing import ARRIVED, LEAP, climb, distinct_modes, ending_at, retrace
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import estimate, step
 from segmenter.modes.nearby import Grid, coalesce, empty_grid, insert, square, squared_distance
@@ -43,6 +43,7 @@ def _cover(grid: Grid, queries: Any, moved: Any, order: Any, cover: float, owner
 def find(cloud: Cloud, *, cover: float, max_iterations: int) -> Found:
     density = estimate(cloud.points, cloud.weights, cloud.reach)
     queries, weights, labels, steps = cloud.points, cloud.weights, np.arange(len(cloud.points)), 0
+    visited = [queries[cloud.traced]]
     for iteration in range(max_iterations):
         if len(queries) <= FEW:
             break
@@ -57,9 +58,14 @@ def find(cloud: Cloud, *, cover: float, max_iterations: int) -> Found:
             moved[kept], np.bincount(owners, weights).astype(np.float32), CONVERGED * cover
         )
         labels = groups[owners][labels]
+        visited.append(queries[labels[cloud.traced]])
         progress.report(1 - 0.8**iteration)
         if longest < ARRIVED or (iteration > 5 and len(queries) > 0.97 * len(moved)):
             break
     ends, last_steps = climb(density, queries, max_iterations, leap=LEAP)
-    groups, modes = distinct_modes(density, ends, max_iterations)
-    return Found(groups[labels], modes, (steps + last_steps.sum()) / len(labels), paths(density, cloud, max_iterations))
+    groups, modes, polishing = distinct_modes(density, ends, max_iterations)
+    own = labels[cloud.traced]  # A point's path is that of the query that covers it.
+    climbs = retrace(density, queries[own], last_steps[own], LEAP)
+    paths = [np.vstack([first, last[1:]]) for first, last in zip(np.stack(visited, axis=1), climbs, strict=True)]
+    steps += last_steps.sum() + polishing
+    return Found(groups[labels], modes, steps / len(labels), ending_at(paths, modes[groups[own]]))

@@ -9,9 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from segmenter.errors import SettingError
+from segmenter.modes.climbing import LEAP, climb
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import estimate, step
-from segmenter.modes.nearby import coalesce
+from segmenter.modes.nearby import coalesce, nearest
 from segmenter.runtime import progress
 
 TIGHT = 0.1
@@ -19,6 +20,10 @@ TIGHT = 0.1
 SETTLED = 0.1
 """Two equal clusters 2.5 bandwidths apart move by this in a step. Nearer ones are still collapsing, farther ones only
 drift. The limit shrinks with the root of the density, so that stray points get time to reach their cluster."""
+APART = 0.5
+STRAY_SHARE = 0.02
+"""Waiting for the last of the weight to settle would give whole clusters the time to drift together."""
+MOST_STRAY_STEPS = 200
 COINCIDENT = 1e-4
 RULE_TOLERANCE = 1e-3
 
@@ -63,10 +68,27 @@ def _entropy(lengths: np.ndarray, counts: np.ndarray, bins: int) -> float:
     return float(-(shares[shares > 0] * np.log(shares[shares > 0])).sum())
 
 
-def _has_settled(points: np.ndarray, weights: np.ndarray, lengths: np.ndarray, heights: np.ndarray) -> bool:
-    """Say whether all points move slowly, and lie in tight clusters with empty space between them."""
-    slow = (lengths**2 * heights.max() <= SETTLED**2 * heights).all()
-    return bool(slow) and len(coalesce(points, weights, TIGHT)[0]) == len(coalesce(points, weights, 0.5)[0])
+def _strays(points: np.ndarray, weights: np.ndarray, lengths: np.ndarray, heights: np.ndarray) -> np.ndarray | None:
+    """Mark the points that still move, or lie beside a heavier tight cluster. Return None while they weigh too much."""
+    strays, allowed = lengths**2 * heights.max() > SETTLED**2 * heights, STRAY_SHARE * weights.sum()
+    if weights[strays].sum() > allowed:
+        return None
+    _, totals, tight = coalesce(points, weights, TIGHT)
+    loose = coalesce(points, weights, APART)[2]
+    heaviest = np.zeros(loose.max() + 1, np.intp)
+    rising = np.argsort(totals[tight], kind="stable")
+    heaviest[loose[rising]] = tight[rising]
+    strays |= tight != heaviest[loose]
+    return strays if weights[strays].sum() <= allowed else None
+
+
+def _bring_home(points: np.ndarray, weights: np.ndarray, strays: np.ndarray, reach: float) -> np.ndarray:
+    """Let the strays climb while all else stands still. Put each that ends beside a settled point onto that."""
+    ends = climb(estimate(points, weights, reach), points[strays], MOST_STRAY_STEPS, leap=LEAP)[0]
+    hosts = points[~strays][nearest(points[~strays], ends)]
+    points = points.copy()
+    points[strays] = np.where((np.linalg.norm(hosts - ends, axis=1) < APART)[:, None], hosts, ends)
+    return points
 
 
 def find(
@@ -102,7 +124,10 @@ def find(
         elif stop == "neighbours":
             done = _neighbour_gap(points, counts) < RULE_TOLERANCE or lengths.max() < RULE_TOLERANCE
         else:
-            done = stop == "settled" and _has_settled(points, weights, lengths, heights)
+            strays = _strays(points, weights, lengths, heights) if stop == "settled" else None
+            done = strays is not None
+            if strays is not None and strays.any():
+                points = _bring_home(points, weights, strays, reach)
         if merge_radius:
             points, weights, groups = coalesce(points, weights, merge_radius)
             labels = groups[labels]

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.modes.climbing import ARRIVED, LEAP, advance, distinct_modes, paths
+from segmenter.modes.climbing import ARRIVED, LEAP, advance
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import Density, estimate
-from segmenter.modes.trajectory_batches import Wave, batches, leave_footprint, record_ends, run_wave
+from segmenter.modes.trajectory_batches import Wave, batches, conclude, leave_footprint, record_ends, run_wave
 from segmenter.runtime.hashing import find_slot, hash_table, scramble
 from segmenter.runtime.jit import helper, kernel
 
@@ -62,12 +62,10 @@ def find(cloud: Cloud, *, cell_size: float, max_iterations: int) -> Found:
     points, density = cloud.points, estimate(cloud.points, cloud.weights, cloud.reach)
     room = _CELLS_PER_POINT * len(points)
     visited = hash_table(room), np.empty(room, np.int64), np.empty(room, np.int64)
-    labels, marked, steps = np.empty(len(points), np.int64), 0, 0
+    (labels, steps), marked = np.empty((2, len(points)), np.int64), 0
     ends: list[np.ndarray] = []
     for batch in batches(density, points):
         wave = run_wave(_follow, density, points[batch], visited, cell_size, max_iterations)
-        labels[batch] = record_ends(wave, ends)
+        labels[batch], steps[batch] = record_ends(wave, ends), wave.steps
         marked = _mark(wave, labels[batch], visited, marked, cell_size)
-        steps += wave.steps.sum()
-    groups, modes = distinct_modes(density, np.array(ends), max_iterations)
-    return Found(groups[labels], modes, steps / len(points), paths(density, cloud, max_iterations))
+    return conclude(density, cloud, ends, labels, steps, max_iterations)

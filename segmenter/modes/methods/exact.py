@@ -4,50 +4,83 @@ Every point climbs the fixed density, and points that reach the same mode are a 
 """
 
 import time
+from typing import Any
 
 import numpy as np
 
-from segmenter.modes.climbing import ARRIVED, climb, distinct_modes, paths
+from segmenter.errors import SettingError
+from segmenter.modes.climbing import ARRIVED, climb, distinct_modes, retrace
 from segmenter.modes.cloud import Cloud, Found
-from segmenter.modes.density import Density, estimate
+from segmenter.modes.density import estimate
+from segmenter.modes.entropic import entropic_widths
+from segmenter.modes.newton import newton_rounds
 from segmenter.runtime import progress
 
 _TRIAL_POINTS = 24
 _STAGES = 100
 
 
-def _expected_time(density: Density, points: np.ndarray, max_iterations: int) -> str:
-    trial = points[:: len(points) // _TRIAL_POINTS + 1]
-    climb(density, trial[:1], 1)  # Compiling must not count.
-    start = time.perf_counter()
-    climb(density, trial, max_iterations)
-    seconds = (time.perf_counter() - start) * len(points) / len(trial)
-    return f"{seconds / 60:.0f} minutes" if seconds > 100 else f"{max(2, seconds):.0f} seconds"
+class _Climber:
+    """The density of a cloud, and the way up it."""
+
+    def __init__(self, cloud: Cloud, kernel: str, max_iterations: int, newton: bool, perplexity: float | None) -> None:
+        weights, flat = cloud.weights, kernel == "epanechnikov"
+        if newton and flat:
+            raise SettingError("Newton steps need a smooth density. Use the kernel gaussian with them.")
+        if perplexity and cloud.widths is not None:
+            raise SettingError("perplexity sets a bandwidth for each point itself. Pass one number as the bandwidth.")
+        widths, self.unit = (cloud.widths, 1.0) if perplexity is None else entropic_widths(cloud, perplexity)
+        if widths is not None:  # Eq. 4: each kernel is normalised, and counts by its inverse variance.
+            scaled = weights * (widths.min() / widths) ** (len(cloud.origin) + 2)
+            weights = np.maximum(scaled, 1e-25).astype(np.float32)
+        self.points = cloud.points / np.float32(self.unit)
+        self.density = estimate(self.points, weights, 1.0 if flat else cloud.reach, flat=flat, widths=widths)
+        self.narrowest = 1.0 if widths is None else float(widths.min())
+        self._most, self._newton, self._axes = max_iterations, newton, len(cloud.origin)
+
+    def climb(self, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return where each trajectory ends, and how many steps it took."""
+        if not self._newton:
+            return climb(self.density, starts, self._most, ARRIVED * self.narrowest)
+        ends, steps = starts.copy(), np.zeros(len(starts), np.int64)
+        for moving, places in newton_rounds(self.density, starts, self._axes, self._most, self.narrowest):
+            ends[moving] = places
+            steps[moving] += 1
+        return ends, steps
+
+    def paths(self, traced: np.ndarray) -> list[np.ndarray]:
+        starts = self.points[traced]
+        if not self._newton:
+            return [path * self.unit for path in retrace(self.density, starts, self.climb(starts)[1])]
+        paths = [[start] for start in starts]
+        for moving, places in newton_rounds(self.density, starts, self._axes, self._most, self.narrowest):
+            for index, place in zip(moving, places, strict=True):
+                paths[index].append(place)
+        return [np.array(path) * self.unit for path in paths]
+
+    def expected_time(self) -> str:
+        trial = self.points[:: len(self.points) // _TRIAL_POINTS + 1]
+        climb(self.density, trial[:1], 1)  # Compiling must not count.
+        start = time.perf_counter()
+        self.climb(trial)
+        seconds = (time.perf_counter() - start) * len(self.points) / len(trial)
+        return f"{seconds / 60:.0f} minutes" if seconds > 100 else f"{max(2, seconds):.0f} seconds"
 
 
-def _density(cloud: Cloud, kernel: str) -> Density:
-    weights, flat = cloud.weights, kernel == "epanechnikov"
-    if cloud.widths is not None:  # Eq. 4: each kernel is normalised, and counts by its inverse variance.
-        scaled = weights * (cloud.widths.min() / cloud.widths) ** (len(cloud.origin) + 2)
-        weights = np.maximum(scaled, 1e-25).astype(np.float32)
-    return estimate(cloud.points, weights, 1.0 if flat else cloud.reach, flat=flat, widths=cloud.widths)
-
-
-def trajectories(cloud: Cloud, *, kernel: str, max_iterations: int) -> list[np.ndarray]:
+def trajectories(cloud: Cloud, **options: Any) -> list[np.ndarray]:
     """Return the traced points' paths alone, without the wait for all the others."""
-    return paths(_density(cloud, kernel), cloud, max_iterations)
+    return _Climber(cloud, **options).paths(cloud.traced)
 
 
-def find(cloud: Cloud, *, kernel: str, max_iterations: int) -> Found:
-    density, narrowest = _density(cloud, kernel), 1.0 if cloud.widths is None else float(cloud.widths.min())
-    expected = _expected_time(density, cloud.points, max_iterations)
-    message = f"Exact mean shift from {len(cloud.points):,} points will take up to about {expected}."
+def find(cloud: Cloud, *, kernel: str, newton: bool, perplexity: float | None, max_iterations: int) -> Found:
+    climber = _Climber(cloud, kernel, max_iterations, newton, perplexity)
+    message = f"Exact mean shift from {len(cloud.points):,} points will take up to about {climber.expected_time()}."
     progress.notices.info(message)
-    parts = np.array_split(cloud.points, min(_STAGES, len(cloud.points) // 500 + 1))
+    parts = np.array_split(climber.points, min(_STAGES, len(cloud.points) // 500 + 1))
     climbed = []
     for done, part in enumerate(parts):
         with progress.stage(done / len(parts), (done + 1) / len(parts), message):
-            climbed.append(climb(density, part, max_iterations, ARRIVED * narrowest))
+            climbed.append(climber.climb(part))
     ends, steps = map(np.concatenate, zip(*climbed, strict=True))
-    labels, modes = distinct_modes(density, ends, max_iterations, narrowest)
-    return Found(labels, modes, float(steps.mean()), paths(density, cloud, max_iterations))
+    labels, modes, _ = distinct_modes(climber.density, ends, max_iterations, climber.narrowest)
+    return Found(labels, modes * climber.unit, float(steps.mean()), climber.paths(cloud.traced))

@@ -44,7 +44,7 @@ def _climb_levels(
     for scale in scales.tolist():
         density = estimate(centres / np.float32(scale), weights, reach)
         ends, taken = climb(density, modes / np.float32(scale), _MOST_STEPS)
-        groups, modes = distinct_modes(density, ends, _MOST_STEPS)
+        groups, modes, _ = distinct_modes(density, ends, _MOST_STEPS)
         order, rank = falling_weight(np.bincount(groups[labels], weights))
         labels, modes, steps = rank[groups[labels]], modes[order] * np.float32(scale), steps + int(taken.sum())
         if not levels or len(modes) < len(levels[-1].modes):

@@ -8,11 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.modes.climbing import ARRIVED, LEAP, advance, distinct_modes, paths
+from segmenter.modes.climbing import ARRIVED, LEAP, advance
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import Density, estimate
 from segmenter.modes.nearby import Grid, empty_grid, insert, nearest_within
-from segmenter.modes.trajectory_batches import FOOTPRINTS, Wave, batches, leave_footprint, record_ends, run_wave
+from segmenter.modes.trajectory_batches import (
+    FOOTPRINTS,
+    Wave,
+    batches,
+    conclude,
+    leave_footprint,
+    record_ends,
+    run_wave,
+)
 from segmenter.runtime.jit import kernel
 
 CORE = 0.4
@@ -39,15 +47,14 @@ def find(cloud: Cloud, *, tube_radius: float, max_iterations: int) -> Found:
     room = _FOOTPRINTS_PER_POINT * len(points)
     grid = empty_grid(points, CORE * tube_radius)._replace(following=np.empty(room, np.int32))
     footprints, owners = np.empty((room, points.shape[1]), np.float32), np.empty(room, np.int64)
-    labels, stored, steps = np.empty(len(points), np.int64), 0, 0
+    (labels, steps), stored = np.empty((2, len(points)), np.int64), 0
     ends: list[np.ndarray] = []
     for batch in batches(density, points):
         wave = run_wave(_follow, density, points[batch], grid, (footprints, owners), tube_radius, max_iterations)
-        labels[batch] = record_ends(wave, ends)
+        labels[batch], steps[batch] = record_ends(wave, ends), wave.steps
         new = wave.footprints[np.arange(FOOTPRINTS) < wave.lengths[:, None]][: room - stored]
         footprints[stored : stored + len(new)] = new
         owners[stored : stored + len(new)] = labels[batch].repeat(wave.lengths)[: len(new)]
         insert(grid, footprints, stored, stored + len(new))
-        stored, steps = stored + len(new), steps + wave.steps.sum()
-    groups, modes = distinct_modes(density, np.array(ends), max_iterations)
-    return Found(groups[labels], modes, steps / len(points), paths(density, cloud, max_iterations))
+        stored += len(new)
+    return conclude(density, cloud, ends, labels, steps, max_iterations)

@@ -1,0 +1,29 @@
+"""Medoid shift, in its blurring form (Sheikh, Khan and Kanade, as told in Carreira-Perpiñán 2015, section 2.5).
+
+Each point moves to the data point with the least kernel-weighted sum of squared distances, which is the one nearest
+to its mean shift step. Every tree of such moves contracts to its root, and the roots go again with its weight.
+"""
+
+import numpy as np
+
+from segmenter.modes.cloud import Cloud, Found
+from segmenter.modes.density import estimate
+from segmenter.modes.pointers import follow, grow_forest, merge_close_roots
+from segmenter.runtime import progress
+
+
+def find(cloud: Cloud, *, max_iterations: int) -> Found:
+    points, weights, places = cloud.points, cloud.weights, np.arange(len(cloud.points))
+    paths, steps = [[point] for point in points[cloud.traced]], 0
+    for iteration in range(1, max_iterations + 1):
+        forest, steps = grow_forest(estimate(points, weights, cloud.reach), points), steps + len(points)
+        for path, place in zip(paths, places[cloud.traced], strict=True):
+            if iteration == 1 or forest.roots[place] != place:
+                path.extend(points[follow(forest, place)])
+        roots, trees = np.unique(forest.roots, return_inverse=True)
+        if len(roots) == len(points) or iteration == max_iterations:
+            break
+        points, weights, places = points[roots], np.bincount(trees, weights).astype(np.float32), trees[places]
+        progress.report(1 - 0.5**iteration)
+    labels, modes = merge_close_roots(forest, points)  # Two roots of one weight never move, however close they are.
+    return Found(labels[places], modes, steps / len(places), list(map(np.array, paths)))
