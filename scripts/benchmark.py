@@ -21,6 +21,7 @@ SECTIONS = (
     "stages",
     "large",
     "methods",
+    "swaps",
     "palettes",
     "shapes",
     "cutouts",

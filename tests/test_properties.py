@@ -84,7 +84,7 @@ def test_segment_cut_and_save(style, tmp_path):
             "smooth_radius": pick(rng, [None, 2, 20]),
             "stretch": pick(rng, [False, True]),
         }
-        image = image[:9, :40] if method in ("exact", "hmac", "kmodes") else image
+        image = image[:9, :40] if method in ("exact", "hmac") or "kmodes" in method else image
         if result := attempt(segmenter.segment, image, style=style, method=method, **settings):
             made += 1
             for one in (result, result.cut(2)):
@@ -174,7 +174,36 @@ def test_cluster(method):
                 assert np.allclose(found.hierarchy.memberships.sum(axis=1), 1)
                 assert np.isfinite(found.hierarchy.separability).all()
                 assert found.hierarchy.ridgeline(0, len(found.modes) - 1)[1].max() == 1
+            assert found.memberships is None or np.allclose(found.memberships.sum(axis=1), 1)
     assert made > 40
+
+
+def test_the_other_functions_on_points():
+    made = 0
+    for rng in seeds(60):
+        points, scale, weights = odd_points(rng, pick(rng, [2, 3, 6]))
+        bandwidth = scale * pick(rng, [1, 0.1, 1e-5])
+        moved = attempt(modes.manifold_blurring, points, bandwidth, pick(rng, [0, 1, 2]), weights, neighbours=4)
+        assert moved is None or (moved.shape == points.shape and np.isfinite(moved).all())
+        answers = attempt(modes.conditional_modes, points[:, 0], points, points[0, 0], bandwidth, bandwidth, weights)
+        assert answers is None or np.isfinite(answers).all()
+        if abs(points).max() < 1e200 and (model := attempt(modes.MeanShift(bandwidth).fit, points, None, weights)):
+            made += 1
+            assert 0 <= model.predict(points[::-1] * pick(rng, [1, -3])).max() < len(model.cluster_centers_)
+    assert made > 20
+
+
+def test_flatten_and_soft_masks(tmp_path):
+    made = 0
+    for rng in seeds(20):
+        image = odd_image(rng)
+        flat = attempt(segmenter.flatten, image, pick(rng, [None, 0.001, 0.1, np.inf]), pick(rng, [None, 0.5, 1000]))
+        if flat is not None:
+            made += 1
+            assert (flat.shape, flat.dtype) == ((*image.shape[:2], 3), np.uint8)
+            result = segmenter.segment(image, style=pick(rng, ["regions", "tones"]), segments=3)
+            assert len(segmenter.save_result(result, tmp_path, exports="memberships")) == result.count
+    assert made > 12
 
 
 def test_suggest_bandwidth():
@@ -199,6 +228,8 @@ def test_valleys():
             assert split.labels.max() <= len(split.antimodes) == len(split.modes) - 1 < count
         assert 0 <= (attempt(modes.critical_bandwidth, values, count, weights) or 0) < np.inf
         assert 0 <= (attempt(modes.mode_test, values, count, weights, resamples=2) or 0) <= 1
+        within = {"interval": pick(rng, [None, (0, scale), (-scale, -scale / 2)]), "test": "excess_mass"}
+        assert 0 <= (attempt(modes.mode_test, values, count, weights, resamples=2, **within) or 0) <= 1
         valleys = attempt(modes.antimodes, values, scale * pick(rng, [1e-200, 1e-3, 0.1, 1]), weights)
         assert valleys is None or np.isfinite(valleys).all()
     assert made > 30

@@ -3,6 +3,7 @@
 import functools
 import io
 import math
+from unittest import mock
 
 import numpy as np
 from PIL import Image
@@ -11,11 +12,34 @@ from skimage.filters import threshold_multiotsu
 import segmenter
 from bench.common import data, mean_seconds, photographs, scorer, show
 from segmenter import modes
+from segmenter.modes.mode_tests import TESTS
+from segmenter.styles import tones as tones_style
 from tests.support.scenes import ring, tones, wrong_pixels
+
+TONE_SHARES = (0.5, 0.3, 0.2), (0.9, 0.08, 0.02), (0.97, 0.02, 0.01), (0.85, 0.1, 0.04, 0.01)
 
 
 def clusters_at_the_choice(points: np.ndarray) -> int:
     return len(modes.cluster(points, modes.suggest_bandwidth(points).bandwidth, "blurring").modes)
+
+
+def mode_tests() -> None:
+    """Level and power at 5%, on 200 samples of 200. Then how often each counts the tones of a picture."""
+    rng, every = np.random.default_rng(0), np.arange(200)
+    samples = {
+        "level on a normal": rng.normal(size=(200, 200)),
+        "level on a skewed gamma": rng.gamma(3, size=(200, 200)),
+        "power on halves 3 apart": rng.normal(size=(200, 200)) + 3 * (every % 2),
+        "power on a twentieth 6 apart": rng.normal(size=(200, 200)) + 6 * (every % 20 == 0),
+    }
+    pictures = [(tones(seed, shares, noise=8)[0], len(shares)) for shares in TONE_SHARES for seed in range(10)]
+    for name, test in TESTS.items():
+        for what, some in samples.items():
+            rejected = [modes.mode_test(one, 1, resamples=99, test=name) <= 0.05 for one in some]
+            show(f"{name}: % {what}", 100 * np.mean(rejected))
+        with mock.patch.object(tones_style, "TEST", test):
+            right = [segmenter.segment(image, style="tones").count == count for image, count in pictures]
+        show(f"{name}: % of pictures with their tones counted right", 100 * np.mean(right))
 
 
 def run() -> None:
@@ -47,15 +71,9 @@ def run() -> None:
         )
         show(f"{what}: time with auto, against without", round(auto / plain, 1), "<= 10")
 
-    rng = np.random.default_rng(0)
-    for what, gap in (("level on a normal", 0), ("power on two normals 3.5 apart", 3.5)):
-        samples = rng.normal(size=(200, 200)) + gap * (np.arange(200) % 2)
-        show(
-            f"mode_test at 5%, n = 200: % {what}",
-            100 * np.mean([modes.mode_test(one, 1, resamples=99) <= 0.05 for one in samples]),
-        )
+    mode_tests()
 
-    for shares in ((0.5, 0.3, 0.2), (0.9, 0.08, 0.02), (0.97, 0.02, 0.01), (0.85, 0.1, 0.04, 0.01)):
+    for shares in TONE_SHARES:
         cases = [tones(seed, shares, noise=8) for seed in range(10)]
         counted = np.mean([segmenter.segment(image, style="tones").count == len(shares) for image, _ in cases])
         ours, otsu = (

@@ -2,9 +2,9 @@
 
 import functools
 
+import cv2
 import numpy as np
 from skimage.color import rgb2lab
-from sklearn.cluster import MeanShift
 
 import segmenter
 from bench.common import mean_seconds, opencv, photographs, seconds, show, show_speedup
@@ -16,7 +16,9 @@ from segmenter.settings.methods import METHODS
 from tests.support.scenes import agreement
 
 SETTINGS = {"style": "poster", "spatial_bandwidth": 0.1, "range_bandwidth": 8, "smooth": 0}
-SAMPLE = 160
+IMAGES, SAMPLE = 50, 160
+TIMED = 4
+"""Every so-manieth image is timed."""
 CONTROLS = {
     "mopup": ("tube_radius", (0.3, 0.6, 1, 2)),
     "discretized": ("cell_size", (0.25, 0.5, 1, 2)),
@@ -39,31 +41,51 @@ def reference(image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return sample, distinct_modes(density, climb(density, cloud.points[sample], 2000)[0], 2000)[0]
 
 
-def measure(images: list[np.ndarray], references: list, **options: object) -> tuple[float, float]:
+def measure(images: list[np.ndarray], references: list, **options: object) -> tuple[np.ndarray, float]:
+    """Return the percentage of each image's pixels that are labelled as by exact, and the mean time."""
     work = functools.partial(segmenter.segment, **SETTINGS, **options)
     shares = [
         agreement(work(image).labels.ravel()[at], truth) for image, (at, truth) in zip(images, references, strict=True)
     ]
-    return 100 * float(np.mean(shares)), mean_seconds(work, images)
+    return 100 * np.array(shares), mean_seconds(work, images[::TIMED])
 
 
-def run() -> None:
-    images = photographs(50)
-    references = [reference(image) for image in images]
-    peer = mean_seconds(opencv, images)
-    for method in (name for name in METHODS if name != "exact"):
-        share, time = measure(images, references, method=method)
-        show(f"{method}: % of pixels as exact", round(share, 1), ">= 95" if method in CONTROLS else "")
-        show_speedup(f"{method}: against pyrMeanShiftFiltering", time, peer, ">= 4")
+def sized(images: list[np.ndarray]) -> dict[str, list[np.ndarray]]:
+    halves = [cv2.resize(one, (one.shape[1] // 2, len(one) // 2), interpolation=cv2.INTER_AREA) for one in images]
+    return {"240 x 160": halves, "481 x 321": images}
+
+
+def fidelity() -> None:
+    for size, images in sized(photographs(IMAGES)).items():
+        references, peer = list(map(reference, images)), mean_seconds(opencv, images[::TIMED])
+        for method in CONTROLS:
+            shares, time = measure(images, references, method=method)
+            show(f"{size}, {method}: % of pixels as exact", shares.mean().round(1), ">= 97")
+            show(f"{size}, {method}: the worst image", shares.min().round(1), ">= 88", f"{(shares < 88).sum()} below")
+            show_speedup(f"{size}, {method}: against OpenCV", time, peer, ">= 4")
+
+
+def others() -> None:
+    images = sized(photographs(IMAGES))["240 x 160"][::2]
+    references, peer = list(map(reference, images)), mean_seconds(opencv, images[::TIMED])
+    for method in (name for name in METHODS if name not in (*CONTROLS, "exact")):
+        shares, time = measure(images, references, method=method)
+        show(f"{method}: % of pixels as exact", shares.mean().round(1), "", f"{peer / time:.1f}x OpenCV")
     for method, (control, values) in CONTROLS.items():
         for value in values:
-            share, time = measure(images[::2], references[::2], method=method, **{control: value})
-            show(f"{method}, {control} {value}: % error", round(100 - share, 1), "", f"{time * 1000:.0f} ms")
-    # Its flat kernel needs a radius of about two sigmas to smooth as much.
-    time = seconds(lambda: MeanShift(bandwidth=2, bin_seeding=True).fit(features(images[0])))
-    show("scikit-learn's MeanShift, one image: seconds", round(time, 1))
+            shares, time = measure(images, references, method=method, **{control: value})
+            show(f"{method}, {control} {value}: % error", round(100 - shares.mean(), 1), "", f"{time * 1000:.0f} ms")
+
+
+def many_points() -> None:
     rng = np.random.default_rng(0)
     points = rng.normal(size=(100_000, 3)) + rng.uniform(0, 60, (30, 3))[rng.integers(30, size=100_000)]
     for method in (name for name in METHODS if name != "exact"):
         time = seconds(functools.partial(modes.cluster, points, 1, method))
         show(f"{method}: seconds for 100,000 points in 3-D", round(time, 2))
+
+
+def run() -> None:
+    fidelity()
+    others()
+    many_points()

@@ -1,5 +1,6 @@
 """Follow mean shift trajectories to their ends, and tell which ends are the same mode."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -91,12 +92,18 @@ def _record(density: Density, leap: float, path: Any, shift: Any) -> None:
         advance(density, path[taken + 1], shift, taken, leap)
 
 
-def retrace(density: Density, starts: np.ndarray, steps: np.ndarray, leap: float = 0.0) -> list[np.ndarray]:
+def retrace(density: Density, starts: np.ndarray, steps: Iterable[int], leap: float = 0.0) -> list[np.ndarray]:
     """Return each start, followed by where so many steps took it. Steps are repeatable, so none needs to be kept."""
     paths = [start[None].repeat(count + 1, axis=0) for start, count in zip(starts, steps, strict=True)]
     for path in paths:
         _record(density, leap, path, scratch(starts))
     return paths
+
+
+def extended(density: Density, paths: list[np.ndarray], steps: np.ndarray) -> list[np.ndarray]:
+    """Go on from each path's end by so many steps, with leaps."""
+    onward = (retrace(density, path[-1:], [count], LEAP)[0] for path, count in zip(paths, steps, strict=True))
+    return [np.vstack([path, rest[1:]]) for path, rest in zip(paths, onward, strict=True)]
 
 
 def ending_at(paths: list[np.ndarray], modes: np.ndarray) -> list[np.ndarray]:

@@ -4,8 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from segmenter.modes import climbing
+from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import Density, step
 from segmenter.modes.nearby import coalesce, nearest
+
+MOST_STEPS = 200
 
 
 class Forest(NamedTuple):
@@ -32,7 +36,7 @@ def follow(forest: Forest, start: int) -> list[int]:
     return visited
 
 
-def merge_close_roots(forest: Forest, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _merge_close_roots(forest: Forest, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Merge roots that are closer than the bandwidth into the highest. Return each point's label, and the modes."""
     centres = np.unique(forest.roots)
     centres = centres[np.argsort(-forest.heights[centres], kind="stable")]
@@ -40,3 +44,27 @@ def merge_close_roots(forest: Forest, points: np.ndarray) -> tuple[np.ndarray, n
     groups[centres] = coalesce(points[centres], np.ones(len(centres), np.float32), 1.0)[2]
     _, highest = np.unique(groups[centres], return_index=True)
     return groups[forest.roots], points[centres[highest]]
+
+
+def finish(
+    density: Density,
+    cloud: Cloud,
+    points: np.ndarray,
+    forest: Forest,
+    places: np.ndarray,
+    paths: list[np.ndarray],
+    climb: bool,
+) -> Found:
+    """Turn a forest on `points` into clusters of the cloud, whose points stand at `places` among them.
+
+    Among sparse points a step often leads back to its own, on a slope. So with `climb`, the roots go on up `density`.
+    The steps that are reported are only those.
+    """
+    if not climb:
+        labels, modes = _merge_close_roots(forest, points)
+        return Found(labels[places], modes, 0, paths)
+    roots, own = np.unique(forest.roots[places], return_inverse=True)
+    ends, taken = climbing.climb(density, points[roots], MOST_STEPS, leap=climbing.LEAP)
+    groups, modes, polishing = climbing.distinct_modes(density, ends, MOST_STEPS)
+    paths = climbing.extended(density, paths, taken[own[cloud.traced]])
+    return Found(groups[own], modes, (taken.sum() + polishing) / len(places), paths)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from segmenter.modes.climbing import LEAP, distinct_modes, ending_at, retrace
+from segmenter.modes.climbing import LEAP, climb, distinct_modes, ending_at, extended, retrace
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import Density, chunk_size, scratch, step
 from segmenter.modes.nearby import squared_distance
@@ -18,6 +18,8 @@ from segmenter.runtime.threads import for_chunks
 
 FOOTPRINTS = 96
 """The most positions of one trajectory that are remembered."""
+FOLLOWED, FEWEST_FOLLOWERS = 0.004, 12
+"""A trajectory is finished once it carries this share of the weight, and as much as so many average points."""
 
 
 class Wave(NamedTuple):
@@ -25,7 +27,7 @@ class Wave(NamedTuple):
     footprints: np.ndarray  # (n, FOOTPRINTS, D)
     lengths: np.ndarray  # how many footprints each trajectory left
     steps: np.ndarray
-    joined: np.ndarray  # the end that each trajectory takes from an earlier one, or -1
+    joined: np.ndarray  # the point whose earlier trajectory each one joined, or -1
 
 
 @helper
@@ -64,20 +66,48 @@ def run_wave(follow: Callable[..., Any], density: Density, starts: np.ndarray, *
     return wave
 
 
-def record_ends(wave: Wave, ends: list[np.ndarray]) -> np.ndarray:
-    """Add the ends that the wave found itself to `ends`. Return the index of each trajectory's end."""
-    new, taken = wave.joined < 0, wave.joined.copy()
-    taken[new] = len(ends) + np.arange(np.count_nonzero(new))
-    ends.extend(wave.positions[new])
-    return taken
+def much_weight(cloud: Cloud) -> float:
+    return max(FOLLOWED * len(cloud.weights), FEWEST_FOLLOWERS)
 
 
-def conclude(
-    density: Density, cloud: Cloud, ends: list[np.ndarray], taken: np.ndarray, steps: np.ndarray, most: int
-) -> Found:
-    """`taken` is the end that each point took, and `steps` how many of its own it made before that."""
-    groups, modes, polishing = distinct_modes(density, np.array(ends), most)
-    labels, traced = groups[taken], cloud.traced
-    paths = ending_at(retrace(density, cloud.points[traced], steps[traced], LEAP), modes[labels[traced]])
-    ordering = len(steps)  # `batches` takes a step from every point.
-    return Found(labels, modes, (ordering + steps.sum() + polishing) / len(steps), paths)
+class Followers:
+    """Which trajectory each one joined.
+
+    One wrong join near a saddle would mislead all that later join it. So a trajectory that many follow is finished.
+    """
+
+    def __init__(self, density: Density, cloud: Cloud) -> None:
+        self._density, self._cloud, self._stops = density, cloud, cloud.points.copy()
+        self._leaders, self._steps = np.empty((2, len(cloud.points)), np.int64)
+        self._batches: list[np.ndarray] = []
+
+    def add(self, batch: np.ndarray, wave: Wave) -> None:
+        self._stops[batch], self._steps[batch] = wave.positions, wave.steps
+        self._leaders[batch] = np.where(wave.joined < 0, batch, wave.joined)
+        self._batches.append(batch)
+
+    def _much_followed(self) -> np.ndarray:
+        """Return the trajectories to finish. Each takes its followers' weight off the one that it had joined."""
+        carried = self._cloud.weights.astype(float)
+        most, heavy = much_weight(self._cloud), []
+        for batch in reversed(self._batches):
+            joined = batch[self._leaders[batch] != batch]
+            heavy.append(joined[carried[joined] > most])
+            light = joined[carried[joined] <= most]
+            np.add.at(carried, self._leaders[light], carried[light])
+        return np.concatenate(heavy)
+
+    def conclude(self, most: int) -> Found:
+        density, traced, leaders, steps = self._density, self._cloud.traced, self._leaders, self._steps
+        paths = retrace(density, self._cloud.points[traced], steps[traced], LEAP)
+        heavy, more = self._much_followed(), np.zeros_like(steps)
+        self._stops[heavy], more[heavy] = climb(density, self._stops[heavy], most, leap=LEAP)
+        leaders[heavy] = heavy
+        for batch in self._batches:
+            leaders[batch] = leaders[leaders[batch]]
+        ends, own = np.unique(leaders, return_inverse=True)
+        groups, modes, polishing = distinct_modes(density, self._stops[ends], most)
+        ordering = len(steps)  # `batches` takes a step from every point.
+        taken = (ordering + steps.sum() + more.sum() + polishing) / len(steps)
+        paths = extended(density, paths, more[traced])
+        return Found(groups[own], modes, taken, ending_at(paths, modes[groups[own[traced]]]))

@@ -38,6 +38,9 @@ class Method:
 _MAX_ITERATIONS = Option("max_iterations", "Most steps", int, 1000, "The most steps that a point takes.", 1, 100_000)
 _CLUSTERS = Option("clusters", "Clusters", int, None,
                    "How many clusters to end with. On a poster it follows the number of segments.", 1, 2000)
+_CLIMB = Option("climb", "Climb on", bool, False,
+                "Go on by plain mean shift from where the steps stop. On images this is the default.")
+_CLIMB_ON_IMAGES = {"regions": {"climb": True}, "poster": {"climb": True}}
 _CLIMBING_BUDGET = {"regions": {"max_iterations": 30}}
 
 _ROWS = (
@@ -94,14 +97,14 @@ _ROWS = (
         (
             Option("min_cluster_size", "Smallest cluster", float, 0.0,
                    "Clusters of fewer points join the nearest larger one.", 0, 1e9),
-            Option("climb", "Climb on", bool, False,
-                   "Go on by plain mean shift from where the steps stop. On images this is the default."),
+            _CLIMB,
         ),
-        {"regions": {"climb": True}, "poster": {"climb": True}},
+        _CLIMB_ON_IMAGES,
     ),
     Method(
         "medoid", "Medoid shift", "Each point joins the one that best stands for its surroundings, again and again.",
-        (_MAX_ITERATIONS,),
+        (_CLIMB, _MAX_ITERATIONS),
+        _CLIMB_ON_IMAGES,
     ),
     Method(
         "hmac", "Hierarchical (HMAC)", "Climbs at rising bandwidths, and merges clusters that are hardly apart.",
@@ -134,7 +137,7 @@ _ROWS = (
             Option("links", "Links", int, 10, "Each point is tied to so many nearest others.", 1, 200),
             _MAX_ITERATIONS,
         ),
-        {"regions": {"clusters": 1000, "smoothness": 0.1, "max_iterations": 3}, "poster": {"smoothness": 0.1}},
+        {"regions": {"clusters": 1000, "smoothness": 0.1, "max_iterations": 3}},
     ),
     Method(
         "exact", "Exact (very slow)", "Climbs from every single point. The reference for the others.",

@@ -24,6 +24,8 @@ from segmenter.styles.auto_bandwidth import resolve_auto
 
 SAMPLE_PIXELS = 512 * 512
 DETAIL = Detail(usual_cell=1.0, finest_cell=0.5, reach=4.5, pairs=2.2e7)
+PAIRS_FOR_A_PIXEL, FEWEST_PAIRS = 150, 6e6
+"""A small picture gets a smaller budget, so that it takes less time."""
 HALO_SHARE = 0.8
 """A mode with more blends than this among its pixels is a halo along edges, not a colour of its own."""
 LARGEST_HALO = 0.1
@@ -37,8 +39,9 @@ def _enough_modes(lab: np.ndarray, alpha: np.ndarray, settings: Settings) -> Fea
     """Find the modes, narrowing a default range bandwidth while they are fewer than the segments asked for."""
     default_spatial, default_color = STYLE_BANDWIDTHS["poster"]
     spatial, color = settings.spatial_bandwidth or default_spatial, float(settings.range_bandwidth or default_color)
+    detail = DETAIL._replace(pairs=min(max(PAIRS_FOR_A_PIXEL * alpha.size, FEWEST_PAIRS), DETAIL.pairs))
     while True:
-        modes = find_modes(lab, alpha, settings, spatial, color, DETAIL)
+        modes = find_modes(lab, alpha, settings, spatial, color, detail)
         if settings.range_bandwidth or len(modes.clusters.modes) >= (settings.segments or 1) or color < NARROWEST:
             return modes
         color *= NARROWING

@@ -5,11 +5,13 @@ import sys
 
 import numpy as np
 import pytest
+from PIL import Image
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColorSpace
 from PyQt6.QtWidgets import QApplication, QToolButton
 
-from segmenter.gui.canvas.viewport import to_qimage
+import segmenter
+from segmenter.gui.canvas.viewport import from_qimage, to_qimage
 from segmenter.gui.plots.hierarchy import MOST_LEAVES
 from segmenter.settings.jobs import JOBS
 from segmenter.styles import auto_bandwidth
@@ -119,3 +121,23 @@ def test_the_desktop_entry_runs_this_python(app, tmp_path, monkeypatch):
     entry.read(tmp_path / "applications" / "segmenter.desktop")
     assert entry["Desktop Entry"]["Exec"] == r'"/opt/my \\$tools/100%%/python" -P -m segmenter gui %f'
     assert (tmp_path / "icons/hicolor/scalable/apps/segmenter.svg").exists()
+
+
+def test_flatten_shows_a_preview_and_exports_at_full_size(app, photo, answers, tmp_path):
+    app.open(photo), app.do("flatten")
+    dialog = app.window.exports.flattening
+    dialog.sliders["range_bandwidth"].edited.emit(9.0)
+    app.settle()
+    expected = segmenter.flatten(photo, range_bandwidth=9)
+    assert np.array_equal(from_qimage(dialog.image)[..., :3], expected)
+    answers.append(tmp_path / "flat.png")
+    dialog.accept(), app.settle()
+    assert np.array_equal(Image.open(tmp_path / "flat.png"), expected)
+
+
+def test_the_feature_plot_can_look_from_where_clusters_part(app, photo):
+    app.open(photo), app.choose_style("poster")
+    app.do("insight_panel")
+    plot = app.window.insight_panel.plots["features"]
+    plot.apart.click()
+    np.testing.assert_allclose(np.transpose(plot.chart.plotItem.items[0].getData()), plot.data.points @ plot.data.plane)

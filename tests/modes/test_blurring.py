@@ -10,8 +10,9 @@ from tests.support.scenes import agreement, blobs, ring
 @pytest.mark.parametrize("seed", range(6))
 def test_merging_gives_the_clusters_of_the_unmerged_algorithm(seed):
     points, _ = blobs(seed, dimensions=2 + seed % 3, spread=1.3)
-    found = modes.cluster(points, 1.1, "blurring")
-    labels, ends = plain.blurring_mean_shift(points, 1.1, int(found.iterations))
+    steps = int(modes.cluster(points, 1.1, "blurring").iterations)
+    found = modes.cluster(points, 1.1, "blurring", stop="never", max_iterations=steps)
+    labels, ends = plain.blurring_mean_shift(points, 1.1, steps)
     assert agreement(found.labels, labels) == 1
     np.testing.assert_allclose(found.modes[found.labels], ends, atol=0.05)
 
@@ -44,3 +45,10 @@ def test_each_rule_stops_between_collapse_and_drift(stop):
     assert agreement(found.labels, truth) == 1
     assert found.iterations < 12
     assert len(modes.cluster(points, 2.1, "blurring", stop="never").modes) < 4
+
+
+def test_a_slow_stray_comes_home_without_holding_the_clusters_up():
+    points = np.r_[np.random.default_rng(0).normal(0, 0.3, 400) + np.arange(400) % 2 * 3.4, -3.8]
+    found = modes.cluster(points, 1, "blurring")
+    assert (found.weights.tolist(), found.labels[-1] == found.labels[0]) == ([201, 200], True)
+    assert found.iterations < 5

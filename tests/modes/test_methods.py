@@ -7,10 +7,13 @@ import tracemalloc
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
+from scipy.stats import entropy
 
 import segmenter
 from segmenter import modes
 from segmenter.imaging.color import image_to_lab
+from segmenter.modes.cloud import make_cloud
+from segmenter.modes.entropic import entropic_widths
 from segmenter.settings.methods import METHODS
 from tests.support import plain
 from tests.support.checks import check
@@ -20,7 +23,7 @@ EACH = pytest.mark.parametrize("method", METHODS)
 
 
 def cluster(points, bandwidth, method, count=4, **more):
-    return modes.cluster(points, bandwidth, method, **({"clusters": count} if method == "kmodes" else {}), **more)
+    return modes.cluster(points, bandwidth, method, **({"clusters": count} if "kmodes" in method else {}), **more)
 
 
 def overlapping(seed, dimensions=2):
@@ -171,7 +174,7 @@ def test_memory_is_linear_in_the_points(method):
 @pytest.mark.parametrize("style", ["regions", "poster"])
 def test_every_method_segments_images(method, style):
     image, truth = flat_shapes(60, 80, 1, noise=2, count=4)
-    reach = 1 if (method, style) == ("kmodes", "poster") else None  # Its convex clusters would split a wide ground.
+    reach = 1 if "kmodes" in method and style == "poster" else None  # Its convex clusters would split a wide ground.
     result = segmenter.segment(
         image, method=method, style=style, segments=5, spatial_bandwidth=reach, range_bandwidth=6
     )
@@ -230,6 +233,8 @@ def test_exact_can_be_cancelled_and_labels_a_large_image(photo):
         ({"bandwidth": [1, 2, 3], "method": "mopup"}, "Use the method exact"),
         ({"method": "blurring", "local_mean": True}, "needs a number of neighbours"),
         ({"method": "mop-up"}, "Did you mean 'mopup'"),
+        ({"newton": True, "kernel": "epanechnikov"}, "smooth density"),
+        ({"perplexity": 2, "bandwidth": [1, 2, 3]}, "each point itself"),
         ({"tube_radius": 1}, "belongs to mopup"),
         ({"method": "mopup", "tube_radius": -1}, "from 0.01 to 3"),
     ],
@@ -255,3 +260,56 @@ def test_a_weightless_point_takes_the_nearest_label_in_bandwidths():
 def test_fewer_clusters_than_asked_for_get_a_note(method, remedy):
     with pytest.warns(segmenter.SegmenterWarning, match=f"only 2 of the 6 clusters.*{remedy}"):
         modes.cluster([0, 0, 9, 9], 1, method, clusters=6)
+
+
+@pytest.mark.parametrize("method", ["mopup", "discretized", "agglomerative"])
+def test_accelerated_paths_are_their_own_and_every_step_counts(method):
+    points = overlapping(1)
+    found, exact = (modes.cluster(points, 1.3, one, trajectories=True) for one in (method, "exact"))
+    assert sum(map(len, found.trajectories)) < 0.8 * sum(map(len, exact.trajectories))
+    assert (np.array([path[-1] for path in found.trajectories]) == found.modes[found.labels]).all()
+    own_steps = np.mean([len(path) - 2 for path in found.trajectories])
+    assert found.iterations > (1 if method == "agglomerative" else 1 + own_steps)
+
+
+def test_modified_climbs_on_images(photo):
+    settings = {"style": "poster", "spatial_bandwidth": 0.1, "range_bandwidth": 8, "smooth": 0}
+    basins, climbed = (segmenter.segment(photo, method=one, **settings) for one in ("discretized", "modified"))
+    assert agreement(climbed.labels, basins.labels) > 0.85
+    assert segmenter.segment(photo, method="modified", climb=False, **settings).count > 3 * climbed.count
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_medoid_shift_matches_its_matrix_form(seed):
+    points = overlapping(seed)
+    places, weights = np.arange(len(points)), np.ones(len(points))
+    for _ in range(20):
+        squared = cdist(points, points, "sqeuclidean")
+        pointers = (squared @ (weights[:, None] * np.exp(-squared / (2 * 1.2**2)))).argmin(axis=0)
+        for _ in range(9):
+            pointers = pointers[pointers]
+        roots, trees = np.unique(pointers, return_inverse=True)
+        points, weights, places = points[roots], np.bincount(trees, weights), trees[places]
+    found = modes.cluster(overlapping(seed), 1.2, "medoid", trajectories=True)
+    np.testing.assert_allclose([path[-1] for path in found.trajectories], points[places], atol=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_newton_reaches_the_same_modes_in_fewer_steps(seed):
+    points = overlapping(seed, 2 + seed)
+    usual, newton = (modes.cluster(points, 1.4, newton=one, trajectories=True) for one in (False, True))
+    assert agreement(usual.labels, newton.labels) > 0.99
+    assert newton.iterations < 0.7 * usual.iterations
+    np.testing.assert_allclose([path[-1] for path in newton.trajectories], newton.modes[newton.labels], atol=0.005)
+
+
+def test_entropic_bandwidths_have_the_perplexity_and_part_dense_from_sparse():
+    rng = np.random.default_rng(0)
+    truth = np.arange(240) % 3
+    points = rng.normal(size=(240, 2)) * np.c_[[0.05, 0.05, 2]][truth] + np.c_[[0, 0.6, 15]][truth]
+    widths, widest = entropic_widths(make_cloud(points, np.ones(240), np.ones(2)), 40)
+    pulls = np.exp(-cdist(points, points, "sqeuclidean") / (2 * (widest * widths[:, None]) ** 2)) * (1 - np.eye(240))
+    np.testing.assert_allclose(np.exp(entropy(pulls, axis=1)), 40, rtol=1e-3)
+    found = modes.cluster(points, 1, perplexity=40)
+    assert agreement(found.labels, truth) == 1 > agreement(modes.cluster(points, 1).labels, truth)
+    np.testing.assert_allclose(found.modes, modes.cluster(points, widest * widths).modes, atol=0.01)

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
+from sklearn.metrics import silhouette_score
 
 from segmenter import modes
+from segmenter.modes.projection import discriminant_plane
 from tests.support.scenes import agreement, ring, table, wrong_pixels
 
 
@@ -88,3 +90,18 @@ def test_half_circle_and_bar():
         found = modes.cluster(points, 0.1 * points.std(axis=0).max(), "hmac", centres=200, growth=1, clusters=2)
         perfect += agreement(found.labels, truth) == 1
     assert perfect >= 18
+
+
+def test_a_stray_pair_does_not_keep_the_wines_blurring(data):
+    points, truth = table(data, "wine")
+    assert wrong_pixels(modes.cluster(standardised(points), 1.05, "blurring").labels, truth)[0] == 12
+
+
+def test_the_projection_parts_the_glasses_better_than_principal_components(data):
+    points = standardised(table(data, "glass")[0])
+    labels = modes.cluster(points, 0.7, "hmac", centres=214, growth=1 / 7).hierarchy.levels[2].labels
+    major, labels = points[labels < 3], labels[labels < 3]
+    plane = discriminant_plane(major / 0.9, np.ones(len(major)), labels)
+    np.testing.assert_allclose(plane.T @ plane, np.eye(2), atol=1e-9)
+    principal = np.linalg.svd(major - major.mean(axis=0))[2][:2].T
+    assert silhouette_score(major @ plane, labels) > silhouette_score(major @ principal, labels)

@@ -7,6 +7,7 @@ from PIL import Image
 import segmenter
 from segmenter import modes
 from segmenter.imaging.color import to_lab
+from segmenter.modes.mode_tests import excess_gain
 from segmenter.styles import value_cuts
 from tests.support.scenes import agreement, stripes, tones, wrong_pixels
 
@@ -162,3 +163,42 @@ def test_own_cuts_in_the_library_the_command_and_a_settings_file(photo, photo_fi
 def test_bad_cuts_are_refused(photo, settings):
     with pytest.raises(segmenter.SegmenterError, match=r"[Cc]uts"):
         segmenter.segment(photo, **{"style": "tones", "cuts": [40]} | settings)
+
+
+def test_the_excess_mass_test_finds_the_stamps_four_modes(stamps):
+    assert len(modes.split_at_valleys(stamps, test="excess_mass").modes) == 4
+
+
+@pytest.mark.parametrize("k", [1, 2])
+def test_excess_mass_against_every_choice_of_intervals(k):
+    sample, levels = np.sort(np.random.default_rng(k).normal(size=9) ** 3), np.geomspace(0.02, 5, 12)
+
+    def excess(count):
+        choices = itertools.combinations_with_replacement(range(9), 2 * count)
+        ends = np.array([one for one in choices if all(np.diff(one)[1::2] > 0)]).reshape(-1, count, 2)
+        masses, lengths = (np.diff(ends) + 1).sum(axis=(1, 2)) / 9, np.diff(sample[ends]).sum(axis=(1, 2))
+        return (masses - levels[:, None] * lengths).max(axis=1)
+
+    best = np.maximum.accumulate([excess(count) for count in range(1, k + 2)])
+    assert excess_gain(sample, k, levels) == pytest.approx((best[-1] - best[-2]).max())
+
+
+def test_the_excess_mass_test_keeps_its_level_and_has_power():
+    rng = np.random.default_rng(0)
+    rejected = [
+        sum(modes.mode_test(one, 1, resamples=39, test="excess_mass") <= 0.05 for one in samples)
+        for samples in (rng.normal(size=(40, 150)), rng.normal(size=(10, 150)) + 4 * (np.arange(150) % 2))
+    ]
+    assert rejected[0] <= 5 and rejected[1] == 10
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_critical_bandwidth_within_an_interval_ignores_outliers(seed):
+    values = np.r_[np.random.default_rng(seed).normal(size=80), 9, -12]
+    critical = modes.critical_bandwidth(values, 1, interval=(-1.5, 1.5))
+    counts = [np.count_nonzero(abs(plain_extrema(values, share * critical)[0]) < 1.5) for share in (1.01, 0.99, 0.7)]
+    assert counts[0] <= 1 < min(counts[1:])
+    assert critical < modes.critical_bandwidth(values, 1) / 3
+    assert modes.critical_bandwidth(values, 1, interval=(20, 30)) == 0
+    with pytest.raises(segmenter.SegmenterError, match="two rising numbers"):
+        modes.critical_bandwidth(values, 1, interval=(2, 1))

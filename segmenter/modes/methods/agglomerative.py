@@ -8,15 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.modes.climbing import ARRIVED, LEAP, climb, distinct_modes, ending_at, retrace
+from segmenter.modes.climbing import ARRIVED, LEAP, climb, distinct_modes, ending_at, extended
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import estimate, step
-from segmenter.modes.nearby import Grid, coalesce, empty_grid, insert, square, squared_distance
+from segmenter.modes.nearby import Grid, centroids, coalesce, empty_grid, insert, square, squared_distance
+from segmenter.modes.trajectory_batches import much_weight
 from segmenter.runtime import progress
 from segmenter.runtime.jit import kernel
 
 CONVERGED = 0.5
 """Steps shrink near a mode until they cover nothing, so queries within this times `cover` also become one."""
+MEETING = 0.1
 FEW = 24
 """So few queries simply climb to the end."""
 
@@ -40,9 +42,20 @@ def _cover(grid: Grid, queries: Any, moved: Any, order: Any, cover: float, owner
                     other = grid.following[other]
 
 
+def _converged(queries: np.ndarray, weights: np.ndarray, cover: float, much: float) -> tuple[np.ndarray, ...]:
+    """As `coalesce`. A query that stands for much weight is neither covered nor moved, but by one that it meets."""
+    groups, count = np.empty(len(queries), np.int32), 0
+    for some, radius in ((weights <= much, CONVERGED * cover), (weights > much, MEETING * cover)):
+        if some.any():
+            groups[some] = count + coalesce(queries[some], weights[some], radius)[2]
+            count = groups[some].max() + 1
+    return *centroids(queries, weights, groups), groups
+
+
 def find(cloud: Cloud, *, cover: float, max_iterations: int) -> Found:
     density = estimate(cloud.points, cloud.weights, cloud.reach)
     queries, weights, labels, steps = cloud.points, cloud.weights, np.arange(len(cloud.points)), 0
+    much = much_weight(cloud)
     visited = [queries[cloud.traced]]
     for iteration in range(max_iterations):
         if len(queries) <= FEW:
@@ -52,11 +65,11 @@ def find(cloud: Cloud, *, cover: float, max_iterations: int) -> Found:
         longest = np.abs(moved - queries).max()
         grid, owners = empty_grid(queries, 0.5), np.full(len(queries), -1)
         insert(grid, queries, 0, len(queries))
+        heavy = np.flatnonzero(weights > much)
+        owners[heavy] = heavy
         _cover(grid, queries, moved, np.argsort(heights, kind="stable"), cover, owners)
         kept, owners = np.unique(owners, return_inverse=True)
-        queries, weights, groups = coalesce(
-            moved[kept], np.bincount(owners, weights).astype(np.float32), CONVERGED * cover
-        )
+        queries, weights, groups = _converged(moved[kept], np.bincount(owners, weights).astype(np.float32), cover, much)
         labels = groups[owners][labels]
         visited.append(queries[labels[cloud.traced]])
         progress.report(1 - 0.8**iteration)
@@ -65,7 +78,6 @@ def find(cloud: Cloud, *, cover: float, max_iterations: int) -> Found:
     ends, last_steps = climb(density, queries, max_iterations, leap=LEAP)
     groups, modes, polishing = distinct_modes(density, ends, max_iterations)
     own = labels[cloud.traced]  # A point's path is that of the query that covers it.
-    climbs = retrace(density, queries[own], last_steps[own], LEAP)
-    paths = [np.vstack([first, last[1:]]) for first, last in zip(np.stack(visited, axis=1), climbs, strict=True)]
+    paths = extended(density, list(np.stack(visited, axis=1)), last_steps[own])
     steps += last_steps.sum() + polishing
     return Found(groups[labels], modes, steps / len(labels), ending_at(paths, modes[groups[own]]))

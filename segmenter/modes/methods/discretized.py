@@ -11,7 +11,7 @@ import numpy as np
 from segmenter.modes.climbing import ARRIVED, LEAP, advance
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import Density, estimate
-from segmenter.modes.trajectory_batches import Wave, batches, conclude, leave_footprint, record_ends, run_wave
+from segmenter.modes.trajectory_batches import Followers, Wave, batches, leave_footprint, run_wave
 from segmenter.runtime.hashing import find_slot, hash_table, scramble
 from segmenter.runtime.jit import helper, kernel
 
@@ -62,10 +62,9 @@ def find(cloud: Cloud, *, cell_size: float, max_iterations: int) -> Found:
     points, density = cloud.points, estimate(cloud.points, cloud.weights, cloud.reach)
     room = _CELLS_PER_POINT * len(points)
     visited = hash_table(room), np.empty(room, np.int64), np.empty(room, np.int64)
-    (labels, steps), marked = np.empty((2, len(points)), np.int64), 0
-    ends: list[np.ndarray] = []
+    followers, marked = Followers(density, cloud), 0
     for batch in batches(density, points):
         wave = run_wave(_follow, density, points[batch], visited, cell_size, max_iterations)
-        labels[batch], steps[batch] = record_ends(wave, ends), wave.steps
-        marked = _mark(wave, labels[batch], visited, marked, cell_size)
-    return conclude(density, cloud, ends, labels, steps, max_iterations)
+        followers.add(batch, wave)
+        marked = _mark(wave, batch, visited, marked, cell_size)
+    return followers.conclude(max_iterations)

@@ -4,15 +4,17 @@ Each point moves to the data point with the least kernel-weighted sum of squared
 to its mean shift step. Every tree of such moves contracts to its root, and the roots go again with its weight.
 """
 
+import dataclasses
+
 import numpy as np
 
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import estimate
-from segmenter.modes.pointers import follow, grow_forest, merge_close_roots
+from segmenter.modes.pointers import finish, follow, grow_forest
 from segmenter.runtime import progress
 
 
-def find(cloud: Cloud, *, max_iterations: int) -> Found:
+def find(cloud: Cloud, *, climb: bool, max_iterations: int) -> Found:
     points, weights, places = cloud.points, cloud.weights, np.arange(len(cloud.points))
     paths, steps = [[point] for point in points[cloud.traced]], 0
     for iteration in range(1, max_iterations + 1):
@@ -25,5 +27,6 @@ def find(cloud: Cloud, *, max_iterations: int) -> Found:
             break
         points, weights, places = points[roots], np.bincount(trees, weights).astype(np.float32), trees[places]
         progress.report(1 - 0.5**iteration)
-    labels, modes = merge_close_roots(forest, points)  # Two roots of one weight never move, however close they are.
-    return Found(labels[places], modes, steps / len(places), list(map(np.array, paths)))
+    density = estimate(cloud.points, cloud.weights, cloud.reach)
+    found = finish(density, cloud, points, forest, places, list(map(np.array, paths)), climb)
+    return dataclasses.replace(found, iterations=found.iterations + steps / len(places))

@@ -14,11 +14,10 @@ from segmenter.modes.density import Density, estimate
 from segmenter.modes.nearby import Grid, empty_grid, insert, nearest_within
 from segmenter.modes.trajectory_batches import (
     FOOTPRINTS,
+    Followers,
     Wave,
     batches,
-    conclude,
     leave_footprint,
-    record_ends,
     run_wave,
 )
 from segmenter.runtime.jit import kernel
@@ -47,14 +46,13 @@ def find(cloud: Cloud, *, tube_radius: float, max_iterations: int) -> Found:
     room = _FOOTPRINTS_PER_POINT * len(points)
     grid = empty_grid(points, CORE * tube_radius)._replace(following=np.empty(room, np.int32))
     footprints, owners = np.empty((room, points.shape[1]), np.float32), np.empty(room, np.int64)
-    (labels, steps), stored = np.empty((2, len(points)), np.int64), 0
-    ends: list[np.ndarray] = []
+    followers, stored = Followers(density, cloud), 0
     for batch in batches(density, points):
         wave = run_wave(_follow, density, points[batch], grid, (footprints, owners), tube_radius, max_iterations)
-        labels[batch], steps[batch] = record_ends(wave, ends), wave.steps
+        followers.add(batch, wave)
         new = wave.footprints[np.arange(FOOTPRINTS) < wave.lengths[:, None]][: room - stored]
         footprints[stored : stored + len(new)] = new
-        owners[stored : stored + len(new)] = labels[batch].repeat(wave.lengths)[: len(new)]
+        owners[stored : stored + len(new)] = batch.repeat(wave.lengths)[: len(new)]
         insert(grid, footprints, stored, stored + len(new))
         stored += len(new)
-    return conclude(density, cloud, ends, labels, steps, max_iterations)
+    return followers.conclude(max_iterations)
