@@ -10,6 +10,7 @@ from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import ImageLike, as_picture
 from segmenter.palette.steering import Given, GivenColors
 from segmenter.result import Segmentation, cut, origin_of, own_notes
+from segmenter.runtime.memory import keep_freed_memory
 from segmenter.runtime.progress import Listener, stage, watched_by
 from segmenter.settings.segmentation import Settings, make_settings
 from segmenter.styles.analysis import Analysis
@@ -17,6 +18,7 @@ from segmenter.styles.analysis import Analysis
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
     """Do the slow part, which every number of segments and every smoothing share."""
+    keep_freed_memory()
     return importlib.import_module(f"segmenter.styles.{settings.style}").analyse(picture, settings)
 
 

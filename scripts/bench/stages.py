@@ -3,6 +3,7 @@
 import cProfile
 import os
 import pstats
+from collections.abc import Callable
 from unittest import mock
 
 import numpy as np
@@ -41,10 +42,10 @@ def against_libraries(images: list[np.ndarray]) -> None:
         show_speedup(f"against scikit-image's {what}", mean_seconds(ours, maps, 3), mean_seconds(theirs, maps, 3))
 
 
-def gain_from_cores(images: list[np.ndarray]) -> float:
+def gain_from_cores(work: Callable[[], object]) -> float:
     with mock.patch.dict(os.environ, SEGMENTER_THREADS="1"):
-        alone = mean_seconds(segmenter.segment, images)
-    return alone / mean_seconds(segmenter.segment, images)
+        alone = seconds(work)
+    return alone / seconds(work)
 
 
 def run() -> None:
@@ -52,7 +53,12 @@ def run() -> None:
     against_libraries(images)
     points = rng.random((5000, 5), np.float32)
     density = estimate(points, np.ones(len(points), np.float32), 6)
-    show("gain from all cores", round(np.median([gain_from_cores(images) for _ in range(5)]), 2), ">= 1.6")
+    jobs = (
+        lambda: [segmenter.segment(image) for image in images[::4]],
+        lambda: [step(density, points) for _ in range(9)],
+    )
+    gain, most = np.median([list(map(gain_from_cores, jobs)) for _ in range(21)], axis=0)
+    show("gain from all cores", round(gain, 2), ">= 1.6", f"the kernel sum, which is wholly parallel, gains {most:.2f}")
     with mock.patch.dict(os.environ, SEGMENTER_THREADS="1"):
         show(
             "kernel sum on one core: G pairs a second",

@@ -12,7 +12,16 @@ import numpy as np
 
 from segmenter.regions.contents import INK
 from segmenter.regions.cues import CHROMA_EDGE, CHROMA_GAIN, LIGHTNESS_EDGE
-from segmenter.regions.evidence import CUE_COUNT, PADDED, SIZE, STANDING_OUT, color_gaps, measure_link, smaller_first
+from segmenter.regions.evidence import (
+    CUE_COUNT,
+    PADDED,
+    SIZE,
+    STANDING_OUT,
+    color_gaps,
+    distinctness,
+    measure_link,
+    smaller_first,
+)
 from segmenter.regions.graph import Backdrop, Graph
 from segmenter.regions.links import SHARP
 from segmenter.regions.standing_out import commonness, standing_out
@@ -46,6 +55,9 @@ STRIKING_RANK = 0.05
 TINY, ABOVE_CEILING = 1.5e-3, 0.05
 """People's drawings say little of regions under this share of the image. Unless such a one stands out, its cost has a
 ceiling below the default cut, and keeps only so much of any excess, which still picks its nearest neighbour."""
+NOISE_PATCH = 60.0
+"""In pixels of the backdrop. To the network, the noise of a small picture looks like a photograph's things. So there a
+region up to this size counts as tiny too, as far as its colour lies within the spread of its neighbour's."""
 MODEL_FILE = Path(__file__).with_name("model.json")
 f32 = np.float32
 _first_layer, _second_layer = dense_layer(CUE_COUNT, FIRST_UNITS), dense_layer(FIRST_UNITS, SECOND_UNITS)
@@ -136,8 +148,10 @@ def link_cost(graph: Graph, backdrop: Backdrop, traits: Any, link: int, juror: J
     if graph.areas[a] < backdrop.speck:
         return cost - f32(NOISE_PULL)
     standing = traits[a, STANDING_OUT]
-    if graph.areas[a] < TINY and not _is_striking(graph.areas[a], standing, STRIKING):
-        ceiling = f32(np.log(graph.areas[a] / TINY))
+    likeness = 1 - distinctness(graph.contents[a], graph.contents[b])
+    tiny = max(TINY, likeness * NOISE_PATCH / backdrop.scale**2)
+    if graph.areas[a] < tiny and not _is_striking(graph.areas[a], standing, STRIKING):
+        ceiling = f32(np.log(graph.areas[a] / tiny))
         cost = min(cost, ceiling + f32(ABOVE_CEILING) * (cost - ceiling))
     cost += _ink_cost(graph.contents[a], graph.contents[b], edge)
     if _would_be_lost(graph, backdrop, a, b, standing, juror.striking):

@@ -196,6 +196,20 @@ def color_gaps(first: Any, second: Any) -> Any:
 
 
 @helper
+def _gaps_against_spreads(first: Any, second: Any) -> Any:
+    """Return the squares of `color_gaps`, each as a share of the two regions' variance."""
+    lightness, chroma = color_gaps(first, second)
+    one, other = _variances(first), _variances(second)
+    return lightness**2 / (one[0] + other[0] + f32(8)), chroma**2 / (one[1] + other[1] + f32(2))
+
+
+@helper
+def distinctness(first: Any, second: Any) -> Any:
+    in_lightness, in_chroma = _gaps_against_spreads(first, second)
+    return in_lightness + in_chroma
+
+
+@helper
 def _ratio(first: Any, second: Any) -> Any:
     return max(first, second) / min(first, second)
 
@@ -204,14 +218,15 @@ def _ratio(first: Any, second: Any) -> Any:
 def _compare_means(first: Any, second: Any) -> Any:
     """A shadow changes the light, and leaves the chromaticity."""
     lightness, chroma = color_gaps(first, second)
+    in_lightness, in_chroma = _gaps_against_spreads(first, second)
     one, other = first[MEAN_L] + f32(BLACK), second[MEAN_L] + f32(BLACK)
     return (
         lightness,
         chroma,
         _ratio(one, other),
         _length(first[MEAN_A] / one - second[MEAN_A] / other, first[MEAN_B] / one - second[MEAN_B] / other),
-        lightness * lightness / (_variances(first)[0] + _variances(second)[0] + f32(8)),
-        chroma * chroma / (_variances(first)[1] + _variances(second)[1] + f32(2)),
+        in_lightness,
+        in_chroma,
         _ratio(first[GRAIN] + f32(0.5), second[GRAIN] + f32(0.5)),
     )
 

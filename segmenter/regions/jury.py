@@ -18,6 +18,8 @@ from segmenter.runtime.threads import for_chunks
 LAST_JOINS = 80
 PLAIN = -4.0
 """A join that costs less than this needs no jury."""
+SLACK = 0.25
+"""Before the jury sits, a region must grow by this share for all its borders to be judged again."""
 SUREST = 30.0
 """Logarithms of odds are kept within this."""
 
@@ -78,7 +80,7 @@ def consensus(graph: Graph, apart: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def grow_tree(graph: Graph, backdrop: Backdrop, jury: list[Juror]) -> tuple[np.ndarray, np.ndarray]:
     """Return the pairs of pieces in the order in which their regions join, and the heights, which never fall."""
-    early = merge_neighbours(graph, backdrop, jury[0], max(_possible_joins(graph) - LAST_JOINS, 0), PLAIN)
+    early = merge_neighbours(graph, backdrop, jury[0], max(_possible_joins(graph) - LAST_JOINS, 0), PLAIN, SLACK)
     rest, regions = part_of(early.graph, early.links)
     if not len(regions):
         return early.pairs, early.heights

@@ -27,6 +27,8 @@ class _Work(NamedTuple):
     first: np.ndarray
     following: np.ndarray
     link_to: np.ndarray  # while a region gathers its links: the one to each neighbour
+    stale: np.ndarray  # the links whose costs must be worked out again
+    areas_due: np.ndarray  # the area beyond which that holds for all of a region's links
     traits: np.ndarray
     cues: np.ndarray
 
@@ -80,10 +82,11 @@ def _join_links(graph: Graph, twin: int, link: int) -> None:
 
 
 @helper
-def _gather_links(graph: Graph, work: _Work, a: int, b: int) -> None:
-    """Give `a` one link to each neighbour of either region."""
-    heads, work.first[a] = (work.first[a], work.first[b]), -1
-    for upcoming in heads:
+def _gather_links(graph: Graph, work: _Work, a: int, b: int, unchanged: int) -> None:
+    """Give `a` one link to each neighbour of either region. Those of the region `unchanged` keep their costs."""
+    heads = (a, work.first[a]), (b, work.first[b])
+    work.first[a] = -1
+    for region, upcoming in heads:
         while upcoming >= 0:
             end, upcoming = upcoming, work.following[upcoming]
             link, side = end >> 1, end & 1
@@ -94,33 +97,36 @@ def _gather_links(graph: Graph, work: _Work, a: int, b: int) -> None:
             if twin >= 0:
                 _join_links(graph, twin, link)
                 _set_cost(work.costs, link, _GONE)
+                work.stale[twin] = True
             else:
+                work.stale[link] = region != unchanged
                 work.link_to[graph.ends[link, 1 - side]] = link
                 work.following[end], work.first[a] = work.first[a], end
 
 
 @kernel
-def _judge(graph: Graph, backdrop: Backdrop, juror: Juror, work: _Work, end: int, once: bool) -> None:
-    """Set the costs of a list of links. With `once`, a link is left to the region at its first end."""
+def _judge(graph: Graph, backdrop: Backdrop, juror: Juror, work: _Work, region: int) -> None:
+    """Set the costs of a region's stale links."""
+    end = work.first[region]
     while end >= 0:
         link, side = end >> 1, end & 1
         work.link_to[graph.ends[link, 1 - side]] = -1
-        if not (once and side):
+        if work.stale[link]:
             _set_cost(work.costs, link, link_cost(graph, backdrop, work.traits, link, juror, work.cues))
+            work.stale[link] = False
         end = work.following[end]
 
 
 @kernel
-def _merge(
-    graph: Graph, backdrop: Backdrop, juror: Juror, work: _Work, most: int, sure: float, pairs: Any, heights: Any
-) -> int:
+def _merge(graph: Graph, backdrop: Backdrop, juror: Juror, work: _Work, limits: Any, pairs: Any, heights: Any) -> int:
+    most, sure, slack = limits
     for end in range(2 * len(graph.ends)):
         region = graph.ends[end >> 1, end & 1]
         work.following[end], work.first[region] = work.first[region], end
     for region in range(len(graph.areas)):
         measure_region(graph, backdrop, region, work.traits[region])
     for region in range(len(graph.areas)):
-        _judge(graph, backdrop, juror, work, np.int64(work.first[region]), np.bool_(True))
+        _judge(graph, backdrop, juror, work, region)
     count = 0
     while work.costs[1] < _GONE and (count < most or work.costs[1] < sure):
         link = _cheapest(work.costs)
@@ -128,28 +134,36 @@ def _merge(
         pairs[count, 0], pairs[count, 1], heights[count] = a, b, work.costs[1]
         count += 1
         _set_cost(work.costs, link, _GONE)
+        larger = a if graph.areas[a] > graph.areas[b] else b
         _join_regions(graph, link)
-        _gather_links(graph, work, a, b)
+        outgrown = graph.areas[a] >= work.areas_due[larger]
+        work.areas_due[a] = (1 + slack) * graph.areas[a] if outgrown else work.areas_due[larger]
+        _gather_links(graph, work, a, b, -1 if outgrown else larger)
         measure_region(graph, backdrop, a, work.traits[a])
-        _judge(graph, backdrop, juror, work, np.int64(work.first[a]), np.bool_(False))
+        _judge(graph, backdrop, juror, work, a)
     return count
 
 
 def merge_neighbours(
-    graph: Graph, backdrop: Backdrop, juror: Juror, most: int | None = None, sure: float = -_GONE
+    graph: Graph, backdrop: Backdrop, juror: Juror, most: int | None = None, sure: float = -_GONE, slack: float = 0.0
 ) -> Merged:
-    """Make `most` joins, or all, and then go on while they cost less than `sure`."""
+    """Make `most` joins, or all, and then go on while they cost less than `sure`.
+
+    Until a region has grown by the share `slack`, its borders with others than those it took in keep their costs.
+    """
     regions, links = len(graph.areas), len(graph.ends)
     work = _Work(
         costs=np.full(2 << links.bit_length(), _GONE),
         first=np.full(regions, -1, np.int32),
         following=np.empty(2 * links, np.int32),
         link_to=np.full(regions, -1, np.int32),
+        stale=np.ones(links, np.bool_),
+        areas_due=(1 + slack) * graph.areas,
         traits=np.empty((regions, TRAIT_COUNT), np.float32),
         cues=np.empty(BUFFER, np.float32),
     )
     most = regions if most is None else most
     graph, pairs, heights = Graph(*map(np.copy, graph)), np.empty((regions, 2), np.int32), np.empty(regions)
-    count = _merge(graph, backdrop, juror, work, most, sure, pairs, heights)
+    count = _merge(graph, backdrop, juror, work, (most, sure, slack), pairs, heights)
     left = np.flatnonzero(work.costs[len(work.costs) // 2 :] < _GONE)
     return Merged(pairs[:count], np.maximum.accumulate(heights[:count]), graph, left)

@@ -46,8 +46,9 @@ GREY_CHROMA = 5.0
 """In CIELAB units: the range of a and b in a grey picture."""
 INK_TOLERANCE = 12.0
 """In CIELAB units: the gap between a thin stroke and its ink."""
-BAND_TOLERANCE = 0.3
-"""In range bandwidths. Touching pieces this close in colour are one band; less in a picture of low contrast."""
+BAND_TOLERANCE, BAND_CONTRAST, LEAST_BAND_TOLERANCE = 0.3, 0.125, 0.01
+"""Touching pieces are one band if their colours lie within so many range bandwidths, and within that share of the
+picture's contrast. The last, in CIELAB units, is for a picture with none."""
 
 
 class Pieces(NamedTuple):
@@ -88,13 +89,11 @@ def _speck_share(lab: np.ndarray, alpha: np.ndarray) -> float:
     return min((SPECK_AREA + noise) / np.count_nonzero(alpha), LARGEST_SPECK)
 
 
-def _survey(lab: np.ndarray, blurred: np.ndarray, alpha: np.ndarray, unit: float) -> tuple[Cues, Words, Backdrop]:
-    """Measure all that needs no pieces."""
-    cues = find_cues(lab, blurred, unit)
+def _survey(lab: np.ndarray, alpha: np.ndarray, cues: Cues, unit: float) -> tuple[Words, Backdrop]:
     words = find_words(cues, unit)
     grey = all(np.ptp(cues.colors[..., channel]) < GREY_CHROMA for channel in (1, 2))
     backdrop = make_backdrop(cues.colors, words, np.count_nonzero(alpha) / alpha.size, _speck_share(lab, alpha), grey)
-    return cues, words, backdrop
+    return words, backdrop
 
 
 def find_pieces(picture: Picture, settings: Settings) -> Pieces:
@@ -109,22 +108,20 @@ def find_pieces(picture: Picture, settings: Settings) -> Pieces:
     unit = max(max(alpha.shape) / REFERENCE_SIDE, 0.3)
     fine = min(unit, 1.0)
     blurred = blur(lab, PRE_BLUR * fine)
-    # Finding modes and making pieces are mostly serial, which leaves a core for the cues.
-    with (
-        meanwhile(lambda: (mark_blends(lab), blur(rgb, fine))) as prepared,
-        meanwhile(lambda: _survey(lab, blurred, alpha, unit)) as surveyed,
-    ):
+    # Each step here is partly serial, which leaves a core for measuring what the tree will need.
+    with meanwhile(lambda: (find_cues(lab, blurred, unit), mark_blends(lab), blur(rgb, fine))) as prepared:
         with progress.stage(0.1, 0.4, "Finding modes"):
             modes = find_modes(blurred, alpha, settings, spatial, color, DETAIL)
-        blends, soft_rgb = prepared()
-        if picture.alpha is not None:
-            blends |= alpha < FAINT_ALPHA / 255 * alpha.max()
-        with progress.stage(0.4, 0.5, "Settling borders"):
-            small = make_pieces(modes.pixel_labels(), lab, blends, LEAST_AREA * fine**2, color)
-            contrast = float(np.linalg.norm(modes.cells.points[:, 2:].std(axis=0)))
-            count = form_bands(small, lab, blends, soft_rgb, min(BAND_TOLERANCE * color, contrast / 8) + 0.01)
-            settle(small, rgb, count, passes=1, stride=1)
-        cues, words, backdrop = surveyed()
+        cues, blends, soft_rgb = prepared()
+    if picture.alpha is not None:
+        blends |= alpha < FAINT_ALPHA / 255 * alpha.max()
+    with meanwhile(lambda: _survey(lab, alpha, cues, unit)) as surveyed, progress.stage(0.4, 0.5, "Settling borders"):
+        small = make_pieces(modes.pixel_labels(), lab, blends, LEAST_AREA * fine**2, color)
+        contrast = float(np.linalg.norm(modes.cells.points[:, 2:].std(axis=0)))
+        band_tolerance = min(BAND_TOLERANCE * color, BAND_CONTRAST * contrast) + LEAST_BAND_TOLERANCE
+        count = form_bands(small, lab, blends, soft_rgb, band_tolerance)
+        settle(small, rgb, count, passes=1, stride=1)
+        words, backdrop = surveyed()
     with (
         meanwhile(lambda: describe(small, count, blurred, alpha, cues, words)) as described,
         progress.stage(0.5, 0.9, "Settling borders"),

@@ -20,6 +20,7 @@ from segmenter.regions.merging import merge_neighbours
 from segmenter.regions.tree import join
 from segmenter.settings.segmentation import make_settings
 from segmenter.styles.regions import find_pieces
+from tests.support.scenes import agreement, disc
 
 
 @pytest.fixture(scope="module")
@@ -173,3 +174,22 @@ def test_the_result_says_which_bandwidth_auto_chose(photo, photo_file, cli, tmp_
     assert "range bandwidth of 6" in cli("segment", photo_file, "-o", tmp_path, "--range-bandwidth", "auto").stderr
     assert json.loads((tmp_path / "photo.json").read_text())["chosen"] == {"range_bandwidth": 6}
     assert cli("segment", photo_file, "-o", tmp_path / "again", "--settings", tmp_path / "photo.json").exit_code == 0
+
+
+def test_slack_leaves_the_joins_nearly_as_they_were(photo):
+    pieces = find_pieces(Picture(photo), make_settings({}))
+    juror, count = cost.load_model().jury_for(pieces.backdrop)[0], len(pieces.areas)
+    exact, lazy = (
+        join(merge_neighbours(pieces.graph, pieces.backdrop, juror, count - 80, slack=slack).pairs, count)
+        for slack in (0, jury.SLACK)
+    )
+    assert exact.max() == lazy.max() == 79
+    assert agreement(lazy[pieces.labels].ravel(), exact[pieces.labels].ravel()) > 0.85
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_noise_makes_few_regions_of_a_small_picture(seed):
+    inside = disc((90, 120), (54, 45), 25) > 0.5
+    noisy = 55 + 145 * inside + np.random.default_rng(seed).normal(0, 12, inside.shape)
+    result = segmenter.segment(noisy.clip(0, 255).astype(np.uint8))
+    assert result.count == 2
