@@ -67,6 +67,10 @@ def suggest(word: object, known: Iterable[str]) -> str:
     return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(known)}."
 
 
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+
+
 def reason(error: BaseException) -> str:
     """Return the cause of a foreign error as a short phrase on one line."""
     text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)

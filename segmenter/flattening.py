@@ -15,8 +15,8 @@ from segmenter.imaging.pyramid import filled, opacity, scaled_shape, shrink
 from segmenter.imaging.reading import ImageLike, as_picture
 from segmenter.modes.climbing import climb
 from segmenter.modes.cloud import make_cloud
-from segmenter.modes.density import GAUSSIAN, estimate
-from segmenter.runtime.floats import exp2
+from segmenter.modes.density import estimate
+from segmenter.runtime.floats import GAUSSIAN, exp2
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.progress import Listener, stage, watched_by
 from segmenter.runtime.threads import for_rows

@@ -19,6 +19,8 @@ from segmenter.runtime.threads import thread_count
 
 WORKER_BYTES = 400e6
 PIXEL_BYTES = 30
+NEW_PROCESS_GROUP = 0x200
+"""The flag of that name on Windows."""
 WORKER_COMMAND = (sys.executable, "-P", "-m", "segmenter.batch.worker")
 
 
@@ -28,7 +30,7 @@ class _Worker:
         paths = filter(None, [os.environ.get("PYTHONPATH"), str(Path(segmenter.__file__).parents[1])])
         environment = os.environ | limits | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(paths)}
         # In a group of its own, Ctrl-C reaches only the parent, which then ends the workers.
-        apart: Any = {"creationflags": 0x200} if os.name == "nt" else {"start_new_session": True}
+        apart: Any = {"creationflags": NEW_PROCESS_GROUP} if os.name == "nt" else {"start_new_session": True}
         self.process: Any = subprocess.Popen(
             WORKER_COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, **apart
         )

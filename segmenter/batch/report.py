@@ -12,6 +12,7 @@ from urllib.parse import quote
 
 from segmenter.batch.state import THUMBNAIL_FOLDER, Record
 from segmenter.batch.task import thumbnail_path
+from segmenter.errors import counted
 from segmenter.export.files import write_files
 from segmenter.export.ownership import check_replaceable
 from segmenter.export.spreadsheets import csv_line
@@ -144,7 +145,7 @@ def write_report(
     """`records()` yields all `total` of them in order, the failures too."""
     pages = _page_count(total)
     ordered = itertools.chain(failures, (record for record in records() if not record.error))
-    totals = f"{total:,} image{'s' * (total > 1)}" + (f", {len(failures):,} failed" if failures else "")
+    totals = counted(total, "image") + (f", {len(failures):,} failed" if failures else "")
     searchable = any(record.palette for record in itertools.islice(records(), len(failures) + 1))
     sheets = (
         (

@@ -25,7 +25,7 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
     """Move both pipes off the standard streams, and return them.
 
     A library that prints must not garble the answers. And on Windows, a library that looks at standard input as it
-    loads hangs while a thread reads from that (numpy's issue 24290).
+    loads hangs while a thread reads from that.
     """
     source, channel = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     with open(os.devnull, "rb") as nothing:

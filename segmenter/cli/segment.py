@@ -20,6 +20,7 @@ from segmenter.cli.flags import (
     with_flags,
 )
 from segmenter.cli.terminal import progress_bar, say
+from segmenter.errors import counted
 from segmenter.project.signature import is_project
 from segmenter.runtime.progress import stage
 from segmenter.settings.files import read_settings
@@ -120,5 +121,5 @@ def command(
         say("Note: The image has no clear border. Pass --segments N to split it all the same.")
     if chosen.range_bandwidth == "auto" and result.range_bandwidth:
         say(f"Chose a range bandwidth of {result.range_bandwidth:g}.")
-    say(f"{image.name}: {result.count} segment{'s' if result.count > 1 else ''}")
+    say(f"{image.name}: {counted(result.count, 'segment')}")
     print(*dict.fromkeys(path if path.parent == output else path.parent for path in written), sep="\n")

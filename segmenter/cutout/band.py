@@ -11,7 +11,7 @@ import numpy as np
 from segmenter.cutout import matting
 from segmenter.cutout.mixtures import AS_DROPPED, AS_KEPT, MEASURES, MIXTURE, Places, mixtures, side_sums
 from segmenter.cutout.network import chance
-from segmenter.cutout.tiles import resized
+from segmenter.imaging.parts import resized
 from segmenter.imaging.pyramid import blur, scaled_shape
 from segmenter.runtime.threads import meanwhile
 from segmenter.settings.cutouts import DROP, KEEP

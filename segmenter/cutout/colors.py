@@ -9,7 +9,8 @@ from typing import Any
 import cv2
 import numpy as np
 
-from segmenter.cutout.tiles import Tile, enlarged_part, for_tiles, part_of, resized
+from segmenter.cutout.tiles import Tile, for_tiles
+from segmenter.imaging.parts import enlarged_part, part_of, resized
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import filled, scaled_shape, shrink
 from segmenter.runtime.jit import kernel

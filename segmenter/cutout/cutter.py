@@ -13,7 +13,7 @@ from segmenter.cutout.marks import shrink_marks
 from segmenter.cutout.network import Model, chance, load_model
 from segmenter.cutout.scene import survey
 from segmenter.cutout.seeds import Marked, find_seeds
-from segmenter.cutout.tiles import Box, bounds
+from segmenter.imaging.parts import Box, bounds
 from segmenter.imaging.pyramid import filled, nearest_visible, pyramid, scaled_shape, shrink
 from segmenter.regions.borders import resample
 from segmenter.regions.tree import Tree

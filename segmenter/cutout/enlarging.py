@@ -4,7 +4,8 @@ import numpy as np
 
 from segmenter.cutout.border import fit_alpha
 from segmenter.cutout.marks import shrink_marks
-from segmenter.cutout.tiles import Tile, for_tiles, part_of, resized
+from segmenter.cutout.tiles import Tile, for_tiles
+from segmenter.imaging.parts import part_of, resized
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import filled
 from segmenter.settings.cutouts import DROP, KEEP

@@ -175,7 +175,8 @@ class Evidence:
             spread = chances
             for step in range(1, max(SPREADING_STEPS) + 1):
                 spread = (spread + spreader @ spread) / 2
-                columns += [spread] * (step in SPREADING_STEPS)
+                if step in SPREADING_STEPS:
+                    columns.append(spread)
         return columns
 
     def _barrier(self, resistance: np.ndarray, sources: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from segmenter.cutout.gestures import draw
-from segmenter.cutout.tiles import bounds
+from segmenter.imaging.parts import bounds
 from segmenter.imaging.pyramid import blur
 from segmenter.settings.cutouts import DROP, KEEP, TOUCH, Cutting
 

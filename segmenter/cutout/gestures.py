@@ -9,7 +9,7 @@ import numpy as np
 from segmenter.cutout.choosing import attached
 from segmenter.cutout.cutter import Choice, Cutter
 from segmenter.cutout.session import Session, placed
-from segmenter.cutout.tiles import Box, resized
+from segmenter.imaging.parts import Box, resized
 from segmenter.imaging.pyramid import scaled_shape
 from segmenter.imaging.strokes import draw_stroke
 from segmenter.runtime import progress

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from segmenter.errors import SegmenterError, SettingError
+from segmenter.imaging.parts import Box
 from segmenter.imaging.pyramid import spread
 from segmenter.runtime.jit import kernel
 from segmenter.settings.cutouts import DROP, KEEP
@@ -50,7 +51,7 @@ def _pixels(name: str, points: Iterable[Point] | None, shape: Shape) -> list[tup
     return pixels
 
 
-def box_slices(box: Sequence[float], shape: Shape) -> tuple[slice, slice]:
+def box_slices(box: Sequence[float], shape: Shape) -> Box:
     """Return the part of a box that lies within the picture."""
     if not (four := _numbers(box, 4)):
         raise SettingError(f"box must be four numbers: left, top, width and height, not {box!r:.40}.")

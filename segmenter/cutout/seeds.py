@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from segmenter.cutout.scene import Scene
-from segmenter.cutout.tiles import bounds
+from segmenter.imaging.parts import bounds
 from segmenter.settings.cutouts import DROP, KEEP
 
 BROAD_SHARE = 0.03

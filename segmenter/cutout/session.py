@@ -7,7 +7,7 @@ import weakref
 import numpy as np
 
 from segmenter.cutout.cutter import LARGEST_BORDER_SIDE, Cutter
-from segmenter.cutout.tiles import Box, bounds, part_of
+from segmenter.imaging.parts import Box, bounds, part_of
 from segmenter.imaging.picture import Picture
 from segmenter.result import Segmentation, origin_of
 from segmenter.settings.cutouts import DROP

@@ -8,6 +8,7 @@ from segmenter.imaging.picture import Picture
 from segmenter.regions.measure import areas_and_means
 from segmenter.regions.tree import Tree
 from segmenter.result import Origin, Segmentation, origin_of, seen_colors
+from segmenter.runtime.arrays import with_blank_row
 from segmenter.settings.segmentation import Settings
 from segmenter.styles.analysis import Analysis
 from segmenter.styles.tones import ToneBands
@@ -65,7 +66,7 @@ def result_of(drawn: Drawn, picture: Picture, settings: Settings) -> Segmentatio
     """Each segment is one piece of the result's analysis."""
     labels, count = np.repeat(*drawn.runs.T).reshape(picture.shape), len(drawn.colors)
     areas, means = areas_and_means(labels, picture, count + 1)
-    mode_colors, seen = (np.vstack([np.zeros(3, np.uint8), one]) for one in (drawn.mode_colors, drawn.seen_colors))
+    mode_colors, seen = with_blank_row(drawn.mode_colors), with_blank_row(drawn.seen_colors)
     in_turn = np.column_stack([np.ones(count - 1), np.arange(count, 1, -1)]).astype(np.int32)
     analysis = Analysis(picture, labels, areas, mode_colors, Tree(in_turn, count), None, seen_colors=seen)
     origin = Origin(analysis, np.arange(count + 1, dtype=np.int32), drawn.edited, drawn.colors, drawn.names)

@@ -5,10 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from segmenter.result import Segmentation, origin_of
-
-
-def _renumbered(groups: np.ndarray) -> np.ndarray:
-    return np.unique(groups, return_inverse=True)[1].astype(np.int32)
+from segmenter.runtime.arrays import renumbered
 
 
 def pieces_of(result: Segmentation, labels: Iterable[int]) -> np.ndarray:
@@ -18,7 +15,8 @@ def pieces_of(result: Segmentation, labels: Iterable[int]) -> np.ndarray:
 
 def merged(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
     """Return the pieces' groups with some segments made one."""
-    return _renumbered(np.where(pieces_of(result, labels), min(labels), origin_of(result).groups))
+    groups = np.where(pieces_of(result, labels), min(labels), origin_of(result).groups)
+    return renumbered(groups).astype(np.int32)
 
 
 def split(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
@@ -28,4 +26,4 @@ def split(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
     for label in sorted(labels):
         members = pieces_of(result, [label])
         groups[members] = groups.max() + origin.analysis.tree.halves(members)[members]
-    return _renumbered(groups)
+    return renumbered(groups).astype(np.int32)

@@ -112,7 +112,9 @@ def card(palette: Palette, pictures: Sequence[Picture]) -> np.ndarray:
     rows = math.ceil(len(colors_of(palette)) / MOST_COLUMNS)
     columns = math.ceil(len(palette) / rows)
     pitch, tile = (INNER + GAP) / columns, TALL_TILE if rows == 1 else SHORT_TILE
-    head = _series(palette, pictures) if len(pictures) > 1 else _artwork(pictures[0]) if pictures else None
+    head = None
+    if pictures:
+        head = _series(palette, pictures) if len(pictures) > 1 else _artwork(pictures[0])
     top = MARGIN + (head.height if head else 0)
     first_row = top + BAR + 2 * GAP
     page = Image.new("RGB", (WIDTH, first_row + rows * (tile + CAPTION) + MARGIN - 2 * GAP), PAPER)

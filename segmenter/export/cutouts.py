@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from segmenter.cutout.tiles import bounds
 from segmenter.errors import SegmenterError, SettingError
 from segmenter.export.png import png
 from segmenter.imaging.decoders.exif import Tag
+from segmenter.imaging.parts import bounds
 from segmenter.settings.cutouts import CUT_OUT_FORMATS
 
 LONGEST_WEBP = 16383

@@ -39,7 +39,7 @@ def check_writable(folder: Path) -> None:
     """Make the folder and try it, so that long work does not end in an error that could have been known."""
     make_folder(folder)
     with _explained(folder):
-        # Not `tempfile`, which on Windows tries almost for ever where it may not write (CPython's issue 66305).
+        # Not `tempfile`, which on Windows tries almost for ever where it may not write.
         trial = _partial_in(folder)
         trial.touch(exist_ok=False)
         trial.unlink(missing_ok=True)

@@ -9,6 +9,7 @@ from segmenter.export.files import zipped
 from segmenter.export.pictures import paint
 from segmenter.export.png import png
 from segmenter.export.segments import Segments
+from segmenter.imaging.pyramid import opacity
 from segmenter.regions.measure import centroids_and_boxes
 from segmenter.runtime import progress
 
@@ -17,7 +18,7 @@ THUMBNAIL_SIDE = 256
 
 def open_raster(segments: Segments) -> bytes:
     picture, index = segments.picture, segments.index
-    alpha = np.full(picture.shape, 255, np.uint8) if picture.alpha is None else picture.alpha
+    alpha = opacity(picture)
     _, boxes = centroids_and_boxes(index, segments.count + 1)
     layers, images = [], {}
     for row, (number, title) in enumerate(zip(segments.numbers, segments.color_titles(), strict=True)):

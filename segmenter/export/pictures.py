@@ -4,8 +4,19 @@ import cv2
 import numpy as np
 
 from segmenter.imaging.color import pack, to_rgb, unpack
+from segmenter.imaging.parts import Box
 from segmenter.imaging.picture import Picture
 from segmenter.regions.outlines import edges, line_and_rim
+
+PIXELS_PER_WEIGHT = 2000
+"""Outlines widen by a pixel for so many along the long side."""
+_FIRST_HUE, _GOLDEN_ANGLE = 0.5, 2.399963
+_LIGHTNESSES, _LIGHTNESS_SPAN = np.array([62, 82, 45, 72]), 8
+_MOST_CHROMA, _CHROMA_SPAN = 56, 22
+_SCATTERS = 0.754878, 0.569840
+"""Multiples of these spread evenly over a square."""
+_NEXT_COLOR = 0x9E3779
+"""Added to a colour that is taken."""
 
 
 def with_alpha(rgb: np.ndarray, alpha: np.ndarray | None) -> np.ndarray:
@@ -27,13 +38,14 @@ def paint(labels: np.ndarray, colors: np.ndarray, alpha: np.ndarray | None = Non
 def distinct_colors(count: int) -> np.ndarray:
     """Return different colours, with hues a golden angle apart."""
     index = np.arange(count)
-    hue, lightness = 0.5 + index * 2.399963, np.array([62, 82, 45, 72])[index % 4] + 8 * (index * 0.754878 % 1) - 4
-    chroma = 56 - 22 * (index * 0.569840 % 1)
+    hue = _FIRST_HUE + index * _GOLDEN_ANGLE
+    lightness = _LIGHTNESSES[index % len(_LIGHTNESSES)] + _LIGHTNESS_SPAN * (index * _SCATTERS[0] % 1 - 0.5)
+    chroma = _MOST_CHROMA - _CHROMA_SPAN * (index * _SCATTERS[1] % 1)
     packed = pack(to_rgb(np.stack([lightness, chroma * np.cos(hue), chroma * np.sin(hue)], axis=1)))
     taken: set[int] = set()
     for i, color in enumerate(packed.tolist()):
         while color in taken:
-            color = (color + 0x9E3779) % 2**24
+            color = (color + _NEXT_COLOR) % 2**24
         taken.add(color)
         packed[i] = color
     return unpack(packed)
@@ -41,13 +53,13 @@ def distinct_colors(count: int) -> np.ndarray:
 
 def outlines(labels: np.ndarray, picture: Picture) -> np.ndarray:
     """Draw the borders over the picture."""
-    line, rim = line_and_rim(edges(labels), max(1, round(max(labels.shape) / 2000)))
+    line, rim = line_and_rim(edges(labels), max(1, round(max(labels.shape) / PIXELS_PER_WEIGHT)))
     rgb = picture.rgb.copy()
     rgb[rim] //= 2
     rgb[line] = 255
     return with_alpha(rgb, picture.alpha)
 
 
-def cut_out(picture: Picture, inside: np.ndarray, box: tuple[slice, slice]) -> np.ndarray:
+def cut_out(picture: Picture, inside: np.ndarray, box: Box) -> np.ndarray:
     """Return the part of the picture in `box` as RGBA, transparent except where the mask of that box is true."""
     return with_alpha(picture.rgb[box], inside * (np.uint8(255) if picture.alpha is None else picture.alpha[box]))

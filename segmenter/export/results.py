@@ -26,6 +26,7 @@ from segmenter.imaging.picture import Picture
 from segmenter.regions.measure import centroids_and_boxes
 from segmenter.result import MOST_16_BIT, Segmentation, origin_of
 from segmenter.runtime import progress
+from segmenter.runtime.arrays import with_blank_row
 from segmenter.runtime.threads import meanwhile
 from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports
 from segmenter.settings.files import settings_document
@@ -37,7 +38,7 @@ _SEGMENT_FILE = re.compile(r"(\d{4,}|-\d{3,})\.png")
 
 def _flat(segments: Segments, colors: np.ndarray) -> bytes:
     if segments.picture.alpha is None:
-        return painted_png(segments.index, np.vstack([np.zeros(3, np.uint8), colors]), segments.picture.dpi)
+        return painted_png(segments.index, with_blank_row(colors), segments.picture.dpi)
     return png(paint(segments.index, colors, segments.picture.alpha), segments.picture.dpi)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
 from PyQt6.QtWidgets import QApplication
 
-from segmenter.errors import SettingError
+from segmenter.errors import SettingError, counted
 from segmenter.export.files import write_files
 from segmenter.gui.canvas.drawing import Canvas
 from segmenter.gui.canvas.viewport import to_qimage
@@ -77,7 +77,10 @@ class ExportActions(QObject):
     def export_screen(self) -> None:
         job, view = self._document.job, self._canvas.view
         if job == "palette":
-            self.export_repainted() if view == "repainted" else self.export_palette()
+            if view == "repainted":
+                self.export_repainted()
+            else:
+                self.export_palette()
         elif job == "cutout":
             self.export_cut_out()
         else:
@@ -126,7 +129,7 @@ class ExportActions(QObject):
             self._preferences.put("page", paper.name)
 
         def done(paths: list[Path]) -> None:
-            self.finished.emit(f"Exported {len(paths)} file{'s' * (len(paths) > 1)} to {folder}")
+            self.finished.emit(f"Exported {counted(len(paths), 'file')} to {folder}")
 
         # The user has agreed to replace whatever has these names.
         self.worker.submit("Exporting", lambda: write_result(result, folder, name, exports, paper, project, None), done)

@@ -23,6 +23,8 @@ from segmenter.settings.options import Option
 
 BOX_WIDTH = 92
 SLIDER_STEPS = 1000
+WIDE_RANGE = 1000
+"""A box that goes higher than this steps by whole numbers."""
 _Key = QKeySequence.StandardKey
 _TEXT_KEYS = _Key.Copy, _Key.Cut, _Key.Paste, _Key.SelectAll
 
@@ -64,8 +66,9 @@ class Number(QDoubleSpinBox):
     def __init__(self, option: Option, suffix: str = "", *, scale: float = 1, auto: bool = True) -> None:
         super().__init__()
         self._option, self._scale, self._auto = option, scale, auto and option.default is None
-        self.setDecimals(0 if option.kind is int else 2 if auto else 1)
-        self.setSingleStep(1 if option.kind is int or option.high > 1000 else 0.05 if auto else 0.5)
+        decimals, step = (2, 0.05) if auto else (1, 0.5)
+        self.setDecimals(0 if option.kind is int else decimals)
+        self.setSingleStep(1 if option.kind is int or option.high > WIDE_RANGE else step)
         self.setRange(option.low * scale - self._auto * self.singleStep(), min(option.high * scale, 999_999))
         self.setSpecialValueText("Auto" if self._auto else "")
         self.setSuffix(suffix)
@@ -137,7 +140,10 @@ def field(option: Option) -> Field:
 
 
 def add_field(layout: QFormLayout, label: str, widget: QWidget) -> None:
-    layout.addRow(widget) if isinstance(widget, Switch) else layout.addRow(label, widget)
+    if isinstance(widget, Switch):
+        layout.addRow(widget)
+    else:
+        layout.addRow(label, widget)
 
 
 class LogSlider(QSlider):

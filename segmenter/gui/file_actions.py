@@ -133,7 +133,10 @@ class FileActions:
             self._document.failed.emit(str(error))
 
     def save(self, then: Call = lambda: None) -> None:
-        self._keeper.save(self._keeper.path, then) if self._keeper.path else self.save_as(then)
+        if self._keeper.path:
+            self._keeper.save(self._keeper.path, then)
+        else:
+            self.save_as(then)
 
     def save_as(self, then: Call = lambda: None) -> None:
         start = (self._keeper.path or self._place or self._start_folder() / "any").with_name(

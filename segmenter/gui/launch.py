@@ -10,7 +10,7 @@ from typing import Any
 
 from segmenter.errors import SegmenterError, reason
 
-_WITHOUT_APP = "These need no display: segmenter palette, cutout, segment and batch (see segmenter --help)."
+_WITHOUT_APP = "These need no display: segmenter palette, cutout, flatten, segment and batch (see segmenter --help)."
 _LIBRARIES = (
     "On Debian or Ubuntu, run: sudo apt-get install libegl1 libgl1 libdbus-1-3 libfontconfig1 libxcb-cursor0 "
     "libxkbcommon-x11-0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0."

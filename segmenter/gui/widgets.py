@@ -89,7 +89,10 @@ def fill(panel: QWidget, *sections: QWidget | None) -> None:
     layout = QVBoxLayout(panel)
     layout.setSpacing(12)
     for section in sections:
-        layout.addStretch() if section is None else layout.addWidget(section)
+        if section is None:
+            layout.addStretch()
+        else:
+            layout.addWidget(section)
 
 
 class Fold(QWidget):
@@ -121,7 +124,10 @@ def row(*widgets: QWidget | None) -> QWidget:
     layout = QHBoxLayout(holder)
     layout.setContentsMargins(0, 0, 0, 0)
     for widget in widgets:
-        layout.addStretch() if widget is None else layout.addWidget(widget)
+        if widget is None:
+            layout.addStretch()
+        else:
+            layout.addWidget(widget)
     return holder
 
 

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from segmenter.errors import SegmenterError
+from segmenter.errors import SegmenterError, counted
 from segmenter.imaging.bands import principal_colors, stretched
 from segmenter.imaging.levels import extent_of, rescale
 from segmenter.imaging.picture import Picture
@@ -29,7 +29,7 @@ def _full_scale(values: np.ndarray, white: float | None) -> float:
 def _choose_bands(samples: Samples, bands: Bands, name: str) -> None:
     count = samples.color.shape[2] + (0 if samples.spare is None else samples.spare.shape[2])
     if bands and max(bands) > count:
-        raise SegmenterError(f"{name} has {count} band{'s' * (count > 1)}, and no band {max(bands)}. Count from 1.")
+        raise SegmenterError(f"{name} has {counted(count, 'band')}, and no band {max(bands)}. Count from 1.")
     if bands:
         everything = samples.color if samples.spare is None else np.dstack([samples.color, samples.spare])
         samples.color, samples.profile = everything[..., np.subtract(bands, 1)], None
@@ -108,11 +108,14 @@ def _levelled(samples: Samples, seen: np.ndarray | None, stretch: bool) -> np.nd
     deep = color.dtype.itemsize > 1 and (samples.profile or samples.space == "lab")
     if samples.space == "bands" and color.shape[2] > 3:
         return principal_colors(color, seen)
-    span = (0, white) if samples.space in ("cmyk", "lab") else None if stretch else _fitted_range(samples, seen)
+    span: tuple[float, float] | None = 0, white
+    if samples.space not in ("cmyk", "lab"):
+        span = None if stretch else _fitted_range(samples, seen)
     if span is None and samples.space == "bands":
         return stretched(color, seen)
     low, high = span or extent_of(color, seen)[:2]
-    return rescale(color, *((low, high) if high > low else (0, white)), np.uint16 if deep else np.uint8)
+    low, high = (low, high) if high > low else (0, white)
+    return rescale(color, low, high, np.uint16 if deep else np.uint8)
 
 
 def _turned(array: np.ndarray, flip: int | None) -> np.ndarray:
@@ -123,7 +126,10 @@ def _turned(array: np.ndarray, flip: int | None) -> np.ndarray:
     def work(left: int, right: int) -> None:
         part = cv2.transpose(array[:, left:right])
         target = turned[width - right : width - left] if flip in (0, -1) else turned[left:right]
-        np.copyto(target, part) if flip is None else cv2.flip(part, flip, target)
+        if flip is None:
+            np.copyto(target, part)
+        else:
+            cv2.flip(part, flip, target)
 
     for_chunks(work, width, _TURNED_COLUMNS)
     return turned

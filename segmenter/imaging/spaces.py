@@ -65,7 +65,9 @@ def profile_of(chromaticities: Chromaticities, curve: float | np.ndarray | None 
     )
     if not sound_points or (isinstance(curve, float) and not 0.1 <= curve <= 10):
         raise ValueError("no colour space has these")
-    light = decode_srgb(_STEPS) if curve is None else _STEPS**curve if isinstance(curve, float) else curve
+    if isinstance(curve, float):
+        curve = _STEPS**curve
+    light = decode_srgb(_STEPS) if curve is None else curve
     white, primaries, table = chromaticities[:2], chromaticities[2:], np.rint(65535 * light).astype(np.uint16)
     return imagecodecs.cms_profile("rgb", whitepoint=white, primaries=primaries, transferfunction=table)
 

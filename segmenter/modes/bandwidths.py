@@ -17,6 +17,7 @@ from segmenter.modes.cloud import MOST_COUNTED, make_cloud
 from segmenter.modes.clustering import Clustering, seek
 from segmenter.modes.nearby import coalesce, squared_distances
 from segmenter.runtime import progress as reporting
+from segmenter.runtime.arrays import renumbered
 from segmenter.settings.methods import METHOD, METHODS
 
 CRITERIA = {"f_statistic": 1, "silhouette": 1, "mode_distance": -1, "concentration": -1, "iterations": -1}
@@ -76,7 +77,7 @@ class _Judge:
         return float((self._shares * ((self._points - centres) ** 2).sum(axis=1)).sum())
 
     def _silhouette(self, labels: np.ndarray) -> float:
-        labels = np.unique(labels[self._sample], return_inverse=True)[1]
+        labels = renumbered(labels[self._sample])
         sizes, everyone = np.bincount(labels, self._repeats), np.arange(len(labels))
         if len(sizes) < 2:
             return 0.0

@@ -11,6 +11,7 @@ from segmenter.modes.cloud import WIDEST, Cloud, make_cloud
 from segmenter.modes.clustering import Clustering, seek
 from segmenter.modes.density import estimate
 from segmenter.modes.nearby import centroids, nearest
+from segmenter.runtime.arrays import renumbered
 from segmenter.settings.methods import METHODS
 
 MOST_UNPOOLED = 5000
@@ -48,9 +49,9 @@ def _cells(points: np.ndarray) -> np.ndarray:
     for places in np.floor(points.T / CELL).astype(np.int64):
         places -= places.min()
         if (int(numbers.max()) + 1) * (int(places.max()) + 1) >= 2**62:
-            numbers = np.unique(numbers, return_inverse=True)[1]
+            numbers = renumbered(numbers)
         numbers = numbers * (places.max() + 1) + places
-    return np.unique(numbers, return_inverse=True)[1].astype(np.int32)
+    return renumbered(numbers).astype(np.int32)
 
 
 def find_basins(points: np.ndarray, weights: np.ndarray, scale: np.ndarray, method: str) -> tuple[Clustering, Basins]:

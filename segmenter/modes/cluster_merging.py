@@ -7,6 +7,8 @@ import math
 
 import numpy as np
 
+from segmenter.runtime.arrays import first_of_each, ranks_of
+
 TIED = 1e-6
 """Clusters whose log significance differs by less are equally significant."""
 
@@ -33,7 +35,7 @@ class Merger:
         outward = np.where(self.heads[:, None] == self.heads, np.inf, self.depths)
         nearest, least = outward.argmin(axis=1), outward.min(axis=1)
         order = np.argsort(least, kind="stable")
-        _, worst_of_each_clique = np.unique(self.heads[order], return_index=True)
+        worst_of_each_clique = first_of_each(self.heads[order])
         for cluster in order[np.sort(worst_of_each_clique)]:
             if least[cluster] < limit and self.log_heights[cluster] < self.log_heights[nearest[cluster]]:
                 self._absorb(cluster, nearest[cluster])
@@ -55,7 +57,7 @@ class Merger:
 
     def down_to_fewest(self) -> None:
         """Directional single linkage: the least separated head joins a higher cluster, until few enough are left."""
-        rank = np.argsort(np.argsort(self.log_heights, kind="stable"))
+        rank = ranks_of(self.log_heights)
         while self.count > self.fewest:
             heads = np.unique(self.heads)
             upward = np.where(rank[heads, None] < rank[self.heads], self.depths[heads], np.inf)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from segmenter.runtime.floats import exp2
+from segmenter.runtime.floats import GAUSSIAN, exp2
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_chunks
 
@@ -18,8 +18,6 @@ FUSED = 5
 LANES = 16
 """Runs are lengthened to a multiple of this, so that no scalar loop has to finish them."""
 TILE = 256
-GAUSSIAN = -0.5 / math.log(2)
-"""exp(-d² / 2) is 2 ** (GAUSSIAN * d²)."""
 FARTHEST = 10.0
 """Beyond this reach a light point's pull underflows in float32."""
 f32 = np.float32

@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from segmenter.runtime import progress
+from segmenter.runtime.arrays import first_of_each
 
 LEAST_TIE = 1e-6
 
@@ -51,6 +52,6 @@ def weakly_tied_parts(graph: Any, count: int) -> np.ndarray:
         parts = _joined(found[0], len(volumes))
         pooling = sparse.csr_array((np.ones(len(parts)), (parts, np.arange(len(parts)))))
         graph, volumes = pooling @ graph @ pooling.T, pooling @ volumes
-        members = members[np.unique(parts, return_index=True)[1]]
+        members = members[first_of_each(parts)]
     closest = np.argsort(-np.concatenate(closeness), kind="stable")[: max(total - count, 0)]
     return _joined(np.concatenate(pairs)[closest], total)

@@ -8,6 +8,7 @@ from segmenter.modes import climbing
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import Density, step
 from segmenter.modes.nearby import coalesce, nearest
+from segmenter.runtime.arrays import first_of_each
 
 MOST_STEPS = 200
 
@@ -42,7 +43,7 @@ def _merge_close_roots(forest: Forest, points: np.ndarray) -> tuple[np.ndarray, 
     centres = centres[np.argsort(-forest.heights[centres], kind="stable")]
     groups = np.empty(len(points), np.int32)
     groups[centres] = coalesce(points[centres], np.ones(len(centres), np.float32), 1.0)[2]
-    _, highest = np.unique(groups[centres], return_index=True)
+    highest = first_of_each(groups[centres])
     return groups[forest.roots], points[centres[highest]]
 
 

@@ -158,6 +158,10 @@ def _new_notes(palette: Palette, images: Iterable[Any]) -> list[str]:
     return [note for note in palette.notes if note not in raised]
 
 
+def _steered(given: Given, keep: GivenColors | None, drop: GivenColors | None, **values: Any) -> PaletteSettings:
+    return make_palette_settings(values | {"keep": given.colors(keep), "drop": given.colors(drop)})
+
+
 def extract_palette(
     image: ImageLike,
     colors: int | None = USUAL_COLORS,
@@ -202,17 +206,11 @@ def extract_palette(
         (6, ['#d67360'])
     """
     given = Given()
-    values: dict[str, Any] = {"colors": colors, "method": method, "sort": sort, "trim": trim}
-    values |= {
-        "skip_white": skip_white,
-        "skip_black": skip_black,
-        "keep": given.colors(keep),
-        "drop": given.colors(drop),
-    }
-    settings = make_palette_settings(values)
+    leaving_out = {"trim": trim, "skip_white": skip_white, "skip_black": skip_black}
+    settings = _steered(given, keep, drop, colors=colors, method=method, sort=sort, **leaving_out)
     with watched_by(progress):
         picture = as_picture(image)
-        settings = make_palette_settings(values | {"keep": settings.keep + picked(picture, pick)})
+        settings = make_palette_settings(vars(settings) | {"keep": settings.keep + picked(picture, pick)})
         palette = find_palette(picture, settings, mask, rect, given)
     warn_each(_new_notes(palette, [image]))
     return palette
@@ -261,14 +259,9 @@ def common_palette(
     if not series:
         raise SegmenterError("A common palette needs a list of images. Pass at least one in it.")
     given = Given()
-    values: dict[str, Any] = {"colors": colors, "method": method, "sort": sort, "trim": trim}
-    values |= {
-        "skip_white": skip_white,
-        "skip_black": skip_black,
-        "keep": given.colors(keep),
-        "drop": given.colors(drop),
-    }
+    leaving_out = {"trim": trim, "skip_white": skip_white, "skip_black": skip_black}
+    settings = _steered(given, keep, drop, colors=colors, method=method, sort=sort, **leaving_out)
     with watched_by(progress):
-        palette = find_common_palette(map(as_picture, series), len(series), make_palette_settings(values), given)
+        palette = find_common_palette(map(as_picture, series), len(series), settings, given)
     warn_each(_new_notes(palette, series))
     return palette

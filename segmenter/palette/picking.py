@@ -17,6 +17,7 @@ from segmenter.palette.strokes import are_mixes
 from segmenter.palette.survey import Survey
 from segmenter.palette.tuning import TUNED, Tuning
 from segmenter.runtime import progress
+from segmenter.runtime.arrays import first_of_each
 from segmenter.settings.methods import METHODS
 from segmenter.settings.palette import COLORS, Named
 
@@ -99,7 +100,7 @@ def _nearest_real(targets: np.ndarray, real: Tally, inks: Tally) -> np.ndarray:
     least = np.full(len(targets), np.inf)
     np.minimum.at(least, owners, misfits)
     best = np.flatnonzero(misfits == least[owners])
-    return best[np.unique(owners[best], return_index=True)[1]]
+    return best[first_of_each(owners[best])]
 
 
 def _filled(rows: np.ndarray, real: Tally, locked: np.ndarray, count: int, power: float) -> np.ndarray:

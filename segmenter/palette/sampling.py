@@ -8,6 +8,7 @@ import numpy as np
 from segmenter.imaging.color import image_to_lab, unpack
 from segmenter.imaging.picture import FAINT_ALPHA, Picture, kernel_alpha
 from segmenter.palette.averaging import visible_pixels
+from segmenter.regions.measure import packed_at
 from segmenter.runtime.hashing import find_slot, hash_table, scramble
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_rows
@@ -39,11 +40,6 @@ class Tally(NamedTuple):
 
 
 @helper
-def _pack(rgb: Any, y: int, x: int) -> Any:
-    return np.int64(rgb[y, x, 0]) << 16 | np.int64(rgb[y, x, 1]) << 8 | np.int64(rgb[y, x, 2])
-
-
-@helper
 def _place(block: int, blocks: int, across: int, blocks_across: int, length: int) -> Any:
     """Pick a place within a block, scattered so that no pattern can hide, and alike from either end."""
     near, near_across = min(block, blocks - 1 - block), min(across, blocks_across - 1 - across)
@@ -60,7 +56,7 @@ def _sample_rows(rgb: Any, alpha: Any, top: int, bottom: int, samples: Samples) 
             y = _place(row, rows, column, columns, rgb.shape[0])
             x = _place(column, columns, row, rows, rgb.shape[1])
             samples.places[row, column, 0], samples.places[row, column, 1] = y, x
-            samples.packed[row, column] = _pack(rgb, y, x)
+            samples.packed[row, column] = packed_at(rgb, y, x)
             samples.alpha[row, column] = alpha[y, x] if len(alpha) else 255
 
 
@@ -100,7 +96,7 @@ def _count_colors(rgb: Any, alpha: Any, table: Any, keys: Any, opacities: Any, m
             opacity = np.int64(alpha[y, x]) if len(alpha) else 255
             if opacity == 0:
                 continue
-            color = _pack(rgb, y, x)
+            color = packed_at(rgb, y, x)
             if color != last:
                 slot = find_slot(table, keys, color, 0)
                 if table[slot] < 0:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from segmenter.errors import SegmenterError, SettingError
+from segmenter.imaging.parts import Box, part_of
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity
 from segmenter.palette.trimming import find_trim
@@ -14,7 +15,7 @@ Rectangle = tuple[int, int, int, int]
 """Left, top, width and height, in pixels."""
 
 
-def _box(rect: Rectangle, shape: tuple[int, int]) -> tuple[slice, slice]:
+def _box(rect: Rectangle, shape: tuple[int, int]) -> Box:
     if np.shape(rect) != (4,) or not all(isinstance(number, numbers.Integral) for number in rect):
         raise SettingError(f"rect must be four whole numbers: left, top, width and height, not {rect!r:.40}.")
     left, top, width, height = rect
@@ -28,7 +29,7 @@ def _box(rect: Rectangle, shape: tuple[int, int]) -> tuple[slice, slice]:
 
 class Part(NamedTuple):
     picture: Picture  # the rectangle's pixels, transparent where they do not count
-    box: tuple[slice, slice]  # where those lie
+    box: Box  # where those lie
     notes: tuple[str, ...]
 
 
@@ -42,10 +43,9 @@ def select(picture: Picture, mask: np.ndarray | None, rect: Rectangle | None, tr
     """`trim` looks for a surround within what the mask and the rectangle leave."""
     box = np.s_[:, :] if rect is None else _box(rect, picture.shape)
     picture = picture if mask is None else _masked(picture, mask)
-    alpha = None if picture.alpha is None else np.ascontiguousarray(picture.alpha[box])
-    if alpha is not None and not alpha.any():
+    part = part_of(picture, box)
+    if part.alpha is not None and not part.alpha.any():
         raise SegmenterError("The mask or rectangle holds no visible pixel. Choose another part of the image.")
-    part = Picture(np.ascontiguousarray(picture.rgb[box]), alpha)
     if trim and (found := find_trim(part)):
         return Part(_masked(part, found.inside), box, (found.note,))
     return Part(part, box, ())

@@ -7,6 +7,7 @@ import numpy as np
 from segmenter.palette.cells import Colors, joined, pooled
 from segmenter.palette.sampling import Tally
 from segmenter.palette.survey import Survey
+from segmenter.runtime.arrays import first_of_each
 
 MOST_REMEMBERED = 20_000
 """Colours of each picture, so that a long series fits in memory."""
@@ -16,7 +17,7 @@ _EVERY_CHANNEL = 0x010101
 def _grouped(tally: Tally, keys: np.ndarray) -> Tally:
     """Merge the colours that have one key into the commonest of them."""
     order = np.lexsort((-tally.shares, ~tally.plain, keys))
-    _, starts = np.unique(keys[order], return_index=True)
+    starts = first_of_each(keys[order])
     merged = tally.where(order[starts])._replace(shares=np.add.reduceat(tally.shares[order], starts))
     return merged.where(np.argsort(merged.packed))
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from segmenter.imaging.parts import bounds, part_of
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.screens import descreened
 from segmenter.palette import inks as finding
@@ -82,11 +83,7 @@ def _inks_and_paint(
 
 
 def _visible_part(picture: Picture) -> Picture:
-    if picture.alpha is None:
-        return picture
-    left, top, width, height = cv2.boundingRect(picture.alpha)
-    box = np.s_[top : top + height, left : left + width]
-    return Picture(np.ascontiguousarray(picture.rgb[box]), np.ascontiguousarray(picture.alpha[box]))
+    return picture if picture.alpha is None else part_of(picture, bounds(picture.alpha))
 
 
 def _survey(picture: Picture, all_paint: Callable[[], Colors]) -> Survey:

@@ -21,6 +21,7 @@ from segmenter.palette.mapping import map_picture
 from segmenter.palette.notations import read_color, write_color
 from segmenter.palette.selection import Rectangle, select
 from segmenter.palette.titles import Rgb, distinct_titles, plain_words
+from segmenter.runtime.arrays import with_blank_row
 from segmenter.settings.palette import NOTATION, one_line
 
 Color = str | Sequence[int]
@@ -219,7 +220,7 @@ class Palette(Sequence[Swatch]):
         """
         picture = as_picture(image)
         labels = self._labels(picture, None, None)
-        rgb = np.vstack([np.zeros(3, np.uint8), colors_of(self)])[labels]
+        rgb = with_blank_row(colors_of(self))[labels]
         rgb[labels == 0] = picture.rgb[labels == 0]
         return Picture(rgb, picture.alpha)
 

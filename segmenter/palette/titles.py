@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from segmenter.imaging.color import to_lab, to_oklch
+from segmenter.runtime.arrays import ranks_of
 
 Rgb = tuple[int, int, int]
 Bands = tuple[tuple[float, str], ...]
@@ -157,8 +158,7 @@ def _told_apart(words: str, colors: list[Rgb]) -> list[str]:
         axis = int((np.ptp(lab, axis=0) * PLAINNESS).argmax())
         low, high = (f"{words} ({word})" for word in COMPARISONS[axis])
         titles = [low, high] if len(colors) == 2 else [low, words, high]
-    ranks = np.argsort(np.argsort(lab[:, axis], kind="stable"))
-    return [titles[rank] for rank in ranks]
+    return [titles[rank] for rank in ranks_of(lab[:, axis])]
 
 
 def distinct_titles(colors: Sequence[Rgb], names: Sequence[str]) -> list[str]:

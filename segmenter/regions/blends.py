@@ -6,6 +6,7 @@ import numpy as np
 
 from segmenter.regions.pieces import squared_gap
 from segmenter.regions.topology import four_neighbours
+from segmenter.runtime.arrays import summed_over_rows
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.lanes import LANES, differences, lowest_bit
 
@@ -64,17 +65,21 @@ def _is_blend(labels: Any, rgb: Any, y: int, x: int, soft: int) -> bool:
 
 
 @kernel
-def _count(labels: Any, rgb: Any, stride: int, soft: int, counts: Any) -> None:
+def _count(labels: Any, rgb: Any, top: int, bottom: int, stride: int, soft: int, counts: Any) -> None:
     """Each row starts at another place, so that no line of the picture is missed."""
-    for y in range(labels.shape[0]):
+    for y in range(top, bottom):
         for x in range(y % stride, labels.shape[1], stride):
             counts[labels[y, x], np.int64(_is_blend(labels, rgb, y, x, soft))] += 1
 
 
 def blend_shares(labels: np.ndarray, rgb: np.ndarray, count: int) -> np.ndarray:
     """Return the share of each label's pixels that are blends, on crisp edges or on a large picture's softer ones."""
-    counts, soft = np.zeros((count, 2), np.int64), max(1, max(labels.shape) // PIXELS_PER_SOFTNESS)
-    _count(labels, rgb, 1 + labels.size // MOST_ASKED, soft, counts)
+    stride, soft = 1 + labels.size // MOST_ASKED, max(1, max(labels.shape) // PIXELS_PER_SOFTNESS)
+
+    def add(top: int, bottom: int, counts: np.ndarray) -> None:
+        _count(labels, rgb, top, bottom, stride, soft, counts)
+
+    counts = summed_over_rows(add, labels.shape, (count, 2))
     return counts[:, 1] / np.maximum(counts.sum(axis=1), 1)
 
 

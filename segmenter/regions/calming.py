@@ -91,7 +91,9 @@ def _assign_softly(costs: Any, support: Any, visible: Any, pull: float, temperat
             least = min(least, shares[i, place])
         for place in range(costs.shape[1]):
             excess = (shares[i, place] - least) / f32(temperature)
-            shares[i, place] = f32(1) if excess == 0 else np.exp(-excess) if excess < NEGLIGIBLE else f32(0)
+            shares[i, place] = f32(excess == 0)
+            if 0 < excess < NEGLIGIBLE:
+                shares[i, place] = np.exp(-excess)
             total += shares[i, place]
         for place in range(costs.shape[1]):
             shares[i, place] *= visible[i] / total

@@ -24,6 +24,14 @@ LIGHTNESS_EDGE, CHROMA_EDGE, COSINE, SINE = range(4)
 SHARP_CUES = CHROMA_EDGE + 1
 _HALF_CHROMA = 25.0
 """In CIELAB units: a and b this far from grey lie half way to the end of their compressed scale."""
+_CHROMA_SPAN = 0.6
+"""That scale reaches this share of the bins to either side of the middle, so its far ends are cut off."""
+_MOST_TEXTURE = 3.5
+"""The logarithm of the fine gradient that fills the last bin."""
+MEDIUM_GAIN, CALM_EDGE = 1.2, 6
+"""An edge's strength counts the medium gradient so many times, and is judged against its surround plus the latter."""
+GRAIN_BLUR, BROAD_BLUR, TEXTURE_BLUR, SURROUND_BLUR = 0.7, 1.1, 1.5, 2.5
+"""Sigmas: the first at half the size, and the rest at a quarter."""
 f32, u64 = np.float32, np.uint64
 
 
@@ -84,7 +92,7 @@ def _bin_colors(lab: Any, texture: Any, bins: Any) -> None:
             for channel in range(1, 3):
                 squeezed = lab[y, x, channel] / (abs(lab[y, x, channel]) + f32(_HALF_CHROMA))
                 bins[y, x, channel] = np.uint8(
-                    min(max(f32(BINS) * (f32(0.5) + f32(0.6) * squeezed), f32(0)), f32(BINS - 1))
+                    min(max(f32(BINS) * (f32(0.5) + f32(_CHROMA_SPAN) * squeezed), f32(0)), f32(BINS - 1))
                 )
             for channel in range(2):
                 bins[y, x, 3 + channel] = coarse[u64(min(x >> 1, len(coarse) - 1)), channel]
@@ -98,24 +106,24 @@ def find_cues(lab: np.ndarray, blurred: np.ndarray, unit: float) -> Cues:
     grain = resized(sharp, half)
     colors = resized(blurred, half)
     medium = blur(colors, unit)
-    broad = blur(resized(medium, quarter), 1.1 * unit)
+    broad = blur(resized(medium, quarter), BROAD_BLUR * unit)
     slope = _gradient(medium)
-    strength = _edge_size(grain) + 1.2 * _edge_size(slope)
-    surround = resized(blur(resized(strength, quarter), 2.5 * unit), half)
+    strength = _edge_size(grain) + MEDIUM_GAIN * _edge_size(slope)
+    surround = resized(blur(resized(strength, quarter), SURROUND_BLUR * unit), half)
 
-    grain = blur(grain, 0.7 * unit)
+    grain = blur(grain, GRAIN_BLUR * unit)
     texture = np.log1p(2 * grain[..., LIGHTNESS_EDGE])
     angle = np.arctan2(grain[..., SINE], grain[..., COSINE]) * f32(BINS / (2 * np.pi)) + f32(BINS / 2)
     bins = np.empty((*shape, HISTOGRAMS), np.uint8)
-    _bin_colors(lab, cv2.merge([texture * f32(BINS / 3.5), angle]).clip(0, BINS - 1).astype(np.uint8), bins)
+    _bin_colors(lab, cv2.merge([texture * f32(BINS / _MOST_TEXTURE), angle]).clip(0, BINS - 1).astype(np.uint8), bins)
 
-    broad_texture = resized(blur(resized(texture, quarter), 1.5 * unit), half)
+    broad_texture = resized(blur(resized(texture, quarter), TEXTURE_BLUR * unit), half)
     soft = [
         medium,
         resized(broad, half),
         broad_texture,
         _first_two(slope),
         surround,
-        strength / (strength + surround + 6),
+        strength / (strength + surround + CALM_EDGE),
     ]
     return Cues(bins, _first_two(sharp), cv2.merge(soft), colors, grain)

@@ -1,6 +1,5 @@
 """Areas and colours of the labels of a map. Row i describes label i, so row 0 is the transparent part."""
 
-import threading
 from typing import Any
 
 import numpy as np
@@ -8,9 +7,9 @@ import numpy as np
 from segmenter.imaging.color import to_lab, unpack
 from segmenter.imaging.picture import FAINT_ALPHA, Picture, kernel_alpha
 from segmenter.modes.nearby import squared_distances
+from segmenter.runtime.arrays import summed_over_rows
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.lanes import LANES, run_end
-from segmenter.runtime.threads import for_rows
 
 SAME_COLOR = 8.0
 """The bandwidth, in CIELAB units, within which colours support each other as the commonest."""
@@ -61,19 +60,12 @@ def _add_rows(labels: Any, rgb: Any, alpha: Any, sums: Any) -> None:
 
 
 def _sums(labels: np.ndarray, picture: Picture, count: int) -> np.ndarray:
-    by_thread: dict[int, np.ndarray] = {}  # The sums are integers, so it does not matter who adds which rows.
+    rgb, alpha = picture.rgb.reshape(len(labels), -1), kernel_alpha(picture)
 
-    def work(top: int, bottom: int) -> None:
-        sums = by_thread.setdefault(threading.get_ident(), np.zeros((count, 5), np.int64))
-        _add_rows(
-            labels[top:bottom],
-            picture.rgb[top:bottom].reshape(bottom - top, -1),
-            kernel_alpha(picture)[top:bottom],
-            sums,
-        )
+    def add(top: int, bottom: int, sums: np.ndarray) -> None:
+        _add_rows(labels[top:bottom], rgb[top:bottom], alpha[top:bottom], sums)
 
-    for_rows(work, labels.shape)
-    return np.sum(list(by_thread.values()), axis=0)
+    return summed_over_rows(add, labels.shape, (count, _RED + 3))
 
 
 def areas_and_means(labels: np.ndarray, picture: Picture, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -108,6 +100,12 @@ def faint_joins(labels: np.ndarray, picture: Picture, groups: np.ndarray) -> np.
     return np.stack([hosts[nearest], guests], axis=1).astype(np.int32)
 
 
+@helper
+def packed_at(rgb: Any, y: int, x: int) -> Any:
+    """Return a pixel's colour as 0xRRGGBB."""
+    return np.int64(rgb[y, x, 0]) << 16 | np.int64(rgb[y, x, 1]) << 8 | np.int64(rgb[y, x, 2])
+
+
 @kernel
 def _elect(labels: Any, rgb: Any, stride: int, elected: Any, votes: Any) -> None:
     """Boyer and Moore's majority vote, then a count of the winners."""
@@ -117,7 +115,7 @@ def _elect(labels: Any, rgb: Any, stride: int, elected: Any, votes: Any) -> None
         for y in range(labels.shape[0]):
             for x in range(y % stride, labels.shape[1], stride):
                 label = labels[y, x]
-                color = np.int64(rgb[y, x, 0]) << 16 | np.int64(rgb[y, x, 1]) << 8 | np.int64(rgb[y, x, 2])
+                color = packed_at(rgb, y, x)
                 if not counting and votes[label] == 0:
                     elected[label] = color
                 votes[label] += 1 if elected[label] == color else -1
@@ -167,7 +165,7 @@ def _trace_runs(labels: Any, sums: Any, corners: Any) -> None:
 def centroids_and_boxes(labels: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the (x, y) and the (left, top, width, height) of labels below `count`.
 
-    This is 20 to 35 times as fast as scikit-image's `regionprops`; the benchmark's section `stages` compares them.
+    This replaces scikit-image's far slower `regionprops`; the benchmark's section `stages` compares them.
     """
     sums, corners = np.zeros((count, 3)), np.tile([labels.shape[1], labels.shape[0], 0, 0], (count, 1))
     _trace_runs(np.ascontiguousarray(labels, np.int32), sums, corners)

@@ -9,7 +9,7 @@ import numpy as np
 
 from segmenter.regions.topology import four_neighbours
 from segmenter.runtime.jit import helper, kernel
-from segmenter.runtime.threads import for_rows
+from segmenter.runtime.threads import BAND_PIXELS, for_rows
 
 _QUEUES = 256
 _NEXT, _Y, _X, _PIECE = range(4)
@@ -82,7 +82,7 @@ def _relabel_rows(labels: Any, table: Any, out: Any) -> None:
 def relabel(labels: np.ndarray, table: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
     """Return `table[labels]` as int32, in `out` if given, which may be `labels` itself."""
     table, out = table.astype(np.int32, copy=False), np.empty_like(labels) if out is None else out
-    if labels.size < 2**19:
+    if labels.size < BAND_PIXELS:
         _relabel_rows(labels, table, out)
     else:
         for_rows(lambda top, bottom: _relabel_rows(labels[top:bottom], table, out[top:bottom]), labels.shape)
@@ -92,7 +92,7 @@ def relabel(labels: np.ndarray, table: np.ndarray, out: np.ndarray | None = None
 def components(labels: np.ndarray) -> tuple[np.ndarray, int]:
     """Give each 8-connected area of one label its own number. Return the map and its highest number + 1.
 
-    This is about 10 times as fast as scikit-image's `measure.label`; the benchmark's section `stages` compares them.
+    This replaces scikit-image's far slower `measure.label`; the benchmark's section `stages` compares them.
     """
     parts, parents = np.empty_like(labels), np.empty(labels.size + 1, np.int32)
     parents = parents[: _label_components(labels, parts, parents)]

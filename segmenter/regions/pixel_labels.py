@@ -12,8 +12,8 @@ import numpy as np
 from segmenter.imaging.color import image_to_lab
 from segmenter.imaging.features import color_cell_centre, color_key
 from segmenter.imaging.picture import Picture
-from segmenter.modes.density import GAUSSIAN, LANES
-from segmenter.runtime.floats import exp2
+from segmenter.modes.density import LANES
+from segmenter.runtime.floats import GAUSSIAN, exp2
 from segmenter.runtime.hashing import find_slot, hash_table
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_chunks

@@ -11,6 +11,7 @@ from segmenter.regions.measure import label_areas
 from segmenter.regions.pieces import relabel
 from segmenter.regions.tree import join
 from segmenter.runtime import progress
+from segmenter.runtime.arrays import first_of_each
 
 LEAST_RISE = 0.05
 """A change costs at least this share of the squared distance between the two colours."""
@@ -30,7 +31,7 @@ def connected_shapes(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def least_for_each(keys: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Return the place of the least value for each distinct key."""
     order = np.lexsort((values, keys))
-    return order[np.unique(keys[order], return_index=True)[1]]
+    return order[first_of_each(keys[order])]
 
 
 def _sums(shapes: np.ndarray, colors: np.ndarray, pixels: tuple[np.ndarray, np.ndarray] | None) -> np.ndarray:
@@ -78,6 +79,6 @@ def prune(
         owners[guests[best]] = owners[hosts[best]]
         merged = join(pairs[owners[pairs[:, 0]] == owners[pairs[:, 1]]], len(owners))
         sums = np.stack([np.bincount(merged, column) for column in sums.T], axis=1)
-        owners, groups, pairs = owners[np.unique(merged, return_index=True)[1]], merged[groups], merged[pairs]
+        owners, groups, pairs = owners[first_of_each(merged)], merged[groups], merged[pairs]
         pairs = pairs[pairs[:, 0] != pairs[:, 1]]
     return relabel(shapes, owners[groups], shapes)

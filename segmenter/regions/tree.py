@@ -7,6 +7,7 @@ import numpy as np
 
 from segmenter.imaging.color import to_lab
 from segmenter.regions.pieces import number_sets, unite
+from segmenter.runtime.arrays import first_of_each
 from segmenter.runtime.jit import helper, kernel
 
 _MOST_BY_COLOR = 2000
@@ -91,7 +92,7 @@ def complete_by_color(pairs: np.ndarray, colors: np.ndarray, areas: np.ndarray) 
     groups = join(pairs, len(areas))
     masses = np.bincount(groups, areas)[1:]
     lab = np.stack([np.bincount(groups, areas * channel)[1:] / masses for channel in to_lab(colors).T], axis=1)
-    members = np.unique(groups, return_index=True)[1][1:]
+    members = first_of_each(groups)[1:]
     large, small = np.split(np.argsort(-masses, kind="stable"), [_MOST_BY_COLOR])
     early = np.empty((0, 2), np.intp)
     if len(small):

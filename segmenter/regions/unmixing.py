@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from segmenter.imaging.picture import Picture, kernel_alpha
+from segmenter.regions.measure import packed_at
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_rows
 
@@ -46,13 +47,7 @@ def _nearest_rows(rgb: Any, alpha: Any, inks: Any, nearest: Any) -> None:
     """Write each pixel's nearest ink from 1, negative unless the pixel is pure."""
     for y in range(nearest.shape[0]):
         for x in range(nearest.shape[1]):
-            if (
-                x
-                and rgb[y, x, 0] == rgb[y, x - 1, 0]
-                and rgb[y, x, 1] == rgb[y, x - 1, 1]
-                and rgb[y, x, 2] == rgb[y, x - 1, 2]
-                and nearest[y, x - 1]
-            ):
+            if x and nearest[y, x - 1] and packed_at(rgb, y, x) == packed_at(rgb, y, x - 1):
                 nearest[y, x] = nearest[y, x - 1]
             else:
                 best, least = 0, 1e30
@@ -107,7 +102,8 @@ def _unmix_rows(rgb: Any, inks: Any, nearest: Any, pure: Any, rows: Any, reach: 
                     for other in near[:count]:
                         in_reach |= other == second
                     share, misfit, _ = unmix(rgb[y, x], inks[first], inks[second])
-                    misfit = np.sqrt(misfit) + (0 if in_reach else FAR_INK if count == 1 else FAR_INK_ON_AN_EDGE)
+                    handicap = FAR_INK if count == 1 else FAR_INK_ON_AN_EDGE
+                    misfit = np.sqrt(misfit) + (0 if in_reach else handicap)
                     if misfit < least:
                         best, least = 1 + (second if share > 0.5 else first), misfit
             labels[y, x] = best

@@ -11,7 +11,7 @@ import numpy as np
 
 from segmenter.imaging.pyramid import blur
 from segmenter.regions.cues import BROAD_LAB, COSINE, LIGHTNESS_EDGE, SINE, Cues, resized
-from segmenter.runtime.floats import exp2
+from segmenter.runtime.floats import GAUSSIAN, exp2
 from segmenter.runtime.jit import helper, kernel
 
 WORDS = 32
@@ -109,7 +109,7 @@ def vocabulary(features: np.ndarray) -> np.ndarray:
     gaps, least, words = _buffers(len(scattered))
     _seed(samples, centres, gaps, least, words)
     for _ in range(ROUNDS):
-        decay = f32(-0.5 / np.log(2) / (BANDWIDTH * least.mean() + 1e-3))
+        decay = f32(GAUSSIAN / (BANDWIDTH * least.mean() + 1e-3))
         _shift(samples, least, words, decay, np.zeros((WORDS, len(samples) + 1)), centres)
         _assign(samples, centres, gaps, least, words)
     return centres

@@ -11,6 +11,8 @@ from numba.extending import intrinsic
 from segmenter.runtime.jit import helper
 
 f32 = np.float32
+GAUSSIAN = -0.5 / math.log(2)
+"""exp(-d² / 2) is 2 ** (GAUSSIAN * d²)."""
 _DOUBLING, _ONE = 2**23, 127 * 2**23
 """Read as an integer, a float grows by the first when it doubles, and is the second when it is 1."""
 _ROOT_OF_HALF = int(f32(0.5**0.5).view(np.int32))

@@ -11,6 +11,7 @@ from segmenter.runtime import progress
 from segmenter.runtime.resources import core_count
 
 T = TypeVar("T")
+BAND_PIXELS, FEWEST_BANDS, FEWEST_ROWS = 2**19, 4, 16
 
 
 def thread_count() -> int:
@@ -51,7 +52,7 @@ def for_chunks(work: Callable[[int, int], object], total: int, size: int) -> Non
 
 def for_rows(work: Callable[[int, int], object], shape: tuple[int, ...]) -> None:
     """Call `work(top, bottom)` on bands of an image's rows."""
-    for_chunks(work, shape[0], max(16, min(shape[0] // 4, 2**19 // shape[1])))
+    for_chunks(work, shape[0], max(FEWEST_ROWS, min(shape[0] // FEWEST_BANDS, BAND_PIXELS // shape[1])))
 
 
 @contextmanager

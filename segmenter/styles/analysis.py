@@ -17,6 +17,10 @@ from segmenter.settings.palette import Named
 from segmenter.settings.segmentation import Settings
 
 EXACT_REACH = 5.0
+PAIRS_POWER = 7
+"""Pairs of cells within reach fall as about this power of the cells' size."""
+TOO_MANY, TOO_FEW = 1.5, 0.7
+"""In budgets of pairs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,15 +88,15 @@ class Detail(NamedTuple):
 
 
 def _cells(lab: np.ndarray, alpha: np.ndarray, spatial: float, color: float, detail: Detail) -> tuple[Cells, float]:
-    """Return the finest cells that the budget of pairs allows, and their size. Pairs go as about its -7th power."""
+    """Return the finest cells that the budget of pairs allows, and their size."""
     size = detail.usual_cell
     while True:
         cells = gather_cells(lab, alpha, size * spatial, size * color)
         excess = len(cells.weights) ** 2 * min(1.0, 8 * (detail.reach * spatial) ** 2) / detail.pairs
-        if excess > 1.5:
-            size *= min(excess ** (1 / 7), 2)
-        elif excess < 0.7 and size == detail.usual_cell > detail.finest_cell:
-            size = max(size * excess ** (1 / 7), detail.finest_cell)
+        if excess > TOO_MANY:
+            size *= min(excess ** (1 / PAIRS_POWER), 2)
+        elif excess < TOO_FEW and size == detail.usual_cell > detail.finest_cell:
+            size = max(size * excess ** (1 / PAIRS_POWER), detail.finest_cell)
         else:
             return cells, size
 

@@ -18,6 +18,7 @@ from segmenter.regions.calming import Calm, calm_labels, crisp_edges
 from segmenter.regions.pruning import prune
 from segmenter.regions.rounding import rounded
 from segmenter.runtime import progress
+from segmenter.runtime.arrays import with_blank_row
 
 WORKING_PIXELS = 960 * 720
 DETAILS = 0.0, 0.5, 1.0
@@ -55,7 +56,7 @@ def _at(detail: float, values: tuple[float, ...]) -> float:
 def _refitted(palette: np.ndarray, labels: np.ndarray, lab: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     """Move each colour towards the geometric median of its pixels, by Weiszfeld's steps, but not far from `chosen`."""
     owners, colors = labels.ravel().astype(np.intp), lab.reshape(-1, 3)
-    palette = np.vstack([np.zeros(3), palette])
+    palette = with_blank_row(palette)
     for _ in range(MEDIAN_STEPS):
         gaps = colors - palette.astype(np.float32).take(owners, axis=0)
         pulls = 1 / (np.sqrt(np.einsum("ij,ij->i", gaps, gaps)) + 1)

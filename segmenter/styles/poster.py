@@ -18,6 +18,7 @@ from segmenter.regions.pieces import relabel
 from segmenter.regions.pixel_labels import label_pixels
 from segmenter.regions.tree import Tree, complete_by_color, join
 from segmenter.runtime import progress
+from segmenter.runtime.arrays import first_of_each, with_blank_row
 from segmenter.settings.segmentation import STYLE_BANDWIDTHS, Settings
 from segmenter.styles.analysis import Analysis, Detail, FeatureModes, find_modes
 from segmenter.styles.auto_bandwidth import resolve_auto
@@ -82,7 +83,7 @@ def _tidying_joins(pieces: np.ndarray, colors: np.ndarray, flat: np.ndarray, hal
         ends = ends[halo[ends[:, 0]] & ~halo[ends[:, 1]]]
         halo_colors, host_colors = to_lab(colors[ends.T])
         ends = ends[np.argsort(np.linalg.norm(halo_colors - host_colors, axis=1), kind="stable")]
-        _, nearest_hosts = np.unique(ends[:, 0], return_index=True)
+        nearest_hosts = first_of_each(ends[:, 0])
         pairs = np.concatenate([pairs, ends[nearest_hosts]])
     return pairs.astype(np.int32)
 
@@ -104,14 +105,14 @@ def _analyse_seen(picture: Picture, settings: Settings) -> Analysis:
         relabel(pieces, won.cumsum() - 1, pieces)
     areas, count = areas[won], int(won.sum())
     flat = flat_colors(resample(pieces, small.shape), small.rgb, count)
-    mode_lab = np.vstack([np.zeros(3), clusters.modes[:, 2:]])
+    mode_lab = with_blank_row(clusters.modes[:, 2:])
     colors = prefer_flat(to_rgb(mode_lab[won]), flat)
     suspects = np.append(False, areas[1:] < LARGEST_HALO * areas[1:].sum())
     halo = suspects & (blend_shares(pieces, picture.rgb, count) > HALO_SHARE)
     tidying = _tidying_joins(pieces, colors, flat, halo)
     groups = join(tidying, count)
     faint = faint_joins(pieces, picture, groups)
-    _, one_for_each_group = np.unique(groups[faint[:, 1]], return_index=True)
+    one_for_each_group = first_of_each(groups[faint[:, 1]])
     tidying = np.concatenate([tidying, faint[one_for_each_group]])
     tree = Tree(complete_by_color(tidying, colors, areas), count - 1 - len(tidying))
     return Analysis(picture, pieces, areas, colors, tree, modes, _most_served(settings, modes))

@@ -33,6 +33,8 @@ REFERENCE_SIDE = 481
 """Lengths in pixels are stated for a picture this long, which is also the usual working size."""
 LARGEST_SIDE = 1200
 """The working size grows up to this for a small spatial bandwidth."""
+LEAST_UNIT, LEAST_REACH = 0.3, 1.5
+"""In a small picture, those lengths shrink to that share at most, and the spatial bandwidth to so many pixels."""
 PRE_BLUR = 0.7
 """The sigma, in pixels, that takes the noise out before clustering."""
 LEAST_AREA = 16
@@ -99,13 +101,13 @@ def _survey(lab: np.ndarray, alpha: np.ndarray, cues: Cues, unit: float) -> tupl
 def find_pieces(picture: Picture, settings: Settings) -> Pieces:
     """Return the finest segmentation at full size, and its graph."""
     default_spatial, default_color = STYLE_BANDWIDTHS["regions"]
-    spatial = settings.spatial_bandwidth or max(default_spatial, 1.5 / max(picture.shape))
+    spatial = settings.spatial_bandwidth or max(default_spatial, LEAST_REACH / max(picture.shape))
     color = float(settings.range_bandwidth or default_color)
     with progress.stage(0, 0.1, "Measuring colours"):
         levels = pyramid(picture, working_shape(picture.shape, spatial))
         rgb, alpha = filled(levels[0]), opacity(levels[0])
         lab = image_to_lab(rgb)
-    unit = max(max(alpha.shape) / REFERENCE_SIDE, 0.3)
+    unit = max(max(alpha.shape) / REFERENCE_SIDE, LEAST_UNIT)
     fine = min(unit, 1.0)
     blurred = blur(lab, PRE_BLUR * fine)
     # Each step here is partly serial, which leaves a core for measuring what the tree will need.

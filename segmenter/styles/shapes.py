@@ -21,6 +21,7 @@ from segmenter.regions.pruning import prune
 from segmenter.regions.tree import Tree, complete_by_color
 from segmenter.regions.unmixing import label_inks
 from segmenter.runtime import progress
+from segmenter.runtime.arrays import with_blank_row
 from segmenter.settings.segmentation import Settings
 from segmenter.styles.analysis import Analysis, Paints
 from segmenter.styles.painted_shapes import DETAILS, painted_shapes
@@ -80,7 +81,7 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
     areas, _ = areas_and_means(labels, picture, len(colors) + 1)
     used = np.append(True, areas[1:] > 0)
     relabel(labels, used.cumsum() - 1, labels)
-    piece_colors, seen = (np.vstack([np.zeros(3, np.uint8), table])[used] for table in (colors, seen))
+    piece_colors, seen = with_blank_row(colors)[used], with_blank_row(seen)[used]
     tree = Tree(complete_by_color(np.empty((0, 2), np.int32), piece_colors, areas[used]), int(used.sum()) - 1)
     paints = Paints(settings.palette, np.flatnonzero(used)) if settings.palette else None
     return Analysis(

@@ -17,6 +17,7 @@ from segmenter.modes.line import Line
 from segmenter.modes.mode_tests import silverman, tested_count
 from segmenter.regions.pieces import relabel
 from segmenter.runtime import progress
+from segmenter.runtime.arrays import renumbered, with_blank_row
 from segmenter.runtime.jit import kernel
 from segmenter.runtime.threads import for_rows
 from segmenter.settings.segmentation import Settings
@@ -27,6 +28,9 @@ NARROWEST = 1.0
 """In CIELAB units: the least bandwidth, which smooths away the steps of 8-bit values."""
 COARSEST_STEP = 8.0
 """Neighbours that always differ by more than this are a pattern of real tones, not a noisy one in steps."""
+STEP_ROWS, STEPPING_SHARE, STEP_BANDWIDTH = 200, 0.1, 0.8
+"""The step is that quantile of the differences in so many rows, if that share of neighbours differ. The bandwidth is
+at least so many steps."""
 TESTED_PIXELS = 4000
 """Neighbouring pixels are no independent evidence, so any picture counts as a sample of at most this size."""
 TEST = silverman
@@ -93,7 +97,7 @@ class ToneBands:
 
     def groups_at(self, cuts: Sequence[float] | np.ndarray) -> np.ndarray:
         bands = np.searchsorted(cuts, self.line.values)
-        return np.append(0, np.unique(bands, return_inverse=True)[1] + 1).astype(np.int32)
+        return np.append(0, renumbered(bands) + 1).astype(np.int32)
 
     def cuts_of(self, groups: np.ndarray) -> np.ndarray:
         """Return the lightness at which each group of pieces meets the next."""
@@ -123,10 +127,12 @@ def _equal_greys(rgb: np.ndarray) -> np.ndarray:
 
 def _value_step(greys: np.ndarray, alpha: np.ndarray | None) -> float:
     """Return the step in which a noisy picture's values come, as after stretching few levels over many."""
-    rows = np.s_[:: len(greys) // 200 + 1]
+    rows = np.s_[:: len(greys) // STEP_ROWS + 1]
     steps = np.abs(np.diff(_LIGHTNESS[greys[rows]], axis=1))
     steps = steps.ravel() if alpha is None else steps[(alpha[rows, 1:] > 0) & (alpha[rows, :-1] > 0)]
-    step = float(np.percentile(steps[steps > 0], 10)) if np.count_nonzero(steps) > 0.1 * len(steps) else 0.0
+    if np.count_nonzero(steps) <= STEPPING_SHARE * len(steps):
+        return 0.0
+    step = float(np.quantile(steps[steps > 0], STEPPING_SHARE))
     return step if step <= COARSEST_STEP else 0.0
 
 
@@ -145,7 +151,7 @@ def _histograms(pieces: np.ndarray, alpha: np.ndarray | None) -> tuple[np.ndarra
 def analyse(picture: Picture, settings: Settings) -> Analysis:
     with progress.stage(0, 0.6, "Measuring tones"):
         pieces, alpha = _equal_greys(as_seen(picture).rgb), picture.alpha
-        floor = max(NARROWEST, 0.8 * _value_step(pieces, alpha))
+        floor = max(NARROWEST, STEP_BANDWIDTH * _value_step(pieces, alpha))
         pieces += 1
         if alpha is not None:
             pieces *= alpha > 0
@@ -158,6 +164,6 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
         else:
             count = tested_count(TEST, line, TESTED_PIXELS, TEST_LEVEL, TEST_RESAMPLES, seed=0, floor=floor)
             bandwidth = line.bandwidth_for(count, floor)
-    colors = np.vstack([_GREYS[:1], _GREYS])[used]
+    colors = with_blank_row(_GREYS)[used]
     relabel(pieces, used.cumsum() - 1, pieces)
     return Analysis(picture, pieces, areas[used], colors, ToneBands(line, floor, bandwidth), modes=None)

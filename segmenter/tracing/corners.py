@@ -35,7 +35,8 @@ def find_corners(points: Any, loop: bool, reach: int, turns: Any, corners: Any) 
         return
     for i in range(count):
         inside = loop or reach <= i < count - reach
-        turns[i] = np.pi if corners[i] else _turn(points, i, reach, loop) if inside else 0.0
+        turn = _turn(points, i, reach, loop) if inside else 0.0
+        turns[i] = np.pi if corners[i] else turn
     for i in range(count):
         sharpest = turns[i] > LEAST_TURN
         for distance in range(1, reach + 1 if sharpest else 0):

@@ -56,7 +56,9 @@ def _lost(labels: Any, image: Any, paints: Any, pixel: Any, inward: Any, shadow:
         if label_at(labels, y + 2 * down, x + 2 * across) != label:
             return first  # The second pixel belongs to the next border.
         second = _foreign(image, y + down, x + across, own, other, shadow)
-        return first if second == UNKNOWN else first + second if second < 1 - MOSTLY else UNKNOWN
+        if second == UNKNOWN:
+            return first
+        return first + second if second < 1 - MOSTLY else UNKNOWN
     if label_at(labels, y + down, x + across) != rival:
         return first
     # A line one pixel wide lies towards the side on which it spills over, so it lost its share on the other.

@@ -209,7 +209,9 @@ def _build(points: Any, count: int, loop: bool, fit: Fit, scratch: _Scratch, pie
         before = (i - 1) % count
         arriving, leaving = _tangents(pieces[before])[1], _tangents(pieces[i])[0]
         smooth = (loop or i > 0) and not scratch.corners[knots[i]] and angle(arriving, leaving) < SMOOTH_JOIN
-        common = arriving if straight[before] else leaving if straight[i] else unit(arriving + leaving)
+        common = unit(arriving + leaving)
+        if straight[before] or straight[i]:
+            common = arriving if straight[before] else leaving
         ways[i] = common if smooth else 0j
     for i in range(count):
         after = (i + 1) % count

@@ -13,6 +13,7 @@ from segmenter.cutout.gestures import Replay
 from segmenter.cutout.marks import shrink_marks
 from segmenter.cutout.network import SUREST, load_model, log_odds, model_text
 from segmenter.cutout.session import Session
+from segmenter.imaging import parts
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import pyramid, spread
 from segmenter.settings.cutouts import BOX, DROP, KEEP, MARK, TOUCH, Cutting, Gesture
@@ -89,7 +90,7 @@ def test_a_mixture_of_two_patches_is_measured(rng):
 def test_tiles_leave_no_seams(monkeypatch):
     cover = disc((400, 500), (250, 200), 150, softness=6)
     levels = pyramid(Picture(noisy(laid_over(cover, (200, 50, 50), (30, 90, 200)), 3)), (200, 250))
-    arguments = np.rint(255 * tiles.resized(cover, (200, 250))).astype(np.uint8), levels, np.zeros((400, 500), np.uint8)
+    arguments = np.rint(255 * parts.resized(cover, (200, 250))).astype(np.uint8), levels, np.zeros((400, 500), np.uint8)
     tiled = enlarging.enlarge_alpha(*arguments).astype(int)
     monkeypatch.setattr(tiles, "SIDE", 1000)
     assert abs(tiled - enlarging.enlarge_alpha(*arguments)).max() <= 5
@@ -97,7 +98,7 @@ def test_tiles_leave_no_seams(monkeypatch):
 
 def test_an_enlarged_part_is_part_of_the_enlarged_whole():
     small, box = np.random.default_rng(0).random((20, 30), np.float32), np.s_[5:47, 60:71]
-    assert tiles.enlarged_part(small, (47, 71), box) == pytest.approx(tiles.resized(small, (47, 71))[box], abs=0.04)
+    assert parts.enlarged_part(small, (47, 71), box) == pytest.approx(parts.resized(small, (47, 71))[box], abs=0.04)
 
 
 @pytest.mark.parametrize(("grow", "inverted"), [(10, False), (-10, False), (10, True)])

@@ -42,7 +42,8 @@ class Driver:
         return self.settle()
 
     def at(self, x, y=20):
-        return self.canvas.camera.to_widget(QPointF(x + 0.5, y + 0.5)).toPoint()
+        camera = self.canvas.camera
+        return (camera.frame().topLeft() + QPointF(x + 0.5, y + 0.5) * (camera.zoom / camera.ratio)).toPoint()
 
     def press(self, keys):
         """Type a shortcut into whatever has the focus."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from segmenter.errors import SegmenterError
+from segmenter.errors import SegmenterError, counted
 from segmenter.settings.pages import Page
 
 MARGIN = 30.0
@@ -93,7 +93,7 @@ def lay_out(page: Page, aspect: float, count: int) -> Layout:
     layouts = [one for size in sizes for arrange in (_below, _beside) for one in arrange(size, aspect, count, unit)]
     if not layouts:
         raise SegmenterError(
-            f"The page {page.name} is too small for a drawing and a legend of {count} paint{'s' * (count > 1)}. "
+            f"The page {page.name} is too small for a drawing and a legend of {counted(count, 'paint')}. "
             "Choose a larger page, or fewer segments."
         )
     return max(layouts, key=lambda layout: layout.drawing.width)

@@ -12,6 +12,7 @@ from segmenter.export.segments import Segments
 from segmenter.export.vectors import trace_segments
 from segmenter.imaging.color import to_lab
 from segmenter.runtime import progress
+from segmenter.runtime.arrays import with_blank_row
 from segmenter.tracing.drawing import Drawing, trace
 
 SMALLEST_NUMBER = 6.0
@@ -65,7 +66,7 @@ def make_sheet(segments: Segments, width: float, height: float) -> Sheet:
     texts = ["", *map(str, segments.numbers.tolist())]
     radii = np.hypot(DIGIT_WIDTH * np.array(list(map(len, texts))), DIGIT_HEIGHT) / 2  # at size 1
     needs = (radii * SMALLEST_NUMBER + CLEARANCE) * unit * scale
-    lab = to_lab(np.vstack([np.zeros(3, np.uint8), segments.colors]))
+    lab = to_lab(with_blank_row(segments.colors))
     with progress.stage(0, 0.8):
         labels = paintable(_rasterised(segments, shape), lab, needs, BRUSH * unit * scale)
     shapes = measure(labels)

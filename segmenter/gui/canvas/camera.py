@@ -48,9 +48,6 @@ class Camera:
     def to_picture(self, point: QPointF) -> QPointF:
         return (point - self.frame().topLeft()) * (self.ratio / self.zoom)
 
-    def to_widget(self, point: QPointF) -> QPointF:
-        return self.frame().topLeft() + point * (self.zoom / self.ratio)
-
     def _middle(self) -> QPointF:
         return QRectF(self._widget.rect()).center()
 

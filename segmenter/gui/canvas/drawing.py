@@ -105,9 +105,10 @@ class Canvas(QWidget):
                     self._port, self._layers = self.camera.viewport(), {}
                 painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
                 for_palette = self.lit_swatch or self.palettes.picking
-                self._draw_cut_out(painter) if self.document.job == "cutout" and not for_palette else self._draw_view(
-                    painter
-                )
+                if self.document.job == "cutout" and (not for_palette):
+                    self._draw_cut_out(painter)
+                else:
+                    self._draw_view(painter)
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 self._draw_overlays(painter)
 

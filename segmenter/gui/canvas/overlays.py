@@ -47,7 +47,10 @@ def stroke(painter: QPainter, camera: Camera, points: Points, radius: float, col
     faint.setAlpha(STROKE_OPACITY if radius else 255)
     width = max(2 * radius * camera.zoom / camera.ratio, 2)
     painter.setPen(QPen(faint, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin))
-    painter.drawPolyline(*places) if len(places) > 1 else painter.drawPoint(places[0])
+    if len(places) > 1:
+        painter.drawPolyline(*places)
+    else:
+        painter.drawPoint(places[0])
 
 
 def _click(painter: QPainter, place: QPointF, keep: bool) -> None:

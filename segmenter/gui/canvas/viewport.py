@@ -42,15 +42,13 @@ class Viewport:
 
     def smoothly(self, plane: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
         """Return the values at each device pixel of a plane of any size, which covers a picture of `shape`."""
-        import cv2  # Not before it is needed, since the window must open at once.
+        from segmenter.imaging.parts import interpolated  # Not before it is needed, since the window must open at once.
 
         if plane.shape == shape and self.zoom >= 1:
             return self.sample(plane)
         down, across = plane.shape[0] / shape[0], plane.shape[1] / shape[1]
-        left, top = (self.x + 0.5 / self.zoom) * across - 0.5, (self.y + 0.5 / self.zoom) * down - 0.5
-        to_plane = np.array([[across / self.zoom, 0, left], [0, down / self.zoom, top]])
-        flags, size = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP, (self.width, self.height)
-        return cv2.warpAffine(plane, to_plane, size, flags=flags, borderMode=cv2.BORDER_REPLICATE)
+        corner, step = (self.x * across, self.y * down), (across / self.zoom, down / self.zoom)
+        return interpolated(plane, corner, step, (self.width, self.height))
 
     def photograph(self, levels: list[Picture]) -> QImage:
         """Draw the picture from its smallest copy that is sharp enough. Enlarged pixels stay square."""

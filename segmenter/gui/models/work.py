@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from segmenter import pipeline
-from segmenter.cutout.tiles import bounds
 from segmenter.editing.drawn import Drawn, drawn_from, result_of, tone_cuts
 from segmenter.editing.groups import merged, pieces_of, split
 from segmenter.editing.pixels import Sketch
@@ -16,6 +15,7 @@ from segmenter.errors import SegmenterError
 from segmenter.export.pictures import cut_out, distinct_colors, with_alpha
 from segmenter.flattening import flattened
 from segmenter.imaging.color import image_to_lab
+from segmenter.imaging.parts import bounds
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity, pyramid, sample, scaled_shape
 from segmenter.imaging.reading import as_picture
@@ -24,6 +24,7 @@ from segmenter.project.signature import is_project
 from segmenter.project.state import Cut, Project
 from segmenter.regions.measure import commonest_colors
 from segmenter.result import Segmentation, cut, groups_for, origin_of
+from segmenter.runtime.arrays import with_blank_row
 from segmenter.runtime.progress import stage
 from segmenter.settings.segmentation import Settings
 from segmenter.styles.analysis import Analysis
@@ -117,7 +118,7 @@ def segment(opened: Opened, analysed: Segmentation | None, state: Cut) -> Outcom
             analysis = analysis_for(opened.picture, analysed, state.settings)
         with stage(0.85, 1, "Smoothing"):
             result = cut(analysis, state.settings, state.groups)
-    colors, areas = np.vstack([np.zeros(3, np.uint8), result.colors]), np.append(0, result.areas)
+    colors, areas = with_blank_row(result.colors), np.append(0, result.areas)
     return Outcome(opened, state, result, _shown(result.labels, np.arange(len(areas)), colors, areas, final=True))
 
 

@@ -113,5 +113,8 @@ class Worker(QObject):
     def _deliver(self, request: _Request, result: Any, problem: str) -> None:
         if request in self._wanted:
             self._wanted.remove(request)
-            self.failed.emit(problem) if problem else request.done(result)
+            if problem:
+                self.failed.emit(problem)
+            else:
+                request.done(result)
             self.changed.emit()

@@ -9,6 +9,7 @@ from PyQt6.QtCore import QEvent, QTimer, pyqtSignal
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QPushButton, QSizePolicy, QStatusBar, QWidget
 
+from segmenter.errors import counted
 from segmenter.gui import widgets
 from segmenter.gui.canvas.drawing import Canvas
 from segmenter.gui.models.lazy import work
@@ -142,7 +143,7 @@ class Status(QStatusBar):
         elif document.opened:
             height, width = document.opened.picture.shape
             parts = [f"{width} × {height} pixels"]
-            parts += [f"{len(shown.areas) - 1} segment{'s' * (len(shown.areas) > 2)}"] if shown else []
+            parts += [counted(len(shown.areas) - 1, "segment")] if shown else []
         if shown and document.selection:
             parts.append(f"{len(document.selection)} selected")
         self.zoom.setText(f" {self._canvas.camera.zoom:.0%} " if document.opened else "")

@@ -116,7 +116,7 @@ class SwatchList(QTreeWidget):
             item.setFlags((item.flags() | Qt.ItemFlag.ItemIsEditable) & ~Qt.ItemFlag.ItemIsDropEnabled)
             item.setText(0, swatch.title)
             item.setToolTip(0, f"<p>{html.escape(swatch.title)}<br>{html.escape(details)}</p>")
-            spoken = f"{swatch.title}, {details}{', locked' * locked}"
+            spoken = f"{swatch.title}, {details}" + (", locked" if locked else "")
             for role, value in {
                 _DETAILS: details,
                 _COLOR: QColor(swatch.hex),

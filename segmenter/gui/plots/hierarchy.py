@@ -14,6 +14,7 @@ from segmenter.gui.plots.page import ACCENT, Chart, Page, ink
 from segmenter.imaging.color import to_rgb
 from segmenter.modes.hierarchy import Hierarchy
 from segmenter.result import Segmentation, origin_of
+from segmenter.runtime.arrays import first_of_each, renumbered
 
 MOST_LISTED = 60
 MOST_LEAVES = 50
@@ -33,9 +34,9 @@ def gather(result: Segmentation) -> Dendrogram | None:
     if clusters is None or clusters.hierarchy is None:
         return None
     levels = clusters.hierarchy.levels
-    members = np.unique(levels[0].labels, return_index=True)[1]
+    members = first_of_each(levels[0].labels)
     order = np.lexsort([level.labels[members] for level in levels])[:MOST_LEAVES]
-    ancestors = [np.unique(level.labels[members[order]], return_inverse=True)[1] for level in levels]
+    ancestors = [renumbered(level.labels[members[order]]) for level in levels]
     places = [np.bincount(labels, np.arange(len(labels))) / np.bincount(labels) for labels in ancestors]
     lines = [(x, y) for x in places[0] for y in (0.5, 1)]
     for height, (below, above) in enumerate(itertools.pairwise(ancestors), 1):

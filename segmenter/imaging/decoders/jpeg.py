@@ -35,7 +35,8 @@ def _segments(file: BinaryIO, notes: list[str]) -> Iterator[tuple[int, bytes]]:
             length = max(int.from_bytes(file.read(2)) - 2, 0)
             yield byte[0], file.read(length)
             if byte[0] == _SCAN:
-                notes += ["has stray bytes among its metadata, which were passed over."] * (strays > 0)
+                if strays > 0:
+                    notes.append("has stray bytes among its metadata, which were passed over.")
                 return
             before = 0
         else:
@@ -85,7 +86,8 @@ def _checked_pixels(head: bytes, scans: bytes, channels: int, notes: list[str]) 
     pixels, other = (_pixels(head + data + filler + END, channels) for filler in _FILLERS)
     if not np.array_equal(pixels, other):
         raise ValueError("it ends before its pixels do")
-    notes += ["lacks its end marker, but seems to have all its pixels."] * (end < 0)
+    if end < 0:
+        notes.append("lacks its end marker, but seems to have all its pixels.")
     return pixels
 
 

@@ -56,14 +56,18 @@ def _looked_up(indices: np.ndarray, palette: bytes) -> tuple[np.ndarray, int]:
 def _arranged(pixels: np.ndarray, code: int | None, definitions: bytes | None, profile: bytes | None) -> Samples:
     """Tell colour, opacity and other bands apart."""
     count, named = pixels.shape[2], profile[16:20] if profile else b""
-    space, colors = ("cmyk", 4) if code == _CMYK or named == b"CMYK" else ("rgb", 3) if count >= 3 else ("gray", 1)
-    space, colors = ("gray", 1) if code == _GREY or named == b"GRAY" else (space, colors)
+    if code == _GREY or named == b"GRAY":
+        space, colors = "gray", 1
+    elif code == _CMYK or named == b"CMYK":
+        space, colors = "cmyk", 4
+    else:
+        space, colors = ("rgb", 3) if count >= 3 else ("gray", 1)
     if definitions:
         roles = sorted(struct.iter_unpack(">HHH", definitions[2:]), key=lambda role: role[2])
         order = [channel for channel, role, _ in roles if role == _COLOR][:colors]
         alphas = [(channel, role) for channel, role, _ in roles if role in (_OPACITY, _PREMULTIPLIED)][:1]
     else:
-        order, alphas = list(range(colors)), [(colors, _OPACITY)] * (count == colors + 1)
+        order, alphas = list(range(colors)), [(colors, _OPACITY)] if count == colors + 1 else []
     rest = [channel for channel in range(count) if channel not in (*order, *(alpha for alpha, _ in alphas))]
     if rest and (space == "gray" or not (code or profile)):
         space, order, rest = "bands", sorted(order + rest), []

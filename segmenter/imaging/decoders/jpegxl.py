@@ -67,5 +67,6 @@ def decode(file: BinaryIO, request: Request) -> Samples:
     exif = next((box.read(file) for box in parts if box.kind == b"Exif"), b"")
     apply_exif(samples, exif[_INDEX_BYTES + int.from_bytes(exif[:_INDEX_BYTES]) :] or None, named=True)
     samples.orientation = header.orientation
-    samples.notes += ["is an animation; its first frame is used."] * header.animated
+    if header.animated:
+        samples.notes.append("is an animation; its first frame is used.")
     return samples

@@ -91,7 +91,10 @@ def _frames(image: Image.Image, notes: list[str]) -> int:
 def decode(file: BinaryIO, request: Request) -> Samples:
     kind = request.kind
     notes: list[str] = []
-    Image.preinit() if kind in ("BMP", "GIF") else Image.init()
+    if kind in ("BMP", "GIF"):
+        Image.preinit()
+    else:
+        Image.init()
     file = io.BytesIO(_whole_webp(file.read(), notes)) if kind == "WEBP" else file
     with complaints():
         image = Image.OPEN[kind][0](file, "")  # Image.open would apply Pillow's process-wide size limit.

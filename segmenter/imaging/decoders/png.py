@@ -113,7 +113,8 @@ def _name_colors(samples: Samples, found: dict[bytes, bytes]) -> bool:
         return True
     if b"iCCP" in found:
         samples.profile = _inflated(found[b"iCCP"].partition(b"\0")[2][1:]) or None
-        samples.notes += [] if samples.profile else [BROKEN_PROFILE]
+        if not samples.profile:
+            samples.notes.append(BROKEN_PROFILE)
     if samples.profile or b"sRGB" in found:
         return True
     try:
@@ -143,7 +144,8 @@ def decode(file: BinaryIO, request: Request) -> Samples:
     found: dict[bytes, bytes] = {}
     parts, flawed = [], set()
     for kind, content, sound in _chunks(start + file.read()):
-        flawed |= set() if sound else {kind}
+        if not sound:
+            flawed.add(kind)
         if kind == b"IDAT":
             parts.append(content)
         elif kind in (b"tEXt", b"zTXt", b"iTXt"):
@@ -156,7 +158,8 @@ def decode(file: BinaryIO, request: Request) -> Samples:
     notes = [
         f"fails the checksum of its {kind.decode()} chunk, so that may be wrong or left out." for kind in sorted(flawed)
     ]
-    notes += [] if b"IEND" in found or flawed else ["lacks its end marker, but has all its pixels."]
+    if b"IEND" not in found and not flawed:
+        notes.append("lacks its end marker, but has all its pixels.")
     try:
         pixels = _pixels(found, data if trusted else _repacked(data, header, trusted))
     except imagecodecs.PngError:

@@ -82,7 +82,8 @@ def _pixels(page: Any, notes: list[str]) -> np.ndarray:
         page.photometric = PHOTOMETRIC.MINISBLACK  # Each plane is a grey JPEG, which tifffile would decode as colour.
     planes = page.asarray(squeeze=False, maxworkers=thread_count())[:, 0]
     page.photometric = photometric
-    notes += [f"has {page.imagedepth} slices; the first is used."] * (page.imagedepth > 1)
+    if page.imagedepth > 1:
+        notes.append(f"has {page.imagedepth} slices; the first is used.")
     return planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
 
 

@@ -20,7 +20,8 @@ CONVERGED = 0.5
 """Steps shrink near a mode until they cover nothing, so queries within this times `cover` also become one."""
 MEETING = 0.1
 FEW = 24
-"""So few queries simply climb to the end."""
+FIRST_STEPS, STALLED = 5, 0.97
+"""So few queries simply climb to the end. So do all, if after the first steps one leaves this share of them."""
 
 
 @kernel
@@ -73,7 +74,7 @@ def find(cloud: Cloud, *, cover: float, max_iterations: int) -> Found:
         labels = groups[owners][labels]
         visited.append(queries[labels[cloud.traced]])
         progress.report(1 - 0.8**iteration)
-        if longest < ARRIVED or (iteration > 5 and len(queries) > 0.97 * len(moved)):
+        if longest < ARRIVED or (iteration > FIRST_STEPS and len(queries) > STALLED * len(moved)):
             break
     ends, last_steps = climb(density, queries, max_iterations, leap=LEAP)
     groups, modes, polishing = distinct_modes(density, ends, max_iterations)

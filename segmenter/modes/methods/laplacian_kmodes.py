@@ -17,6 +17,7 @@ from segmenter.modes.homotopy import climb_own, k_modes
 from segmenter.modes.nearby import nearest
 from segmenter.modes.neighbour_graph import neighbour_graph, weakly_tied_parts
 from segmenter.runtime import progress
+from segmenter.runtime.arrays import first_of_each, ranks_of
 from segmenter.runtime.jit import helper, kernel
 
 MOST_SHARES = 8
@@ -138,11 +139,12 @@ def _fit(cloud: Cloud, graph: Any, labels: np.ndarray, modes: np.ndarray, smooth
 def _graph_start(cloud: Cloud, graph: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the labels of the graph's heaviest parts, and the densest point of each. Other parts join the nearest."""
     parts = weakly_tied_parts(graph, count)
-    ranks = np.argsort(np.argsort(-np.bincount(parts, cloud.weights), kind="stable"))[parts]
+    ranks = ranks_of(-np.bincount(parts, cloud.weights))[parts]
     inside = ranks < count
     ranks[~inside] = ranks[inside][nearest(cloud.points[inside], cloud.points[~inside])]
     falling = np.argsort(-step(estimate(cloud.points, cloud.weights, cloud.reach), cloud.points)[1], kind="stable")
-    return ranks, cloud.points[falling[np.unique(ranks[falling], return_index=True)[1]]]
+    densest = falling[first_of_each(ranks[falling])]
+    return ranks, cloud.points[densest]
 
 
 def _is_firm(fit: _Fit) -> bool:
