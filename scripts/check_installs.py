@@ -52,7 +52,8 @@ def floors(folder: Path) -> list[bool]:
     dependencies = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
     oldest = [dependency.replace(">=", "==") for dependency in dependencies]
     python = new_python(folder, *oldest, *TEST_TOOLS)
-    image, output = "sample_images/coffee.jpg", folder / "out"
+    image = "sample_images/coffee.jpg"
+    output = folder / "out"
     commands = (
         ("--help",),
         ("segment", "--help"),

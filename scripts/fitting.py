@@ -44,7 +44,8 @@ def _gradients(layers: list[np.ndarray], inputs: np.ndarray, shares: np.ndarray,
     for layer in layers:
         outputs = values[-1] @ layer[:-1] + layer[-1]
         values.append(outputs if layer is layers[-1] else np.maximum(outputs, 0))
-    back, gradients = slope(values.pop()[:, 0], shares)[:, None] / len(shares), []
+    back = slope(values.pop()[:, 0], shares)[:, None] / len(shares)
+    gradients = []
     for layer, value in zip(layers[::-1], values[::-1], strict=True):
         gradients.append(np.vstack([value.T @ back, back.sum(axis=0)]))
         if layer is not layers[0]:
@@ -70,7 +71,8 @@ def fit(
     speeds, squares = ([np.zeros_like(layer) for layer in layers] for _ in range(2))
     jitter = rng.normal(0, noise, (64 * BATCH, len(mean))).astype(f32)
     for step in range(1, steps + 1):
-        batch, start = rng.integers(len(rows.shares), size=BATCH), rng.integers(len(jitter) - BATCH)
+        batch = rng.integers(len(rows.shares), size=BATCH)
+        start = rng.integers(len(jitter) - BATCH)
         inputs = (rows.measures[batch] - mean) / spread + jitter[start : start + BATCH]
         rate = LARGEST_STEP * min(step / 200, 1 - step / steps)
         gradients = _gradients(layers, inputs, rows.shares[batch], slope)

@@ -75,10 +75,8 @@ def all_cases() -> list[Case]:
 
 @numba.njit
 def measure_all(graph: Graph, backdrop: Backdrop) -> np.ndarray:
-    traits, cues = (
-        np.empty((len(graph.areas), TRAIT_COUNT), np.float32),
-        np.empty((len(graph.ends), PADDED), np.float32),
-    )
+    traits = np.empty((len(graph.areas), TRAIT_COUNT), np.float32)
+    cues = np.empty((len(graph.ends), PADDED), np.float32)
     for region in range(len(traits)):
         measure_region(graph, backdrop, region, traits[region])
     for link in range(len(cues)):
@@ -103,7 +101,8 @@ def examples(case: Case, pilot: Juror) -> Rows:
 
 def guessing_juror() -> Juror:
     """One unit of each layer passes on the guess. A bias keeps that above 0, and the output takes it back."""
-    first, second = np.zeros((FIRST_UNITS, CUE_COUNT + 1)), np.eye(SECOND_UNITS, FIRST_UNITS + 1)
+    first = np.zeros((FIRST_UNITS, CUE_COUNT + 1))
+    second = np.eye(SECOND_UNITS, FIRST_UNITS + 1)
     first[0] = [*(FIRST_GUESS.get(name, 0) for name in CUES), 50]
     return make_juror(first, second, np.append(np.eye(SECOND_UNITS)[0], -44))
 
@@ -135,7 +134,8 @@ def lessons_from(cases: list[Case], known: np.ndarray) -> list[Rows]:
 
 
 def train_jury(lessons: list[Rows], known: np.ndarray) -> list[Juror]:
-    rows, powers = joined(lessons), [EARLY_POWER] + [LATE_POWER] * PAIRS
+    rows = joined(lessons)
+    powers = [EARLY_POWER] + [LATE_POWER] * PAIRS
     first, *rest = each("Training", lambda seed: train_juror(rows, known, powers[seed], seed), range(len(powers)))
     typical = rows.measures[rows.measures[:, SIZE] > math.log(TYPICAL_SIZE)].astype(float)
     return [first, *(one for seed, juror in enumerate(rest) for one in biased_pair(juror, typical, seed))]
@@ -151,7 +151,8 @@ def scores(cases: list[Case], jury: list[Juror]) -> np.ndarray:
 
 
 def best_cuts(cases: list[Case], figures: np.ndarray) -> dict[str, float]:
-    cuts, greys = {}, np.array([case.backdrop.grey for case in cases])
+    cuts = {}
+    greys = np.array([case.backdrop.grey for case in cases])
     for kind, chosen in (("colour", ~greys), ("grey", greys)):
         mean = figures[chosen].mean(axis=0)
         best = np.convolve(mean @ MERIT, np.hanning(11), "same").argmax()

@@ -49,7 +49,8 @@ def _tones(rgb: np.ndarray) -> np.ndarray:
 
 def _mode_colors(tones: np.ndarray, alpha: np.ndarray, spatial: float, color: float, arrived: float) -> np.ndarray:
     """Return the sRGB colour of each visible pixel's mode."""
-    seen, colors = alpha > 0, np.zeros(tones.shape, np.uint8)
+    seen = alpha > 0
+    colors = np.zeros(tones.shape, np.uint8)
     calm = cv2.bilateralFilter(tones, CHROMA_WINDOW, CHROMA_TOLERANCE * color, CHROMA_SIGMA)
     points = np.column_stack([np.argwhere(seen), tones[seen][:, 0], calm[seen][:, 1:]])
     cloud = make_cloud(points, alpha[seen].astype(float), np.array([spatial * max(alpha.shape)] * 2 + [color] * 3))
@@ -81,7 +82,9 @@ def _spread_row(planes: Any, row: int, columns: Any, weights: Any, spread: Any) 
 @helper
 def _add_tap(tap: Any, own: Any, weight: Any, decay: Any, pulls: Any, sums: Any) -> None:
     for x in range(len(pulls)):
-        light, a, b = tap[_TONES, x] - own[0, x], tap[_TONES + 1, x] - own[1, x], tap[_TONES + 2, x] - own[2, x]
+        light = tap[_TONES, x] - own[0, x]
+        a = tap[_TONES + 1, x] - own[1, x]
+        b = tap[_TONES + 2, x] - own[2, x]
         pulls[x] = weight * tap[_VISIBLE, x] * exp2(max(decay * (light * light + a * a + b * b), f32(-60)))
     for channel in range(3):
         for x in range(len(pulls)):
@@ -98,7 +101,8 @@ def _blend_rows(planes: Any, down: Any, across: Any, tones: Any, decay: Any, buf
         for x in range(len(pulls)):
             sums[3, x] = OWN_WEIGHT
             for channel in range(3):
-                own[channel, x], sums[channel, x] = tones[y, x, channel], f32(OWN_WEIGHT) * rgb[y, x, channel]
+                own[channel, x] = tones[y, x, channel]
+                sums[channel, x] = f32(OWN_WEIGHT) * rgb[y, x, channel]
         for i in range(_TAPS):
             row = down[0][i, y]
             if held[row % _TAPS] != row:
@@ -112,11 +116,13 @@ def _blend_rows(planes: Any, down: Any, across: Any, tones: Any, decay: Any, buf
 
 
 def _enlarged(planes: np.ndarray, picture: Picture, color: float) -> np.ndarray:
-    (height, width), rgb = picture.shape, picture.rgb.copy()
+    (height, width) = picture.shape
+    rgb = picture.rgb.copy()
     down, across = _taps(len(planes), height), _taps(planes.shape[1], width)
 
     def work(top: int, bottom: int) -> None:
-        spread, rows = np.empty((_TAPS, _TAPS, planes.shape[2], width), f32), rgb[top:bottom]
+        spread = np.empty((_TAPS, _TAPS, planes.shape[2], width), f32)
+        rows = rgb[top:bottom]
         buffers = spread, np.full(_TAPS, -1), np.empty((3, width), f32), np.empty((4, width), f32), np.empty(width, f32)
         own_rows = tuple(one[:, top:bottom].copy() for one in down)
         _blend_rows(planes, own_rows, across, _tones(rows), f32(GAUSSIAN / (LIKENESS * color) ** 2), buffers, rows)
@@ -127,7 +133,8 @@ def _enlarged(planes: np.ndarray, picture: Picture, color: float) -> np.ndarray:
 
 def flattened(picture: Picture, spatial: float | None = None, color: float | None = None) -> np.ndarray:
     """The bandwidths are checked ones. What is fully transparent comes out black."""
-    spatial, color = min(spatial or FLATTEN_SPATIAL.default, FLATTEN_SPATIAL.high), color or FLATTEN_RANGE.default
+    spatial = min(spatial or FLATTEN_SPATIAL.default, FLATTEN_SPATIAL.high)
+    color = color or FLATTEN_RANGE.default
     side = max(PIXELS_IN_A_BANDWIDTH / spatial, SHORTEST_SIDE)
     with stage(0, 0.5, "Finding modes"):
         small = shrink(picture, scaled_shape(picture.shape, side / max(picture.shape)))
@@ -167,7 +174,8 @@ def flatten(
         >>> segmenter.flatten("sample_images/coffee.jpg").shape
         (400, 600, 3)
     """
-    spatial, color = FLATTEN_SPATIAL.check(spatial_bandwidth), FLATTEN_RANGE.check(range_bandwidth)
+    spatial = FLATTEN_SPATIAL.check(spatial_bandwidth)
+    color = FLATTEN_RANGE.check(range_bandwidth)
     with watched_by(progress):
         picture = as_picture(image)
         rgb = flattened(picture, spatial, color)

@@ -138,7 +138,8 @@ def seen_colors(result: Segmentation) -> np.ndarray:
     analysis = origin.analysis
     if analysis.seen_colors is None:
         return commonest_colors(analysis.colors, analysis.areas, origin.groups)[1:]
-    colors, rising = np.zeros((origin.groups.max() + 1, 3), np.uint8), np.argsort(analysis.areas, kind="stable")
+    colors = np.zeros((origin.groups.max() + 1, 3), np.uint8)
+    rising = np.argsort(analysis.areas, kind="stable")
     colors[origin.groups[rising]] = analysis.seen_colors[rising]
     return colors[1:]
 
@@ -182,7 +183,8 @@ def _by_area(areas: np.ndarray) -> np.ndarray:
 
 def _by_paint(groups: np.ndarray, areas: np.ndarray, paints: Paints) -> np.ndarray:
     """Give each group the number of its largest piece's paint."""
-    numbers, rising = np.zeros(groups.max() + 1, np.int32), np.argsort(areas, kind="stable")
+    numbers = np.zeros(groups.max() + 1, np.int32)
+    rising = np.argsort(areas, kind="stable")
     numbers[groups[rising]] = paints.numbers[rising]
     return numbers[groups]
 

@@ -73,7 +73,8 @@ def compile_all() -> None:
 
 def main() -> None:
     """Do nothing if this very source has been compiled, or if there is nowhere to keep the result."""
-    folder, sources = code_folder(), sorted(Path(__file__).parent.rglob("*.py"))
+    folder = code_folder()
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
     stamp = folder / f"complete-{digest(*map(Path.read_bytes, sources))}" if folder else None
     if stamp and read_entry(stamp) is None:
         if hasattr(os, "nice"):

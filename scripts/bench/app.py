@@ -28,7 +28,9 @@ FISH_PARTS = (
 
 def wait_until(condition) -> list[float]:
     """Run the event loop. Return the times at which a 2 ms timer got its turn."""
-    loop, timer, ticks = QEventLoop(), QTimer(), [time.perf_counter()]
+    loop = QEventLoop()
+    timer = QTimer()
+    ticks = [time.perf_counter()]
     timer.timeout.connect(lambda: (ticks.append(time.perf_counter()), condition() and loop.quit()))
     timer.start(2)
     loop.exec()
@@ -50,7 +52,8 @@ def click_times(window: Window) -> list[float]:
 
 def run() -> None:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    path, app = data() / "photos" / "clownfish.jpg", QApplication([])
+    path = data() / "photos" / "clownfish.jpg"
+    app = QApplication([])
     decode = seconds(lambda: Image.open(path).load(), 7)
     with tempfile.TemporaryDirectory() as folder:
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)

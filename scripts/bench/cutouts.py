@@ -36,7 +36,9 @@ def starter(folds: Path | None) -> Callable[[np.ndarray], Cutting]:
 
 def stray_change(cut: Cutting, truth: np.ndarray) -> float:
     """Return the mean share of the object's area that a correction changes far away."""
-    marks, mask, strays = np.zeros(truth.shape, np.uint8), np.zeros(truth.shape, bool), []
+    marks = np.zeros(truth.shape, np.uint8)
+    mask = np.zeros(truth.shape, bool)
+    strays = []
     for _ in range(CORRECTIONS + 1):
         marks_before, mask_before = marks.copy(), mask
         scorer("cutouts").click(marks, mask, truth)
@@ -48,7 +50,8 @@ def stray_change(cut: Cutting, truth: np.ndarray) -> float:
 
 
 def quality() -> None:
-    tool, folds = scorer("cutouts"), os.environ.get("SEGMENTER_FOLDS")
+    tool = scorer("cutouts")
+    folds = os.environ.get("SEGMENTER_FOLDS")
     if not folds:
         print("  SEGMENTER_FOLDS names no folder from `train_cutout.py --folds`, so the model has seen these images.")
     start = starter(Path(folds) if folds else None)
@@ -73,7 +76,8 @@ def quality() -> None:
 def one_more_click() -> None:
     tool, ours, theirs = scorer("cutouts"), [], []
     for subject in masked("berkeley")[::7]:
-        result, marks = segmenter.segment(subject.rgb), np.zeros(subject.rgb.shape[:2], np.uint8)
+        result = segmenter.segment(subject.rgb)
+        marks = np.zeros(subject.rgb.shape[:2], np.uint8)
         mask = marks > 0
         for _ in range(3):
             tool.click(marks, mask, subject.alphas[0])

@@ -57,7 +57,8 @@ def sized(images: list[np.ndarray]) -> dict[str, list[np.ndarray]]:
 
 def fidelity() -> None:
     for size, images in sized(photographs(IMAGES)).items():
-        references, peer = list(map(reference, images)), mean_seconds(opencv, images[::TIMED])
+        references = list(map(reference, images))
+        peer = mean_seconds(opencv, images[::TIMED])
         for method in CONTROLS:
             shares, time = measure(images, references, method=method)
             show(f"{size}, {method}: % of pixels as exact", shares.mean().round(1), ">= 97")
@@ -67,7 +68,8 @@ def fidelity() -> None:
 
 def others() -> None:
     images = sized(photographs(IMAGES))["240 x 160"][::2]
-    references, peer = list(map(reference, images)), mean_seconds(opencv, images[::TIMED])
+    references = list(map(reference, images))
+    peer = mean_seconds(opencv, images[::TIMED])
     for method in (name for name in METHODS if name not in (*CONTROLS, "exact")):
         shares, time = measure(images, references, method=method)
         show(f"{method}: % of pixels as exact", shares.mean().round(1), "", f"{peer / time:.1f}x OpenCV")

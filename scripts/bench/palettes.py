@@ -71,7 +71,8 @@ def steadiness() -> None:
         for turn, count in enumerate((5, artwork.COLORS)):
             first, *others = (to_lab(ours("auto")(one, count)) for one in (rgb, *artwork.copies(rgb)))
             moves = np.array([gaps[linear_sum_assignment(gaps)] for gaps in (cdist(first, one) for one in others)])
-            means[painting, turn], swaps[painting, turn] = moves.mean(axis=1), moves.max(axis=1) > artwork.SWAP
+            means[painting, turn] = moves.mean(axis=1)
+            swaps[painting, turn] = moves.max(axis=1) > artwork.SWAP
     show("mean move of a swatch", round(means.mean(), 2), "<= 1", f"untuned {means[UNTUNED].mean():.2f}")
     show("copies with a swap", round(swaps.mean(), 3), "<= 0.06", f"untuned {swaps[UNTUNED].mean():.3f}")
     show("largest move in a mirrored or turned copy", means[..., :2].max(), "<= 0")

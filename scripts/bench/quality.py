@@ -23,7 +23,8 @@ def show_scores(name: str, segment: Callable[[np.ndarray], np.ndarray], *targets
 
 
 def boundaries() -> None:
-    tool, totals = scorer("boundaries"), np.zeros((1 + len(CUTS), 4))
+    tool = scorer("boundaries")
+    totals = np.zeros((1 + len(CUTS), 4))
     for rgb, truths in tool.cases("val"):
         result = segmenter.segment(rgb)
         tree = origin_of(result).analysis.tree

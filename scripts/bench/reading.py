@@ -15,7 +15,8 @@ TURNED = 6
 
 
 def compare(what: str, path: Path) -> None:
-    ours, bare = seconds(lambda: segmenter.load_image(path), 7), seconds(lambda: Image.open(path).load(), 7)
+    ours = seconds(lambda: segmenter.load_image(path), 7)
+    bare = seconds(lambda: Image.open(path).load(), 7)
     show(what, round(ours / bare, 2), "<= 1.5", f"{ours * 1000:.0f} ms against {bare * 1000:.0f} ms")
 
 

@@ -32,7 +32,8 @@ def flattened(rgb: np.ndarray) -> np.ndarray:
 def paintings(folder: Path) -> None:
     untuned = linked(sorted((data() / "paintings").glob("*.jpg"))[UNTUNED], folder / "paintings").parent
     scores = (scorer("artwork").shape_score(flattened, root) for root in (data(), untuned))
-    names, targets = ("error against k-means", "worst error", "shapes"), ("<= 1.22", "<= 1.4", "<= 400")
+    names = ("error against k-means", "worst error", "shapes")
+    targets = ("<= 1.22", "<= 1.4", "<= 400")
     for name, target, whole, half in zip(names, targets, *scores, strict=True):
         show(f"8 colours: {name}", round(whole, 3), target, f"untuned {half:.4g}")
 
@@ -45,7 +46,8 @@ def traced(trace: Callable[[Path], str], folder: Path, compressed: bool) -> np.n
     """As the scorer's `score`, but for each logo, and perhaps from a JPEG on white: percent wrong, and size."""
     tracing, rows = scorer("tracing"), []
     for path in sorted((data() / "vectors").glob("*.svg")):
-        original, sent = path.read_text("utf-8"), folder / f"{trace.__name__}.{'jpg' if compressed else 'png'}"
+        original = path.read_text("utf-8")
+        sent = folder / f"{trace.__name__}.{'jpg' if compressed else 'png'}"
         small, wanted = (tracing.render(original, side) for side in (tracing.SMALL, tracing.LARGE))
         (on_white(small).convert("RGB") if compressed else small).save(sent, quality=JPEG_QUALITY)
         document = trace(sent)

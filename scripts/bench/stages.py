@@ -49,7 +49,8 @@ def gain_from_cores(work: Callable[[], object]) -> float:
 
 
 def run() -> None:
-    images, rng = photographs(20), np.random.default_rng(0)
+    images = photographs(20)
+    rng = np.random.default_rng(0)
     against_libraries(images)
     points = rng.random((5000, 5), np.float32)
     density = estimate(points, np.ones(len(points), np.float32), 6)

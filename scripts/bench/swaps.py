@@ -24,7 +24,8 @@ def estimator() -> None:
     points = rng.normal(size=(20_000, 3)) + rng.uniform(0, 30, (10, 3))[rng.integers(10, size=20_000)]
     modes.MeanShift().fit(points[:100])
     for what, sigma in (("bandwidths of 1 and 2", 1.0), ("each with its own bandwidth", None)):
-        ours, theirs = modes.MeanShift(sigma), MeanShift(bandwidth=sigma and FLAT_RADIUS * sigma, bin_seeding=True)
+        ours = modes.MeanShift(sigma)
+        theirs = MeanShift(bandwidth=sigma and FLAT_RADIUS * sigma, bin_seeding=True)
         times = seconds(functools.partial(ours.fit, points), 3), seconds(functools.partial(theirs.fit, points))
         show_speedup(f"MeanShift, {what}", *times, ">= 15")
     for name in ("r15", "s1"):

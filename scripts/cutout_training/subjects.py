@@ -122,7 +122,8 @@ def _blob(shape: tuple[int, int], rng: Random) -> np.ndarray:
     """Return the coverage of a disc, a ring or a polygon."""
     fine = 4
     plane = np.zeros((fine * shape[0], fine * shape[1]), np.uint8)
-    middle, radius = fine * rng.uniform(0.2, 0.8, 2) * shape[::-1], fine * rng.uniform(0.08, 0.33) * min(shape)
+    middle = fine * rng.uniform(0.2, 0.8, 2) * shape[::-1]
+    radius = fine * rng.uniform(0.08, 0.33) * min(shape)
     corners = rng.choice([3, 4, 4, 7, 60, 60])
     angles = np.linspace(0, 2 * np.pi, corners, endpoint=False) + rng.choice([np.pi / 4, rng.uniform(0, 1)])
     outline = radius * np.column_stack([rng.uniform(0.7, 1.4) * np.cos(angles), np.sin(angles)])
@@ -133,7 +134,8 @@ def _blob(shape: tuple[int, int], rng: Random) -> np.ndarray:
 
 
 def _lettering(shape: tuple[int, int], rng: Random) -> np.ndarray:
-    plane, text = np.zeros(shape, np.uint8), "".join(rng.choice(list("abegkmosABDEHOR"), rng.integers(2, 6)))
+    plane = np.zeros(shape, np.uint8)
+    text = "".join(rng.choice(list("abegkmosABDEHOR"), rng.integers(2, 6)))
     corner = int(shape[1] * rng.uniform(0.05, 0.3)), int(shape[0] * rng.uniform(0.4, 0.9))
     cv2.putText(plane, text, corner, cv2.FONT_HERSHEY_SIMPLEX, shape[1] / 170, 255, shape[1] // 50 + 1, cv2.LINE_AA)
     return plane / 255
@@ -143,8 +145,10 @@ def _flat_art(rng: Random) -> Subject:
     """Draw a few plain shapes, some in one colour, and perhaps letters beneath them."""
     side = int(rng.choice([60, 120, 200, 300, 480, 700]))
     shape = int(side * rng.uniform(0.6, 1)), int(side * rng.uniform(0.6, 1))
-    rgb, colors = _plain_ground(shape, rng), rng.uniform(0, 255, (3, 3))
-    softness, together = rng.choice([0.01, 0.01, 0.01, side / 250, side / 80]), np.zeros(shape)
+    rgb = _plain_ground(shape, rng)
+    colors = rng.uniform(0, 255, (3, 3))
+    softness = rng.choice([0.01, 0.01, 0.01, side / 250, side / 80])
+    together = np.zeros(shape)
     covers = [_lettering(shape, rng)] * (rng.random() < 0.3) + [_blob(shape, rng) for _ in range(rng.integers(1, 4))]
     for cover in covers:
         cover = cv2.GaussianBlur(cover.round() if rng.random() < 0.4 else cover, (0, 0), softness)
@@ -158,7 +162,8 @@ def _flat_art(rng: Random) -> Subject:
 
 def all_subjects() -> list[Subject]:
     rng = np.random.default_rng(0)
-    people, mattes = masked("iseg") + masked("berkeley"), list(matted())
+    people = masked("iseg") + masked("berkeley")
+    mattes = list(matted())
     segmented = list(_segmented({subject.photo for subject in people}, rng))
     grounds = [subject.rgb for subject in segmented]
     reframed = [_reframed(subject, rng) for subject in people + mattes]

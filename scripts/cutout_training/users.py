@@ -52,7 +52,8 @@ def one_click(wanted: np.ndarray, rng: Random) -> np.ndarray:
 
 
 def any_click(wanted: np.ndarray, rng: Random) -> np.ndarray:
-    marks, depth = np.zeros(wanted.shape, np.uint8), depth_in(wanted)
+    marks = np.zeros(wanted.shape, np.uint8)
+    depth = depth_in(wanted)
     marks[_any_point(depth >= min(3, depth.max()), rng)[::-1]] = KEEP
     return marks
 
@@ -67,7 +68,8 @@ def ground_clicks(wanted: np.ndarray, rng: Random) -> np.ndarray:
 
 def spread_clicks(wanted: np.ndarray, rng: Random) -> np.ndarray:
     """Click a few parts of the object, and perhaps of the ground, without waiting to see the result."""
-    marks, depth = np.zeros(wanted.shape, np.uint8), depth_in(wanted)
+    marks = np.zeros(wanted.shape, np.uint8)
+    depth = depth_in(wanted)
     points: list[tuple[int, int]] = []
     for _ in range(rng.integers(2, 5)):
         points.append(_apart(depth >= 0.3 * depth.max(), points, rng))
@@ -87,7 +89,8 @@ def box(wanted: np.ndarray, rng: Random) -> np.ndarray:
 
 def ground_strokes(wanted: np.ndarray, rng: Random) -> np.ndarray:
     """People draw a few strokes around the object, each along its outline."""
-    marks, size = np.zeros(wanted.shape, np.uint8), np.sqrt(wanted.sum())
+    marks = np.zeros(wanted.shape, np.uint8)
+    size = np.sqrt(wanted.sum())
     away = cv2.distanceTransform((~wanted).view(np.uint8), cv2.DIST_L2, 3)
     room = DROP * (away >= min(7, away.max()))
     slope_down, slope_across = np.gradient(cv2.blur(away, (41, 41)))
@@ -104,7 +107,8 @@ def ground_strokes(wanted: np.ndarray, rng: Random) -> np.ndarray:
 
 def strokes(wanted: np.ndarray, rng: Random) -> np.ndarray:
     """Add a short stroke along the object, in its thick part."""
-    marks, depth = ground_strokes(wanted, rng) * (rng.random() < 0.9), depth_in(wanted)
+    marks = ground_strokes(wanted, rng) * (rng.random() < 0.9)
+    depth = depth_in(wanted)
     moments = cv2.moments(wanted.view(np.uint8))
     along = np.arctan2(2 * moments["mu11"], moments["mu20"] - moments["mu02"]) / 2
     for _ in range(rng.choice([1, 1, 1, 1, 2])):
@@ -116,7 +120,8 @@ def strokes(wanted: np.ndarray, rng: Random) -> np.ndarray:
 
 def broad_marks(wanted: np.ndarray, rng: Random) -> np.ndarray:
     """Paint all but a band along the border."""
-    depth, away = depth_in(wanted), cv2.distanceTransform((~wanted).view(np.uint8), cv2.DIST_L2, 3)
+    depth = depth_in(wanted)
+    away = cv2.distanceTransform((~wanted).view(np.uint8), cv2.DIST_L2, 3)
     inner, outer = rng.uniform(3, 25, 2)
     return (KEEP * (depth > min(inner, depth.max() / 2)) + DROP * (away > outer)).astype(np.uint8)
 
@@ -124,5 +129,6 @@ def broad_marks(wanted: np.ndarray, rng: Random) -> np.ndarray:
 def around_soft_parts(alpha: np.ndarray, rng: Random) -> np.ndarray:
     """Paint all that is plainly solid or clear, and stay well away from the rest."""
     inner, outer = rng.uniform(0.005, 0.04, 2) * max(alpha.shape)
-    depth, away = depth_in(alpha > 250), cv2.distanceTransform((alpha < 5).view(np.uint8), cv2.DIST_L2, 3)
+    depth = depth_in(alpha > 250)
+    away = cv2.distanceTransform((alpha < 5).view(np.uint8), cv2.DIST_L2, 3)
     return (KEEP * (depth > min(inner, depth.max() / 2)) + DROP * (away > outer)).astype(np.uint8)

@@ -44,7 +44,9 @@ class ClusterExecutor:
         logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Its failures reach the user as errors instead.
         self._address, self._distributed = address, distributed
         self._running: dict[Any, Task] = {}
-        self._threads, self._counted, self._staffed = 0, 0.0, time.monotonic()
+        self._threads = 0
+        self._counted = 0.0
+        self._staffed = time.monotonic()
         try:
             self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
@@ -67,7 +69,8 @@ class ClusterExecutor:
     def _count_threads(self) -> int:
         if time.monotonic() - self._counted > 1:
             try:
-                self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+                self._threads = sum(self._client.nthreads().values())
+                self._counted = time.monotonic()
             except Exception as error:
                 raise self._lost(error) from error
         if self._threads:

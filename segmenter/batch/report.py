@@ -32,7 +32,8 @@ def _summary(records: Iterator[Record]) -> Iterator[bytes]:
     yield codecs.BOM_UTF8  # Without it, Excel misreads accents.
     yield csv_line(["file", "status", "width", "height", "segments", "palette", "error", "notes", "result"])
     for one in records:
-        status, colors = "failed" if one.error else "ok", " ".join(color for color, _ in one.palette)
+        status = "failed" if one.error else "ok"
+        colors = " ".join(color for color, _ in one.palette)
         yield csv_line(
             [
                 one.file,

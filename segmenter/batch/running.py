@@ -129,7 +129,8 @@ def run_job(job: Job, *, recursive: bool, jobs: int | None, force: bool, schedul
     failures = {file: Record(file, "", error=problem) for file, problem in found.unreadable}
     check_report_paths(job.output, len(found.images) + len(failures))
     with exclusive(job.output):
-        tasks, done = list(_tasks_left(job, found.images, force)), 0
+        tasks = list(_tasks_left(job, found.images, force))
+        done = 0
         if tasks:
             with contextlib.ExitStack() as stack:
                 stack.callback(sweep, job.output)

@@ -100,7 +100,9 @@ def _work(task: Task) -> Record:
     from segmenter.palette.extraction import find_palette
     from segmenter.regions.borders import resample
 
-    job, source, start = task.job, task.job.folder / task.file, task.job.output / task.name
+    job = task.job
+    source = task.job.folder / task.file
+    start = task.job.output / task.name
     record = Record(task.file, task.name, stamp_of(source), job.request())
     picture = read_picture(
         source, stretch=job.settings.stretch, bands=job.settings.bands, max_megapixels=job.max_megapixels

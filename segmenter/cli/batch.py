@@ -71,7 +71,8 @@ def command(
     **flags: Any,
 ) -> None:
     """Segment every image of a folder, find its palette, or both. Also writes summary.csv and index.html."""
-    chosen, limit = segment_settings(read_settings(settings) if settings else None, flags), size_limit(flags)
+    chosen = segment_settings(read_settings(settings) if settings else None, flags)
+    limit = size_limit(flags)
     options: dict[str, Any]
     if palette is None:
         options = chosen.as_dict() | {"use": use}

@@ -97,7 +97,8 @@ def command(
 ) -> None:
     """Split an image into segments. Writes NAME.segmented.png, NAME.labels.png and NAME.json."""
     limit = size_limit(flags)
-    base, paper = read_settings(settings) if settings else None, read_page(page)
+    base = read_settings(settings) if settings else None
+    paper = read_page(page)
     if is_project(image):
         chosen, work = _from_project(image, limit, lambda saved: _chosen(base or saved, flags, palette))
         exports = exports_with(export, chosen)

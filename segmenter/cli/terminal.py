@@ -70,7 +70,8 @@ def progress_bar() -> Iterator[None]:
         progress.TextColumn("{task.description}", markup=False),
     )
     bar = progress.Progress(*columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False)
-    task, started = bar.add_task("", total=1), time.monotonic()
+    task = bar.add_task("", total=1)
+    started = time.monotonic()
 
     def update(fraction: float, message: str) -> None:
         bar.update(task, completed=fraction, description=message)

@@ -83,7 +83,8 @@ def _propagated(rgb: np.ndarray, guess: np.ndarray, free: np.ndarray, steps: tup
 
 class Band:
     def __init__(self, rough: Rough) -> None:
-        self._rough, self._inside = rough, rough.mask.view(np.uint8)
+        self._rough = rough
+        self._inside = rough.mask.view(np.uint8)
         border = cv2.morphologyEx(self._inside, cv2.MORPH_GRADIENT, NEIGHBOURS)
         self._depth = 0.5 + distance_to(border.view(np.bool_))
         self._between, self._way = _between_marks(rough.marks, rough.unit)
@@ -146,7 +147,9 @@ class Band:
         return [matted, odds, *self._around(matted, AROUND * self._rough.unit)]
 
     def _of_place(self) -> list[np.ndarray]:
-        unit, side, facing = self._rough.unit, self._at(self._inside), self.facing
+        unit = self._rough.unit
+        side = self._at(self._inside)
+        facing = self.facing
         marks = (cv2.dilate((self._rough.marks == kind) * np.uint8(255), NEIGHBOURS) for kind in (KEEP, DROP))
         return [
             self._rough.chances[self._patches],

@@ -26,7 +26,9 @@ def _cleared(alpha: np.ndarray, haze: float) -> np.ndarray:
 
 def fit_alpha(rgb: np.ndarray, guess: np.ndarray, marks: np.ndarray, pull: float, steps: int) -> np.ndarray:
     """Return uint8 alpha that follows the colours wherever the guess is in doubt or changes, and obeys the marks."""
-    guess, kept, dropped = _cleared(guess, GUESSED_HAZE), marks == KEEP, marks == DROP
+    guess = _cleared(guess, GUESSED_HAZE)
+    kept = marks == KEEP
+    dropped = marks == DROP
     guess[kept], guess[dropped] = 1, 0
     some = cv2.dilate((guess > SURE).view(np.uint8), NEIGHBOURS)
     not_all = cv2.dilate((guess < 1 - SURE).view(np.uint8), NEIGHBOURS)

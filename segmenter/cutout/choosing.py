@@ -51,7 +51,9 @@ def judge(evidence: Evidence, marked: Marked, networks: list[Network], measures:
 def minimum_cut(ends: np.ndarray, ties: np.ndarray, gains: np.ndarray) -> np.ndarray:
     """Return the smallest set of nodes with the most summed gain, less the ties that it cuts. All are whole numbers."""
     count = len(gains)
-    source, sink, nodes = count, count + 1, np.arange(count)
+    source = count
+    sink = count + 1
+    nodes = np.arange(count)
     starts = np.concatenate([ends[:, 0], ends[:, 1], np.where(gains > 0, source, nodes)])
     stops = np.concatenate([ends[:, 1], ends[:, 0], np.where(gains > 0, nodes, sink)])
     capacities = np.concatenate([ties, ties, abs(gains)]).astype(np.int32)
@@ -81,9 +83,11 @@ def _doubtful_holes(evidence: Evidence, chosen: np.ndarray, dropped: np.ndarray,
 
 def _evened(evidence: Evidence, marked: Marked, odds: np.ndarray, free: np.ndarray) -> np.ndarray:
     """A flat area has no border to offer, so it goes as a whole: the way that it was pointed at, if it was."""
-    flats, weights = evidence.flats, evidence.shares * free
+    flats = evidence.flats
+    weights = evidence.shares * free
     means = (np.bincount(flats, odds * weights) / np.maximum(np.bincount(flats, weights), 1e-12))[flats]
-    to_keep, to_drop = _flat_with(evidence, marked.keep.pointed), _flat_with(evidence, marked.drop.pointed)
+    to_keep = _flat_with(evidence, marked.keep.pointed)
+    to_drop = _flat_with(evidence, marked.drop.pointed)
     both_ways = _flat_with(evidence, marked.keep.patches) & _flat_with(evidence, marked.drop.patches)
     return np.select([to_keep & ~to_drop, to_drop & ~to_keep, both_ways], [SUREST, -SUREST, odds], means)
 

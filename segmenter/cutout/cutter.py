@@ -44,7 +44,8 @@ class Cutter:
     def __init__(self, analysis: Analysis, model: Model | None = None) -> None:
         """`analysis` is of the regions style, with its usual settings."""
         assert isinstance(analysis.tree, Tree)
-        picture, long_side = analysis.picture, max(analysis.picture.shape)
+        picture = analysis.picture
+        long_side = max(analysis.picture.shape)
         scale = BORDER_SIDE / long_side if long_side > LARGEST_BORDER_SIDE else 1
         self.model = model or load_model()
         self.levels = pyramid(picture, scaled_shape(picture.shape, scale))
@@ -52,7 +53,8 @@ class Cutter:
         self.scene = survey(shrink(small, working_shape(picture.shape)), analysis.pieces, analysis.tree)
         self.evidence = Evidence(self.scene)
         self._unit = max(max(small.shape) / REFERENCE_SIDE, LEAST_UNIT)
-        self._rgb, self._patches = filled(small), resample(self.scene.patches, small.shape)
+        self._rgb = filled(small)
+        self._patches = resample(self.scene.patches, small.shape)
         if small.alpha is not None:  # The edge of what is visible is then no border, and keeps its own alpha.
             solid = (small.alpha > 0) & self.scene.visible[self._patches]
             self._patches = nearest_visible(self._patches, solid)
@@ -63,7 +65,8 @@ class Cutter:
         return Choice(choose(self.evidence, marked, odds), chance(odds), marked)
 
     def _mask(self, choice: Choice, marks: np.ndarray) -> np.ndarray:
-        mask, disputed = choice.chosen.take(self._patches), contested(self.evidence, choice.marked)
+        mask = choice.chosen.take(self._patches)
+        disputed = contested(self.evidence, choice.marked)
         if disputed.any():
             within = disputed.take(self._patches)
             to_keep, to_drop = (distance_to(within & (marks & kind > 0), exact=True) for kind in (KEEP, DROP))

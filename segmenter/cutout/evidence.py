@@ -56,7 +56,9 @@ class Evidence:
     """Holds what does not depend on the marks, so that one more click is quick."""
 
     def __init__(self, scene: Scene) -> None:
-        self.scene, self.count, links = scene, len(scene.areas), scene.links
+        self.scene = scene
+        self.count = len(scene.areas)
+        links = scene.links
         self.shares = (scene.areas / scene.areas.sum()).astype(f32)
         self.ties = links.lengths * np.exp(-HEIGHT_DECAY * links.heights - links.edges / EDGE_DECAY)
         even = (links.color_gaps < FLAT_GAP) & (links.heights == 0) | (links.color_gaps < SAME_COLOR)
@@ -103,7 +105,8 @@ class Evidence:
         return np.einsum("ij,j", self.scene.textures, mean)
 
     def _pooled(self, values: np.ndarray) -> Columns:
-        weighted, groups = values * self.shares, self.scene.groups
+        weighted = values * self.shares
+        groups = self.scene.groups
         return [np.bincount(groups[i], weighted)[groups[i]] / self._group_shares[i] for i in POOLED_HEIGHTS]
 
     def _towards(self, sources: np.ndarray, weights: np.ndarray) -> Columns:

@@ -15,7 +15,8 @@ _SQUARE, _DIAMOND = (cv2.getStructuringElement(shape, (3, 3)) for shape in (cv2.
 
 def grown(alpha: np.ndarray, pixels: int) -> np.ndarray:
     """Move the edge outward, or inward if `pixels` is below 0. It stays as soft as it was."""
-    move, squares = cv2.dilate if pixels > 0 else cv2.erode, round(SQUARE_SHARE * abs(pixels))
+    move = cv2.dilate if pixels > 0 else cv2.erode
+    squares = round(SQUARE_SHARE * abs(pixels))
     return move(move(alpha, _SQUARE, iterations=squares), _DIAMOND, iterations=abs(pixels) - squares)
 
 

@@ -74,7 +74,8 @@ def ellipse(scene: Scene, weights: np.ndarray, least: float) -> Columns:
 
 def in_box(scene: Scene, box: np.ndarray) -> Columns:
     """Return how far out each patch lies, as in a square and as in a circle, and the box's share of the picture."""
-    size, middle = np.maximum(box[2:] - box[:2], NEAR), (box[:2] + box[2:]) / 2
+    size = np.maximum(box[2:] - box[:2], NEAR)
+    middle = (box[:2] + box[2:]) / 2
     across, down = (abs(scene.centres - middle) / (size / 2)).clip(0, FURTHEST_IN_BOX).T
     share = size.prod() * max(scene.patches.shape) / min(scene.patches.shape)
     return [np.maximum(across, down), np.hypot(across, down), np.log(share)]

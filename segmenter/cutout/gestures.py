@@ -86,7 +86,8 @@ class Replay:
             progress.report()
             if marks[:count] not in choices:
                 plane = _plane(marks[:count], cutter.levels[0].shape, part)
-                choice, earlier = cutter.choose(plane), marks[: count - 1]
+                choice = cutter.choose(plane)
+                earlier = marks[: count - 1]
                 # Until something is kept or boxed, there is only a guess to correct.
                 if gesture.tool != BOX and any(one.kind == KEEP for one in earlier):
                     choice = _corrected(cutter, choices[earlier], choice, gesture.kind)

@@ -21,7 +21,8 @@ def _numbers(path: Path) -> np.ndarray | None:
     """Return a file's stored values or palette indices, if they are just 0, 1 and 2."""
     try:
         with Image.open(path) as image:
-            values, colors = np.asarray(image), np.reshape(image.getpalette() or [], (-1, 3))[: DROP + 1]
+            values = np.asarray(image)
+            colors = np.reshape(image.getpalette() or [], (-1, 3))[: DROP + 1]
     except (OSError, ValueError, Image.DecompressionBombError):
         return None
     if values.ndim == 3 and values.shape[2] == 3 and (values == values[..., :1]).all():

@@ -56,7 +56,8 @@ def box_slices(box: Sequence[float], shape: Shape) -> Box:
     if not (four := _numbers(box, 4)):
         raise SettingError(f"box must be four numbers: left, top, width and height, not {box!r:.40}.")
     left, top, width, height = map(round, four)
-    named, remedy = f"The box {left},{top},{width},{height}", "Give left, top, width and height in pixels."
+    named = f"The box {left},{top},{width},{height}"
+    remedy = "Give left, top, width and height in pixels."
     if min(width, height) < 1:
         raise SettingError(f"{named} is empty. {remedy}")
     if left >= shape[1] or top >= shape[0] or left + width <= 0 or top + height <= 0:
@@ -83,7 +84,8 @@ def gather_marks(
     marks: np.ndarray | None,
 ) -> tuple[np.ndarray, list[str]]:
     """Return the checked plane, and any notes."""
-    plane, notes = np.zeros(shape, np.uint8) if marks is None else _plane(marks, shape), []
+    plane = np.zeros(shape, np.uint8) if marks is None else _plane(marks, shape)
+    notes = []
     if box is not None:
         within, painted = box_slices(box, shape), plane
         plane = np.full(shape, DROP, np.uint8)

@@ -68,7 +68,8 @@ def _add_windows(rgb: Any, windows: Any, numbers: Any, noise: float, offsets: An
             for i in range(_WINDOW):
                 number = numbers[u32(y + i // 3 - 1), u32(x + i % 3 - 1)]
                 if number >= 0:
-                    row, corner = ties[u32(number)], _OWN - i // 3 * _SIDE - i % 3
+                    row = ties[u32(number)]
+                    corner = _OWN - i // 3 * _SIDE - i % 3
                     r, g, b = offsets[0, i], offsets[1, i], offsets[2, i]
                     for j in range(_WINDOW):
                         likeness = 1 / _WINDOW + r * offsets[0, j] + g * offsets[1, j] + b * offsets[2, j]
@@ -97,7 +98,8 @@ def _apply(ties: Any, runs: Any, plane: Any, out: Any) -> None:
 @helper
 def _spread(values: Any, runs: Any, plane: Any) -> None:
     for run in range(len(runs)):
-        line, source = plane[runs[run, 0] + _REACH, runs[run, 1] + _REACH :], values[runs[run, 2] :]
+        line = plane[runs[run, 0] + _REACH, runs[run, 1] + _REACH :]
+        source = values[runs[run, 2] :]
         for i in range(runs[run, 3]):
             line[i] = source[i]
 
@@ -113,7 +115,11 @@ def _dot(first: Any, second: Any) -> Any:
 @kernel
 def _descend(ties: Any, runs: Any, steps: int, plane: Any, vectors: Any) -> None:
     """Conjugate gradients, scaled by the diagonal. `vectors` starts with the residual, and ends with the change."""
-    residual, scaled, direction, product, change = vectors[0], vectors[1], vectors[2], vectors[3], vectors[4]
+    residual = vectors[0]
+    scaled = vectors[1]
+    direction = vectors[2]
+    product = vectors[3]
+    change = vectors[4]
     diagonal, size = ties[_OWN], 1.0
     for _ in range(steps):
         for i in range(len(residual)):
@@ -147,13 +153,15 @@ def solve(rgb: np.ndarray, guess: np.ndarray, free: np.ndarray, pull: np.ndarray
 
     `pull`, above 0, is how firmly each of those pixels is held to its guess. A flat window ties with about 1.
     """
-    places, alpha = np.flatnonzero(free), np.array(guess, f32, order="C")
+    places = np.flatnonzero(free)
+    alpha = np.array(guess, f32, order="C")
     numbers = np.full(free.shape, -1, np.int32)
     numbers.ravel()[places] = np.arange(len(places))
     ties = np.zeros((len(places), _SIDE**2), f32)
     windows = cv2.dilate(free.view(np.uint8), _NEIGHBOURS)
     _add_windows(np.ascontiguousarray(rgb), windows, numbers, NOISE, np.empty((3, _WINDOW)), ties)
-    ties, runs = np.ascontiguousarray(ties.T), _runs(places, free.shape[1])
+    ties = np.ascontiguousarray(ties.T)
+    runs = _runs(places, free.shape[1])
 
     plane = np.pad(-alpha, _REACH)
     vectors = np.zeros((5, len(places)), f32)

@@ -93,7 +93,9 @@ def _mix(color: Any, front: Any, back: Any, out: Any) -> None:
     total, first, second, contrast = f32(1e-30), f32(0), f32(0), f32(0)
     for pair in range(_PAIRS):
         r, g, b = color[0] - back[0, pair], color[1] - back[1, pair], color[2] - back[2, pair]
-        dr, dg, db = front[0, pair] - back[0, pair], front[1, pair] - back[1, pair], front[2, pair] - back[2, pair]
+        dr = front[0, pair] - back[0, pair]
+        dg = front[1, pair] - back[1, pair]
+        db = front[2, pair] - back[2, pair]
         gap = dr * dr + dg * dg + db * db + f32(1)
         alpha = min(max((r * dr + g * dg + b * db + f32(0.5)) / gap, f32(0)), f32(1))
         r, g, b, rest = r - alpha * dr, g - alpha * dg, b - alpha * db, f32(1) - alpha

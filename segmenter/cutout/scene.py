@@ -125,7 +125,8 @@ def survey(picture: Picture, pieces: np.ndarray, tree: Tree) -> Scene:
     pieces = resample(pieces, picture.shape)
     patches = _patches(pieces, rgb * seen[..., None], lab, unit)
     areas = np.bincount(patches.ravel())
-    count, everywhere = len(areas), np.full(picture.shape, 255, np.uint8)
+    count = len(areas)
+    everywhere = np.full(picture.shape, 255, np.uint8)
 
     blurred = blur(lab, PRE_BLUR * min(unit, 1))
     cues = find_cues(lab, blurred, unit)

@@ -42,7 +42,8 @@ def _seeds(scene: Scene, marked: np.ndarray) -> Seeds:
     spanning = (stats[:, cv2.CC_STAT_WIDTH] == marked.shape[1]) | (stats[:, cv2.CC_STAT_HEIGHT] == marked.shape[0])
     narrow = ~spanning & (sizes <= max(BROAD_SHARE * marked.size, 1))
     narrow[0] = False
-    patches, blobs = scene.patches[box][marked[box]], blobs[marked[box]].astype(np.int64)
+    patches = scene.patches[box][marked[box]]
+    blobs = blobs[marked[box]].astype(np.int64)
     pixels = np.bincount(patches, minlength=count)
 
     pairs, touches = np.unique((blobs * count + patches)[narrow[blobs]], return_counts=True)

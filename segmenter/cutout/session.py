@@ -30,7 +30,8 @@ _sessions: "weakref.WeakKeyDictionary[Analysis, Session]" = weakref.WeakKeyDicti
 def close_up(spans: Box, shape: tuple[int, int]) -> Box | None:
     """Return the part of the picture to look at, or None for all of it. Beyond `spans`, all is dropped."""
     long_side = max(shape)
-    margin, step = SURROUNDINGS * max(span.stop - span.start for span in spans), long_side / STEPS
+    margin = SURROUNDINGS * max(span.stop - span.start for span in spans)
+    step = long_side / STEPS
     rows, columns = (
         slice(
             max(0, round(step * math.floor((span.start - margin) / step))),

@@ -20,7 +20,8 @@ class Tile(NamedTuple):
 def _spans(length: int) -> list[tuple[slice, slice, slice]]:
     spans = []
     for start in range(0, length, SIDE):
-        stop, first = min(start + SIDE, length), max(start - HALO, 0)
+        stop = min(start + SIDE, length)
+        first = max(start - HALO, 0)
         spans.append((slice(start, stop), slice(first, min(stop + HALO, length)), slice(start - first, stop - first)))
     return spans
 

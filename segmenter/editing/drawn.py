@@ -64,9 +64,11 @@ def drawn_from(result: Segmentation) -> Drawn:
 
 def result_of(drawn: Drawn, picture: Picture, settings: Settings) -> Segmentation:
     """Each segment is one piece of the result's analysis."""
-    labels, count = np.repeat(*drawn.runs.T).reshape(picture.shape), len(drawn.colors)
+    labels = np.repeat(*drawn.runs.T).reshape(picture.shape)
+    count = len(drawn.colors)
     areas, means = areas_and_means(labels, picture, count + 1)
-    mode_colors, seen = with_blank_row(drawn.mode_colors), with_blank_row(drawn.seen_colors)
+    mode_colors = with_blank_row(drawn.mode_colors)
+    seen = with_blank_row(drawn.seen_colors)
     in_turn = np.column_stack([np.ones(count - 1), np.arange(count, 1, -1)]).astype(np.int32)
     analysis = Analysis(picture, labels, areas, mode_colors, Tree(in_turn, count), None, seen_colors=seen)
     origin = Origin(analysis, np.arange(count + 1, dtype=np.int32), drawn.edited, drawn.colors, drawn.names)

@@ -28,7 +28,9 @@ class Sketch:
     """A copy of a result to edit. Each method returns the labels that it was about."""
 
     def __init__(self, result: Segmentation, drawn: Drawn) -> None:
-        self._picture, self._settings, self._drawn = origin_of(result).picture, result.settings, drawn
+        self._picture = origin_of(result).picture
+        self._settings = result.settings
+        self._drawn = drawn
         self._labels = result.labels.copy()
         self._rows = list(range(result.count))
         """For each label, the row of `drawn` from which it has its colours."""

@@ -111,7 +111,8 @@ def card(palette: Palette, pictures: Sequence[Picture]) -> np.ndarray:
     """Return RGB: the artwork or the series, a bar divided by share, and a captioned tile for each swatch."""
     rows = math.ceil(len(colors_of(palette)) / MOST_COLUMNS)
     columns = math.ceil(len(palette) / rows)
-    pitch, tile = (INNER + GAP) / columns, TALL_TILE if rows == 1 else SHORT_TILE
+    pitch = (INNER + GAP) / columns
+    tile = TALL_TILE if rows == 1 else SHORT_TILE
     head = None
     if pictures:
         head = _series(palette, pictures) if len(pictures) > 1 else _artwork(pictures[0])

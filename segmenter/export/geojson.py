@@ -32,7 +32,8 @@ def _placed(ring: np.ndarray, affine: np.ndarray | None) -> list[Any]:
 
 
 def geojson(segments: Segments) -> bytes:
-    affine, code = to_map(segments.picture.geo), epsg_code(segments.picture.geo)
+    affine = to_map(segments.picture.geo)
+    code = epsg_code(segments.picture.geo)
     head: dict[str, Any] = {"type": "FeatureCollection", "generator": "Segmenter"}
     if affine is not None and code not in (None, LONGITUDE_AND_LATITUDE):
         head["crs"] = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code}"}}

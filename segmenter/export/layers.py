@@ -24,7 +24,8 @@ def open_raster(segments: Segments) -> bytes:
     for row, (number, title) in enumerate(zip(segments.numbers, segments.color_titles(), strict=True)):
         progress.report(row / segments.count)
         left, top, width, height = boxes[row + 1]
-        box, source = np.s_[top : top + height, left : left + width], f"data/{row + 1:04}.png"
+        box = np.s_[top : top + height, left : left + width]
+        source = f"data/{row + 1:04}.png"
         inside = (index[box] == row + 1).view(np.uint8)
         images[source] = png(paint(inside, segments.colors[row : row + 1], alpha[box]))
         layers.append(f'  <layer name="{number} {html.escape(title)}" src="{source}" x="{left}" y="{top}"/>\n')

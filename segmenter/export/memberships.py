@@ -34,7 +34,8 @@ def _bandwidths(segments: Segments) -> tuple[float, float]:
     spatial, color = STYLE_BANDWIDTHS.get(settings.style, (math.inf, STYLE_BANDWIDTHS["regions"][1]))
     if settings.style in STYLE_BANDWIDTHS:
         given = settings.range_bandwidth if isinstance(settings.range_bandwidth, float) else None
-        spatial, color = settings.spatial_bandwidth or spatial, segments.range_bandwidth or given or color
+        spatial = settings.spatial_bandwidth or spatial
+        color = segments.range_bandwidth or given or color
     return min(spatial, 1e9), color
 
 
@@ -54,7 +55,9 @@ class _Posterior:
         seen = labels > 0
         features = np.column_stack([np.argwhere(seen) / max(labels.shape), lab[seen]])
         cloud = make_cloud(features, np.maximum(alpha[seen], 1.0), np.array([spatial] * 2 + [color] * 3))
-        self._pixels, self._labels, count = cloud.points, labels[seen], labels.max() + 1
+        self._pixels = cloud.points
+        self._labels = labels[seen]
+        count = labels.max() + 1
         cells = _cell_of_each_pixel(lab, np.maximum(alpha, seen), spatial, color)[seen].astype(np.int64)
         keys, parts = np.unique(cells * count + self._labels, return_inverse=True)
         self._cells, self._weights = centroids(cloud.points, cloud.weights, parts.astype(np.int32))
@@ -62,7 +65,8 @@ class _Posterior:
         self._totals = step(estimate(self._cells, self._weights, REACH), self._pixels)[1]
 
     def of(self, label: int) -> np.ndarray:
-        own, shares = self._owners == label, (self._labels == label).astype(np.float32)
+        own = self._owners == label
+        shares = (self._labels == label).astype(np.float32)
         if own.any():
             cells = self._cells[own]
             near = (self._pixels > cells.min(axis=0) - REACH) & (self._pixels < cells.max(axis=0) + REACH)
@@ -75,7 +79,8 @@ def soft_masks(segments: Segments) -> Iterator[np.ndarray]:
     """Yield uint8 (H, W) for each segment. At a pixel with a label they add up to about 255."""
     small = sample(segments.picture, MOST_PIXELS)
     labels = resample(segments.index, small.shape)
-    seen, mask = labels > 0, np.zeros(small.shape, np.uint8)
+    seen = labels > 0
+    mask = np.zeros(small.shape, np.uint8)
     posterior = (
         _Posterior(image_to_lab(small.rgb), opacity(small), labels, *_bandwidths(segments)) if seen.any() else None
     )

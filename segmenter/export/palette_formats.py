@@ -142,7 +142,8 @@ def _svg_tile(swatch: Swatch, place: int) -> str:
 
 
 def svg(palette: Palette, title: str) -> bytes:
-    width, height = SVG_TILE * min(len(palette), SVG_COLUMNS), SVG_TILE * -(-len(palette) // SVG_COLUMNS)
+    width = SVG_TILE * min(len(palette), SVG_COLUMNS)
+    height = SVG_TILE * -(-len(palette) // SVG_COLUMNS)
     tiles = "".join(_svg_tile(swatch, place) for place, swatch in enumerate(palette))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" '

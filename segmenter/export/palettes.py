@@ -30,7 +30,8 @@ _ENCODERS = {
 
 def encode_palette(palette: Palette, path: Path, pictures: Sequence[Picture] = ()) -> bytes:
     """A card shows the pictures."""
-    suffix, title = palette_suffix(path), one_line(path.stem)
+    suffix = palette_suffix(path)
+    title = one_line(path.stem)
     if suffix == ".png":
         return with_text(png(card(palette, pictures)), CARD_KEYWORD, formats.as_json(palette, title))
     return _ENCODERS[suffix](palette, title)
@@ -62,7 +63,8 @@ def save_palette(palette: Palette, path: str | os.PathLike[str], *, image: Image
     """
     require(palette, Palette, "a palette")
     check_swatches(palette)
-    path, picture = as_path(path), None if image is None else as_picture(image)
+    path = as_path(path)
+    picture = None if image is None else as_picture(image)
     write_files(
         [(path, encode_palette(palette, path, [picture] if picture else []))],
         [*sources_of(palette), picture.path if picture else None],

@@ -108,11 +108,15 @@ def _guards(traced: Traced, paths: _Paths, ids: dict[int, str], opaque: bool) ->
 
 def svg(segments: Segments) -> str:
     traced = trace_segments(segments)
-    paths, picture = _Paths(traced.drawing), segments.picture
-    titles, by_paint = segments.color_titles(), defaultdict(list)
+    paths = _Paths(traced.drawing)
+    picture = segments.picture
+    titles = segments.color_titles()
+    by_paint = defaultdict(list)
     for label in sorted(traced.drawing.outlines):
         by_paint[to_hex(traced.paints[label, :3]), titles[traced.rows[label]]].append(label)
-    ids, groups, taken = {}, [], {"segments", "seam-guard"}
+    ids = {}
+    groups = []
+    taken = {"segments", "seam-guard"}
     for (color, title), labels in by_paint.items():
         groups.append(f'<g id="{_identifier(title, taken)}" fill="{color}"><title>{html.escape(title)}</title>')
         for label in labels:

@@ -19,7 +19,9 @@ class Traced(NamedTuple):
 
 
 def trace_segments(segments: Segments) -> Traced:
-    picture, labels, levels = segments.picture, segments.index, np.array([255])
+    picture = segments.picture
+    labels = segments.index
+    levels = np.array([255])
     square = is_pixel_art(picture)
     if picture.alpha is not None:
         solid = picture.alpha if square else solid_opacity(picture.alpha)

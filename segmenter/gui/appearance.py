@@ -31,7 +31,8 @@ def app_icon() -> QIcon:
 
 def set_icon(holder: QAction | QAbstractButton, name: str) -> None:
     """Give it one of the Material Design Icons, in the theme's colours."""
-    colors, role = QApplication.palette(), QPalette.ColorRole.ButtonText
+    colors = QApplication.palette()
+    role = QPalette.ColorRole.ButtonText
     usual, faint = colors.color(role), colors.color(QPalette.ColorGroup.Disabled, role)
     holder.setProperty(_ICON_NAME, name)
     holder.setIcon(qtawesome.icon(f"mdi6.{name}", color=usual, color_disabled=faint))
@@ -53,7 +54,8 @@ def apply_theme(name: str) -> None:
         hints.setColorScheme(_SCHEMES.get(name, Qt.ColorScheme.Unknown))
     palette = QPalette()
     if name in _COLORS:  # Not every desktop acts on the colour scheme.
-        colors, role = {key: QColor(value) for key, value in _COLORS[name].items()}, QPalette.ColorRole
+        colors = {key: QColor(value) for key, value in _COLORS[name].items()}
+        role = QPalette.ColorRole
         palette = QPalette(colors["Button"], colors["Window"])
         palette.setColor(role.Base, colors["Base"])
         palette.setColor(role.PlaceholderText, colors["Faint"])

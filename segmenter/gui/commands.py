@@ -47,11 +47,9 @@ class Targets:
 class Commands:
     def __init__(self, window: QMainWindow, targets: Targets) -> None:
         self._window, self._targets, self._canvas = window, targets, targets.canvas
-        self._document, self._palettes, self._cutouts = (
-            self._canvas.document,
-            self._canvas.palettes,
-            self._canvas.cutouts,
-        )
+        self._document = self._canvas.document
+        self._palettes = self._canvas.palettes
+        self._cutouts = self._canvas.cutouts
         self.actions: dict[str, QAction] = {}
         self._conditions: dict[str, Call] = {}
         self._job = ""
@@ -130,7 +128,9 @@ class Commands:
         return self._has_palette() if self._document.job == "palette" else self._has_cut_out() or self._has_segments()
 
     def _add_file_menu(self, menu: Any) -> None:
-        add, files, exports = functools.partial(self._add, menu), self._targets.files, self._targets.exports
+        add = functools.partial(self._add, menu)
+        files = self._targets.files
+        exports = self._targets.exports
         add("open", files.choose_file)
         self.recent: Any = menu.addMenu("Open &Recent")
         self.recent.aboutToShow.connect(self.list_recent)
@@ -152,7 +152,9 @@ class Commands:
         add("quit", self._window.close)
 
     def _add_exports(self, menu: Any) -> None:
-        add, exports, later = functools.partial(self._add, menu), self._targets.exports, self._later
+        add = functools.partial(self._add, menu)
+        exports = self._targets.exports
+        later = self._later
         add("palette", later(exports.export_palette), self._has_palette)
         add("repainted", later(exports.export_repainted), self._has_palette)
         add("swatch_map", later(exports.export_swatch_map), self._has_palette)
@@ -166,7 +168,9 @@ class Commands:
         add("export_labels", later(exports.export_result, "labels", "tiff", "npy", "geojson"), self._has_segments)
 
     def _add_edit_menu(self, menu: Any) -> None:
-        add, document, editor = functools.partial(self._add, menu), self._document, self._targets.editor
+        add = functools.partial(self._add, menu)
+        document = self._document
+        editor = self._targets.editor
         select_next = self._canvas.select_next
         add("undo", self._after_edits(document.step, -1), lambda: document.history.can_step(-1) or editor.busy)
         add("redo", self._after_edits(document.step, 1), lambda: document.history.can_step(1))
@@ -212,7 +216,9 @@ class Commands:
             self._add_choice(menu, jobs, f"job_{name}", self._after_edits(self._document.take_up, name))
 
     def _add_tool_menu(self, menu: Any) -> None:
-        add, canvas, tools = functools.partial(self._add, menu), self._canvas, QActionGroup(self._window)
+        add = functools.partial(self._add, menu)
+        canvas = self._canvas
+        tools = QActionGroup(self._window)
         for name in TOOLS:
             offered = functools.partial(lambda name: self._has_picture() and name in tools_of(self._document.job), name)
             self._add_choice(menu, tools, f"tool_{name}", functools.partial(canvas.adjust, tool=name), offered)
@@ -234,7 +240,8 @@ class Commands:
 
     def _add_view_menu(self, menu: Any) -> None:
         add = functools.partial(self._add, menu, when=self._has_picture)
-        canvas, views = self._canvas, QActionGroup(self._window)
+        canvas = self._canvas
+        views = QActionGroup(self._window)
         for name in VIEWS:
             self._add_choice(
                 menu, views, f"view_{name}", functools.partial(canvas.adjust, view=name), self._has_picture
@@ -249,7 +256,8 @@ class Commands:
             toggle = add(f"{name}_panel", functools.partial(lambda dock: dock.setVisible(dock.isHidden()), dock))
             toggle.setCheckable(True)
             dock.visibilityChanged.connect(lambda _, dock=dock, toggle=toggle: toggle.setChecked(not dock.isHidden()))
-        themes, choices = menu.addMenu("&Theme"), QActionGroup(self._window)
+        themes = menu.addMenu("&Theme")
+        choices = QActionGroup(self._window)
         for name in THEMES:
             self._add_choice(themes, choices, f"theme_{name}", functools.partial(self._targets.set_theme, name))
             self.actions[f"theme_{name}"].setChecked(name == self._targets.preferences.get("theme", "system"))

@@ -48,7 +48,9 @@ class ExportActions(QObject):
     def __init__(self, canvas: Canvas, keeper: Keeper, preferences: Preferences) -> None:
         QObject.__init__(self, canvas)
         self._canvas, self._keeper, self._preferences = canvas, keeper, preferences
-        self._document, self._palettes, self._cutouts = canvas.document, canvas.palettes, canvas.cutouts
+        self._document = canvas.document
+        self._palettes = canvas.palettes
+        self._cutouts = canvas.cutouts
         self.worker = self._document.activity.new_worker(newest_wins=False)
         self.flattening = FlattenDialog(canvas, self._document)
         self.flattening.accepted.connect(self._export_flattened)
@@ -118,7 +120,9 @@ class ExportActions(QObject):
         dialog = ExportDialog(self._canvas, self.folder(), Path(self._keeper.name).stem, chosen, page)
         if not result or not dialog.exec():
             return
-        folder, name, exports = dialog.folder.path(), dialog.name.text(), dialog.choices.chosen()
+        folder = dialog.folder.path()
+        name = dialog.name.text()
+        exports = dialog.choices.chosen()
         taken = [path.name for path in result_paths(folder, name, exports) if os.path.exists(path)]
         if taken and not questions.confirm(self._canvas, f"Replace {', '.join(taken)}?", "Replace"):
             return
@@ -164,7 +168,8 @@ class ExportActions(QObject):
         from segmenter.export.results import flattened_png
 
         assert self._document.opened
-        picture, bandwidths = self._document.opened.picture, list(self.flattening.bandwidths.values())
+        picture = self._document.opened.picture
+        bandwidths = list(self.flattening.bandwidths.values())
         self._save(
             "Export Flattened Picture", "flattened", {".png": "PNG"}, lambda _: flattened_png(picture, *bandwidths)
         )

@@ -65,7 +65,9 @@ class Number(QDoubleSpinBox):
 
     def __init__(self, option: Option, suffix: str = "", *, scale: float = 1, auto: bool = True) -> None:
         super().__init__()
-        self._option, self._scale, self._auto = option, scale, auto and option.default is None
+        self._option = option
+        self._scale = scale
+        self._auto = auto and option.default is None
         decimals, step = (2, 0.05) if auto else (1, 0.5)
         self.setDecimals(0 if option.kind is int else decimals)
         self.setSingleStep(1 if option.kind is int or option.high > WIDE_RANGE else step)
@@ -192,7 +194,8 @@ class Slider(QSlider):
 
     def __init__(self, option: Option) -> None:
         super().__init__(Qt.Orientation.Horizontal)
-        self._low, self._span = option.low, option.high - option.low
+        self._low = option.low
+        self._span = option.high - option.low
         describe(self, option.label, option.help)
         self.setRange(0, self._STEPS)
         self.setPageStep(self._STEPS // 4)

@@ -44,7 +44,10 @@ class FileActions:
         keeper: Keeper,
         preferences: Preferences,
     ) -> None:
-        self._window, self._document, self._editor, self._palettes = window, document, editor, palettes
+        self._window = window
+        self._document = document
+        self._editor = editor
+        self._palettes = palettes
         self._keeper, self._preferences = keeper, preferences
         self._place: Path | None = None
         """The file last asked for, so that Next passes one that cannot be opened."""

@@ -29,7 +29,8 @@ def _explain_qt_failure(kind: Any, _context: Any, _message: str | None) -> None:
 def _compile_in_background() -> subprocess.Popen[bytes] | None:
     """In a process of its own, since the compiler would hold up the interface and any kernel that is needed now."""
     with contextlib.suppress(OSError):
-        command, nowhere = [sys.executable, "-P", "-m", "segmenter.warmup"], subprocess.DEVNULL
+        command = [sys.executable, "-P", "-m", "segmenter.warmup"]
+        nowhere = subprocess.DEVNULL
         return subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere)
     return None
 

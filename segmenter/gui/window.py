@@ -90,21 +90,27 @@ class Window(QMainWindow):
     def _make_models(self) -> None:
         job = self.preferences.get("job", "")
         self.document = Document(self, job if job in JOBS else "palette")
-        self.cutouts, self.editor = CutOutModel(self.document), Editor(self.document)
+        self.cutouts = CutOutModel(self.document)
+        self.editor = Editor(self.document)
         self.palettes = PaletteModel(self.document, self.cutouts)
         self.keeper = Keeper(self.document, self.palettes, self.cutouts, self.preferences.backups)
 
     def _make_panels(self) -> None:
         actions = self.commands.actions
-        self.welcome, self.status = Welcome(self.files.choose_file, self.open), Status(self.canvas)
-        self.segment_panel, self.cut_out_panel = SegmentPanel(self.canvas, actions), CutOutPanel(self.canvas, actions)
-        self.palette_panel, self.insight_panel = PalettePanel(self.palettes, actions), InsightPanel(self.document)
-        self.view_bar, self._controls = ViewBar(self.canvas, actions), QStackedWidget()
+        self.welcome = Welcome(self.files.choose_file, self.open)
+        self.status = Status(self.canvas)
+        self.segment_panel = SegmentPanel(self.canvas, actions)
+        self.cut_out_panel = CutOutPanel(self.canvas, actions)
+        self.palette_panel = PalettePanel(self.palettes, actions)
+        self.insight_panel = InsightPanel(self.document)
+        self.view_bar = ViewBar(self.canvas, actions)
+        self._controls = QStackedWidget()
         for panel in (self.segment_panel, self.cut_out_panel):
             self._controls.addWidget(_scrolling(panel))
 
     def _lay_out(self) -> None:
-        self._pages, self._picture_page = QStackedWidget(), QWidget()
+        self._pages = QStackedWidget()
+        self._picture_page = QWidget()
         column = QVBoxLayout(self._picture_page)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
@@ -169,7 +175,8 @@ class Window(QMainWindow):
         if not self.document.opened or job == self._job_shown:
             return
         self._remember_panels()
-        self._job_shown, own = job, "palette" if job == "palette" else "segments"
+        self._job_shown = job
+        own = "palette" if job == "palette" else "segments"
         shown = {own, *self.preferences.get(f"panels_{job}", "").split()}
         self._controls.setCurrentIndex(job == "cutout")
         self.docks["segments"].setWindowTitle(JOBS[job if job == "cutout" else self.document.cut.job].label)

@@ -29,7 +29,8 @@ def principal_colors(bands: np.ndarray, seen: np.ndarray | None) -> np.ndarray:
     opponents = np.array([[1, 1, 1], [1, -1, 0], [1, 1, -2]]) / np.sqrt([[3], [2], [6]])
     mix = axes @ opponents
     low, high, _, _ = extent_of(np.einsum("ij,jk", some - mean, mix)[None], None)
-    pixels, colors = bands.reshape(-1, len(mix)), np.zeros((bands[..., 0].size, 3), np.uint8)
+    pixels = bands.reshape(-1, len(mix))
+    colors = np.zeros((bands[..., 0].size, 3), np.uint8)
     for start in range(0, len(pixels) if high > low else 0, _BAND_PIXELS):
         mixed = np.einsum("ij,jk", pixels[start : start + _BAND_PIXELS] - mean, mix)
         colors[start : start + _BAND_PIXELS] = rescale(mixed, low, high, np.uint8)

@@ -32,7 +32,8 @@ def _choose_bands(samples: Samples, bands: Bands, name: str) -> None:
         raise SegmenterError(f"{name} has {counted(count, 'band')}, and no band {max(bands)}. Count from 1.")
     if bands:
         everything = samples.color if samples.spare is None else np.dstack([samples.color, samples.spare])
-        samples.color, samples.profile = everything[..., np.subtract(bands, 1)], None
+        samples.color = everything[..., np.subtract(bands, 1)]
+        samples.profile = None
         samples.space = "gray" if len(bands) == 1 else "bands"
     elif samples.spare is not None:
         samples.notes.append(f"has {count} bands, of which only its colours are used. Pass --bands to choose others.")
@@ -64,7 +65,8 @@ def _opacity(samples: Samples, name: str) -> np.ndarray | None:
 def _straightened(samples: Samples) -> np.ndarray:
     """Return colour that is no longer multiplied by alpha."""
     assert samples.alpha is not None
-    color, white = np.array(samples.color), _full_scale(samples.color, samples.white)
+    color = np.array(samples.color)
+    white = _full_scale(samples.color, samples.white)
     for row, opacity in zip(color, samples.alpha, strict=True):
         straight = np.minimum(row * (white / np.maximum(opacity, 1e-9))[:, None], white)
         row[:] = straight if color.dtype.kind == "f" else np.rint(straight)
@@ -104,7 +106,8 @@ def _fitted_range(samples: Samples, seen: np.ndarray | None) -> tuple[float, flo
 
 def _levelled(samples: Samples, seen: np.ndarray | None, stretch: bool) -> np.ndarray:
     """Return the colour in uint8, or in uint16 where its conversion needs that."""
-    color, white = samples.color, _full_scale(samples.color, samples.white)
+    color = samples.color
+    white = _full_scale(samples.color, samples.white)
     deep = color.dtype.itemsize > 1 and (samples.profile or samples.space == "lab")
     if samples.space == "bands" and color.shape[2] > 3:
         return principal_colors(color, seen)

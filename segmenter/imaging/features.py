@@ -92,7 +92,9 @@ def gather_cells(lab: np.ndarray, alpha: np.ndarray, spatial_side: float, color_
     table = hash_table(np.diff(rows).max() * np.diff(columns).max())
     index = np.empty(alpha.shape, np.int32)
     count = _bin(lab, alpha, rows, columns, 1 / color_side, table, np.empty(alpha.size, np.int64), index)
-    sums, squares, scale = np.zeros((count, 6)), np.zeros(5), np.array([long_side] * 2 + [1] * 3)
+    sums = np.zeros((count, 6))
+    squares = np.zeros(5)
+    scale = np.array([long_side] * 2 + [1] * 3)
     _add_up(lab, alpha, index, sums, squares)
     points = sums[:, :5] / sums[:, 5:]
     hidden = np.maximum(squares - np.einsum("ij,ij->j", points, sums[:, :5]), 0) / sums[:, 5].sum()

@@ -47,7 +47,8 @@ def _extremes(values: np.ndarray, where: np.ndarray | bool, start: float) -> tup
 
 def extent_of(values: np.ndarray, seen: np.ndarray | None) -> Extent:
     """`values` is (H, W, channels), and finite where `seen` is true."""
-    some, counted = sampled(values, seen), True if seen is None else seen[..., None]
+    some = sampled(values, seen)
+    counted = True if seen is None else seen[..., None]
     first, middle, last = np.quantile(some, [OUTLYING_SHARE, 0.5, 1 - OUTLYING_SHARE], method="nearest")
     lowest, highest = _extremes(values, counted, middle)
     floor, ceiling = first - FENCE * (last - first), last + FENCE * (last - first)

@@ -39,5 +39,6 @@ def enlarged_part(image: np.ndarray, shape: tuple[int, ...], box: Box) -> np.nda
 def bounds(where: np.ndarray, margin: int = 0) -> Box:
     """Return the box around what is not 0, widened within the picture."""
     left, top, width, height = cv2.boundingRect(where.view(np.uint8))
-    bottom, right = min(top + height + margin, where.shape[0]), min(left + width + margin, where.shape[1])
+    bottom = min(top + height + margin, where.shape[0])
+    right = min(left + width + margin, where.shape[1])
     return np.s_[max(top - margin, 0) : bottom, max(left - margin, 0) : right]

@@ -31,7 +31,8 @@ def _transform(color: np.ndarray, space: str, profile: bytes) -> np.ndarray:
 
         if (light := matrices.light_tables(profile)) is not None:
             return matrices.convert(color, light)
-    rgb, srgb = np.empty((*color.shape[:2], 3), np.uint8), imagecodecs.cms_profile("srgb")
+    rgb = np.empty((*color.shape[:2], 3), np.uint8)
+    srgb = imagecodecs.cms_profile("srgb")
 
     def work(top: int, bottom: int) -> None:
         band = np.ascontiguousarray(color[top:bottom, :, 0] if space == "gray" else color[top:bottom])

@@ -75,7 +75,8 @@ def _halved(picture: Picture) -> Picture:
     if picture.alpha is not None:
         return shrink(picture, shape)
     rows, columns = map(_starts, shape, picture.shape)
-    rgb, small = picture.rgb.reshape(len(picture.rgb), -1), np.empty((shape[0], 3 * shape[1]), np.uint8)
+    rgb = picture.rgb.reshape(len(picture.rgb), -1)
+    small = np.empty((shape[0], 3 * shape[1]), np.uint8)
     for_rows(lambda a, b: _halve_rows(rgb, rows[a:], columns, np.empty(rgb.shape[1], np.uint16), small[a:b]), shape)
     return Picture(small.reshape(*shape, 3))
 

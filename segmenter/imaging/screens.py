@@ -88,7 +88,8 @@ class _Peak(NamedTuple):
 
 def _finest_peak(power: np.ndarray, side: int, coarsest: float) -> _Peak | None:
     _, rings, _, terms = _layout(side)
-    variances, waves = np.bincount(rings, power), np.arange(len(terms))
+    variances = np.bincount(rings, power)
+    waves = np.arange(len(terms))
     fine = waves >= max(side / coarsest, LEAST_DOTS_IN_A_TILE)
     peak = int((variances * fine).argmax())
     band = (peak / BAND <= waves) & (waves <= peak * BAND)

@@ -40,7 +40,8 @@ def _levels(alpha: np.ndarray, even: np.ndarray) -> list[int]:
 
 def solid_opacity(alpha: np.ndarray) -> np.ndarray:
     """Return uint8: the opacity of the solid part that each pixel belongs to, or 0 where there is none."""
-    highest, lowest = cv2.dilate(alpha, _NEIGHBOURS), cv2.erode(alpha, _NEIGHBOURS)
+    highest = cv2.dilate(alpha, _NEIGHBOURS)
+    lowest = cv2.erode(alpha, _NEIGHBOURS)
     even = highest == lowest
     top, *others = _levels(alpha, even)
     solid = np.zeros_like(alpha)

@@ -68,7 +68,9 @@ def profile_of(chromaticities: Chromaticities, curve: float | np.ndarray | None 
     if isinstance(curve, float):
         curve = _STEPS**curve
     light = decode_srgb(_STEPS) if curve is None else curve
-    white, primaries, table = chromaticities[:2], chromaticities[2:], np.rint(65535 * light).astype(np.uint16)
+    white = chromaticities[:2]
+    primaries = chromaticities[2:]
+    table = np.rint(65535 * light).astype(np.uint16)
     return imagecodecs.cms_profile("rgb", whitepoint=white, primaries=primaries, transferfunction=table)
 
 

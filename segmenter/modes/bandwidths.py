@@ -65,7 +65,9 @@ class _Judge:
     """Measures clusterings of one set of weighted points."""
 
     def __init__(self, points: np.ndarray, weights: np.ndarray) -> None:
-        self._points, self._shares, self._count = points, weights / weights.sum(), max(weights.sum(), len(points))
+        self._points = points
+        self._shares = weights / weights.sum()
+        self._count = max(weights.sum(), len(points))
         self._total = self._spread(np.average(points, axis=0, weights=weights))
         quantiles = (np.arange(SILHOUETTE_POINTS) + 0.5) / SILHOUETTE_POINTS
         self._sample, self._repeats = np.unique(np.searchsorted(self._shares.cumsum(), quantiles), return_counts=True)
@@ -78,12 +80,14 @@ class _Judge:
 
     def _silhouette(self, labels: np.ndarray) -> float:
         labels = renumbered(labels[self._sample])
-        sizes, everyone = np.bincount(labels, self._repeats), np.arange(len(labels))
+        sizes = np.bincount(labels, self._repeats)
+        everyone = np.arange(len(labels))
         if len(sizes) < 2:
             return 0.0
         order = np.argsort(labels, kind="stable")
         sums = np.add.reduceat(self._distances[order], np.searchsorted(labels[order], np.arange(len(sizes))))
-        within, between = sums[labels, everyone] / np.maximum(sizes[labels] - 1, 1), sums / sizes[:, None]
+        within = sums[labels, everyone] / np.maximum(sizes[labels] - 1, 1)
+        between = sums / sizes[:, None]
         between[labels, everyone] = np.inf
         nearest = between.min(axis=0)
         return float(
@@ -92,7 +96,8 @@ class _Judge:
 
     def measure(self, found: Clustering, bandwidth: float) -> list[float]:
         """Return the criteria in their order, with the concentration C where J will be."""
-        count, shares = len(found.modes), np.bincount(found.labels, self._shares)
+        count = len(found.modes)
+        shares = np.bincount(found.labels, self._shares)
         centroids = np.stack(
             [np.bincount(found.labels, self._shares * axis) / shares for axis in self._points.T], axis=1
         )
@@ -145,7 +150,9 @@ def _thinned(points: np.ndarray, weights: np.ndarray, scale: float) -> tuple[np.
     while len(points) > MOST_POINTS:
         cloud = make_cloud(points, weights, np.full(points.shape[1], radius))
         centres, _, groups = coalesce(cloud.points, cloud.weights, 1.0)
-        points, weights, radius = cloud.restore(centres), np.bincount(groups, weights), 1.4 * radius
+        points = cloud.restore(centres)
+        weights = np.bincount(groups, weights)
+        radius = 1.4 * radius
     return points, weights
 
 
@@ -200,7 +207,8 @@ def suggest_bandwidth(
     masses = shares_of(masses) * min(max(masses.sum(), 1 / MOST_COUNTED), MOST_COUNTED)
     scale = _radius(values, masses) or 1.0
     if bandwidths is None:
-        grid, most = scale * GRID, max(FEWEST_ALLOWED, round(1.5 * math.sqrt(len(values))))
+        grid = scale * GRID
+        most = max(FEWEST_ALLOWED, round(1.5 * math.sqrt(len(values))))
     else:
         candidates = np.unique(numbers(bandwidths, "bandwidths"))[::-1]
         if candidates.min() <= 0:

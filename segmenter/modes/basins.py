@@ -62,7 +62,8 @@ def find_basins(points: np.ndarray, weights: np.ndarray, scale: np.ndarray, meth
         shares = np.maximum(weights / weights.max(), 1e-30).astype(np.float32)
         centres = every.restore(centroids(every.points, shares, cells)[0])
         unique, masses, places = distinct(centres, np.bincount(cells, weights), scale)
-        cloud, places = make_cloud(unique, masses, scale, reach=POOLED_REACH), places[cells]
+        cloud = make_cloud(unique, masses, scale, reach=POOLED_REACH)
+        places = places[cells]
     else:
         unique, masses, places = distinct(points, weights, scale)
         cloud = make_cloud(unique, masses, scale)

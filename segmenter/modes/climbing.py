@@ -61,7 +61,8 @@ def climb(
     density: Density, starts: np.ndarray, most: int, tolerance: float = ARRIVED, leap: float = 0.0
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return where each trajectory ends, and how many steps it took."""
-    ends, steps = starts.copy(), np.empty(len(starts), np.int64)
+    ends = starts.copy()
+    steps = np.empty(len(starts), np.int64)
 
     def work(start: int, stop: int) -> None:
         _climb_each(density, ends[start:stop], tolerance, most, leap, steps[start:stop], scratch(starts))

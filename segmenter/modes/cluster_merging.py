@@ -17,7 +17,10 @@ class Merger:
     """The clusters of one level, each pointing to the head that has absorbed it."""
 
     def __init__(self, depths: np.ndarray, log_heights: np.ndarray, sizes: np.ndarray, fewest: int) -> None:
-        self.depths, self.log_heights, self.sizes, self.fewest = depths, log_heights, sizes, fewest
+        self.depths = depths
+        self.log_heights = log_heights
+        self.sizes = sizes
+        self.fewest = fewest
         self.heads = np.arange(len(sizes))
         self.count = len(sizes)
 
@@ -33,7 +36,8 @@ class Merger:
         for first, second in np.argwhere(tied & (self.depths < limit)):
             self._absorb(second, first)
         outward = np.where(self.heads[:, None] == self.heads, np.inf, self.depths)
-        nearest, least = outward.argmin(axis=1), outward.min(axis=1)
+        nearest = outward.argmin(axis=1)
+        least = outward.min(axis=1)
         order = np.argsort(least, kind="stable")
         worst_of_each_clique = first_of_each(self.heads[order])
         for cluster in order[np.sort(worst_of_each_clique)]:
@@ -43,7 +47,8 @@ class Merger:
     def by_coverage(self, coverage: float) -> None:
         """Stage II: the smallest clusters, up to 1 - `coverage` of the data, join their worst-separated large one."""
         while self.count > self.fewest:
-            heads, totals = np.unique(self.heads), np.bincount(self.heads, self.sizes)
+            heads = np.unique(self.heads)
+            totals = np.bincount(self.heads, self.sizes)
             heads = heads[np.argsort(totals[heads], kind="stable")]
             allowance = (1 - coverage) * totals.sum() * (1 + 1e-6)
             smaller = heads[:-1]

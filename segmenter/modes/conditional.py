@@ -43,13 +43,16 @@ def conditional_modes(
         >>> sorted(modes.conditional_modes(roots**2, roots, 4, 0.1, 0.2).round(1).ravel().tolist())
         [-2.0, 2.0]
     """
-    (given, masses), (answers, _) = checked_points(inputs, weights), checked_points(outputs, None)
-    place, least = numbers(at, "at").ravel(), _LEAST_SHARE.check(least_share)
+    (given, masses) = checked_points(inputs, weights)
+    (answers, _) = checked_points(outputs, None)
+    place = numbers(at, "at").ravel()
+    least = _LEAST_SHARE.check(least_share)
     if len(answers) != len(given):
         raise SegmenterError(f"There are {len(given)} inputs but {len(answers)} outputs. Pass one for each.")
     if len(place) != given.shape[1]:
         raise SegmenterError(f"at has {len(place)} values, but the inputs have {given.shape[1]}. Pass one input.")
-    across, scale = shared_bandwidth(input_bandwidth, given.shape), shared_bandwidth(output_bandwidth, answers.shape)
+    across = shared_bandwidth(input_bandwidth, given.shape)
+    scale = shared_bandwidth(output_bandwidth, answers.shape)
     with np.errstate(over="ignore"):
         squared = np.square((given - place) / across).sum(axis=1)
     near = (squared < PRECISE_REACH**2) & (masses > 0)

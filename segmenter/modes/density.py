@@ -109,7 +109,8 @@ def shift_within(density: Density, low: int, high: int, x: np.ndarray, shift: np
 @helper
 def shift_at(density: Density, x: np.ndarray, shift: np.ndarray) -> float:
     """Write the mean shift vector at `x` to the head of `shift`, a buffer from `scratch`. Return the density."""
-    strips, bins = density.starts.shape[0], density.starts.shape[1] - 1
+    strips = density.starts.shape[0]
+    bins = density.starts.shape[1] - 1
     strip = _slot(x[density.across], density.strip_origin, density.strip_size, strips)
     first = _slot(x[density.along] - density.reach, density.bin_origin, density.bin_size, bins)
     last = _slot(x[density.along] + density.reach, density.bin_origin, density.bin_size, bins)
@@ -127,7 +128,8 @@ def scratch(points: np.ndarray) -> np.ndarray:
 def _bounds(points: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
     for i in range(len(points)):
         for axis in range(points.shape[1]):
-            low[axis], high[axis] = min(low[axis], points[i, axis]), max(high[axis], points[i, axis])
+            low[axis] = min(low[axis], points[i, axis])
+            high[axis] = max(high[axis], points[i, axis])
 
 
 def widest_axes(points: np.ndarray) -> list[tuple[int, float, float]]:
@@ -151,7 +153,8 @@ def _lay_out(density: Density, points: Any, weights: Any, precisions: Any, curso
                 at = cursors[strip, slot]
                 for axis in range(dimensions):
                     density.columns[axis, at] = points[i, axis]
-                density.columns[dimensions, at], density.columns[dimensions + 1, at] = weights[i], precisions[i]
+                density.columns[dimensions, at] = weights[i]
+                density.columns[dimensions + 1, at] = precisions[i]
             cursors[strip, slot] += 1
 
 
@@ -203,7 +206,8 @@ def _step_each(density: Density, queries: Any, moved: Any, heights: Any, shift: 
 
 def step(density: Density, queries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return where one mean shift step takes each query, and the density where it stood."""
-    moved, heights = np.empty_like(queries), np.empty(len(queries), f32)
+    moved = np.empty_like(queries)
+    heights = np.empty(len(queries), f32)
 
     def work(start: int, stop: int) -> None:
         _step_each(density, queries[start:stop], moved[start:stop], heights[start:stop], scratch(queries))

@@ -37,11 +37,14 @@ def entropic_widths(cloud: Cloud, perplexity: float) -> tuple[np.ndarray | None,
     """Return each point's bandwidth as a share of the widest, and that one."""
     from scipy.spatial import KDTree
 
-    points, counts = cloud.points, cloud.weights.astype(float) / cloud.unit_weight
+    points = cloud.points
+    counts = cloud.weights.astype(float) / cloud.unit_weight
     others = min(len(points) - 1, math.ceil(NEIGHBOURS_FOR_EACH * perplexity))
     if not others:
         return None, 1.0
-    tree, least, parts = KDTree(points), max(float(abs(points).max()), 1e-20) / WIDEST, []
+    tree = KDTree(points)
+    least = max(float(abs(points).max()), 1e-20) / WIDEST
+    parts = []
     for some in np.array_split(points, len(points) * others // _MOST_NUMBERS + 1):
         progress.report()
         distances, neighbours = tree.query(some, np.arange(2, others + 2))

@@ -16,7 +16,8 @@ try:
     from sklearn.exceptions import NotFittedError
     from sklearn.utils.validation import validate_data
 except ImportError:
-    BaseEstimator, ClusterMixin = type("BaseEstimator", (), {}), type("ClusterMixin", (), {})
+    BaseEstimator = type("BaseEstimator", (), {})
+    ClusterMixin = type("ClusterMixin", (), {})
     NotFittedError, validate_data = AttributeError, None
 
 CHOOSING_POINTS = 2000
@@ -34,7 +35,8 @@ class NotFitted(SegmenterError, NotFittedError):
 def _chosen_bandwidth(points: np.ndarray, weights: np.ndarray, method: str) -> float:
     if len(points) > CHOOSING_POINTS:
         drawn = np.random.default_rng(0).choice(len(points), CHOOSING_POINTS, p=weights / weights.sum())
-        points, weights = points[drawn], np.ones(CHOOSING_POINTS)
+        points = points[drawn]
+        weights = np.ones(CHOOSING_POINTS)
     return suggest_bandwidth(points, "blurring" if method == "blurring" else "discretized", weights).bandwidth
 
 
@@ -100,8 +102,10 @@ class MeanShift(ClusterMixin, BaseEstimator):
             found, self._basins = find_basins(points, weights, shared_bandwidth(bandwidth, points.shape), method)
         except SegmenterError as error:
             raise (SettingError(str(error)) if type(error) is SegmenterError else error) from None
-        self.labels_, self.cluster_centers_ = found.labels.astype(np.intp), found.modes
-        self.bandwidth_, self.n_iter_ = bandwidth, int(np.ceil(found.iterations))
+        self.labels_ = found.labels.astype(np.intp)
+        self.cluster_centers_ = found.modes
+        self.bandwidth_ = bandwidth
+        self.n_iter_ = int(np.ceil(found.iterations))
         self.n_features_in_: int = points.shape[1]
         return self
 

@@ -24,8 +24,10 @@ ROUNDS = 3
 
 def _seeds(points: np.ndarray, weights: np.ndarray, count: int, seed: int) -> tuple[float, np.ndarray]:
     """Greedy k-means++. Return the squared error, and the seeds."""
-    rng, chosen = np.random.default_rng(seed), [int(weights.argmax())]
-    gaps, trials = np.full(len(points), 1e30, np.float32), 8 if count <= 64 else 1
+    rng = np.random.default_rng(seed)
+    chosen = [int(weights.argmax())]
+    gaps = np.full(len(points), 1e30, np.float32)
+    trials = 8 if count <= 64 else 1
     nearest_so_far(points, chosen[0], gaps)
     while len(chosen) < count and gaps.any():
         progress.report()
@@ -66,7 +68,8 @@ def climb_own(
     points: np.ndarray, weights: np.ndarray, owners: np.ndarray, centres: np.ndarray, bandwidth: float, most: int
 ) -> None:
     """Move each centre, in place, up the density of the points that it owns."""
-    order, starts = np.argsort(owners, kind="stable"), np.append(0, np.bincount(owners, None, len(centres)).cumsum())
+    order = np.argsort(owners, kind="stable")
+    starts = np.append(0, np.bincount(owners, None, len(centres)).cumsum())
     _climb_own(in_order(points[order], weights[order], bandwidth), starts, centres, most, scratch(points))
 
 

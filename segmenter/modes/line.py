@@ -80,7 +80,8 @@ class Line:
         enough = tried = dataclasses.replace(self, interval=None).critical_bandwidth(k, floor)
         least = max(floor, np.diff(self.values).min(initial=np.inf) / 4)
         while tried > least and (count := self.count(tried)) <= k + _CROSSING:
-            enough, tried = tried if count <= k else enough, tried / _SCAN
+            enough = tried if count <= k else enough
+            tried = tried / _SCAN
         if enough / _SCAN <= least:
             return floor
         return self._bisect(k, enough / _SCAN, enough)

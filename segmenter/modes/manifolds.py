@@ -23,7 +23,10 @@ def _tangents(points: np.ndarray, weights: np.ndarray, dimensions: int, neighbou
     """Return (N, dimensions, D) by local principal components, and the usual share of the variance that they leave."""
     from scipy.spatial import KDTree
 
-    tree, ranks, directions, left = KDTree(points), np.arange(1, min(neighbours, len(points)) + 1), [], []
+    tree = KDTree(points)
+    ranks = np.arange(1, min(neighbours, len(points)) + 1)
+    directions = []
+    left = []
     for some in np.array_split(points, points.size * len(ranks) // _MOST_NUMBERS + 1):
         reporting.report()
         near = tree.query(some, ranks)[1]
@@ -69,8 +72,11 @@ def manifold_blurring(
         [20.0, 0.0]
     """
     given, masses = checked_points(points, weights)
-    scale, axes = shared_bandwidth(bandwidth, given.shape), given.shape[1]
-    dimensions, neighbours, steps = _DIMENSIONS.check(dimensions), _NEIGHBOURS.check(neighbours), _STEPS.check(steps)
+    scale = shared_bandwidth(bandwidth, given.shape)
+    axes = given.shape[1]
+    dimensions = _DIMENSIONS.check(dimensions)
+    neighbours = _NEIGHBOURS.check(neighbours)
+    steps = _STEPS.check(steps)
     if dimensions >= min(axes, neighbours):
         raise SettingError(f"dimensions must be below the points' {axes} and below neighbours, not {dimensions}.")
     unique, masses, places = distinct(given, masses, scale)

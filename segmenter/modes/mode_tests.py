@@ -39,7 +39,8 @@ def silverman(line: Line, k: int, size: int, resamples: int, seed: int, floor: f
     bandwidth = line.critical_bandwidth(k, floor)
     if bandwidth <= floor:
         return 1.0
-    rng, mean = np.random.default_rng(seed), (line.values * line.shares).sum()
+    rng = np.random.default_rng(seed)
+    mean = (line.values * line.shares).sum()
     shrink = (1 + bandwidth**2 / ((line.values - mean) ** 2 * line.shares).sum()) ** -0.5
     more = 0
     for _ in range(resamples):
@@ -61,7 +62,8 @@ def _best_intervals(gaps: Any, levels: Any, closed: Any, opened: Any) -> None:
 
 def excess_gain(sample: np.ndarray, k: int, levels: np.ndarray) -> float:
     """Return the most that one more than k intervals gains in mass over any level (Müller and Sawitzki 1991)."""
-    closed, opened = np.zeros((k + 2, len(levels))), np.full((k + 2, len(levels)), _NONE)
+    closed = np.zeros((k + 2, len(levels)))
+    opened = np.full((k + 2, len(levels)), _NONE)
     _best_intervals(np.diff(sample, prepend=sample[0]), levels * len(sample), closed, opened)
     return float((closed[k + 1] - closed[k]).max()) / len(sample)
 
@@ -79,10 +81,12 @@ def excess_mass(line: Line, k: int, size: int, resamples: int, seed: int, floor:
     bandwidth = _without_strays(line, size).critical_bandwidth(k, floor)
     if bandwidth <= floor:
         return 1.0
-    rng, masses = np.random.default_rng(seed), np.append(0, line.shares.cumsum())
+    rng = np.random.default_rng(seed)
+    masses = np.append(0, line.shares.cumsum())
     in_a_bandwidth = masses[np.searchsorted(line.values, line.values + bandwidth, "right")] - masses[:-1]
     levels = np.geomspace(*LEVEL_RANGE, LEVELS) * in_a_bandwidth.max() / bandwidth
-    gain, more = excess_gain(_observed(line, size, floor, rng), k, levels), 0
+    gain = excess_gain(_observed(line, size, floor, rng), k, levels)
+    more = 0
     for _ in range(resamples):
         progress.report()
         more += excess_gain(_resampled(line, bandwidth, size, rng), k, levels) >= gain

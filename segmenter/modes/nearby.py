@@ -83,7 +83,8 @@ def nearest_within(grid: Grid, points: Any, x: Any, radius: float) -> int:
 @kernel
 def _find_nearest(grid: Grid, points: Any, queries: Any, found: Any) -> None:
     for i in range(len(queries)):
-        radius, limit = grid.size, np.sqrt(squared_distance(queries[i], points[found[i]])) * 1.0001
+        radius = grid.size
+        limit = np.sqrt(squared_distance(queries[i], points[found[i]])) * 1.0001
         better = -1
         while better < 0 and radius < 2 * limit + 2 * grid.size:
             better = nearest_within(grid, points, queries[i], min(radius, limit))
@@ -93,7 +94,8 @@ def _find_nearest(grid: Grid, points: Any, queries: Any, found: Any) -> None:
 
 def nearest(points: np.ndarray, queries: np.ndarray, guesses: np.ndarray | None = None) -> np.ndarray:
     """Return the int32 index of the point nearest to each query. Good guesses make it faster."""
-    grid, found = empty_grid(points, 0), np.zeros(len(queries), np.int32)
+    grid = empty_grid(points, 0)
+    found = np.zeros(len(queries), np.int32)
     insert(grid, points, 0, len(points))
     if guesses is not None:
         found[:] = guesses

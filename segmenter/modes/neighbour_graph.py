@@ -43,7 +43,9 @@ def _joined(pairs: np.ndarray, count: int) -> np.ndarray:
 
 def weakly_tied_parts(graph: Any, count: int) -> np.ndarray:
     """Label the points by average linkage on the graph: in `count` parts, or more if it falls apart into more."""
-    total, volumes, members = graph.shape[0], np.maximum(graph.sum(axis=1), 1e-100), np.arange(graph.shape[0])
+    total = graph.shape[0]
+    volumes = np.maximum(graph.sum(axis=1), 1e-100)
+    members = np.arange(graph.shape[0])
     pairs, closeness = [np.empty((0, 2), np.intp)], [np.empty(0)]
     while len((found := _mutual_favourites(graph, volumes))[0]):
         progress.report()

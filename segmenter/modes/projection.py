@@ -29,8 +29,11 @@ def discriminant_plane(points: np.ndarray, weights: np.ndarray, labels: np.ndarr
     totals = np.bincount(labels, weights)
     major = np.argsort(-totals, kind="stable")[: min(MAJOR_CLUSTERS, np.count_nonzero(totals))]
     inside = np.isin(labels, major)
-    points, weights, labels = points[inside].astype(float), weights[inside], labels[inside]
-    centred, roots = points - np.average(points, axis=0, weights=weights), np.sqrt(weights)[:, None]
+    points = points[inside].astype(float)
+    weights = weights[inside]
+    labels = labels[inside]
+    centred = points - np.average(points, axis=0, weights=weights)
+    roots = np.sqrt(weights)[:, None]
     directions = [_principal_axes(centred, roots), np.eye(points.shape[1])]
     if len(major) > 1:
         logs = np.column_stack([_log_density(points, points[labels == k], weights[labels == k]) for k in major])

@@ -50,11 +50,13 @@ def _solve(mixture: Mixture, first: int, second: int, alpha: float, x: Any, mean
     """Move `x` to the ridgeline's point at `alpha`. Return the log of the two clusters' joint density there."""
     one = other = 0.0
     for _ in range(200):
-        one, other = _expect(mixture, first, x, means[0]), _expect(mixture, second, x, means[1])
+        one = _expect(mixture, first, x, means[0])
+        other = _expect(mixture, second, x, means[1])
         longest = 0.0
         for axis in range(len(x)):
             moved = (1 - alpha) * means[0, axis] + alpha * means[1, axis]
-            longest, x[axis] = max(longest, abs(moved - x[axis])), moved
+            longest = max(longest, abs(moved - x[axis]))
+            x[axis] = moved
         if longest < 1e-3:
             break
     return max(one, other) + np.log1p(np.exp(max(-abs(one - other), -700.0)))
@@ -71,7 +73,8 @@ def _follow(mixture: Mixture, pairs: Any, points: Any, logs: Any, means: Any) ->
 
 
 def make_mixture(centres: np.ndarray, weights: np.ndarray, labels: np.ndarray, modes: np.ndarray) -> Mixture:
-    order, starts = np.argsort(labels, kind="stable"), np.append(0, np.bincount(labels).cumsum())
+    order = np.argsort(labels, kind="stable")
+    starts = np.append(0, np.bincount(labels).cumsum())
     log_weights = np.log(weights[order] / weights.sum(dtype=float))
     mixture = Mixture(centres[order].astype(float), log_weights, starts, modes.astype(float), np.empty(len(modes)))
     means = np.empty((2, centres.shape[1]))
@@ -82,8 +85,10 @@ def make_mixture(centres: np.ndarray, weights: np.ndarray, labels: np.ndarray, m
 
 def ridgelines(mixture: Mixture, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the points (pairs, RIDGE_POINTS, D) from each first cluster's peak to the second's, and log densities."""
-    pairs, dimensions = np.ascontiguousarray(pairs, np.int64), mixture.centres.shape[1]
-    points, logs = np.empty((len(pairs), RIDGE_POINTS, dimensions)), np.empty((len(pairs), RIDGE_POINTS))
+    pairs = np.ascontiguousarray(pairs, np.int64)
+    dimensions = mixture.centres.shape[1]
+    points = np.empty((len(pairs), RIDGE_POINTS, dimensions))
+    logs = np.empty((len(pairs), RIDGE_POINTS))
     for_chunks(
         lambda a, b: _follow(mixture, pairs[a:b], points[a:b], logs[a:b], np.empty((2, dimensions))), len(pairs), 64
     )
@@ -97,7 +102,8 @@ def valley_depths(mixture: Mixture) -> np.ndarray:
     """
     squared = squared_distances(mixture.centres, mixture.centres)
     squared = np.minimum.reduceat(np.minimum.reduceat(squared, mixture.starts[:-1]), mixture.starts[:-1], axis=1)
-    depths, pairs = squared / 8 - np.log(2), np.argwhere(np.triu(squared < APART**2, 1))
+    depths = squared / 8 - np.log(2)
+    pairs = np.argwhere(np.triu(squared < APART**2, 1))
     logs = ridgelines(mixture, pairs)[1]
     depths[pairs[:, 0], pairs[:, 1]] = logs[:, 0] - logs.min(axis=1)
     depths[pairs[:, 1], pairs[:, 0]] = logs[:, -1] - logs.min(axis=1)

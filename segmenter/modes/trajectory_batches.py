@@ -45,7 +45,9 @@ def batches(density: Density, points: np.ndarray) -> Iterator[np.ndarray]:
 
     The highest come first, so that a peak has its own trajectories before any from across a saddle can claim it.
     """
-    order, count, done = np.argsort(-step(density, points)[1], kind="stable"), len(points), 0
+    order = np.argsort(-step(density, points)[1], kind="stable")
+    count = len(points)
+    done = 0
     while done < count:
         progress.report(done / count)
         size = min(8 + done // 2, 4096)
@@ -77,7 +79,9 @@ class Followers:
     """
 
     def __init__(self, density: Density, cloud: Cloud) -> None:
-        self._density, self._cloud, self._stops = density, cloud, cloud.points.copy()
+        self._density = density
+        self._cloud = cloud
+        self._stops = cloud.points.copy()
         self._leaders, self._steps = np.empty((2, len(cloud.points)), np.int64)
         self._batches: list[np.ndarray] = []
 
@@ -98,9 +102,13 @@ class Followers:
         return np.concatenate(heavy)
 
     def conclude(self, most: int) -> Found:
-        density, traced, leaders, steps = self._density, self._cloud.traced, self._leaders, self._steps
+        density = self._density
+        traced = self._cloud.traced
+        leaders = self._leaders
+        steps = self._steps
         paths = retrace(density, self._cloud.points[traced], steps[traced], LEAP)
-        heavy, more = self._much_followed(), np.zeros_like(steps)
+        heavy = self._much_followed()
+        more = np.zeros_like(steps)
         self._stops[heavy], more[heavy] = climb(density, self._stops[heavy], most, leap=LEAP)
         leaders[heavy] = heavy
         for batch in self._batches:

@@ -61,7 +61,8 @@ def _measure_unrest(lab: Any, visible: Any, top: int, bottom: int, unrest: Any) 
         for x in range(width):
             first = second = third = np.float32(1e30)
             for down, right in _NEIGHBOURS:
-                v, u = np.uint64(_reflected(y + down, height)), np.uint64(_reflected(x + right, width))
+                v = np.uint64(_reflected(y + down, height))
+                u = np.uint64(_reflected(x + right, width))
                 gap = squared_gap(lab[y, x], lab[v, u]) * np.float32(visible[v, u])
                 third = min(third, max(second, gap))
                 second = min(second, max(first, gap))

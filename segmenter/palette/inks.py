@@ -93,7 +93,8 @@ def _rgb(tally: Tally, rows: np.ndarray | slice) -> np.ndarray:
 
 def _exact_mixes(tally: Tally) -> np.ndarray:
     """Mark the colours that lie between two others. Those are taken from the common ones."""
-    colors, ends = _rgb(tally, np.s_[:]), _commonest(tally, tally.plain)[:MOST_INKS]
+    colors = _rgb(tally, np.s_[:])
+    ends = _commonest(tally, tally.plain)[:MOST_INKS]
     rest = np.setdiff1d(np.arange(len(colors)), ends)
     mixed = np.zeros(len(colors), np.bool_)
     mixed[rest] = are_mixes(colors[rest], colors[ends], EXACT_MIX)
@@ -143,10 +144,13 @@ def are_inked(tally: Tally, inks: np.ndarray, within: float = VARIANT) -> np.nda
 
 def _with_rippled_areas(evidence: Evidence, inks: np.ndarray) -> np.ndarray:
     """Add the inks of areas too small for JPEG to leave flat: tight peaks among the colours of even pixels."""
-    tally, counts = evidence.tally, evidence.counts(evidence.flags & EVEN > 0)
+    tally = evidence.tally
+    counts = evidence.counts(evidence.flags & EVEN > 0)
     rows = np.flatnonzero(tally.plain & (counts > 0))
     rows = rows[np.argsort(-counts[rows], kind="stable")]
-    lab, counts, untried = tally.lab[rows], counts[rows], np.ones(len(rows), np.bool_)
+    lab = tally.lab[rows]
+    counts = counts[rows]
+    untried = np.ones(len(rows), np.bool_)
     least = max(LEAST_EVEN_SAMPLES, LEAST_INK * evidence.opacity.sum())
     for _ in range(MOST_INKS - len(inks)):
         untried &= nearest_colors(lab, tally.lab[inks])[1] > 2 * TIGHT
@@ -207,7 +211,8 @@ def _is_lossy(tally: Tally, inks: np.ndarray) -> bool:
 
 
 def _hairline_inks(evidence: Evidence, inks: np.ndarray) -> np.ndarray:
-    tally, lines = evidence.tally, evidence.counts(evidence.flags & FLAT == 0)
+    tally = evidence.tally
+    lines = evidence.counts(evidence.flags & FLAT == 0)
     crisp = (evidence.part(CRISP) > MOST_OF) & (evidence.part(SPECK) < MOST_OF) & (lines > HAIRLINES * lines.sum())
     return _commonest(tally, tally.plain & crisp & ~are_inked(tally, inks))
 

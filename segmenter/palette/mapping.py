@@ -21,7 +21,8 @@ def _nearest(lab: Any, swatches: Any, chosen: Any, gaps: Any) -> None:
         best, least = 0, np.float32(1e30)
         for swatch in range(len(swatches)):
             squared = squared_gap(lab[i], swatches[swatch])
-            best, least = swatch if squared < least else best, min(squared, least)
+            best = swatch if squared < least else best
+            least = min(squared, least)
         chosen[i], gaps[i] = best, np.sqrt(least)
 
 
@@ -39,7 +40,8 @@ def is_skipped(lab: np.ndarray, white: bool, black: bool) -> np.ndarray:
 
 def map_picture(picture: Picture, colors: np.ndarray, skip_white: bool, skip_black: bool) -> np.ndarray:
     """Return int32 labels: 1 + the index of the nearest uint8 colour, or 0 where transparent or skipped."""
-    labels, swatches = np.empty(picture.shape, np.int32), image_to_lab(colors[None])[0]
+    labels = np.empty(picture.shape, np.int32)
+    swatches = image_to_lab(colors[None])[0]
 
     def work(top: int, bottom: int) -> None:
         lab = image_to_lab(picture.rgb[top:bottom])

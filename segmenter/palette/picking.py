@@ -84,7 +84,8 @@ def _substantial(targets: np.ndarray, colors: Colors, locked: np.ndarray) -> np.
     if len(swatches) < 3:
         return targets
     weights = np.bincount(nearest_colors(colors.lab, swatches)[0], colors.weights, len(swatches))
-    traces, rgb = weights < TRACE * weights.sum(), to_rgb(swatches).astype(float)
+    traces = weights < TRACE * weights.sum()
+    rgb = to_rgb(swatches).astype(float)
     if traces.any():
         traces[traces] = are_mixes(rgb[traces], rgb[np.argsort(-weights)[: min(MOST_INKS, (~traces).sum())]], NEAR_MIX)
     return targets[~traces[: len(targets)]]

@@ -85,7 +85,8 @@ def _draw(problem: _Problem, swatches: Any, chance: float) -> int:
 
 
 def _problem(lab: np.ndarray, weights: np.ndarray, locked: int, count: int) -> _Problem:
-    axes, shares = np.ascontiguousarray(lab.T, np.float32), (weights / weights.sum()).astype(np.float32)
+    axes = np.ascontiguousarray(lab.T, np.float32)
+    shares = (weights / weights.sum()).astype(np.float32)
     return _Problem(axes, shares, locked, np.empty_like(shares), np.zeros(len(lab), np.int32), np.empty((count, 4)))
 
 

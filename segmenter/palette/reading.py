@@ -42,7 +42,8 @@ def _read_text(text: str) -> Iterator[Named]:
 
 def _as_swatch(color: Named) -> Swatch:
     """What GIMP or Segmenter writes for a colour without a name is no name of the user's."""
-    bare, name = Swatch(color.rgb, 0.0), one_line(color.name)
+    bare = Swatch(color.rgb, 0.0)
+    name = one_line(color.name)
     released = name.endswith(bare.hex) and name in (bare.hex, f"{bare.name} {bare.hex}")
     if not name or name == "Untitled" or released or is_made_by_rule(name, color.rgb):
         return bare

@@ -42,7 +42,8 @@ class Tally(NamedTuple):
 @helper
 def _place(block: int, blocks: int, across: int, blocks_across: int, length: int) -> Any:
     """Pick a place within a block, scattered so that no pattern can hide, and alike from either end."""
-    near, near_across = min(block, blocks - 1 - block), min(across, blocks_across - 1 - across)
+    near = min(block, blocks - 1 - block)
+    near_across = min(across, blocks_across - 1 - across)
     offset = np.int64(scramble(np.uint64(near << 32 | near_across)) >> np.uint64(32)) % _SCATTER
     place = (near * _SCATTER + offset) * length // (blocks * _SCATTER)
     return place if near == block else length - 1 - place

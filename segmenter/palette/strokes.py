@@ -96,7 +96,8 @@ def find_strokes(colors: np.ndarray, counts: np.ndarray, inks: np.ndarray, lossy
     least = max(LEAST_SAMPLES, LEAST_SHARE * total)
     if len(colors) > MOST_COLORS:
         drawn, times = _evenly(counts, MOST_COLORS)
-        colors, counts = colors[drawn], times * (total / MOST_COLORS)
+        colors = colors[drawn]
+        counts = times * (total / MOST_COLORS)
     for found in range(MOST_NEW_INKS + 1):
         overshot = squared_distances(colors, inks).min(axis=1) < (OVERSHOOT * tolerance) ** 2
         stray = ~are_mixes(colors, inks, tolerance) & ~overshot

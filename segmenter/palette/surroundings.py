@@ -37,7 +37,8 @@ _DIRECTIONS = ((0, 1), (1, 0), (1, 1), (1, -1))
 @helper
 def _at(rgb: Any, alpha: Any, y: int, x: int, down: int, right: int) -> Any:
     """Return the colour at an offset, held within the frame. Where that is transparent, return the pixel's own."""
-    v, u = np.uint64(min(max(y + down, 0), rgb.shape[0] - 1)), np.uint64(min(max(x + right, 0), rgb.shape[1] - 1))
+    v = np.uint64(min(max(y + down, 0), rgb.shape[0] - 1))
+    u = np.uint64(min(max(x + right, 0), rgb.shape[1] - 1))
     if len(alpha) and alpha[v, u] == 0:
         v, u = np.uint64(y), np.uint64(x)
     return rgb[v, u, 0], rgb[v, u, 1], rgb[v, u, 2]
@@ -62,9 +63,13 @@ def _is_stroke(before: Any, own: Any, after: Any) -> Any:
 @helper
 def _judge(rgb: Any, alpha: Any, y: int, x: int, step: int) -> int:
     own = other = _at(rgb, alpha, y, x, 0, 0)
-    ripple, two_colors, blend, thin = np.float32(0), True, False, False
+    ripple = np.float32(0)
+    two_colors = True
+    blend = False
+    thin = False
     for down, right in _DIRECTIONS:
-        before, after = _at(rgb, alpha, y, x, -down, -right), _at(rgb, alpha, y, x, down, right)
+        before = _at(rgb, alpha, y, x, -down, -right)
+        after = _at(rgb, alpha, y, x, down, right)
         for neighbour in (before, after):
             other = neighbour if other == own else other
             two_colors = two_colors and (neighbour == own or neighbour == other)  # noqa: SIM109
@@ -97,7 +102,8 @@ def step_of(picture: Picture) -> int:
 
 def judge(picture: Picture, samples: Samples) -> np.ndarray:
     """Return the sum of the flags above for each sample."""
-    flags, alpha = np.empty(samples.alpha.shape, np.uint8), kernel_alpha(picture)
+    flags = np.empty(samples.alpha.shape, np.uint8)
+    alpha = kernel_alpha(picture)
 
     def work(top: int, bottom: int) -> None:
         _judge_rows(picture.rgb, alpha, samples.places[top:bottom], step_of(picture), flags[top:bottom])

@@ -46,7 +46,8 @@ def _painted(picture: Picture, inked: Picture | None = None) -> tuple[Colors, fl
     ink = np.zeros(shape, np.float32) if inked is None else average(inked, shape)[..., 0]
     small = upright(np.dstack([small, ink]))
     lab = cv2.cvtColor(np.ascontiguousarray(small[..., :OPACITY]), cv2.COLOR_RGB2Lab)
-    opacity, ink = small[..., OPACITY].astype(float), np.ascontiguousarray(small[..., -1])
+    opacity = small[..., OPACITY].astype(float)
+    ink = np.ascontiguousarray(small[..., -1])
     counted = (opacity > 0) & (cv2.blur(ink, (3, 3)) < INKED)
     if not counted.any():
         return _NO_COLORS, 0.0

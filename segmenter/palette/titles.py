@@ -153,7 +153,8 @@ def _told_apart(words: str, colors: list[Rgb]) -> list[str]:
     lab = to_lab(np.array(colors))
     lab = np.column_stack([lab, np.hypot(lab[:, 1], lab[:, 2])])
     if len(colors) > 3 or len(set(colors)) < len(colors):
-        axis, titles = 0, [f"{words} {number}" for number in range(len(colors), 0, -1)]
+        axis = 0
+        titles = [f"{words} {number}" for number in range(len(colors), 0, -1)]
     else:
         axis = int((np.ptp(lab, axis=0) * PLAINNESS).argmax())
         low, high = (f"{words} ({word})" for word in COMPARISONS[axis])

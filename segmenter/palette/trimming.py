@@ -87,7 +87,8 @@ def _is_framed(corners: np.ndarray, content: np.ndarray, region: np.ndarray, col
     inner = _filled(corners, content.shape)
     if content[~inner].sum() > LEAST_ARTWORK * inner.sum():
         return False
-    near_content, interior = ~_eroded(~content, 1), _eroded(region, 1)
+    near_content = ~_eroded(~content, 1)
+    interior = _eroded(region, 1)
     free_sides = 0
     for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
         x, y = np.rint(np.linspace(start, end, WORKING_SIDE // 4)).astype(int).T
@@ -115,7 +116,8 @@ def _peel(lab: np.ndarray, region: np.ndarray, depth: int) -> tuple[np.ndarray, 
 
 def find_trim(picture: Picture) -> Trim | None:
     small = shrink(picture, scaled_shape(picture.shape, WORKING_SIDE / max(picture.shape)))
-    lab, region = image_to_lab(small.rgb), opacity(small) > 0
+    lab = image_to_lab(small.rgb)
+    region = opacity(small) > 0
     corners, colors = None, []
     for layer in range(MOST_LAYERS):
         peeled = _peel(lab, region, depth=INSET if layer else 0)

@@ -101,7 +101,8 @@ def _drawn(stored: dict[str, Any], content: bytes, pixels: int) -> Drawn:
     labels, lengths = runs.T
     _need(lengths.sum(dtype=np.int64) == pixels and lengths.min() > 0, "the labels")
     _need(labels.min() >= 0 and 0 < labels.max() <= len(names), "the labels")
-    edited, cuts = _typed(stored["edited"], bool, "the segments"), _numbers(stored["tone_cuts"], 0, 100, "the cuts")
+    edited = _typed(stored["edited"], bool, "the segments")
+    cuts = _numbers(stored["tone_cuts"], 0, 100, "the cuts")
     return Drawn(runs, colors, mode_colors, seen_colors, painted, names, edited, cuts)
 
 
@@ -137,7 +138,8 @@ def _gesture(stored: dict[str, Any]) -> Gesture:
 
 
 def _cutting(stored: dict[str, Any]) -> Cutting:
-    gestures, inverted = tuple(map(_gesture, stored["gestures"])), _typed(stored["inverted"], bool, "the cut-out")
+    gestures = tuple(map(_gesture, stored["gestures"]))
+    inverted = _typed(stored["inverted"], bool, "the cut-out")
     return Cutting(gestures, inverted, GROW.check(stored["grow"]), FEATHER.check(stored["feather"]))
 
 

@@ -98,7 +98,8 @@ class State:
 
     def with_cut(self, cut: Cut) -> "State":
         """The jobs share one picture, so they all start afresh when it is read in another way."""
-        others, colouring = [one for one in self.cuts if one.job != cut.job], self.colouring
+        others = [one for one in self.cuts if one.job != cut.job]
+        colouring = self.colouring
         if cut.reading != self.cut.reading:
             others = [Cut(changed(one.settings, cut.reading)) for one in others]
             colouring = dataclasses.replace(colouring, swatches=(), shares=())
@@ -128,5 +129,6 @@ class Project:
 
     def possible(self, settings: Settings) -> Settings:
         """A project has only the picture that it was saved with, which may be stretched or of chosen bands already."""
-        stretch, bands = settings.stretch or self.picture.stretched, self.picture.bands or settings.bands
+        stretch = settings.stretch or self.picture.stretched
+        bands = self.picture.bands or settings.bands
         return changed(settings, {"stretch": stretch, "bands": bands})

@@ -19,7 +19,8 @@ def _join_alike(ends: Any, colors: Any, areas: Any, tolerance: float, parents: A
     for i in range(len(ends)):
         a, b = root(parents, np.int64(ends[i, 0])), root(parents, np.int64(ends[i, 1]))
         if a != b and squared_gap(colors[a], colors[b]) <= tolerance**2:
-            joined, total = unite(parents, a, b), areas[a] + areas[b]
+            joined = unite(parents, a, b)
+            total = areas[a] + areas[b]
             other = a + b - joined
             for channel in range(3):
                 colors[joined, channel] += (colors[other, channel] - colors[joined, channel]) * (areas[other] / total)

@@ -30,7 +30,8 @@ f32 = np.float32
 def is_between(before: Any, color: Any, after: Any, contrast: float) -> Any:
     across = between = f32(0)
     for channel in range(3):
-        rise, rest = f32(color[channel]) - f32(before[channel]), f32(after[channel]) - f32(color[channel])
+        rise = f32(color[channel]) - f32(before[channel])
+        rest = f32(after[channel]) - f32(color[channel])
         across += (rise + rest) * (rise + rest)
         between += rise * rest
     return (across > f32(contrast**2)) & (between > f32(LEAST_MIX) * across)
@@ -74,7 +75,8 @@ def _count(labels: Any, rgb: Any, top: int, bottom: int, stride: int, soft: int,
 
 def blend_shares(labels: np.ndarray, rgb: np.ndarray, count: int) -> np.ndarray:
     """Return the share of each label's pixels that are blends, on crisp edges or on a large picture's softer ones."""
-    stride, soft = 1 + labels.size // MOST_ASKED, max(1, max(labels.shape) // PIXELS_PER_SOFTNESS)
+    stride = 1 + labels.size // MOST_ASKED
+    soft = max(1, max(labels.shape) // PIXELS_PER_SOFTNESS)
 
     def add(top: int, bottom: int, counts: np.ndarray) -> None:
         _count(labels, rgb, top, bottom, stride, soft, counts)
@@ -94,7 +96,8 @@ def _side_of_edge(labels: Any, rgb: Any, y: int, x: int, down: int) -> int:
         return 0
     if first == 0 or last == 0 or not is_between(rgb[before], rgb[y, x], rgb[after], RGB_CONTRAST):
         return 0
-    to_first, to_last = squared_gap(rgb[y, x], rgb[before]), squared_gap(rgb[y, x], rgb[after])
+    to_first = squared_gap(rgb[y, x], rgb[before])
+    to_last = squared_gap(rgb[y, x], rgb[after])
     across = squared_gap(rgb[before], rgb[after])
     straight = np.sqrt(to_first) + np.sqrt(to_last) < LONGEST_DETOUR * np.sqrt(across)
     flat = squared_gap(rgb[behind], rgb[before]) + squared_gap(rgb[beyond], rgb[after]) < FLAT_SIDES * across

@@ -61,7 +61,8 @@ def _lead(pieces: Any, y: int, x: int, rival: int, own: int) -> Any:
     votes = _TAPS[2] ** 2  # The pixel does not vote for itself.
     for i in range(len(_TAPS)):
         row = pieces[u64(min(max(y + i - 2, 0), len(pieces) - 1))]
-        theirs, ours = matches(row, x - 2, rival, len(_TAPS)), matches(row, x - 2, own, len(_TAPS))
+        theirs = matches(row, x - 2, rival, len(_TAPS))
+        ours = matches(row, x - 2, own, len(_TAPS))
         votes += _TAPS[i] * (_VOTES_OF[u64(theirs)] - _VOTES_OF[u64(ours)])
     return f32(votes) * f32(1 / _ALL_VOTES)
 
@@ -69,7 +70,9 @@ def _lead(pieces: Any, y: int, x: int, rival: int, own: int) -> Any:
 @helper
 def _mark_borders(labels: Any, y: int, marks: Any) -> None:
     """Mark the pixels of row `y` that differ from one of their four neighbours."""
-    above, row, below = labels[max(y - 1, 0)], labels[y], labels[min(y + 1, len(labels) - 1)]
+    above = labels[max(y - 1, 0)]
+    row = labels[y]
+    below = labels[min(y + 1, len(labels) - 1)]
     last = len(row) - 1
     for i in range(last - 1):
         own = row[i + 1]

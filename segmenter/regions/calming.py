@@ -38,15 +38,15 @@ def _crisp_rows(lab: Any, top: int, bottom: int, reach: int, out: Any) -> None:
     height, width = lab.shape[:2]
     for y in range(top, bottom):
         for x in range(width):
-            own, source, most = lab[y, x], (y, x), f32(EDGE_STEP**2)
+            own = lab[y, x]
+            source = (y, x)
+            most = f32(EDGE_STEP**2)
             for down, right in ((0, reach), (reach, 0)):
                 if 2 * down <= y < height - 2 * down and 2 * right <= x < width - 2 * right:
                     before, after = lab[y - down, x - right], lab[y + down, x + right]
-                    to_before, to_after, across = (
-                        squared_gap(own, before),
-                        squared_gap(own, after),
-                        squared_gap(before, after),
-                    )
+                    to_before = squared_gap(own, before)
+                    to_after = squared_gap(own, after)
+                    across = squared_gap(before, after)
                     between = (across - to_before - to_after) / 2
                     unrest = squared_gap(before, lab[y - 2 * down, x - 2 * right])
                     unrest += squared_gap(after, lab[y + 2 * down, x + 2 * right])
@@ -119,14 +119,17 @@ def _collect(plane: Any, colors: Any, color: int, support: Any) -> None:
 def calm_labels(lab: np.ndarray, visible: np.ndarray, palette: np.ndarray, calm: Calm) -> np.ndarray:
     """Return int32 labels, i + 1 for row i of the CIELAB `palette`, and 0 where not `visible`."""
     shape, pixels = visible.shape, visible.size
-    costs, colors = np.full((pixels, CANDIDATES), 1e6, f32), np.full((pixels, CANDIDATES), -1, np.int32)
+    costs = np.full((pixels, CANDIDATES), 1e6, f32)
+    colors = np.full((pixels, CANDIDATES), -1, np.int32)
     plane = np.empty(shape, f32)
     for color, value in enumerate(palette.astype(f32)):
         _distances(lab.reshape(-1, 3), value, plane.ravel())
         _offer(blur(plane, calm.cost_blur).ravel(), color, costs, colors)
     if not calm.rounds:
         return (colors[:, 0].reshape(shape) + 1) * visible
-    shares, support, seen = np.empty_like(costs), np.zeros_like(costs), visible.ravel().astype(f32)
+    shares = np.empty_like(costs)
+    support = np.zeros_like(costs)
+    seen = visible.ravel().astype(f32)
 
     def assign(start: int, stop: int) -> None:
         rows = np.s_[start:stop]

@@ -47,7 +47,8 @@ def _add_up(pieces: Any, lab: Any, cues: Cues, words: Any, counts: Any, sums: An
     for y in range(height):
         row = u64(min(y >> 1, len(cues.soft) - 1))
         for x in range(width):
-            piece, column = u32(pieces[y, x]), u64(min(x >> 1, cues.soft.shape[1] - 1))
+            piece = u32(pieces[y, x])
+            column = u64(min(x >> 1, cues.soft.shape[1] - 1))
             own, soft = sums[piece], cues.soft[row, column]
             for kind in range(VOCABULARIES):
                 counts[piece, kind, words[kind, row, column]] += 1
@@ -86,15 +87,18 @@ def describe(
     pieces: np.ndarray, count: int, lab: np.ndarray, alpha: np.ndarray, cues: Cues, words: Words
 ) -> np.ndarray:
     """Return float32 (count, CONTENTS) for working-size pieces, with no ink."""
-    counts, sums = np.zeros((count, VOCABULARIES, WORDS), np.int32), np.zeros((count, CONTENTS - MEANS))
+    counts = np.zeros((count, VOCABULARIES, WORDS), np.int32)
+    sums = np.zeros((count, CONTENTS - MEANS))
     _add_up(pieces, lab, cues, words.words, counts, sums)
-    areas, side = np.maximum(counts[:, 0].sum(axis=1), 1), np.count_nonzero(alpha) ** 0.5
+    areas = np.maximum(counts[:, 0].sum(axis=1), 1)
+    side = np.count_nonzero(alpha) ** 0.5
     rim = np.concatenate([pieces[0], pieces[-1], pieces[:, 0], pieces[:, -1]])
     sums[:, FRAME - MEANS] = np.bincount(rim, minlength=count) * side
     sums[:, [X - MEANS, Y - MEANS]] /= side
     sums[:, [X_SQUARED - MEANS, Y_SQUARED - MEANS]] /= side**2
     shares = np.moveaxis(counts.astype(f32) / areas.astype(f32)[:, None, None], 1, 0)
-    near, far = map(_affinities, shares, words.affinities), _affinities(shares[COLOR_WORDS], words.far_affinities)
+    near = map(_affinities, shares, words.affinities)
+    far = _affinities(shares[COLOR_WORDS], words.far_affinities)
     return np.hstack([histograms(pieces, count, cues, alpha), *shares, *near, far, sums / areas[:, None]], dtype=f32)
 
 

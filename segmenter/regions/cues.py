@@ -51,7 +51,9 @@ def _gradients(lab: Any, out: Any) -> None:
         above, row, below = lab[max(y - 1, 0)], lab[y], lab[min(y + 1, height - 1)]
         for x in range(width):
             left, right = row[u64(max(x - 1, 0))], row[u64(min(x + 1, width - 1))]
-            dx, dy, chroma = right[0] - left[0], below[x, 0] - above[x, 0], f32(0)
+            dx = right[0] - left[0]
+            dy = below[x, 0] - above[x, 0]
+            chroma = f32(0)
             for channel in range(1, 3):
                 across, down = right[channel] - left[channel], below[x, channel] - above[x, channel]
                 chroma += across * across + down * down

@@ -88,7 +88,9 @@ TRAIT_COUNT, STANDING_OUT = len(TRAITS), list(TRAITS).index("standing out")
 
 @helper
 def measure_region(graph: Graph, backdrop: Backdrop, region: int, traits: Any) -> None:
-    area, own, outline = graph.areas[region] + f32(1e-12), graph.contents[region], graph.outlines[region]
+    area = graph.areas[region] + f32(1e-12)
+    own = graph.contents[region]
+    outline = graph.outlines[region]
     scatter = own[X_SQUARED] - own[X] * own[X] + own[Y_SQUARED] - own[Y] * own[Y]
     around = max(outline[0], f32(1e-9))
     values = (
@@ -127,10 +129,14 @@ _SHAPES = {
 @helper
 def _compare_shapes(graph: Graph, a: int, b: int, length: Any) -> Any:
     """`a` is the smaller region, and `length` that of their border."""
-    small, large, one = graph.areas[a], graph.areas[b], f32(1)
-    small_outline, large_outline = max(graph.outlines[a, 0], length), max(graph.outlines[b, 0], length)
+    small = graph.areas[a]
+    large = graph.areas[b]
+    one = f32(1)
+    small_outline = max(graph.outlines[a, 0], length)
+    large_outline = max(graph.outlines[b, 0], length)
     joined_outline = small_outline + large_outline - length - length
-    across, down = abs(graph.contents[a, X] - graph.contents[b, X]), abs(graph.contents[a, Y] - graph.contents[b, Y])
+    across = abs(graph.contents[a, X] - graph.contents[b, X])
+    down = abs(graph.contents[a, Y] - graph.contents[b, Y])
     return (
         small * large / (small + large),
         length,
@@ -160,8 +166,10 @@ _HISTOGRAMS = {
 
 @helper
 def _compare_histograms(first: Any, second: Any) -> Any:
-    light, texture = chi_squared(first, second, 0, BINS), chi_squared(first, second, 3 * BINS, BINS)
-    a, b = chi_squared(first, second, BINS, BINS), chi_squared(first, second, 2 * BINS, BINS)
+    light = chi_squared(first, second, 0, BINS)
+    texture = chi_squared(first, second, 3 * BINS, BINS)
+    a = chi_squared(first, second, BINS, BINS)
+    b = chi_squared(first, second, 2 * BINS, BINS)
     direction = chi_squared(first, second, 4 * BINS, BINS)
     return (
         light,
@@ -292,7 +300,8 @@ def measure_link(graph: Graph, traits: Any, link: int, cues: Any) -> None:
     for i in range(EDGE_CUES - STEPS):
         cues[at + i] = graph.edges[link, STEPS + i]
     for i in range(TRAIT_COUNT):
-        cues[CUE_COUNT - 2 * TRAIT_COUNT + i], cues[CUE_COUNT - TRAIT_COUNT + i] = traits[a, i], traits[b, i]
+        cues[CUE_COUNT - 2 * TRAIT_COUNT + i] = traits[a, i]
+        cues[CUE_COUNT - TRAIT_COUNT + i] = traits[b, i]
     for i in range(CUE_COUNT, PADDED):
         cues[i] = 0
     for i in range(PADDED):

@@ -41,8 +41,10 @@ def _spread_chances(pairs: Any, chances: Any, following: Any, last: Any, apart: 
 
 def verdict(graph: Graph, backdrop: Backdrop, juror: Juror) -> np.ndarray:
     """Return (regions, regions): one juror's chance that a person keeps two regions apart."""
-    merged, count = merge_neighbours(graph, backdrop, juror), len(graph.areas)
-    chances, apart = 1 / (1 + np.exp(-merged.heights.clip(-SUREST, SUREST))), np.zeros((count, count))
+    merged = merge_neighbours(graph, backdrop, juror)
+    count = len(graph.areas)
+    chances = 1 / (1 + np.exp(-merged.heights.clip(-SUREST, SUREST)))
+    apart = np.zeros((count, count))
     _spread_chances(merged.pairs, chances, np.full(count, -1), np.arange(count), apart)
     return apart
 

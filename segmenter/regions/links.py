@@ -71,7 +71,8 @@ def _add_sharp(sums: Any, sharp: Any, y: int, x: int, down: int) -> None:
     """Add the cues at a border between working pixel (y, x) and the next one down or to the right."""
     near = sharp[u64(y), u64(x)]
     far = sharp[u64(min(y + down, len(sharp) - 1)), u64(min(x + 1 - down, sharp.shape[1] - 1))]
-    lightness, chroma = near[LIGHTNESS_EDGE] + far[LIGHTNESS_EDGE], near[CHROMA_EDGE] + far[CHROMA_EDGE]
+    lightness = near[LIGHTNESS_EDGE] + far[LIGHTNESS_EDGE]
+    chroma = near[CHROMA_EDGE] + far[CHROMA_EDGE]
     sums[SHARP + LIGHTNESS_EDGE] += lightness
     sums[SHARP + CHROMA_EDGE] += chroma
     sums[FAINTNESS] += f32(HALF_FAINT**2) / (f32(HALF_FAINT**2) + (lightness + chroma) * (lightness + chroma))
@@ -83,7 +84,8 @@ def _add_soft(sums: Any, along: _Along, y: int, x: int, down: int, sign: Any) ->
     soft, words = along.soft, along.words
     y, x = min(y >> 1, len(soft) - 1), min(x >> 1, soft.shape[1] - 1)
     top, left = u64(max(y - down, 0)), u64(max(x - 1 + down, 0))
-    bottom, right = u64(min(y + down, len(soft) - 1)), u64(min(x + 1 - down, soft.shape[1] - 1))
+    bottom = u64(min(y + down, len(soft) - 1))
+    right = u64(min(x + 1 - down, soft.shape[1] - 1))
     for channel in range(STEPS):
         sums[channel] += sign * (soft[bottom, right, channel] - soft[top, left, channel])
     for channel in range(STEPS, SOFT_CUES):
@@ -130,7 +132,8 @@ def _find(pieces: np.ndarray, count: int, along: _Along) -> Links:
     room, found = count, -1
     while found < 0:
         room *= 4
-        keys, counts = np.empty(room, np.int64), np.zeros((room, 2), np.int64)
+        keys = np.empty(room, np.int64)
+        counts = np.zeros((room, 2), np.int64)
         sums = np.zeros((room, EDGE_CUES * bool(len(along.sharp))), f32)
         found = _scan(pieces, along, stride, hash_table(room), keys, counts, sums)
     ends = np.stack([keys[:found] >> 32, keys[:found] & 0xFFFFFFFF], axis=1).astype(np.int32)

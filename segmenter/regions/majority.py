@@ -35,7 +35,8 @@ class _Tile(NamedTuple):
 def _load(labels: Any, top: int, left: int, stride: int, window: Any) -> bool:
     """Copy from (top, left) on, with 0 beyond the frame. Return False instead if one label fills it all."""
     rows = range(max(top, 0), min(top + len(window) // stride, len(labels)))
-    start, stop = max(left, 0), min(left + stride, labels.shape[1])
+    start = max(left, 0)
+    stop = min(left + stride, labels.shape[1])
     plain = True
     for y in rows:
         plain = plain and run_end(labels[y, :stop], start) == stop and labels[y, start] == labels[rows.start, start]
@@ -67,7 +68,10 @@ def _count_hits(hits: Any, offsets: Any, votes: Any) -> None:
     for i in range(len(votes)):
         votes[i] = own[i]
     for k in range(1, len(offsets), 4):
-        a, b, c, d = hits[offsets[k] :], hits[offsets[k + 1] :], hits[offsets[k + 2] :], hits[offsets[k + 3] :]
+        a = hits[offsets[k] :]
+        b = hits[offsets[k + 1] :]
+        c = hits[offsets[k + 2] :]
+        d = hits[offsets[k + 3] :]
         for i in range(len(votes)):
             votes[i] += a[i] + b[i] + c[i] + d[i]
 
@@ -100,7 +104,9 @@ def _vote_rows(labels: Any, top: int, bottom: int, radius: int, offsets: Any, ti
                 for y in range(first, min(first + TILE_HEIGHT, bottom)):
                     own, winners = labels[y, left : left + TILE_WIDTH], tile.winners[(y - first) * stride :]
                     for i in range(len(own)):
-                        changes[u64(count), 0], changes[u64(count), 1], changes[u64(count), 2] = y, left + i, winners[i]
+                        changes[u64(count), 0] = y
+                        changes[u64(count), 1] = left + i
+                        changes[u64(count), 2] = winners[i]
                         count += (winners[i] != own[i]) & (winners[i] != 0) & (own[i] != 0)
     return count
 
@@ -137,7 +143,9 @@ def _vote(labels: np.ndarray, radius: int) -> np.ndarray:
 @kernel
 def _apply_connected(labels: Any, changes: Any, areas: Any) -> None:
     for i in range(len(changes)):
-        y, x, label = np.int64(changes[i, 0]), np.int64(changes[i, 1]), changes[i, 2]
+        y = np.int64(changes[i, 0])
+        x = np.int64(changes[i, 1])
+        label = changes[i, 2]
         if ring_pattern(labels, y, x, label) and can_leave(labels, y, x):
             areas[labels[y, x]] -= 1
             areas[label] += 1
@@ -191,7 +199,8 @@ def mode_filter(labels: np.ndarray, passes: int = 1, *, radius: int = 1) -> np.n
         >>> segmenter.mode_filter([[1, 1, 1], [1, 7, 1], [2, 2, 2]]).tolist()
         [[1, 1, 1], [1, 1, 1], [2, 2, 2]]
     """
-    passes, radius = SMOOTH.check(passes), SMOOTH_RADIUS.check(radius) or 1
+    passes = SMOOTH.check(passes)
+    radius = SMOOTH_RADIUS.check(radius) or 1
     labels = np.asarray(labels)
     if labels.ndim != 2 or labels.dtype.kind not in "iub" or not labels.size:
         raise SegmenterError(f"labels must be integers of shape (H, W), not {labels.dtype} of shape {labels.shape}.")

@@ -53,14 +53,16 @@ def _add_rows(labels: Any, rgb: Any, alpha: Any, sums: Any) -> None:
             else:
                 end = min(x + LANES, len(row))
                 for i in range(u64(x), u64(end)):
-                    at, weight = u64(3) * i, np.int64(alpha[y, i]) if len(alpha) else 1
+                    at = u64(3) * i
+                    weight = np.int64(alpha[y, i]) if len(alpha) else 1
                     red_share, green_share = weight * colors[at], weight * colors[at + u64(1)]
                     _add(sums[u32(row[i])], 1, weight, red_share, green_share, weight * colors[at + u64(2)])
             x = end
 
 
 def _sums(labels: np.ndarray, picture: Picture, count: int) -> np.ndarray:
-    rgb, alpha = picture.rgb.reshape(len(labels), -1), kernel_alpha(picture)
+    rgb = picture.rgb.reshape(len(labels), -1)
+    alpha = kernel_alpha(picture)
 
     def add(top: int, bottom: int, sums: np.ndarray) -> None:
         _add_rows(labels[top:bottom], rgb[top:bottom], alpha[top:bottom], sums)
@@ -153,12 +155,14 @@ def _trace_runs(labels: Any, sums: Any, corners: Any) -> None:
     for y in range(labels.shape[0]):
         start = 0
         while start < labels.shape[1]:
-            label, end = labels[y, start], run_end(labels[y], start)
+            label = labels[y, start]
+            end = run_end(labels[y], start)
             sums[label, 0] += (end - start) * (start + end - 1) / 2
             sums[label, 1] += (end - start) * y
             sums[label, 2] += end - start
             corners[label, 0], corners[label, 1] = min(corners[label, 0], start), min(corners[label, 1], y)
-            corners[label, 2], corners[label, 3] = max(corners[label, 2], end), y + 1
+            corners[label, 2] = max(corners[label, 2], end)
+            corners[label, 3] = y + 1
             start = end
 
 
@@ -167,7 +171,8 @@ def centroids_and_boxes(labels: np.ndarray, count: int) -> tuple[np.ndarray, np.
 
     This replaces scikit-image's far slower `regionprops`; the benchmark's section `stages` compares them.
     """
-    sums, corners = np.zeros((count, 3)), np.tile([labels.shape[1], labels.shape[0], 0, 0], (count, 1))
+    sums = np.zeros((count, 3))
+    corners = np.tile([labels.shape[1], labels.shape[0], 0, 0], (count, 1))
     _trace_runs(np.ascontiguousarray(labels, np.int32), sums, corners)
     corners[:, 2:] -= corners[:, :2]
     return sums[:, :2] / np.maximum(sums[:, 2:], 1), corners

@@ -63,7 +63,9 @@ def _blend(into: Any, other: Any, share: Any) -> None:
 @helper
 def _join_regions(graph: Graph, link: int) -> None:
     """The link's first region takes in its second."""
-    a, b, twice = graph.ends[link, 0], graph.ends[link, 1], 2 * graph.lengths[link]
+    a = graph.ends[link, 0]
+    b = graph.ends[link, 1]
+    twice = 2 * graph.lengths[link]
     graph.areas[a] += graph.areas[b]
     graph.outlines[a, 0] += graph.outlines[b, 0] - twice
     for i, cue in enumerate(OUTLINE_CUES):
@@ -101,7 +103,8 @@ def _gather_links(graph: Graph, work: _Work, a: int, b: int, unchanged: int) -> 
             else:
                 work.stale[link] = region != unchanged
                 work.link_to[graph.ends[link, 1 - side]] = link
-                work.following[end], work.first[a] = work.first[a], end
+                work.following[end] = work.first[a]
+                work.first[a] = end
 
 
 @kernel
@@ -122,7 +125,8 @@ def _merge(graph: Graph, backdrop: Backdrop, juror: Juror, work: _Work, limits: 
     most, sure, slack = limits
     for end in range(2 * len(graph.ends)):
         region = graph.ends[end >> 1, end & 1]
-        work.following[end], work.first[region] = work.first[region], end
+        work.following[end] = work.first[region]
+        work.first[region] = end
     for region in range(len(graph.areas)):
         measure_region(graph, backdrop, region, work.traits[region])
     for region in range(len(graph.areas)):
@@ -131,7 +135,9 @@ def _merge(graph: Graph, backdrop: Backdrop, juror: Juror, work: _Work, limits: 
     while work.costs[1] < _GONE and (count < most or work.costs[1] < sure):
         link = _cheapest(work.costs)
         a, b = np.int64(graph.ends[link, 0]), np.int64(graph.ends[link, 1])
-        pairs[count, 0], pairs[count, 1], heights[count] = a, b, work.costs[1]
+        pairs[count, 0] = a
+        pairs[count, 1] = b
+        heights[count] = work.costs[1]
         count += 1
         _set_cost(work.costs, link, _GONE)
         larger = a if graph.areas[a] > graph.areas[b] else b
@@ -163,7 +169,9 @@ def merge_neighbours(
         cues=np.empty(BUFFER, np.float32),
     )
     most = regions if most is None else most
-    graph, pairs, heights = Graph(*map(np.copy, graph)), np.empty((regions, 2), np.int32), np.empty(regions)
+    graph = Graph(*map(np.copy, graph))
+    pairs = np.empty((regions, 2), np.int32)
+    heights = np.empty(regions)
     count = _merge(graph, backdrop, juror, work, (most, sure, slack), pairs, heights)
     left = np.flatnonzero(work.costs[len(work.costs) // 2 :] < _GONE)
     return Merged(pairs[:count], np.maximum.accumulate(heights[:count]), graph, left)

@@ -81,7 +81,8 @@ def _relabel_rows(labels: Any, table: Any, out: Any) -> None:
 
 def relabel(labels: np.ndarray, table: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
     """Return `table[labels]` as int32, in `out` if given, which may be `labels` itself."""
-    table, out = table.astype(np.int32, copy=False), np.empty_like(labels) if out is None else out
+    table = table.astype(np.int32, copy=False)
+    out = np.empty_like(labels) if out is None else out
     if labels.size < BAND_PIXELS:
         _relabel_rows(labels, table, out)
     else:
@@ -94,7 +95,8 @@ def components(labels: np.ndarray) -> tuple[np.ndarray, int]:
 
     This replaces scikit-image's far slower `measure.label`; the benchmark's section `stages` compares them.
     """
-    parts, parents = np.empty_like(labels), np.empty(labels.size + 1, np.int32)
+    parts = np.empty_like(labels)
+    parents = np.empty(labels.size + 1, np.int32)
     parents = parents[: _label_components(labels, parts, parents)]
     count = number_sets(parents)
     relabel(parts, parents, parts)
@@ -105,7 +107,8 @@ def components(labels: np.ndarray) -> tuple[np.ndarray, int]:
 def _measure_cores(parts: Any, lab: Any, blends: Any, sums: Any) -> None:
     for y in range(parts.shape[0]):
         for x in range(parts.shape[1]):
-            part, core = np.uint32(parts[y, x]), np.float64(not blends[y, x])
+            part = np.uint32(parts[y, x])
+            core = np.float64(not blends[y, x])
             for channel in range(3):
                 sums[part, channel] += core * lab[y, x, channel]
             sums[part, 3] += core
@@ -121,7 +124,9 @@ def cores(parts: np.ndarray, count: int, lab: np.ndarray, blends: np.ndarray) ->
 @helper
 def squared_gap(first: Any, second: Any) -> Any:
     """Return the squared distance between two colours."""
-    x, y, z = f32(first[0]) - f32(second[0]), f32(first[1]) - f32(second[1]), f32(first[2]) - f32(second[2])
+    x = f32(first[0]) - f32(second[0])
+    y = f32(first[1]) - f32(second[1])
+    z = f32(first[2]) - f32(second[2])
     return x * x + y * y + z * z
 
 
@@ -175,7 +180,8 @@ def _flood(pieces: Any, lab: Any, colors: Any, first: Any, entries: Any) -> None
             for v, u in four_neighbours(y, x, height, width):
                 if pieces[v, u] < 0:
                     rank = _offer(pieces, lab, colors, first, entries, used, v, u, piece)
-                    used, queue = used + (rank < _QUEUES), min(queue, rank)
+                    used = used + (rank < _QUEUES)
+                    queue = min(queue, rank)
 
 
 def make_pieces(

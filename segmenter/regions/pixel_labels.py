@@ -91,7 +91,8 @@ def _open_ballot(ballots: _Ballots, count: int, centre: Any, number: int) -> Non
         low = _first_from(near[_LIGHTNESS, :count], centre[_LIGHTNESS] - reach)
         high = _first_from(near[_LIGHTNESS, :count], centre[_LIGHTNESS] + reach)
         least = _measure(near, low, high, centre)
-    distances, slack = near[_DISTANCE, low:high], f32(_FIRST_SLACK)
+    distances = near[_DISTANCE, low:high]
+    slack = f32(_FIRST_SLACK)
     while slack > _LEAST_SLACK:
         within = np.int32(0)
         for i in range(len(distances)):
@@ -118,12 +119,11 @@ def _add_pull(near: Any, voter: int, nearest: int, pixels: Any, count: Any) -> N
     """Pixels lie about the nearest voter. Relative to its pull, another's is linear in them, and seldom underflows."""
     decay = f32(GAUSSIAN / VOTE_WIDTH**2)
     x, y = near[0, voter] - near[0, nearest], near[1, voter] - near[1, nearest]
-    light, a, b = (
-        near[2, voter] - near[2, nearest],
-        near[3, voter] - near[3, nearest],
-        near[4, voter] - near[4, nearest],
-    )
-    base, weight = decay * (x * x + y * y + light * light + a * a + b * b) - f32(_HEADROOM), near[_WEIGHT, voter]
+    light = near[2, voter] - near[2, nearest]
+    a = near[3, voter] - near[3, nearest]
+    b = near[4, voter] - near[4, nearest]
+    base = decay * (x * x + y * y + light * light + a * a + b * b) - f32(_HEADROOM)
+    weight = near[_WEIGHT, voter]
     for i in range(count):
         along = x * pixels[0, i] + y * pixels[1, i] + light * pixels[2, i] + a * pixels[3, i] + b * pixels[4, i]
         pixels[_TOTAL, i] += weight * exp2(min(base - f32(2) * decay * along, f32(0)))
@@ -140,7 +140,8 @@ def _count_votes(near: Any, voters: Any, nearest: int, pixels: Any, count: Any) 
             for i in range(count):
                 total, best, winner = pixels[_TOTAL, i], pixels[_BEST, i], pixels[_WINNER, i]
                 pixels[_WINNER, i] = label if total >= best else winner
-                pixels[_BEST, i], pixels[_TOTAL, i] = max(total, best), 0
+                pixels[_BEST, i] = max(total, best)
+                pixels[_TOTAL, i] = 0
 
 
 @helper
@@ -189,7 +190,9 @@ def _hand_out(lab: Any, box: Any, per_unit: float, ballots: _Ballots, used: int,
 def _decide(lab: Any, top: int, scales: Any, ballots: _Ballots, number: int, order: Any, pixels: Any, out: Any) -> None:
     """Label the pixels that share one ballot."""
     per_pixel, per_unit = f32(scales[0]), f32(scales[1])
-    near, nearest, voters = ballots.near, ballots.nearest[number], ballots.voters[number, : ballots.sizes[number]]
+    near = ballots.near
+    nearest = ballots.nearest[number]
+    voters = ballots.voters[number, : ballots.sizes[number]]
     if near[_LABEL, voters[0]] == near[_LABEL, voters[-1]]:
         for i in range(len(order)):
             out[u32(order[i, 0]), u32(order[i, 1])] = np.int32(near[_LABEL, nearest])
@@ -216,14 +219,17 @@ def _label_band(
     for left in range(0, width, side):
         right = min(left + side, width)
         middle = f32((left + right) / 2 * per_pixel), f32((top + height / 2) * per_pixel)
-        count, used, rows = _gather_near(cells, middle, ballots.near), 0, room // (right - left)
+        count = _gather_near(cells, middle, ballots.near)
+        used = 0
+        rows = room // (right - left)
         for first in range(0, height, rows):
             if first == 0 or used > len(ballots.keys) - room:
                 for slot in range(len(ballots.table)):
                     ballots.table[slot] = -1
                 used = 0
             box = first, min(first + rows, height), left, right
-            used, start = _hand_out(lab, box, per_unit, ballots, used, batch), 0
+            used = _hand_out(lab, box, per_unit, ballots, used, batch)
+            start = 0
             for number in range(used):
                 end, batch.ends[number] = batch.ends[number], 0
                 if not ballots.sizes[number]:
@@ -236,7 +242,9 @@ def _label_band(
 def _buffers(room: int, cells: int) -> tuple[_Ballots, _Batch]:
     """`room` is the number of pixels in a batch. The ballots of one batch outlast the next, unless they are many."""
     most = room + room // 2
-    voters, sizes, nearest = np.empty((most, VOTERS), np.int32), np.empty(most, np.int32), np.empty(most, np.int32)
+    voters = np.empty((most, VOTERS), np.int32)
+    sizes = np.empty(most, np.int32)
+    nearest = np.empty(most, np.int32)
     near = np.empty((_FIELDS + 1, cells), f32)
     pixels = np.zeros((_WINNER + 1, room + LANES), f32)
     return (
@@ -267,7 +275,8 @@ def label_pixels(
         close = cells[gaps <= gaps.min() + SEARCH_RADIUS]
         tile_width = min(side, width)
         ballots, batch = _buffers(max(min(_BATCH_PIXELS, tile_width * (bottom - top)), tile_width), len(close))
-        lab, scales = image_to_lab(picture.rgb[top:bottom]), (per_pixel, 1 / color_side)
+        lab = image_to_lab(picture.rgb[top:bottom])
+        scales = (per_pixel, 1 / color_side)
         _label_band(lab, top, side, scales, close, ballots, batch, out[top:bottom])
         if picture.alpha is not None:
             out[top:bottom] *= picture.alpha[top:bottom] > 0

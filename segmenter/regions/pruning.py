@@ -58,10 +58,13 @@ def prune(
     """
     shapes, owners = connected_shapes(labels)
     sums = _sums(shapes, palette[owners - 1], pixels)
-    pairs, groups = touching(shapes, len(owners)), np.arange(len(owners))
+    pairs = touching(shapes, len(owners))
+    groups = np.arange(len(owners))
     while len(pairs):
         progress.report()
-        areas, masses, means = sums[:, 0], sums[:, 1], sums[:, 2:] / np.maximum(sums[:, 1:2], 1e-9)
+        areas = sums[:, 0]
+        masses = sums[:, 1]
+        means = sums[:, 2:] / np.maximum(sums[:, 1:2], 1e-9)
         guests, hosts = np.concatenate([pairs, pairs[:, ::-1]]).T
         own, offered = palette[owners[guests] - 1], palette[owners[hosts] - 1]
         rises = ((means[guests] - offered) ** 2 - (means[guests] - own) ** 2).sum(axis=1)

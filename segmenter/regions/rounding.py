@@ -38,7 +38,8 @@ def _vote_rows(labels: Any, sure: Any, rows: Any, columns: Any, votes: Any, out:
     for y in range(out.shape[0]):
         for x in range(out.shape[1]):
             top, left = np.uint64(tops[y]), np.uint64(lefts[x])
-            winner, most = labels[top + middle, left + middle], np.float32(0)
+            winner = labels[top + middle, left + middle]
+            most = np.float32(0)
             if not sure[top, left]:
                 for i in range(np.uint64(side)):
                     for j in range(np.uint64(side)):

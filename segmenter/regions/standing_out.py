@@ -44,7 +44,9 @@ def _mean(first: Any, second: Any, share: float, column: int) -> float:
 @helper
 def _around(sums: Any, box: Any, own: float, inside: float, column: int) -> float:
     """Return a column's mean within a box, without the `own` pixels, whose mean is `inside`."""
-    (left, right), (top, bottom), channel = box[0], box[1], column - MEAN_L
+    (left, right) = box[0]
+    (top, bottom) = box[1]
+    channel = column - MEAN_L
     in_box = sums[bottom, right, channel] - sums[bottom, left, channel]
     in_box -= sums[top, right, channel] - sums[top, left, channel]
     return (in_box - own * inside) / ((right - left) * (bottom - top) - own)
@@ -58,7 +60,9 @@ def standing_out(backdrop: Backdrop, area: float, first: Any, second: Any, share
 
     Its contents are those of `first`, blended with a `share` of `second`.
     """
-    sums, scale, margin = backdrop.sums, backdrop.scale, RING_WIDTH * np.sqrt(area)
+    sums = backdrop.sums
+    scale = backdrop.scale
+    margin = RING_WIDTH * np.sqrt(area)
     across = _mean(first, second, share, X), _mean(first, second, share, X_SQUARED)
     down = _mean(first, second, share, Y), _mean(first, second, share, Y_SQUARED)
     left, right = _span(*across, margin, scale, sums.shape[1] - 1)
@@ -68,9 +72,11 @@ def standing_out(backdrop: Backdrop, area: float, first: Any, second: Any, share
     if ring < LEAST_RING * own + 1:
         return 0.0
     box = (left, right), (top, bottom)
-    own_light, own_a = _mean(first, second, share, MEAN_L), _mean(first, second, share, MEAN_A)
+    own_light = _mean(first, second, share, MEAN_L)
+    own_a = _mean(first, second, share, MEAN_A)
     own_b = _mean(first, second, share, MEAN_B)
-    light, a = _around(sums, box, own, own_light, MEAN_L), _around(sums, box, own, own_a, MEAN_A)
+    light = _around(sums, box, own, own_light, MEAN_L)
+    a = _around(sums, box, own, own_a, MEAN_A)
     b = _around(sums, box, own, own_b, MEAN_B)
     light_variance = _around(sums, box, own, _mean(first, second, share, L_SQUARED), L_SQUARED) - light**2
     chroma_variance = _around(sums, box, own, _mean(first, second, share, CHROMA_SQUARED), CHROMA_SQUARED) - a**2 - b**2

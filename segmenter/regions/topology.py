@@ -24,8 +24,12 @@ _ONE_GROUP = np.array([_is_one_group(pattern) for pattern in range(256)])
 @helper
 def four_neighbours(y: int, x: int, height: int, width: int) -> Any:
     """Return unsigned (y, x) to the left, above, to the right and below. Past the frame, that is the pixel itself."""
-    row, above, below = np.uint64(y), np.uint64(max(y - 1, 0)), np.uint64(min(y + 1, height - 1))
-    column, left, right = np.uint64(x), np.uint64(max(x - 1, 0)), np.uint64(min(x + 1, width - 1))
+    row = np.uint64(y)
+    above = np.uint64(max(y - 1, 0))
+    below = np.uint64(min(y + 1, height - 1))
+    column = np.uint64(x)
+    left = np.uint64(max(x - 1, 0))
+    right = np.uint64(min(x + 1, width - 1))
     return (row, left), (above, column), (row, right), (below, column)
 
 

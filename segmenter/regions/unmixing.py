@@ -105,13 +105,15 @@ def _unmix_rows(rgb: Any, inks: Any, nearest: Any, pure: Any, rows: Any, reach: 
                     handicap = FAR_INK if count == 1 else FAR_INK_ON_AN_EDGE
                     misfit = np.sqrt(misfit) + (0 if in_reach else handicap)
                     if misfit < least:
-                        best, least = 1 + (second if share > 0.5 else first), misfit
+                        best = 1 + (second if share > 0.5 else first)
+                        least = misfit
             labels[y, x] = best
 
 
 def label_inks(picture: Picture, inks: np.ndarray, softness: int) -> np.ndarray:
     """Return int32 labels, i + 1 for row i of the sRGB `inks`. Edges may be about `softness` pixels wide."""
-    inks, alpha = inks.astype(float), kernel_alpha(picture)
+    inks = inks.astype(float)
+    alpha = kernel_alpha(picture)
     nearest, pure = np.empty((2, *picture.shape), np.int16)
     labels = np.empty(picture.shape, np.int32)
     for_rows(lambda a, b: _nearest_rows(picture.rgb[a:b], alpha[a:b], inks, nearest[a:b]), picture.shape)

@@ -77,7 +77,8 @@ def _seed(samples: Any, centres: Any, gaps: Any, least: Any, words: Any) -> None
         total = f32(0)
         for i in range(len(least)):
             total += least[i]
-        chosen, rest = 0, total * ((word + 1) * _GOLDEN % 1) - least[0]
+        chosen = 0
+        rest = total * ((word + 1) * _GOLDEN % 1) - least[0]
         while rest > 0 and chosen + 1 < len(least):
             chosen += 1
             rest -= least[chosen]
@@ -87,7 +88,8 @@ def _seed(samples: Any, centres: Any, gaps: Any, least: Any, words: Any) -> None
 def _shift(samples: Any, least: Any, words: Any, decay: Any, sums: Any, centres: Any) -> None:
     """Move each centre by a mean shift step on its own samples. The last column of `sums` is their pull."""
     for i in range(len(words)):
-        pull, own = exp2(decay * least[i]), sums[u32(words[i])]
+        pull = exp2(decay * least[i])
+        own = sums[u32(words[i])]
         for axis in range(len(samples)):
             own[axis] += pull * samples[axis, i]
         own[len(samples)] += pull
@@ -105,7 +107,8 @@ def vocabulary(features: np.ndarray) -> np.ndarray:
     """Return the words' centres, given float32 (axes, points)."""
     count = features.shape[1]
     scattered = (np.arange(min(SAMPLES, count)) * _GOLDEN % 1 * count).astype(np.intp)
-    samples, centres = features.take(scattered, axis=1), np.empty((WORDS, len(features)), f32)
+    samples = features.take(scattered, axis=1)
+    centres = np.empty((WORDS, len(features)), f32)
     gaps, least, words = _buffers(len(scattered))
     _seed(samples, centres, gaps, least, words)
     for _ in range(ROUNDS):
@@ -177,8 +180,10 @@ def _compare_sides(counts: Any, reach: int, contrasts: Any) -> None:
     height, width = counts.shape[:2]
     for y in range(height):
         for x in range(width):
-            left, right = counts[y, u64(max(x - reach, 0))], counts[y, u64(min(x + reach, width - 1))]
-            above, below = counts[u64(max(y - reach, 0)), x], counts[u64(min(y + reach, height - 1)), x]
+            left = counts[y, u64(max(x - reach, 0))]
+            right = counts[y, u64(min(x + reach, width - 1))]
+            above = counts[u64(max(y - reach, 0)), x]
+            below = counts[u64(min(y + reach, height - 1)), x]
             for kind in range(VOCABULARIES):
                 contrasts[0, y, x, kind] = chi_squared(left, right, kind * WORDS, WORDS)
                 contrasts[1, y, x, kind] = chi_squared(above, below, kind * WORDS, WORDS)

@@ -62,7 +62,8 @@ def dense_layer(inputs: int, units: int) -> Any:
     `weights` is (inputs + 1, units), with the biases last. Units below 0 are set to 0. All is contiguous float32.
     Written as loops, this takes five times as long.
     """
-    row, place = ir.VectorType(ir.FloatType(), units), ir.IntType(32)
+    row = ir.VectorType(ir.FloatType(), units)
+    place = ir.IntType(32)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         arrays = zip(signature.args, arguments, strict=True)

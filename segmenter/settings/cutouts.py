@@ -45,7 +45,10 @@ def with_room(marks: tuple[Gesture, ...]) -> tuple[Gesture, ...]:
     room = ROOM * max(right - left, bottom - top)
     kept = (point for mark in marks[place + 1 :] if mark.kind == KEEP for point in mark.points)
     for x, y in (point for point in kept if not _within(point, box)):
-        left, top, right, bottom = min(left, x - room), min(top, y - room), max(right, x + room), max(bottom, y + room)
+        left = min(left, x - room)
+        top = min(top, y - room)
+        right = max(right, x + room)
+        bottom = max(bottom, y + room)
     return (*marks[:place], Gesture(BOX, KEEP, ((left, top), (right, bottom))), *marks[place + 1 :])
 
 

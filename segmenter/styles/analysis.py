@@ -106,9 +106,12 @@ def find_modes(
 ) -> FeatureModes:
     """Cluster the pixels at a spatial and a range bandwidth."""
     if METHODS[settings.method].every_pixel:
-        cells, cell, reach = gather_cells(lab, alpha, spatial if spatial == math.inf else 0, 0.001), 0.0, EXACT_REACH
+        cells = gather_cells(lab, alpha, spatial if spatial == math.inf else 0, 0.001)
+        cell = 0.0
+        reach = EXACT_REACH
     else:
-        (cells, cell), reach = _cells(lab, alpha, spatial, color, detail), detail.reach
+        (cells, cell) = _cells(lab, alpha, spatial, color, detail)
+        reach = detail.reach
     # Any huge bandwidth drops position as well as an infinite one does, and it can be multiplied back.
     bandwidth = np.array([min(spatial, 1e9)] * 2 + [color] * 3)
     # A centroid hides the spread within its cell, so the kernel makes it up.

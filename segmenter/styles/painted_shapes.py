@@ -55,7 +55,8 @@ def _at(detail: float, values: tuple[float, ...]) -> float:
 
 def _refitted(palette: np.ndarray, labels: np.ndarray, lab: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     """Move each colour towards the geometric median of its pixels, by Weiszfeld's steps, but not far from `chosen`."""
-    owners, colors = labels.ravel().astype(np.intp), lab.reshape(-1, 3)
+    owners = labels.ravel().astype(np.intp)
+    colors = lab.reshape(-1, 3)
     palette = with_blank_row(palette)
     for _ in range(MEDIAN_STEPS):
         gaps = colors - palette.astype(np.float32).take(owners, axis=0)
@@ -93,7 +94,8 @@ def painted_shapes(picture: Picture, colors: np.ndarray, detail: float, own: boo
     lab = crisp_edges(seen, max(1, round(EDGE_REACH * unit)))
     error = max(float(nearest_colors(lab[visible], palette)[1].mean()), LEAST_ERROR)
     weights = _visibility(lab, TEXTURE_SIDE * unit, error) * visible
-    least_loss, least_area = _at(detail, LEAST_LOSS) * (error * unit) ** 2, _at(detail, LEAST_AREA) * unit**2
+    least_loss = _at(detail, LEAST_LOSS) * (error * unit) ** 2
+    least_area = _at(detail, LEAST_AREA) * unit**2
     calm = Calm(
         _at(detail, COST_BLUR) * unit, _at(detail, NEIGHBOURHOOD) * unit, PULL * error, TEMPERATURE * error, ROUNDS
     )

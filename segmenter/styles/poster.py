@@ -39,7 +39,8 @@ NARROWEST = 2.0
 def _enough_modes(lab: np.ndarray, alpha: np.ndarray, settings: Settings) -> FeatureModes:
     """Find the modes, narrowing a default range bandwidth while they are fewer than the segments asked for."""
     default_spatial, default_color = STYLE_BANDWIDTHS["poster"]
-    spatial, color = settings.spatial_bandwidth or default_spatial, float(settings.range_bandwidth or default_color)
+    spatial = settings.spatial_bandwidth or default_spatial
+    color = float(settings.range_bandwidth or default_color)
     detail = DETAIL._replace(pairs=min(max(PAIRS_FOR_A_PIXEL * alpha.size, FEWEST_PAIRS), DETAIL.pairs))
     while True:
         modes = find_modes(lab, alpha, settings, spatial, color, detail)

@@ -128,11 +128,13 @@ def find_pieces(picture: Picture, settings: Settings) -> Pieces:
         meanwhile(lambda: describe(small, count, blurred, alpha, cues, words)) as described,
         progress.stage(0.5, 0.9, "Settling borders"),
     ):
-        labels, parents = enlarge(small, levels, count), np.arange(count, dtype=np.int32)
+        labels = enlarge(small, levels, count)
+        parents = np.arange(count, dtype=np.int32)
         if picture.alpha is not None and len(levels) > 1:
             labels, parents = _part_islands(labels)
         areas, means = areas_and_means(labels, picture, len(parents))
-        links, flat = link_pieces(labels, len(parents), cues, words, unit), flat_colors(small, rgb, count)[parents]
+        links = link_pieces(labels, len(parents), cues, words, unit)
+        flat = flat_colors(small, rgb, count)[parents]
         contents = described()[parents]
     mean_lab = to_lab(means)
     take_colors(contents, mean_lab)

@@ -150,7 +150,8 @@ def _histograms(pieces: np.ndarray, alpha: np.ndarray | None) -> tuple[np.ndarra
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
     with progress.stage(0, 0.6, "Measuring tones"):
-        pieces, alpha = _equal_greys(as_seen(picture).rgb), picture.alpha
+        pieces = _equal_greys(as_seen(picture).rgb)
+        alpha = picture.alpha
         floor = max(NARROWEST, STEP_BANDWIDTH * _value_step(pieces, alpha))
         pieces += 1
         if alpha is not None:

@@ -48,7 +48,8 @@ def balanced(
 
     `values` rise, and `density` is given at them. `floors` is the density at each cut.
     """
-    errors, starts = _band_errors(values, shares**TEMPER), np.searchsorted(values, cuts)
+    errors = _band_errors(values, shares**TEMPER)
+    starts = np.searchsorted(values, cuts)
     best = _best_starts(errors, len(cuts) + 1)
     slack = CLEAR_SLACK if _are_clear(density, starts, floors) else SLACK
     return (

@@ -34,7 +34,8 @@ def label_at(labels: Any, y: int, x: int) -> Any:
 @helper
 def pixel_to_the_right(corners: Any, i: int) -> Any:
     """Return (y, x) of the pixel to the right of the step from corner `i`, and the step across to the left one."""
-    across, down = np.int64(corners[i + 1, 0] - corners[i, 0]), np.int64(corners[i + 1, 1] - corners[i, 1])
+    across = np.int64(corners[i + 1, 0] - corners[i, 0])
+    down = np.int64(corners[i + 1, 1] - corners[i, 1])
     y = corners[i, 1] + (down + across - 1) // 2
     x = corners[i, 0] + (across - down - 1) // 2
     return y, x, -across, down
@@ -43,7 +44,9 @@ def pixel_to_the_right(corners: Any, i: int) -> Any:
 @helper
 def _thinner_diagonal(labels: Any, y: int, x: int) -> int:
     """Join the label of which less lies around, since that is the line and the other its ground."""
-    falling, rising, lead = labels[y, x], labels[y, x - 1], 0
+    falling = labels[y, x]
+    rising = labels[y, x - 1]
+    lead = 0
     for v in range(y - 2, y + 2):
         for u in range(x - 2, x + 2):
             lead += int(label_at(labels, v, u) == falling) - int(label_at(labels, v, u) == rising)
@@ -94,7 +97,9 @@ def _walk(labels: Any, ways: Any, chains: Chains) -> int:
         for top in range(ways.shape[0]):
             for left in range(ways.shape[1]):
                 while ways[top, left] & _WAYS and (looping or ways[top, left] & _JUNCTION):
-                    x, y, way = left, top, _way_out(ways[top, left] & _WAYS, 0)
+                    x = left
+                    y = top
+                    way = _way_out(ways[top, left] & _WAYS, 0)
                     corners[used, 0], corners[used, 1] = x, y
                     while way >= 0:
                         ways[y, x] ^= 1 << way
@@ -104,7 +109,8 @@ def _walk(labels: Any, ways: Any, chains: Chains) -> int:
                         corners[used, 0], corners[used, 1] = x, y
                         way = -1 if ways[y, x] & _JUNCTION else _way_out(ways[y, x], way ^ 2)
                     y, x, down, across = pixel_to_the_right(corners, starts[count])
-                    sides[count, 0], sides[count, 1] = label_at(labels, y, x), label_at(labels, y + down, x + across)
+                    sides[count, 0] = label_at(labels, y, x)
+                    sides[count, 1] = label_at(labels, y + down, x + across)
                     loops[count] = looping
                     used, count = used + 1, count + 1
                     starts[count] = used

@@ -54,7 +54,8 @@ def sharpen(points: Any, corners: Any, loop: bool, reach: int, sharp: Any, sharp
         for distance in range(1, rounding + 1):
             rounded |= _at(corners, i - distance, loop) or _at(corners, i + distance, loop)
         if corners[i]:
-            before, after = _at(points, i - rounding - 1, loop), _at(points, i + rounding + 1, loop)
+            before = _at(points, i - rounding - 1, loop)
+            after = _at(points, i + rounding + 1, loop)
             arriving = before - _at(points, i - rounding - 1 - reach, loop)
             leaving = after - _at(points, i + rounding + 1 + reach, loop)
             point = meeting(before, arriving, after, leaving, point, FARTHEST_TIP * reach)

@@ -73,7 +73,8 @@ def _shadow(labels: Any, alpha: Any, y: int, x: int, down: int, across: int) -> 
     for distance in range(5):
         if label_at(labels, y + distance * down, x + distance * across) != 0:
             return 0.0
-    near, far = _opacity_at(alpha, y + 2 * down, x + 2 * across), _opacity_at(alpha, y + 3 * down, x + 3 * across)
+    near = _opacity_at(alpha, y + 2 * down, x + 2 * across)
+    far = _opacity_at(alpha, y + 3 * down, x + 3 * across)
     return near if far > near / 2 else 0.0
 
 
@@ -109,7 +110,8 @@ def measure_offsets(labels: np.ndarray, chains: Chains, picture: Picture, paints
     `paints` holds each label's red, green, blue and opacity from 0 to 255. Label 0 has none, and every other some.
     """
     offsets = np.full(len(chains.corners), UNKNOWN, np.float32)
-    image, paints = (picture.rgb, kernel_alpha(picture)), paints.astype(float)
+    image = (picture.rgb, kernel_alpha(picture))
+    paints = paints.astype(float)
 
     def work(start: int, stop: int) -> None:
         _measure(labels, image, paints, chains.corners, chains.starts[start : stop + 1], offsets)

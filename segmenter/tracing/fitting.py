@@ -75,7 +75,8 @@ def _fits(points: Any, straight: bool, tolerance: float, scratch: _Scratch) -> b
 @kernel
 def _farthest(points: Any, straight: bool, tolerance: float, scratch: _Scratch) -> int:
     """Return the last point up to which one line or curve fits, or 0 for none."""
-    last, first_try = len(points) - 1, 2 if straight else FEWEST_FOR_A_CURVE - 1
+    last = len(points) - 1
+    first_try = 2 if straight else FEWEST_FOR_A_CURVE - 1
     good, bad = 1 if straight else 0, first_try
     if last < first_try:
         return good
@@ -144,7 +145,8 @@ def _divide(points: Any, first: int, last: int, tolerance: float, scratch: _Scra
 @kernel
 def _divide_evenly(points: Any, first: int, last: int, tolerance: float, scratch: _Scratch, count: int) -> int:
     """Each piece takes as many points as it can and leaves the last few, so a smaller tolerance may cost nothing."""
-    run, slack = points[first : last + 1], SIDE_SLACK * tolerance
+    run = points[first : last + 1]
+    slack = SIDE_SLACK * tolerance
     side = run[_inner(len(run))]
     if line_error(side) <= slack and line_error(run) <= CORNER_SLACK * slack and sag(side) < STRAIGHT * slack:
         scratch.knots[count], scratch.knots[count + 1], scratch.straight[count] = first, last, True
@@ -187,7 +189,8 @@ def _joint(point: Any, before: int, after: int, fit: Fit, scratch: _Scratch) -> 
 def _tangents(piece: Any) -> Any:
     """Return the directions in which a piece leaves its start and arrives at its end."""
     chord = piece[END] - piece[START]
-    leaving, arriving = piece[FIRST_HANDLE], -piece[SECOND_HANDLE]
+    leaving = piece[FIRST_HANDLE]
+    arriving = -piece[SECOND_HANDLE]
     return unit(leaving if leaving != 0 else chord), unit(arriving if arriving != 0 else chord)
 
 
@@ -202,9 +205,12 @@ def _build(points: Any, count: int, loop: bool, fit: Fit, scratch: _Scratch, pie
         pieces[i, START] = _joint(points[knots[i]], (i - 1) % count, i, fit, scratch) if loop or i else points[0]
     for i in range(count):
         run = points[knots[i] : knots[i + 1] + 1]
-        start, end = pieces[i, START], pieces[(i + 1) % count, START] if loop or i + 1 < count else run[len(run) - 1]
+        start = pieces[i, START]
+        end = pieces[(i + 1) % count, START] if loop or i + 1 < count else run[len(run) - 1]
         handles = _FREE if straight[i] else fit_cubic(run, start, end, _FREE, scratch.samples, scratch.times)[:2]
-        pieces[i, FIRST_HANDLE], pieces[i, SECOND_HANDLE], pieces[i, END] = handles[0], handles[1], end
+        pieces[i, FIRST_HANDLE] = handles[0]
+        pieces[i, SECOND_HANDLE] = handles[1]
+        pieces[i, END] = end
     for i in range(count):  # The common tangent where each piece starts, or 0 at a corner.
         before = (i - 1) % count
         arriving, leaving = _tangents(pieces[before])[1], _tangents(pieces[i])[0]
@@ -235,10 +241,13 @@ def _draw_circle(points: Any, tolerance: float, pieces: Any) -> bool:
         swept += cross(points[i - 1] - centre, points[i] - centre) / 2
     if error > min(tolerance, radius / 8) or abs(swept) < radius * radius * 2:
         return False
-    spoke, quarter = complex(radius, 0), 1j if swept > 0 else -1j
+    spoke = complex(radius, 0)
+    quarter = 1j if swept > 0 else -1j
     for i in range(4):
-        pieces[i, START], pieces[i, FIRST_HANDLE] = centre + spoke, spoke * quarter * QUARTER_HANDLE
-        pieces[i, END], pieces[i, SECOND_HANDLE] = centre + spoke * quarter, spoke * QUARTER_HANDLE
+        pieces[i, START] = centre + spoke
+        pieces[i, FIRST_HANDLE] = spoke * quarter * QUARTER_HANDLE
+        pieces[i, END] = centre + spoke * quarter
+        pieces[i, SECOND_HANDLE] = spoke * QUARTER_HANDLE
         spoke *= quarter
     return True
 
@@ -246,7 +255,9 @@ def _draw_circle(points: Any, tolerance: float, pieces: Any) -> bool:
 @kernel
 def _prepare(raw: Any, pinned: Any, loop: bool, measured: bool, reach: int, scratch: _Scratch) -> int:
     """Fill the scratch's points and corners. A loop then starts at a corner if it has one, and ends where it starts."""
-    points, corners, count = scratch.spare_points, scratch.spare_corners, len(raw)
+    points = scratch.spare_points
+    corners = scratch.spare_corners
+    count = len(raw)
     for i in range(count):
         scratch.corners[i] = pinned[i]
     find_corners(raw, loop, reach, scratch.turns, scratch.corners[:count])
@@ -259,7 +270,8 @@ def _prepare(raw: Any, pinned: Any, loop: bool, measured: bool, reach: int, scra
     for i in range(count if loop else 0):
         first = i if corners[i] else first
     for i in range(count + loop):
-        scratch.points[i], scratch.corners[i] = points[(first + i) % count], corners[(first + i) % count]
+        scratch.points[i] = points[(first + i) % count]
+        scratch.corners[i] = corners[(first + i) % count]
     if measured:
         soften(scratch.points[: count + loop], scratch.corners, SOFTENING)
     return count + loop
@@ -291,7 +303,8 @@ def _fit_chains(lines: Polylines, loops: Any, fits: Any, start: int, stop: int, 
                         count = _divide(points, first, last, fit.tolerance, scratch, count)[0]
                     first = last
             _build(points, count, loop, fit, scratch, pieces)
-        out.starts[chain - start], out.stops[chain - start] = used, used + count
+        out.starts[chain - start] = used
+        out.stops[chain - start] = used + count
         used += count
 
 
@@ -333,6 +346,7 @@ def square_curves(corners: np.ndarray, starts: np.ndarray) -> Curves:
     places = np.flatnonzero(kept)
     onward = ~np.isin(places[1:], starts)
     pieces = np.zeros((np.count_nonzero(onward), 4), complex)
-    pieces[:, START], pieces[:, END] = points[places[:-1][onward]], points[places[1:][onward]]
+    pieces[:, START] = points[places[:-1][onward]]
+    pieces[:, END] = points[places[1:][onward]]
     bounds = np.searchsorted(places[:-1][onward], starts)
     return Curves(pieces, bounds[:-1], bounds[1:])

@@ -72,7 +72,8 @@ def _measured_points(corners: Any, offsets: Any, loop: bool, points: Any) -> int
 def _is_true_corner(corners: Any, i: int, loop: bool) -> bool:
     run = CORNER_RUN if loop else min(CORNER_RUN, i, len(corners) - 1 - i)
     here = _corner(corners, i, loop)
-    before, after = _corner(corners, i - run, loop) - here, _corner(corners, i + run, loop) - here
+    before = _corner(corners, i - run, loop) - here
+    after = _corner(corners, i + run, loop) - here
     return run >= 2 and dot(before, before) == dot(after, after) == run * run and dot(before, after) == 0
 
 
@@ -105,19 +106,26 @@ def _pull_taut(points: Any, slacks: Any, homes: Any, loop: bool) -> None:
 @kernel
 def _place_points(chains: Chains, offsets: Any, lines: Polylines, slacks: Any, homes: Any) -> None:
     for chain in range(len(chains.loops)):
-        first, last, loop = chains.starts[chain], chains.starts[chain + 1] - 1, chains.loops[chain]
-        corners, ends = chains.corners[first : last + 1], 0 if loop else 1
-        points, pinned = lines.points[lines.starts[chain] :], lines.pinned[lines.starts[chain] :]
+        first = chains.starts[chain]
+        last = chains.starts[chain + 1] - 1
+        loop = chains.loops[chain]
+        corners = chains.corners[first : last + 1]
+        ends = 0 if loop else 1
+        points = lines.points[lines.starts[chain] :]
+        pinned = lines.pinned[lines.starts[chain] :]
         measured = _is_measured(offsets[first:last])
         count = _measured_points(corners, offsets[first:last], loop, points[ends:]) if measured else 0
         if not measured or (loop and count < 4):
-            measured, count = False, _hard_points(corners, loop, points[ends:], pinned[ends:], slacks[ends:])
+            measured = False
+            count = _hard_points(corners, loop, points[ends:], pinned[ends:], slacks[ends:])
         count += 2 * ends
         if not loop:
-            points[0], points[count - 1] = _corner(corners, 0, loop), _corner(corners, len(corners), loop)
+            points[0] = _corner(corners, 0, loop)
+            points[count - 1] = _corner(corners, len(corners), loop)
         if not measured:
             _pull_taut(points[:count], slacks, homes, loop)
-        lines.stops[chain], lines.measured[chain] = lines.starts[chain] + count, measured
+        lines.stops[chain] = lines.starts[chain] + count
+        lines.measured[chain] = measured
 
 
 def _settle_junctions(lines: Polylines, loops: np.ndarray, shape: tuple[int, ...]) -> None:

@@ -39,7 +39,11 @@ def _holds(parts: Any, part: int, x: int, y: int) -> Any:
 @helper
 def _follow(parts: Any, start_x: int, start_y: int, done: Any, corners: Any, count: int) -> int:
     """Walk from a pixel's top side with its part on the right. Turning left where possible keeps a ring off itself."""
-    part, x, y, across, down = parts[start_y, start_x], start_x, start_y, 1, 0
+    part = parts[start_y, start_x]
+    x = start_x
+    y = start_y
+    across = 1
+    down = 0
     while True:
         if across == 1:
             done[y, x] = True
@@ -75,14 +79,17 @@ def polygons(labels: np.ndarray) -> Iterator[tuple[int, list[np.ndarray]]]:
 
     The outer ring comes first, and runs clockwise on the screen. Holes run the other way. No ring repeats its start.
     """
-    parts, parents = np.empty_like(labels), np.empty(labels.size + 1, np.int32)
+    parts = np.empty_like(labels)
+    parents = np.empty(labels.size + 1, np.int32)
     parents = parents[: _label_parts(labels, parts, parents)]
     number_sets(parents)
     relabel(parts, parents, parts)
     sizes = 0, 0
     for _ in ("count", "write"):
-        corners, rings = np.empty((sizes[0], 2), np.int32), np.empty((sizes[1], _END + 1), np.int64)
+        corners = np.empty((sizes[0], 2), np.int32)
+        rings = np.empty((sizes[1], _END + 1), np.int64)
         sizes = _trace(labels, parts, np.zeros(labels.shape, np.bool_), corners, rings)
-    starts, order = np.append(0, rings[:-1, _END]), np.lexsort((rings[:, _PART], rings[:, _LABEL]))
+    starts = np.append(0, rings[:-1, _END])
+    order = np.lexsort((rings[:, _PART], rings[:, _LABEL]))
     for own in np.split(order, np.flatnonzero(np.diff(rings[order, _PART])) + 1) if len(order) else ():
         yield int(rings[own[0], _LABEL]), [corners[starts[ring] : rings[ring, _END]] for ring in own]

@@ -46,7 +46,8 @@ def line_error(points: Any) -> float:
         along = dot(point - middle, way)
         reached = max(reached, along)
         square = cross(way, point - middle) ** 2 + (reached - along) ** 2  # A border that turns back is no line.
-        largest, squares = max(largest, square), squares + square
+        largest = max(largest, square)
+        squares = squares + square
     return _error(largest, squares, len(points))
 
 
@@ -81,7 +82,8 @@ def fit_circle(points: Any) -> Any:
         radius += length(point - centre) / len(points)
     for point in points:
         square = (length(point - centre) - radius) ** 2
-        largest, squares = max(largest, square), squares + square
+        largest = max(largest, square)
+        squares = squares + square
     return centre, radius, _error(largest, squares, len(points))
 
 
@@ -101,7 +103,8 @@ def _solve_handles(points: Any, times: Any, start: Any, end: Any, ways: Any) -> 
         second_pull += rest * second
     if ways[0] != 0:
         first_second *= dot(ways[0], ways[1])
-        first_pull, second_pull = complex(dot(first_pull, ways[0])), complex(dot(second_pull, ways[1]))
+        first_pull = complex(dot(first_pull, ways[0]))
+        second_pull = complex(dot(second_pull, ways[1]))
     scale = 1 / max(first_first * second_second - first_second * first_second, TINY)
     leaving = (first_pull * second_second - second_pull * first_second) * scale
     arriving = (second_pull * first_first - first_pull * first_second) * scale
@@ -134,6 +137,7 @@ def fit_cubic(run: Any, start: Any, end: Any, ways: Any, samples: Any, times: An
             speed = leaving * 3 + (bend * 2 + twist * (3 * t)) * t
             times[i] = min(max(t - dot(miss, speed) / max(dot(speed, speed), TINY), 0.0), 1.0)
             square = cross(miss, unit(speed)) ** 2 if 0 < times[i] < 1 else dot(miss, miss)
-            largest, squares = max(largest, square), squares + square
+            largest = max(largest, square)
+            squares = squares + square
     wild = max(length(leaving), length(arriving)) > LONGEST_HANDLE * total
     return leaving, arriving, FAILED if wild else _error(largest, squares, count)

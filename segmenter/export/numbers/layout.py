@@ -44,7 +44,9 @@ class Layout(NamedTuple):
 
 
 def _entries(box: Box, count: int, columns: int, unit: float) -> list[Box]:
-    rows, width, height = math.ceil(count / columns), box.width / columns, ENTRY_HEIGHT * unit
+    rows = math.ceil(count / columns)
+    width = box.width / columns
+    height = ENTRY_HEIGHT * unit
     return [Box(box.left + i // rows * width, box.top + i % rows * height, width, height) for i in range(count)]
 
 
@@ -78,7 +80,8 @@ def _beside(page: tuple[float, float], aspect: float, count: int, unit: float) -
     columns = math.ceil(count / rows)
     room = width - columns * side - gap
     if room >= max(LEAST_DRAWING, LEAST_DRAWING_SHARE * width):
-        drawing, left = Box(margin, margin, room, height).fitted(aspect), margin + room + gap
+        drawing = Box(margin, margin, room, height).fitted(aspect)
+        left = margin + room + gap
         legend_height = preview.height + gap + math.ceil(count / columns) * ENTRY_HEIGHT * unit
         top = min(drawing.top, margin + height - legend_height)
         entries = _entries(Box(left, top + preview.height + gap, columns * side, 0), count, columns, unit)

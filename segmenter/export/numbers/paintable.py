@@ -49,7 +49,8 @@ def _depths(labels: np.ndarray) -> np.ndarray:
 
 def measure(labels: np.ndarray) -> Shapes:
     numbers, owners = connected_shapes(labels + 1)
-    depths, rooms = _depths(labels), np.zeros(len(owners), np.float32)
+    depths = _depths(labels)
+    rooms = np.zeros(len(owners), np.float32)
     np.maximum.at(rooms, numbers.ravel(), depths.ravel())
     ys, xs = np.nonzero(depths == rooms[numbers])
     tied = numbers[ys, xs]
@@ -66,7 +67,8 @@ def _disc(radius: float) -> np.ndarray:
 
 
 def _too_thin(labels: np.ndarray, brush: float) -> np.ndarray:
-    cores, disc = _depths(labels) >= brush, _disc(CORNER_REACH * brush)
+    cores = _depths(labels) >= brush
+    disc = _disc(CORNER_REACH * brush)
     thin = np.ones(labels.shape, bool)
     for label in np.flatnonzero(np.bincount(labels[cores])):
         progress.report()
@@ -96,7 +98,8 @@ def _grow_striking(labels: np.ndarray, lab: np.ndarray, needs: np.ndarray) -> No
     """Widen eyes, stars and the last shape of a paint just enough for their numbers, in place."""
     shapes = measure(labels)
     guests, _, distances = _neighbours(shapes, lab)
-    contrasts, wanted = np.full(len(shapes.owners), np.inf), needs[shapes.owners]
+    contrasts = np.full(len(shapes.owners), np.inf)
+    wanted = needs[shapes.owners]
     np.minimum.at(contrasts, guests, distances)
     grows = (contrasts >= STRIKING) & (shapes.rooms >= LEAST_TO_GROW * wanted)
     grows[least_for_each(shapes.owners, -shapes.rooms)] = True

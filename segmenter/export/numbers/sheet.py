@@ -48,7 +48,8 @@ class Sheet(NamedTuple):
 
 def _rasterised(segments: Segments, shape: tuple[int, int]) -> np.ndarray:
     """Fill the segments' curves, so that an enlarged picture shows no steps."""
-    traced, labels = trace_segments(segments), np.zeros(shape, np.int32)
+    traced = trace_segments(segments)
+    labels = np.zeros(shape, np.int32)
     height, width = segments.index.shape
     for label, loops in traced.drawing.outlines.items():
         polygons = []
@@ -62,7 +63,8 @@ def _rasterised(segments: Segments, shape: tuple[int, int]) -> np.ndarray:
 
 def make_sheet(segments: Segments, width: float, height: float) -> Sheet:
     scale = min(PIXELS_PER_POINT, math.sqrt(MOST_PIXELS / (width * height)))
-    shape, unit = (max(1, round(height * scale)), max(1, round(width * scale))), max(1.0, 1 / scale)
+    shape = (max(1, round(height * scale)), max(1, round(width * scale)))
+    unit = max(1.0, 1 / scale)
     texts = ["", *map(str, segments.numbers.tolist())]
     radii = np.hypot(DIGIT_WIDTH * np.array(list(map(len, texts))), DIGIT_HEIGHT) / 2  # at size 1
     needs = (radii * SMALLEST_NUMBER + CLEARANCE) * unit * scale
@@ -71,7 +73,9 @@ def make_sheet(segments: Segments, width: float, height: float) -> Sheet:
         labels = paintable(_rasterised(segments, shape), lab, needs, BRUSH * unit * scale)
     shapes = measure(labels)
     painted = shapes.owners > 0
-    owners, rooms, centres = shapes.owners[painted], shapes.rooms[painted], shapes.centres[painted]
+    owners = shapes.owners[painted]
+    rooms = shapes.rooms[painted]
+    centres = shapes.centres[painted]
     if not len(owners) or (rooms < needs[owners]).any():
         name = segments.picture.path or "The picture"
         raise SegmenterError(f"{name} has no shape wide enough for a number on this page. Choose a larger page.")

@@ -29,7 +29,10 @@ class Canvas(QWidget):
 
     def __init__(self, document: Document, palettes: PaletteModel, cutouts: CutOutModel) -> None:
         super().__init__()
-        self.document, self.palettes, self.cutouts, self.camera = document, palettes, cutouts, Camera(self)
+        self.document = document
+        self.palettes = palettes
+        self.cutouts = cutouts
+        self.camera = Camera(self)
         self.opacity, self.divider, self.shows_marks = 0.9, 0.5, True
         self._views = {job: names[0] for job, names in views.JOB_VIEWS.items()}
         self.hovered = self.lit_swatch = 0
@@ -73,7 +76,8 @@ class Canvas(QWidget):
         self.adjust()
 
     def segment_at(self, point: QPointF) -> int:
-        shown, pixel = self.document.shown, self.pixel_at(point)
+        shown = self.document.shown
+        pixel = self.pixel_at(point)
         return int(shown.table[shown.labels[pixel[::-1]]]) if shown and pixel else 0
 
     def pixel_at(self, point: QPointF) -> tuple[int, int] | None:
@@ -84,7 +88,8 @@ class Canvas(QWidget):
 
     def seen(self) -> QRectF:
         """Return the part of the widget that the picture covers."""
-        port, ratio = self.camera.viewport(), self.camera.ratio
+        port = self.camera.viewport()
+        ratio = self.camera.ratio
         return QRectF(port.left / ratio, port.top / ratio, port.width / ratio, port.height / ratio)
 
     def divider_x(self) -> float:
@@ -121,9 +126,14 @@ class Canvas(QWidget):
         return self.view
 
     def _draw_view(self, painter: QPainter) -> None:
-        opened, shown, port, seen = self.document.opened, self.document.shown, self._port, self.seen()
+        opened = self.document.opened
+        shown = self.document.shown
+        port = self._port
+        seen = self.seen()
         assert opened and port
-        alpha, palette, swatches = opened.picture.alpha, self.palettes.palette, self.palettes.labels
+        alpha = opened.picture.alpha
+        palette = self.palettes.palette
+        swatches = self.palettes.labels
         # Four samples for a pixel smooth the borders of a shrunken picture. A dense screen has no need.
         fineness = 2 if port.zoom < 1.5 and port.width * port.height < 900_000 and shown and shown.final else 1
         painter.fillRect(seen, self._checks)
@@ -159,7 +169,9 @@ class Canvas(QWidget):
             painter.drawImage(seen, self._layer("highlights", views.highlights, port, *marked))
 
     def _draw_cut_out(self, painter: QPainter) -> None:
-        opened, port, seen = self.document.opened, self._port, self.seen()
+        opened = self.document.opened
+        port = self._port
+        seen = self.seen()
         assert opened and port
         preview, finished = self.cutouts.preview, self.cutouts.finished
         original = self._layer("original", port.photograph, opened.levels)

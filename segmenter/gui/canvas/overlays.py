@@ -19,7 +19,8 @@ Points = Sequence[tuple[float, float]]
 
 
 def _on_screen(camera: Camera, points: Points) -> list[QPointF]:
-    corner, scale = camera.frame().topLeft(), camera.zoom / camera.ratio
+    corner = camera.frame().topLeft()
+    scale = camera.zoom / camera.ratio
     return [corner + QPointF(x, y) * scale for x, y in points]
 
 
@@ -43,7 +44,8 @@ def box(painter: QPainter, camera: Camera, corners: Points) -> None:
 
 def stroke(painter: QPainter, camera: Camera, points: Points, radius: float, color: QColor) -> None:
     """`radius` is in the picture's pixels."""
-    faint, places = QColor(color), _on_screen(camera, points)
+    faint = QColor(color)
+    places = _on_screen(camera, points)
     faint.setAlpha(STROKE_OPACITY if radius else 255)
     width = max(2 * radius * camera.zoom / camera.ratio, 2)
     painter.setPen(QPen(faint, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin))

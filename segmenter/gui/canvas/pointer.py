@@ -107,7 +107,8 @@ class InteractiveCanvas(Canvas):
         if self._pressed is not None:
             return
         self._pressed = self._pointer = point = event.position()
-        gesture, other_way = self._gesture_at(point), event.button() == Button.RightButton
+        gesture = self._gesture_at(point)
+        other_way = event.button() == Button.RightButton
         marking = gesture == "stroke" and self.document.job == "cutout"
         self._gesture = gesture if event.button() == Button.LeftButton or (marking and other_way) else "pan"
         self._keeps = (self.tool != "drop") != (other_way or bool(event.modifiers() & Modifier.AltModifier))
@@ -122,7 +123,9 @@ class InteractiveCanvas(Canvas):
             self.adjust(hovered=hovered)
 
     def mouseMoveEvent(self, event: Any) -> None:
-        point, before, self._pointer = event.position(), self._pointer, event.position()
+        point = event.position()
+        before = self._pointer
+        self._pointer = event.position()
         if self._pressed is None:
             self._hover(point)
             return

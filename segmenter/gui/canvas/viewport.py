@@ -47,7 +47,8 @@ class Viewport:
         if plane.shape == shape and self.zoom >= 1:
             return self.sample(plane)
         down, across = plane.shape[0] / shape[0], plane.shape[1] / shape[1]
-        corner, step = (self.x * across, self.y * down), (across / self.zoom, down / self.zoom)
+        corner = (self.x * across, self.y * down)
+        step = (across / self.zoom, down / self.zoom)
         return interpolated(plane, corner, step, (self.width, self.height))
 
     def photograph(self, levels: list[Picture]) -> QImage:
@@ -78,7 +79,8 @@ def to_qimage(pixels: np.ndarray, *, exact: bool = False) -> QImage:
 
 def from_qimage(image: QImage) -> np.ndarray:
     """Return RGBA in sRGB."""
-    space, usual = image.colorSpace(), QColorSpace(QColorSpace.NamedColorSpace.SRgb)
+    space = image.colorSpace()
+    usual = QColorSpace(QColorSpace.NamedColorSpace.SRgb)
     if space.isValid() and space != usual:
         converted = image.convertToFormat(QImage.Format.Format_RGBA64).convertedToColorSpace(usual)
         image = image if converted.isNull() else converted

@@ -62,7 +62,8 @@ def outlines(port: Viewport, shown: "Shown", weight: int) -> QImage:
 
 def highlights(port: Viewport, shown: "Shown", hovered: int, selection: frozenset[int], weight: int) -> QImage:
     """Lighten the hovered segment, and tint and outline the selected ones."""
-    labels, selected = port.sample(shown.labels), np.isin(shown.table, list(selection))
+    labels = port.sample(shown.labels)
+    selected = np.isin(shown.table, list(selection))
     tints = np.where(selected, words(SELECTED, 22), np.uint32(0))
     lit = (shown.table == hovered) & (hovered > 0)
     tints[lit & ~selected] = words(WHITE, 28)

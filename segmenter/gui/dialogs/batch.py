@@ -37,20 +37,22 @@ class BatchDialog(QDialog):
     def __init__(self, parent: QWidget, document: Document, palettes: PaletteModel) -> None:
         super().__init__(parent)
         self.setWindowTitle("Batch")
-        self._document, self._palettes, self.worker = document, palettes, Worker(self)
-        self.folder, self.output = FolderField("Folder of images", ""), FolderField("Folder for results", "")
+        self._document = document
+        self._palettes = palettes
+        self.worker = Worker(self)
+        self.folder = FolderField("Folder of images", "")
+        self.output = FolderField("Folder for results", "")
         self.recursive = fields.Switch("Include sub-folders", "They are mirrored in the results")
         self.force = fields.Switch("Redo finished images", "Otherwise only what is missing or changed is done")
         self.with_palette = fields.Switch(
             "Palettes too", "With the Palette panel's count, locked colours and what it leaves out"
         )
         self.palette_choices = PaletteChoices()
-        self.choices, self.using, self.state = (
-            ExportChoices(USUAL_EXPORTS),
-            widgets.text_label(faint=True),
-            widgets.text_label(),
-        )
-        self.bar, self.problems = QProgressBar(), QPlainTextEdit()
+        self.choices = ExportChoices(USUAL_EXPORTS)
+        self.using = widgets.text_label(faint=True)
+        self.state = widgets.text_label()
+        self.bar = QProgressBar()
+        self.problems = QPlainTextEdit()
         self.bar.setAccessibleName("Batch progress")
         self.problems.setAccessibleName("Failures")
         self.problems.setReadOnly(True)

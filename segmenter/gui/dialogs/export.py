@@ -73,11 +73,9 @@ class ExportDialog(QDialog):
     def __init__(self, parent: QWidget, folder: str, name: str, chosen: Iterable[str], page: str) -> None:
         super().__init__(parent)
         self.setWindowTitle("More Exports")
-        self.folder, self.name, self.choices = (
-            FolderField("Folder", folder),
-            QLineEdit(name),
-            ExportChoices(chosen, page),
-        )
+        self.folder = FolderField("Folder", folder)
+        self.name = QLineEdit(name)
+        self.choices = ExportChoices(chosen, page)
         self.name.setAccessibleName("Name")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.export: Any = buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole)

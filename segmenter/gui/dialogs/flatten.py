@@ -22,7 +22,8 @@ class FlattenDialog(QDialog):
     def __init__(self, parent: QWidget, document: Document) -> None:
         super().__init__(parent)
         self.setWindowTitle("Flatten")
-        self._document, self._worker = document, document.activity.new_worker()
+        self._document = document
+        self._worker = document.activity.new_worker()
         self.bandwidths = {option.name: option.default for option, *_ in SLIDERS}
         self.image, self._view = QImage(), QLabel()
         self._view.setAccessibleName("Preview")
@@ -52,7 +53,8 @@ class FlattenDialog(QDialog):
 
     def _preview(self, **changes: float) -> None:
         self.bandwidths |= changes
-        opened, bandwidths = self._document.opened, list(self.bandwidths.values())
+        opened = self._document.opened
+        bandwidths = list(self.bandwidths.values())
         assert opened
         self._worker.submit("Flattening", lambda: to_qimage(work.flattened_preview(opened, *bandwidths)), self._show)
 

@@ -68,7 +68,8 @@ class Activity(QObject):
         return bool(waiting)
 
     def cancel(self) -> None:
-        self._waiting, self._last = [one for one in self._waiting if one.lasting], None
+        self._waiting = [one for one in self._waiting if one.lasting]
+        self._last = None
         for worker in self.workers:
             if worker not in self._lasting:
                 worker.cancel()

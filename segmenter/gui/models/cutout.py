@@ -25,11 +25,9 @@ class CutOutModel(QObject):
         """Alpha of some size."""
         self.finished: Finished | None = None
         """Only while it is that of the present state."""
-        self._document, self._drafting, self._finishing = (
-            document,
-            document.activity.new_worker(),
-            document.activity.new_worker(),
-        )
+        self._document = document
+        self._drafting = document.activity.new_worker()
+        self._finishing = document.activity.new_worker()
         self._replay: Replay | None = None
         self._asked: Cutting | None = None
         self._mattes: dict[tuple[Gesture, ...], np.ndarray] = {}
@@ -101,7 +99,8 @@ class CutOutModel(QObject):
 
         def take(outcome: "tuple[Replay, tuple[Draft | np.ndarray, np.ndarray] | None]") -> None:
             replay, drafted = outcome
-            self._replay, self.preview = replay, drafted[1] if drafted else None
+            self._replay = replay
+            self.preview = drafted[1] if drafted else None
             if drafted:
                 self._finishing.submit(
                     "Refining the edge", lambda: cutout_work.finished(replay, cutting, drafted[0]), keep

@@ -59,7 +59,8 @@ class Document(QObject):
         self.history = History(State(job).at_job(job))
         self.activity = Activity(self)
         self.activity.failed.connect(self.failed)
-        self._opening, self.segmenting = self.activity.new_worker(), self.activity.new_worker()
+        self._opening = self.activity.new_worker()
+        self.segmenting = self.activity.new_worker()
         self.segmenting.failed.connect(self._fall_back)
         self._asked: Cut | None = None
 

@@ -23,7 +23,8 @@ Edit = Callable[["Sketch"], set[int]]
 class Editor(QObject):
     def __init__(self, document: Document) -> None:
         QObject.__init__(self, document)
-        self._document, self._worker = document, document.activity.new_worker()
+        self._document = document
+        self._worker = document.activity.new_worker()
         self._queue: list[Edit] = []
         self._afterwards: list[Call] = []
         self._worker.failed.disconnect()

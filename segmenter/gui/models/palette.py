@@ -47,7 +47,8 @@ class PaletteModel(QObject):
         self._followed: object = None
         self._opened = document.opened
         """While another picture is being taken in, the old one's parts go, which must not touch the new palette."""
-        self._worker, self._importing = document.activity.new_worker(), document.activity.new_worker()
+        self._worker = document.activity.new_worker()
+        self._importing = document.activity.new_worker()
         self._waiting = False
         self._outdated = False
         """Whether the palette on show is still that of earlier settings."""
@@ -241,7 +242,9 @@ class PaletteModel(QObject):
         self.changed.emit()
 
     def _refresh(self) -> None:
-        self._waiting, self._outdated, self._followed = False, True, self._part()
+        self._waiting = False
+        self._outdated = True
+        self._followed = self._part()
         colouring, result = self._document.colouring, self._document.result
         if not self._document.opened:
             self._clear("")
@@ -259,14 +262,18 @@ class PaletteModel(QObject):
 
     def _masking(self) -> Callable[[], np.ndarray | None]:
         """Return a function, for a worker, that marks the pixels that count."""
-        result, selection, cut = self._document.result, self._document.selection, self._cutouts.finished
+        result = self._document.result
+        selection = self._document.selection
+        cut = self._cutouts.finished
         if self.source == "selection" and result and selection:
             return lambda: work.selection_mask(result, selection)
         return (lambda: cut.alpha > HALF_OPAQUE) if self.source == "cutout" and cut else lambda: None
 
     def _find(self, colouring: Colouring) -> None:
         assert self._document.opened
-        picture, mask, settings = self._document.opened.picture, self._masking(), colouring.settings
+        picture = self._document.opened.picture
+        mask = self._masking()
+        settings = colouring.settings
         part = self._part(), colouring.rect, settings.trim, settings.skip_white, settings.skip_black
         known = self._looked[1] if self._looked and self._looked[0] == part else None
 
@@ -277,7 +284,9 @@ class PaletteModel(QObject):
         def take(outcome: "tuple[Looked, Palette]") -> None:
             looked, palette = outcome
             self._looked, self._outdated = (part, looked), False
-            self.palette, self.labels, self.hint = palette, None, " ".join(palette.notes)
+            self.palette = palette
+            self.labels = None
+            self.hint = " ".join(palette.notes)
             self._worker.submit("Mapping the palette", lambda: palette.label_map(picture).astype(np.uint16), locate)
             self.changed.emit()
 
@@ -286,9 +295,7 @@ class PaletteModel(QObject):
             self.changed.emit()
 
         if colouring.swatches and self.palette:
-            self.palette, self.labels = (
-                palette_work.unmeasured(colouring.swatches, self.palette, colouring.shares),
-                None,
-            )
+            self.palette = palette_work.unmeasured(colouring.swatches, self.palette, colouring.shares)
+            self.labels = None
         self._worker.submit("Finding the palette", find, take)
         self.changed.emit()

@@ -48,7 +48,8 @@ def unmeasured(colors: Sequence[Named], before: Palette, shares: Sequence[float]
 
 def own_colors(result: Segmentation) -> tuple[Palette, np.ndarray]:
     """Return the colours of a result's segments, as far as a palette holds them, and the swatch of each pixel."""
-    count, names = min(result.count, int(COLORS.high)), origin_of(result).names or ("",) * result.count
+    count = min(result.count, int(COLORS.high))
+    names = origin_of(result).names or ("",) * result.count
     shares = (result.areas / result.areas.sum()).tolist()
     swatches = tuple(map(Swatch, map(tuple, result.colors[:count].tolist()), shares, names))
     labels = result.labels if count == result.count else result.labels * (result.labels <= count)

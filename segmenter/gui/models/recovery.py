@@ -18,7 +18,8 @@ class Backup:
 
     def __init__(self, folder: Path) -> None:
         self.path, self._note = folder / f"work{PROJECT_SUFFIX}", folder / "name.txt"
-        self._lock, self._writing = QLockFile(f"{folder}.lock"), threading.Lock()
+        self._lock = QLockFile(f"{folder}.lock")
+        self._writing = threading.Lock()
         self._lock.setStaleLockTime(0)  # A lock is stale only once its process is gone.
 
     @staticmethod

@@ -39,7 +39,8 @@ class Keeper(QObject):
         self._saved: State | None = document.state
         self._drawn: dict[str, tuple[Cut, Drawn]] = {}
         """The segments of each job that is not on show."""
-        self._backups, self._backup = backups, Backup.fresh(backups)
+        self._backups = backups
+        self._backup = Backup.fresh(backups)
         self._adopting: Backup | None = None
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
@@ -77,7 +78,8 @@ class Keeper(QObject):
         if adopting and opened.source is adopting.path:
             self._backup, self.path, self._saved = adopting, None, None
         else:
-            self._backup, self._saved = Backup.fresh(self._backups), self._document.state
+            self._backup = Backup.fresh(self._backups)
+            self._saved = self._document.state
             self.path = opened.source.absolute() if opened.project and isinstance(opened.source, Path) else None
 
     def _remember(self, outcome: "Outcome") -> None:
@@ -91,7 +93,10 @@ class Keeper(QObject):
     def _encoder(self) -> Callable[[], bytes]:
         """Return a function, for a worker, that gives the project as it stands now."""
         document, palette, matte = self._document, self._palettes.palette, self._cutouts.matte
-        opened, outcome, state, known = document.opened, document.outcome, document.state, dict(self._drawn.values())
+        opened = document.opened
+        outcome = document.outcome
+        state = document.state
+        known = dict(self._drawn.values())
         assert opened
         selection = document.selection if outcome and outcome.cut is state.cut else frozenset()
         if palette and self._palettes.labels is not None and not self._palettes.shows_result:
@@ -118,7 +123,9 @@ class Keeper(QObject):
         self._document.activity.when_idle(functools.partial(self._save_now, path, then), lasting=True)
 
     def _save_now(self, path: Path, then: Callable[[], object]) -> None:
-        opened, state, encode = self._document.opened, self._document.state, self._encoder()
+        opened = self._document.opened
+        state = self._document.state
+        encode = self._encoder()
         assert opened
         history = self._document.history
 
@@ -142,7 +149,9 @@ class Keeper(QObject):
         if self._document.busy or self.quiet_worker.busy:
             self._timer.start(BACKUP_DELAY_MS)
         else:
-            backup, name, encode = self._backup, self.name, self._encoder()
+            backup = self._backup
+            name = self.name
+            encode = self._encoder()
             self.quiet_worker.submit("", lambda: backup.write(name, encode), lambda _: None)
 
     def discard_backup(self) -> None:

@@ -118,7 +118,8 @@ def segment(opened: Opened, analysed: Segmentation | None, state: Cut) -> Outcom
             analysis = analysis_for(opened.picture, analysed, state.settings)
         with stage(0.85, 1, "Smoothing"):
             result = cut(analysis, state.settings, state.groups)
-    colors, areas = with_blank_row(result.colors), np.append(0, result.areas)
+    colors = with_blank_row(result.colors)
+    areas = np.append(0, result.areas)
     return Outcome(opened, state, result, _shown(result.labels, np.arange(len(areas)), colors, areas, final=True))
 
 

@@ -47,7 +47,8 @@ class Advanced(QWidget):
         self._show()
 
     def _form(self, *options: Option) -> tuple[QWidget, Editors]:
-        page, editors = QWidget(), {option.name: fields.field(option) for option in options}
+        page = QWidget()
+        editors = {option.name: fields.field(option) for option in options}
         layout = widgets.form(page)
         for option in options:
             editors[option.name].edited.connect(lambda value, name=option.name: self._document.change(**{name: value}))
@@ -99,7 +100,8 @@ class Advanced(QWidget):
 
     def _show(self) -> None:
         settings = self._document.settings
-        seeks, values = settings.style in STYLE_BANDWIDTHS, settings.as_dict() | dict(settings.options)
+        seeks = settings.style in STYLE_BANDWIDTHS
+        values = settings.as_dict() | dict(settings.options)
         self._bandwidths.setVisible(seeks)
         self._smoothing.setVisible(settings.style != "shapes")
         for name, page in self._pages.items():

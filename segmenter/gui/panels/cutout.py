@@ -13,10 +13,8 @@ class CutOutPanel(QWidget):
     def __init__(self, canvas: InteractiveCanvas, actions: Actions) -> None:
         super().__init__()
         self._model, edge = canvas.cutouts, QWidget()
-        self.editors, layout = (
-            {option.name: fields.Number(option, " px") for option in (GROW, FEATHER)},
-            widgets.form(edge),
-        )
+        self.editors = {option.name: fields.Number(option, " px") for option in (GROW, FEATHER)}
+        layout = widgets.form(edge)
         for (name, editor), label in zip(self.editors.items(), ("Grow or shrink", "Feather"), strict=True):
             editor.edited.connect(lambda value, name=name: self._model.change(name, **{name: value}))
             layout.addRow(label, editor)

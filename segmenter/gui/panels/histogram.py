@@ -31,7 +31,9 @@ class Histogram(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.cuts: list[float] = []
-        self._counts, self._active, self._held = np.zeros(1), 0, False
+        self._counts = np.zeros(1)
+        self._active = 0
+        self._held = False
         widgets.describe(self, "Cuts", "Drag a cut. Or choose one with Up and Down, and move it with Left and Right.")
         self.setFixedHeight(HEIGHT)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -57,7 +59,8 @@ class Histogram(QWidget):
 
     def mousePressEvent(self, event: Any) -> None:
         if self.cuts:
-            self._active, self._held = int(np.argmin(abs(np.array(self.cuts) - self._lightness(event)))), True
+            self._active = int(np.argmin(abs(np.array(self.cuts) - self._lightness(event))))
+            self._held = True
             self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: Any) -> None:

@@ -21,7 +21,8 @@ PLOTS = {
 class InsightPanel(QTabWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self._document, self._worker = document, document.activity.new_worker()
+        self._document = document
+        self._worker = document.activity.new_worker()
         self._drawn: Any = None
         self._data: dict[str, Any] = {}
         self.plots: dict[str, Any] = {}

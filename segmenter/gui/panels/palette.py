@@ -47,7 +47,8 @@ class PalettePanel(QWidget):
     def __init__(self, model: PaletteModel, actions: Actions) -> None:
         super().__init__()
         self._model = model
-        self.swatches, self.hint = SwatchList(model, self._copy), widgets.text_label(faint=True)
+        self.swatches = SwatchList(model, self._copy)
+        self.hint = widgets.text_label(faint=True)
         self.tools: dict[str, QAction] = {}
         self._add_tools()
         self.notation = fields.Choice("Copy as", "How colours are shown and copied", NOTATION_LABELS)
@@ -71,7 +72,8 @@ class PalettePanel(QWidget):
         self.source.edited.connect(self._model.take_from)
         self.editors = {option.name: fields.field(option) for option in PALETTE_OPTIONS}
         self.editors["method"] = fields.Choice("Palette method", PALETTE_METHOD.help, METHOD_LABELS)
-        advanced, self._method_hint = QWidget(), widgets.text_label(faint=True)
+        advanced = QWidget()
+        self._method_hint = widgets.text_label(faint=True)
         usual_form, advanced_form = widgets.form(), widgets.form(advanced)
         usual_form.addRow("From", self.source)
         for option in PALETTE_OPTIONS:

@@ -99,7 +99,8 @@ class SegmentPanel(QWidget):
         return self.shape_controls
 
     def _show_paints(self) -> None:
-        paints, offered = list(self._document.settings.palette), self._palettes.colors
+        paints = list(self._document.settings.palette)
+        offered = self._palettes.colors
         self.use_palette.setEnabled(bool(offered) and offered != paints)
         self._paints_hint.setVisible(bool(paints))
         self._paints_hint.setText(f"Painted with your {len(paints)} colours. Drag Colours to have them chosen again.")
@@ -122,7 +123,9 @@ class SegmentPanel(QWidget):
             self.histogram.show_value(document.opened.lightness, cuts)
 
     def _show(self) -> None:
-        settings, result, job = self._document.settings, self._document.result, self._document.cut.job
+        settings = self._document.settings
+        result = self._document.result
+        job = self._document.cut.job
         self.look.show_value(settings.style)
         self.look.setVisible(job == "flat")
         self._cuts.setVisible(job == "values")

@@ -133,10 +133,12 @@ class Status(QStatusBar):
 
     def _show_info(self) -> None:
         document, hovered = self._document, self._canvas.hovered
-        shown, parts = document.shown if self._canvas.selects else None, []
+        shown = document.shown if self._canvas.selects else None
+        parts = []
         self.chip.clear()
         if shown and hovered:
-            color, area = QColor(*shown.colors[hovered].tolist()), shown.areas[hovered]
+            color = QColor(*shown.colors[hovered].tolist())
+            area = shown.areas[hovered]
             name = work.own_name(document.result, hovered) if document.result and shown.final else ""
             self.chip.setPixmap(widgets.color_icon(color).pixmap(14))
             parts = [name or f"Segment {hovered}", color.name(), f"{area:,} pixels", percent(area / shown.areas.sum())]

@@ -131,7 +131,8 @@ class SwatchList(QTreeWidget):
 
     def mouseReleaseEvent(self, event: Any) -> None:
         super().mouseReleaseEvent(event)
-        point, viewport = event.position().toPoint(), self.viewport()
+        point = event.position().toPoint()
+        viewport = self.viewport()
         row = self.indexAt(point).row()
         if viewport and row >= 0 and event.button() == Qt.MouseButton.LeftButton:
             if point.x() >= viewport.width() - LOCK:

@@ -15,7 +15,8 @@ Actions = Mapping[str, QAction]
 class ToolChoice(QWidget):
     def __init__(self, canvas: InteractiveCanvas, actions: Actions, names: Iterable[str]) -> None:
         super().__init__()
-        self._canvas, self._hint = canvas, widgets.text_label(faint=True)
+        self._canvas = canvas
+        self._hint = widgets.text_label(faint=True)
         self._hint.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.slider = fields.LogSlider("Brush size", "Its width on the screen: [ and ]", *BRUSH_SIZES, whole=True)
         self.slider.dragged.connect(lambda size: canvas.adjust(brush_size=int(size)))

@@ -31,7 +31,8 @@ def _thumbnail(path: Path) -> QIcon:
 class Welcome(QWidget):
     def __init__(self, choose: Callable[[], object], open_path: Callable[[Path], object]) -> None:
         super().__init__()
-        logo, title = widgets.text_label(), widgets.text_label("Drop an image here", wrap=False)
+        logo = widgets.text_label()
+        title = widgets.text_label("Drop an image here", wrap=False)
         logo.setPixmap(app_icon().pixmap(QSize(84, 84), self.devicePixelRatioF()))
         font = title.font()
         font.setPointSizeF(font.pointSizeF() * 2)

@@ -33,7 +33,8 @@ def gather(result: Segmentation) -> tuple[BandwidthChoice, float, float] | None:
 class Plot(Page):
     def __init__(self, document: Document) -> None:
         super().__init__("Only regions and posters have a colour tolerance.")
-        self._document, self.chart = document, Chart("Bandwidth criteria", self.pick)
+        self._document = document
+        self.chart = Chart("Bandwidth criteria", self.pick)
         self.chart.setLogMode(x=True)
         keys = [widgets.text_label(label, wrap=False) for label, _ in CURVES.values()]
         for key, (_, color) in zip(keys, CURVES.values(), strict=True):

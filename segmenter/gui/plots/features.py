@@ -80,7 +80,8 @@ class Plot(Page):
 
     def draw(self) -> None:
         points, modes, paths, plane = self.data
-        axes, apart = [self.across.currentData(), self.up.currentData()], self.apart.isChecked()
+        axes = [self.across.currentData(), self.up.currentData()]
+        apart = self.apart.isChecked()
         for choice in (self.across, self.up):
             choice.setEnabled(not apart)
         view = plane if apart else np.eye(len(AXES))[:, axes]

@@ -52,7 +52,8 @@ class Plot(Page):
     def __init__(self, document: Document) -> None:
         super().__init__("Choose the method Hierarchical (HMAC) to see its levels and ridgelines.")
         self._document = document
-        self.tree, self.ridge = Chart("Dendrogram", self.pick_level), Chart("Density along the ridgeline")
+        self.tree = Chart("Dendrogram", self.pick_level)
+        self.ridge = Chart("Density along the ridgeline")
         self.ends = [fields.Choice(f"Ridgeline {end}", "A cluster, by size", {}) for end in ("start", "end")]
         for end in self.ends:
             end.setMinimumContentsLength(3)

@@ -50,7 +50,8 @@ class Page(QWidget):
         super().__init__()
         self.data: Any = None
         self._otherwise = otherwise
-        content, self.hint = QWidget(), widgets.text_label(faint=True)
+        content = QWidget()
+        self.hint = widgets.text_label(faint=True)
         self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.column = QVBoxLayout(content)
         self.column.setContentsMargins(6, 6, 6, 0)

@@ -27,8 +27,10 @@ def gather(result: Segmentation) -> Tones | None:
     bands = origin_of(result).analysis.tree
     if not isinstance(bands, ToneBands):
         return None
-    line, bandwidth = bands.line, bands.bandwidth(result.settings.segments or result.count)
-    modes, cuts = line.modes_and_antimodes(bandwidth)[0], bands.cuts_of(origin_of(result).groups)
+    line = bands.line
+    bandwidth = bands.bandwidth(result.settings.segments or result.count)
+    modes = line.modes_and_antimodes(bandwidth)[0]
+    cuts = bands.cuts_of(origin_of(result).groups)
     bars, _ = np.histogram(line.values, EDGES, weights=line.shares, density=True)
     return Tones(bars, bands.density(LIGHTNESS, bandwidth), modes, bands.density(modes, bandwidth), cuts)
 

@@ -45,11 +45,9 @@ def name_camera_space(samples: Samples, tags: Mapping[int, Any], index: object) 
 
 
 def _resolution(tags: Mapping[int, Any]) -> tuple[float, float] | None:
-    unit, across, down = (
-        PER_INCH.get(tags.get(Tag.ResolutionUnit, 2)),
-        tags.get(Tag.XResolution),
-        tags.get(Tag.YResolution),
-    )
+    unit = PER_INCH.get(tags.get(Tag.ResolutionUnit, 2))
+    across = tags.get(Tag.XResolution)
+    down = tags.get(Tag.YResolution)
     return (unit * float(across), unit * float(down or across)) if unit and across else None
 
 

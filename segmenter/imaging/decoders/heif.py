@@ -27,7 +27,8 @@ def decode(file: BinaryIO, request: Request) -> Samples:
     heif = pillow_heif.open_heif(file)
     request.admit(*heif.size)
     samples = split_alpha(np.array(heif))
-    samples.profile, samples.premultiplied = heif.info.get("icc_profile"), heif.premultiplied_alpha
+    samples.profile = heif.info.get("icc_profile")
+    samples.premultiplied = heif.premultiplied_alpha
     apply_color_codes(samples, file)
     apply_exif(samples, heif.info.get("exif"), named=True)
     samples.orientation = 1  # libheif has turned it upright, so its EXIF tag must not count again.

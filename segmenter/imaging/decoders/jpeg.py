@@ -108,7 +108,8 @@ def decode(file: BinaryIO, request: Request) -> Samples:
     samples.profile = _profile(_tagged(segments, b"ICC_PROFILE\0"), notes)
     for jfif in (one for one in _tagged(segments, b"JFIF\0") if len(one) >= 7 and one[2] in _PER_INCH):
         samples.dpi = [_PER_INCH[jfif[2]] * density for density in struct.unpack_from(">HH", jfif, 3)]
-    exif, xmp = b"".join(_tagged(segments, b"Exif\0\0")), b"".join(_tagged(segments, b"http://ns.adobe.com/xap/1.0/\0"))
+    exif = b"".join(_tagged(segments, b"Exif\0\0"))
+    xmp = b"".join(_tagged(segments, b"http://ns.adobe.com/xap/1.0/\0"))
     apply_exif(samples, exif or None, xmp)
     if b"hdrgm:Version" not in xmp:  # A gain map is stored as a second frame.
         samples.notes += frames_note(max(map(_frame_count, _tagged(segments, b"MPF\0")), default=1))

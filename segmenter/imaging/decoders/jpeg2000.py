@@ -55,7 +55,8 @@ def _looked_up(indices: np.ndarray, palette: bytes) -> tuple[np.ndarray, int]:
 
 def _arranged(pixels: np.ndarray, code: int | None, definitions: bytes | None, profile: bytes | None) -> Samples:
     """Tell colour, opacity and other bands apart."""
-    count, named = pixels.shape[2], profile[16:20] if profile else b""
+    count = pixels.shape[2]
+    named = profile[16:20] if profile else b""
     if code == _GREY or named == b"GRAY":
         space, colors = "gray", 1
     elif code == _CMYK or named == b"CMYK":
@@ -67,14 +68,16 @@ def _arranged(pixels: np.ndarray, code: int | None, definitions: bytes | None, p
         order = [channel for channel, role, _ in roles if role == _COLOR][:colors]
         alphas = [(channel, role) for channel, role, _ in roles if role in (_OPACITY, _PREMULTIPLIED)][:1]
     else:
-        order, alphas = list(range(colors)), [(colors, _OPACITY)] if count == colors + 1 else []
+        order = list(range(colors))
+        alphas = [(colors, _OPACITY)] if count == colors + 1 else []
     rest = [channel for channel in range(count) if channel not in (*order, *(alpha for alpha, _ in alphas))]
     if rest and (space == "gray" or not (code or profile)):
         space, order, rest = "bands", sorted(order + rest), []
     samples = Samples(pixels if order == list(range(count)) else pixels[..., order], space, profile=profile)
     samples.spare = pixels[..., rest] if rest else None
     for channel, role in alphas:
-        samples.alpha, samples.premultiplied = pixels[..., channel], role == _PREMULTIPLIED
+        samples.alpha = pixels[..., channel]
+        samples.premultiplied = role == _PREMULTIPLIED
     return samples
 
 
@@ -93,7 +96,8 @@ def decode(file: BinaryIO, request: Request) -> Samples:
     code, profile = (int.from_bytes(color[3:7]), None) if color[:1] == b"\1" else (None, color[3:] or None)
     if any(steps != [1, 1] for _, *steps in components) or len({bits for bits, *_ in components}) > 1:
         file.seek(0)  # Only Pillow's decoder takes channels that differ in size or depth. It also undoes sYCC.
-        pixels, code = np.atleast_3d(np.asarray(Jpeg2KImagePlugin.Jpeg2KImageFile(file))), code and _SRGB
+        pixels = np.atleast_3d(np.asarray(Jpeg2KImagePlugin.Jpeg2KImageFile(file)))
+        code = code and _SRGB
         white = np.iinfo(pixels.dtype).max
     else:
         content = codestream.read(file, codestream.end)

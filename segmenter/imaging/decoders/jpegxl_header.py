@@ -51,12 +51,15 @@ class Header:
 
 class _Bits:
     def __init__(self, content: bytes) -> None:
-        self._value, self._left = int.from_bytes(content, "little"), 8 * len(content)
+        self._value = int.from_bytes(content, "little")
+        self._left = 8 * len(content)
 
     def take(self, count: int = 1) -> int:
         if count > self._left:
             raise ValueError("its header is cut off")
-        taken, self._value, self._left = self._value & (1 << count) - 1, self._value >> count, self._left - count
+        taken = self._value & (1 << count) - 1
+        self._value = self._value >> count
+        self._left = self._left - count
         return taken
 
     def number(self, forms: Forms) -> int:
@@ -98,7 +101,8 @@ def _read_extra_fields(bits: _Bits, header: Header) -> None:
 def _depth(bits: _Bits) -> int:
     if not bits.take():
         return bits.number(_INTEGER_DEPTH)
-    depth, _exponent = bits.number(_FLOAT_DEPTH), bits.take(4)
+    depth = bits.number(_FLOAT_DEPTH)
+    _exponent = bits.take(4)
     return depth
 
 
@@ -119,7 +123,8 @@ def _extra_channel(bits: _Bits, header: Header) -> int:
 
 
 def _read_color_space(bits: _Bits, header: Header) -> None:
-    header.has_profile, space = bool(bits.take()), bits.number(_CHOICE)
+    header.has_profile = bool(bits.take())
+    space = bits.number(_CHOICE)
     header.grey = space == _GREY
     if header.has_profile or space == _XYB:
         return
@@ -141,7 +146,8 @@ def read_header(codestream: bytes) -> Header:
         return header
     if bits.take():
         _read_extra_fields(bits, header)
-    header.depth, _fits_16_bits = _depth(bits), bits.take()
+    header.depth = _depth(bits)
+    _fits_16_bits = bits.take()
     header.extras = tuple(_extra_channel(bits, header) for _ in range(bits.number(_EXTRA_COUNT)))
     header.lossy = bool(bits.take())
     if not bits.take():

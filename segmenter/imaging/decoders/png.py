@@ -36,9 +36,11 @@ class Header(NamedTuple):
     @property
     def raw_bytes(self) -> int:
         """The length of the unpacked rows, each with its filter's byte."""
-        total, bits = 0, self.depth * _CHANNELS[self.color_type]
+        total = 0
+        bits = self.depth * _CHANNELS[self.color_type]
         for left, top, across, down in _PASSES if self.interlaced else [(0, 0, 1, 1)]:
-            columns, rows = len(range(left, self.width, across)), len(range(top, self.height, down))
+            columns = len(range(left, self.width, across))
+            rows = len(range(top, self.height, down))
             total += rows * (1 + (columns * bits + 7) // 8) if columns else 0
         return total
 

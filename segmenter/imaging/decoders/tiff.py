@@ -121,11 +121,14 @@ def _arranged(page: Any, array: np.ndarray) -> Samples:
     rest = [channel for channel in range(channels, array.shape[2]) if channel not in alphas]
     samples = Samples(array[..., :channels], space, profile=page.iccprofile, white=_white(page, array))
     if rest and space == "gray":
-        samples.color, samples.space, samples.profile = array[..., [0, *rest]] if alphas else array, "bands", None
+        samples.color = array[..., [0, *rest]] if alphas else array
+        samples.space = "bands"
+        samples.profile = None
     elif rest:
         samples.spare = array[..., rest]
     for channel in alphas:
-        samples.alpha, samples.opaque = array[..., channel], samples.white
+        samples.alpha = array[..., channel]
+        samples.opaque = samples.white
         samples.premultiplied = meanings[channel - channels] == EXTRASAMPLE.ASSOCALPHA and space != "lab"
     samples.missing = _no_data(page, samples.color)
     return samples
@@ -183,7 +186,8 @@ def _interoperability_index(page: Any, exif: dict[str, Any]) -> object:
 
 
 def _name_colors(page: Any, samples: Samples) -> None:
-    exif, points = page.tags.valueof("ExifTag") or {}, (Tag.WhitePoint, Tag.PrimaryChromaticities)
+    exif = page.tags.valueof("ExifTag") or {}
+    points = (Tag.WhitePoint, Tag.PrimaryChromaticities)
     tags: dict[int, Any] = {tag: _fractions(page.tags.valueof(tag)) for tag in points}
     tags |= {Tag.ColorSpace: exif.get("ColorSpace"), Tag.Gamma: (_fractions(exif.get("Gamma")) or [0.0])[0]}
     name_camera_space(samples, tags, _interoperability_index(page, exif))

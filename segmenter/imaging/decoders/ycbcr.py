@@ -43,7 +43,8 @@ def read_subsampled(page: Any, across: int, down: int) -> np.ndarray:
     """Return (H, W, 3) of a TIFF page with fewer samples of chroma than of luma, which tifffile does not unpack."""
     import tifffile
 
-    unpack, handle = tifffile.TIFF.DECOMPRESSORS[page.compression], page.parent.filehandle
+    unpack = tifffile.TIFF.DECOMPRESSORS[page.compression]
+    handle = page.parent.filehandle
     if page.predictor != 1:
         raise ValueError("its chroma is both subsampled and predicted")
     pixels = np.zeros((page.imagelength, page.imagewidth, 3), page.dtype)

@@ -55,7 +55,10 @@ def _converged(queries: np.ndarray, weights: np.ndarray, cover: float, much: flo
 
 def find(cloud: Cloud, *, cover: float, max_iterations: int) -> Found:
     density = estimate(cloud.points, cloud.weights, cloud.reach)
-    queries, weights, labels, steps = cloud.points, cloud.weights, np.arange(len(cloud.points)), 0
+    queries = cloud.points
+    weights = cloud.weights
+    labels = np.arange(len(cloud.points))
+    steps = 0
     much = much_weight(cloud)
     visited = [queries[cloud.traced]]
     for iteration in range(max_iterations):
@@ -64,7 +67,8 @@ def find(cloud: Cloud, *, cover: float, max_iterations: int) -> Found:
         moved, heights = step(density, queries)
         steps += len(queries)
         longest = np.abs(moved - queries).max()
-        grid, owners = empty_grid(queries, 0.5), np.full(len(queries), -1)
+        grid = empty_grid(queries, 0.5)
+        owners = np.full(len(queries), -1)
         insert(grid, queries, 0, len(queries))
         heavy = np.flatnonzero(weights > much)
         owners[heavy] = heavy

@@ -32,7 +32,9 @@ def _nearest(points: np.ndarray, counts: np.ndarray, wanted: float) -> Iterator[
     """Yield, for chunks of points, the nearest `wanted` points (themselves too): distances, indices and counts."""
     from scipy.spatial import KDTree
 
-    tree, start, k = KDTree(points), 0, min(len(points), int(wanted) + 1)
+    tree = KDTree(points)
+    start = 0
+    k = min(len(points), int(wanted) + 1)
     while start < len(points):
         progress.report()
         distances, indices = tree.query(points[start : start + 2**20 // k + 1], np.arange(1, k + 1))
@@ -70,7 +72,8 @@ def _entropy(lengths: np.ndarray, counts: np.ndarray, bins: int) -> float:
 
 def _strays(points: np.ndarray, weights: np.ndarray, lengths: np.ndarray, heights: np.ndarray) -> np.ndarray | None:
     """Mark the points that still move, or lie beside a heavier tight cluster. Return None while they weigh too much."""
-    strays, allowed = lengths**2 * heights.max() > SETTLED**2 * heights, STRAY_SHARE * weights.sum()
+    strays = lengths**2 * heights.max() > SETTLED**2 * heights
+    allowed = STRAY_SHARE * weights.sum()
     if weights[strays].sum() > allowed:
         return None
     _, totals, tight = coalesce(points, weights, TIGHT)
@@ -108,8 +111,12 @@ def find(
         )
     if stop in ("neighbours", "entropy"):
         merge_radius = min(merge_radius, COINCIDENT)  # These rules read the very gaps that merging would close.
-    points, weights, reach = cloud.points, cloud.weights, min(cloud.reach, truncate or cloud.reach)
-    labels, visited, entropy = np.arange(len(points), dtype=np.int32), [points[cloud.traced]], np.inf
+    points = cloud.points
+    weights = cloud.weights
+    reach = min(cloud.reach, truncate or cloud.reach)
+    labels = np.arange(len(points), dtype=np.int32)
+    visited = [points[cloud.traced]]
+    entropy = np.inf
     for iteration in range(1, max_iterations + 1):
         counts = weights.astype(float) / cloud.unit_weight
         if neighbours:
@@ -117,9 +124,11 @@ def find(
         else:
             moved, heights = step(estimate(points, weights, reach), points)
         moves = moved - points
-        points, lengths = points + np.float32(relaxation) * moves, np.sqrt(np.einsum("ij,ij->i", moves, moves))
+        points = points + np.float32(relaxation) * moves
+        lengths = np.sqrt(np.einsum("ij,ij->i", moves, moves))
         if stop == "entropy":
-            before, entropy = entropy, _entropy(lengths, counts, int(0.9 * len(labels)) + 1)
+            before = entropy
+            entropy = _entropy(lengths, counts, int(0.9 * len(labels)) + 1)
             done = abs(entropy - before) < 1e-8 or np.average(lengths, weights=counts) < RULE_TOLERANCE
         elif stop == "neighbours":
             done = _neighbour_gap(points, counts) < RULE_TOLERANCE or lengths.max() < RULE_TOLERANCE

@@ -53,13 +53,16 @@ def _mark(wave: Wave, taken: Any, visited: Any, count: int, cell_size: float) ->
             cell = _cell(footprint, cell_size)
             slot = find_slot(table, cells, cell, 0)
             if table[slot] < 0 and count < len(cells):
-                table[slot], cells[count], owners[count] = count, cell, taken[i]
+                table[slot] = count
+                cells[count] = cell
+                owners[count] = taken[i]
                 count += 1
     return count
 
 
 def find(cloud: Cloud, *, cell_size: float, max_iterations: int) -> Found:
-    points, density = cloud.points, estimate(cloud.points, cloud.weights, cloud.reach)
+    points = cloud.points
+    density = estimate(cloud.points, cloud.weights, cloud.reach)
     room = _CELLS_PER_POINT * len(points)
     visited = hash_table(room), np.empty(room, np.int64), np.empty(room, np.int64)
     followers, marked = Followers(density, cloud), 0

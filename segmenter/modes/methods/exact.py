@@ -24,7 +24,8 @@ class _Climber:
     """The density of a cloud, and the way up it."""
 
     def __init__(self, cloud: Cloud, kernel: str, max_iterations: int, newton: bool, perplexity: float | None) -> None:
-        weights, flat = cloud.weights, kernel == "epanechnikov"
+        weights = cloud.weights
+        flat = kernel == "epanechnikov"
         if newton and flat:
             raise SettingError("Newton steps need a smooth density. Use the kernel gaussian with them.")
         if perplexity and cloud.widths is not None:
@@ -36,13 +37,16 @@ class _Climber:
         self.points = cloud.points / np.float32(self.unit)
         self.density = estimate(self.points, weights, 1.0 if flat else cloud.reach, flat=flat, widths=widths)
         self.narrowest = 1.0 if widths is None else float(widths.min())
-        self._most, self._newton, self._axes = max_iterations, newton, len(cloud.origin)
+        self._most = max_iterations
+        self._newton = newton
+        self._axes = len(cloud.origin)
 
     def climb(self, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return where each trajectory ends, and how many steps it took."""
         if not self._newton:
             return climb(self.density, starts, self._most, ARRIVED * self.narrowest)
-        ends, steps = starts.copy(), np.zeros(len(starts), np.int64)
+        ends = starts.copy()
+        steps = np.zeros(len(starts), np.int64)
         for moving, places in newton_rounds(self.density, starts, self._axes, self._most, self.narrowest):
             ends[moving] = places
             steps[moving] += 1

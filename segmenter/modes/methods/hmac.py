@@ -28,7 +28,8 @@ class _Level(NamedTuple):
 
 def _k_center(cloud: Cloud, count: int) -> np.ndarray:
     """Pick the point farthest from those picked, again and again. Return the group of each point."""
-    chosen, gaps = [int(cloud.weights.argmax())], np.full(len(cloud.points), 1e30, np.float32)
+    chosen = [int(cloud.weights.argmax())]
+    gaps = np.full(len(cloud.points), 1e30, np.float32)
     while nearest_so_far(cloud.points, chosen[-1], gaps) > 0 and len(chosen) < count:
         progress.report()
         chosen.append(int(gaps.argmax()))
@@ -40,13 +41,17 @@ def _climb_levels(
 ) -> tuple[list[_Level], int]:
     """Return the levels at which the clustering changes, and the number of steps taken."""
     levels: list[_Level] = []
-    labels, modes, steps = np.arange(len(centres)), centres, 0
+    labels = np.arange(len(centres))
+    modes = centres
+    steps = 0
     for scale in scales.tolist():
         density = estimate(centres / np.float32(scale), weights, reach)
         ends, taken = climb(density, modes / np.float32(scale), _MOST_STEPS)
         groups, modes, _ = distinct_modes(density, ends, _MOST_STEPS)
         order, rank = falling_weight(np.bincount(groups[labels], weights))
-        labels, modes, steps = rank[groups[labels]], modes[order] * np.float32(scale), steps + int(taken.sum())
+        labels = rank[groups[labels]]
+        modes = modes[order] * np.float32(scale)
+        steps = steps + int(taken.sum())
         if not levels or len(modes) < len(levels[-1].modes):
             levels.append(_Level(scale, labels, modes))
         if len(modes) == 1:

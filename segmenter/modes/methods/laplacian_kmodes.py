@@ -56,7 +56,9 @@ def _add(clusters: Any, amounts: Any, factor: float, sums: Any, listed: Any, cou
     for i in range(len(clusters)):
         if amounts[i] > 0:
             if not listed[len(sums) + clusters[i]]:
-                listed[len(sums) + clusters[i]], listed[count], sums[clusters[i]] = 1, clusters[i], 0
+                listed[len(sums) + clusters[i]] = 1
+                listed[count] = clusters[i]
+                sums[clusters[i]] = 0
                 count += 1
             sums[clusters[i]] += factor * amounts[i]
     return count
@@ -88,7 +90,8 @@ def _sweep(starts: Any, others: Any, ties: Any, pulls: _Shares, shares: _Shares,
     change = 0.0
     for point in range(len(starts) - 1):
         clusters, amounts = shares.clusters[point], shares.amounts[point]
-        count, before = _add(clusters, amounts, 1 - OVERSHOOT, sums, listed, 0), amounts[0]
+        count = _add(clusters, amounts, 1 - OVERSHOOT, sums, listed, 0)
+        before = amounts[0]
         count = _add(pulls.clusters[point], pulls.amounts[point], OVERSHOOT, sums, listed, count)
         for link in range(starts[point], starts[point + 1]):
             other = others[link]
@@ -105,8 +108,11 @@ def _kernels(points: np.ndarray, modes: np.ndarray, clusters: np.ndarray) -> np.
 
 
 def _fit(cloud: Cloud, graph: Any, labels: np.ndarray, modes: np.ndarray, smoothness: float, most: int) -> _Fit:
-    points, weights, modes = cloud.points, cloud.weights, modes.copy()
-    count, width = len(modes), min(len(modes), MOST_SHARES)
+    points = cloud.points
+    weights = cloud.weights
+    modes = modes.copy()
+    count = len(modes)
+    width = min(len(modes), MOST_SHARES)
     shares = _Shares(
         labels.astype(np.int64)[:, None].repeat(width, axis=1), np.eye(1, width).repeat(len(points), axis=0)
     )
@@ -124,7 +130,8 @@ def _fit(cloud: Cloud, graph: Any, labels: np.ndarray, modes: np.ndarray, smooth
         for _ in range(SWEEPS):
             if _sweep(*links, pulls, shares, np.zeros(count), np.zeros(2 * count, np.int64)) < SETTLED:
                 break
-        before, (members, ranks) = modes.copy(), np.nonzero(shares.amounts)
+        before = modes.copy()
+        (members, ranks) = np.nonzero(shares.amounts)
         owned = (weights[members] * shares.amounts[members, ranks]).astype(np.float32)
         climb_own(points[members], owned, shares.clusters[members, ranks], modes, 1.0, most)
         visited.append(modes[shares.clusters[cloud.traced, 0]])
@@ -156,7 +163,8 @@ def find(cloud: Cloud, *, clusters: int | None, smoothness: float | None, links:
     count = len(hard.modes)
     if count == 1:
         return dataclasses.replace(hard, share=lambda _, places: np.ones((len(places), 1)))
-    graph, starts = neighbour_graph(cloud.points, cloud.weights, links), [(hard.labels, hard.modes)]
+    graph = neighbour_graph(cloud.points, cloud.weights, links)
+    starts = [(hard.labels, hard.modes)]
     if count <= MOST_CUT:
         starts.append(_graph_start(cloud, graph, count))
     for tried in [smoothness] if smoothness else SMOOTHNESSES:

@@ -15,17 +15,23 @@ from segmenter.runtime import progress
 
 
 def find(cloud: Cloud, *, climb: bool, max_iterations: int) -> Found:
-    points, weights, places = cloud.points, cloud.weights, np.arange(len(cloud.points))
-    paths, steps = [[point] for point in points[cloud.traced]], 0
+    points = cloud.points
+    weights = cloud.weights
+    places = np.arange(len(cloud.points))
+    paths = [[point] for point in points[cloud.traced]]
+    steps = 0
     for iteration in range(1, max_iterations + 1):
-        forest, steps = grow_forest(estimate(points, weights, cloud.reach), points), steps + len(points)
+        forest = grow_forest(estimate(points, weights, cloud.reach), points)
+        steps = steps + len(points)
         for path, place in zip(paths, places[cloud.traced], strict=True):
             if iteration == 1 or forest.roots[place] != place:
                 path.extend(points[follow(forest, place)])
         roots, trees = np.unique(forest.roots, return_inverse=True)
         if len(roots) == len(points) or iteration == max_iterations:
             break
-        points, weights, places = points[roots], np.bincount(trees, weights).astype(np.float32), trees[places]
+        points = points[roots]
+        weights = np.bincount(trees, weights).astype(np.float32)
+        places = trees[places]
         progress.report(1 - 0.5**iteration)
     density = estimate(cloud.points, cloud.weights, cloud.reach)
     found = finish(density, cloud, points, forest, places, list(map(np.array, paths)), climb)

@@ -13,7 +13,8 @@ from segmenter.modes.pointers import finish, follow, grow_forest
 
 
 def find(cloud: Cloud, *, min_cluster_size: float, climb: bool) -> Found:
-    points, density = cloud.points, estimate(cloud.points, cloud.weights, cloud.reach)
+    points = cloud.points
+    density = estimate(cloud.points, cloud.weights, cloud.reach)
     forest = grow_forest(density, points)
     paths = [points[[start, *follow(forest, start)]] for start in cloud.traced]
     found = finish(density, cloud, points, forest, np.arange(len(points)), paths, climb)

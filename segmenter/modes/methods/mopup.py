@@ -32,7 +32,8 @@ _FOOTPRINTS_PER_POINT = 8
 def _follow(density: Density, wave: Wave, shift: Any, grid: Grid, tubes: Any, tube_radius: float, most: int) -> None:
     footprints, owners = tubes
     for i in range(len(wave.positions)):
-        near, moving = nearest_within(grid, footprints, wave.positions[i], tube_radius), True
+        near = nearest_within(grid, footprints, wave.positions[i], tube_radius)
+        moving = True
         while near < 0 and moving and wave.steps[i] < most:
             leave_footprint(wave, i, CORE * tube_radius)
             moving = advance(density, wave.positions[i], shift, wave.steps[i], LEAP) > ARRIVED**2
@@ -42,10 +43,12 @@ def _follow(density: Density, wave: Wave, shift: Any, grid: Grid, tubes: Any, tu
 
 
 def find(cloud: Cloud, *, tube_radius: float, max_iterations: int) -> Found:
-    points, density = cloud.points, estimate(cloud.points, cloud.weights, cloud.reach)
+    points = cloud.points
+    density = estimate(cloud.points, cloud.weights, cloud.reach)
     room = _FOOTPRINTS_PER_POINT * len(points)
     grid = empty_grid(points, CORE * tube_radius)._replace(following=np.empty(room, np.int32))
-    footprints, owners = np.empty((room, points.shape[1]), np.float32), np.empty(room, np.int64)
+    footprints = np.empty((room, points.shape[1]), np.float32)
+    owners = np.empty(room, np.int64)
     followers, stored = Followers(density, cloud), 0
     for batch in batches(density, points):
         wave = run_wave(_follow, density, points[batch], grid, (footprints, owners), tube_radius, max_iterations)

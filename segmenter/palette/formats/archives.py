@@ -49,7 +49,8 @@ def _krita_place(entry: ElementTree.Element) -> tuple[int, int]:
 
 
 def _read_krita(archive: zipfile.ZipFile) -> Iterator[Named]:
-    root, profiles = ElementTree.fromstring(_member(archive, "colorset.xml")), _krita_profiles(archive)
+    root = ElementTree.fromstring(_member(archive, "colorset.xml"))
+    profiles = _krita_profiles(archive)
     for group in (root, *root.findall("Group")):
         for entry in sorted(group.findall("ColorSetEntry"), key=_krita_place):
             yield Named(_krita_color(entry, profiles), entry.get("name", ""))

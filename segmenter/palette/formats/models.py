@@ -26,7 +26,8 @@ def from_shares(space: str, shares: Sequence[float], profile: bytes | None = Non
     _check(shares)
     values = np.clip(shares, 0, 1)
     if space == "hsb":
-        space, values = "rgb", np.array(colorsys.hsv_to_rgb(*values))
+        space = "rgb"
+        values = np.array(colorsys.hsv_to_rgb(*values))
     red, green, blue = to_srgb(np.rint(255 * values[None, None]).astype(np.uint8), space, profile, [])[0, 0].tolist()
     return red, green, blue
 

@@ -65,7 +65,8 @@ def find_table(text: str) -> Table | None:
             filled = [cell for cell in row if cell]
             is_alone = len(filled) == 1 and (len(filled[0].split()) > 2 or filled[0].startswith(("#", ";", "//")))
             if len(filled) >= max(most, 1) and not is_alone and (columns := _columns(row)):
-                best, most = Table(rows, place + 1, *columns), len(filled)
+                best = Table(rows, place + 1, *columns)
+                most = len(filled)
     return best
 
 
