@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Draw the pictures of docs/methods.md."""
+"""Draw the README's first picture, and those of docs/methods.md."""
 
 import math
 from pathlib import Path
@@ -8,10 +8,12 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 import segmenter
+from segmenter.export.pictures import outlines
 from segmenter.settings.methods import METHODS
 
 ROOT = Path(__file__).resolve().parents[1]
 FONT = ImageFont.load_default(15)
+JOB_SIZE, SWATCH_HEIGHT = (600, 400), 64
 
 
 def sheet(tiles: dict[str, np.ndarray], columns: int, name: str) -> None:
@@ -33,13 +35,54 @@ def flat(result: segmenter.Segmentation) -> np.ndarray:
     return result.colors[result.labels - 1]
 
 
+def palette_tile() -> np.ndarray:
+    """The artwork over its swatches."""
+    width, height = JOB_SIZE
+    tile = sample("harbour.jpg", JOB_SIZE)
+    palette = segmenter.extract_palette(ROOT / "sample_images" / "harbour.jpg", 9, sort="lightness")
+    colors = np.array([swatch.rgb for swatch in palette], np.uint8)
+    tile[height - SWATCH_HEIGHT - 4 :] = 255
+    tile[height - SWATCH_HEIGHT :] = colors[np.arange(width) * len(colors) // width]
+    return tile
+
+
+def cut_out_tile() -> np.ndarray:
+    cut = segmenter.cut_out(sample("coffee.jpg", JOB_SIZE), box=(65, 10, 425, 385), keep=[(230, 75)])
+    squares = (np.indices(cut.alpha.shape) // 16).sum(axis=0) % 2
+    ground = Image.fromarray(np.uint8(255 - 26 * squares)).convert("RGBA")
+    return np.array(Image.alpha_composite(ground, Image.fromarray(cut.rgba)).convert("RGB"))
+
+
+def flat_art_tile() -> np.ndarray:
+    """Worked at twice the size, which gives smooth edges."""
+    with Image.open(ROOT / "sample_images" / "astronaut.jpg") as portrait:
+        large = portrait.resize((2 * JOB_SIZE[0], 2 * JOB_SIZE[1]), Image.Resampling.LANCZOS, (0, 0, 512, 341))
+    return np.array(Image.fromarray(flat(segmenter.segment(large, style="shapes", segments=10))).reduce(2))
+
+
+def regions_tile() -> np.ndarray:
+    picture = segmenter.Picture(sample("rocket.jpg", JOB_SIZE))
+    return outlines(segmenter.segment(picture).labels, picture)
+
+
+def jobs() -> None:
+    tiles = {
+        "Palette": palette_tile(),
+        "Cut-out": cut_out_tile(),
+        "Flat art": flat_art_tile(),
+        "Regions": regions_tile(),
+    }
+    smaller = {name: Image.fromarray(tile).resize((450, 300), Image.Resampling.LANCZOS) for name, tile in tiles.items()}
+    sheet({name: np.array(tile) for name, tile in smaller.items()}, 2, "jobs.jpg")
+
+
 def methods() -> None:
     image = sample("coffee.jpg", (270, 180))
     tiles = {"original": image}
     for method in METHODS:
         result = segmenter.segment(image, method=method, style="poster", spatial_bandwidth=0.1, range_bandwidth=6)
         tiles[f"{method}: {result.count} segments"] = flat(result)
-    sheet(tiles, 3, "methods.jpg")
+    sheet(tiles, 4, "methods.jpg")
 
 
 def bandwidths() -> None:
@@ -62,6 +105,7 @@ def tones() -> None:
 
 
 if __name__ == "__main__":
+    jobs()
     methods()
     bandwidths()
     tones()

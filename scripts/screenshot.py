@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Take the README's screenshot, docs/images/app.png. It needs no display."""
+"""Take the screenshot of docs/app.md. It needs no display."""
 
 import os
 import tempfile
