@@ -58,7 +58,7 @@ def _corrected(cutter: Cutter, before: Choice, fresh: Choice, kind: int) -> Choi
     changed = (fresh.chosen == keeping) & (before.chosen != keeping)
     taken = attached(cutter.evidence, changed | touched, touched) & changed
     chosen = before.chosen ^ taken
-    return Choice(chosen, np.where(chosen == fresh.chosen, fresh.chances, before.chances), fresh.marked)
+    return Choice(chosen, np.where(taken | touched, fresh.chances, before.chances), fresh.marked)
 
 
 class Draft(NamedTuple):

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 import segmenter
 from segmenter import extract_palette
-from segmenter.imaging.color import to_lab
+from segmenter.imaging.color import pack, to_lab
 from tests.support.palettes import colors, gaps
 from tests.support.project import ROOT
 from tests.support.scenes import jpeg, stripes
@@ -40,9 +40,7 @@ def test_exactly_n_distinct_colours_of_the_image(photo, count, method):
         assert sum(shares) == pytest.approx(1)
         assert shares == sorted(shares, reverse=True)
         assert shares[-1] > 0
-        assert set(colors(palette)) <= set(
-            map(tuple, np.array(Image.fromarray(image).convert("RGB")).reshape(-1, 3).tolist())
-        )
+        assert np.isin(pack(np.uint8(colors(palette))), pack(np.array(Image.fromarray(image).convert("RGB")))).all()
 
 
 @METHODS

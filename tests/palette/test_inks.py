@@ -50,8 +50,9 @@ def disc(side=420):
 @pytest.mark.parametrize(("side", "count", "scale"), [(16, 6, 1), (48, 10, 1), (64, 32, 1), (320, 60, 1), (128, 16, 9)])
 @pytest.mark.parametrize("seed", range(3))
 def test_every_colour_of_pixel_art_is_found(seed, side, count, scale):
-    image = sprite(seed, side, count).repeat(scale, 0).repeat(scale, 1)
-    present, areas = np.unique(image.reshape(-1, 3), axis=0, return_counts=True)
+    small = sprite(seed, side, count)
+    image = small.repeat(scale, 0).repeat(scale, 1)
+    present, areas = np.unique(small.reshape(-1, 3), axis=0, return_counts=True)
     wanted = dict(zip(map(tuple, present.tolist()), areas / areas.sum(), strict=True))
     for asked in (None, len(wanted), 256):
         assert {swatch.rgb: swatch.share for swatch in extract_palette(image, asked)} == pytest.approx(wanted)
