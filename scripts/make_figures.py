@@ -8,12 +8,14 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 import segmenter
-from segmenter.export.pictures import outlines
+from segmenter.export.pictures import distinct_colors, outlines
 from segmenter.settings.methods import METHODS
 
 ROOT = Path(__file__).resolve().parents[1]
 FONT = ImageFont.load_default(15)
-JOB_SIZE, SWATCH_HEIGHT = (600, 400), 64
+JOB_SIZE, TILE_SIZE = (600, 400), (330, 220)
+SWATCH_HEIGHT = 64
+TINT = 0.3
 
 
 def sheet(tiles: dict[str, np.ndarray], columns: int, name: str) -> None:
@@ -57,23 +59,21 @@ def flat_art_tile() -> np.ndarray:
     """Worked at twice the size, which gives smooth edges."""
     with Image.open(ROOT / "sample_images" / "astronaut.jpg") as portrait:
         large = portrait.resize((2 * JOB_SIZE[0], 2 * JOB_SIZE[1]), Image.Resampling.LANCZOS, (0, 0, 512, 341))
-    return np.array(Image.fromarray(flat(segmenter.segment(large, style="shapes", segments=10))).reduce(2))
+    return np.array(Image.fromarray(flat(segmenter.segment(large, style="shapes", segments=16))).reduce(2))
 
 
 def regions_tile() -> np.ndarray:
-    picture = segmenter.Picture(sample("rocket.jpg", JOB_SIZE))
-    return outlines(segmenter.segment(picture).labels, picture)
+    """Each region is tinted, so that it shows at a small size."""
+    image = sample("rocket.jpg", JOB_SIZE)
+    result = segmenter.segment(image)
+    tinted = (1 - TINT) * image + TINT * distinct_colors(result.count)[result.labels - 1]
+    return outlines(result.labels, segmenter.Picture(tinted.astype(np.uint8)))
 
 
 def jobs() -> None:
-    tiles = {
-        "Palette": palette_tile(),
-        "Cut-out": cut_out_tile(),
-        "Flat art": flat_art_tile(),
-        "Regions": regions_tile(),
-    }
-    smaller = {name: Image.fromarray(tile).resize((450, 300), Image.Resampling.LANCZOS) for name, tile in tiles.items()}
-    sheet({name: np.array(tile) for name, tile in smaller.items()}, 2, "jobs.jpg")
+    makers = {"Palette": palette_tile, "Cut-out": cut_out_tile, "Flat art": flat_art_tile, "Regions": regions_tile}
+    tiles = {name: Image.fromarray(make()).resize(TILE_SIZE, Image.Resampling.LANCZOS) for name, make in makers.items()}
+    sheet({name: np.array(tile) for name, tile in tiles.items()}, len(tiles), "jobs.jpg")
 
 
 def methods() -> None:
