@@ -10,7 +10,7 @@ from bench.common import as_released, in_grey, scorer, show
 from segmenter.result import origin_of
 
 SCORES = "covering", "PRI", "VI"
-CUTS = (-0.9, -0.7, -0.5)
+CUTS = (-1.2, -0.9, -0.6)
 """Heights of the tree, from the default cut, around that at which the boundaries agree best."""
 RELEASED_F = "import segmenter; from bench.common import scorer; print(scorer('boundaries').score({}, 'val')[0])"
 
@@ -30,7 +30,7 @@ def boundaries() -> None:
         tree = origin_of(result).analysis.tree
         others = [result.cut(tree.pieces - int(np.searchsorted(tree.heights, cut))) for cut in CUTS]
         totals += [tool.counts(tool.borders(one.labels), truths) for one in (result, *others)]
-    default, *at_cuts = (round(tool.measure(one)[0], 3) for one in totals)
+    default, *at_cuts = (round(float(tool.measure(one)[0]), 3) for one in totals)
     released = float(as_released(RELEASED_F.format("lambda rgb: segmenter.segment(rgb).labels")))
     show("boundary F", default, f">= {released + 0.02:.3f}", f"the release has {released:.3f}")
     show("boundary F at the best cut", max(at_cuts), "", f"{at_cuts} at {CUTS}")

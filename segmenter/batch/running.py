@@ -256,6 +256,6 @@ def run_batch(
         read_page(page),
     )
     if not job.exports and not job.palette:
-        raise SettingError("There is nothing to do without segmentation. Ask for a palette too, as with --palette 8.")
+        raise SettingError("There is nothing to do without segmentation. Pass --palette 8, or --export flattened.")
     with reporting.watched_by(progress):
         return run_job(job, recursive=recursive, jobs=JOBS.check(jobs), force=force, scheduler=scheduler)

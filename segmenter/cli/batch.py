@@ -40,7 +40,10 @@ _OWN = (JOBS, SKIP_WHITE, SKIP_BLACK, TRIM)
 
 
 def _unsegmented(export: list[str] | None) -> tuple[str, ...]:
-    return ("flattened",) if "flattened" in listed(export or ()) else ()
+    names = listed(export or ())
+    if others := [name for name in names if name != "flattened"]:
+        say(f"Note: With --no-segment there are no segments to export as {', '.join(others)}. Leave it out for those.")
+    return ("flattened",) if "flattened" in names else ()
 
 
 @with_flags((*_OWN, *SEGMENT_OPTIONS))

@@ -1,5 +1,6 @@
 """The command `segmenter flatten`."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -34,6 +35,9 @@ def command(
     from segmenter.imaging.reading import read_picture
 
     picture = read_picture(image, **reading)
+    if 1 < (spatial := bandwidths.get(FLATTEN_SPATIAL.name) or 0) < math.inf:
+        share = spatial / max(picture.shape)
+        say(f"Note: The spatial bandwidth is a share of the long side. For {spatial:g} pixels, pass {share:.2g}.")
     check_writable(output.parent)
     with progress_bar():
         content = flattened_png(picture, bandwidths.get(FLATTEN_SPATIAL.name), bandwidths.get(FLATTEN_RANGE.name))

@@ -21,6 +21,7 @@ from segmenter.cli.flags import (
 )
 from segmenter.cli.terminal import progress_bar, say
 from segmenter.errors import counted
+from segmenter.imaging.formats import SUFFIXES
 from segmenter.project.signature import is_project
 from segmenter.runtime.progress import stage
 from segmenter.settings.files import read_settings
@@ -39,6 +40,8 @@ Examples:
   segmenter segment other.jpg -o out --settings out/photo.json
   segmenter segment portrait.jpg -o out --style tones --cuts 25,55
   segmenter segment work.segmenter -o out --export svg"""
+ONE_SEGMENT = "The image has no clear border. Pass --segments N to split it all the same."
+ONE_TONE = "Its lightness has just one peak. Pass --segments 4 for a value study, or --segments 2 for a threshold."
 Work = Callable[[], "Segmentation"]
 
 
@@ -110,6 +113,8 @@ def command(
     from segmenter.export.results import write_result
     from segmenter.result import origin_of
 
+    if output.suffix.lower() in (*SUFFIXES, ".svg", ".pdf") and not output.exists():
+        say(f"Note: --output names a folder here, so {output} becomes one.")
     check_writable(output)
     with progress_bar():
         with stage(0, 0.8):
@@ -119,7 +124,7 @@ def command(
     for note in result.notes:
         say(f"Note: {note}")
     if result.count == 1 < origin_of(result).analysis.tree.pieces and not chosen.segments:
-        say("Note: The image has no clear border. Pass --segments N to split it all the same.")
+        say(f"Note: {ONE_TONE if chosen.style == 'tones' else ONE_SEGMENT}")
     if chosen.range_bandwidth == "auto" and result.range_bandwidth:
         say(f"Chose a range bandwidth of {result.range_bandwidth:g}.")
     say(f"{image.name}: {counted(result.count, 'segment')}")

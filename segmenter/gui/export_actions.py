@@ -28,6 +28,7 @@ from segmenter.settings.palette import PALETTE_FORMATS
 
 VIEW_EXPORTS = {"outlines": "outlines", "labels": "colors"}
 """The export that shows what a view does. For the others it is the flat picture."""
+LOOKS_BLACK = "A label map holds numbers, so it looks black in a viewer. For a picture, export the view Labels."
 RESULT_FORMATS = {
     "svg": (".svg", "SVG vector shapes"),
     "numbers": (".pdf", "PDF sheet to paint by numbers"),
@@ -109,7 +110,9 @@ class ExportActions(QObject):
             return next(result_files(result, path.parent, "", (by_suffix[path.suffix.lower()],), page))[1]
 
         ending = self._document.cut.job if exports[0] in ("segmented", "svg") else exports[0]
-        self._save("Export", ending, dict(RESULT_FORMATS[name] for name in exports), encode)
+        path = self._save("Export", ending, dict(RESULT_FORMATS[name] for name in exports), encode)
+        if path and by_suffix[path.suffix.lower()] in ("labels", "tiff"):
+            self._document.remarked.emit(LOOKS_BLACK)
 
     def export_more(self) -> None:
         from segmenter.export.results import result_paths, write_result

@@ -8,6 +8,7 @@ SUFFIXES = tuple(f".{ending}" for ending in _ENDINGS.split())
 RAW_SUFFIXES = (".3fr", ".arw", ".cr2", ".dng", ".erf", ".iiq", ".nef", ".nrw", ".pef", ".sr2", ".srw")
 HEAD_BYTES = 4096
 RAW = "a camera RAW file"
+PROJECT = "a Segmenter project"
 
 _SIGNATURES = {
     "JPEG": rb"\xff\xd8\xff",
@@ -20,6 +21,7 @@ _SIGNATURES = {
     "BMP": rb"BM.{12}[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\0\0\0",
     "GIF": rb"GIF8[79]a",
     "a Photoshop PSD file": rb"8BPS",
+    PROJECT: rb"PK\x03\x04.{26}mimetypeapplication/x-segmenter",
     "a PDF document": rb"%PDF",
     "an SVG drawing": rb"(\xef\xbb\xbf)?\s*(?!<!DOCTYPE html|<html)(<.*)?<svg[\s>]",
     "JPEG XL": rb"\xff\x0a|\0\0\0\x0cJXL ",

@@ -14,7 +14,7 @@ from PIL import Image
 from segmenter.errors import SegmenterError, as_path, reason, warn_each
 from segmenter.imaging import decoders
 from segmenter.imaging.developing import Bands, develop
-from segmenter.imaging.formats import HEAD_BYTES, RAW, RAW_SUFFIXES, READABLE, recognise
+from segmenter.imaging.formats import HEAD_BYTES, PROJECT, RAW, RAW_SUFFIXES, READABLE, recognise
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.samples import Samples, from_array
 from segmenter.settings.segmentation import BANDS, MAX_MEGAPIXELS, STRETCH
@@ -62,6 +62,8 @@ def _decode(file: BinaryIO, name: str, bands: Bands, max_megapixels: float) -> S
         raise SegmenterError(f"{name} is empty. Copy or download it again.")
     if kind is None:
         raise SegmenterError(f"{name} is not an image that Segmenter reads. Choose a {READABLE} file.")
+    if kind == PROJECT:
+        raise SegmenterError(f"{name} is {PROJECT}, and no image. Open it in the app, or pass its picture instead.")
     if not kind.isupper():
         raise _unsupported(name, kind)
     if kind == "TIFF" and name.lower().endswith(RAW_SUFFIXES):  # Most RAW files start as a TIFF of their thumbnail.

@@ -21,26 +21,39 @@ POOLED_REACH = 4.5
 CLIMBERS = ("exact", "discretized", "mopup", "agglomerative")
 """The methods whose clusters are the basins of the density."""
 MOST_STEPS = 1000
+FARTHEST = 10 * WIDEST
+
+
+def _in_cloud(cloud: Cloud, points: np.ndarray) -> np.ndarray:
+    """Return points in the cloud's units and layout."""
+    scaled = np.zeros((len(points), cloud.points.shape[1]), np.float32)
+    with np.errstate(over="ignore"):
+        scaled[:, : points.shape[1]] = ((points - cloud.origin) / cloud.bandwidth).clip(-FARTHEST, FARTHEST)
+    return scaled
 
 
 class Basins(NamedTuple):
+    """Positions are in the cloud's units."""
+
     cloud: Cloud
-    labels: np.ndarray  # of the cloud's points
-    modes: np.ndarray | None  # in the cloud's units, if its clusters are basins
+    known: np.ndarray  # the points that were clustered, if they had weight
+    labels: np.ndarray  # of those
+    modes: np.ndarray | None  # if the clusters are basins
 
     def labels_of(self, points: np.ndarray) -> np.ndarray:
+        """A known point keeps its label, even where the method's shortcuts took it across a border."""
         cloud = self.cloud
-        starts = np.zeros((len(points), cloud.points.shape[1]), np.float32)
-        with np.errstate(over="ignore"):
-            starts[:, : points.shape[1]] = ((points - cloud.origin) / cloud.bandwidth).clip(-10 * WIDEST, 10 * WIDEST)
-        closest = nearest(cloud.points, starts)
-        if self.modes is None:
-            return self.labels[closest]
-        # Far out the cut kernel has no pull, and the true one would lead to the nearest point.
-        far = np.linalg.norm(starts - cloud.points[closest], axis=1) > cloud.reach - 1
-        starts[far] = cloud.points[closest[far]]
-        ends, _ = climb(estimate(cloud.points, cloud.weights, cloud.reach), starts, MOST_STEPS, leap=LEAP)
-        return nearest(self.modes, ends)
+        starts = _in_cloud(cloud, points)
+        closest = nearest(self.known, starts)
+        labels = self.labels[closest]
+        gaps = np.linalg.norm(starts - self.known[closest], axis=1)
+        if self.modes is not None and gaps.any():
+            # Far out the cut kernel has no pull, and the true one would lead to the nearest point.
+            far = gaps > cloud.reach - 1
+            starts[far] = self.known[closest[far]]
+            ends, _ = climb(estimate(cloud.points, cloud.weights, cloud.reach), starts[gaps > 0], MOST_STEPS, leap=LEAP)
+            labels[gaps > 0] = nearest(self.modes, ends)
+        return labels
 
 
 def _cells(points: np.ndarray) -> np.ndarray:
@@ -68,7 +81,7 @@ def find_basins(points: np.ndarray, weights: np.ndarray, scale: np.ndarray, meth
         unique, masses, places = distinct(points, weights, scale)
         cloud = make_cloud(unique, masses, scale)
     found = seek(cloud, masses, method, METHODS[method].complete({}))
-    modes = np.zeros((len(found.modes), cloud.points.shape[1]), np.float32)
-    modes[:, : points.shape[1]] = (found.modes - cloud.origin) / scale
-    basins = Basins(cloud, found.labels, modes if method in CLIMBERS else None)
-    return dataclasses.replace(found, labels=found.labels[places]), basins
+    labels = found.labels[places]
+    modes = _in_cloud(cloud, found.modes) if method in CLIMBERS else None
+    basins = Basins(cloud, _in_cloud(cloud, points[weights > 0]), labels[weights > 0], modes)
+    return dataclasses.replace(found, labels=labels), basins

@@ -43,9 +43,12 @@ def _chosen_bandwidth(points: np.ndarray, weights: np.ndarray, method: str) -> f
 class MeanShift(ClusterMixin, BaseEstimator):
     """Mean shift with a Gaussian kernel, to use in place of `sklearn.cluster.MeanShift`.
 
+    It needs no seeds and labels every point, so it takes none of that one's other arguments.
+
     Args:
         bandwidth: The Gaussian's sigma: one number, or one for each axis. scikit-learn's is the radius of a flat
-            kernel, and is like about two of these. None chooses one, as `suggest_bandwidth` does.
+            kernel, and is like about two of these, or three in a dozen dimensions. None chooses one, as
+            `suggest_bandwidth` does.
         method: As for `cluster`.
 
     Attributes:
@@ -116,7 +119,8 @@ class MeanShift(ClusterMixin, BaseEstimator):
             X: (M, D).
 
         Returns:
-            (M,): the cluster of each. For a method whose clusters are not basins, it is that of the nearest point.
+            (M,): the cluster of each. A fitted point keeps its label. For a method whose clusters are not basins, a
+            new point takes that of the nearest.
         """
         basins: Basins | None = getattr(self, "_basins", None)
         if basins is None:

@@ -29,7 +29,7 @@ EXPORTS = {
     "geojson": Export(".geojson", "polygons as GeoJSON, on the map if the image is"),
     "numbers": Export(".numbers.pdf", "a paint-by-numbers sheet as PDF"),
     "layers": Export(".ora", "a layer for each segment as OpenRaster"),
-    "flattened": Export(".flattened.png", "the picture smoothed by mean shift"),
+    "flattened": Export(".flattened.png", "the photo after Flatten, with no segments"),
     "memberships": Export(".memberships", "a soft mask for each segment"),
 }
 _BY_NAME = ("flattened", "memberships")

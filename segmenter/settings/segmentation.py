@@ -19,7 +19,8 @@ STYLE = Option("style", "Style", str, "regions",
                "tones: bands of lightness. shapes: clean flat art in a palette's colours.",
                words=(*STYLE_BANDWIDTHS, "tones", "shapes"))
 SEGMENTS = Option("segments", "Segments", int, None,
-                  "Exactly this many segments, where the image has that many. Left out, the image decides.", 1)
+                  "Exactly this many regions, colours or tones, where the image has that many. Left out, the image "
+                  "decides.", 1)
 SPATIAL_BANDWIDTH = Option("spatial_bandwidth", "Reach", float, None,
                            "How far apart pixels still pull on each other, as a share of the long side; inf for colour "
                            "alone. Default: 0.01 for regions, 0.25 for poster.", 0.001, 100, ("inf",))

@@ -12,10 +12,12 @@ from PyQt6.QtWidgets import QApplication, QToolButton
 
 import segmenter
 from segmenter.gui.canvas.viewport import from_qimage, to_qimage
+from segmenter.gui.plots import features
 from segmenter.gui.plots.hierarchy import MOST_LEAVES
 from segmenter.settings.jobs import JOBS
 from segmenter.styles import auto_bandwidth
 from tests.support.driver import INKS
+from tests.support.scenes import disc
 
 
 def test_a_number_box_leaves_the_shortcuts_alone(app, flag, answers, tmp_path):
@@ -141,3 +143,12 @@ def test_the_feature_plot_can_look_from_where_clusters_part(app, photo):
     plot = app.window.insight_panel.plots["features"]
     plot.apart.click()
     np.testing.assert_allclose(np.transpose(plot.chart.plotItem.items[0].getData()), plot.data.points @ plot.data.plane)
+
+
+def test_among_regions_that_view_parts_the_regions_and_not_their_pieces():
+    inside = disc((120, 180), (90, 60), 40)[..., None] > 0.5
+    image = np.where(inside, (230, 140, 60), (20, 90, 80)) + np.random.default_rng(0).normal(0, 6, (120, 180, 3))
+    shown = features.gather(segmenter.segment(image.clip(0, 255).astype(np.uint8), segments=2))
+    along, lightness = (shown.points @ shown.plane)[:, 0], shown.points[:, 2]
+    first, second = sorted((along[lightness > 62], along[lightness < 40]), key=np.mean)
+    assert first.max() < second.min()

@@ -35,7 +35,14 @@ def test_pooling_many_points_changes_little(method):
     weights = np.arange(len(points)) % 3
     model = modes.MeanShift(1.5, method).fit(points, sample_weight=weights)
     assert agreement(model.labels_, modes.cluster(points, 1.5, method, weights).labels) > 0.99
-    assert (model.predict(points[::20]) == model.labels_[::20]).mean() > 0.99
+    assert (model.predict(points[::20] + 1e-3) == model.labels_[::20]).mean() > 0.99
+
+
+@pytest.mark.parametrize("size", [400, 2000])
+def test_fitted_points_are_predicted_as_they_were_labelled(size):
+    points = blobs(2, size=size, spread=3)[0]
+    model = modes.MeanShift(0.8).fit(points)
+    assert (model.predict(points) == model.labels_).all()
 
 
 @pytest.mark.parametrize(

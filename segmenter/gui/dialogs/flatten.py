@@ -13,6 +13,7 @@ from segmenter.gui.models.lazy import work
 from segmenter.settings.flattening import FLATTEN_RANGE, FLATTEN_SPATIAL
 
 USUAL_SIZE = 820, 600
+NUMBER_WIDTH = 52
 SLIDERS = (FLATTEN_SPATIAL, "Breadth", 0.002, 0.05), (FLATTEN_RANGE, "Strength", 1, 20)
 
 
@@ -30,12 +31,15 @@ class FlattenDialog(QDialog):
         self._view.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.sliders, controls = {}, []
+        self._numbers: dict[str, QLabel] = {}
         for option, label, low, high in SLIDERS:
             self.sliders[option.name] = slider = fields.LogSlider(label, option.help, low, high)
             slider.show_value(option.default)
             for signal in (slider.dragged, slider.edited):
                 signal.connect(lambda value, name=option.name: self._preview(**{name: value}))
-            controls += [widgets.text_label(label, wrap=False), slider]
+            self._numbers[option.name] = widgets.text_label(faint=True, wrap=False)
+            self._numbers[option.name].setMinimumWidth(NUMBER_WIDTH)
+            controls += [widgets.text_label(label, wrap=False), slider, self._numbers[option.name]]
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         buttons.addButton("Export…", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self.accept)
@@ -53,6 +57,8 @@ class FlattenDialog(QDialog):
 
     def _preview(self, **changes: float) -> None:
         self.bandwidths |= changes
+        for name, value in self.bandwidths.items():
+            self._numbers[name].setText(f"{value:g}")
         opened = self._document.opened
         bandwidths = list(self.bandwidths.values())
         assert opened

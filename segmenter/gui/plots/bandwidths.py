@@ -13,6 +13,8 @@ from segmenter.result import Segmentation, origin_of
 from segmenter.settings.segmentation import RANGE_BANDWIDTH
 from segmenter.styles.auto_bandwidth import automatic_bandwidth, choose_bandwidth
 
+CROWDED = 8
+"""Of so many bandwidths, only every second is named on the axis."""
 CURVES = {
     "f_statistic": ("F statistic", "#3d8fd9"),
     "silhouette": ("Silhouette", "#3aa65c"),
@@ -61,4 +63,4 @@ class Plot(Page):
             (math.log10(one), f"{one:.1f} ({count})")
             for one, count in zip(choice.bandwidths, choice.counts, strict=True)
         ]
-        self.chart.getAxis("bottom").setTicks([ticks[::2]])
+        self.chart.getAxis("bottom").setTicks([ticks[:: 1 + len(ticks) // CROWDED]])

@@ -14,6 +14,8 @@ from segmenter.modes.clustering import seek
 from segmenter.modes.projection import discriminant_plane
 from segmenter.result import Segmentation, origin_of
 from segmenter.settings.methods import METHODS
+from segmenter.settings.segmentation import STYLE_BANDWIDTHS
+from segmenter.styles.analysis import FeatureModes
 
 AXES = {0: "Left to right", 1: "Top to bottom", 2: "Lightness", 3: "Green to red", 4: "Blue to yellow"}
 POINTS, MODES, PATHS = 1500, 40, 30
@@ -24,6 +26,18 @@ class Features(NamedTuple):
     modes: np.ndarray
     paths: np.ndarray  # one after another, with a row of NaN between
     plane: np.ndarray  # (5, 2): takes features to where their clusters look most apart
+
+
+def _plane(result: Segmentation, found: FeatureModes, chosen: np.ndarray) -> np.ndarray:
+    """The modes of regions are a thousand small pieces. There the regions count instead, seen with a poster's reach."""
+    points, weights = found.cells.points[chosen], np.sqrt(found.cells.weights[chosen])
+    labels, bandwidth = found.clusters.labels[chosen], found.cloud.bandwidth.copy()
+    if result.settings.style == "regions":
+        height, width = result.labels.shape
+        x, y = np.minimum(points[:, :2] * max(height, width), (width - 1, height - 1)).astype(int).T
+        labels = result.labels[y, x]
+        bandwidth[:2] = np.maximum(bandwidth[:2], STYLE_BANDWIDTHS["poster"][0])
+    return discriminant_plane(points / bandwidth, weights, labels) / bandwidth[:, None]
 
 
 def gather(result: Segmentation) -> Features | None:
@@ -39,13 +53,12 @@ def gather(result: Segmentation) -> Features | None:
         paths = [cloud.restore(path) for path in trajectories(cloud, **found.options)]
     else:
         paths = list(seek(cloud, found.cells.weights, method, found.options).trajectories)
-    plane = discriminant_plane(cloud.points[chosen], odds[chosen], found.clusters.labels[chosen])
     gap = np.full((1, 5), np.nan)
     return Features(
         found.cells.points[chosen],
         found.clusters.modes[:MODES],
         np.vstack([one for path in paths for one in (path, gap)]),
-        plane / cloud.bandwidth[:, None],
+        _plane(result, found, chosen),
     )
 
 
