@@ -5,13 +5,13 @@ import math
 import cv2
 import numpy as np
 
-_TO_XYZ = np.array([[0.412453, 0.357580, 0.180423], [0.212671, 0.715160, 0.072169], [0.019334, 0.119193, 0.950227]])
-_TO_XYZ /= _TO_XYZ.sum(axis=1, keepdims=True)  # Relative to white, so that greys have no chroma.
-LUMINANCE = _TO_XYZ[1]
+TO_XYZ = np.array([[0.412453, 0.357580, 0.180423], [0.212671, 0.715160, 0.072169], [0.019334, 0.119193, 0.950227]])
+TO_XYZ /= TO_XYZ.sum(axis=1, keepdims=True)  # Relative to white, so that greys have no chroma.
+LUMINANCE = TO_XYZ[1]
 TO_XYZ_D50 = np.array([[0.436075, 0.385065, 0.143080], [0.222504, 0.716879, 0.060617], [0.013932, 0.097105, 0.714173]])
-"""As `_TO_XYZ`, adapted to the white under which files store Lab."""
+"""As `TO_XYZ`, adapted to the white under which files store Lab."""
 TO_XYZ_D50 /= TO_XYZ_D50.sum(axis=1, keepdims=True)
-_KNEE = 6 / 29
+KNEE = 6 / 29
 _TO_CONES = np.array(
     [
         [0.4122214708, 0.5363325363, 0.0514459929],
@@ -36,17 +36,17 @@ def image_to_lab(rgb: np.ndarray) -> np.ndarray:
 
 def to_lab(rgb: np.ndarray) -> np.ndarray:
     """Convert colours (..., 3) in 0..255 to CIELAB, precisely enough for `to_rgb` to give them back."""
-    xyz = decode_srgb(np.asarray(rgb) / 255) @ _TO_XYZ.T
-    x, y, z = np.moveaxis(np.where(xyz > _KNEE**3, np.cbrt(xyz), xyz / (3 * _KNEE**2) + 4 / 29), -1, 0)
+    xyz = decode_srgb(np.asarray(rgb) / 255) @ TO_XYZ.T
+    x, y, z = np.moveaxis(np.where(xyz > KNEE**3, np.cbrt(xyz), xyz / (3 * KNEE**2) + 4 / 29), -1, 0)
     return np.stack([116 * y - 16, 500 * (x - y), 200 * (y - z)], axis=-1)
 
 
-def to_rgb(lab: np.ndarray, to_xyz: np.ndarray = _TO_XYZ) -> np.ndarray:
+def to_rgb(lab: np.ndarray, to_xyz: np.ndarray = TO_XYZ) -> np.ndarray:
     """Convert CIELAB (..., 3) to uint8 sRGB, clipping what lies outside it."""
     lightness, a, b = np.moveaxis(np.asarray(lab, float), -1, 0)
     y = (lightness + 16) / 116
     roots = np.stack([y + a / 500, y, y - b / 200], axis=-1)
-    xyz = np.where(roots > _KNEE, roots**3, 3 * _KNEE**2 * (roots - 4 / 29))
+    xyz = np.where(roots > KNEE, roots**3, 3 * KNEE**2 * (roots - 4 / 29))
     return np.rint(255 * encode_srgb(xyz @ np.linalg.inv(to_xyz).T)).astype(np.uint8)
 
 

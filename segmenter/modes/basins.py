@@ -18,8 +18,6 @@ MOST_UNPOOLED = 5000
 CELL = 0.5
 """In bandwidths. More points than that are pooled in cells this wide, for all methods but exact."""
 POOLED_REACH = 4.5
-CLIMBERS = ("exact", "discretized", "mopup", "agglomerative")
-"""The methods whose clusters are the basins of the density."""
 MOST_STEPS = 1000
 FARTHEST = 10 * WIDEST
 
@@ -82,6 +80,6 @@ def find_basins(points: np.ndarray, weights: np.ndarray, scale: np.ndarray, meth
         cloud = make_cloud(unique, masses, scale)
     found = seek(cloud, masses, method, METHODS[method].complete({}))
     labels = found.labels[places]
-    modes = _in_cloud(cloud, found.modes) if method in CLIMBERS else None
+    modes = _in_cloud(cloud, found.modes) if METHODS[method].finds_basins else None
     basins = Basins(cloud, _in_cloud(cloud, points[weights > 0]), labels[weights > 0], modes)
     return dataclasses.replace(found, labels=labels), basins

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from segmenter.imaging.color import image_to_lab
 from segmenter.imaging.features import color_cell_centre, color_key
+from segmenter.imaging.lab_rows import lab_rows
 from segmenter.imaging.picture import Picture
 from segmenter.modes.density import LANES
 from segmenter.runtime.floats import GAUSSIAN, exp2
@@ -275,7 +275,7 @@ def label_pixels(
         close = cells[gaps <= gaps.min() + SEARCH_RADIUS]
         tile_width = min(side, width)
         ballots, batch = _buffers(max(min(_BATCH_PIXELS, tile_width * (bottom - top)), tile_width), len(close))
-        lab = image_to_lab(picture.rgb[top:bottom])
+        lab = lab_rows(picture.rgb[top:bottom])
         scales = (per_pixel, 1 / color_side)
         _label_band(lab, top, side, scales, close, ballots, batch, out[top:bottom])
         if picture.alpha is not None:

@@ -15,6 +15,7 @@ GAUSSIAN = -0.5 / math.log(2)
 """exp(-d² / 2) is 2 ** (GAUSSIAN * d²)."""
 _DOUBLING, _ONE = 2**23, 127 * 2**23
 """Read as an integer, a float grows by the first when it doubles, and is the second when it is 1."""
+_CUBE_ROOT_BIAS = 2 / 3 * _ONE - 0.0331 * _DOUBLING
 _ROOT_OF_HALF = int(f32(0.5**0.5).view(np.int32))
 
 
@@ -54,6 +55,14 @@ def log(value: Any) -> Any:
     ratio = (near_one - f32(1)) / (near_one + f32(1))
     series = f32(2) + ratio * ratio * (f32(2 / 3) + ratio * ratio * f32(2 / 5))
     return ratio * series + f32(np.int32(doublings)) * f32(math.log(2))
+
+
+@helper
+def cube_root(value: Any) -> Any:
+    """Return that of a positive value, within a share of 2e-5: a guess from its bits, and a step of Halley's method."""
+    guess = _as_float(np.int32(f32(_as_bits(value)) * f32(1 / 3) + f32(_CUBE_ROOT_BIAS)))
+    cube = guess * guess * guess
+    return guess * (cube + value + value) / (cube + cube + value)
 
 
 def dense_layer(inputs: int, units: int) -> Any:

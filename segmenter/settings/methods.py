@@ -21,6 +21,8 @@ class Method:
     """Defaults that differ when the points are the cells of an image."""
     every_pixel: bool = False
     """Whether an image's points are its pixels, not cells of them."""
+    finds_basins: bool = False
+    """Whether its clusters are the basins of the density."""
 
     def complete(self, given: Mapping[str, Any], style: str | None = None) -> dict[str, Any]:
         """Check the options that were given, and fill in the rest."""
@@ -73,6 +75,7 @@ _ROWS = (
             _MAX_ITERATIONS,
         ),
         _CLIMBING_BUDGET,
+        finds_basins=True,
     ),
     Method(
         "discretized", "Shared paths", "Follows every pixel to its peak, but stops where an earlier one has been.",
@@ -82,6 +85,7 @@ _ROWS = (
             _MAX_ITERATIONS,
         ),
         _CLIMBING_BUDGET,
+        finds_basins=True,
     ),
     Method(
         "agglomerative", "Gathering steps", "Each step towards a peak takes along the pixels around where it lands.",
@@ -91,6 +95,7 @@ _ROWS = (
             _MAX_ITERATIONS,
         ),
         _CLIMBING_BUDGET,
+        finds_basins=True,
     ),
     Method(
         "modified", "Snap to data", "Each step lands on the nearest real point, so one step from each is enough.",
@@ -151,6 +156,7 @@ _ROWS = (
             _MAX_ITERATIONS,
         ),
         every_pixel=True,
+        finds_basins=True,
     ),
 )
 # fmt: on

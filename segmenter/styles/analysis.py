@@ -15,6 +15,7 @@ from segmenter.regions.pieces import relabel
 from segmenter.settings.methods import METHOD_OPTIONS, METHODS
 from segmenter.settings.palette import Named
 from segmenter.settings.segmentation import Settings
+from segmenter.styles import true_modes
 
 EXACT_REACH = 5.0
 PAIRS_POWER = 7
@@ -105,21 +106,25 @@ def find_modes(
     lab: np.ndarray, alpha: np.ndarray, settings: Settings, spatial: float, color: float, detail: Detail
 ) -> FeatureModes:
     """Cluster the pixels at a spatial and a range bandwidth."""
-    if METHODS[settings.method].every_pixel:
+    method = METHODS[settings.method]
+    if method.every_pixel:
         cells = gather_cells(lab, alpha, spatial if spatial == math.inf else 0, 0.001)
         cell = 0.0
         reach = EXACT_REACH
     else:
-        (cells, cell) = _cells(lab, alpha, spatial, color, detail)
+        cells, cell = _cells(lab, alpha, spatial, color, detail)
         reach = detail.reach
     # Any huge bandwidth drops position as well as an infinite one does, and it can be multiplied back.
     bandwidth = np.array([min(spatial, 1e9)] * 2 + [color] * 3)
+    checking = settings.style == "poster" and method.finds_basins and 0 < cell <= true_modes.COARSEST_CELL
     # A centroid hides the spread within its cell, so the kernel makes it up.
-    cloud = make_cloud(cells.points, cells.weights, np.sqrt(bandwidth**2 + cells.hidden_variance), reach=reach)
+    hidden = cells.hidden_variance * (true_modes.HIDDEN_SHARE if checking else 1)
+    cloud = make_cloud(cells.points, cells.weights, np.sqrt(bandwidth**2 + hidden), reach=reach)
     cloud = dataclasses.replace(cloud, unit_weight=1.0)  # Options that count points count average cells.
     options = dict(settings.options)
     if settings.style == "poster" and options.get("clusters", 0) is None and settings.segments:
         options["clusters"] = min(settings.segments, int(METHOD_OPTIONS["clusters"].high))
-    return FeatureModes(
-        cells, cloud, options, seek(cloud, cells.weights, settings.method, options), spatial, color, cell
-    )
+    clusters = seek(cloud, cells.weights, settings.method, options)
+    if checking:
+        clusters = true_modes.checked(clusters, lab, alpha, bandwidth, reach)
+    return FeatureModes(cells, cloud, options, clusters, spatial, color, cell)

@@ -5,8 +5,9 @@ import math
 
 import numpy as np
 
-from segmenter.imaging.color import image_to_lab, to_lab, to_rgb
+from segmenter.imaging.color import to_lab, to_rgb
 from segmenter.imaging.features import gather_cells
+from segmenter.imaging.lab_rows import lab_rows
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity, sample
 from segmenter.imaging.screens import as_seen
@@ -25,7 +26,7 @@ from segmenter.styles.auto_bandwidth import resolve_auto
 
 SAMPLE_PIXELS = 512 * 512
 DETAIL = Detail(usual_cell=1.0, finest_cell=0.5, reach=4.5, pairs=2.2e7)
-PAIRS_FOR_A_PIXEL, FEWEST_PAIRS = 150, 6e6
+PAIRS_FOR_A_PIXEL, FEWEST_PAIRS = 125, 4.5e6
 """A small picture gets a smaller budget, so that it takes less time."""
 HALO_SHARE = 0.8
 """A mode with more blends than this among its pixels is a halo along edges, not a colour of its own."""
@@ -66,7 +67,7 @@ def _label_pixels(picture: Picture, small: Picture, modes: FeatureModes) -> np.n
     ]
     cells, labels = modes.cells, modes.clusters.labels + 1
     if not modes.cell_size:  # Too many pixels to vote: they do it in small cells, each with the label of one of them.
-        cells = gather_cells(image_to_lab(small.rgb), opacity(small), *sides)
+        cells = gather_cells(lab_rows(small.rgb), opacity(small), *sides)
         numbers, first_pixels = np.unique(cells.index, return_index=True)
         labels = modes.pixel_labels().ravel()[first_pixels[numbers >= 0]]
     return label_pixels(picture, cells.points, cells.weights, labels, *sides)
@@ -96,7 +97,7 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
 def _analyse_seen(picture: Picture, settings: Settings) -> Analysis:
     with progress.stage(0, 0.6, "Finding modes"):
         small = sample(picture, SAMPLE_PIXELS)
-        modes = _enough_modes(image_to_lab(small.rgb), opacity(small), settings)
+        modes = _enough_modes(lab_rows(small.rgb), opacity(small), settings)
     clusters = modes.clusters
     with progress.stage(0.6, 0.95, "Labelling pixels"):
         pieces = _label_pixels(picture, small, modes)

@@ -94,7 +94,7 @@ def test_colour_alone_joins_what_lies_apart():
 
 
 def test_away_from_blends_a_smoothed_poster_is_the_filtered_raw_one(photo):
-    raw, smooth = (segmenter.segment(photo, style="poster", range_bandwidth=8, smooth=n) for n in (0, 1))
+    raw, smooth = (segmenter.segment(photo, style="poster", range_bandwidth=5, smooth=n) for n in (0, 1))
     plain = cv2.dilate(mark_blends(image_to_lab(photo)).view(np.uint8), np.ones((5, 5))) == 0
     assert (raw.labels != segmenter.mode_filter(raw.labels))[plain].any()
     assert agreement(smooth.labels[plain], segmenter.mode_filter(raw.labels)[plain]) == 1
