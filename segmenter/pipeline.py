@@ -3,17 +3,19 @@
 import dataclasses
 import importlib
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from segmenter.errors import warn_each
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import ImageLike, as_picture
-from segmenter.palette.steering import Given, GivenColors
 from segmenter.result import Segmentation, cut, origin_of, own_notes
 from segmenter.runtime.memory import keep_freed_memory
 from segmenter.runtime.progress import Listener, stage, watched_by
 from segmenter.settings.segmentation import Settings, make_settings
 from segmenter.styles.analysis import Analysis
+
+if TYPE_CHECKING:
+    from segmenter.palette.steering import GivenColors
 
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
@@ -49,7 +51,7 @@ def segment(
     smooth_radius: int | None = None,
     stretch: bool = False,
     detail: float = 0.5,
-    palette: GivenColors | None = None,
+    palette: "GivenColors | None" = None,
     cuts: Sequence[float] | None = None,
     bands: Sequence[int] | None = None,
     progress: Listener | None = None,
@@ -93,6 +95,8 @@ def segment(
         >>> segmenter.segment(flag, style="poster", segments=2).labels[0, 18:22].tolist()
         [2, 2, 1, 1]
     """
+    from segmenter.palette.steering import Given
+
     given = Given()
     general = {
         "method": method,

@@ -16,7 +16,6 @@ from segmenter.regions.measure import areas_and_means, commonest_colors
 from segmenter.regions.pieces import relabel
 from segmenter.settings.methods import METHODS
 from segmenter.settings.segmentation import SEGMENTS, Settings, make_settings
-from segmenter.styles import shapes
 from segmenter.styles.analysis import Analysis, Paints
 from segmenter.styles.tones import ToneBands
 
@@ -121,6 +120,8 @@ class Segmentation:
         settings = dataclasses.replace(self.settings, segments=SEGMENTS.check(segments), cuts=None)
         analysis = self._origin.analysis
         if settings.style == "shapes":
+            from segmenter.styles import shapes
+
             settings = dataclasses.replace(make_settings(settings.as_dict()), files=settings.files)
             analysis = shapes.analyse(analysis.picture, settings)
         result = cut(analysis, settings)

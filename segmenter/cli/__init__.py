@@ -1,5 +1,6 @@
 """The command line. Commands import the numeric code only when they run, so that --help is instant."""
 
+import gc
 import io
 import os
 import sys
@@ -11,6 +12,8 @@ import segmenter
 from segmenter.cli import batch, cutout, flatten, gui, palette, segment
 from segmenter.cli.terminal import reporting
 
+OBJECTS_BETWEEN_COLLECTIONS = 20_000
+"""Importing and compiling make very many lasting objects, which the collector would search again and again."""
 app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -58,4 +61,8 @@ def main() -> None:
     arguments = sys.argv[1:]
     if not arguments or _names_an_image(arguments[0]):
         arguments.insert(0, "gui")
-    app(arguments, prog_name="segmenter")
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        app(arguments, prog_name="segmenter")
+    finally:
+        gc.freeze()  # The process is ending, so one more search for garbage would only delay it.

@@ -14,9 +14,10 @@ AFFINITIES = WORD_SHARES + VOCABULARIES * WORDS
 FAR_AFFINITIES = AFFINITIES + VOCABULARIES * WORDS
 """Where each part starts, after the histograms of `Cues.bins`. An affinity is that of the piece's words to one word."""
 MEANS = FAR_AFFINITIES + WORDS
-MEAN_L, MEAN_A, MEAN_B, L_SQUARED, CHROMA_SQUARED, GRAIN, MEDIUM_GRAIN = range(MEANS, MEANS + 7)
-X, Y, X_SQUARED, Y_SQUARED, FRAME, INK = range(MEDIUM_GRAIN + 1, MEDIUM_GRAIN + 7)
-"""Positions are in square roots of the visible area. FRAME is the length along the frame for each unit of area."""
+MEAN_L, MEAN_A, MEAN_B, L_SQUARED, CHROMA_SQUARED, GRAIN, MEDIUM_GRAIN = np.arange(MEANS, MEANS + 7)
+X, Y, X_SQUARED, Y_SQUARED, FRAME, INK = np.arange(MEDIUM_GRAIN + 1, MEDIUM_GRAIN + 7)
+"""Positions are in square roots of the visible area. FRAME is the length along the frame for each unit of area.
+These are NumPy's integers, since numba compiles a helper afresh for each plain one that it is given."""
 CONTENTS = INK + 1
 _SMOOTHING = 0.55
 """In bins."""
