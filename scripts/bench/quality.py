@@ -10,7 +10,7 @@ from bench.common import as_released, in_grey, scorer, show
 from segmenter.result import origin_of
 
 SCORES = "covering", "PRI", "VI"
-CUTS = (-1.2, -0.9, -0.6)
+CUTS = (-2.0, -1.6, -1.2)
 """Heights of the tree, from the default cut, around that at which the boundaries agree best."""
 RELEASED_F = "import segmenter; from bench.common import scorer; print(scorer('boundaries').score({}, 'val')[0])"
 

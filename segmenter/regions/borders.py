@@ -21,6 +21,8 @@ SMOOTHNESS = 5.0
 """The worth of having the whole 5 x 5 window on one's side, in colour variances."""
 VARIANCE_FLOOR = 4.0
 """Squared sRGB steps that rounding and compression add to any area."""
+MANY_PIXELS = 2e6
+"""Beyond so many, one pass at each size settles the borders, and a second would not show."""
 _LARGEST_LEAD = np.float32(0.6)
 """A pixel whose colour needs a larger lead than this to move stays, and its window is not counted."""
 f32, u64 = np.float32, np.uint64
@@ -174,5 +176,6 @@ def enlarge(pieces: np.ndarray, levels: list[Picture], count: int) -> np.ndarray
         pieces = resample(pieces, level.shape)
         if level.alpha is not None:
             pieces *= level.alpha > 0
-        settle(pieces, level.rgb, count, passes=2, stride=max(level.shape) // max(levels[0].shape))
+        passes = 1 if pieces.size > MANY_PIXELS else 2
+        settle(pieces, level.rgb, count, passes, stride=max(level.shape) // max(levels[0].shape))
     return pieces
