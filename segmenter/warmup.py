@@ -16,6 +16,7 @@ from segmenter.imaging.matrices import light_tables
 from segmenter.imaging.spaces import DISPLAY_P3, profile_of
 from segmenter.runtime.code_cache import digest, read_entry, write_entry
 from segmenter.runtime.jit import code_folder
+from segmenter.runtime.resources import collect_garbage_seldom
 from segmenter.settings.methods import METHODS
 
 NICENESS = 15
@@ -65,6 +66,7 @@ def _choices(photo: np.ndarray) -> Iterator[object]:
 
 
 def compile_all() -> None:
+    collect_garbage_seldom()
     photo, art = _pictures()
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         for steps in (_jobs(photo, folder), _large_jobs(art), _jobs(art, folder), _choices(photo)):

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from segmenter.runtime.resources import collect_garbage_seldom
 from tests.support.project import ROOT
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+collect_garbage_seldom()
 collect_ignore = ["test_properties.py"]
 """test_bounds.py runs it. Named on the command line, it runs by itself."""
 

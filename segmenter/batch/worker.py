@@ -10,6 +10,7 @@ from typing import Any, BinaryIO
 
 from segmenter.batch.task import Task, process
 from segmenter.runtime.progress import notices
+from segmenter.runtime.resources import collect_garbage_seldom
 
 
 def _receive(source: BinaryIO, tasks: "queue.SimpleQueue[Task]") -> None:
@@ -35,6 +36,7 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
 
 
 def serve() -> None:
+    collect_garbage_seldom()
     source, channel = _take_pipes()
     importlib.import_module("numpy")  # Before any thread reads, for the same reason.
 

@@ -11,9 +11,8 @@ import typer
 import segmenter
 from segmenter.cli import batch, cutout, flatten, gui, palette, segment
 from segmenter.cli.terminal import reporting
+from segmenter.runtime.resources import collect_garbage_seldom
 
-OBJECTS_BETWEEN_COLLECTIONS = 20_000
-"""Importing and compiling make very many lasting objects, which the collector would search again and again."""
 app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -61,7 +60,7 @@ def main() -> None:
     arguments = sys.argv[1:]
     if not arguments or _names_an_image(arguments[0]):
         arguments.insert(0, "gui")
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    collect_garbage_seldom()
     try:
         app(arguments, prog_name="segmenter")
     finally:

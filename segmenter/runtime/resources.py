@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gc
 import math
 import os
 import re
@@ -14,6 +15,7 @@ USABLE_SHARE = 0.8
 """Of the memory that is free."""
 ASSUMED_MEMORY = 16e9
 """In bytes, where the system does not say."""
+OBJECTS_BETWEEN_COLLECTIONS = 20_000
 _MEMORY_FILES = (
     ("memory.max", "memory.current", "inactive_file"),
     ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
@@ -76,3 +78,8 @@ def free_memory() -> float:
         return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2
     except (AttributeError, ValueError, OSError):
         return ASSUMED_MEMORY / 2
+
+
+def collect_garbage_seldom() -> None:
+    """For a process of our own. Importing and compiling make many lasting objects, which would be searched often."""
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
