@@ -140,7 +140,8 @@ def survey(picture: Picture, pieces: np.ndarray, tree: Tree) -> Scene:
 
     ends, lengths, along = sharp_links(patches + 1, count + 1, cues)
     first, second = (ends - 1).T
-    groups = _groups(tree, _shares(patches, pieces, areas).argmax(axis=1))
+    own_pieces = np.ravel(_shares(patches, pieces, areas).argmax(axis=1))  # Older SciPy gives a column.
+    groups = _groups(tree, own_pieces)
     links = Links(
         ends - 1,
         lengths / long_side,
