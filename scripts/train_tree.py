@@ -26,12 +26,12 @@ from fitting import Rows, each, fit, joined
 from scipy import sparse
 
 from segmenter.imaging.picture import Picture
+from segmenter.labels.components import join
+from segmenter.regions.adjacency import Backdrop, Graph, part_of
 from segmenter.regions.cost import FIRST_UNITS, MODEL_FILE, SECOND_UNITS, Juror, make_juror
-from segmenter.regions.evidence import CUE_COUNT, CUES, PADDED, SIZE, TRAIT_COUNT, measure_link, measure_region
-from segmenter.regions.graph import Backdrop, Graph, part_of
-from segmenter.regions.jury import grow_tree
+from segmenter.regions.ensemble import grow_tree
 from segmenter.regions.merging import merge_neighbours
-from segmenter.regions.tree import join
+from segmenter.regions.pair_features import CUE_COUNT, CUES, PADDED, SIZE, TRAIT_COUNT, measure_link, measure_region
 from segmenter.settings.segmentation import make_settings
 from segmenter.styles.regions import find_pieces
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Tune the constants in segmenter/palette/tuning.py by an evolution strategy, and print them.
+"""Tune the constants in segmenter/palette/extraction/tuning.py by an evolution strategy, and print them.
 
     SEGMENTER_DATA=... python scripts/tune_palette.py [GENERATIONS]
 
@@ -22,11 +22,11 @@ from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 
 from segmenter import Picture
-from segmenter.imaging.color import to_lab, to_rgb
-from segmenter.palette.averaging import average, averaged_shape
-from segmenter.palette.cells import gather, unrest_of
-from segmenter.palette.choosing import choose
-from segmenter.palette.tuning import TUNED, Tuning
+from segmenter.imaging.color.cielab import to_lab, to_rgb
+from segmenter.palette.extraction.averaging import average, averaged_shape
+from segmenter.palette.extraction.cells import gather, unrest_of
+from segmenter.palette.extraction.choosing import choose
+from segmenter.palette.extraction.tuning import TUNED, Tuning
 
 CANVASES = range(1000, 1080)
 POPULATION, PARENTS = 8, 3

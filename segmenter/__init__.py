@@ -16,12 +16,12 @@ if TYPE_CHECKING:
     from segmenter.export.results import save_result
     from segmenter.flattening import flatten
     from segmenter.imaging.picture import Picture
-    from segmenter.imaging.reading import load_image
-    from segmenter.palette.extraction import common_palette, extract_palette
-    from segmenter.palette.reading import load_palette
+    from segmenter.imaging.reading.loading import load_image
+    from segmenter.labels.mode_filter import mode_filter
+    from segmenter.palette.extraction.palettes import common_palette, extract_palette
+    from segmenter.palette.formats.reading import load_palette
     from segmenter.palette.swatches import Palette, Swatch
     from segmenter.pipeline import segment
-    from segmenter.regions.majority import mode_filter
     from segmenter.result import Segmentation
 
 __version__ = "0.1.0"
@@ -57,13 +57,13 @@ _HOMES = {
     "Picture": "imaging.picture",
     "Segmentation": "result",
     "Swatch": "palette.swatches",
-    "common_palette": "palette.extraction",
+    "common_palette": "palette.extraction.palettes",
     "cut_out": "cutout.cutting",
-    "extract_palette": "palette.extraction",
+    "extract_palette": "palette.extraction.palettes",
     "flatten": "flattening",
-    "load_image": "imaging.reading",
-    "load_palette": "palette.reading",
-    "mode_filter": "regions.majority",
+    "load_image": "imaging.reading.loading",
+    "load_palette": "palette.formats.reading",
+    "mode_filter": "labels.mode_filter",
     "run_batch": "batch.running",
     "save_palette": "export.palettes",
     "save_result": "export.results",

@@ -12,7 +12,7 @@ import numpy as np
 from segmenter.errors import warn_each
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import filled, opacity, scaled_shape, shrink
-from segmenter.imaging.reading import ImageLike, as_picture
+from segmenter.imaging.reading.loading import ImageLike, as_picture
 from segmenter.modes.climbing import climb
 from segmenter.modes.cloud import make_cloud
 from segmenter.modes.density import estimate

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from segmenter.errors import warn_each
 from segmenter.imaging.picture import Picture
-from segmenter.imaging.reading import ImageLike, as_picture
+from segmenter.imaging.reading.loading import ImageLike, as_picture
 from segmenter.result import Segmentation, cut, origin_of, own_notes
 from segmenter.runtime.memory import keep_freed_memory
 from segmenter.runtime.progress import Listener, stage, watched_by
@@ -15,7 +15,7 @@ from segmenter.settings.segmentation import Settings, make_settings
 from segmenter.styles.analysis import Analysis
 
 if TYPE_CHECKING:
-    from segmenter.palette.steering import GivenColors
+    from segmenter.palette.extraction.steering import GivenColors
 
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
@@ -95,7 +95,7 @@ def segment(
         >>> segmenter.segment(flag, style="poster", segments=2).labels[0, 18:22].tolist()
         [2, 2, 1, 1]
     """
-    from segmenter.palette.steering import Given
+    from segmenter.palette.extraction.steering import Given
 
     given = Given()
     general = {

@@ -8,12 +8,12 @@ import numpy as np
 
 from segmenter.errors import warn_each
 from segmenter.imaging.picture import Picture
+from segmenter.labels.components import relabel
+from segmenter.labels.measures import areas_and_means, commonest_colors
+from segmenter.labels.mode_filter import remove_halos, smooth_segments
 from segmenter.modes.cloud import falling_weight
 from segmenter.modes.clustering import shortfall
 from segmenter.palette.titles import color_titles
-from segmenter.regions.majority import remove_halos, smooth_segments
-from segmenter.regions.measure import areas_and_means, commonest_colors
-from segmenter.regions.pieces import relabel
 from segmenter.settings.methods import METHODS
 from segmenter.settings.segmentation import SEGMENTS, Settings, make_settings
 from segmenter.styles.analysis import Analysis, Paints

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 import segmenter
-from segmenter.imaging.matrices import light_tables
-from segmenter.imaging.spaces import DISPLAY_P3, profile_of
+from segmenter.imaging.color.matrices import light_tables
+from segmenter.imaging.color.spaces import DISPLAY_P3, profile_of
 from segmenter.runtime.code_cache import digest, read_entry, write_entry
 from segmenter.runtime.jit import code_folder
 from segmenter.runtime.resources import collect_garbage_seldom

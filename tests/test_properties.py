@@ -12,8 +12,8 @@ import pytest
 
 import segmenter
 from segmenter import modes
-from segmenter.imaging import matrices
-from segmenter.imaging.spaces import PRIMARIES, profile_of
+from segmenter.imaging.color import matrices
+from segmenter.imaging.color.spaces import PRIMARIES, profile_of
 from segmenter.settings.methods import METHODS
 from segmenter.settings.palette import PALETTE_FORMATS
 from tests.support.checks import check
@@ -271,7 +271,7 @@ def test_palettes(tmp_path):
 
 @pytest.mark.skipif("NUMBA_BOUNDSCHECK" not in os.environ, reason="only the run by test_bounds.py has bounds checks on")
 def test_the_bounds_checks_work():
-    from segmenter.regions.pieces import relabel
+    from segmenter.labels.components import relabel
 
     with pytest.raises(IndexError):
         relabel(np.int32([[5]]), np.arange(2))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from segmenter.regions.tree import join
+from segmenter.labels.components import join
 
 
 class Overlaps(NamedTuple):

@@ -12,7 +12,7 @@ from skimage.filters import threshold_multiotsu
 import segmenter
 from bench.common import data, mean_seconds, photographs, scorer, show
 from segmenter import modes
-from segmenter.modes.mode_tests import TESTS
+from segmenter.modes.univariate.mode_tests import TESTS
 from segmenter.styles import tones as tones_style
 from tests.support.scenes import ring, tones, wrong_pixels
 

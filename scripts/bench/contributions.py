@@ -9,7 +9,8 @@ from unittest import mock
 
 import segmenter
 from bench.common import scorer, show
-from segmenter.regions import jury, words
+from segmenter.features import textons as words
+from segmenter.regions import ensemble as jury
 from segmenter.regions.cost import load_model
 from segmenter.styles import regions
 

@@ -9,7 +9,7 @@ from PIL import Image
 
 import segmenter
 from bench.common import data, measured_command, seconds, show
-from segmenter.regions.outlines import edges
+from segmenter.labels.outlines import edges
 from tests.support.scenes import flat_shapes, wrong_pixels
 
 

@@ -14,7 +14,7 @@ from sklearn.cluster import KMeans
 
 import segmenter
 from bench.common import data, scorer, seconds, seconds_now_and_released, show, show_speedup
-from segmenter.imaging.color import to_lab, to_rgb
+from segmenter.imaging.color.cielab import to_lab, to_rgb
 
 SEEDS = range(100)
 UNTUNED = np.s_[1::2]

@@ -7,7 +7,7 @@ from PIL import Image
 
 import segmenter
 from bench.common import data, seconds, show
-from segmenter.imaging.spaces import DISPLAY_P3, profile_of
+from segmenter.imaging.color.spaces import DISPLAY_P3, profile_of
 
 FILES = "photos/clownfish.jpg", "photos/sunset-pier.jpg", "paintings/bruegel-the-harvesters.jpg"
 TURNED = 6

@@ -11,9 +11,9 @@ from skimage import measure
 
 import segmenter
 from bench.common import mean_seconds, photographs, seconds, show, show_speedup
+from segmenter.labels.components import components
+from segmenter.labels.measures import centroids_and_boxes
 from segmenter.modes.density import estimate, step
-from segmenter.regions.measure import centroids_and_boxes
-from segmenter.regions.pieces import components
 
 STAGES = {
     "cells": ["gather_cells"],

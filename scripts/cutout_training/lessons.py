@@ -7,12 +7,12 @@ from fitting import Rows, joined
 
 from cutout_training import users
 from cutout_training.subjects import UNJUDGED, Subject
-from segmenter.cutout.band import Band, distance_to
-from segmenter.cutout.choosing import certain, choose, judge
 from segmenter.cutout.cutter import Cutter
 from segmenter.cutout.marks import shrink_marks
+from segmenter.cutout.matting.band import Band, distance_to
 from segmenter.cutout.network import Network, chance
-from segmenter.cutout.seeds import Marked, find_seeds
+from segmenter.cutout.selection.choosing import certain, choose, judge
+from segmenter.cutout.selection.seeds import Marked, find_seeds
 from segmenter.imaging.pyramid import spread
 from segmenter.settings.cutouts import DROP, KEEP
 

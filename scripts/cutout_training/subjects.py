@@ -9,7 +9,7 @@ import numpy as np
 from bench.common import data, read, scorer
 from PIL import Image
 
-from segmenter.cutout.colors import untinted
+from segmenter.cutout.matting.colors import untinted
 from segmenter.imaging.picture import Picture
 from segmenter.settings.cutouts import DROP, KEEP
 

@@ -69,7 +69,7 @@ class LocalExecutor:
         self._sized: tuple[Task | None, float] = None, 0.0
 
     def _need(self, task: Task) -> float:
-        from segmenter.imaging.reading import pixel_count
+        from segmenter.imaging.reading.loading import pixel_count
 
         if self._sized[0] is not task:
             self._sized = task, PIXEL_BYTES * pixel_count(task.job.folder / task.file)

@@ -23,7 +23,7 @@ from segmenter.settings.palette import COLORS, USUAL_COLORS, make_palette_settin
 from segmenter.settings.segmentation import MAX_MEGAPIXELS, make_settings
 
 if TYPE_CHECKING:
-    from segmenter.palette.steering import GivenColors
+    from segmenter.palette.extraction.steering import GivenColors
 
 JOBS = Option("jobs", "Jobs", int, None, "Images at a time. Left out, one for each core.", 1, 1024)
 
@@ -157,7 +157,7 @@ def _given_colors(**lists: Any) -> tuple[dict[str, Any], tuple[Path | None, ...]
     """Return named colours for each list, and the files that were read. Without any, no numeric code is loaded."""
     if all(one is None or (isinstance(one, tuple) and not one) for one in lists.values()):
         return {}, ()
-    from segmenter.palette.steering import Given
+    from segmenter.palette.extraction.steering import Given
 
     given = Given()
     colors = {name: given.colors(one) for name, one in lists.items()}

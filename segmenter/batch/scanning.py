@@ -9,7 +9,7 @@ from pathlib import Path
 
 from segmenter.batch.state import STATE_FOLDER, THUMBNAIL_FOLDER
 from segmenter.errors import SegmenterError, reason
-from segmenter.imaging.formats import HEAD_BYTES, SUFFIXES, recognise
+from segmenter.imaging.reading.formats import HEAD_BYTES, SUFFIXES, recognise
 from segmenter.settings.exports import EXPORTS
 from segmenter.settings.palette import PALETTE_FORMATS
 

@@ -96,9 +96,9 @@ def _work(task: Task) -> Record:
     from segmenter.export.results import drop_stale_segments, flattened_png, result_files, result_paths
     from segmenter.flattening import flattened
     from segmenter.imaging.pyramid import sample
-    from segmenter.imaging.reading import read_picture
-    from segmenter.palette.extraction import find_palette
-    from segmenter.regions.borders import resample
+    from segmenter.imaging.reading.loading import read_picture
+    from segmenter.labels.borders import resample
+    from segmenter.palette.extraction.palettes import find_palette
 
     job = task.job
     source = task.job.folder / task.file

@@ -69,7 +69,7 @@ def command(
     from segmenter.cutout.session import Session
     from segmenter.export.cutouts import check_format, cropped, encode_cut_out
     from segmenter.export.files import check_writable, write_files
-    from segmenter.imaging.reading import read_picture
+    from segmenter.imaging.reading.loading import read_picture
 
     outputs = [path for path in (output, mask) if path]
     for path in outputs:

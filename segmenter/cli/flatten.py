@@ -32,7 +32,7 @@ def command(
         raise SettingError(f"{output} cannot hold the flattened picture. End its name with .png.")
     from segmenter.export.files import check_writable, write_files
     from segmenter.export.results import flattened_png
-    from segmenter.imaging.reading import read_picture
+    from segmenter.imaging.reading.loading import read_picture
 
     picture = read_picture(image, **reading)
     if 1 < (spatial := bandwidths.get(FLATTEN_SPATIAL.name) or 0) < math.inf:

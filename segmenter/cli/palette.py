@@ -78,7 +78,7 @@ def _edited(palette: "Palette", rename: list[str] | None, edit: list[str] | None
 
 def _read_mask(path: Path, picture: "Picture", limit: float) -> "np.ndarray":
     from segmenter.imaging.picture import HALF_OPAQUE
-    from segmenter.imaging.reading import read_picture
+    from segmenter.imaging.reading.loading import read_picture
 
     mask = read_picture(path, max_megapixels=limit)
     if mask.shape != picture.shape:
@@ -168,9 +168,9 @@ def command(
     from segmenter.export.pictures import with_alpha
     from segmenter.export.png import png
     from segmenter.imaging.pyramid import scaled_shape, shrink
-    from segmenter.imaging.reading import read_picture
-    from segmenter.palette.extraction import find_common_palette, find_palette
-    from segmenter.palette.steering import Given, picked
+    from segmenter.imaging.reading.loading import read_picture
+    from segmenter.palette.extraction.palettes import find_common_palette, find_palette
+    from segmenter.palette.extraction.steering import Given, picked
 
     brought = Given()
     values |= {"keep": brought.colors(keep), "drop": brought.colors(drop), "use": brought.colors(use)}

@@ -21,7 +21,7 @@ from segmenter.cli.flags import (
 )
 from segmenter.cli.terminal import progress_bar, say
 from segmenter.errors import counted
-from segmenter.imaging.formats import SUFFIXES
+from segmenter.imaging.reading.formats import SUFFIXES
 from segmenter.project.signature import is_project
 from segmenter.runtime.progress import stage
 from segmenter.settings.files import read_settings
@@ -48,7 +48,7 @@ Work = Callable[[], "Segmentation"]
 def _chosen(base: Settings | None, flags: dict[str, Any], palette: str | None) -> Settings:
     if palette is None:
         return segment_settings(base, flags)
-    from segmenter.palette.steering import Given
+    from segmenter.palette.extraction.steering import Given
 
     paints = Given()
     chosen = segment_settings(base, flags, palette=paints.colors(colors_in(palette)))
@@ -59,7 +59,7 @@ def _chosen(base: Settings | None, flags: dict[str, Any], palette: str | None) -
 
 def _from_project(path: Path, limit: float, choose: Callable[[Settings], Settings]) -> tuple[Settings, Work]:
     from segmenter.editing.drawn import result_of
-    from segmenter.imaging.reading import as_picture
+    from segmenter.imaging.reading.loading import as_picture
     from segmenter.pipeline import run
     from segmenter.project.reading import read_project
 
@@ -75,7 +75,7 @@ def _from_project(path: Path, limit: float, choose: Callable[[Settings], Setting
 
 
 def _from_image(path: Path, limit: float, chosen: Settings) -> Work:
-    from segmenter.imaging.reading import read_picture
+    from segmenter.imaging.reading.loading import read_picture
 
     picture = read_picture(path, stretch=chosen.stretch, bands=chosen.bands, max_megapixels=limit)
     from segmenter.pipeline import run

@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segmenter.cutout import border
-from segmenter.cutout.band import BAND, WIDEST_GAP, Rough, distance_to
-from segmenter.cutout.choosing import choose, contested, judge
-from segmenter.cutout.enlarging import enlarge_alpha
-from segmenter.cutout.evidence import Evidence
 from segmenter.cutout.marks import shrink_marks
+from segmenter.cutout.matting import border
+from segmenter.cutout.matting.band import BAND, WIDEST_GAP, Rough, distance_to
+from segmenter.cutout.matting.enlarging import enlarge_alpha
 from segmenter.cutout.network import Model, chance, load_model
-from segmenter.cutout.scene import survey
-from segmenter.cutout.seeds import Marked, find_seeds
+from segmenter.cutout.selection.choosing import choose, contested, judge
+from segmenter.cutout.selection.features import Evidence
+from segmenter.cutout.selection.scene import survey
+from segmenter.cutout.selection.seeds import Marked, find_seeds
 from segmenter.imaging.parts import Box, bounds
 from segmenter.imaging.pyramid import filled, nearest_visible, pyramid, scaled_shape, shrink
-from segmenter.regions.borders import resample
+from segmenter.labels.borders import resample
 from segmenter.regions.tree import Tree
 from segmenter.settings.cutouts import DROP, KEEP
 from segmenter.styles.analysis import Analysis

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
-from segmenter.cutout.colors import untinted
 from segmenter.cutout.marks import Point, gather_marks
+from segmenter.cutout.matting.colors import untinted
 from segmenter.cutout.session import Session, session_of
 from segmenter.errors import warn_each
 from segmenter.imaging.picture import HALF_OPAQUE, Picture
-from segmenter.imaging.reading import ImageLike, as_picture
+from segmenter.imaging.reading.loading import ImageLike, as_picture
 from segmenter.result import Segmentation
 from segmenter.runtime.progress import Listener, watched_by
 

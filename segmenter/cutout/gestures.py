@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segmenter.cutout.choosing import attached
 from segmenter.cutout.cutter import Choice, Cutter
+from segmenter.cutout.selection.choosing import attached
 from segmenter.cutout.session import Session, placed
 from segmenter.imaging.parts import Box, resized
 from segmenter.imaging.pyramid import scaled_shape

@@ -8,7 +8,7 @@ from PIL import Image
 from segmenter.errors import SegmenterError
 from segmenter.imaging.picture import HALF_OPAQUE, Picture
 from segmenter.imaging.pyramid import opacity
-from segmenter.imaging.reading import read_picture
+from segmenter.imaging.reading.loading import read_picture
 from segmenter.settings.cutouts import DROP, KEEP
 
 HUE_LEAD = 96

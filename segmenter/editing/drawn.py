@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from segmenter.imaging.picture import Picture
-from segmenter.regions.measure import areas_and_means
+from segmenter.labels.measures import areas_and_means
 from segmenter.regions.tree import Tree
 from segmenter.result import Origin, Segmentation, origin_of, seen_colors
 from segmenter.runtime.arrays import with_blank_row

@@ -9,8 +9,8 @@ import numpy as np
 from segmenter.editing.drawn import Drawn, runs_of
 from segmenter.errors import SegmenterError
 from segmenter.imaging.strokes import draw_stroke
-from segmenter.regions.measure import areas_and_means, label_areas
-from segmenter.regions.pieces import relabel
+from segmenter.labels.components import relabel
+from segmenter.labels.measures import areas_and_means, label_areas
 from segmenter.result import Segmentation, origin_of
 from segmenter.settings.palette import one_line
 from segmenter.styles.analysis import Analysis

@@ -8,8 +8,8 @@ from PIL import Image
 
 from segmenter.errors import SegmenterError, SettingError
 from segmenter.export.png import png
-from segmenter.imaging.decoders.exif import Tag
 from segmenter.imaging.parts import bounds
+from segmenter.imaging.reading.decoders.exif import Tag
 from segmenter.settings.cutouts import CUT_OUT_FORMATS
 
 LONGEST_WEBP = 16383

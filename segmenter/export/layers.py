@@ -10,7 +10,7 @@ from segmenter.export.pictures import paint
 from segmenter.export.png import png
 from segmenter.export.segments import Segments
 from segmenter.imaging.pyramid import opacity
-from segmenter.regions.measure import centroids_and_boxes
+from segmenter.labels.measures import centroids_and_boxes
 from segmenter.runtime import progress
 
 THUMBNAIL_SIDE = 256

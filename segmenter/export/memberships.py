@@ -10,13 +10,13 @@ import cv2
 import numpy as np
 
 from segmenter.export.segments import Segments
-from segmenter.imaging.color import image_to_lab
-from segmenter.imaging.features import gather_cells
+from segmenter.features.cells import gather_cells
+from segmenter.imaging.color.cielab import image_to_lab
 from segmenter.imaging.pyramid import opacity, sample
+from segmenter.labels.borders import resample
 from segmenter.modes.cloud import make_cloud
 from segmenter.modes.density import estimate, step
 from segmenter.modes.nearby import centroids
-from segmenter.regions.borders import resample
 from segmenter.runtime import progress
 from segmenter.settings.segmentation import STYLE_BANDWIDTHS
 

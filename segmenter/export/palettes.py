@@ -10,7 +10,7 @@ from segmenter.export.card import card
 from segmenter.export.files import write_files
 from segmenter.export.png import png, with_text
 from segmenter.imaging.picture import Picture
-from segmenter.imaging.reading import ImageLike, as_picture
+from segmenter.imaging.reading.loading import ImageLike, as_picture
 from segmenter.palette.swatches import Palette, check_swatches, sources_of
 from segmenter.settings.palette import CARD_KEYWORD, one_line, palette_suffix
 

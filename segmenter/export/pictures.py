@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 
-from segmenter.imaging.color import pack, to_rgb, unpack
+from segmenter.imaging.color.cielab import pack, to_rgb, unpack
 from segmenter.imaging.parts import Box
 from segmenter.imaging.picture import Picture
-from segmenter.regions.outlines import edges, line_and_rim
+from segmenter.labels.outlines import edges, line_and_rim
 
 PIXELS_PER_WEIGHT = 2000
 """Outlines widen by a pixel for so many along the long side."""

@@ -23,7 +23,7 @@ from segmenter.export.spreadsheets import csv_line
 from segmenter.export.tables import columns_of, segment_rows
 from segmenter.imaging.geo import GEO_TAGS, NO_DATA_TAG
 from segmenter.imaging.picture import Picture
-from segmenter.regions.measure import centroids_and_boxes
+from segmenter.labels.measures import centroids_and_boxes
 from segmenter.result import MOST_16_BIT, Segmentation, origin_of
 from segmenter.runtime import progress
 from segmenter.runtime.arrays import with_blank_row

@@ -6,9 +6,9 @@ import numpy as np
 
 from segmenter.errors import SegmenterError
 from segmenter.imaging.picture import Picture
+from segmenter.labels.components import relabel
+from segmenter.labels.measures import areas_and_means
 from segmenter.palette.titles import color_titles
-from segmenter.regions.measure import areas_and_means
-from segmenter.regions.pieces import relabel
 from segmenter.result import Segmentation, origin_of, seen_colors
 from segmenter.settings.segmentation import Settings
 

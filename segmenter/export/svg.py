@@ -11,7 +11,7 @@ import numpy as np
 
 from segmenter.export.segments import Segments
 from segmenter.export.vectors import Traced, trace_segments
-from segmenter.imaging.color import to_hex
+from segmenter.imaging.color.cielab import to_hex
 from segmenter.imaging.picture import Picture
 from segmenter.runtime import progress
 from segmenter.tracing.drawing import Drawing, Step, absolute_points

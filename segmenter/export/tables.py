@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from segmenter.export.segments import Segments
-from segmenter.imaging.color import to_hex
-from segmenter.regions.measure import centroids_and_boxes
+from segmenter.imaging.color.cielab import to_hex
+from segmenter.labels.measures import centroids_and_boxes
 
 COLUMNS = ("label", "area", "share", "color", "centroid_x", "centroid_y", "left", "top", "width", "height")
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from segmenter.export.segments import Segments
 from segmenter.imaging.solidity import solid_opacity
-from segmenter.palette.pixel_art import is_pixel_art
+from segmenter.palette.extraction.pixel_art import is_pixel_art
 from segmenter.tracing.drawing import Drawing, trace
 
 

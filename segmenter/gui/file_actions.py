@@ -20,7 +20,7 @@ from segmenter.gui.models.palette import PaletteModel
 from segmenter.gui.models.preferences import Preferences
 from segmenter.gui.models.recovery import Backup
 from segmenter.gui.models.saving import Keeper
-from segmenter.imaging.formats import SUFFIXES
+from segmenter.imaging.reading.formats import SUFFIXES
 from segmenter.project.state import State
 from segmenter.settings.files import read_settings
 from segmenter.settings.jobs import JOB_OF_STYLE, PROJECT_SUFFIX

@@ -1,1 +1,1 @@
-"""Pictures: reading them, their colours, and their features."""
+"""Pictures: reading them, their colours, and their smaller copies."""

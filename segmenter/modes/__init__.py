@@ -12,7 +12,7 @@ from segmenter.modes.bandwidths import BandwidthChoice, suggest_bandwidth
 from segmenter.modes.clustering import Clustering, cluster
 from segmenter.modes.conditional import conditional_modes
 from segmenter.modes.manifolds import manifold_blurring
-from segmenter.modes.valleys import Valleys, antimodes, critical_bandwidth, mode_test, split_at_valleys
+from segmenter.modes.univariate.valleys import Valleys, antimodes, critical_bandwidth, mode_test, split_at_valleys
 
 if TYPE_CHECKING:
     from segmenter.modes.estimator import MeanShift

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.imaging.color import image_to_lab
+from segmenter.imaging.color.cielab import image_to_lab
 from segmenter.imaging.picture import Picture
-from segmenter.regions.pieces import squared_gap
+from segmenter.labels.components import squared_gap
 from segmenter.runtime.jit import kernel
 from segmenter.runtime.threads import for_rows
 

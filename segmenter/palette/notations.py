@@ -3,7 +3,7 @@
 import colorsys
 import re
 
-from segmenter.imaging.color import from_oklch, to_hex, to_oklch
+from segmenter.imaging.color.cielab import from_oklch, to_hex, to_oklch
 from segmenter.palette.titles import Rgb
 
 FUNCTION = r"(?:rgba?|hsla?|oklch)\s*\([^()]*\)"

@@ -12,10 +12,10 @@ import numpy as np
 from PIL import ImageColor
 
 from segmenter.errors import SegmenterError, SettingError, require
-from segmenter.imaging.color import to_hex, to_lab
+from segmenter.imaging.color.cielab import to_hex, to_lab
+from segmenter.imaging.halftones import descreened
 from segmenter.imaging.picture import Picture
-from segmenter.imaging.reading import ImageLike, as_picture
-from segmenter.imaging.screens import descreened
+from segmenter.imaging.reading.loading import ImageLike, as_picture
 from segmenter.modes.nearby import squared_distances
 from segmenter.palette.mapping import map_picture
 from segmenter.palette.notations import read_color, write_color

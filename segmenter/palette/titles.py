@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.imaging.color import to_lab, to_oklch
+from segmenter.imaging.color.cielab import to_lab, to_oklch
 from segmenter.runtime.arrays import ranks_of
 
 Rgb = tuple[int, int, int]

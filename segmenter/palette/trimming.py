@@ -9,7 +9,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from segmenter.imaging.color import image_to_lab, to_hex
+from segmenter.imaging.color.cielab import image_to_lab, to_hex
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity, scaled_shape, shrink
 from segmenter.palette.mapping import NEUTRAL_CHROMA

@@ -8,7 +8,7 @@ from typing import Any
 from segmenter.editing.drawn import Drawn
 from segmenter.export.files import zipped
 from segmenter.export.png import png
-from segmenter.imaging.color import to_hex
+from segmenter.imaging.color.cielab import to_hex
 from segmenter.imaging.picture import Picture
 from segmenter.project.signature import MEDIA_TYPE
 from segmenter.project.state import Colouring, Cut, Project

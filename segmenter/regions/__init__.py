@@ -1,1 +1,1 @@
-"""Label maps: pieces, their borders at full size, the merge tree and the mode filter."""
+"""Superpixels, their region adjacency graph, and the merge tree over them."""

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.regions.borders import settle
-from segmenter.regions.links import touching
-from segmenter.regions.pieces import cores, number_sets, relabel, root, squared_gap, unite
+from segmenter.labels.borders import settle
+from segmenter.labels.components import cores, number_sets, relabel, root, squared_gap, unite
+from segmenter.labels.neighbours import touching
 from segmenter.runtime.jit import kernel
 
 BAND_PASSES = 6

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from segmenter.regions.contents import INK
-from segmenter.regions.cues import CHROMA_EDGE, CHROMA_GAIN, LIGHTNESS_EDGE
-from segmenter.regions.evidence import (
+from segmenter.features.filters import CHROMA_EDGE, CHROMA_GAIN, LIGHTNESS_EDGE
+from segmenter.regions.adjacency import Backdrop, Graph
+from segmenter.regions.edges import SHARP
+from segmenter.regions.pair_features import (
     CUE_COUNT,
     PADDED,
     SIZE,
@@ -22,8 +23,7 @@ from segmenter.regions.evidence import (
     measure_link,
     smaller_first,
 )
-from segmenter.regions.graph import Backdrop, Graph
-from segmenter.regions.links import SHARP
+from segmenter.regions.region_features import INK
 from segmenter.regions.standing_out import commonness, standing_out
 from segmenter.runtime.floats import dense_layer
 from segmenter.runtime.jit import helper

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from segmenter.regions.adjacency import Backdrop, Graph
 from segmenter.regions.cost import BUFFER, Juror, link_cost
-from segmenter.regions.evidence import TRAIT_COUNT, measure_region
-from segmenter.regions.graph import Backdrop, Graph
-from segmenter.regions.links import OUTLINE_CUES, STEPS
+from segmenter.regions.edges import OUTLINE_CUES, STEPS
+from segmenter.regions.pair_features import TRAIT_COUNT, measure_region
 from segmenter.runtime.jit import helper, kernel
 
 _GONE = 1e30

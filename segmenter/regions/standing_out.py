@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.regions.contents import (
+from segmenter.regions.adjacency import Backdrop
+from segmenter.regions.region_features import (
     CHROMA_SQUARED,
     L_SQUARED,
     MEAN_A,
@@ -16,7 +17,6 @@ from segmenter.regions.contents import (
     X,
     Y,
 )
-from segmenter.regions.graph import Backdrop
 from segmenter.runtime.jit import helper
 
 RING_WIDTH = 0.7

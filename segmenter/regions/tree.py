@@ -5,27 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.imaging.color import to_lab
-from segmenter.regions.pieces import number_sets, unite
+from segmenter.imaging.color.cielab import to_lab
+from segmenter.labels.components import join
 from segmenter.runtime.arrays import first_of_each
 from segmenter.runtime.jit import helper, kernel
 
 _MOST_BY_COLOR = 2000
 """Ordering by colour is quadratic, so groups beyond this many first join the nearest of the larger ones."""
-
-
-@kernel
-def _unite_all(pairs: Any, parents: Any) -> None:
-    for i in range(len(pairs)):
-        unite(parents, np.int64(pairs[i, 0]), np.int64(pairs[i, 1]))
-
-
-def join(pairs: np.ndarray, count: int) -> np.ndarray:
-    """Return the group of each of `count` nodes once the pairs are joined. Node 0, if never paired, is group 0."""
-    groups = np.arange(count, dtype=np.int32)
-    _unite_all(np.ascontiguousarray(pairs, np.int32), groups)
-    number_sets(groups)
-    return groups
 
 
 @dataclass(frozen=True, eq=False)

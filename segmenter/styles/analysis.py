@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from segmenter.imaging.features import Cells, gather_cells
+from segmenter.features.cells import Cells, gather_cells
 from segmenter.imaging.picture import Picture
+from segmenter.labels.components import relabel
 from segmenter.modes.cloud import Cloud, make_cloud
 from segmenter.modes.clustering import Clustering, seek
-from segmenter.regions.pieces import relabel
 from segmenter.settings.methods import METHOD_OPTIONS, METHODS
 from segmenter.settings.palette import Named
 from segmenter.settings.segmentation import Settings

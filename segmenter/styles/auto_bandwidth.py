@@ -5,11 +5,11 @@ import weakref
 
 import numpy as np
 
-from segmenter.imaging.color import image_to_lab
-from segmenter.imaging.features import gather_colors
+from segmenter.features.cells import gather_colors
+from segmenter.imaging.color.cielab import image_to_lab
+from segmenter.imaging.halftones import descreened
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity, sample
-from segmenter.imaging.screens import descreened
 from segmenter.modes.bandwidths import BandwidthChoice, sweep
 from segmenter.runtime.progress import stage
 from segmenter.settings.methods import METHODS

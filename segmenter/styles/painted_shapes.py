@@ -10,13 +10,13 @@ import math
 import cv2
 import numpy as np
 
-from segmenter.imaging.color import image_to_lab, to_lab, to_rgb
+from segmenter.imaging.color.cielab import image_to_lab, to_lab, to_rgb
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import blur, filled, opacity, scaled_shape, shrink
+from segmenter.labels.pruning import prune
+from segmenter.labels.rounding import rounded
+from segmenter.labels.smoothing import Calm, calm_labels, crisp_edges
 from segmenter.palette.mapping import nearest_colors
-from segmenter.regions.calming import Calm, calm_labels, crisp_edges
-from segmenter.regions.pruning import prune
-from segmenter.regions.rounding import rounded
 from segmenter.runtime import progress
 from segmenter.runtime.arrays import with_blank_row
 

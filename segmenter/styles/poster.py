@@ -5,24 +5,24 @@ import math
 
 import numpy as np
 
-from segmenter.imaging.color import to_lab, to_rgb
-from segmenter.imaging.features import gather_cells
-from segmenter.imaging.lab_rows import lab_rows
+from segmenter.features.cells import gather_cells
+from segmenter.imaging.color.cielab import to_lab, to_rgb
+from segmenter.imaging.color.lab_rows import lab_rows
+from segmenter.imaging.halftones import as_seen
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity, sample
-from segmenter.imaging.screens import as_seen
-from segmenter.regions.blends import blend_shares
-from segmenter.regions.borders import resample
-from segmenter.regions.links import touching
-from segmenter.regions.measure import areas_and_means, faint_joins, flat_colors, prefer_flat
-from segmenter.regions.pieces import relabel
-from segmenter.regions.pixel_labels import label_pixels
-from segmenter.regions.tree import Tree, complete_by_color, join
+from segmenter.labels.blends import blend_shares
+from segmenter.labels.borders import resample
+from segmenter.labels.components import join, relabel
+from segmenter.labels.measures import areas_and_means, faint_joins, flat_colors, prefer_flat
+from segmenter.labels.neighbours import touching
+from segmenter.regions.tree import Tree, complete_by_color
 from segmenter.runtime import progress
 from segmenter.runtime.arrays import first_of_each, with_blank_row
 from segmenter.settings.segmentation import STYLE_BANDWIDTHS, Settings
 from segmenter.styles.analysis import Analysis, Detail, FeatureModes, find_modes
 from segmenter.styles.auto_bandwidth import resolve_auto
+from segmenter.styles.poster_labels import label_pixels
 
 SAMPLE_PIXELS = 512 * 512
 DETAIL = Detail(usual_cell=1.0, finest_cell=0.5, reach=4.5, pairs=2.2e7)

@@ -5,24 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segmenter.imaging.color import image_to_lab, to_lab, unpack
+from segmenter.features.filters import Cues, find_cues
+from segmenter.features.textons import Words, find_words
+from segmenter.imaging.color.cielab import image_to_lab, to_lab, unpack
+from segmenter.imaging.halftones import as_seen
 from segmenter.imaging.picture import FAINT_ALPHA, Picture
 from segmenter.imaging.pyramid import blur, filled, opacity, pyramid, scaled_shape
-from segmenter.imaging.screens import as_seen
+from segmenter.labels.blends import mark_blends
+from segmenter.labels.borders import enlarge, settle
+from segmenter.labels.components import components, join
+from segmenter.labels.measures import areas_and_means, faint_joins, flat_colors, prefer_flat
 from segmenter.modes.nearby import squared_distances
+from segmenter.regions.adjacency import Backdrop, Graph, build_graph, make_backdrop
 from segmenter.regions.bands import form_bands
-from segmenter.regions.blends import mark_blends
-from segmenter.regions.borders import enlarge, settle
-from segmenter.regions.contents import INK, describe, take_colors
 from segmenter.regions.cost import load_model
-from segmenter.regions.cues import Cues, find_cues
-from segmenter.regions.graph import Backdrop, Graph, build_graph, make_backdrop
-from segmenter.regions.jury import grow_tree
-from segmenter.regions.links import link_pieces
-from segmenter.regions.measure import areas_and_means, faint_joins, flat_colors, prefer_flat
-from segmenter.regions.pieces import components, make_pieces
-from segmenter.regions.tree import Tree, complete_by_color, join
-from segmenter.regions.words import Words, find_words
+from segmenter.regions.edges import link_pieces
+from segmenter.regions.ensemble import grow_tree
+from segmenter.regions.region_features import INK, describe, take_colors
+from segmenter.regions.superpixels import make_pieces
+from segmenter.regions.tree import Tree, complete_by_color
 from segmenter.runtime import progress
 from segmenter.runtime.threads import meanwhile
 from segmenter.settings.segmentation import STYLE_BANDWIDTHS, Settings

@@ -5,21 +5,21 @@ import math
 import cv2
 import numpy as np
 
-from segmenter.imaging.color import to_lab, unpack
+from segmenter.imaging.color.cielab import to_lab, unpack
+from segmenter.imaging.halftones import descreened
 from segmenter.imaging.picture import Picture
-from segmenter.imaging.screens import descreened
 from segmenter.imaging.solidity import solid_opacity
+from segmenter.labels.components import relabel
+from segmenter.labels.measures import areas_and_means
+from segmenter.labels.pruning import prune
+from segmenter.labels.unmixing import label_inks
+from segmenter.palette.extraction.picking import MOST_COLORS, pick
+from segmenter.palette.extraction.pixel_art import is_pixel_art
+from segmenter.palette.extraction.surroundings import step_of
+from segmenter.palette.extraction.survey import Survey, survey
+from segmenter.palette.extraction.tuning import TUNED
 from segmenter.palette.mapping import map_picture, nearest_colors
-from segmenter.palette.picking import MOST_COLORS, pick
-from segmenter.palette.pixel_art import is_pixel_art
-from segmenter.palette.surroundings import step_of
-from segmenter.palette.survey import Survey, survey
-from segmenter.palette.tuning import TUNED
-from segmenter.regions.measure import areas_and_means
-from segmenter.regions.pieces import relabel
-from segmenter.regions.pruning import prune
 from segmenter.regions.tree import Tree, complete_by_color
-from segmenter.regions.unmixing import label_inks
 from segmenter.runtime import progress
 from segmenter.runtime.arrays import with_blank_row
 from segmenter.settings.segmentation import Settings

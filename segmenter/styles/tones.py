@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.imaging.color import LUMINANCE, decode_srgb, encode_srgb, to_lab
+from segmenter.imaging.color.cielab import LUMINANCE, decode_srgb, encode_srgb, to_lab
+from segmenter.imaging.halftones import as_seen
 from segmenter.imaging.picture import Picture
-from segmenter.imaging.screens import as_seen
-from segmenter.modes.line import Line
-from segmenter.modes.mode_tests import silverman, tested_count
-from segmenter.regions.pieces import relabel
+from segmenter.labels.components import relabel
+from segmenter.modes.univariate.line import Line
+from segmenter.modes.univariate.mode_tests import silverman, tested_count
 from segmenter.runtime import progress
 from segmenter.runtime.arrays import renumbered, with_blank_row
 from segmenter.runtime.jit import kernel

@@ -8,7 +8,7 @@ import dataclasses
 
 import numpy as np
 
-from segmenter.imaging.features import gather_cells
+from segmenter.features.cells import gather_cells
 from segmenter.modes.climbing import distinct_modes
 from segmenter.modes.cloud import falling_weight, make_cloud
 from segmenter.modes.clustering import Clustering

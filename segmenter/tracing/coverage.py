@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from segmenter.imaging.picture import Picture, kernel_alpha
-from segmenter.regions.unmixing import unmix
+from segmenter.labels.unmixing import unmix
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_chunks
 from segmenter.tracing.chains import Chains, label_at, pixel_to_the_right

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.regions.pieces import number_sets, relabel, unite
+from segmenter.labels.components import number_sets, relabel, unite
 from segmenter.runtime.jit import helper, kernel
 
 _PART, _LABEL, _END = range(3)

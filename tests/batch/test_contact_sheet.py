@@ -9,7 +9,7 @@ from PIL import Image
 import segmenter
 from segmenter.batch import report
 from segmenter.batch.state import Record
-from segmenter.imaging.color import to_hex
+from segmenter.imaging.color.cielab import to_hex
 from tests.support.scenes import stripes
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]

@@ -6,12 +6,13 @@ import cv2
 import numpy as np
 import pytest
 
-from segmenter.cutout import enlarging, matting, mixtures, tiles
-from segmenter.cutout.choosing import minimum_cut
 from segmenter.cutout.finishing import finish
 from segmenter.cutout.gestures import Replay
 from segmenter.cutout.marks import shrink_marks
+from segmenter.cutout.matting import closed_form as matting
+from segmenter.cutout.matting import enlarging, mixtures, tiles
 from segmenter.cutout.network import SUREST, load_model, log_odds, model_text
+from segmenter.cutout.selection.choosing import minimum_cut
 from segmenter.cutout.session import Session
 from segmenter.imaging import parts
 from segmenter.imaging.picture import Picture

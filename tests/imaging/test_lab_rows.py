@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from segmenter.imaging.color import to_lab
-from segmenter.imaging.lab_rows import lab_rows
+from segmenter.imaging.color.cielab import to_lab
+from segmenter.imaging.color.lab_rows import lab_rows
 
 
 @pytest.mark.parametrize(("shape", "brightest"), [((1, 1), 255), ((37, 211), 255), ((64, 32), 30)])

@@ -12,14 +12,14 @@ import pytest
 import rasterio
 from PIL import Image
 
-from segmenter.imaging.decoders.jpegxl_header import read_header
-from segmenter.imaging.spaces import DISPLAY_P3
+from segmenter.imaging.color.spaces import DISPLAY_P3
+from segmenter.imaging.reading.decoders.jpegxl_header import read_header
 from tests.support.files import ADOBE_RGB, CENTRES, COLORS, encoded, gap, read
 
 ALPHA = np.tile(np.repeat(np.uint8([0, 128, 255, 255]), 16), (32, 1))
 CAPPED = """
 import resource, sys, segmenter
-from segmenter.imaging.decoders import jpeg2000, jpegxl, tiff
+from segmenter.imaging.reading.decoders import jpeg2000, jpegxl, tiff
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 2**27, used + 2**27))
 for path in sys.argv[1:]:

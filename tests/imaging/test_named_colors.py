@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from PIL import Image, ImageCms
 
-from segmenter.imaging import matrices
-from segmenter.imaging.color import decode_srgb, encode_srgb
-from segmenter.imaging.reading import as_picture
-from segmenter.imaging.spaces import ADOBE_RGB, DISPLAY_P3, PRIMARIES, SRGB, profile_of
+from segmenter.imaging.color import matrices
+from segmenter.imaging.color.cielab import decode_srgb, encode_srgb
+from segmenter.imaging.color.spaces import ADOBE_RGB, DISPLAY_P3, PRIMARIES, SRGB, profile_of
+from segmenter.imaging.reading.loading import as_picture
 from tests.support import files
 from tests.support.files import CENTRES, COLORS, chunk, encoded, gap, png_with, read, read_tiff
 

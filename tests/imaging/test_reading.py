@@ -12,8 +12,8 @@ import pytest
 from PIL import Image, ImageCms, ImageOps
 
 import segmenter
-from segmenter.imaging.color import encode_srgb
-from segmenter.imaging.reading import read_picture
+from segmenter.imaging.color.cielab import encode_srgb
+from segmenter.imaging.reading.loading import read_picture
 from tests.support.files import ADOBE_RGB, CENTRES, COLORS, encoded, gap, read, read_tiff
 from tests.support.scenes import stripes
 

@@ -10,7 +10,7 @@ import rasterio
 import tifffile
 from PIL import Image
 
-from segmenter.imaging.reading import read_picture
+from segmenter.imaging.reading.loading import read_picture
 from tests.support.files import CENTRES, COLORS, gap, read, read_tiff
 
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")

@@ -11,7 +11,7 @@ from scipy.stats import entropy
 
 import segmenter
 from segmenter import modes
-from segmenter.imaging.color import image_to_lab
+from segmenter.imaging.color.cielab import image_to_lab
 from segmenter.modes.cloud import make_cloud
 from segmenter.modes.entropic import entropic_widths
 from segmenter.settings.methods import METHODS

@@ -6,8 +6,8 @@ from PIL import Image
 
 import segmenter
 from segmenter import modes
-from segmenter.imaging.color import to_lab
-from segmenter.modes.mode_tests import excess_gain
+from segmenter.imaging.color.cielab import to_lab
+from segmenter.modes.univariate.mode_tests import excess_gain
 from segmenter.styles import value_cuts
 from tests.support.scenes import agreement, stripes, tones, wrong_pixels
 

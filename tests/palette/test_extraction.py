@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 import segmenter
 from segmenter import extract_palette
-from segmenter.imaging.color import pack, to_lab
+from segmenter.imaging.color.cielab import pack, to_lab
 from tests.support.palettes import colors, gaps
 from tests.support.project import ROOT
 from tests.support.scenes import jpeg, stripes

@@ -7,7 +7,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 import segmenter
 from segmenter import extract_palette
-from segmenter.imaging.screens import descreened
+from segmenter.imaging.halftones import descreened
 from tests.support.palettes import colors, gaps, matches
 from tests.support.project import ROOT
 from tests.support.scenes import halftoned, jpeg, noisy, stripes

@@ -7,11 +7,11 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from segmenter import Picture
-from segmenter.imaging.color import pack
-from segmenter.palette.averaging import area_sums, average
-from segmenter.palette.cells import BLEND_WEIGHT, unrest_of
-from segmenter.palette.placing import place
-from segmenter.palette.sampling import take_samples, tally_every_pixel, tally_samples
+from segmenter.imaging.color.cielab import pack
+from segmenter.palette.extraction.averaging import area_sums, average
+from segmenter.palette.extraction.cells import BLEND_WEIGHT, unrest_of
+from segmenter.palette.extraction.placing import place
+from segmenter.palette.extraction.sampling import take_samples, tally_every_pixel, tally_samples
 
 SEEDS = pytest.mark.parametrize("seed", range(6))
 

@@ -3,7 +3,7 @@ import pytest
 from skimage.measure import label
 
 import segmenter
-from segmenter.regions.majority import smooth_segments
+from segmenter.labels.mode_filter import smooth_segments
 from tests.support import plain
 
 

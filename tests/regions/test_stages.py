@@ -5,15 +5,15 @@ import pytest
 from skimage.color import rgb2lab
 from skimage.measure import label, regionprops
 
-from segmenter.imaging.color import image_to_lab, to_lab, to_rgb
-from segmenter.imaging.features import gather_cells
+from segmenter.features.cells import gather_cells
+from segmenter.imaging.color.cielab import image_to_lab, to_lab, to_rgb
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import pyramid, shrink
-from segmenter.regions.borders import settle
-from segmenter.regions.links import touching
-from segmenter.regions.measure import areas_and_means, centroids_and_boxes
-from segmenter.regions.pieces import components
-from segmenter.regions.pixel_labels import VOTE_WIDTH, WEIGHT_POWER, label_pixels
+from segmenter.labels.borders import settle
+from segmenter.labels.components import components
+from segmenter.labels.measures import areas_and_means, centroids_and_boxes
+from segmenter.labels.neighbours import touching
+from segmenter.styles.poster_labels import VOTE_WIDTH, WEIGHT_POWER, label_pixels
 from tests.support import plain
 from tests.support.scenes import agreement
 

@@ -11,13 +11,18 @@ from scipy.ndimage import gaussian_filter
 from scipy.spatial.distance import cdist, squareform
 
 import segmenter
-from segmenter.imaging.color import image_to_lab
+from segmenter.features import textons as words
+from segmenter.features.filters import find_cues
+from segmenter.imaging.color.cielab import image_to_lab
 from segmenter.imaging.picture import Picture
-from segmenter.regions import contents, cost, evidence, jury, links, words
-from segmenter.regions.cues import find_cues
-from segmenter.regions.graph import Graph
+from segmenter.labels.components import join
+from segmenter.regions import cost
+from segmenter.regions import edges as links
+from segmenter.regions import ensemble as jury
+from segmenter.regions import pair_features as evidence
+from segmenter.regions import region_features as contents
+from segmenter.regions.adjacency import Graph
 from segmenter.regions.merging import merge_neighbours
-from segmenter.regions.tree import join
 from segmenter.settings.segmentation import make_settings
 from segmenter.styles.regions import find_pieces
 from tests.support.scenes import agreement, disc

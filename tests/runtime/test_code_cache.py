@@ -14,7 +14,7 @@ PROGRAM = """
 import logging, numpy
 logging.basicConfig(level="INFO")
 {prelude}
-from segmenter.regions.pieces import relabel
+from segmenter.labels.components import relabel
 assert relabel(numpy.int32([[0, 1]]), numpy.int32([5, 7])).tolist() == [[5, 7]]
 """
 

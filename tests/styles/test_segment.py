@@ -7,9 +7,9 @@ from PIL import Image
 from skimage.measure import label
 
 import segmenter
-from segmenter.imaging.color import image_to_lab
-from segmenter.regions.blends import mark_blends
-from segmenter.regions.outlines import edges
+from segmenter.imaging.color.cielab import image_to_lab
+from segmenter.labels.blends import mark_blends
+from segmenter.labels.outlines import edges
 from tests.support.checks import check
 from tests.support.project import ROOT
 from tests.support.scenes import agreement, flat_shapes, stripes, wrong_pixels

@@ -10,11 +10,11 @@ from scipy.special import softmax
 from skimage.measure import label
 
 import segmenter
-from segmenter.imaging.color import to_hex, to_lab
+from segmenter.imaging.color.cielab import to_hex, to_lab
 from segmenter.imaging.pyramid import blur
-from segmenter.regions.calming import Calm, calm_labels
-from segmenter.regions.pruning import connected_shapes, prune
-from segmenter.regions.rounding import rounded
+from segmenter.labels.pruning import connected_shapes, prune
+from segmenter.labels.rounding import rounded
+from segmenter.labels.smoothing import Calm, calm_labels
 from tests.support.checks import check
 from tests.support.project import ROOT
 from tests.support.scenes import flat_shapes, noisy, stripes

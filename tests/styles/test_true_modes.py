@@ -1,6 +1,6 @@
 import numpy as np
 
-from segmenter.imaging.color import image_to_lab
+from segmenter.imaging.color.cielab import image_to_lab
 from segmenter.modes.clustering import Clustering
 from segmenter.styles import true_modes
 from tests.support import plain

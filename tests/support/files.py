@@ -10,7 +10,7 @@ import pillow_heif
 import tifffile
 from PIL import Image
 
-from segmenter.imaging.reading import read_picture
+from segmenter.imaging.reading.loading import read_picture
 from tests.support.scenes import stripes
 
 COLORS = stripes([(200, 30, 40), (30, 160, 70), (20, 40, 190), (128, 128, 128)], [16, 16, 16, 16], height=32)

@@ -2,7 +2,7 @@
 
 from scipy.spatial.distance import cdist
 
-from segmenter.imaging.color import to_lab
+from segmenter.imaging.color.cielab import to_lab
 
 
 def colors(palette):

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 from scipy.optimize import linear_sum_assignment
 
-from segmenter.imaging.color import to_lab
+from segmenter.imaging.color.cielab import to_lab
 
 
 def flat_shapes(height, width, seed, noise=4.0, count=12):

@@ -10,10 +10,10 @@ import cv2
 import numpy as np
 from scipy import ndimage
 
-from segmenter.regions.links import touching
-from segmenter.regions.pieces import relabel
-from segmenter.regions.pruning import connected_shapes, least_for_each
-from segmenter.regions.rounding import rounded
+from segmenter.labels.components import relabel
+from segmenter.labels.neighbours import touching
+from segmenter.labels.pruning import connected_shapes, least_for_each
+from segmenter.labels.rounding import rounded
 from segmenter.runtime import progress
 
 CORNER_REACH = 1.5

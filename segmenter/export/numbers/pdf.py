@@ -12,7 +12,7 @@ from segmenter.export.numbers.layout import ENTRY_HEIGHT, Box, lay_out
 from segmenter.export.numbers.sheet import DIGIT_HEIGHT, Sheet, make_sheet
 from segmenter.export.palette_formats import DARK_BELOW
 from segmenter.export.segments import Segments
-from segmenter.imaging.color import to_hex, to_lab
+from segmenter.imaging.color.cielab import to_hex, to_lab
 from segmenter.settings.pages import Page
 from segmenter.settings.palette import one_line, percent
 from segmenter.tracing.drawing import Step

@@ -10,7 +10,7 @@ from segmenter.errors import SegmenterError
 from segmenter.export.numbers.paintable import measure, paintable
 from segmenter.export.segments import Segments
 from segmenter.export.vectors import trace_segments
-from segmenter.imaging.color import to_lab
+from segmenter.imaging.color.cielab import to_lab
 from segmenter.runtime import progress
 from segmenter.runtime.arrays import with_blank_row
 from segmenter.tracing.drawing import Drawing, trace

@@ -7,7 +7,7 @@ from PyQt6.QtGui import QImage, QPainter
 
 from segmenter.gui.canvas.viewport import Viewport, to_qimage, words
 from segmenter.imaging.picture import HALF_OPAQUE
-from segmenter.regions.outlines import edges, grown, line_and_rim
+from segmenter.labels.outlines import edges, grown, line_and_rim
 
 if TYPE_CHECKING:
     from segmenter.gui.models.work import Shown

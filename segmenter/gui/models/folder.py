@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from segmenter.imaging.formats import SUFFIXES
+from segmenter.imaging.reading.formats import SUFFIXES
 
 
 def _in_natural_order(name: str) -> tuple[list[str | int], str]:

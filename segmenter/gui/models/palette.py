@@ -19,7 +19,7 @@ from segmenter.project.state import Colouring
 from segmenter.settings.palette import COLORS, Named, PaletteSettings, make_palette_settings
 
 if TYPE_CHECKING:
-    from segmenter.palette.extraction import Looked
+    from segmenter.palette.extraction.palettes import Looked
     from segmenter.palette.swatches import Palette
 
 LACKING = {

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from segmenter.imaging.picture import Picture
-from segmenter.palette.extraction import Looked, look_at, palette_of, sorted_by
-from segmenter.palette.steering import Given
+from segmenter.palette.extraction.palettes import Looked, look_at, palette_of, sorted_by
+from segmenter.palette.extraction.steering import Given
 from segmenter.palette.swatches import Palette, Swatch
 from segmenter.project.state import Colouring
 from segmenter.result import Segmentation, origin_of

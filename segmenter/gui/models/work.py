@@ -14,15 +14,15 @@ from segmenter.editing.pixels import Sketch
 from segmenter.errors import SegmenterError
 from segmenter.export.pictures import cut_out, distinct_colors, with_alpha
 from segmenter.flattening import flattened
-from segmenter.imaging.color import image_to_lab
+from segmenter.imaging.color.cielab import image_to_lab
 from segmenter.imaging.parts import bounds
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity, pyramid, sample, scaled_shape
-from segmenter.imaging.reading import as_picture
+from segmenter.imaging.reading.loading import as_picture
+from segmenter.labels.measures import commonest_colors
 from segmenter.project.reading import read_project
 from segmenter.project.signature import is_project
 from segmenter.project.state import Cut, Project
-from segmenter.regions.measure import commonest_colors
 from segmenter.result import Segmentation, cut, groups_for, origin_of
 from segmenter.runtime.arrays import with_blank_row
 from segmenter.runtime.progress import stage

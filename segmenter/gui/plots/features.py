@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from segmenter.gui import fields, widgets
 from segmenter.gui.models.document import Document
 from segmenter.gui.plots.page import Chart, Page, ink
-from segmenter.imaging.color import to_rgb
+from segmenter.imaging.color.cielab import to_rgb
 from segmenter.modes.clustering import seek
 from segmenter.modes.projection import discriminant_plane
 from segmenter.result import Segmentation, origin_of

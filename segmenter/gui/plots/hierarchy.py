@@ -11,7 +11,7 @@ from PyQt6.QtGui import QColor
 from segmenter.gui import fields, widgets
 from segmenter.gui.models.document import Document
 from segmenter.gui.plots.page import ACCENT, Chart, Page, ink
-from segmenter.imaging.color import to_rgb
+from segmenter.imaging.color.cielab import to_rgb
 from segmenter.modes.hierarchy import Hierarchy
 from segmenter.result import Segmentation, origin_of
 from segmenter.runtime.arrays import first_of_each, renumbered

@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from segmenter.imaging.spaces import DISPLAY_P3, profile_of
+from segmenter.imaging.color.spaces import DISPLAY_P3, profile_of
 from segmenter.palette.formats import Damaged
 from segmenter.palette.formats.models import from_lab, from_shares
 from segmenter.palette.titles import Rgb

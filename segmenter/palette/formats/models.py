@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from segmenter.imaging.color import TO_XYZ_D50, to_rgb
-from segmenter.imaging.profiles import to_srgb
+from segmenter.imaging.color.cielab import TO_XYZ_D50, to_rgb
+from segmenter.imaging.color.profiles import to_srgb
 from segmenter.palette.formats import Damaged
 from segmenter.palette.titles import Rgb
 

@@ -1,0 +1,48 @@
+"""Settle the border on pixels: a network guesses alpha along it, and matting fits that guess to the colours."""
+
+import cv2
+import numpy as np
+
+from segmenter.cutout.matting import closed_form as matting
+from segmenter.cutout.matting.band import DEEP_MIXTURE, NEIGHBOURS, Band, Rough
+from segmenter.cutout.network import Network, chance, log_odds
+from segmenter.settings.cutouts import DROP, KEEP
+
+GUESSED_HAZE, FITTED_HAZE = 0.04, 0.01
+"""Alpha this near to 0 or 1 is mostly error, before matting and after it."""
+SURE = 0.02
+"""Matting leaves a pixel alone if the guess all around it is this near to 0, or to 1."""
+PULL, STEPS = 0.05, 15
+"""See `matting.solve`. These and the hazes gave the least error on the true mattes."""
+DOUBT_GAPS, DOUBT_GAIN = (0.1, 0.3), 3.0
+"""A middling guess that lies this far from what the colours suggest is doubt, and no mixture. It would leave a solid
+part half transparent, so its odds are sharpened by up to this much more."""
+f32 = np.float32
+
+
+def _cleared(alpha: np.ndarray, haze: float) -> np.ndarray:
+    return np.clip((alpha - f32(haze)) * f32(1 / (1 - 2 * haze)), 0, 1)
+
+
+def fit_alpha(rgb: np.ndarray, guess: np.ndarray, marks: np.ndarray, pull: float, steps: int) -> np.ndarray:
+    """Return uint8 alpha that follows the colours wherever the guess is in doubt or changes, and obeys the marks."""
+    guess = _cleared(guess, GUESSED_HAZE)
+    kept = marks == KEEP
+    dropped = marks == DROP
+    guess[kept], guess[dropped] = 1, 0
+    some = cv2.dilate((guess > SURE).view(np.uint8), NEIGHBOURS)
+    not_all = cv2.dilate((guess < 1 - SURE).view(np.uint8), NEIGHBOURS)
+    free = np.logical_and(some, not_all) & ~kept & ~dropped
+    alpha = matting.solve(rgb, np.where(free, guess, guess > 0.5), free, pull, steps)
+    return cv2.convertScaleAbs(_cleared(alpha, FITTED_HAZE), alpha=255)
+
+
+def settle(rough: Rough, network: Network) -> np.ndarray:
+    """Return uint8 alpha."""
+    band, guess = Band(rough), rough.mask.astype(f32)
+    if len(band.places):
+        measures = band.measures()
+        odds = log_odds(network, measures)
+        unexplained = np.interp(abs(chance(odds) - measures[:, DEEP_MIXTURE]), DOUBT_GAPS, (0, 1)) * ~band.facing
+        guess.ravel()[band.places] = chance(odds * (1 + DOUBT_GAIN * unexplained))
+    return fit_alpha(rough.rgb, guess, rough.marks, PULL, STEPS)

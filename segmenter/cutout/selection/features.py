@@ -1,0 +1,208 @@
+"""The measures by which the networks judge each patch: of the picture, of the marks, and of an earlier judgement.
+
+The networks learn what each measure is worth, so the constants here only set scales. Lengths are in shares of the long
+side. After changing any, run scripts/train_cutout.py.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from segmenter.cutout.selection import geometry
+from segmenter.cutout.selection.geometry import FAR, NEAR, Columns, logarithm, normalised
+from segmenter.cutout.selection.scene import Links, Scene
+from segmenter.cutout.selection.seeds import Marked, Seeds
+from segmenter.labels.components import join
+
+RARE = 0.01
+"""Added to a density, relative to the picture's own, before its logarithm is taken."""
+POOLED_HEIGHTS = (3, 8, 11, 14, 17)
+"""The rows of `Scene.groups` in whose regions shares are averaged, from fine to coarse."""
+FLAT_GAP, SAME_COLOR = 10.0, 0.1
+"""In CIELAB units. Patches are one flat area if the tree never parts them and they differ by less than the first, or if
+they differ by less than the second."""
+NOISE_GAP, BLACK_TO_WHITE = 3, 100
+LIGHT_STEP, LIGHT_HEIGHT = 0.1, 0.2
+"""The weight of plain distance in a path over borders, and of borders in a path over distance."""
+HEIGHT_DECAY, EDGE_DECAY = 4, 20
+"""A tie between patches weakens by e in a quarter of the tree's heights, and in so many CIELAB units of edge."""
+GRAZED_WEIGHT = 1e-3
+"""Of a marked pixel in a patch that the mark does not speak for."""
+SPREADING_STEPS = (2, 8)
+LEAST_MARK_SPREAD, LEAST_THING_SPREAD = 0.04, 0.01
+LEAST_STEP, LEAST_PATH, LEAST_SHARE = 1e-6, 1e-3, 1e-4
+f32 = np.float32
+
+
+def _table(columns: Columns, count: int) -> np.ndarray:
+    table = np.empty((len(columns), count), f32)
+    for row, column in zip(table, columns, strict=True):
+        row[:] = column
+    return table.T
+
+
+def _step_costs(links: Links) -> Columns:
+    """Return the cost of each link in three kinds of path: over the tree's borders, over colour, and over distance."""
+    return [
+        LIGHT_STEP * links.steps + links.heights**4,
+        LIGHT_STEP * links.steps + np.maximum(links.color_gaps - NOISE_GAP, 0) / BLACK_TO_WHITE,
+        links.steps + LIGHT_HEIGHT * links.heights**2,
+    ]
+
+
+class Evidence:
+    """Holds what does not depend on the marks, so that one more click is quick."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene = scene
+        self.count = len(scene.areas)
+        links = scene.links
+        self.shares = (scene.areas / scene.areas.sum()).astype(f32)
+        self.ties = links.lengths * np.exp(-HEIGHT_DECAY * links.heights - links.edges / EDGE_DECAY)
+        even = (links.color_gaps < FLAT_GAP) & (links.heights == 0) | (links.color_gaps < SAME_COLOR)
+        self.flats = join(links.ends[even], self.count)
+        """The number of each patch's area of one flat colour. Most patches of a photograph are one by themselves."""
+
+        both_ways = np.concatenate([links.ends, links.ends[:, ::-1]])
+        self._order = np.lexsort(both_ways.T[::-1])
+        self._from, self._to = both_ways[self._order].T.copy()
+        self._starts = np.searchsorted(self._from, np.arange(self.count + 1)).astype(np.int32)
+        self._terrains = [self._graph(costs) for costs in _step_costs(links)]
+        self._spreaders = [self._averaging(links.lengths), self._averaging(self.ties)]
+
+        self._words_back = scene.words.T.tocsr()
+        all_words = self._words_back @ self.shares
+        self._usual_colors = [np.einsum("ij,j", kernel, all_words) for kernel in scene.word_kernels]
+        self._group_shares = [np.bincount(groups, self.shares)[groups] for groups in scene.groups]
+        self._own = _table(self._of_picture(), self.count)
+
+    def _graph(self, weights: np.ndarray) -> Any:
+        """Return the sparse matrix that has each link's weight in both directions."""
+        return sparse.csr_array((np.tile(weights, 2)[self._order], self._to, self._starts), shape=(self.count,) * 2)
+
+    def _averaging(self, weights: np.ndarray) -> Any:
+        """Return the matrix that averages over each patch's neighbours."""
+        matrix = self._graph(weights)
+        matrix.data = (matrix.data / np.bincount(self._from, matrix.data, self.count)[self._from]).astype(f32)
+        return matrix
+
+    def _path(self, terrain: Any, sources: np.ndarray) -> np.ndarray:
+        if not sources.any():
+            return np.full(self.count, FAR, f32)
+        return np.minimum(csgraph.dijkstra(terrain, indices=np.flatnonzero(sources), min_only=True), FAR)
+
+    def _densities(self, weights: np.ndarray) -> Columns:
+        """Return the kernel densities of some patches' colours, relative to the whole picture's."""
+        words = self._words_back @ normalised(weights).astype(f32)
+        kernels = zip(self.scene.word_kernels, self._usual_colors, strict=True)
+        ratios = (np.einsum("ij,j", kernel, words) / usual for kernel, usual in kernels)
+        return [self.scene.words @ logarithm(ratio, RARE) for ratio in ratios]
+
+    def _texture_likeness(self, weights: np.ndarray) -> np.ndarray:
+        mean = np.einsum("i,ij", normalised(weights).astype(f32), self.scene.textures)
+        return np.einsum("ij,j", self.scene.textures, mean)
+
+    def _pooled(self, values: np.ndarray) -> Columns:
+        weighted = values * self.shares
+        groups = self.scene.groups
+        return [np.bincount(groups[i], weighted)[groups[i]] / self._group_shares[i] for i in POOLED_HEIGHTS]
+
+    def _towards(self, sources: np.ndarray, weights: np.ndarray) -> Columns:
+        """Measure how each patch stands to some others. First comes the height at which the tree joins it to one."""
+        apart = np.zeros(self.count, f32)
+        for groups in self.scene.groups:
+            reached = np.zeros(groups.max() + 1, np.bool_)
+            reached[groups[sources]] = True
+            apart += ~reached[groups]
+        paths = [logarithm(self._path(terrain, sources)) for terrain in self._terrains]
+        return [apart / len(self.scene.groups), *paths, *self._densities(weights), self._texture_likeness(weights)]
+
+    def _of_picture(self) -> Columns:
+        scene = self.scene
+        lightness, a, b, edges, spread = scene.looks.T
+        sharpness = edges - self.shares @ edges
+        return [
+            logarithm(self.shares, 0),
+            lightness - self.shares @ lightness,
+            np.log1p(np.hypot(a, b)),
+            a - self.shares @ a,
+            edges,
+            sharpness,
+            spread,
+            *self._pooled(sharpness)[1::2],
+            *(logarithm(self._group_shares[i], 0) for i in POOLED_HEIGHTS),
+            *self._pooled(scene.rim)[1:],
+            *self._towards(scene.rim, scene.rim * self.shares),
+        ]
+
+    def _of_seeds(self, seeds: Seeds) -> Columns:
+        return self._towards(seeds.patches, seeds.patches * np.sqrt(seeds.pixels) + GRAZED_WEIGHT * seeds.pixels)
+
+    def of_marks(self, marked: Marked) -> np.ndarray:
+        """Return float32 (patches, measures)."""
+        scene, keep, drop = self.scene, marked.keep, marked.drop
+        near_keep, near_drop = (geometry.nearness(scene, seeds.pointed) for seeds in (keep, drop))
+        beyond_hull = geometry.beyond_hull(scene, keep.patches)
+        any_kept = float(keep.patches.any())
+        gap_between = near_drop.place[keep.pointed].mean() + NEAR if keep.pointed.any() else FAR
+        columns = [
+            *self._of_seeds(keep),
+            *map(logarithm, near_keep),
+            *self._of_seeds(drop),
+            *map(logarithm, near_drop),
+            *geometry.enclosure(scene, marked),
+            logarithm(beyond_hull),
+            *self._pooled(np.exp(-beyond_hull / (2 * NEAR)))[1:-1],
+            any_kept,
+            float(drop.patches.any()),
+            np.log1p(keep.strokes),
+            np.log1p(drop.strokes),
+            np.log1p(keep.pointed.sum()),
+            np.sqrt(drop.pixels.sum() / scene.areas.sum()),
+            logarithm(gap_between),
+            np.sqrt(keep.pixels / scene.areas),
+            np.sqrt(drop.pixels / scene.areas),
+            *map(np.sqrt, self._pooled(drop.pixels / scene.areas)),
+            *map(np.sqrt, self._pooled(keep.patches)[:3]),
+            *(any_kept * column for column in geometry.ellipse(scene, keep.patches, LEAST_MARK_SPREAD)),
+            *geometry.in_box(scene, marked.box),
+        ]
+        return np.hstack([self._own, _table(columns, self.count)])
+
+    def _spread(self, chances: np.ndarray) -> Columns:
+        """Let the chances flow to the neighbours: everywhere alike, and then mostly where no border is."""
+        columns = []
+        for spreader in self._spreaders:
+            spread = chances
+            for step in range(1, max(SPREADING_STEPS) + 1):
+                spread = (spread + spreader @ spread) / 2
+                if step in SPREADING_STEPS:
+                    columns.append(spread)
+        return columns
+
+    def _barrier(self, resistance: np.ndarray, sources: np.ndarray) -> np.ndarray:
+        """Measure the way from the sources, where each link is as hard as the harder of its two patches."""
+        links = self.scene.links
+        costs = links.steps * resistance[links.ends].max(axis=1) ** 3 + LEAST_STEP
+        return logarithm(self._path(self._graph(costs), sources), LEAST_PATH)
+
+    def of_chances(self, marked: Marked, chances: np.ndarray) -> np.ndarray:
+        """Return further measures, which ask how well each patch agrees with the chances of all the others."""
+        inside, outside = chances * self.shares, (1 - chances) * self.shares
+        surest = marked.keep.patches if marked.keep.patches.any() else chances >= chances.max()
+        ground = marked.drop.patches | (self.scene.rim & (chances < 0.5))
+        columns = [
+            chances,
+            *self._pooled(chances),
+            *(kernel @ chances for kernel in self.scene.alike),
+            *self._spread(chances),
+            *map(np.subtract, self._densities(inside), self._densities(outside)),
+            self._texture_likeness(inside) - self._texture_likeness(outside),
+            *geometry.ellipse(self.scene, inside, LEAST_THING_SPREAD),
+            logarithm(inside.sum(), LEAST_SHARE),
+            self._barrier(1 - chances, surest),
+            self._barrier(chances, ground),
+        ]
+        return _table(columns, self.count)

@@ -1,0 +1,1 @@
+"""The features of pixels: position and CIELAB, filter responses, and textons."""

@@ -1,0 +1,1 @@
+"""Colour spaces, and the conversion of any samples to sRGB."""

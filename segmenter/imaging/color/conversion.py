@@ -1,0 +1,178 @@
+"""From samples of any depth and colour space to a picture."""
+
+import cv2
+import numpy as np
+
+from segmenter.errors import SegmenterError, counted
+from segmenter.imaging.color.bands import principal_colors, stretched
+from segmenter.imaging.color.levels import extent_of, rescale
+from segmenter.imaging.color.profiles import to_srgb
+from segmenter.imaging.picture import Picture
+from segmenter.imaging.samples import Samples
+from segmenter.runtime.threads import for_chunks
+
+NARROW_SHARE = 0.25
+"""Deep samples that span less than this share of their range, like 12 or 14 bits in 16, get a note."""
+NARROW_BYTES = 3, 24
+"""So do 8-bit greys that span this many steps. Fewer are the rounding of one flat colour."""
+PLACEHOLDER_DPI = 72, 96
+"""What programs write when they know no size."""
+LEAST_DPI, MOST_DPI = 10, 1e7
+_TURNED_COLUMNS = 80
+Bands = tuple[int, ...] | None
+
+
+def _full_scale(values: np.ndarray, white: float | None) -> float:
+    return white or (np.iinfo(values.dtype).max if values.dtype.kind in "ui" else 1)
+
+
+def _choose_bands(samples: Samples, bands: Bands, name: str) -> None:
+    count = samples.color.shape[2] + (0 if samples.spare is None else samples.spare.shape[2])
+    if bands and max(bands) > count:
+        raise SegmenterError(f"{name} has {counted(count, 'band')}, and no band {max(bands)}. Count from 1.")
+    if bands:
+        everything = samples.color if samples.spare is None else np.dstack([samples.color, samples.spare])
+        samples.color = everything[..., np.subtract(bands, 1)]
+        samples.profile = None
+        samples.space = "gray" if len(bands) == 1 else "bands"
+    elif samples.spare is not None:
+        samples.notes.append(f"has {count} bands, of which only its colours are used. Pass --bands to choose others.")
+    elif count > 3 and samples.space == "bands":
+        samples.notes.append(f"has {count} bands, which were all mixed into three channels. Pass --bands to choose.")
+
+
+def _opacity(samples: Samples, name: str) -> np.ndarray | None:
+    """Return uint8 alpha, which is 0 where there is no data, or None if all is opaque."""
+    alpha, missing = samples.alpha, samples.missing
+    if alpha is not None:
+        opaque = _full_scale(alpha, samples.opaque or samples.white)
+        in_bytes = alpha.dtype.itemsize > 1 and alpha.max() == 255  # GDAL keeps 8-bit alpha beside deep bands.
+        alpha = rescale(alpha, 0, 255 if in_bytes else opaque, np.uint8)
+    if samples.color.dtype.kind == "f":
+        unknown = ~np.isfinite(samples.color).all(axis=2)
+        if unknown.any() and missing is None:
+            samples.notes.append("holds NaN or infinity, which was taken as no data.")
+        missing = unknown if missing is None else unknown | missing
+    if missing is not None and missing.any():
+        alpha = ~missing * (np.uint8(255) if alpha is None else alpha)
+    if alpha is not None and not alpha.any():
+        raise SegmenterError(
+            f"{name} is wholly transparent or without data, so there is nothing to work on. Check its alpha channel."
+        )
+    return None if alpha is None or alpha.min() == 255 else alpha
+
+
+def _straightened(samples: Samples) -> np.ndarray:
+    """Return colour that is no longer multiplied by alpha."""
+    assert samples.alpha is not None
+    color = np.array(samples.color)
+    white = _full_scale(samples.color, samples.white)
+    for row, opacity in zip(color, samples.alpha, strict=True):
+        straight = np.minimum(row * (white / np.maximum(opacity, 1e-9))[:, None], white)
+        row[:] = straight if color.dtype.kind == "f" else np.rint(straight)
+    return color
+
+
+def _note_if_narrow(samples: Samples, low: float, high: float, white: float) -> None:
+    in_bytes = samples.color.dtype.itemsize == 1
+    if (NARROW_BYTES[0] <= high - low <= NARROW_BYTES[1]) if in_bytes else (0 < high - low < NARROW_SHARE * white):
+        samples.notes.append(
+            f"uses only {low:g} to {high:g} of a range up to {white:g}, so it looks flat. "
+            "Pass --stretch (stretch=True) to spread it from black to white."
+        )
+
+
+def _fitted_range(samples: Samples, seen: np.ndarray | None) -> tuple[float, float] | None:
+    """Return what becomes black and white, or None if the values must be stretched to be seen at all."""
+    white = _full_scale(samples.color, samples.white)
+    if samples.color.dtype.itemsize == 1 and (samples.space == "rgb" or white < 255 or samples.color.dtype.kind == "i"):
+        return (-white - 1 if samples.color.dtype.kind == "i" else samples.black), white
+    low, high, lowest, highest = extent_of(samples.color, seen)
+    margin = 1e-3 * white
+    if low < -margin or high > white + margin or (white > 2**16 and high > low):
+        samples.notes.append(
+            f"holds values from {low:g} to {high:g}, which were scaled to fit between black and white."
+        )
+        far_from_zero = 0 < high - low < NARROW_SHARE * max(high, -low) or (high > low and high <= 0)
+        return None if far_from_zero or samples.space == "bands" else (min(low, 0), high if high > 0 else 1e-30)
+    if lowest < -margin or highest > white + margin:
+        samples.notes.append(f"holds a few values as far out as {lowest:g} and {highest:g}, which were clipped.")
+    if samples.space == "bands":
+        spans = [extent_of(band[..., None], seen)[:2] for band in np.moveaxis(samples.color, 2, 0)]
+        low, high = min(spans, key=lambda span: span[1] - span[0] or white)
+    _note_if_narrow(samples, low, high, white)
+    return samples.black, white
+
+
+def _levelled(samples: Samples, seen: np.ndarray | None, stretch: bool) -> np.ndarray:
+    """Return the colour in uint8, or in uint16 where its conversion needs that."""
+    color = samples.color
+    white = _full_scale(samples.color, samples.white)
+    deep = color.dtype.itemsize > 1 and (samples.profile or samples.space == "lab")
+    if samples.space == "bands" and color.shape[2] > 3:
+        return principal_colors(color, seen)
+    span: tuple[float, float] | None = 0, white
+    if samples.space not in ("cmyk", "lab"):
+        span = None if stretch else _fitted_range(samples, seen)
+    if span is None and samples.space == "bands":
+        return stretched(color, seen)
+    low, high = span or extent_of(color, seen)[:2]
+    low, high = (low, high) if high > low else (0, white)
+    return rescale(color, low, high, np.uint16 if deep else np.uint8)
+
+
+def _turned(array: np.ndarray, flip: int | None) -> np.ndarray:
+    """Transpose, then flip as OpenCV's code says. Narrow bands stay in the cache, which triples the speed."""
+    width = array.shape[1]
+    turned = np.empty((width, len(array), *array.shape[2:]), array.dtype)
+
+    def work(left: int, right: int) -> None:
+        part = cv2.transpose(array[:, left:right])
+        target = turned[width - right : width - left] if flip in (0, -1) else turned[left:right]
+        if flip is None:
+            np.copyto(target, part)
+        else:
+            cv2.flip(part, flip, target)
+
+    for_chunks(work, width, _TURNED_COLUMNS)
+    return turned
+
+
+def _upright(array: np.ndarray, orientation: int) -> np.ndarray:
+    array = np.require(np.asarray(array), requirements=("C", "W"))
+    flip = (None, 1, -1, 0)[(orientation - 1) % 4]
+    if orientation > 4:
+        return _turned(array, flip)
+    return array if flip is None else cv2.flip(array, flip)
+
+
+def _true_dpi(samples: Samples) -> tuple[float, float] | None:
+    try:
+        across, down = (round(float(value), 1) for value in samples.dpi)  # PNG counts in whole pixels to a metre.
+    except (TypeError, ValueError, ZeroDivisionError):
+        return None
+    if across in PLACEHOLDER_DPI or not all(LEAST_DPI <= value <= MOST_DPI for value in (across, down)):
+        return None
+    return (down, across) if samples.orientation > 4 else (across, down)
+
+
+def develop(samples: Samples, name: str, stretch: bool = False, bands: Bands = None) -> Picture:
+    """Scale, convert to sRGB and turn upright. `name` starts each note and error."""
+    if samples.premultiplied and samples.alpha is not None:
+        samples.color = _straightened(samples)
+    _choose_bands(samples, bands, name)
+    alpha = _opacity(samples, name)
+    color = _levelled(samples, None if alpha is None else alpha > 0, stretch)
+    if samples.space != "bands":
+        color = to_srgb(color, samples.space, samples.profile, samples.notes)
+    elif color.shape[2] == 2:  # As green and magenta, in which microscopists show two channels.
+        color = color[..., [1, 0, 1]]
+    return Picture(
+        _upright(color, samples.orientation),
+        None if alpha is None else _upright(alpha, samples.orientation),
+        notes=tuple(f"{name} {note}" for note in samples.notes),
+        stretched=stretch,
+        dpi=_true_dpi(samples),
+        bands=bands,
+        geo=samples.geo,
+    )

@@ -1,0 +1,1 @@
+"""From a file or an array to a Picture, with one decoder for each format."""

@@ -1,0 +1,1 @@
+"""What any label map needs: components, measures, borders, topology and the mode filter."""

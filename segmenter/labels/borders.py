@@ -1,0 +1,181 @@
+"""Settle the borders of pieces pixel by pixel, at every size from the working one to the full one.
+
+A border pixel goes to the piece that explains its colour best, less a pull towards the local majority. Colour is
+weighed against the pieces' own variance, so it decides between flat areas, and smoothness decides in texture.
+No move ever splits or empties a piece.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from segmenter.imaging.picture import Picture
+from segmenter.imaging.pyramid import spread
+from segmenter.labels.components import squared_gap
+from segmenter.labels.topology import can_leave, four_neighbours
+from segmenter.runtime.jit import helper, kernel
+from segmenter.runtime.lanes import lowest_bit, matches
+from segmenter.runtime.threads import for_chunks, for_rows
+
+SMOOTHNESS = 5.0
+"""The worth of having the whole 5 x 5 window on one's side, in colour variances."""
+VARIANCE_FLOOR = 4.0
+"""Squared sRGB steps that rounding and compression add to any area."""
+MANY_PIXELS = 2e6
+"""Beyond so many, one pass at each size settles the borders, and a second would not show."""
+_LARGEST_LEAD = np.float32(0.6)
+"""A pixel whose colour needs a larger lead than this to move stays, and its window is not counted."""
+f32, u64 = np.float32, np.uint64
+_TAPS = np.array([2, 3, 4, 3, 2], np.int32)
+_VOTES_OF = (np.arange(2 ** len(_TAPS))[:, None] >> np.arange(len(_TAPS)) & 1) @ _TAPS
+"""The sum of the taps whose bits are set."""
+_ALL_VOTES = int(_TAPS.sum()) ** 2
+_SPREAD, _COUNT = 3, 4
+"""After red, green and blue, a piece's row holds its summed squares or its variance, then its pixels."""
+_VAGUE = 1e9
+
+
+@kernel
+def _add_moments(pieces: Any, rgb: Any, stride: int, sums: Any) -> None:
+    for y in range(stride // 2, pieces.shape[0], stride):
+        for x in range(stride // 2, pieces.shape[1], stride):
+            piece = pieces[y, x]
+            for channel in range(3):
+                value = np.int64(rgb[y, x, channel])
+                sums[piece, channel] += value
+                sums[piece, _SPREAD] += value * value
+            sums[piece, _COUNT] += 1
+
+
+def _color_models(pieces: np.ndarray, rgb: np.ndarray, count: int, stride: int) -> np.ndarray:
+    """Return each piece's mean red, green and blue, and its variance. A piece that the stride misses is left vague."""
+    sums = np.zeros((count, _COUNT + 1), np.int64)
+    _add_moments(pieces, rgb, stride, sums)
+    models = sums[:, :_COUNT] / np.maximum(sums[:, _COUNT:], 1)
+    floors = np.where(sums[:, _COUNT] > 0, VARIANCE_FLOOR / 2, _VAGUE)
+    models[:, _SPREAD] += floors - (models[:, :_SPREAD] ** 2).sum(axis=1)
+    return models.astype(np.float32)
+
+
+@helper
+def _lead(pieces: Any, y: int, x: int, rival: int, own: int) -> Any:
+    """Return by what share of the window around a pixel `rival` outnumbers `own`."""
+    votes = _TAPS[2] ** 2  # The pixel does not vote for itself.
+    for i in range(len(_TAPS)):
+        row = pieces[u64(min(max(y + i - 2, 0), len(pieces) - 1))]
+        theirs = matches(row, x - 2, rival, len(_TAPS))
+        ours = matches(row, x - 2, own, len(_TAPS))
+        votes += _TAPS[i] * (_VOTES_OF[u64(theirs)] - _VOTES_OF[u64(ours)])
+    return f32(votes) * f32(1 / _ALL_VOTES)
+
+
+@helper
+def _mark_borders(labels: Any, y: int, marks: Any) -> None:
+    """Mark the pixels of row `y` that differ from one of their four neighbours."""
+    above = labels[max(y - 1, 0)]
+    row = labels[y]
+    below = labels[min(y + 1, len(labels) - 1)]
+    last = len(row) - 1
+    for i in range(last - 1):
+        own = row[i + 1]
+        marks[i + 1] = (own ^ above[i + 1] | own ^ below[i + 1] | own ^ row[i] | own ^ row[i + 2]) != 0
+    for x, beside in ((0, min(1, last)), (last, max(last - 1, 0))):
+        marks[x] = row[x] != above[x] or row[x] != below[x] or row[x] != row[beside]
+
+
+@helper
+def _settle_pixel(pieces: Any, rgb: Any, models: Any, smoothness: Any, y: int, x: int) -> None:
+    own = best = tried = pieces[u64(y), u64(x)]
+    color, model = rgb[u64(y), u64(x)], models[u64(own)]
+    most, own_misfit = f32(0), squared_gap(color, model)
+    for v, u in four_neighbours(y, x, pieces.shape[0], pieces.shape[1]):
+        rival = pieces[v, u]
+        if rival != own and rival != tried and rival != 0:
+            tried, other = rival, models[u64(rival)]
+            gain = (own_misfit - squared_gap(color, other)) / (model[_SPREAD] + other[_SPREAD])
+            if gain + _LARGEST_LEAD * smoothness > most:
+                gain += smoothness * _lead(pieces, y, x, rival, own)
+                if gain > most:
+                    best, most = rival, gain
+    if best != own and can_leave(pieces, y, x):
+        pieces[y, x] = best
+
+
+@helper
+def _mirrored(word: int) -> int:
+    """Reverse the order of a word's bytes."""
+    mirrored = 0
+    for byte in range(8):
+        mirrored |= (word >> 8 * byte & 255) << 8 * (7 - byte)
+    return mirrored
+
+
+@kernel
+def _settle_rows(pieces: Any, rgb: Any, models: Any, smoothness: Any, rows: Any, marks: Any, words: Any) -> None:
+    """`rows` is (start, stop, step). `words` views `marks` eight at a time, to skip the inside of pieces quickly."""
+    for y in range(rows[0], rows[1], rows[2]):
+        _mark_borders(pieces, y, marks)
+        for i in range(len(words)):
+            word = i if rows[2] > 0 else len(words) - 1 - i
+            left = np.int64(words[u64(word)])
+            left = left if rows[2] > 0 else _mirrored(left)
+            while left:
+                byte = lowest_bit(left) >> 3
+                left &= left - 1
+                x = 8 * word + (byte if rows[2] > 0 else 7 - byte)
+                if pieces[u64(y), u64(x)] != 0:
+                    _settle_pixel(pieces, rgb, models, smoothness, y, x)
+
+
+def settle(
+    pieces: np.ndarray, rgb: np.ndarray, count: int, passes: int, stride: int, smoothness: float = SMOOTHNESS
+) -> None:
+    """Move borders in place, by about a pixel a pass. `count` is the highest piece + 1.
+
+    Every `stride`-th pixel informs the pieces' colours.
+    """
+    models = _color_models(pieces, rgb, count, stride)
+    height, width = pieces.shape
+    band = max(16, min(height // 8, 128))
+    for turn in range(2 * passes):
+        # Even bands, then odd ones: bands that run together never read what another writes.
+        def work(top: int, bottom: int, turn: int = turn) -> None:
+            top += band * (turn % 2)
+            bottom = min(top + band, bottom)
+            rows = (bottom - 1, top - 1, -1) if turn % 4 > 1 else (top, bottom, 1)
+            words = np.zeros(width // 8 + 1, np.uint64)
+            _settle_rows(pieces, rgb, models, f32(smoothness), rows, words.view(np.bool_), words)
+
+        for_chunks(work, height, 2 * band)
+
+
+@kernel
+def _enlarge_rows(small: Any, rows: Any, columns: Any, large: Any) -> None:
+    for y in range(len(large)):
+        source, target = small[rows[y]], large[y]
+        if y and rows[y] == rows[y - 1]:
+            above = large[y - 1]
+            for x in range(len(target)):
+                target[x] = above[x]
+        else:
+            for x in range(len(target)):
+                target[x] = source[np.uint32(columns[x])]
+
+
+def resample(labels: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+    """Return an int32 label map at another size, by nearest neighbour."""
+    rows, columns = spread(labels.shape[0], shape[0]), spread(labels.shape[1], shape[1])
+    out = np.empty(shape, np.int32)
+    for_rows(lambda top, bottom: _enlarge_rows(labels, rows[top:], columns, out[top:bottom]), shape)
+    return out
+
+
+def enlarge(pieces: np.ndarray, levels: list[Picture], count: int) -> np.ndarray:
+    """Carry pieces from the first level of a pyramid to the last, settling their borders on each."""
+    for level in levels[1:]:
+        pieces = resample(pieces, level.shape)
+        if level.alpha is not None:
+            pieces *= level.alpha > 0
+        passes = 1 if pieces.size > MANY_PIXELS else 2
+        settle(pieces, level.rgb, count, passes, stride=max(level.shape) // max(levels[0].shape))
+    return pieces

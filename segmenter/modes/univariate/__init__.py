@@ -1,0 +1,1 @@
+"""Modes, antimodes and tests of their number, in one dimension."""

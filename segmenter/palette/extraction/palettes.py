@@ -1,0 +1,267 @@
+"""From pictures to their palette."""
+
+import dataclasses
+import io
+import math
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from segmenter.errors import SegmenterError, warn_each
+from segmenter.imaging.color.cielab import unpack
+from segmenter.imaging.picture import Picture
+from segmenter.imaging.reading.loading import ImageLike, as_picture
+from segmenter.palette.extraction.picking import packed_of
+from segmenter.palette.extraction.picking import pick as pick_colors
+from segmenter.palette.extraction.sampling import Tally, lab_of
+from segmenter.palette.extraction.series import compact, together
+from segmenter.palette.extraction.steering import Given, GivenColors, Point, picked
+from segmenter.palette.extraction.survey import Survey, survey
+from segmenter.palette.mapping import is_skipped, nearest_colors
+from segmenter.palette.selection import Rectangle, select
+from segmenter.palette.swatches import Counting, Palette, Swatch, as_rgb
+from segmenter.runtime.progress import Listener, stage, watched_by
+from segmenter.settings.palette import USUAL_COLORS, Named, PaletteSettings, make_palette_settings
+
+GREY_CHROMA = 5.0
+FIRST_HUE = 10.0
+"""In CIELAB: colours of less chroma sort as greys, and the hues start at this angle, just before red."""
+SCREENED = "The image is a halftone or a dither, so these are the colours that the eye sees, not those of its dots."
+
+
+class Looked(NamedTuple):
+    """What a palette needs of a picture. The picture itself is no longer held."""
+
+    survey: Survey
+    path: Path | None
+    notes: tuple[str, ...]
+    whole: bool  # whether every visible pixel counts
+
+
+def _without_skipped(found: Survey, settings: PaletteSettings) -> Survey:
+    def counted(lab: np.ndarray) -> np.ndarray:
+        return ~is_skipped(lab, settings.skip_white, settings.skip_black)
+
+    tally, inks, painted = found.tally, found.inks, found.painted
+    return dataclasses.replace(
+        found,
+        tally=tally.where(counted(tally.lab)),
+        inks=inks.where(counted(inks.lab)),
+        painted=painted.where(counted(painted.lab)),
+    )
+
+
+def look_at(
+    picture: Picture, settings: PaletteSettings, mask: np.ndarray | None = None, rect: Rectangle | None = None
+) -> Looked:
+    part = select(picture, mask, rect, settings.trim)
+    found = survey(part.picture)
+    skips = settings.skip_white or settings.skip_black
+    notes = picture.notes + part.notes + ((SCREENED,) if found.screened else ())
+    whole = mask is None and rect is None and not part.notes and not skips
+    return Looked(_without_skipped(found, settings) if skips else found, picture.path, notes, whole)
+
+
+def _chosen(found: Survey, settings: PaletteSettings) -> list[Named]:
+    names = {color.rgb: color.name for color in sorted(settings.keep, key=lambda color: bool(color.name))}
+    kept = [Named(rgb, name) for rgb, name in names.items()]
+    others = pick_colors(found, settings.colors, settings.method, kept, settings.drop)
+    return kept + [Named(as_rgb(rgb)) for rgb in unpack(others).tolist()]
+
+
+def _shares(tally: Tally, packed: np.ndarray) -> np.ndarray:
+    owners, _ = nearest_colors(tally.lab, lab_of(packed))
+    totals = np.bincount(owners, tally.shares, len(packed))
+    return totals / (totals.sum() or 1)
+
+
+def _order(swatch: Swatch, sort: str) -> tuple[float, ...]:
+    """Light to dark, or round the hues from red with the greys last."""
+    lightness, a, b = swatch.lab
+    hue = 360 if math.hypot(a, b) < GREY_CHROMA else (math.degrees(math.atan2(b, a)) - FIRST_HUE) % 360
+    return {"share": (-swatch.share,), "lightness": (-lightness,), "hue": (hue, -lightness)}[sort] + swatch.rgb
+
+
+def sorted_by(palette: Palette, sort: str) -> Palette:
+    return palette.reordered(sorted(range(len(palette)), key=lambda place: _order(palette[place], sort)))
+
+
+def _too_few(count: int, looks: list[Looked], found: Survey, settings: PaletteSettings) -> tuple[str, ...]:
+    """Say why there are fewer swatches than asked for. Only a count of every pixel shows that there are no more."""
+    if settings.use or count >= (settings.colors or 0):
+        return ()
+    if found.complete and len(found.tally.packed) == count and all(look.whole for look in looks):
+        subject = "The image has" if len(looks) == 1 else "The images have"
+        return (f"{subject} only {count} of the {settings.colors} colours asked for.",)
+    left_out = settings.drop or not all(look.whole for look in looks)
+    others = "blends on edges, specks or slight variants" + (", or were left out" if left_out else "")
+    return (f"Found {count} of the {settings.colors} colours asked for. Any others are {others}.",)
+
+
+def palette_of(looks: list[Looked], settings: PaletteSettings, given: Given | None = None) -> Palette:
+    """Choose one palette for some pictures, or measure the one that the settings give."""
+    found = together([look.survey for look in looks])
+    colors = list(settings.use) or _chosen(found, settings)
+    if not colors or not len(found.tally.packed):
+        subject = f"{looks[0].path or 'The image'} has" if len(looks) == 1 else "The images have"
+        remedy = "Drop fewer colours." if settings.drop else "Count white and black too."
+        raise SegmenterError(f"{subject} no colour but what was left out. {remedy}")
+    image_shares = np.array([_shares(look.survey.tally, packed_of(colors)) for look in looks])
+    shares = image_shares.sum(axis=0) / image_shares.sum()
+    given = given or Given()
+    palette = Palette(
+        tuple(Swatch(color.rgb, share, color.name) for color, share in zip(colors, shares.tolist(), strict=True)),
+        (
+            *(note for look in looks for note in look.notes),
+            *given.notes,
+            *_too_few(len(colors), looks, found, settings),
+        ),
+        image_shares=tuple(map(tuple, image_shares.tolist())),
+        _counting=Counting(settings.skip_white, settings.skip_black, settings.trim, found.screened),
+        _sources=(*(look.path for look in looks), *given.sources),
+    )
+    return palette if settings.use else sorted_by(palette, settings.sort)
+
+
+def find_palette(
+    picture: Picture,
+    settings: PaletteSettings,
+    mask: np.ndarray | None = None,
+    rect: Rectangle | None = None,
+    given: Given | None = None,
+) -> Palette:
+    with stage(0, 0.6, "Sampling colours"):
+        looked = look_at(picture, settings, mask, rect)
+    with stage(0.6, 1, "Choosing swatches"):
+        return dataclasses.replace(palette_of([looked], settings, given), image_shares=())
+
+
+def find_common_palette(pictures: Iterable[Picture], count: int, settings: PaletteSettings, given: Given) -> Palette:
+    """`pictures` yields `count` of them, so that only one is in memory at a time."""
+    looks = []
+    for done, picture in enumerate(pictures):
+        with stage(done / (count + 1), (done + 1) / (count + 1), f"Sampling image {done + 1} of {count}"):
+            looked = look_at(picture, settings)
+        name = picture.path.name if picture.path else f"Image {done + 1}"
+        notes = picture.notes + tuple(f"{name}: {note}" for note in looked.notes[len(picture.notes) :])
+        looks.append(looked._replace(notes=notes, survey=compact(looked.survey) if count > 1 else looked.survey))
+    with stage(count / (count + 1), 1, "Choosing swatches"):
+        return palette_of(looks, settings, given)
+
+
+def _new_notes(palette: Palette, images: Iterable[Any]) -> list[str]:
+    """Return the notes but those of reading a Picture, which `load_image` has raised already."""
+    raised = {note for image in images if isinstance(image, Picture) for note in image.notes}
+    return [note for note in palette.notes if note not in raised]
+
+
+def _steered(given: Given, keep: GivenColors | None, drop: GivenColors | None, **values: Any) -> PaletteSettings:
+    return make_palette_settings(values | {"keep": given.colors(keep), "drop": given.colors(drop)})
+
+
+def extract_palette(
+    image: ImageLike,
+    colors: int | None = USUAL_COLORS,
+    method: str = "auto",
+    *,
+    keep: GivenColors | None = (),
+    drop: GivenColors | None = (),
+    pick: Iterable[Point] = (),
+    trim: bool = False,
+    mask: np.ndarray | None = None,
+    rect: Rectangle | None = None,
+    skip_white: bool = False,
+    skip_black: bool = False,
+    sort: str = "share",
+    progress: Listener | None = None,
+) -> Palette:
+    """Find the colours that an image was made with. Every chosen swatch is a colour that occurs in it.
+
+    Args:
+        image: As for `segment`. A halftone or a dither is first blurred to the colours that the eye sees.
+        colors: Exactly this many, kept ones included, or fewer with a warning. None lets the image decide.
+        method: "auto" puts true pigments and small accents first. "hmac" and "kmodes" are the papers' methods alone.
+        keep: Locked colours, around which the rest are chosen. Each is text such as "#d67360" or
+            "#d67360=Terracotta", red, green and blue, a Swatch, a Palette, or the path of a palette file.
+        drop: Colours, given likewise, that no chosen swatch comes near.
+        pick: Pixels (x, y) whose colours are kept too, as with an eyedropper.
+        trim: Leave out a plain mat, frame or scanner bed, with a warning that says what was left out.
+        mask: (H, W). Only pixels where it is not 0 count.
+        rect: (left, top, width, height). Only pixels within it count.
+        skip_white: Leave out white and nearly white pixels.
+        skip_black: Leave out black and nearly black pixels.
+        sort: "share" (falling), "lightness" (falling) or "hue".
+        progress: As for `segment`.
+
+    Returns:
+        A Palette.
+
+    Example:
+        >>> import segmenter
+        >>> palette = segmenter.extract_palette("sample_images/harbour.jpg", 6, keep=["#d67360=Terracotta"])
+        >>> len(palette), [swatch.hex for swatch in palette if swatch.title == "Terracotta"]
+        (6, ['#d67360'])
+    """
+    given = Given()
+    leaving_out = {"trim": trim, "skip_white": skip_white, "skip_black": skip_black}
+    settings = _steered(given, keep, drop, colors=colors, method=method, sort=sort, **leaving_out)
+    with watched_by(progress):
+        picture = as_picture(image)
+        settings = make_palette_settings(vars(settings) | {"keep": settings.keep + picked(picture, pick)})
+        palette = find_palette(picture, settings, mask, rect, given)
+    warn_each(_new_notes(palette, [image]))
+    return palette
+
+
+def common_palette(
+    images: Iterable[ImageLike],
+    colors: int | None = USUAL_COLORS,
+    method: str = "auto",
+    *,
+    keep: GivenColors | None = (),
+    drop: GivenColors | None = (),
+    trim: bool = False,
+    skip_white: bool = False,
+    skip_black: bool = False,
+    sort: str = "share",
+    progress: Listener | None = None,
+) -> Palette:
+    """Find one palette for a series of images. Each counts alike, whatever its size.
+
+    Args:
+        images: Each as for `segment`. Files are read one at a time.
+        colors: As for `extract_palette`.
+        method: As for `extract_palette`.
+        keep: As for `extract_palette`.
+        drop: As for `extract_palette`.
+        trim: As for `extract_palette`, on each image.
+        skip_white: As for `extract_palette`.
+        skip_black: As for `extract_palette`.
+        sort: As for `extract_palette`.
+        progress: As for `segment`.
+
+    Returns:
+        A Palette. `image_shares[i][j]` is the share of image i that swatch j takes, and a swatch's share is their mean.
+
+    Example:
+        >>> import segmenter
+        >>> palette = segmenter.common_palette(["sample_images/coffee.jpg", "sample_images/harbour.jpg"], 10)
+        >>> [round(sum(shares)) for shares in palette.image_shares]
+        [1, 1]
+    """
+    is_one_image = isinstance(images, str | os.PathLike | bytes | io.IOBase) or (
+        isinstance(images, np.ndarray) and images.ndim < 4
+    )
+    series = [] if is_one_image or not isinstance(images, Iterable) else list(images)
+    if not series:
+        raise SegmenterError("A common palette needs a list of images. Pass at least one in it.")
+    given = Given()
+    leaving_out = {"trim": trim, "skip_white": skip_white, "skip_black": skip_black}
+    settings = _steered(given, keep, drop, colors=colors, method=method, sort=sort, **leaving_out)
+    with watched_by(progress):
+        palette = find_common_palette(map(as_picture, series), len(series), settings, given)
+    warn_each(_new_notes(palette, series))
+    return palette
