@@ -33,7 +33,7 @@ from segmenter.regions.ensemble import grow_tree
 from segmenter.regions.merging import merge_neighbours
 from segmenter.regions.pair_features import CUE_COUNT, CUES, PADDED, SIZE, TRAIT_COUNT, measure_link, measure_region
 from segmenter.settings.segmentation import make_settings
-from segmenter.styles.regions import find_pieces
+from segmenter.styles.regions import find_superpixels
 
 SNAPSHOTS = (400, 200, 110, 70, 48, 34, 24, 17, 12, 9, 6, 4, 3)
 """Numbers of regions at which borders are sampled."""
@@ -63,14 +63,14 @@ class Case(NamedTuple):
 def prepare(photo: int, rgb: np.ndarray, truths: list[np.ndarray], grey: bool, mirrored: bool) -> Case:
     rgb = in_grey(rgb) if grey else rgb
     rgb, *truths = (np.fliplr(one).copy() if mirrored else one for one in (rgb, *truths))
-    pieces = find_pieces(Picture(rgb), make_settings({}))
-    return Case(photo, pieces.graph, pieces.backdrop, overlaps(pieces.labels, truths))
+    superpixels = find_superpixels(Picture(rgb), make_settings({}))
+    return Case(photo, superpixels.graph, superpixels.backdrop, overlaps(superpixels.labels, truths))
 
 
 def all_cases() -> list[Case]:
     photos = list(scorer("bsds").cases("train"))
     wanted = list(itertools.product(range(len(photos)), VIEWS))
-    return each("Finding pieces", lambda one: prepare(one[0], *photos[one[0]], *one[1]), wanted)
+    return each("Finding superpixels", lambda one: prepare(one[0], *photos[one[0]], *one[1]), wanted)
 
 
 @numba.njit
@@ -87,7 +87,7 @@ def measure_all(graph: Graph, backdrop: Backdrop) -> np.ndarray:
 def examples(case: Case, pilot: Juror) -> Rows:
     """Return the cues of borders, and for each the share of annotators who part its two regions."""
     graph, shared, rows = case.graph, case.shared, []
-    joint = sparse.coo_array((shared.pixels, (shared.piece, shared.segment))).toarray()
+    joint = sparse.coo_array((shared.pixels, (shared.superpixel, shared.segment))).toarray()
     for count in (count for count in SNAPSHOTS if count < len(graph.areas) - 1):
         merged = merge_neighbours(graph, case.backdrop, pilot, len(graph.areas) - count)
         groups = join(merged.pairs, len(graph.areas))

@@ -32,7 +32,7 @@ class Origin:
 
     analysis: Analysis
     groups: np.ndarray
-    """The label of each of the analysis's pieces."""
+    """The label of each of the analysis's superpixels."""
     edited: bool
     """Whether segments were merged or split by hand, so that the settings alone do not give this result."""
     colors: np.ndarray | None = None
@@ -134,7 +134,7 @@ def origin_of(result: Segmentation) -> Origin:
 
 
 def seen_colors(result: Segmentation) -> np.ndarray:
-    """Return the colour of each segment's largest piece, or where the pieces are many its commonest."""
+    """Return the colour of each segment's largest superpixel, or where the superpixels are many its commonest."""
     origin = origin_of(result)
     analysis = origin.analysis
     if analysis.seen_colors is None:
@@ -168,11 +168,11 @@ def own_notes(result: Segmentation) -> tuple[str, ...]:
 
 
 def groups_for(analysis: Analysis, settings: Settings) -> np.ndarray:
-    """Return the segment of each piece at the cut that the settings ask for."""
+    """Return the segment of each superpixel at the cut that the settings ask for."""
     if settings.cuts and isinstance(analysis.tree, ToneBands):
         return analysis.tree.groups_at(settings.cuts)
     untouched = settings.style == "poster" and not settings.smooth
-    unasked = analysis.tree.pieces if untouched else analysis.tree.natural
+    unasked = analysis.tree.leaves if untouched else analysis.tree.natural
     return analysis.tree.groups(settings.segments or unasked)
 
 
@@ -183,7 +183,7 @@ def _by_area(areas: np.ndarray) -> np.ndarray:
 
 
 def _by_paint(groups: np.ndarray, areas: np.ndarray, paints: Paints) -> np.ndarray:
-    """Give each group the number of its largest piece's paint."""
+    """Give each group the number of its largest superpixel's paint."""
     numbers = np.zeros(groups.max() + 1, np.int32)
     rising = np.argsort(areas, kind="stable")
     numbers[groups[rising]] = paints.numbers[rising]
@@ -210,7 +210,7 @@ def cut(analysis: Analysis, settings: Settings, groups: np.ndarray | None = None
         _by_paint(groups, analysis.areas, paints) if paints else _by_area(np.bincount(groups, analysis.areas))[groups]
     )
     areas = np.bincount(groups, analysis.areas, len(paints.palette) + 1 if paints else 0).astype(np.int64)
-    labels = relabel(analysis.pieces, groups)
+    labels = relabel(analysis.superpixels, groups)
     _smooth(labels, areas, analysis.picture, settings)
     if not paints and (np.diff(areas[1:]) > 0).any():  # Smoothing seldom changes the order.
         numbers = _by_area(areas)

@@ -24,7 +24,7 @@ def run() -> None:
     nothing = contextlib.nullcontext()
     for stage, patch, settings in (
         ("nothing", nothing, {}),
-        ("mean shift for the pieces", nothing, NO_MEAN_SHIFT),
+        ("mean shift for the superpixels", nothing, NO_MEAN_SHIFT),
         ("mean shift for the words: k-means instead", mock.patch.object(words, "BANDWIDTH", 1e9), {}),
         ("settling the borders", mock.patch.object(regions, "settle"), {}),
         ("the jury: its first network alone", mock.patch.object(jury, "LAST_JOINS", 0), {}),

@@ -18,14 +18,14 @@ from segmenter.cutout.session import session_of
 CORRECTIONS = 6
 FAR = 100
 """In pixels: a change this far from a correction, and not joined to it, is counted against it."""
-Cutting = Callable[[np.ndarray], segmenter.CutOut]
+CutOutEdits = Callable[[np.ndarray], segmenter.CutOut]
 
 
-def starter(folds: Path | None) -> Callable[[np.ndarray], Cutting]:
+def starter(folds: Path | None) -> Callable[[np.ndarray], CutOutEdits]:
     """Return what the scorers call with each picture. Without `folds` it uses the model that is shipped."""
     photos = {one.rgb.tobytes(): one.photo for one in (*masked("iseg"), *masked("berkeley"), *matted())}
 
-    def start(rgb: np.ndarray) -> Cutting:
+    def start(rgb: np.ndarray) -> CutOutEdits:
         result = segmenter.segment(rgb)
         if folds:
             session_of(result).whole().model = load_model(folds / f"{fold_of(photos[rgb.tobytes()])}.json")
@@ -34,7 +34,7 @@ def starter(folds: Path | None) -> Callable[[np.ndarray], Cutting]:
     return start
 
 
-def stray_change(cut: Cutting, truth: np.ndarray) -> float:
+def stray_change(cut: CutOutEdits, truth: np.ndarray) -> float:
     """Return the mean share of the object's area that a correction changes far away."""
     marks = np.zeros(truth.shape, np.uint8)
     mask = np.zeros(truth.shape, bool)

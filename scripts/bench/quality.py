@@ -28,7 +28,7 @@ def boundaries() -> None:
     for rgb, truths in tool.cases("val"):
         result = segmenter.segment(rgb)
         tree = origin_of(result).analysis.tree
-        others = [result.cut(tree.pieces - int(np.searchsorted(tree.heights, cut))) for cut in CUTS]
+        others = [result.cut(tree.leaves - int(np.searchsorted(tree.heights, cut))) for cut in CUTS]
         totals += [tool.counts(tool.borders(one.labels), truths) for one in (result, *others)]
     default, *at_cuts = (round(float(tool.measure(one)[0]), 3) for one in totals)
     released = float(as_released(RELEASED_F.format("lambda rgb: segmenter.segment(rgb).labels")))

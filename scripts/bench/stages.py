@@ -20,9 +20,9 @@ STAGES = {
     "mean shift": ["seek", "make_cloud"],
     "cues": ["find_cues", "mark_blends", "as_seen"],
     "words": ["find_words"],
-    "pieces": ["make_pieces"],
+    "superpixels": ["make_superpixels"],
     "bands": ["form_bands"],
-    "graph": ["describe", "link_pieces", "build_graph"],
+    "graph": ["describe", "link_superpixels", "build_graph"],
     "merge tree": ["grow_tree"],
     "cut and filter": ["cut"],
 }

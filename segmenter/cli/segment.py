@@ -123,7 +123,7 @@ def command(
             written = write_result(result, output, image.stem, exports, paper, settings)
     for note in result.notes:
         say(f"Note: {note}")
-    if result.count == 1 < origin_of(result).analysis.tree.pieces and not chosen.segments:
+    if result.count == 1 < origin_of(result).analysis.tree.leaves and not chosen.segments:
         say(f"Note: {ONE_TONE if chosen.style == 'tones' else ONE_SEGMENT}")
     if chosen.range_bandwidth == "auto" and result.range_bandwidth:
         say(f"Chose a range bandwidth of {result.range_bandwidth:g}.")

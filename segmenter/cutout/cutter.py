@@ -50,7 +50,7 @@ class Cutter:
         self.model = model or load_model()
         self.levels = pyramid(picture, scaled_shape(picture.shape, scale))
         small = self.levels[0]
-        self.scene = survey(shrink(small, working_shape(picture.shape)), analysis.pieces, analysis.tree)
+        self.scene = survey(shrink(small, working_shape(picture.shape)), analysis.superpixels, analysis.tree)
         self.evidence = Evidence(self.scene)
         self._unit = max(max(small.shape) / REFERENCE_SIDE, LEAST_UNIT)
         self._rgb = filled(small)

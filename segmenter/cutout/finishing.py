@@ -6,7 +6,7 @@ import numpy as np
 from segmenter.cutout.gestures import draw
 from segmenter.imaging.parts import bounds
 from segmenter.imaging.pyramid import blur
-from segmenter.settings.cutouts import DROP, KEEP, TOUCH, Cutting
+from segmenter.settings.cutouts import DROP, KEEP, TOUCH, CutOutEdits
 
 SQUARE_SHARE = 0.41
 """An octagon stands for a disc: so much of its radius is grown by a square, and the rest by a diamond."""
@@ -20,15 +20,15 @@ def grown(alpha: np.ndarray, pixels: int) -> np.ndarray:
     return move(move(alpha, _SQUARE, iterations=squares), _DIAMOND, iterations=abs(pixels) - squares)
 
 
-def finish(matte: np.ndarray, cutting: Cutting, shape: tuple[int, int]) -> np.ndarray:
+def finish(matte: np.ndarray, edits: CutOutEdits, shape: tuple[int, int]) -> np.ndarray:
     """Return new alpha. `matte` may be smaller than the picture, which has `shape`."""
     alpha, scale = matte.copy(), matte.shape[1] / shape[1]
-    outward = round(scale * (-cutting.grow if cutting.inverted else cutting.grow))
-    sigma = scale * cutting.feather / 2
+    outward = round(scale * (-edits.grow if edits.inverted else edits.grow))
+    sigma = scale * edits.feather / 2
     if (outward or sigma) and alpha.any():
         near = bounds(alpha, abs(outward) + round(3 * sigma) + 2)
         part = grown(alpha[near], outward)
         alpha[near] = blur(part, sigma) if sigma else part
-    touches = [gesture for gesture in cutting.gestures if gesture.tool == TOUCH]
+    touches = [gesture for gesture in edits.gestures if gesture.tool == TOUCH]
     draw(alpha, touches, np.s_[0 : shape[0], 0 : shape[1]], {KEEP: 255, DROP: 0})
-    return np.invert(alpha, out=alpha) if cutting.inverted else alpha
+    return np.invert(alpha, out=alpha) if edits.inverted else alpha

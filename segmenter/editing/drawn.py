@@ -63,7 +63,7 @@ def drawn_from(result: Segmentation) -> Drawn:
 
 
 def result_of(drawn: Drawn, picture: Picture, settings: Settings) -> Segmentation:
-    """Each segment is one piece of the result's analysis."""
+    """Each segment is one superpixel of the result's analysis."""
     labels = np.repeat(*drawn.runs.T).reshape(picture.shape)
     count = len(drawn.colors)
     areas, means = areas_and_means(labels, picture, count + 1)

@@ -1,4 +1,4 @@
-"""Merge and split segments by regrouping their pieces. The borders are then smoothed like any others."""
+"""Merge and split segments by regrouping their superpixels. The borders are then smoothed like any others."""
 
 from collections.abc import Iterable
 
@@ -8,22 +8,22 @@ from segmenter.result import Segmentation, origin_of
 from segmenter.runtime.arrays import renumbered
 
 
-def pieces_of(result: Segmentation, labels: Iterable[int]) -> np.ndarray:
-    """Mark the pieces that make up some segments. Unlike labels, pieces keep their numbers through an edit."""
+def superpixels_of(result: Segmentation, labels: Iterable[int]) -> np.ndarray:
+    """Mark the superpixels that make up some segments. Unlike labels, they keep their numbers through an edit."""
     return np.isin(origin_of(result).groups, list(labels))
 
 
 def merged(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
-    """Return the pieces' groups with some segments made one."""
-    groups = np.where(pieces_of(result, labels), min(labels), origin_of(result).groups)
+    """Return the superpixels' groups with some segments made one."""
+    groups = np.where(superpixels_of(result, labels), min(labels), origin_of(result).groups)
     return renumbered(groups).astype(np.int32)
 
 
 def split(result: Segmentation, labels: frozenset[int]) -> np.ndarray:
-    """Return the pieces' groups with each of some segments split one step down the tree."""
+    """Return the superpixels' groups with each of some segments split one step down the tree."""
     origin = origin_of(result)
     groups = origin.groups.astype(np.int64)
     for label in sorted(labels):
-        members = pieces_of(result, [label])
+        members = superpixels_of(result, [label])
         groups[members] = groups.max() + origin.analysis.tree.halves(members)[members]
     return renumbered(groups).astype(np.int32)

@@ -127,19 +127,19 @@ class Sketch:
         return new
 
     def halve(self, labels: frozenset[int], analysis: Analysis) -> set[int]:
-        """Split each segment where the analysis joined its pieces last."""
+        """Split each segment where the analysis joined its superpixels last."""
         both = set()
         for label in sorted(labels):
             inside = self._labels == label
-            pieces = analysis.pieces[inside]
-            shared = np.bincount(pieces, minlength=len(analysis.areas))
+            superpixels = analysis.superpixels[inside]
+            shared = np.bincount(superpixels, minlength=len(analysis.areas))
             members = 2 * shared > analysis.areas
             if members.sum() > 1:
                 halves = analysis.tree.halves(members)
                 largest = np.bincount(halves, shared * members).argmax()
                 moved = members & (halves != largest)
                 if moved.any():
-                    self._labels[inside] = np.where(moved[pieces], self._new_label(label), label)
+                    self._labels[inside] = np.where(moved[superpixels], self._new_label(label), label)
                     self._own_colors.add(len(self._rows))
                     both |= {label, len(self._rows)}
         if not both:

@@ -1,8 +1,8 @@
-"""Settle the borders of pieces pixel by pixel, at every size from the working one to the full one.
+"""Settle the borders of regions pixel by pixel, at every size from the working one to the full one.
 
-A border pixel goes to the piece that explains its colour best, less a pull towards the local majority. Colour is
-weighed against the pieces' own variance, so it decides between flat areas, and smoothness decides in texture.
-No move ever splits or empties a piece.
+A border pixel goes to the region that explains its colour best, less a pull towards the local majority. Colour is
+weighed against the regions' own variance, so it decides between flat areas, and smoothness decides in texture.
+No move ever splits or empties a region.
 """
 
 from typing import Any
@@ -31,26 +31,26 @@ _VOTES_OF = (np.arange(2 ** len(_TAPS))[:, None] >> np.arange(len(_TAPS)) & 1) @
 """The sum of the taps whose bits are set."""
 _ALL_VOTES = int(_TAPS.sum()) ** 2
 _SPREAD, _COUNT = 3, 4
-"""After red, green and blue, a piece's row holds its summed squares or its variance, then its pixels."""
+"""After red, green and blue, a region's row holds its summed squares or its variance, then its pixels."""
 _VAGUE = 1e9
 
 
 @kernel
-def _add_moments(pieces: Any, rgb: Any, stride: int, sums: Any) -> None:
-    for y in range(stride // 2, pieces.shape[0], stride):
-        for x in range(stride // 2, pieces.shape[1], stride):
-            piece = pieces[y, x]
+def _add_moments(regions: Any, rgb: Any, stride: int, sums: Any) -> None:
+    for y in range(stride // 2, regions.shape[0], stride):
+        for x in range(stride // 2, regions.shape[1], stride):
+            region = regions[y, x]
             for channel in range(3):
                 value = np.int64(rgb[y, x, channel])
-                sums[piece, channel] += value
-                sums[piece, _SPREAD] += value * value
-            sums[piece, _COUNT] += 1
+                sums[region, channel] += value
+                sums[region, _SPREAD] += value * value
+            sums[region, _COUNT] += 1
 
 
-def _color_models(pieces: np.ndarray, rgb: np.ndarray, count: int, stride: int) -> np.ndarray:
-    """Return each piece's mean red, green and blue, and its variance. A piece that the stride misses is left vague."""
+def _color_models(regions: np.ndarray, rgb: np.ndarray, count: int, stride: int) -> np.ndarray:
+    """Return each region's mean red, green and blue, and its variance. One that the stride misses is left vague."""
     sums = np.zeros((count, _COUNT + 1), np.int64)
-    _add_moments(pieces, rgb, stride, sums)
+    _add_moments(regions, rgb, stride, sums)
     models = sums[:, :_COUNT] / np.maximum(sums[:, _COUNT:], 1)
     floors = np.where(sums[:, _COUNT] > 0, VARIANCE_FLOOR / 2, _VAGUE)
     models[:, _SPREAD] += floors - (models[:, :_SPREAD] ** 2).sum(axis=1)
@@ -58,11 +58,11 @@ def _color_models(pieces: np.ndarray, rgb: np.ndarray, count: int, stride: int) 
 
 
 @helper
-def _lead(pieces: Any, y: int, x: int, rival: int, own: int) -> Any:
+def _lead(regions: Any, y: int, x: int, rival: int, own: int) -> Any:
     """Return by what share of the window around a pixel `rival` outnumbers `own`."""
     votes = _TAPS[2] ** 2  # The pixel does not vote for itself.
     for i in range(len(_TAPS)):
-        row = pieces[u64(min(max(y + i - 2, 0), len(pieces) - 1))]
+        row = regions[u64(min(max(y + i - 2, 0), len(regions) - 1))]
         theirs = matches(row, x - 2, rival, len(_TAPS))
         ours = matches(row, x - 2, own, len(_TAPS))
         votes += _TAPS[i] * (_VOTES_OF[u64(theirs)] - _VOTES_OF[u64(ours)])
@@ -84,21 +84,21 @@ def _mark_borders(labels: Any, y: int, marks: Any) -> None:
 
 
 @helper
-def _settle_pixel(pieces: Any, rgb: Any, models: Any, smoothness: Any, y: int, x: int) -> None:
-    own = best = tried = pieces[u64(y), u64(x)]
+def _settle_pixel(regions: Any, rgb: Any, models: Any, smoothness: Any, y: int, x: int) -> None:
+    own = best = tried = regions[u64(y), u64(x)]
     color, model = rgb[u64(y), u64(x)], models[u64(own)]
     most, own_misfit = f32(0), squared_gap(color, model)
-    for v, u in four_neighbours(y, x, pieces.shape[0], pieces.shape[1]):
-        rival = pieces[v, u]
+    for v, u in four_neighbours(y, x, regions.shape[0], regions.shape[1]):
+        rival = regions[v, u]
         if rival != own and rival != tried and rival != 0:
             tried, other = rival, models[u64(rival)]
             gain = (own_misfit - squared_gap(color, other)) / (model[_SPREAD] + other[_SPREAD])
             if gain + _LARGEST_LEAD * smoothness > most:
-                gain += smoothness * _lead(pieces, y, x, rival, own)
+                gain += smoothness * _lead(regions, y, x, rival, own)
                 if gain > most:
                     best, most = rival, gain
-    if best != own and can_leave(pieces, y, x):
-        pieces[y, x] = best
+    if best != own and can_leave(regions, y, x):
+        regions[y, x] = best
 
 
 @helper
@@ -111,10 +111,10 @@ def _mirrored(word: int) -> int:
 
 
 @kernel
-def _settle_rows(pieces: Any, rgb: Any, models: Any, smoothness: Any, rows: Any, marks: Any, words: Any) -> None:
-    """`rows` is (start, stop, step). `words` views `marks` eight at a time, to skip the inside of pieces quickly."""
+def _settle_rows(regions: Any, rgb: Any, models: Any, smoothness: Any, rows: Any, marks: Any, words: Any) -> None:
+    """`rows` is (start, stop, step). `words` views `marks` eight at a time, to skip the inside of regions quickly."""
     for y in range(rows[0], rows[1], rows[2]):
-        _mark_borders(pieces, y, marks)
+        _mark_borders(regions, y, marks)
         for i in range(len(words)):
             word = i if rows[2] > 0 else len(words) - 1 - i
             left = np.int64(words[u64(word)])
@@ -123,19 +123,19 @@ def _settle_rows(pieces: Any, rgb: Any, models: Any, smoothness: Any, rows: Any,
                 byte = lowest_bit(left) >> 3
                 left &= left - 1
                 x = 8 * word + (byte if rows[2] > 0 else 7 - byte)
-                if pieces[u64(y), u64(x)] != 0:
-                    _settle_pixel(pieces, rgb, models, smoothness, y, x)
+                if regions[u64(y), u64(x)] != 0:
+                    _settle_pixel(regions, rgb, models, smoothness, y, x)
 
 
 def settle(
-    pieces: np.ndarray, rgb: np.ndarray, count: int, passes: int, stride: int, smoothness: float = SMOOTHNESS
+    regions: np.ndarray, rgb: np.ndarray, count: int, passes: int, stride: int, smoothness: float = SMOOTHNESS
 ) -> None:
-    """Move borders in place, by about a pixel a pass. `count` is the highest piece + 1.
+    """Move borders in place, by about a pixel a pass. `count` is the highest region + 1.
 
-    Every `stride`-th pixel informs the pieces' colours.
+    Every `stride`-th pixel informs the regions' colours.
     """
-    models = _color_models(pieces, rgb, count, stride)
-    height, width = pieces.shape
+    models = _color_models(regions, rgb, count, stride)
+    height, width = regions.shape
     band = max(16, min(height // 8, 128))
     for turn in range(2 * passes):
         # Even bands, then odd ones: bands that run together never read what another writes.
@@ -144,7 +144,7 @@ def settle(
             bottom = min(top + band, bottom)
             rows = (bottom - 1, top - 1, -1) if turn % 4 > 1 else (top, bottom, 1)
             words = np.zeros(width // 8 + 1, np.uint64)
-            _settle_rows(pieces, rgb, models, f32(smoothness), rows, words.view(np.bool_), words)
+            _settle_rows(regions, rgb, models, f32(smoothness), rows, words.view(np.bool_), words)
 
         for_chunks(work, height, 2 * band)
 
@@ -170,12 +170,12 @@ def resample(labels: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
     return out
 
 
-def enlarge(pieces: np.ndarray, levels: list[Picture], count: int) -> np.ndarray:
-    """Carry pieces from the first level of a pyramid to the last, settling their borders on each."""
+def enlarge(regions: np.ndarray, levels: list[Picture], count: int) -> np.ndarray:
+    """Carry regions from the first level of a pyramid to the last, settling their borders on each."""
     for level in levels[1:]:
-        pieces = resample(pieces, level.shape)
+        regions = resample(regions, level.shape)
         if level.alpha is not None:
-            pieces *= level.alpha > 0
-        passes = 1 if pieces.size > MANY_PIXELS else 2
-        settle(pieces, level.rgb, count, passes, stride=max(level.shape) // max(levels[0].shape))
-    return pieces
+            regions *= level.alpha > 0
+        passes = 1 if regions.size > MANY_PIXELS else 2
+        settle(regions, level.rgb, count, passes, stride=max(level.shape) // max(levels[0].shape))
+    return regions

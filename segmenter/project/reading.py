@@ -15,7 +15,7 @@ from segmenter.project.archive import Archive
 from segmenter.project.signature import starts_as_project
 from segmenter.project.state import Colouring, Cut, Project, State
 from segmenter.project.writing import FORMAT_VERSION, RUN_TYPE
-from segmenter.settings.cutouts import BOX, DROP, FEATHER, GROW, KEEP, MARK, TOUCH, Cutting, Gesture
+from segmenter.settings.cutouts import BOX, DROP, FEATHER, GROW, KEEP, MARK, TOUCH, CutOutEdits, Gesture
 from segmenter.settings.jobs import JOB_OF_STYLE, JOBS, PALETTE_SOURCES
 from segmenter.settings.palette import COLORS, Named, make_palette_settings, one_line
 from segmenter.settings.segmentation import BANDS, MAX_MEGAPIXELS, make_settings
@@ -137,10 +137,10 @@ def _gesture(stored: dict[str, Any]) -> Gesture:
     return Gesture(stored["tool"], stored["kind"], points, radius)
 
 
-def _cutting(stored: dict[str, Any]) -> Cutting:
+def _cutting(stored: dict[str, Any]) -> CutOutEdits:
     gestures = tuple(map(_gesture, stored["gestures"]))
     inverted = _typed(stored["inverted"], bool, "the cut-out")
-    return Cutting(gestures, inverted, GROW.check(stored["grow"]), FEATHER.check(stored["feather"]))
+    return CutOutEdits(gestures, inverted, GROW.check(stored["grow"]), FEATHER.check(stored["feather"]))
 
 
 def _project(file: BinaryIO, path: Path, max_megapixels: float) -> Project:

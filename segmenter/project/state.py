@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from segmenter.imaging.picture import Picture
-from segmenter.settings.cutouts import Cutting
+from segmenter.settings.cutouts import CutOutEdits
 from segmenter.settings.jobs import JOB_OF_STYLE, JOBS
 from segmenter.settings.palette import USUAL_COLORS, Named, PaletteSettings, make_palette_settings
 from segmenter.settings.segmentation import Settings, changed, make_settings
@@ -22,7 +22,7 @@ class Cut:
 
     settings: Settings
     groups: np.ndarray | None = None
-    """The segment of each piece, if the user only merged or split some."""
+    """The segment of each superpixel, if the user only merged or split some."""
     drawn: "Drawn | None" = None
     """The segments themselves, if they were edited further or read from a project."""
 
@@ -73,7 +73,7 @@ class State:
     cuts: tuple[Cut, ...] = field(default_factory=_usual_cuts)
     """One for each job that has segments, with the one last in use at the end."""
     colouring: Colouring = field(default_factory=Colouring)
-    cutting: Cutting = field(default_factory=Cutting)
+    cutting: CutOutEdits = field(default_factory=CutOutEdits)
 
     @property
     def cut(self) -> Cut:

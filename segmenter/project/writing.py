@@ -49,7 +49,7 @@ def _segments(drawn: Drawn) -> dict[str, Any]:
 
 
 def _cut(cut: Cut) -> dict[str, Any]:
-    assert cut.groups is None, "Groups of pieces mean nothing to another version. Save the drawn segments."
+    assert cut.groups is None, "Groups of superpixels mean nothing to another version. Save the drawn segments."
     return {"settings": settings_document(cut.settings)["settings"], "segments": cut.drawn and _segments(cut.drawn)}
 
 

@@ -1,4 +1,4 @@
-"""Where colour changes slowly, clusters follow the grid of cells. Turn such pieces into bands along the colour."""
+"""Where colour changes slowly, clusters follow the grid of cells. Turn such superpixels into bands along the colour."""
 
 from typing import Any
 
@@ -27,24 +27,26 @@ def _join_alike(ends: Any, colors: Any, areas: Any, tolerance: float, parents: A
             areas[joined] = total
 
 
-def form_bands(pieces: np.ndarray, lab: np.ndarray, blends: np.ndarray, soft_rgb: np.ndarray, tolerance: float) -> int:
-    """Join touching pieces within `tolerance` in colour, then let the borders between the joined ones follow colour.
+def form_bands(
+    superpixels: np.ndarray, lab: np.ndarray, blends: np.ndarray, soft_rgb: np.ndarray, tolerance: float
+) -> int:
+    """Join touching superpixels within `tolerance` in colour, then let the remaining borders follow colour.
 
-    Works in place, and returns the highest piece + 1. `soft_rgb` is the picture with its noise blurred away.
+    Works in place, and returns the highest superpixel + 1. `soft_rgb` is the picture with its noise blurred away.
     """
-    count = int(pieces.max()) + 1
-    colors, areas = cores(pieces, count, lab, blends)
-    ends = touching(pieces, count)
+    count = int(superpixels.max()) + 1
+    colors, areas = cores(superpixels, count, lab, blends)
+    ends = touching(superpixels, count)
     ends = ends[(areas[ends] > 0).all(axis=1)]
     gaps = np.linalg.norm(colors[ends[:, 0]] - colors[ends[:, 1]], axis=1)
     close = np.flatnonzero(gaps <= 2 * tolerance)
     bands = np.arange(count, dtype=np.int32)
     _join_alike(ends[close[np.argsort(gaps[close], kind="stable")]], colors, areas.copy(), tolerance, bands)
     count = number_sets(bands)
-    relabel(pieces, bands, pieces)
+    relabel(superpixels, bands, superpixels)
 
-    # Other pieces count as transparent for now, so that their borders stay put.
-    wide = relabel(pieces, np.where(np.bincount(bands) > 2, np.arange(count), 0))
+    # Other superpixels count as transparent for now, so that their borders stay put.
+    wide = relabel(superpixels, np.where(np.bincount(bands) > 2, np.arange(count), 0))
     settle(wide, soft_rgb, count, BAND_PASSES, stride=2, smoothness=BAND_SMOOTHNESS)
-    np.copyto(pieces, wide, where=wide > 0)
+    np.copyto(superpixels, wide, where=wide > 0)
     return count

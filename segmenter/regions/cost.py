@@ -114,7 +114,7 @@ def _learned_cost(juror: Juror, cues: Any) -> Any:
 def _ink_cost(first: Any, second: Any, edge: Any) -> Any:
     lightness_gap, chroma_gap = color_gaps(first, second)
     crispness = min(edge / f32(CRISP_EDGE), f32(1))
-    # Two pieces of one ink also have a strong edge between them where they pass a third, but no gap to match.
+    # Two superpixels of one ink also have a strong edge between them where they pass a third, but no gap to match.
     matched = min((lightness_gap + f32(CHROMA_GAIN) * chroma_gap) / (edge + f32(1)), f32(1))
     return f32(INK_BONUS) * max(first[INK], second[INK]) * (crispness * matched) ** 4
 

@@ -1,4 +1,4 @@
-"""Which pieces touch, and what lies along each border."""
+"""Which superpixels touch, and what lies along each border."""
 
 from typing import Any, NamedTuple
 
@@ -21,7 +21,7 @@ from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.lanes import LANES, differences, lowest_bit
 
 STEPS = MEDIUM_EDGES
-"""A row of `Links.edges` starts as `Cues.soft` does. Its first so many are steps from the first piece to the second.
+"""A row of `Links.edges` starts as `Cues.soft` does. Its first so many are steps from the first side to the second.
 They keep their signs, so a true edge adds up where stripes and grass cancel. The rest are sizes."""
 SHARP = SOFT_CUES
 FAINTNESS = SHARP + SHARP_CUES
@@ -37,7 +37,7 @@ f32, u32, u64 = np.float32, np.uint32, np.uint64
 
 
 class Links(NamedTuple):
-    ends: np.ndarray  # int32 (links, 2): the two pieces, the lower first
+    ends: np.ndarray  # int32 (links, 2): the two superpixels, the lower first
     lengths: np.ndarray  # in sides of pixels
     edges: np.ndarray  # float32 (links, EDGE_CUES): means along the border
 
@@ -96,12 +96,12 @@ def _add_soft(sums: Any, along: _Along, y: int, x: int, down: int, sign: Any) ->
 
 
 @kernel
-def _scan(pieces: Any, along: _Along, stride: int, table: Any, keys: Any, counts: Any, sums: Any) -> int:
+def _scan(superpixels: Any, along: _Along, stride: int, table: Any, keys: Any, counts: Any, sums: Any) -> int:
     """Visit every pair of unlike pixels. Return the number of links, or -1 if `keys` is too short."""
     count = 0
-    for y in range(len(pieces)):
-        for down in range(2 if y + 1 < len(pieces) else 1):
-            here, there = pieces[y], pieces[y + down]
+    for y in range(len(superpixels)):
+        for down in range(2 if y + 1 < len(superpixels) else 1):
+            here, there = superpixels[y], superpixels[y + down]
             for block in range(0, len(here), LANES):
                 unlike = differences(here, there, block, 1 - down)
                 while unlike:
@@ -124,29 +124,31 @@ def _scan(pieces: Any, along: _Along, stride: int, table: Any, keys: Any, counts
     return count
 
 
-def _find(pieces: np.ndarray, count: int, along: _Along) -> Links:
+def _find(superpixels: np.ndarray, count: int, along: _Along) -> Links:
     """On a map larger than the cues, only about one pair for each of their pixels is looked at."""
-    rows, columns = (spread(small, large) for small, large in zip(along.sharp.shape[:2], pieces.shape, strict=True))
-    along, stride = along._replace(rows=rows, columns=columns), len(pieces) // max(len(along.sharp), 1)
+    rows, columns = (
+        spread(small, large) for small, large in zip(along.sharp.shape[:2], superpixels.shape, strict=True)
+    )
+    along, stride = along._replace(rows=rows, columns=columns), len(superpixels) // max(len(along.sharp), 1)
     room, found = count, -1
     while found < 0:
         room *= 4
         keys = np.empty(room, np.int64)
         counts = np.zeros((room, 2), np.int64)
         sums = np.zeros((room, EDGE_CUES * bool(len(along.sharp))), f32)
-        found = _scan(pieces, along, stride, hash_table(room), keys, counts, sums)
+        found = _scan(superpixels, along, stride, hash_table(room), keys, counts, sums)
     ends = pairs_of(keys[:found])
     return Links(ends, counts[:found, _LENGTH], sums[:found] / counts[:found, _SAMPLES, None].astype(f32))
 
 
-def sharp_links(pieces: np.ndarray, count: int, cues: Cues) -> Links:
-    """As `link_pieces`, with only the sharp edges."""
-    return _find(pieces, count, _NOTHING._replace(sharp=cues.sharp))
+def sharp_links(superpixels: np.ndarray, count: int, cues: Cues) -> Links:
+    """As `link_superpixels`, with only the sharp edges."""
+    return _find(superpixels, count, _NOTHING._replace(sharp=cues.sharp))
 
 
-def link_pieces(pieces: np.ndarray, count: int, cues: Cues, words: Words, unit: float) -> Links:
-    """Link the pieces of the full-size map, so that whatever the tree joins really touches there."""
+def link_superpixels(superpixels: np.ndarray, count: int, cues: Cues, words: Words, unit: float) -> Links:
+    """Link the superpixels of the full-size map, so that whatever the tree joins really touches there."""
     known = {"words": words.words, "surprises": words.surprises, "contrasts": words.contrasts}
-    links = _find(pieces, count, _NOTHING._replace(sharp=cues.sharp, soft=cues.soft, **known))
+    links = _find(superpixels, count, _NOTHING._replace(sharp=cues.sharp, soft=cues.soft, **known))
     links.edges[:, :STEPS] *= unit
     return links

@@ -1,4 +1,4 @@
-"""From pieces to the whole tree. One early slip of a greedy merge can spoil an object, so a jury makes the last joins.
+"""From superpixels to the whole tree. One slip of a greedy merge can spoil an object, so a jury makes the last joins.
 
 Each juror is another network, and merges the last regions in its own order. The regions then join by how many jurors
 keep their pixels apart, and how firmly.
@@ -81,7 +81,7 @@ def consensus(graph: Graph, apart: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def grow_tree(graph: Graph, backdrop: Backdrop, jury: list[Juror]) -> tuple[np.ndarray, np.ndarray]:
-    """Return the pairs of pieces in the order in which their regions join, and the heights, which never fall."""
+    """Return the pairs of superpixels in the order in which their regions join, and the heights, which never fall."""
     early = merge_neighbours(graph, backdrop, jury[0], max(_possible_joins(graph) - LAST_JOINS, 0), PLAIN, SLACK)
     rest, regions = part_of(early.graph, early.links)
     if not len(regions):

@@ -1,4 +1,4 @@
-"""Join neighbouring pieces into objects, the cheapest pair first."""
+"""Join neighbouring superpixels into objects, the cheapest pair first."""
 
 from typing import Any, NamedTuple
 

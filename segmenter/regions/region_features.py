@@ -1,4 +1,4 @@
-"""What each piece contains. All are means over its pixels, so those of two pieces blend by area."""
+"""What each superpixel contains. All are means over its pixels, so those of two superpixels blend by area."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from segmenter.runtime.jit import kernel
 WORD_SHARES = HISTOGRAMS * BINS
 AFFINITIES = WORD_SHARES + VOCABULARIES * WORDS
 FAR_AFFINITIES = AFFINITIES + VOCABULARIES * WORDS
-"""Where each part starts, after the histograms of `Cues.bins`. An affinity is that of the piece's words to one word."""
+"""Where each part starts, after the histograms of `Cues.bins`. An affinity is that of a region's words to one word."""
 MEANS = FAR_AFFINITIES + WORDS
 MEAN_L, MEAN_A, MEAN_B, L_SQUARED, CHROMA_SQUARED, GRAIN, MEDIUM_GRAIN = np.arange(MEANS, MEANS + 7)
 X, Y, X_SQUARED, Y_SQUARED, FRAME, INK = np.arange(MEDIUM_GRAIN + 1, MEDIUM_GRAIN + 7)
@@ -25,34 +25,34 @@ f32, u32, u64 = np.float32, np.uint32, np.uint64
 
 
 @kernel
-def _count_bins(pieces: Any, bins: Any, alpha: Any, counts: Any) -> None:
-    for y in range(pieces.shape[0]):
-        for x in range(pieces.shape[1]):
-            own, weight = counts[u32(pieces[y, x])], alpha[y, x]
+def _count_bins(superpixels: Any, bins: Any, alpha: Any, counts: Any) -> None:
+    for y in range(superpixels.shape[0]):
+        for x in range(superpixels.shape[1]):
+            own, weight = counts[u32(superpixels[y, x])], alpha[y, x]
             for channel in range(HISTOGRAMS):
                 own[channel, bins[y, x, channel]] += weight
 
 
-def histograms(pieces: np.ndarray, count: int, cues: Cues, alpha: np.ndarray) -> np.ndarray:
-    """Return each working-size piece's histograms side by side, slightly smoothed."""
+def histograms(superpixels: np.ndarray, count: int, cues: Cues, alpha: np.ndarray) -> np.ndarray:
+    """Return each working-size superpixel's histograms side by side, slightly smoothed."""
     counts = np.zeros((count, HISTOGRAMS, BINS), np.int32)
-    _count_bins(pieces, cues.bins, alpha, counts)
+    _count_bins(superpixels, cues.bins, alpha, counts)
     smooth = cv2.GaussianBlur(counts.reshape(-1, BINS).astype(f32), (3, 1), _SMOOTHING, borderType=cv2.BORDER_REFLECT)
     return smooth.reshape(count, -1) / np.maximum(counts[:, 0].sum(axis=1, keepdims=True), 1).astype(f32)
 
 
 @kernel
-def _add_up(pieces: Any, lab: Any, cues: Cues, words: Any, counts: Any, sums: Any) -> None:
+def _add_up(superpixels: Any, lab: Any, cues: Cues, words: Any, counts: Any, sums: Any) -> None:
     """`counts` is of words. The columns of `sums` are those from MEANS on, with positions in pixels."""
-    height, width = pieces.shape
+    height, width = superpixels.shape
     for y in range(height):
         row = u64(min(y >> 1, len(cues.soft) - 1))
         for x in range(width):
-            piece = u32(pieces[y, x])
+            superpixel = u32(superpixels[y, x])
             column = u64(min(x >> 1, cues.soft.shape[1] - 1))
-            own, soft = sums[piece], cues.soft[row, column]
+            own, soft = sums[superpixel], cues.soft[row, column]
             for kind in range(VOCABULARIES):
-                counts[piece, kind, words[kind, row, column]] += 1
+                counts[superpixel, kind, words[kind, row, column]] += 1
             light, a, b = lab[y, x, 0], lab[y, x, 1], lab[y, x, 2]
             own[MEAN_L - MEANS] += light
             own[MEAN_A - MEANS] += a
@@ -70,12 +70,12 @@ def _add_up(pieces: Any, lab: Any, cues: Cues, words: Any, counts: Any, sums: An
 @kernel
 def _mix_rows(shares: Any, table: Any, mixed: Any) -> None:
     """A matrix product would do, but its sums may depend on the number of threads of the library behind it."""
-    for piece in range(len(shares)):
+    for superpixel in range(len(shares)):
         for word in range(WORDS):
-            share = shares[piece, word]
+            share = shares[superpixel, word]
             if share:
                 for other in range(WORDS):
-                    mixed[piece, other] += share * table[word, other]
+                    mixed[superpixel, other] += share * table[word, other]
 
 
 def _affinities(shares: np.ndarray, table: np.ndarray) -> np.ndarray:
@@ -85,26 +85,28 @@ def _affinities(shares: np.ndarray, table: np.ndarray) -> np.ndarray:
 
 
 def describe(
-    pieces: np.ndarray, count: int, lab: np.ndarray, alpha: np.ndarray, cues: Cues, words: Words
+    superpixels: np.ndarray, count: int, lab: np.ndarray, alpha: np.ndarray, cues: Cues, words: Words
 ) -> np.ndarray:
-    """Return float32 (count, CONTENTS) for working-size pieces, with no ink."""
+    """Return float32 (count, CONTENTS) for working-size superpixels, with no ink."""
     counts = np.zeros((count, VOCABULARIES, WORDS), np.int32)
     sums = np.zeros((count, CONTENTS - MEANS))
-    _add_up(pieces, lab, cues, words.words, counts, sums)
+    _add_up(superpixels, lab, cues, words.words, counts, sums)
     areas = np.maximum(counts[:, 0].sum(axis=1), 1)
     side = np.count_nonzero(alpha) ** 0.5
-    rim = np.concatenate([pieces[0], pieces[-1], pieces[:, 0], pieces[:, -1]])
+    rim = np.concatenate([superpixels[0], superpixels[-1], superpixels[:, 0], superpixels[:, -1]])
     sums[:, FRAME - MEANS] = np.bincount(rim, minlength=count) * side
     sums[:, [X - MEANS, Y - MEANS]] /= side
     sums[:, [X_SQUARED - MEANS, Y_SQUARED - MEANS]] /= side**2
     shares = np.moveaxis(counts.astype(f32) / areas.astype(f32)[:, None, None], 1, 0)
     near = map(_affinities, shares, words.affinities)
     far = _affinities(shares[COLOR_WORDS], words.far_affinities)
-    return np.hstack([histograms(pieces, count, cues, alpha), *shares, *near, far, sums / areas[:, None]], dtype=f32)
+    return np.hstack(
+        [histograms(superpixels, count, cues, alpha), *shares, *near, far, sums / areas[:, None]], dtype=f32
+    )
 
 
 def take_colors(contents: np.ndarray, lab: np.ndarray) -> None:
-    """Replace the pieces' mean colours in place, leaving the spread around them as it is."""
+    """Replace the superpixels' mean colours in place, leaving the spread around them as it is."""
     means = contents[:, MEAN_L : MEAN_B + 1]
     light, a, b = (np.square(lab) - np.square(means)).T
     contents[:, L_SQUARED] += light

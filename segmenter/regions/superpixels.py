@@ -9,7 +9,7 @@ from segmenter.labels.topology import four_neighbours
 from segmenter.runtime.jit import helper, kernel
 
 _QUEUES = 256
-_NEXT, _Y, _X, _PIECE = range(4)
+_NEXT, _Y, _X, _SUPERPIXEL = range(4)
 """The columns of an entry in a queue."""
 u64 = np.uint64
 
@@ -28,28 +28,30 @@ def _chain_specks(parts: Any, specks: Any, colors: Any, tolerance: float, parent
 
 
 @helper
-def _offer(pieces: Any, lab: Any, colors: Any, first: Any, entries: Any, used: int, y: Any, x: Any, piece: int) -> Any:
-    """Queue the pixel for `piece` by the gap in colour, unless it has a better offer. Return the queue, or none."""
-    rank: Any = min(np.int32(2 * np.sqrt(squared_gap(lab[y, x], colors[np.uint32(piece)]))), _QUEUES - 1)
-    if pieces[y, x] != -1 and rank >= -2 - pieces[y, x]:
+def _offer(
+    superpixels: Any, lab: Any, colors: Any, first: Any, entries: Any, used: int, y: Any, x: Any, superpixel: int
+) -> Any:
+    """Queue the pixel for `superpixel` by the gap in colour, unless it has a better offer. Return the queue or none."""
+    rank: Any = min(np.int32(2 * np.sqrt(squared_gap(lab[y, x], colors[np.uint32(superpixel)]))), _QUEUES - 1)
+    if superpixels[y, x] != -1 and rank >= -2 - superpixels[y, x]:
         return _QUEUES
-    entries[used, _Y], entries[used, _X], entries[used, _PIECE] = y, x, piece
+    entries[used, _Y], entries[used, _X], entries[used, _SUPERPIXEL] = y, x, superpixel
     entries[used, _NEXT], first[rank] = first[rank], used
-    pieces[y, x] = -2 - rank  # A waiting pixel remembers its best offer.
+    superpixels[y, x] = -2 - rank  # A waiting pixel remembers its best offer.
     return rank
 
 
 @kernel
-def _flood(pieces: Any, lab: Any, colors: Any, first: Any, entries: Any) -> None:
-    """Grow pieces into the pixels marked -1, the closest colours first."""
-    height, width = pieces.shape
+def _flood(superpixels: Any, lab: Any, colors: Any, first: Any, entries: Any) -> None:
+    """Grow superpixels into the pixels marked -1, the closest colours first."""
+    height, width = superpixels.shape
     used = 0
     for y in range(height):
         for x in range(width):
-            if pieces[y, x] < 0:
+            if superpixels[y, x] < 0:
                 for v, u in four_neighbours(y, x, height, width):
-                    if pieces[v, u] > 0:
-                        rank = _offer(pieces, lab, colors, first, entries, used, u64(y), u64(x), pieces[v, u])
+                    if superpixels[v, u] > 0:
+                        rank = _offer(superpixels, lab, colors, first, entries, used, u64(y), u64(x), superpixels[v, u])
                         used += rank < _QUEUES
     queue = 0
     while queue < _QUEUES:
@@ -58,20 +60,20 @@ def _flood(pieces: Any, lab: Any, colors: Any, first: Any, entries: Any) -> None
             queue += 1
             continue
         first[queue] = entries[entry, _NEXT]
-        y, x, piece = entries[entry, _Y], entries[entry, _X], entries[entry, _PIECE]
-        if pieces[y, x] < 0:
-            pieces[y, x] = piece
+        y, x, superpixel = entries[entry, _Y], entries[entry, _X], entries[entry, _SUPERPIXEL]
+        if superpixels[y, x] < 0:
+            superpixels[y, x] = superpixel
             for v, u in four_neighbours(y, x, height, width):
-                if pieces[v, u] < 0:
-                    rank = _offer(pieces, lab, colors, first, entries, used, v, u, piece)
+                if superpixels[v, u] < 0:
+                    rank = _offer(superpixels, lab, colors, first, entries, used, v, u, superpixel)
                     used = used + (rank < _QUEUES)
                     queue = min(queue, rank)
 
 
-def make_pieces(
+def make_superpixels(
     labels: np.ndarray, lab: np.ndarray, blends: np.ndarray, least_area: float, tolerance: float
 ) -> np.ndarray:
-    """Split clusters into 8-connected pieces with at least `least_area` pixels that are not blends.
+    """Split clusters into 8-connected superpixels with at least `least_area` pixels that are not blends.
 
     Touching specks within `tolerance` in colour join first, which is what keeps a thin line.
     """
@@ -90,4 +92,4 @@ def make_pieces(
     relabel(parts, np.where(kept, kept.cumsum() - 1, -1), parts)
     entries = np.empty((4 * np.count_nonzero(parts < 0), 4), np.int32)
     _flood(parts, lab, colors[kept], np.full(_QUEUES, -1, np.int32), entries)
-    return components(parts)[0] if parts.min() < 0 else parts  # Islands of nothing but specks become pieces.
+    return components(parts)[0] if parts.min() < 0 else parts  # Islands of nothing but specks become superpixels.

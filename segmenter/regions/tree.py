@@ -1,4 +1,4 @@
-"""The merge tree: an order in which pieces join until one segment is left."""
+"""The merge tree: an order in which leaves join until one segment is left."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,25 +17,25 @@ _MOST_BY_COLOR = 2000
 @dataclass(frozen=True, eq=False)
 class Tree:
     pairs: np.ndarray
-    """int32 (pieces - 1, 2): one piece from each of the two segments that join at each step."""
+    """int32 (leaves - 1, 2): one leaf from each of the two segments that join at each step."""
     natural: int
     """The number of segments when the image decides."""
     heights: np.ndarray = field(default_factory=lambda: np.empty(0))
     """In the regions style: how far the cost of each join of neighbours lies above the default cut. They never fall."""
 
     @property
-    def pieces(self) -> int:
+    def leaves(self) -> int:
         return len(self.pairs) + 1
 
     def groups(self, segments: int) -> np.ndarray:
-        """Return each piece's segment, from 1, when there are so many. Index 0 is the transparent part."""
-        return join(self.pairs[: max(0, self.pieces - segments)], self.pieces + 1)
+        """Return each leaf's segment, from 1, when there are so many. Index 0 is the transparent part."""
+        return join(self.pairs[: max(0, self.leaves - segments)], self.leaves + 1)
 
     def halves(self, members: np.ndarray) -> np.ndarray:
-        """Undo the last join among the pieces of a boolean mask. Return groups, as `groups` does."""
+        """Undo the last join among the leaves of a boolean mask. Return groups, as `groups` does."""
         inner = self.pairs[members[self.pairs].all(axis=1)]
         whole = len(inner) == members.sum() - 1
-        return join(inner[:-1] if whole else inner, self.pieces + 1)
+        return join(inner[:-1] if whole else inner, self.leaves + 1)
 
 
 @helper
@@ -72,7 +72,7 @@ def _order_by_color(lab: Any, masses: Any, partners: Any, costs: Any, pairs: Any
 
 
 def complete_by_color(pairs: np.ndarray, colors: np.ndarray, areas: np.ndarray) -> np.ndarray:
-    """Extend `pairs` until all pieces are one, joining similar colours wherever they lie."""
+    """Extend `pairs` until all leaves are one, joining similar colours wherever they lie."""
     if len(pairs) == len(areas) - 2:
         return pairs
     groups = join(pairs, len(areas))

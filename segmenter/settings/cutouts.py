@@ -53,7 +53,7 @@ def with_room(marks: tuple[Gesture, ...]) -> tuple[Gesture, ...]:
 
 
 @dataclass(frozen=True)
-class Cutting:
+class CutOutEdits:
     """All that decides a cut-out in the app."""
 
     gestures: tuple[Gesture, ...] = ()

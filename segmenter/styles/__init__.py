@@ -1,1 +1,1 @@
-"""The styles. Each analyses a picture into full-size pieces and a tree over them."""
+"""The styles. Each analyses a picture into full-size superpixels and a tree over them."""

@@ -43,10 +43,10 @@ class FeatureModes:
 
 
 class Cuttable(Protocol):
-    """What groups pieces into any number of segments; see `regions.tree.Tree`."""
+    """What groups superpixels into any number of segments; see `regions.tree.Tree`."""
 
     @property
-    def pieces(self) -> int: ...
+    def leaves(self) -> int: ...
     @property
     def natural(self) -> int: ...
     def groups(self, segments: int) -> np.ndarray: ...
@@ -57,7 +57,7 @@ class Paints(NamedTuple):
     """The user's own palette, by which segments are numbered."""
 
     palette: tuple[Named, ...]
-    numbers: np.ndarray  # of each piece's paint, from 1
+    numbers: np.ndarray  # of each superpixel's paint, from 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,18 +65,18 @@ class Analysis:
     """All that is needed to cut a picture into any number of segments. Row 0 of each table is the transparent part."""
 
     picture: Picture
-    pieces: np.ndarray
+    superpixels: np.ndarray
     """int32 (H, W) at full size: the finest segmentation, from 1."""
     areas: np.ndarray
     colors: np.ndarray
-    """uint8 (pieces + 1, 3)."""
+    """uint8 (superpixels + 1, 3)."""
     tree: Cuttable
     modes: FeatureModes | None
     most_served: float = math.inf
     """Asking for any number of segments up to this would have given this very analysis."""
     paints: Paints | None = None
     seen_colors: np.ndarray | None = None
-    """As `colors`: what the picture shows where each piece lies, if the piece is painted in another colour."""
+    """As `colors`: what the picture shows where each superpixel lies, if that is painted in another colour."""
 
 
 class Detail(NamedTuple):

@@ -51,7 +51,7 @@ def _swept(picture: Picture, method: str) -> BandwidthChoice:
 def by_contrast(picture: Picture) -> float:
     """Return the bandwidth for regions: the usual one, or the spread of the picture's colours if that is less.
 
-    Regions need small pieces of objects and not the picture's true colours, so the sweep's criteria would mislead.
+    Regions need small superpixels of objects and not the picture's true colours, so the sweep's criteria would mislead.
     """
     small = sample(picture, CONTRAST_PIXELS)
     lab = image_to_lab(small.rgb)[opacity(small) > 0]

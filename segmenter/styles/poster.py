@@ -73,14 +73,14 @@ def _label_pixels(picture: Picture, small: Picture, modes: FeatureModes) -> np.n
     return label_pixels(picture, cells.points, cells.weights, labels, *sides)
 
 
-def _tidying_joins(pieces: np.ndarray, colors: np.ndarray, flat: np.ndarray, halo: np.ndarray) -> np.ndarray:
+def _tidying_joins(superpixels: np.ndarray, colors: np.ndarray, flat: np.ndarray, halo: np.ndarray) -> np.ndarray:
     """Pair each halo with the touching mode nearest in colour, and modes of one exact colour with each other."""
     exact = np.flatnonzero((flat >= 0) & ~halo)
     _, first, kind = np.unique(flat[exact], return_index=True, return_inverse=True)
     pairs = np.stack([exact[first[kind]], exact], axis=1)
     pairs = pairs[pairs[:, 0] != pairs[:, 1]]
     if halo[1:].any():
-        ends = touching(pieces, len(colors))
+        ends = touching(superpixels, len(colors))
         ends = np.concatenate([ends, ends[:, ::-1]])
         ends = ends[halo[ends[:, 0]] & ~halo[ends[:, 1]]]
         halo_colors, host_colors = to_lab(colors[ends.T])
@@ -100,21 +100,21 @@ def _analyse_seen(picture: Picture, settings: Settings) -> Analysis:
         modes = _enough_modes(lab_rows(small.rgb), opacity(small), settings)
     clusters = modes.clusters
     with progress.stage(0.6, 0.95, "Labelling pixels"):
-        pieces = _label_pixels(picture, small, modes)
-    areas = areas_and_means(pieces, picture, len(clusters.modes) + 1)[0]
+        superpixels = _label_pixels(picture, small, modes)
+    areas = areas_and_means(superpixels, picture, len(clusters.modes) + 1)[0]
     won = np.append(True, areas[1:] > 0)
     if not won.all():
-        relabel(pieces, won.cumsum() - 1, pieces)
+        relabel(superpixels, won.cumsum() - 1, superpixels)
     areas, count = areas[won], int(won.sum())
-    flat = flat_colors(resample(pieces, small.shape), small.rgb, count)
+    flat = flat_colors(resample(superpixels, small.shape), small.rgb, count)
     mode_lab = with_blank_row(clusters.modes[:, 2:])
     colors = prefer_flat(to_rgb(mode_lab[won]), flat)
     suspects = np.append(False, areas[1:] < LARGEST_HALO * areas[1:].sum())
-    halo = suspects & (blend_shares(pieces, picture.rgb, count) > HALO_SHARE)
-    tidying = _tidying_joins(pieces, colors, flat, halo)
+    halo = suspects & (blend_shares(superpixels, picture.rgb, count) > HALO_SHARE)
+    tidying = _tidying_joins(superpixels, colors, flat, halo)
     groups = join(tidying, count)
-    faint = faint_joins(pieces, picture, groups)
+    faint = faint_joins(superpixels, picture, groups)
     one_for_each_group = first_of_each(groups[faint[:, 1]])
     tidying = np.concatenate([tidying, faint[one_for_each_group]])
     tree = Tree(complete_by_color(tidying, colors, areas), count - 1 - len(tidying))
-    return Analysis(picture, pieces, areas, colors, tree, modes, _most_served(settings, modes))
+    return Analysis(picture, superpixels, areas, colors, tree, modes, _most_served(settings, modes))

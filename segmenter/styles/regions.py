@@ -1,4 +1,4 @@
-"""The regions style: mean shift finds about a thousand small pieces, and a merge tree joins them into objects."""
+"""The regions style: mean shift finds about a thousand small superpixels, and a merge tree joins them into objects."""
 
 import math
 from typing import NamedTuple
@@ -19,10 +19,10 @@ from segmenter.modes.nearby import squared_distances
 from segmenter.regions.adjacency import Backdrop, Graph, build_graph, make_backdrop
 from segmenter.regions.bands import form_bands
 from segmenter.regions.cost import load_model
-from segmenter.regions.edges import link_pieces
+from segmenter.regions.edges import link_superpixels
 from segmenter.regions.ensemble import grow_tree
 from segmenter.regions.region_features import INK, describe, take_colors
-from segmenter.regions.superpixels import make_pieces
+from segmenter.regions.superpixels import make_superpixels
 from segmenter.regions.tree import Tree, complete_by_color
 from segmenter.runtime import progress
 from segmenter.runtime.threads import meanwhile
@@ -39,7 +39,7 @@ LEAST_UNIT, LEAST_REACH = 0.3, 1.5
 PRE_BLUR = 0.7
 """The sigma, in pixels, that takes the noise out before clustering."""
 LEAST_AREA = 16
-"""In pixels. Smaller pieces dissolve into their neighbours."""
+"""In pixels. Smaller superpixels dissolve into their neighbours."""
 SPECK_AREA, LARGEST_SPECK = 6, 0.004
 """A region is noise below so many pixels, and one more for each unit of lightness between most neighbours; but never
 above that share of a tiny picture."""
@@ -50,11 +50,11 @@ GREY_CHROMA = 5.0
 INK_TOLERANCE = 12.0
 """In CIELAB units: the gap between a thin stroke and its ink."""
 BAND_TOLERANCE, BAND_CONTRAST, LEAST_BAND_TOLERANCE = 0.3, 0.125, 0.01
-"""Touching pieces are one band if their colours lie within so many range bandwidths, and within that share of the
+"""Touching superpixels are one band if their colours lie within so many range bandwidths, and within that share of the
 picture's contrast. The last, in CIELAB units, is for a picture with none."""
 
 
-class Pieces(NamedTuple):
+class Superpixels(NamedTuple):
     labels: np.ndarray
     areas: np.ndarray
     colors: np.ndarray
@@ -68,17 +68,17 @@ def working_shape(shape: tuple[int, int], spatial: float = STYLE_BANDWIDTHS["reg
     return scaled_shape(shape, side / min(max(shape), math.sqrt(2 * math.prod(shape))))
 
 
-def _part_islands(pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Split the pieces that fine transparent gaps divide. Also return the piece that each part came from."""
-    parts, count = components(pieces)
+def _part_islands(superpixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Split the superpixels that fine transparent gaps divide. Also return the superpixel that each part came from."""
+    parts, count = components(superpixels)
     parents = np.zeros(count, np.int32)
-    for part_row, piece_row in zip(parts, pieces, strict=True):
-        parents[part_row] = piece_row
+    for part_row, superpixel_row in zip(parts, superpixels, strict=True):
+        parents[part_row] = superpixel_row
     return parts, parents
 
 
 def _is_ink(lab: np.ndarray, flat: np.ndarray, areas: np.ndarray) -> np.ndarray:
-    """In artwork of mostly exact colours, mark the pieces that have one, or are too thin to but come close to one."""
+    """In artwork of mostly exact colours, mark the superpixels that have one, or are too thin but come close to one."""
     if areas[flat >= 0].sum() <= areas[1:].sum() / 2:
         return np.zeros(len(flat), np.bool_)
     inks = to_lab(unpack(np.unique(flat[flat >= 0])[:256]))
@@ -99,7 +99,7 @@ def _survey(lab: np.ndarray, alpha: np.ndarray, cues: Cues, unit: float) -> tupl
     return words, backdrop
 
 
-def find_pieces(picture: Picture, settings: Settings) -> Pieces:
+def find_superpixels(picture: Picture, settings: Settings) -> Superpixels:
     """Return the finest segmentation at full size, and its graph."""
     default_spatial, default_color = STYLE_BANDWIDTHS["regions"]
     spatial = settings.spatial_bandwidth or max(default_spatial, LEAST_REACH / max(picture.shape))
@@ -119,7 +119,7 @@ def find_pieces(picture: Picture, settings: Settings) -> Pieces:
     if picture.alpha is not None:
         blends |= alpha < FAINT_ALPHA / 255 * alpha.max()
     with meanwhile(lambda: _survey(lab, alpha, cues, unit)) as surveyed, progress.stage(0.4, 0.5, "Settling borders"):
-        small = make_pieces(modes.pixel_labels(), lab, blends, LEAST_AREA * fine**2, color)
+        small = make_superpixels(modes.pixel_labels(), lab, blends, LEAST_AREA * fine**2, color)
         contrast = float(np.linalg.norm(modes.cells.points[:, 2:].std(axis=0)))
         band_tolerance = min(BAND_TOLERANCE * color, BAND_CONTRAST * contrast) + LEAST_BAND_TOLERANCE
         count = form_bands(small, lab, blends, soft_rgb, band_tolerance)
@@ -134,34 +134,34 @@ def find_pieces(picture: Picture, settings: Settings) -> Pieces:
         if picture.alpha is not None and len(levels) > 1:
             labels, parents = _part_islands(labels)
         areas, means = areas_and_means(labels, picture, len(parents))
-        links = link_pieces(labels, len(parents), cues, words, unit)
+        links = link_superpixels(labels, len(parents), cues, words, unit)
         flat = flat_colors(small, rgb, count)[parents]
         contents = described()[parents]
     mean_lab = to_lab(means)
     take_colors(contents, mean_lab)
     contents[:, INK] = _is_ink(mean_lab, flat, areas)
-    return Pieces(labels, areas, prefer_flat(means, flat), build_graph(areas, contents, links), backdrop, modes)
+    return Superpixels(labels, areas, prefer_flat(means, flat), build_graph(areas, contents, links), backdrop, modes)
 
 
-def _grow(pieces: Pieces) -> tuple[np.ndarray, np.ndarray]:
+def _grow(superpixels: Superpixels) -> tuple[np.ndarray, np.ndarray]:
     with progress.stage(0.9, 1, "Joining regions"):
-        return grow_tree(pieces.graph, pieces.backdrop, load_model().jury_for(pieces.backdrop))
+        return grow_tree(superpixels.graph, superpixels.backdrop, load_model().jury_for(superpixels.backdrop))
 
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
     settings = resolve_auto(picture, settings)
-    pieces = find_pieces(picture, settings)
+    superpixels = find_superpixels(picture, settings)
     # Few pictures are halftoned, so the test for that waits until a core is idle.
     with meanwhile(lambda: as_seen(picture)) as descreened:
-        pairs, heights = _grow(pieces)
+        pairs, heights = _grow(superpixels)
         seen = descreened()
     if seen is not picture:
-        pieces = find_pieces(seen, settings)
-        pairs, heights = _grow(pieces)
-    early = faint_joins(pieces.labels, picture, join(pairs, len(pieces.areas)))
+        superpixels = find_superpixels(seen, settings)
+        pairs, heights = _grow(superpixels)
+    early = faint_joins(superpixels.labels, picture, join(pairs, len(superpixels.areas)))
     kept = ~np.isin(pairs[:, 0], early[:, 1])
     heights = np.concatenate([np.full(len(early), -np.inf), heights[kept]])
-    natural = len(pieces.areas) - 1 - int(np.searchsorted(heights, 0))
+    natural = len(superpixels.areas) - 1 - int(np.searchsorted(heights, 0))
     pairs = np.concatenate([early, pairs[kept]])
-    tree = Tree(complete_by_color(pairs, pieces.colors, pieces.areas), natural, heights)
-    return Analysis(picture, pieces.labels, pieces.areas, pieces.colors, tree, pieces.modes)
+    tree = Tree(complete_by_color(pairs, superpixels.colors, superpixels.areas), natural, heights)
+    return Analysis(picture, superpixels.labels, superpixels.areas, superpixels.colors, tree, superpixels.modes)

@@ -81,9 +81,9 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
     areas, _ = areas_and_means(labels, picture, len(colors) + 1)
     used = np.append(True, areas[1:] > 0)
     relabel(labels, used.cumsum() - 1, labels)
-    piece_colors, seen = with_blank_row(colors)[used], with_blank_row(seen)[used]
-    tree = Tree(complete_by_color(np.empty((0, 2), np.int32), piece_colors, areas[used]), int(used.sum()) - 1)
+    own_colors, seen = with_blank_row(colors)[used], with_blank_row(seen)[used]
+    tree = Tree(complete_by_color(np.empty((0, 2), np.int32), own_colors, areas[used]), int(used.sum()) - 1)
     paints = Paints(settings.palette, np.flatnonzero(used)) if settings.palette else None
     return Analysis(
-        picture, labels, areas[used], piece_colors, tree, modes=None, most_served=0, paints=paints, seen_colors=seen
+        picture, labels, areas[used], own_colors, tree, modes=None, most_served=0, paints=paints, seen_colors=seen
     )

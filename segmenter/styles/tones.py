@@ -1,6 +1,6 @@
 """The tones style: bands of lightness, cut at the valleys of its histogram.
 
-The pieces are the 256 greys. Bands for different counts need not nest, so `ToneBands` stands in for a merge tree.
+The leaves are the 256 greys. Bands for different counts need not nest, so `ToneBands` stands in for a merge tree.
 """
 
 import functools
@@ -49,12 +49,12 @@ _LIGHTNESS = to_lab(_GREYS)[:, 0]
 @dataclass(frozen=True, eq=False)
 class ToneBands:
     line: Line
-    """The lightness and the share of each piece."""
+    """The lightness and the share of each leaf."""
     floor: float
     natural_bandwidth: float
 
     @property
-    def pieces(self) -> int:
+    def leaves(self) -> int:
         return len(self.line.values)
 
     @functools.cached_property
@@ -65,7 +65,7 @@ class ToneBands:
         return self.natural_bandwidth if segments == self.natural else self.line.bandwidth_for(segments, self.floor)
 
     def _moments(self, members: np.ndarray) -> tuple[float, float]:
-        """Return the mean and the standard deviation of some pieces' lightness."""
+        """Return the mean and the standard deviation of some leaves' lightness."""
         mean = np.average(self.line.values[members], weights=self.line.shares[members])
         return mean, np.average((self.line.values[members] - mean) ** 2, weights=self.line.shares[members]) ** 0.5
 
@@ -83,7 +83,7 @@ class ToneBands:
             if spread < BROAD_BAND:
                 break
             cuts = np.sort(np.append(cuts, mean))
-        if not 0 < len(cuts) < self.pieces:
+        if not 0 < len(cuts) < self.leaves:
             return cuts
         density, floors = (self.density(places, self.floor) for places in (line.values, cuts))
         return balanced(line.values, line.shares, density, cuts, floors)
@@ -93,14 +93,14 @@ class ToneBands:
         return (kernels * self.line.shares).sum(axis=1) / (bandwidth * np.sqrt(2 * np.pi))
 
     def groups(self, segments: int) -> np.ndarray:
-        return self.groups_at(self.cuts(min(segments, self.pieces)))
+        return self.groups_at(self.cuts(min(segments, self.leaves)))
 
     def groups_at(self, cuts: Sequence[float] | np.ndarray) -> np.ndarray:
         bands = np.searchsorted(cuts, self.line.values)
         return np.append(0, renumbered(bands) + 1).astype(np.int32)
 
     def cuts_of(self, groups: np.ndarray) -> np.ndarray:
-        """Return the lightness at which each group of pieces meets the next."""
+        """Return the lightness at which each group of leaves meets the next."""
         middles = (self.line.values[1:] + self.line.values[:-1]) / 2
         return middles[np.diff(groups[1:]) != 0]
 
@@ -136,27 +136,27 @@ def _value_step(greys: np.ndarray, alpha: np.ndarray | None) -> float:
     return step if step <= COARSEST_STEP else 0.0
 
 
-def _histograms(pieces: np.ndarray, alpha: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
-    """Return each piece's pixels, and their summed opacity. `bincount` copies its input, so it gets bands."""
+def _histograms(leaves: np.ndarray, alpha: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """Return each leaf's pixels, and their summed opacity. `bincount` copies its input, so it gets bands."""
     count = len(_GREYS) + 1
     areas, opacities = np.zeros(count, np.int64), np.zeros(count)
-    for top in range(0, len(pieces), _BAND_ROWS):
+    for top in range(0, len(leaves), _BAND_ROWS):
         rows = np.s_[top : top + _BAND_ROWS]
-        areas += np.bincount(pieces[rows].ravel(), minlength=count)
+        areas += np.bincount(leaves[rows].ravel(), minlength=count)
         if alpha is not None:
-            opacities += np.bincount(pieces[rows].ravel(), alpha[rows].ravel(), count)
+            opacities += np.bincount(leaves[rows].ravel(), alpha[rows].ravel(), count)
     return areas, areas.astype(float) if alpha is None else opacities
 
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
     with progress.stage(0, 0.6, "Measuring tones"):
-        pieces = _equal_greys(as_seen(picture).rgb)
+        leaves = _equal_greys(as_seen(picture).rgb)
         alpha = picture.alpha
-        floor = max(NARROWEST, STEP_BANDWIDTH * _value_step(pieces, alpha))
-        pieces += 1
+        floor = max(NARROWEST, STEP_BANDWIDTH * _value_step(leaves, alpha))
+        leaves += 1
         if alpha is not None:
-            pieces *= alpha > 0
-        areas, weights = _histograms(pieces, alpha)
+            leaves *= alpha > 0
+        areas, weights = _histograms(leaves, alpha)
     used = np.append(True, areas[1:] > 0)
     line = Line(_LIGHTNESS[used[1:]], weights[used][1:] / weights[1:].sum(), LEAST_TONE)
     with progress.stage(0.6, 1, "Counting tones"):
@@ -166,5 +166,5 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
             count = tested_count(TEST, line, TESTED_PIXELS, TEST_LEVEL, TEST_RESAMPLES, seed=0, floor=floor)
             bandwidth = line.bandwidth_for(count, floor)
     colors = with_blank_row(_GREYS)[used]
-    relabel(pieces, used.cumsum() - 1, pieces)
-    return Analysis(picture, pieces, areas[used], colors, ToneBands(line, floor, bandwidth), modes=None)
+    relabel(leaves, used.cumsum() - 1, leaves)
+    return Analysis(picture, leaves, areas[used], colors, ToneBands(line, floor, bandwidth), modes=None)

@@ -17,7 +17,7 @@ from segmenter.cutout.session import Session
 from segmenter.imaging import parts
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import pyramid, spread
-from segmenter.settings.cutouts import BOX, DROP, KEEP, MARK, TOUCH, Cutting, Gesture
+from segmenter.settings.cutouts import BOX, DROP, KEEP, MARK, TOUCH, CutOutEdits, Gesture
 from tests.support.scenes import disc, laid_over, noisy, overlap
 
 seeds = pytest.mark.parametrize("rng", [np.random.default_rng(seed) for seed in range(4)])
@@ -106,13 +106,13 @@ def test_an_enlarged_part_is_part_of_the_enlarged_whole():
 def test_growing_moves_the_edge_of_what_is_shown(grow, inverted):
     matte = np.rint(255 * disc((120, 140), (70, 60), 35)).astype(np.uint8)
     expected = (disc((120, 140), (70, 60), 35 + (-grow if inverted else grow)) > 0.5) != inverted
-    assert overlap(finish(matte, Cutting(grow=grow, inverted=inverted), matte.shape) > 127, expected) > 0.95
+    assert overlap(finish(matte, CutOutEdits(grow=grow, inverted=inverted), matte.shape) > 127, expected) > 0.95
 
 
 def test_the_hard_brush_comes_after_feathering():
     matte = np.repeat([[255] * 30 + [0] * 30], 40, axis=0).astype(np.uint8)
     touch = Gesture(TOUCH, DROP, ((20.5, 10.5), (40.5, 10.5)))
-    alpha = finish(matte, Cutting((touch,), feather=6), matte.shape)
+    alpha = finish(matte, CutOutEdits((touch,), feather=6), matte.shape)
     assert alpha[30, [20, 29, 30, 40]].tolist() == pytest.approx([255, 144, 111, 0], abs=2)
     assert not alpha[10, 20:41].any()
     assert (alpha[9] == alpha[30]).all()

@@ -16,7 +16,7 @@ from segmenter.export.files import zipped
 from segmenter.project.reading import read_project
 from segmenter.project.state import Colouring, Cut, Project, State
 from segmenter.project.writing import encode_project
-from segmenter.settings.cutouts import BOX, DROP, KEEP, MARK, Cutting, Gesture
+from segmenter.settings.cutouts import BOX, DROP, KEEP, MARK, CutOutEdits, Gesture
 from segmenter.settings.palette import Named
 from tests.support.driver import INKS
 from tests.support.project import ROOT
@@ -33,7 +33,7 @@ def example():
     sketch = Sketch(result, drawn_from(result))
     drawn, selection = sketch.finished(sketch.name([2], "Grün") | sketch.recolor([2], (1, 2, 3)))
     colouring = Colouring(swatches=(Named(INKS[0], "Red"), Named(INKS[1])), shares=(0.75, 0.25))
-    cutting = Cutting((Gesture(BOX, KEEP, ((2, 1), (30, 9))), Gesture(MARK, DROP, ((20.5, 4.5),))), feather=1)
+    cutting = CutOutEdits((Gesture(BOX, KEEP, ((2, 1), (30, 9))), Gesture(MARK, DROP, ((20.5, 4.5),))), feather=1)
     state = State("flat", colouring=colouring, cutting=cutting).with_cut(Cut(result.settings, drawn=drawn))
     return Project(picture, state, selection, np.uint8(255) * (rgb[..., 0] == 200))
 

@@ -54,13 +54,13 @@ def test_components_measures_and_contacts(seed):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_settling_never_splits_or_loses_a_piece(seed):
+def test_settling_never_splits_or_loses_a_superpixel(seed):
     rng = np.random.default_rng(seed)
-    pieces, count = components(rng.integers(1, 5, (30, 21), np.int32).repeat(3, 0).repeat(2, 1))
-    before = pieces.copy()
-    settle(pieces, rng.integers(0, 256, (*pieces.shape, 3), np.uint8), count, 4, 1)
-    assert (pieces != before).any()
-    assert label(pieces, connectivity=2).max() == len(np.unique(pieces)) == count - 1
+    superpixels, count = components(rng.integers(1, 5, (30, 21), np.int32).repeat(3, 0).repeat(2, 1))
+    before = superpixels.copy()
+    settle(superpixels, rng.integers(0, 256, (*superpixels.shape, 3), np.uint8), count, 4, 1)
+    assert (superpixels != before).any()
+    assert label(superpixels, connectivity=2).max() == len(np.unique(superpixels)) == count - 1
 
 
 def test_shrinking_weighs_colour_by_alpha():

@@ -24,22 +24,22 @@ from segmenter.regions import region_features as contents
 from segmenter.regions.adjacency import Graph
 from segmenter.regions.merging import merge_neighbours
 from segmenter.settings.segmentation import make_settings
-from segmenter.styles.regions import find_pieces
+from segmenter.styles.regions import find_superpixels
 from tests.support.scenes import agreement, disc
 
 
 @pytest.fixture(scope="module")
-def pieces(photo):
-    return find_pieces(Picture(photo[:50, 60:130].copy()), make_settings({"spatial_bandwidth": 0.06}))
+def superpixels(photo):
+    return find_superpixels(Picture(photo[:50, 60:130].copy()), make_settings({"spatial_bandwidth": 0.06}))
 
 
 @pytest.fixture(scope="module")
-def juror(pieces):
-    return cost.load_model().jury_for(pieces.backdrop)[0]
+def juror(superpixels):
+    return cost.load_model().jury_for(superpixels.backdrop)[0]
 
 
 def contract(graph, groups):
-    """Return the graph in which the pieces of each group are one."""
+    """Return the graph in which the superpixels of each group are one."""
     member = (groups == np.arange(len(groups))[:, None]) * graph.areas.astype(float)
     areas, borders = member.sum(axis=1), {}
     for (a, b), length, edge in zip(groups[graph.ends].tolist(), graph.lengths, graph.edges, strict=True):
@@ -70,21 +70,21 @@ def judged(graph, backdrop, juror):
     return dict(zip(evidence.CUES, cues.T, strict=False)), costs
 
 
-def test_merging_matches_a_search_of_all_pairs(pieces, juror):
-    merged, groups = merge_neighbours(pieces.graph, pieces.backdrop, juror), np.arange(len(pieces.areas))
+def test_merging_matches_a_search_of_all_pairs(superpixels, juror):
+    merged, groups = merge_neighbours(superpixels.graph, superpixels.backdrop, juror), np.arange(len(superpixels.areas))
     assert len(merged.pairs) == len(groups) - 2 > 20
     assert (np.diff(merged.heights) >= 0).all()
     for a, b in merged.pairs:
-        graph = contract(pieces.graph, groups)
-        costs = judged(graph, pieces.backdrop, juror)[1]
+        graph = contract(superpixels.graph, groups)
+        costs = judged(graph, superpixels.backdrop, juror)[1]
         (chosen,) = np.flatnonzero((graph.ends == sorted([groups[a], groups[b]])).all(axis=1))
         assert costs[chosen] <= costs.min() + 1e-2
         groups[groups == groups[b]] = groups[a]
 
 
-def test_cues_have_their_names_and_the_network_is_the_stored_one(pieces, juror):
-    graph = pieces.graph
-    cues, costs = judged(graph, pieces.backdrop, juror._replace(striking=1e9))
+def test_cues_have_their_names_and_the_network_is_the_stored_one(superpixels, juror):
+    graph = superpixels.graph
+    cues, costs = judged(graph, superpixels.backdrop, juror._replace(striking=1e9))
     a, b = np.take_along_axis(graph.ends, graph.areas[graph.ends].argsort(axis=1, kind="stable"), axis=1).T
     p, q = graph.contents[a], graph.contents[b]
     expected = {
@@ -102,15 +102,15 @@ def test_cues_have_their_names_and_the_network_is_the_stored_one(pieces, juror):
     values = np.column_stack(list(cues.values()))
     for layer in (juror.first, juror.second):
         values = np.maximum(values @ layer[:-1] + layer[-1], 0)
-    by_no_rule = (graph.areas[a] >= pieces.backdrop.speck) & (graph.edges[:, links.SHARP] > cost.FAINT_EDGE)
+    by_no_rule = (graph.areas[a] >= superpixels.backdrop.speck) & (graph.edges[:, links.SHARP] > cost.FAINT_EDGE)
     np.testing.assert_allclose(
         costs[by_no_rule], (values @ juror.output[:-1] + juror.output[-1])[by_no_rule], atol=1e-3
     )
     assert json.loads(cost.MODEL_FILE.read_text())["cues"] == list(evidence.CUES)
 
 
-def test_a_verdict_is_the_chance_at_which_two_regions_meet(pieces, juror):
-    merged, apart = (work(pieces.graph, pieces.backdrop, juror) for work in (merge_neighbours, jury.verdict))
+def test_a_verdict_is_the_chance_at_which_two_regions_meet(superpixels, juror):
+    merged, apart = (work(superpixels.graph, superpixels.backdrop, juror) for work in (merge_neighbours, jury.verdict))
     for a, b in itertools.combinations(range(1, 12), 2):
         met = next(n for n in itertools.count() if np.ptp(join(merged.pairs[: n + 1], len(apart))[[a, b]]) == 0)
         assert apart[a, b] == pytest.approx(1 / (1 + np.exp(-max(merged.heights[met], -jury.SUREST))))
@@ -156,7 +156,7 @@ def test_contents_and_borders_are_means_over_pixels(photo):
     np.testing.assert_allclose(rows[1, contents.AFFINITIES :][: words.WORDS], shares @ found.affinities[0], rtol=1e-4)
     np.testing.assert_allclose(rows[2, contents.L_SQUARED], np.square(lab[:, 100:, 0], dtype=float).mean(), rtol=1e-5)
     for scale in (1, 3):
-        border = links.link_pieces(labels.repeat(scale, 0).repeat(scale, 1), 3, cues, found, 1)
+        border = links.link_superpixels(labels.repeat(scale, 0).repeat(scale, 1), 3, cues, found, 1)
         assert (border.ends.tolist(), border.lengths.tolist()) == ([[1, 2]], [scale * len(labels)])
         np.testing.assert_allclose(border.edges[0, links.SHARP], 2 * cues.sharp[:, 99:101, 0].mean(), rtol=1e-4)
         np.testing.assert_allclose(border.edges[0, 0], (cues.soft[:, 50, 0] - cues.soft[:, 48, 0]).mean(), rtol=1e-3)
@@ -182,14 +182,14 @@ def test_the_result_says_which_bandwidth_auto_chose(photo, photo_file, cli, tmp_
 
 
 def test_slack_leaves_the_joins_nearly_as_they_were(photo):
-    pieces = find_pieces(Picture(photo), make_settings({}))
-    juror, count = cost.load_model().jury_for(pieces.backdrop)[0], len(pieces.areas)
+    superpixels = find_superpixels(Picture(photo), make_settings({}))
+    juror, count = cost.load_model().jury_for(superpixels.backdrop)[0], len(superpixels.areas)
     exact, lazy = (
-        join(merge_neighbours(pieces.graph, pieces.backdrop, juror, count - 80, slack=slack).pairs, count)
+        join(merge_neighbours(superpixels.graph, superpixels.backdrop, juror, count - 80, slack=slack).pairs, count)
         for slack in (0, jury.SLACK)
     )
     assert exact.max() == lazy.max() == 79
-    assert agreement(lazy[pieces.labels].ravel(), exact[pieces.labels].ravel()) > 0.85
+    assert agreement(lazy[superpixels.labels].ravel(), exact[superpixels.labels].ravel()) > 0.85
 
 
 @pytest.mark.parametrize("seed", range(4))

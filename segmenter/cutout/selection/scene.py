@@ -1,6 +1,6 @@
 """What a cut-out knows of a picture before any mark: a graph of small patches, at the working size.
 
-Patches are the mean-shift pieces of the regions style, with the large ones cut up so that a mark can take a part.
+Patches are the mean-shift superpixels of the regions style, with the large ones cut up so that a mark can take a part.
 """
 
 from dataclasses import dataclass
@@ -20,13 +20,13 @@ from segmenter.labels.components import join
 from segmenter.modes.nearby import squared_distances
 from segmenter.regions.edges import SHARP, sharp_links
 from segmenter.regions.region_features import histograms
-from segmenter.regions.superpixels import make_pieces
+from segmenter.regions.superpixels import make_superpixels
 from segmenter.regions.tree import Tree
 from segmenter.styles.regions import PRE_BLUR, REFERENCE_SIDE
 
 GRID = 16
 LEAST_AREA = 12
-"""In pixels of a picture 481 long: the squares that cut up large pieces, and the smallest patch."""
+"""In pixels of a picture 481 long: the squares that cut up large superpixels, and the smallest patch."""
 LEAST_UNIT = 0.25
 """In a smaller picture than this share of 481 pixels, those lengths shrink no further."""
 SETTLING_PASSES, SETTLING_SMOOTHNESS = 3, 2.0
@@ -84,14 +84,14 @@ def _means(patches: np.ndarray, areas: np.ndarray, *planes: np.ndarray) -> np.nd
     return np.column_stack([np.bincount(patches.ravel(), plane.ravel()) / areas for plane in planes])
 
 
-def _patches(pieces: np.ndarray, rgb: np.ndarray, lab: np.ndarray, unit: float) -> np.ndarray:
+def _patches(superpixels: np.ndarray, rgb: np.ndarray, lab: np.ndarray, unit: float) -> np.ndarray:
     side = round(GRID * unit)
-    rows, columns = (np.arange(length) // side for length in pieces.shape)
+    rows, columns = (np.arange(length) // side for length in superpixels.shape)
     squares = 1 + rows[:, None] * (columns[-1] + 1) + columns
-    large = np.bincount(pieces.ravel()) > side**2
-    keys = 1 + pieces * (squares.max() + 1) + squares * large[pieces]
-    no_blends = np.zeros(pieces.shape, np.bool_)
-    patches = make_pieces(keys.astype(np.int32), lab, no_blends, LEAST_AREA * unit**2, 0.0)
+    large = np.bincount(superpixels.ravel()) > side**2
+    keys = 1 + superpixels * (squares.max() + 1) + squares * large[superpixels]
+    no_blends = np.zeros(superpixels.shape, np.bool_)
+    patches = make_superpixels(keys.astype(np.int32), lab, no_blends, LEAST_AREA * unit**2, 0.0)
     settle(patches, rgb, patches.max() + 1, SETTLING_PASSES, stride=1, smoothness=SETTLING_SMOOTHNESS)
     return patches - 1
 
@@ -102,9 +102,9 @@ def _shares(patches: np.ndarray, labels: np.ndarray, areas: np.ndarray) -> Any:
     return sparse.csr_array((weights, (patches.ravel(), labels.ravel())))
 
 
-def _groups(tree: Tree, pieces: np.ndarray) -> np.ndarray:
+def _groups(tree: Tree, superpixels: np.ndarray) -> np.ndarray:
     joins = np.searchsorted(tree.heights, HEIGHTS)
-    return np.stack([join(tree.pairs[:count], tree.pieces + 1)[pieces] for count in joins])
+    return np.stack([join(tree.pairs[:count], tree.leaves + 1)[superpixels] for count in joins])
 
 
 def _look_alikes(points: np.ndarray, count: int) -> Any:
@@ -116,15 +116,15 @@ def _look_alikes(points: np.ndarray, count: int) -> Any:
     return sparse.csr_array((weights.ravel().astype(f32), others.ravel(), starts), shape=(len(points),) * 2)
 
 
-def survey(picture: Picture, pieces: np.ndarray, tree: Tree) -> Scene:
-    """`picture` is at the working size. `pieces` and `tree` are the regions style's, at that size or a larger one."""
+def survey(picture: Picture, superpixels: np.ndarray, tree: Tree) -> Scene:
+    """`picture` is at the working size. `superpixels` and `tree` are the regions style's, at that size or larger."""
     long_side = max(picture.shape)
     unit = max(long_side / REFERENCE_SIDE, LEAST_UNIT)
     rgb, seen = filled(picture), opacity(picture) > 0
     lab = image_to_lab(rgb)
     lab[~seen] = TRANSPARENT_LAB
-    pieces = resample(pieces, picture.shape)
-    patches = _patches(pieces, rgb * seen[..., None], lab, unit)
+    superpixels = resample(superpixels, picture.shape)
+    patches = _patches(superpixels, rgb * seen[..., None], lab, unit)
     areas = np.bincount(patches.ravel())
     count = len(areas)
     everywhere = np.full(picture.shape, 255, np.uint8)
@@ -141,8 +141,8 @@ def survey(picture: Picture, pieces: np.ndarray, tree: Tree) -> Scene:
 
     ends, lengths, along = sharp_links(patches + 1, count + 1, cues)
     first, second = (ends - 1).T
-    own_pieces = np.ravel(_shares(patches, pieces, areas).argmax(axis=1))  # Older SciPy gives a column.
-    groups = _groups(tree, own_pieces)
+    own_superpixels = np.ravel(_shares(patches, superpixels, areas).argmax(axis=1))  # Older SciPy gives a column.
+    groups = _groups(tree, own_superpixels)
     links = Links(
         ends - 1,
         lengths / long_side,

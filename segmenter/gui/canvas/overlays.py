@@ -6,7 +6,7 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen
 
 from segmenter.gui.canvas.camera import Camera
-from segmenter.settings.cutouts import BOX, KEEP, Cutting, with_room
+from segmenter.settings.cutouts import BOX, KEEP, CutOutEdits, with_room
 
 SHADE, WHITE = QColor(0, 0, 0, 160), QColor("white")
 KEEP_COLOR, DROP_COLOR, EDIT_COLOR = QColor("#1fb855"), QColor("#e5383b"), QColor("#148cff")
@@ -64,7 +64,7 @@ def _click(painter: QPainter, place: QPointF, keep: bool) -> None:
         painter.drawLine(place - arm, place + arm)
 
 
-def marks(painter: QPainter, camera: Camera, cutting: Cutting) -> None:
+def marks(painter: QPainter, camera: Camera, cutting: CutOutEdits) -> None:
     for mark in with_room(cutting.marks):
         keep = (mark.kind == KEEP) != cutting.inverted
         if mark.tool == BOX:

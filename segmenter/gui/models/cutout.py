@@ -9,7 +9,7 @@ from PyQt6.QtCore import QObject, pyqtSignal
 
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.lazy import cutout_work
-from segmenter.settings.cutouts import BOX, DROP, KEEP, Cutting, Gesture
+from segmenter.settings.cutouts import BOX, DROP, KEEP, CutOutEdits, Gesture
 
 if TYPE_CHECKING:
     from segmenter.cutout.gestures import Draft, Replay
@@ -29,7 +29,7 @@ class CutOutModel(QObject):
         self._drafting = document.activity.new_worker()
         self._finishing = document.activity.new_worker()
         self._replay: Replay | None = None
-        self._asked: Cutting | None = None
+        self._asked: CutOutEdits | None = None
         self._mattes: dict[tuple[Gesture, ...], np.ndarray] = {}
         """That of the last marks, and that which the project came with."""
         document.picture_changed.connect(self._start_over)
@@ -38,7 +38,7 @@ class CutOutModel(QObject):
             signal.connect(self._refresh)
 
     @property
-    def cutting(self) -> Cutting:
+    def cutting(self) -> CutOutEdits:
         return self._document.state.cutting
 
     @property
@@ -64,7 +64,7 @@ class CutOutModel(QObject):
         self.change(gestures=(*self.cutting.gestures, Gesture(tool, kind, tuple(points), radius)))
 
     def clear(self) -> None:
-        self.change(**vars(Cutting()))
+        self.change(**vars(CutOutEdits()))
 
     def _saved_mattes(self) -> dict[tuple[Gesture, ...], np.ndarray]:
         project = self._document.opened.project if self._document.opened else None

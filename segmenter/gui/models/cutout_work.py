@@ -11,12 +11,12 @@ from segmenter.cutout.session import Session, session_of
 from segmenter.gui.models.work import levels_of
 from segmenter.imaging.picture import Picture
 from segmenter.result import Segmentation, origin_of
-from segmenter.settings.cutouts import DROP, Cutting
+from segmenter.settings.cutouts import DROP, CutOutEdits
 
 
 @dataclass(frozen=True, eq=False)
 class Finished:
-    cutting: Cutting
+    cutting: CutOutEdits
     matte: np.ndarray
     """Before the finishing."""
     levels: list[Picture]
@@ -37,12 +37,12 @@ def replay_for(picture: Picture, analysed: Segmentation | None) -> Replay:
     return Replay(session_of(analysed) if analysed and reuse else Session(picture))
 
 
-def _blank(shape: tuple[int, int], cutting: Cutting) -> np.ndarray:
+def _blank(shape: tuple[int, int], cutting: CutOutEdits) -> np.ndarray:
     """With the hard brush alone, one paints a thing in, or rubs its ground out."""
     return np.full(shape, 255 * (cutting.gestures[0].kind == DROP), np.uint8)
 
 
-def preview(replay: Replay, cutting: Cutting, matte: np.ndarray | None) -> tuple[Draft | np.ndarray, np.ndarray]:
+def preview(replay: Replay, cutting: CutOutEdits, matte: np.ndarray | None) -> tuple[Draft | np.ndarray, np.ndarray]:
     """Return what `finished` goes on from, and alpha of some size. `matte` is that of these marks, if it is known."""
     shape = replay.session.picture.shape
     if matte is None and cutting.marks:
@@ -52,7 +52,7 @@ def preview(replay: Replay, cutting: Cutting, matte: np.ndarray | None) -> tuple
     return matte, finish(matte, cutting, shape)
 
 
-def finished(replay: Replay, cutting: Cutting, start: Draft | np.ndarray) -> Finished:
+def finished(replay: Replay, cutting: CutOutEdits, start: Draft | np.ndarray) -> Finished:
     picture = replay.session.picture
     matte = start if isinstance(start, np.ndarray) else replay.matte(start)
     rgba = as_rgba(picture, np.invert(matte) if cutting.inverted else matte, finish(matte, cutting, picture.shape))

@@ -67,9 +67,9 @@ class Editor(QObject):
     def _regroup(self, groups: np.ndarray) -> None:
         document = self._document
         assert document.result
-        pieces = work.pieces_of(document.result, document.selection)
+        superpixels = work.superpixels_of(document.result, document.selection)
         state = document.state.with_cut(Cut(document.settings, groups))
-        document.go(state, selecting=lambda result: work.segments_of(result, pieces))
+        document.go(state, selecting=lambda result: work.segments_of(result, superpixels))
 
     def merge(self) -> None:
         document, selection = self._document, self._document.selection

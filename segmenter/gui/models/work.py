@@ -9,7 +9,7 @@ import numpy as np
 
 from segmenter import pipeline
 from segmenter.editing.drawn import Drawn, drawn_from, result_of, tone_cuts
-from segmenter.editing.groups import merged, pieces_of, split
+from segmenter.editing.groups import merged, split, superpixels_of
 from segmenter.editing.pixels import Sketch
 from segmenter.errors import SegmenterError
 from segmenter.export.pictures import cut_out, distinct_colors, with_alpha
@@ -31,7 +31,7 @@ from segmenter.styles.analysis import Analysis
 
 SMALLEST_LEVEL, PREVIEW_SIDE = 500, 900
 HISTOGRAM_BINS, HISTOGRAM_PIXELS = 64, 60_000
-__all__ = ["merged", "pieces_of", "split", "tone_cuts"]
+__all__ = ["merged", "split", "superpixels_of", "tone_cuts"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +133,7 @@ def preview(analysed: Segmentation, settings: Settings) -> Shown:
         colors = np.rint(sums / np.maximum(areas, 1)[:, None]).clip(0, 255).astype(np.uint8)
     else:
         colors = commonest_colors(analysis.colors, analysis.areas, groups)
-    return _shown(analysis.pieces, groups, colors, areas.astype(np.int64), final=False)
+    return _shown(analysis.superpixels, groups, colors, areas.astype(np.int64), final=False)
 
 
 def drawn_of(outcome: Outcome) -> Drawn:
@@ -146,8 +146,8 @@ def sketched(outcome: Outcome, edit: Callable[[Sketch], set[int]]) -> tuple[Draw
     return sketch.finished(edit(sketch))
 
 
-def segments_of(result: Segmentation, pieces: np.ndarray) -> list[int]:
-    return origin_of(result).groups[pieces].tolist()
+def segments_of(result: Segmentation, superpixels: np.ndarray) -> list[int]:
+    return origin_of(result).groups[superpixels].tolist()
 
 
 def own_name(result: Segmentation, label: int) -> str:

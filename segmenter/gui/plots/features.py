@@ -29,7 +29,7 @@ class Features(NamedTuple):
 
 
 def _plane(result: Segmentation, found: FeatureModes, chosen: np.ndarray) -> np.ndarray:
-    """The modes of regions are a thousand small pieces. There the regions count instead, seen with a poster's reach."""
+    """The modes of regions are a thousand superpixels. There the regions count instead, with a poster's reach."""
     points, weights = found.cells.points[chosen], np.sqrt(found.cells.weights[chosen])
     labels, bandwidth = found.clusters.labels[chosen], found.cloud.bandwidth.copy()
     if result.settings.style == "regions":
