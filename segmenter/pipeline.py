@@ -1,7 +1,6 @@
 """From an image and settings to a segmentation."""
 
 import dataclasses
-import importlib
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,19 +8,12 @@ from segmenter.errors import warn_each
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading.loading import ImageLike, as_picture
 from segmenter.result import Segmentation, cut, origin_of, own_notes
-from segmenter.runtime.memory import keep_freed_memory
 from segmenter.runtime.progress import Listener, stage, watched_by
 from segmenter.settings.segmentation import Settings, make_settings
-from segmenter.styles.analysis import Analysis
+from segmenter.styles.dispatch import analyse
 
 if TYPE_CHECKING:
     from segmenter.palette.extraction.steering import GivenColors
-
-
-def analyse(picture: Picture, settings: Settings) -> Analysis:
-    """Do the slow part, which every number of segments and every smoothing share."""
-    keep_freed_memory()
-    return importlib.import_module(f"segmenter.styles.{settings.style}").analyse(picture, settings)
 
 
 def serves(result: Segmentation, settings: Settings) -> bool:

@@ -16,11 +16,12 @@ from segmenter.modes.clustering import shortfall
 from segmenter.palette.titles import color_titles
 from segmenter.settings.methods import METHODS
 from segmenter.settings.segmentation import SEGMENTS, Settings, make_settings
+from segmenter.settings.styles import STYLES
 from segmenter.styles.analysis import Analysis, Paints
+from segmenter.styles.dispatch import analyse
 from segmenter.styles.tones import ToneBands
 
 MOST_16_BIT = 65535
-_WHY_NO_MORE = {"tones": "It has no more tones.", "shapes": "No more of its colours fill a shape."}
 PIXELS_PER_RADIUS = 1200
 LARGEST_RADIUS = 4
 """A poster's vote widens by a pixel for so many along its long side, up to this radius."""
@@ -93,7 +94,7 @@ class Segmentation:
         """uint8 (count, 3): mean colours in the regions style, and mode colours otherwise."""
         if self._origin.colors is not None:
             return self._origin.colors
-        return self.mean_colors if self.settings.style == "regions" else self.mode_colors
+        return self.mean_colors if STYLES[self.settings.style].mean_colored else self.mode_colors
 
     @property
     def titles(self) -> tuple[str, ...]:
@@ -119,11 +120,9 @@ class Segmentation:
         """
         settings = dataclasses.replace(self.settings, segments=SEGMENTS.check(segments), cuts=None)
         analysis = self._origin.analysis
-        if settings.style == "shapes":
-            from segmenter.styles import shapes
-
+        if STYLES[settings.style].uses_paints:
             settings = dataclasses.replace(make_settings(settings.as_dict()), files=settings.files)
-            analysis = shapes.analyse(analysis.picture, settings)
+            analysis = analyse(analysis.picture, settings)
         result = cut(analysis, settings)
         warn_each(own_notes(result))
         return result
@@ -158,7 +157,7 @@ def own_notes(result: Segmentation) -> tuple[str, ...]:
     notes = list(_too_few_clusters(result))
     wanted = result.settings.segments or 0
     if result.count < wanted:
-        remedy = _WHY_NO_MORE.get(result.settings.style, "Smaller bandwidths may find more.")
+        remedy = STYLES[result.settings.style].too_few_note
         notes.append(f"Found only {result.count} of the {wanted} segments asked for. {remedy}")
     if result.count <= len(result.settings.cuts or ()):
         notes.append(f"The cuts give only {result.count} of their tones. Move them to where the picture has pixels.")
@@ -171,7 +170,7 @@ def groups_for(analysis: Analysis, settings: Settings) -> np.ndarray:
     """Return the segment of each superpixel at the cut that the settings ask for."""
     if settings.cuts and isinstance(analysis.tree, ToneBands):
         return analysis.tree.groups_at(settings.cuts)
-    untouched = settings.style == "poster" and not settings.smooth
+    untouched = STYLES[settings.style].modes_are_segments and not settings.smooth
     unasked = analysis.tree.leaves if untouched else analysis.tree.natural
     return analysis.tree.groups(settings.segments or unasked)
 
@@ -192,9 +191,10 @@ def _by_paint(groups: np.ndarray, areas: np.ndarray, paints: Paints) -> np.ndarr
 
 def _smooth(labels: np.ndarray, areas: np.ndarray, picture: Picture, settings: Settings) -> None:
     """Filter the labels and update their areas, in place."""
-    if settings.style == "shapes":  # They are smooth already.
+    style = STYLES[settings.style]
+    if not style.takes_smoothing:
         return
-    connected = settings.style == "regions"
+    connected = style.merges_superpixels
     usual_radius = 1 if connected else min(LARGEST_RADIUS, max(1, round(max(labels.shape) / PIXELS_PER_RADIUS)))
     if not connected and settings.smooth:
         remove_halos(labels, areas, picture.rgb)

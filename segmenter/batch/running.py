@@ -20,7 +20,8 @@ from segmenter.settings.exports import USUAL_EXPORTS, check_exports, listed
 from segmenter.settings.options import Option
 from segmenter.settings.pages import USUAL_PAGE, read_page
 from segmenter.settings.palette import COLORS, USUAL_COLORS, make_palette_settings, palette_suffix
-from segmenter.settings.segmentation import MAX_MEGAPIXELS, make_settings
+from segmenter.settings.segmentation import MAX_MEGAPIXELS, STYLE, make_settings
+from segmenter.settings.styles import STYLES
 
 if TYPE_CHECKING:
     from segmenter.palette.extraction.steering import GivenColors
@@ -232,12 +233,13 @@ def run_batch(
         >>> segmenter.run_batch("sample_images", "out", exports=(), palette=5, jobs=1).done
         4
     """
+    uses_paints = STYLES[STYLE.check(settings.get("style"))].uses_paints
     paints = None
-    if settings.get("style") == "shapes" and not is_count(palette):
+    if uses_paints and not is_count(palette):
         paints, palette = palette, None
     given, inputs = _given_colors(keep=keep, drop=drop, use=use, paints=paints)
     own = given.pop("paints", ())
-    if settings.get("style") == "shapes" and (paints is not None or use is not None):
+    if uses_paints and (paints is not None or use is not None):
         settings["palette"] = given["use"] if paints is None else own
     chosen = make_settings(settings)
     if palette is None and (trim or any(given.values())):

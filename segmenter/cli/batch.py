@@ -27,6 +27,7 @@ from segmenter.settings.exports import listed
 from segmenter.settings.files import read_settings
 from segmenter.settings.pages import USUAL_PAGE
 from segmenter.settings.palette import COLORS, SKIP_BLACK, SKIP_WHITE, TRIM
+from segmenter.settings.styles import STYLES
 
 EXAMPLES = """\b
 Examples:
@@ -79,7 +80,7 @@ def command(
     options: dict[str, Any]
     if palette is None:
         options = chosen.as_dict() | {"use": use}
-    elif chosen.style == "shapes" and not is_count(palette):
+    elif STYLES[chosen.style].uses_paints and not is_count(palette):
         options = chosen.as_dict() | {"palette": colors_in(palette), "use": use}
     else:
         options = chosen.as_dict() | {"palette": COLORS.parse(palette) or "auto", "use": use or chosen.palette or None}

@@ -27,6 +27,7 @@ from segmenter.runtime.progress import stage
 from segmenter.settings.files import read_settings
 from segmenter.settings.pages import USUAL_PAGE, read_page
 from segmenter.settings.segmentation import Settings
+from segmenter.settings.styles import STYLES
 
 if TYPE_CHECKING:
     from segmenter.result import Segmentation
@@ -40,8 +41,6 @@ Examples:
   segmenter segment other.jpg -o out --settings out/photo.json
   segmenter segment portrait.jpg -o out --style tones --cuts 25,55
   segmenter segment work.segmenter -o out --export svg"""
-ONE_SEGMENT = "The image has no clear border. Pass --segments N to split it all the same."
-ONE_TONE = "Its lightness has just one peak. Pass --segments 4 for a value study, or --segments 2 for a threshold."
 Work = Callable[[], "Segmentation"]
 
 
@@ -124,7 +123,7 @@ def command(
     for note in result.notes:
         say(f"Note: {note}")
     if result.count == 1 < origin_of(result).analysis.tree.leaves and not chosen.segments:
-        say(f"Note: {ONE_TONE if chosen.style == 'tones' else ONE_SEGMENT}")
+        say(f"Note: {STYLES[chosen.style].one_segment_note}")
     if chosen.range_bandwidth == "auto" and result.range_bandwidth:
         say(f"Chose a range bandwidth of {result.range_bandwidth:g}.")
     say(f"{image.name}: {counted(result.count, 'segment')}")

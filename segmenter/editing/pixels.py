@@ -13,6 +13,7 @@ from segmenter.labels.components import relabel
 from segmenter.labels.measures import areas_and_means, label_areas
 from segmenter.result import Segmentation, origin_of
 from segmenter.settings.palette import one_line
+from segmenter.settings.styles import STYLES
 from segmenter.styles.analysis import Analysis
 
 Points = Sequence[tuple[float, float]]
@@ -159,7 +160,7 @@ class Sketch:
             painted[row] = False
         for label, rgb in self._paints.items():
             colors[label - 1], painted[label - 1] = rgb, True
-        if self._settings.style == "regions":
+        if STYLES[self._settings.style].mean_colored:
             colors[~painted] = means[~painted]
 
         paints = len(self._settings.palette)

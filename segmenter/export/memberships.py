@@ -18,7 +18,7 @@ from segmenter.modes.cloud import make_cloud
 from segmenter.modes.density import estimate, step
 from segmenter.modes.nearby import centroids
 from segmenter.runtime import progress
-from segmenter.settings.segmentation import STYLE_BANDWIDTHS
+from segmenter.settings.styles import REGIONS_BANDWIDTHS, STYLES
 
 MOST_PIXELS = 1_500_000
 """A larger picture's masks are worked out at this size, and enlarged."""
@@ -31,8 +31,9 @@ _WIDENING = 1.25
 def _bandwidths(segments: Segments) -> tuple[float, float]:
     """Styles that use none go by colour alone, at the regions' tolerance."""
     settings = segments.settings
-    spatial, color = STYLE_BANDWIDTHS.get(settings.style, (math.inf, STYLE_BANDWIDTHS["regions"][1]))
-    if settings.style in STYLE_BANDWIDTHS:
+    defaults = STYLES[settings.style].bandwidths
+    spatial, color = defaults or (math.inf, REGIONS_BANDWIDTHS.color)
+    if defaults:
         given = settings.range_bandwidth if isinstance(settings.range_bandwidth, float) else None
         spatial = settings.spatial_bandwidth or spatial
         color = segments.range_bandwidth or given or color

@@ -7,13 +7,15 @@ import numpy as np
 from segmenter.export.segments import Segments
 from segmenter.imaging.color.cielab import to_hex
 from segmenter.labels.measures import centroids_and_boxes
+from segmenter.settings.styles import STYLES
 
 COLUMNS = ("label", "area", "share", "color", "centroid_x", "centroid_y", "left", "top", "width", "height")
 
 
 def columns_of(segments: Segments) -> tuple[str, ...]:
     """In the shapes style a segment is a paint, which has a name. In the others, the user may have named some."""
-    return (*COLUMNS, "name") if segments.settings.style == "shapes" or any(segments.names) else COLUMNS
+    named = STYLES[segments.settings.style].uses_paints or any(segments.names)
+    return (*COLUMNS, "name") if named else COLUMNS
 
 
 def segment_rows(segments: Segments) -> list[dict[str, Any]]:

@@ -7,6 +7,7 @@ import numpy as np
 from segmenter.export.segments import Segments
 from segmenter.imaging.solidity import solid_opacity
 from segmenter.palette.extraction.pixel_art import is_pixel_art
+from segmenter.settings.styles import STYLES
 from segmenter.tracing.drawing import Drawing, trace
 
 
@@ -35,6 +36,5 @@ def trace_segments(segments: Segments) -> Traced:
     # The edges are mixes of the picture's own colours, whatever the segments are painted in.
     seen = paints.copy()
     seen[1:, :3] = segments.seen_colors[rows[1:]]
-    return Traced(
-        trace(labels, picture, seen, square=square, smoothed=segments.settings.style == "shapes"), rows, paints
-    )
+    smoothed = not STYLES[segments.settings.style].takes_smoothing
+    return Traced(trace(labels, picture, seen, square=square, smoothed=smoothed), rows, paints)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from segmenter.errors import SettingError, suggest
+from segmenter.settings.styles import STYLES
 
 
 class Export(NamedTuple):
@@ -52,5 +53,7 @@ def check_exports(names: str | Iterable[str], style: str) -> tuple[str, ...]:
         if word not in (*EXPORTS, "all"):
             raise SettingError(f"There is no export '{word}'. {suggest(word, [*EXPORTS, 'all'])}")
     if "all" in words:
-        words += [name for name in EXPORTS if name not in _BY_NAME and (style == "shapes" or name not in _FOR_ARTWORK)]
+        words += [
+            name for name in EXPORTS if name not in _BY_NAME and (STYLES[style].uses_paints or name not in _FOR_ARTWORK)
+        ]
     return tuple(name for name in EXPORTS if name in words)

@@ -9,15 +9,14 @@ from segmenter.errors import SettingError, suggest
 from segmenter.settings.methods import LATER_OPTIONS, METHOD, METHOD_OPTIONS, METHODS
 from segmenter.settings.options import Option, check_all
 from segmenter.settings.palette import COLORS, Named
+from segmenter.settings.styles import REGIONS, STYLES, Style, styles_that
 
-STYLE_BANDWIDTHS = {"regions": (0.01, 6.0), "poster": (0.25, 3.0)}
+STYLE_BANDWIDTHS = {name: style.bandwidths for name, style in STYLES.items() if style.bandwidths}
 """The default spatial and range bandwidth of each style that uses a method."""
 
 # fmt: off
-STYLE = Option("style", "Style", str, "regions",
-               "regions: connected, object-like areas. poster: flat colours, which may be scattered. "
-               "tones: bands of lightness. shapes: clean flat art in a palette's colours.",
-               words=(*STYLE_BANDWIDTHS, "tones", "shapes"))
+STYLE = Option("style", "Style", str, REGIONS.name,
+               " ".join(f"{name}: {style.help}." for name, style in STYLES.items()), words=tuple(STYLES))
 SEGMENTS = Option("segments", "Segments", int, None,
                   "Exactly this many regions, colours or tones, where the image has that many. Left out, the image "
                   "decides.", 1)
@@ -87,7 +86,7 @@ class Settings:
         for name, usual in METHODS[self.method].complete({}, self.style).items():
             if name in LATER_OPTIONS and values[name] == usual:
                 del values[name]
-        if self.style != "shapes":
+        if not STYLES[self.style].uses_paints:
             del values[DETAIL.name]
         for name in (CUTS.name, BANDS.name):
             if numbers := values.pop(name):
@@ -95,13 +94,14 @@ class Settings:
         return values | ({"palette": [paint.text for paint in self.palette]} if self.palette else {})
 
 
-def _checked_palette(palette: Any, general: Mapping[str, Any]) -> tuple[Named, ...]:
+def _checked_palette(palette: Any, style: Style, general: Mapping[str, Any]) -> tuple[Named, ...]:
     if palette is None:
         return ()
     if not isinstance(palette, list | tuple):
         raise SettingError(f'palette must be a list like ["#1f8a4c=Viridian", "#ffffff"], not {palette!r:.40}.')
-    if general["style"] != "shapes":
-        raise SettingError(f"A palette is for the style shapes, not {general['style']}. Pass --style shapes with it.")
+    if not style.uses_paints:
+        fitting = styles_that(lambda other: other.uses_paints)
+        raise SettingError(f"A palette is for the style {fitting}, not {style.name}. Pass --style {fitting} with it.")
     if not 0 < len(palette) <= COLORS.high:
         raise SettingError(
             f"The palette {f'has {len(palette)} colours' if palette else 'is empty'}. Give it 1 to {COLORS.high:g}."
@@ -111,10 +111,11 @@ def _checked_palette(palette: Any, general: Mapping[str, Any]) -> tuple[Named, .
     return tuple(paint if isinstance(paint, Named) else Named.from_text(paint) for paint in palette)
 
 
-def _check_cuts(general: Mapping[str, Any]) -> None:
+def _check_cuts(style: Style, general: Mapping[str, Any]) -> None:
     cuts = general[CUTS.name]
-    if cuts and general["style"] != "tones":
-        raise SettingError(f"Cuts are for the style tones, not {general['style']}. Pass --style tones with them.")
+    if cuts and not style.takes_cuts:
+        fitting = styles_that(lambda other: other.takes_cuts)
+        raise SettingError(f"Cuts are for the style {fitting}, not {style.name}. Pass --style {fitting} with them.")
     if cuts and general["segments"] not in (None, len(cuts) + 1):
         raise SettingError(f"The cuts make {len(cuts) + 1} tones, which sets the segments. Leave one of them out.")
 
@@ -126,10 +127,11 @@ def make_settings(values: Mapping[str, Any]) -> Settings:
     for name in own:
         if name not in METHOD_OPTIONS:
             raise SettingError(f"There is no setting {name!r:.40}. {suggest(name, [*general, *METHOD_OPTIONS])}")
-    options = METHODS[general["method"]].complete(own, general["style"])
-    palette = _checked_palette(values.get("palette"), general)
-    _check_cuts(general)
-    if general["style"] != "shapes":
+    style = STYLES[general["style"]]
+    options = METHODS[general["method"]].complete(own, style.name)
+    palette = _checked_palette(values.get("palette"), style, general)
+    _check_cuts(style, general)
+    if not style.uses_paints:
         general[DETAIL.name] = DETAIL.default
     return Settings(**general, options=tuple(options.items()), palette=palette)
 
@@ -147,9 +149,10 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
         for name, value in settings.as_dict().items()
         if name not in defaults or (name in kept and value != defaults[name])
     }
-    if changes.get("segments") or changes.get("style", settings.style) != "shapes":
+    style = STYLES[STYLE.check(changes.get("style", settings.style))]
+    if changes.get("segments") or not style.uses_paints:
         values.pop("palette", None)
-    if changes.get("segments") or changes.get("style", settings.style) != "tones":
+    if changes.get("segments") or not style.takes_cuts:
         values.pop("cuts", None)
     if changes.get("palette") or changes.get("cuts"):
         values["segments"] = None

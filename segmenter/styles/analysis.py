@@ -15,6 +15,7 @@ from segmenter.modes.clustering import Clustering, seek
 from segmenter.settings.methods import METHOD_OPTIONS, METHODS
 from segmenter.settings.palette import Named
 from segmenter.settings.segmentation import Settings
+from segmenter.settings.styles import STYLES
 from segmenter.styles import true_modes
 
 EXACT_REACH = 5.0
@@ -106,7 +107,7 @@ def find_modes(
     lab: np.ndarray, alpha: np.ndarray, settings: Settings, spatial: float, color: float, detail: Detail
 ) -> FeatureModes:
     """Cluster the pixels at a spatial and a range bandwidth."""
-    method = METHODS[settings.method]
+    method, style = METHODS[settings.method], STYLES[settings.style]
     if method.every_pixel:
         cells = gather_cells(lab, alpha, spatial if spatial == math.inf else 0, 0.001)
         cell = 0.0
@@ -116,13 +117,13 @@ def find_modes(
         reach = detail.reach
     # Any huge bandwidth drops position as well as an infinite one does, and it can be multiplied back.
     bandwidth = np.array([min(spatial, 1e9)] * 2 + [color] * 3)
-    checking = settings.style == "poster" and method.finds_basins and 0 < cell <= true_modes.COARSEST_CELL
+    checking = style.modes_are_segments and method.finds_basins and 0 < cell <= true_modes.COARSEST_CELL
     # A centroid hides the spread within its cell, so the kernel makes it up.
     hidden = cells.hidden_variance * (true_modes.HIDDEN_SHARE if checking else 1)
     cloud = make_cloud(cells.points, cells.weights, np.sqrt(bandwidth**2 + hidden), reach=reach)
     cloud = dataclasses.replace(cloud, unit_weight=1.0)  # Options that count points count average cells.
     options = dict(settings.options)
-    if settings.style == "poster" and options.get("clusters", 0) is None and settings.segments:
+    if style.modes_are_segments and options.get("clusters", 0) is None and settings.segments:
         options["clusters"] = min(settings.segments, int(METHOD_OPTIONS["clusters"].high))
     clusters = seek(cloud, cells.weights, settings.method, options)
     if checking:

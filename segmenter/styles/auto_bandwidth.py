@@ -13,7 +13,8 @@ from segmenter.imaging.pyramid import opacity, sample
 from segmenter.modes.bandwidths import BandwidthChoice, sweep
 from segmenter.runtime.progress import stage
 from segmenter.settings.methods import METHODS
-from segmenter.settings.segmentation import STYLE_BANDWIDTHS, Settings
+from segmenter.settings.segmentation import Settings
+from segmenter.settings.styles import POSTER, REGIONS_BANDWIDTHS, STYLES
 
 GRID = np.geomspace(6, 1.5, 12).round(2)
 """In CIELAB units. The criteria go by area, and would pick wider ones that merge plainly different small colours."""
@@ -42,7 +43,7 @@ def _swept(picture: Picture, method: str) -> BandwidthChoice:
     cells, side = gather_colors(image_to_lab(small.rgb), opacity(small), FINEST_CELL, MOST_CELLS)
     # A bandwidth under half a cell would only find the cells. Three candidates always stay.
     candidates = GRID[min(side / 2, GRID[2]) <= GRID]
-    options = METHODS[method].complete({}, "poster")
+    options = METHODS[method].complete({}, POSTER.name)
     colors = cells.points[:, 2:].astype(float)
     with stage(0, 0.3, "Choosing the bandwidth"):
         return sweep(colors, cells.weights, candidates, method, options, MOST_CLUSTERS, REACH)
@@ -56,11 +57,13 @@ def by_contrast(picture: Picture) -> float:
     small = sample(picture, CONTRAST_PIXELS)
     lab = image_to_lab(small.rgb)[opacity(small) > 0]
     spread = float(np.linalg.norm(lab.std(axis=0, dtype=float)))
-    return round(min(max(spread, float(GRID[-1])), STYLE_BANDWIDTHS["regions"][1]), 2)
+    return round(min(max(spread, float(GRID[-1])), REGIONS_BANDWIDTHS.color), 2)
 
 
 def automatic_bandwidth(picture: Picture, settings: Settings) -> float:
-    return by_contrast(picture) if settings.style == "regions" else choose_bandwidth(picture, settings.method).bandwidth
+    if STYLES[settings.style].merges_superpixels:
+        return by_contrast(picture)
+    return choose_bandwidth(picture, settings.method).bandwidth
 
 
 def resolve_auto(picture: Picture, settings: Settings) -> Settings:

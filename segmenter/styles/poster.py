@@ -19,7 +19,8 @@ from segmenter.labels.neighbours import touching
 from segmenter.regions.tree import Tree, complete_by_color
 from segmenter.runtime import progress
 from segmenter.runtime.arrays import first_of_each, with_blank_row
-from segmenter.settings.segmentation import STYLE_BANDWIDTHS, Settings
+from segmenter.settings.segmentation import Settings
+from segmenter.settings.styles import POSTER_BANDWIDTHS
 from segmenter.styles.analysis import Analysis, Detail, FeatureModes, find_modes
 from segmenter.styles.auto_bandwidth import resolve_auto
 from segmenter.styles.poster_labels import label_pixels
@@ -39,9 +40,8 @@ NARROWEST = 2.0
 
 def _enough_modes(lab: np.ndarray, alpha: np.ndarray, settings: Settings) -> FeatureModes:
     """Find the modes, narrowing a default range bandwidth while they are fewer than the segments asked for."""
-    default_spatial, default_color = STYLE_BANDWIDTHS["poster"]
-    spatial = settings.spatial_bandwidth or default_spatial
-    color = float(settings.range_bandwidth or default_color)
+    spatial = settings.spatial_bandwidth or POSTER_BANDWIDTHS.spatial
+    color = float(settings.range_bandwidth or POSTER_BANDWIDTHS.color)
     detail = DETAIL._replace(pairs=min(max(PAIRS_FOR_A_PIXEL * alpha.size, FEWEST_PAIRS), DETAIL.pairs))
     while True:
         modes = find_modes(lab, alpha, settings, spatial, color, detail)
@@ -55,7 +55,7 @@ def _most_served(settings: Settings, modes: FeatureModes) -> float:
         return 0
     if settings.range_bandwidth:
         return math.inf
-    return len(modes.clusters.modes) if modes.range_bandwidth == STYLE_BANDWIDTHS["poster"][1] else 0
+    return len(modes.clusters.modes) if modes.range_bandwidth == POSTER_BANDWIDTHS.color else 0
 
 
 def _label_pixels(picture: Picture, small: Picture, modes: FeatureModes) -> np.ndarray:
