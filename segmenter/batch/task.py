@@ -13,6 +13,7 @@ from typing import Any
 from segmenter.batch.state import THUMBNAIL_FOLDER, Record, key_of, stamp_of
 from segmenter.errors import OUT_OF_MEMORY, SegmenterError, reason
 from segmenter.export.ownership import check_replaceable
+from segmenter.settings.exports import EXPORTS
 from segmenter.settings.files import settings_document
 from segmenter.settings.flattening import flattening_of
 from segmenter.settings.pages import USUAL_PAGE, Page, read_page
@@ -50,7 +51,7 @@ class Job:
         everything = settings_document(self.settings)["settings"]
         segmenting = {name: value for name, value in everything.items() if self.exports or name in ("stretch", "bands")}
         colouring = self.palette and _palette_request(self.palette) | {"formats": list(self.palette_formats)}
-        paper = {"page": self.page.name} if "numbers" in self.exports else {}
+        paper = {"page": self.page.name} if any(EXPORTS[name].takes_page for name in self.exports) else {}
         return {"settings": segmenting, "exports": list(self.exports), "palette": colouring} | paper
 
 
@@ -91,9 +92,10 @@ def _check(task: Task, path: Path) -> None:
 def _work(task: Task) -> Record:
     from segmenter import pipeline
     from segmenter.export.files import write_files
+    from segmenter.export.flattened import flattened_png
     from segmenter.export.palettes import encode_palette, format_notes
     from segmenter.export.pictures import paint, with_alpha
-    from segmenter.export.results import drop_stale_segments, flattened_png, result_files, result_paths
+    from segmenter.export.results import drop_stale_segments, result_files, result_paths
     from segmenter.flattening import flattened
     from segmenter.imaging.pyramid import sample
     from segmenter.imaging.reading.loading import read_picture

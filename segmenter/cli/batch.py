@@ -23,7 +23,7 @@ from segmenter.cli.flags import (
     with_flags,
 )
 from segmenter.cli.terminal import progress_bar, say
-from segmenter.settings.exports import listed
+from segmenter.settings.exports import EXPORTS, listed
 from segmenter.settings.files import read_settings
 from segmenter.settings.pages import USUAL_PAGE
 from segmenter.settings.palette import COLORS, SKIP_BLACK, SKIP_WHITE, TRIM
@@ -42,9 +42,10 @@ _OWN = (JOBS, SKIP_WHITE, SKIP_BLACK, TRIM)
 
 def _unsegmented(export: list[str] | None) -> tuple[str, ...]:
     names = listed(export or ())
-    if others := [name for name in names if name != "flattened"]:
+    possible = [name for name, row in EXPORTS.items() if not row.needs_segments]
+    if others := [name for name in names if name not in possible]:
         say(f"Note: With --no-segment there are no segments to export as {', '.join(others)}. Leave it out for those.")
-    return ("flattened",) if "flattened" in names else ()
+    return tuple(name for name in possible if name in names)
 
 
 @with_flags((*_OWN, *SEGMENT_OPTIONS))

@@ -31,7 +31,7 @@ def command(
     if output.suffix.lower() != ".png":
         raise SettingError(f"{output} cannot hold the flattened picture. End its name with .png.")
     from segmenter.export.files import check_writable, write_files
-    from segmenter.export.results import flattened_png
+    from segmenter.export.flattened import flattened_png
     from segmenter.imaging.reading.loading import read_picture
 
     picture = read_picture(image, **reading)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 
+from segmenter.export.png import png
 from segmenter.export.segments import Segments
 from segmenter.features.cells import gather_cells
 from segmenter.imaging.color.cielab import image_to_lab
@@ -89,3 +90,7 @@ def soft_masks(segments: Segments) -> Iterator[np.ndarray]:
         progress.report(label / segments.count)
         mask[seen] = np.rint(255 * posterior.of(label).clip(0, 1)) if posterior else 0
         yield cv2.resize(mask, segments.index.shape[::-1]) * (segments.index > 0)
+
+
+def soft_mask_pngs(segments: Segments) -> Iterator[bytes]:
+    return (png(mask, segments.picture.dpi) for mask in soft_masks(segments))

@@ -134,3 +134,7 @@ def svg(segments: Segments) -> str:
     links = ' xmlns:xlink="http://www.w3.org/1999/xlink"' if opaque else ""
     spaces = f'xmlns="http://www.w3.org/2000/svg"{links}'
     return "\n".join([f'<svg {spaces} id="segments" {_size(picture)}>', *guards, *groups, "</svg>\n"])
+
+
+def svg_file(segments: Segments) -> bytes:
+    return svg(segments).encode()

@@ -1,12 +1,15 @@
-"""Facts about each segment."""
+"""A table of facts about each segment, as JSON or CSV."""
 
+import json
 from typing import Any
 
 import numpy as np
 
 from segmenter.export.segments import Segments
+from segmenter.export.spreadsheets import csv_line
 from segmenter.imaging.color.cielab import to_hex
 from segmenter.labels.measures import centroids_and_boxes
+from segmenter.settings.files import settings_document
 from segmenter.settings.styles import STYLES
 
 COLUMNS = ("label", "area", "share", "color", "centroid_x", "centroid_y", "left", "top", "width", "height")
@@ -31,3 +34,22 @@ def segment_rows(segments: Segments) -> list[dict[str, Any]]:
     if "name" in columns_of(segments):
         rows = [row | {"name": title} for row, title in zip(rows, segments.color_titles(), strict=True)]
     return rows
+
+
+def segments_json(segments: Segments) -> bytes:
+    picture = segments.picture
+    image: dict[str, Any] = {
+        "name": picture.path and picture.path.name,
+        "width": picture.shape[1],
+        "height": picture.shape[0],
+    }
+    image |= {"dpi": picture.dpi} if picture.dpi else {}
+    more: dict[str, Any] = {"image": image, "edited": segments.edited}
+    if segments.settings.range_bandwidth == "auto" and segments.range_bandwidth:
+        more["chosen"] = {"range_bandwidth": segments.range_bandwidth}
+    more["segments"] = segment_rows(segments)
+    return (json.dumps(settings_document(segments.settings) | more, indent=2) + "\n").encode()
+
+
+def segments_csv(segments: Segments) -> bytes:
+    return csv_line(columns_of(segments)) + b"".join(csv_line(row.values()) for row in segment_rows(segments))

@@ -168,7 +168,7 @@ class ExportActions(QObject):
             )
 
     def _export_flattened(self) -> None:
-        from segmenter.export.results import flattened_png
+        from segmenter.export.flattened import flattened_png
 
         assert self._document.opened
         picture = self._document.opened.picture

@@ -1,42 +1,87 @@
-"""The files that a result can be written as."""
+"""The table of exports: the files that a result can be written as."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from dataclasses import KW_ONLY, dataclass
+from enum import Enum, auto
 
 from segmenter.errors import SettingError, suggest
-from segmenter.settings.styles import STYLES
+from segmenter.settings.styles import STYLES, Style
 
 
-class Export(NamedTuple):
+class InAll(Enum):
+    """When the word "all" includes an export."""
+
+    ALWAYS = auto()
+    WITH_PAINTS = auto()  # Hundreds of regions would fit no legend and no list of layers.
+    NEVER = auto()  # It takes long.
+
+
+@dataclass(frozen=True)
+class Export:
     ending: str
     """What follows NAME in the name of its file or folder."""
     what: str
+    """Its words in the command's help and in the app's list of exports."""
+    encoder: str
+    """A function from `Segments` to bytes, as "module:function" within `segmenter.export`. It is imported on use."""
+    file_type: str = ""
+    """Its words in a dialog that saves one file."""
+    _: KW_ONLY
+    in_all: InAll = InAll.ALWAYS
+    per_segment: bool = False
+    """It is a folder, and its encoder yields a PNG for each segment."""
+    takes_page: bool = False
+    """Its encoder also takes the size of the paper."""
+    holds_labels: bool = False
+    """It is an image file of label numbers, which looks black in a viewer."""
+    beyond_16_bits: str | None = None
+    """The export that is written instead when there are more segments than 16 bits can number."""
+    in_background: bool = False
+    """It is encoded on a spare thread while the others are."""
+    needs_segments: bool = True
+
+    @property
+    def suffix(self) -> str:
+        """The extension alone: ".png" of ".labels.png"."""
+        return self.ending[self.ending.rindex(".") :]
+
+    def is_in_all(self, style: Style) -> bool:
+        return self.in_all is InAll.ALWAYS or (self.in_all is InAll.WITH_PAINTS and style.uses_paints)
+
+    def __iter__(self) -> Iterator[str]:
+        """The app's list of exports unpacks a record as its ending and its words."""
+        return iter((self.ending, self.what))
 
 
+# fmt: off
 EXPORTS = {
-    "segmented": Export(".segmented.png", "the flat picture"),
-    "labels": Export(".labels.png", "labels as 16-bit PNG"),
-    "json": Export(".json", "settings and segments as JSON"),
-    "mean": Export(".mean.png", "the flat picture in mean colours"),
-    "mode": Export(".mode.png", "the flat picture in mode colours"),
-    "outlines": Export(".outlines.png", "outlines over the original"),
-    "colors": Export(".colors.png", "a distinct colour for each label"),
-    "tiff": Export(".labels.tiff", "labels as TIFF"),
-    "npy": Export(".labels.npy", "labels as a NumPy array"),
-    "masks": Export(".masks", "a mask for each segment"),
-    "cutouts": Export(".cutouts", "a transparent cut-out for each segment"),
-    "svg": Export(".svg", "vector shapes as SVG"),
-    "csv": Export(".csv", "a table of the segments as CSV"),
-    "geojson": Export(".geojson", "polygons as GeoJSON, on the map if the image is"),
-    "numbers": Export(".numbers.pdf", "a paint-by-numbers sheet as PDF"),
-    "layers": Export(".ora", "a layer for each segment as OpenRaster"),
-    "flattened": Export(".flattened.png", "the photo after Flatten, with no segments"),
-    "memberships": Export(".memberships", "a soft mask for each segment"),
+    "segmented": Export(".segmented.png", "the flat picture", "rasters:flat_png", "PNG of the flat picture"),
+    "labels": Export(".labels.png", "labels as 16-bit PNG", "label_maps:labels_png", "16-bit PNG of labels",
+                     holds_labels=True, beyond_16_bits="tiff", in_background=True),
+    "json": Export(".json", "settings and segments as JSON", "tables:segments_json"),
+    "mean": Export(".mean.png", "the flat picture in mean colours", "rasters:mean_colors_png"),
+    "mode": Export(".mode.png", "the flat picture in mode colours", "rasters:mode_colors_png"),
+    "outlines": Export(".outlines.png", "outlines over the original", "rasters:outlines_png", "PNG of the outlines"),
+    "colors": Export(".colors.png", "a distinct colour for each label", "rasters:distinct_colors_png",
+                     "PNG in distinct colours"),
+    "tiff": Export(".labels.tiff", "labels as TIFF", "label_maps:labels_tiff", "TIFF of labels", holds_labels=True),
+    "npy": Export(".labels.npy", "labels as a NumPy array", "label_maps:labels_npy", "NumPy array of labels"),
+    "masks": Export(".masks", "a mask for each segment", "rasters:mask_pngs", per_segment=True),
+    "cutouts": Export(".cutouts", "a transparent cut-out for each segment", "rasters:cut_out_pngs", per_segment=True),
+    "svg": Export(".svg", "vector shapes as SVG", "svg:svg_file", "SVG vector shapes"),
+    "csv": Export(".csv", "a table of the segments as CSV", "tables:segments_csv"),
+    "geojson": Export(".geojson", "GeoJSON polygons, in map coordinates for a GeoTIFF", "geojson:geojson",
+                      "GeoJSON polygons"),
+    "numbers": Export(".numbers.pdf", "a paint-by-numbers sheet as PDF", "numbers.pdf:numbers_pdf",
+                      "PDF sheet to paint by numbers", in_all=InAll.WITH_PAINTS, takes_page=True),
+    "layers": Export(".ora", "a layer for each segment as OpenRaster", "layers:open_raster", "OpenRaster layers",
+                     in_all=InAll.WITH_PAINTS),
+    "flattened": Export(".flattened.png", "the photo after Flatten, with no segments", "flattened:flattened_export",
+                        in_all=InAll.NEVER, needs_segments=False),
+    "memberships": Export(".memberships", "a soft mask for each segment", "memberships:soft_mask_pngs",
+                          in_all=InAll.NEVER, per_segment=True),
 }
-_BY_NAME = ("flattened", "memberships")
-"""These take long, and "all" holds neither."""
-_FOR_ARTWORK = ("numbers", "layers")
-"""Hundreds of regions fit no legend, so "all" holds these only in the shapes style."""
+# fmt: on
 USUAL_EXPORTS = ("segmented", "labels", "json")
 
 
@@ -53,7 +98,5 @@ def check_exports(names: str | Iterable[str], style: str) -> tuple[str, ...]:
         if word not in (*EXPORTS, "all"):
             raise SettingError(f"There is no export '{word}'. {suggest(word, [*EXPORTS, 'all'])}")
     if "all" in words:
-        words += [
-            name for name in EXPORTS if name not in _BY_NAME and (STYLES[style].uses_paints or name not in _FOR_ARTWORK)
-        ]
+        words += [name for name, export in EXPORTS.items() if export.is_in_all(STYLES[style])]
     return tuple(name for name in EXPORTS if name in words)
