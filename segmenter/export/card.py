@@ -9,11 +9,13 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from segmenter.export.palette_formats import HAIRLINE, is_light
 from segmenter.export.pictures import with_alpha
+from segmenter.export.png import png, with_text
 from segmenter.imaging.picture import Picture
+from segmenter.palette.formats.captions import HAIRLINE, is_light
+from segmenter.palette.formats.documents import write_json
 from segmenter.palette.swatches import Palette, Swatch, colors_of
-from segmenter.settings.palette import percent
+from segmenter.settings.palette import CARD_KEYWORD, percent
 
 WIDTH, MARGIN, GAP = 1600, 72, 16
 INNER = WIDTH - 2 * MARGIN
@@ -128,3 +130,8 @@ def card(palette: Palette, pictures: Sequence[Picture]) -> np.ndarray:
             page, swatch, (round(MARGIN + column * pitch), first_row + row * (tile + CAPTION), round(pitch) - GAP, tile)
         )
     return np.array(page)
+
+
+def write_card(palette: Palette, title: str, pictures: Sequence[Picture]) -> bytes:
+    """The PNG carries the palette as JSON too, so that it can be loaded again."""
+    return with_text(png(card(palette, pictures)), CARD_KEYWORD, write_json(palette, title))

@@ -2,11 +2,9 @@
 
 import contextlib
 import errno
-import io
 import os
 import secrets
-import zipfile
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from segmenter.errors import SegmenterError, reason
@@ -95,16 +93,3 @@ def write_files(
             with contextlib.suppress(OSError):
                 partial.unlink()
     return paths
-
-
-def zipped(members: Mapping[str, str | bytes], deflated: tuple[str, ...] = ()) -> bytes:
-    """Return an undated archive, so that the same members give the same bytes.
-
-    Only members whose names end as one of `deflated` are compressed.
-    """
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w") as archive:
-        for name, content in members.items():
-            method = zipfile.ZIP_DEFLATED if name.endswith(deflated) else zipfile.ZIP_STORED
-            archive.writestr(zipfile.ZipInfo(name), content, method, compresslevel=1)
-    return file.getvalue()

@@ -5,13 +5,13 @@ import html
 import numpy as np
 from PIL import Image
 
-from segmenter.export.files import zipped
 from segmenter.export.pictures import paint
 from segmenter.export.png import png
 from segmenter.export.segments import Segments
 from segmenter.imaging.pyramid import opacity
 from segmenter.labels.measures import centroids_and_boxes
 from segmenter.runtime import progress
+from segmenter.runtime.zipping import zipped
 
 THUMBNAIL_SIDE = 256
 

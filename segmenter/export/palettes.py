@@ -1,48 +1,33 @@
 """Write a palette in the format that a file's extension names."""
 
 import os
-from collections.abc import Sequence
+import pkgutil
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from segmenter.errors import as_path, require, warn_each
-from segmenter.export import palette_formats as formats
-from segmenter.export.card import card
 from segmenter.export.files import write_files
-from segmenter.export.png import png, with_text
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading.loading import ImageLike, as_picture
 from segmenter.palette.swatches import Palette, check_swatches, sources_of
-from segmenter.settings.palette import CARD_KEYWORD, one_line, palette_suffix
-
-_ENCODERS = {
-    ".ase": formats.ase,
-    ".aco": formats.aco,
-    ".gpl": formats.gpl,
-    ".kpl": formats.kpl,
-    ".swatches": formats.procreate,
-    ".css": formats.css,
-    ".json": formats.as_json,
-    ".hex": formats.hex_list,
-    ".txt": formats.text_list,
-    ".svg": formats.svg,
-}
+from segmenter.settings.palette import PALETTE_WRITERS, one_line, palette_suffix
 
 
 def encode_palette(palette: Palette, path: Path, pictures: Sequence[Picture] = ()) -> bytes:
     """A card shows the pictures."""
-    suffix = palette_suffix(path)
+    writer = PALETTE_WRITERS[palette_suffix(path)]
+    encoder: Callable[..., bytes] = pkgutil.resolve_name(f"segmenter.{writer.encoder}")
     title = one_line(path.stem)
-    if suffix == ".png":
-        return with_text(png(card(palette, pictures)), CARD_KEYWORD, formats.as_json(palette, title))
-    return _ENCODERS[suffix](palette, title)
+    return encoder(palette, title, pictures) if writer.shows_pictures else encoder(palette, title)
 
 
 def format_notes(palette: Palette, path: Path) -> tuple[str, ...]:
     """Say what the format cannot hold."""
     suffix, notes = palette_suffix(path), []
-    if suffix == ".swatches" and len(palette) > formats.PROCREATE_SLOTS:
-        notes.append(f"Procreate holds {formats.PROCREATE_SLOTS} colours, so {path.name} lacks the rest.")
-    if suffix in (".swatches", ".hex") and any(swatch.own_name for swatch in palette):
+    writer = PALETTE_WRITERS[suffix]
+    if writer.most_colors and len(palette) > writer.most_colors:
+        notes.append(f"{writer.program} holds {writer.most_colors} colours, so {path.name} lacks the rest.")
+    if not writer.holds_names and any(swatch.own_name for swatch in palette):
         notes.append(f"A {suffix} file holds no names, so {path.name} lacks yours. A .gpl or .ase file keeps them.")
     return tuple(notes)
 

@@ -6,12 +6,12 @@ import weakref
 from typing import Any
 
 from segmenter.editing.drawn import Drawn
-from segmenter.export.files import zipped
 from segmenter.export.png import png
 from segmenter.imaging.color.cielab import to_hex
 from segmenter.imaging.picture import Picture
 from segmenter.project.signature import MEDIA_TYPE
 from segmenter.project.state import Colouring, Cut, Project
+from segmenter.runtime.zipping import zipped
 from segmenter.settings.files import settings_document
 from segmenter.settings.palette import PALETTE_OPTIONS, Named
 

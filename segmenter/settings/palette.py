@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,19 +26,42 @@ NOTATION = Option("notation", "Notation", str, "hex", "How a colour is written."
 # fmt: on
 PALETTE_OPTIONS = (COLORS, PALETTE_METHOD, SORT, SKIP_WHITE, SKIP_BLACK, TRIM)
 
-PALETTE_FORMATS = {
-    ".png": "Card of the artwork over its palette",
-    ".ase": "Adobe Swatch Exchange",
-    ".aco": "Photoshop swatches",
-    ".gpl": "GIMP and Inkscape palette",
-    ".kpl": "Krita palette",
-    ".swatches": "Procreate palette",
-    ".css": "CSS custom properties",
-    ".json": "JSON",
-    ".hex": "List of hex colours",
-    ".txt": "List of hex colours as text",
-    ".svg": "SVG swatches",
+
+@dataclass(frozen=True)
+class PaletteWriter:
+    """A format in which a palette can be saved. Readers go by a file's content, in `palette/formats/reading.py`."""
+
+    what: str
+    encoder: str
+    """A function from a palette and its title to bytes, as "module:function" within `segmenter`."""
+    _: KW_ONLY
+    shows_pictures: bool = False
+    """Its encoder also takes the pictures that the palette came from."""
+    holds_names: bool = True
+    program: str = ""
+    """Whose limit `most_colors` is."""
+    most_colors: int | None = None
+
+
+PROCREATE_SLOTS = 30
+# fmt: off
+PALETTE_WRITERS = {
+    ".png": PaletteWriter("Card of the artwork over its palette", "export.card:write_card", shows_pictures=True),
+    ".ase": PaletteWriter("Adobe Swatch Exchange", "palette.formats.adobe:write_ase"),
+    ".aco": PaletteWriter("Photoshop swatches", "palette.formats.adobe:write_aco"),
+    ".gpl": PaletteWriter("GIMP and Inkscape palette", "palette.formats.lists:write_gpl"),
+    ".kpl": PaletteWriter("Krita palette", "palette.formats.archives:write_kpl"),
+    ".swatches": PaletteWriter("Procreate palette", "palette.formats.archives:write_procreate",
+                               holds_names=False, program="Procreate", most_colors=PROCREATE_SLOTS),
+    ".css": PaletteWriter("CSS custom properties", "palette.formats.documents:write_css"),
+    ".json": PaletteWriter("JSON", "palette.formats.documents:write_json"),
+    ".hex": PaletteWriter("List of hex colours", "palette.formats.lists:write_hex_list", holds_names=False),
+    ".txt": PaletteWriter("List of hex colours as text", "palette.formats.lists:write_text_list"),
+    ".svg": PaletteWriter("SVG swatches", "palette.formats.documents:write_svg"),
 }
+# fmt: on
+PALETTE_FORMATS = {suffix: writer.what for suffix, writer in PALETTE_WRITERS.items()}
+"""The words for each extension, as file dialogs and help texts list them."""
 READ_SUFFIXES = (*PALETTE_FORMATS, ".csv", ".tsv", ".pal")
 
 

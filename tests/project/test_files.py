@@ -12,10 +12,10 @@ from PIL import Image
 import segmenter
 from segmenter.editing.drawn import drawn_from, result_of
 from segmenter.editing.pixels import Sketch
-from segmenter.export.files import zipped
 from segmenter.project.reading import read_project
 from segmenter.project.state import Colouring, Cut, Project, State
 from segmenter.project.writing import encode_project
+from segmenter.runtime.zipping import zipped
 from segmenter.settings.cutouts import BOX, DROP, KEEP, MARK, CutOutEdits, Gesture
 from segmenter.settings.palette import Named
 from tests.support.driver import INKS

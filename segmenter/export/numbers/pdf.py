@@ -10,9 +10,9 @@ from reportlab.pdfgen.canvas import FILL_NON_ZERO, Canvas
 from segmenter.export.numbers.fonts import BOLD_FONT, PLAIN_FONT, font_for
 from segmenter.export.numbers.layout import ENTRY_HEIGHT, Box, lay_out
 from segmenter.export.numbers.sheet import DIGIT_HEIGHT, Sheet, make_sheet
-from segmenter.export.palette_formats import DARK_BELOW
 from segmenter.export.segments import Segments
 from segmenter.imaging.color.cielab import to_hex, to_lab
+from segmenter.palette.formats.captions import DARK_BELOW
 from segmenter.settings.pages import Page
 from segmenter.settings.palette import one_line, percent
 from segmenter.tracing.drawing import Step

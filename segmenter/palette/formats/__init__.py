@@ -1,4 +1,4 @@
-"""Readers of palette files. Each yields named colours, or raises `Damaged`."""
+"""Palette files. A reader yields named colours, or raises `Damaged`. A writer takes a palette and its title."""
 
 
 class Damaged(Exception):

@@ -6,11 +6,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from segmenter.palette.formats import Damaged
+from segmenter.palette.formats.captions import written_name
 from segmenter.palette.formats.models import from_lab, from_shares
+from segmenter.palette.swatches import Palette
 from segmenter.palette.titles import Rgb
 from segmenter.settings.palette import Named
 
-_ASE_COLOR_BLOCK = 1
+_ASE_VERSION = 1, 0
+_ASE_COLOR_BLOCK, _ASE_GROUP_START, _ASE_GROUP_END = 1, 0xC001, 0xC002
+_ASE_PROCESS_COLOR = 2
+"""Neither a global nor a spot colour."""
 _ASE_MODELS = {b"RGB ": ("rgb", 3), b"GRAY": ("gray", 1), b"CMYK": ("cmyk", 4), b"LAB ": ("lab", 3)}
 _RGB, _HSB, _CMYK, _LAB, _GREY = 0, 1, 2, 7, 8
 """Photoshop's numbers for its colour models."""
@@ -71,3 +76,26 @@ def read_aco(content: bytes) -> Iterator[Named]:
     file = _Reader(content)
     colors = _aco_section(file)
     yield from _aco_section(file) if content[file.tell() :].startswith(b"\0\2") else colors
+
+
+def _utf16(text: str, length_format: str) -> bytes:
+    encoded = (text + "\0").encode("utf-16-be")
+    return struct.pack(length_format, len(encoded) // 2) + encoded
+
+
+def write_ase(palette: Palette, title: str) -> bytes:
+    """The colours form one group, which bears the title."""
+    blocks = [(_ASE_GROUP_START, _utf16(title, ">H"))]
+    for swatch in palette:
+        values = struct.pack(">3fH", *(value / 255 for value in swatch.rgb), _ASE_PROCESS_COLOR)
+        blocks.append((_ASE_COLOR_BLOCK, _utf16(written_name(swatch), ">H") + b"RGB " + values))
+    blocks.append((_ASE_GROUP_END, b""))
+    head = b"ASEF" + struct.pack(">HHI", *_ASE_VERSION, len(blocks))
+    return head + b"".join(struct.pack(">HI", kind, len(block)) + block for kind, block in blocks)
+
+
+def write_aco(palette: Palette, title: str) -> bytes:
+    """Version 1, then version 2, which repeats the colours with names."""
+    colors = [struct.pack(">5H", _RGB, *(_FULL // 255 * value for value in one.rgb), 0) for one in palette]
+    named = [color + _utf16(written_name(one), ">I") for color, one in zip(colors, palette, strict=True)]
+    return b"".join([struct.pack(">HH", 1, len(colors)), *colors, struct.pack(">HH", 2, len(colors)), *named])

@@ -1,7 +1,10 @@
 """The palettes that are ZIP archives: Krita's .kpl and Procreate's .swatches."""
 
+import colorsys
+import html
 import io
 import json
+import math
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -9,13 +12,17 @@ from xml.etree import ElementTree
 
 from segmenter.imaging.color.spaces import DISPLAY_P3, profile_of
 from segmenter.palette.formats import Damaged
+from segmenter.palette.formats.captions import written_name
 from segmenter.palette.formats.models import from_lab, from_shares
+from segmenter.palette.swatches import Palette
 from segmenter.palette.titles import Rgb
-from segmenter.settings.palette import Named
+from segmenter.runtime.zipping import zipped
+from segmenter.settings.palette import PROCREATE_SLOTS, Named
 from segmenter.settings.textfiles import LARGEST
 
 _KRITA_MODELS = {"sRGB": ("rgb", "rgb"), "RGB": ("rgb", "rgb"), "Gray": ("gray", "g"), "CMYK": ("cmyk", "cmyk")}
 """The space of each of Krita's elements, and its attributes."""
+_KRITA_COLUMNS = 8
 _PROCREATE_P3 = 1
 
 
@@ -77,3 +84,22 @@ def read_archive(content: bytes) -> Iterator[Named]:
         raise Damaged("its archive is damaged") from None
     except (ElementTree.ParseError, ValueError, LookupError, TypeError, AttributeError):
         raise Damaged("its list of colours is damaged") from None
+
+
+def write_kpl(palette: Palette, title: str) -> bytes:
+    entries = [
+        f' <ColorSetEntry spot="false" bitdepth="U8" id="{i + 1}" name="{html.escape(written_name(one))}">\n'
+        + '  <sRGB r="{:.9f}" g="{:.9f}" b="{:.9f}"/>\n'.format(*(value / 255 for value in one.rgb))
+        + f'  <Position column="{i % _KRITA_COLUMNS}" row="{i // _KRITA_COLUMNS}"/>\n </ColorSetEntry>\n'
+        for i, one in enumerate(palette)
+    ]
+    grid = f'columns="{_KRITA_COLUMNS}" rows="{math.ceil(len(palette) / _KRITA_COLUMNS)}"'
+    head = f'<ColorSet version="1.0" name="{html.escape(title)}" comment="" readonly="false" {grid}>'
+    colorset = f"{head}\n{''.join(entries)}</ColorSet>\n"
+    return zipped({"mimetype": "krita/x-colorset", "colorset.xml": colorset, "profiles.xml": "<Profiles/>\n"})
+
+
+def write_procreate(palette: Palette, title: str) -> bytes:
+    colors = [colorsys.rgb_to_hsv(*(value / 255 for value in one.rgb)) for one in palette[:PROCREATE_SLOTS]]
+    slots = [{"hue": h, "saturation": s, "brightness": v, "alpha": 1, "colorSpace": 0} for h, s, v in colors]
+    return zipped({"Swatches.json": json.dumps([{"name": title, "swatches": slots}])})

@@ -4,10 +4,13 @@ import re
 from collections.abc import Iterator
 
 from segmenter.palette.formats import Damaged
+from segmenter.palette.formats.captions import written_name
 from segmenter.palette.notations import FUNCTION, MARKED, read_color
+from segmenter.palette.swatches import Palette
 from segmenter.palette.titles import Rgb
 from segmenter.settings.palette import Named
 
+_GIMP_COLUMNS = 8
 _COMMENT = r";|//|#(\s|$)"
 _SEPARATORS = " \t,;\"'[]"
 _WORD = rf"{FUNCTION}|[^\s,;\"'\[\]]+"
@@ -75,3 +78,18 @@ def read_list(lines: list[str]) -> Iterator[Named]:
     for number, line in enumerate(lines, 1):
         if line.strip(_SEPARATORS) and not re.match(_COMMENT, line):
             yield from _read_line(line, number)
+
+
+def write_gpl(palette: Palette, title: str) -> bytes:
+    rows = ["{:3} {:3} {:3}\t{}\n".format(*one.rgb, written_name(one)) for one in palette]
+    return f"GIMP Palette\nName: {title}\nColumns: {min(len(palette), _GIMP_COLUMNS)}\n#\n{''.join(rows)}".encode()
+
+
+def write_hex_list(palette: Palette, title: str) -> bytes:
+    return "".join(f"{one.hex}\n" for one in palette).encode()
+
+
+def write_text_list(palette: Palette, title: str) -> bytes:
+    """As a hex list, with the user's own names as comments."""
+    lines = (f"{one.hex} // {written_name(one)}\n" if one.own_name else f"{one.hex}\n" for one in palette)
+    return "".join(lines).encode()
