@@ -3,7 +3,7 @@
 
     SEGMENTER_DATA=... python scripts/benchmark.py [SECTION ...]
 
-Run it on an idle machine. docs/benchmarks.md says what it needs, and holds the present figures.
+Run it on an idle machine. docs/benchmarks.md holds the present figures, and docs/data.md says where the data is from.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Whole processes on the 300 BSDS500 images, files written."""
+"""Whole processes on the 300 BSDS500 images, files written, by the wall clock."""
 
 import shutil
 import tempfile
@@ -25,7 +25,7 @@ def run() -> None:
         single, _ = measured_command("batch", images, "-r", "-o", folder / "b", "--jobs", 1, SEGMENTER_THREADS="1")
         plain = seconds(lambda: python("-c", PLAIN_SCRIPT, images, folder / "warm"))
         show(
-            "against a loop of pyrMeanShiftFiltering",
+            "two jobs against one loop of pyrMeanShiftFiltering",
             round(plain / first, 1),
             ">= 5",
             f"{first:.1f} s against {plain:.0f} s",

@@ -7,10 +7,11 @@ from unittest import mock
 
 import numpy as np
 from PIL import Image
+from scoring.pigments import paint
 from skimage.filters import threshold_multiotsu
 
 import segmenter
-from bench.common import data, mean_seconds, photographs, scorer, show
+from bench.common import data, mean_seconds, photographs, show
 from segmenter import modes
 from segmenter.modes.univariate.mode_tests import TESTS
 from segmenter.styles import tones as tones_style
@@ -52,10 +53,7 @@ def run() -> None:
         points = np.loadtxt(data() / "tables" / f"{name}.csv", delimiter=",", skiprows=1, usecols=(0, 1))
         show(f"{name}: clusters, of 15", clusters_at_the_choice(points))
 
-    canvases = [
-        (np.array(Image.open(io.BytesIO(jpeg))), len(pigments))
-        for jpeg, pigments in map(scorer("pigments").paint, range(60))
-    ]
+    canvases = [(np.array(Image.open(io.BytesIO(jpeg))), len(pigments)) for jpeg, pigments in map(paint, range(60))]
     alone = {"style": "poster", "spatial_bandwidth": math.inf}
     close = [
         abs(segmenter.segment(image, range_bandwidth="auto", **alone).count - count) <= 1 for image, count in canvases

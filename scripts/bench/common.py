@@ -1,7 +1,7 @@
-"""Finding the data, timing, and printing a figure beside its target."""
+"""Timing, running other processes, and printing a figure beside its target."""
 
 import functools
-import importlib.util
+import importlib
 import os
 import shutil
 import statistics
@@ -15,31 +15,15 @@ from types import ModuleType
 
 import cv2
 import numpy as np
-from PIL import Image
+from scoring.files import data, read
 
 ROOT = Path(__file__).resolve().parents[2]
-RELEASE = "62bec46"
+RELEASE = "f16e443"
 """The commit of the last release."""
 
 
-def data() -> Path:
-    folder = os.environ.get("SEGMENTER_DATA")
-    if not folder:
-        sys.exit("Set SEGMENTER_DATA to the folder that holds bsds500/, paintings/ and photos/.")
-    return Path(folder).resolve()
-
-
-@functools.cache
 def scorer(name: str) -> ModuleType:
-    """Load a scorer from the folder `tools` beside the data."""
-    spec = importlib.util.spec_from_file_location(name, data().parent / "tools" / f"{name}.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
-
-
-def read(path: Path) -> np.ndarray:
-    return np.array(Image.open(path).convert("RGB"))
+    return importlib.import_module(f"scoring.{name}")
 
 
 def in_grey(rgb: np.ndarray) -> np.ndarray:
@@ -66,10 +50,6 @@ def mean_seconds(work: Callable[[np.ndarray], object], images: Sequence[np.ndarr
     """Return the mean time for an image, after one call to warm up."""
     work(images[0])
     return statistics.mean(seconds(functools.partial(work, image), repeats) for image in images)
-
-
-def opencv(image: np.ndarray) -> np.ndarray:
-    return cv2.pyrMeanShiftFiltering(image, 10, 20)
 
 
 def python(*arguments: object, **environment: str) -> str:

@@ -9,12 +9,16 @@ from pathlib import Path
 import cv2
 import numpy as np
 from cutout_training.subjects import fold_of, masked, matted
+from scoring import cutouts, mattes
 
 import segmenter
-from bench.common import data, measured_command, scorer, seconds, show, show_speedup
+from bench.common import data, measured_command, seconds, show, show_speedup
+from bench.peers import closed_form_matte, grabcut
 from segmenter.cutout.network import load_model
 from segmenter.cutout.session import session_of
 
+UNSEEN = "val"
+"""Only the Berkeley masks on this split of BSDS500 are scored. The other split trained the merge tree."""
 CORRECTIONS = 6
 FAR = 100
 """In pixels: a change this far from a correction, and not joined to it, is counted against it."""
@@ -41,7 +45,7 @@ def stray_change(cut: CutOutEdits, truth: np.ndarray) -> float:
     strays = []
     for _ in range(CORRECTIONS + 1):
         marks_before, mask_before = marks.copy(), mask
-        scorer("cutouts").click(marks, mask, truth)
+        cutouts.click(marks, mask, truth)
         mask, clicked = cut(marks).mask, marks != marks_before
         _, changes = cv2.connectedComponents((mask != mask_before).view(np.uint8))
         far = cv2.distanceTransform((~clicked).view(np.uint8), cv2.DIST_L2, 3) > FAR
@@ -50,51 +54,50 @@ def stray_change(cut: CutOutEdits, truth: np.ndarray) -> float:
 
 
 def quality() -> None:
-    tool = scorer("cutouts")
     folds = os.environ.get("SEGMENTER_FOLDS")
     if not folds:
         print("  SEGMENTER_FOLDS names no folder from `train_cutout.py --folds`, so the model has seen these images.")
     start = starter(Path(folds) if folds else None)
 
-    def selector(rgb: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+    def selector(rgb: np.ndarray) -> cutouts.Select:
         cut = start(rgb)
         return lambda marks: cut(marks).mask
 
-    show("overlap from people's first strokes", tool.stroke_score(selector), ">= 0.80")
-    show("overlap from a box, Berkeley", tool.box_score(selector, "berkeley"), ">= 0.76")
-    to_85, to_90 = tool.click_score(selector, "berkeley")
-    show("clicks to 90% overlap, Berkeley", to_90, "<= 6.5", f"{to_85:.2f} to 85%")
-    show(
-        "error of alpha between broad marks",
-        tool.matte_score(lambda rgb, marks: start(rgb)(marks).alpha / 255),
-        "<= 0.056",
-    )
-    strays = [stray_change(start(one.rgb), one.alphas[0]) for one in masked("berkeley")[::3]]
+    berkeley = list(cutouts.cases("berkeley", UNSEEN))
+    ours, peer = map(cutouts.stroke_score, (selector, grabcut))
+    show("overlap from people's first strokes", ours, ">= 0.80", f"GrabCut {peer:.3f}")
+    ours, peer = (cutouts.box_score(one, berkeley) for one in (selector, grabcut))
+    show(f"overlap from a box, {len(berkeley)} Berkeley masks", ours, ">= 0.76", f"GrabCut {peer:.3f}")
+    to_85, to_90 = cutouts.click_score(selector, berkeley)
+    show("clicks to 90% overlap, the same", to_90, "<= 6.5", f"{to_85:.2f} to 85%")
+    ours, peer = map(mattes.score, (lambda rgb, marks: start(rgb)(marks).alpha / 255, closed_form_matte))
+    show("error of alpha between broad marks", ours, "<= 0.056", f"pymatting {peer:.3f}")
+    strays = [stray_change(start(case.rgb), case.truth) for case in berkeley]
     show("share of the object that a correction changes far away", statistics.mean(strays))
 
 
 def one_more_click() -> None:
-    tool, ours, theirs = scorer("cutouts"), [], []
+    """A later click reuses our analysis of the picture, while GrabCut starts afresh. So ours is timed both ways."""
+    first, ours, theirs = [], [], []
     for subject in masked("berkeley")[::7]:
         result = segmenter.segment(subject.rgb)
         marks = np.zeros(subject.rgb.shape[:2], np.uint8)
         mask = marks > 0
         for _ in range(3):
-            tool.click(marks, mask, subject.alphas[0])
+            cutouts.click(marks, mask, subject.alphas[0])
             mask = segmenter.cut_out(result, marks=marks).mask
         ours.append(seconds(lambda: segmenter.cut_out(result, marks=marks), 3))  # noqa: B023
-        theirs.append(seconds(lambda: tool.grabcut(subject.rgb)(marks)))  # noqa: B023
+        first.append(seconds(lambda: segmenter.cut_out(subject.rgb, marks=marks), 3))  # noqa: B023
+        theirs.append(seconds(lambda: grabcut(subject.rgb)(marks)))  # noqa: B023
     show_speedup("one more click, times faster than GrabCut", np.mean(ours), np.mean(theirs), ">= 20")
+    show_speedup("the same marks, with the analysis", np.mean(first), np.mean(theirs))
 
 
 def matting_speed() -> None:
-    from pymatting import estimate_alpha_cf
-
     times = []
     for one in [*matted()][::2]:
-        trimap = np.choose(one.marks, [0.5, 1, 0])
         ours = seconds(lambda: segmenter.cut_out(one.rgb, marks=one.marks))  # noqa: B023
-        times.append((ours, seconds(lambda: estimate_alpha_cf(one.rgb / 255, trimap))))  # noqa: B023
+        times.append((ours, seconds(lambda: closed_form_matte(one.rgb, one.marks))))  # noqa: B023
     show_speedup("alpha between broad marks, times faster than pymatting", *np.mean(times[1:], axis=0), ">= 3")
 
 

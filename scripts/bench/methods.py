@@ -7,7 +7,8 @@ import numpy as np
 from skimage.color import rgb2lab
 
 import segmenter
-from bench.common import mean_seconds, opencv, photographs, seconds, show, show_speedup
+from bench.common import mean_seconds, photographs, seconds, show, show_speedup
+from bench.peers import opencv
 from segmenter import modes
 from segmenter.modes.climbing import climb, distinct_modes
 from segmenter.modes.cloud import make_cloud

@@ -8,12 +8,12 @@ import numpy as np
 from colorthief import ColorThief
 from PIL import Image
 from pylette import extract_colors
-from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
+from scoring import artwork, pigments
 from sklearn.cluster import KMeans
 
 import segmenter
-from bench.common import data, scorer, seconds, seconds_now_and_released, show, show_speedup
+from bench.common import data, seconds, seconds_now_and_released, show, show_speedup
 from segmenter.imaging.color.cielab import to_lab, to_rgb
 
 SEEDS = range(100)
@@ -40,7 +40,7 @@ def pylette(rgb: np.ndarray, count: int) -> list:
     return [color.rgb for color in extract_colors(rgb, palette_size=count).colors]
 
 
-def ours(method: str):
+def ours(method: str) -> pigments.Extract:
     return lambda rgb, count: [swatch.rgb for swatch in segmenter.extract_palette(rgb, count, method)]
 
 
@@ -53,26 +53,18 @@ def quality() -> None:
     best = np.array([misfit(rgb, k_means(rgb, 8)) for rgb in paintings])
     peers = {"k-means": k_means, "Color Thief": color_thief, "Pylette": pylette}
     for name, extract in ({method: ours(method) for method in ("auto", "hmac", "kmodes")} | peers).items():
-        pigments, accents = scorer("pigments").score(extract, SEEDS)
+        found = pigments.score(extract, SEEDS)
         fits = np.array([misfit(rgb, extract(rgb, 8)) for rgb in paintings]) / best
         targets = (">= 0.975", ">= 0.92", "<= 1.08") if name == "auto" else ("", "", "")
-        show(f"{name}: pigments", round(pigments, 3), targets[0])
-        show(f"{name}: accents", round(accents, 3), targets[1])
+        show(f"{name}: pigments", round(found.pigments, 3), targets[0])
+        show(f"{name}: accents", round(found.accents, 3), targets[1])
         show(f"{name}: fit against k-means", round(fits.mean(), 3), targets[2], f"untuned {fits[UNTUNED].mean():.3f}")
     sunrise = segmenter.extract_palette(data() / "paintings" / "monet-impression-sunrise.jpg")
     show("Impression, Sunrise: highest a*", round(max(swatch.lab[1] for swatch in sunrise)), ">= 25")
 
 
 def steadiness() -> None:
-    """As the scorer's `drift_score`, keeping the paintings and the kinds of copy apart."""
-    artwork = scorer("artwork")
-    means, swaps = np.empty((2, len(list((data() / "paintings").glob("*.jpg"))), 2, 5))
-    for painting, rgb in enumerate(artwork.paintings(1600, data())):
-        for turn, count in enumerate((5, artwork.COLORS)):
-            first, *others = (to_lab(ours("auto")(one, count)) for one in (rgb, *artwork.copies(rgb)))
-            moves = np.array([gaps[linear_sum_assignment(gaps)] for gaps in (cdist(first, one) for one in others)])
-            means[painting, turn] = moves.mean(axis=1)
-            swaps[painting, turn] = moves.max(axis=1) > artwork.SWAP
+    means, swaps = artwork.drift_scores(ours("auto"))
     show("mean move of a swatch", round(means.mean(), 2), "<= 1", f"untuned {means[UNTUNED].mean():.2f}")
     show("copies with a swap", round(swaps.mean(), 3), "<= 0.06", f"untuned {swaps[UNTUNED].mean():.3f}")
     show("largest move in a mirrored or turned copy", means[..., :2].max(), "<= 0")

@@ -1,27 +1,19 @@
 """Flat art from paintings, and traces of logos beside vtracer."""
 
-import gzip
 import tempfile
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
+from scoring import artwork, tracing
 
 import segmenter
-from bench.common import data, measured_command, scorer, seconds, show
+from bench.common import data, measured_command, seconds, show
+from bench.peers import vtracer
 
 UNTUNED = np.s_[1::2]
 """The paintings and the logos that no constant was chosen on."""
-JPEG_QUALITY = 85
-
-
-def linked(paths: list[Path], folder: Path) -> Path:
-    folder.mkdir(parents=True)
-    for path in paths:
-        (folder / path.name).symlink_to(path)
-    return folder
 
 
 def flattened(rgb: np.ndarray) -> np.ndarray:
@@ -29,43 +21,28 @@ def flattened(rgb: np.ndarray) -> np.ndarray:
     return result.colors[result.labels - 1]
 
 
-def paintings(folder: Path) -> None:
-    untuned = linked(sorted((data() / "paintings").glob("*.jpg"))[UNTUNED], folder / "paintings").parent
-    scores = (scorer("artwork").shape_score(flattened, root) for root in (data(), untuned))
-    names = ("error against k-means", "worst error", "shapes")
-    targets = ("<= 1.22", "<= 1.4", "<= 400")
-    for name, target, whole, half in zip(names, targets, *scores, strict=True):
-        show(f"8 colours: {name}", round(whole, 3), target, f"untuned {half:.4g}")
+def traced(picture: Path) -> str:
+    segmenter.save_result(segmenter.segment(picture, style="shapes"), picture.parent, exports="svg")
+    return picture.with_suffix(".svg").read_text("utf-8")
 
 
-def on_white(image: Image.Image) -> Image.Image:
-    return Image.alpha_composite(Image.new("RGBA", image.size, "white"), image)
+def paintings() -> None:
+    errors, shapes = artwork.shape_scores(flattened)
+    for name, values, summary, target in (
+        ("error against k-means", errors, np.mean, "<= 1.22"),
+        ("worst error", errors, np.max, "<= 1.4"),
+        ("shapes", shapes, np.mean, "<= 400"),
+    ):
+        show(f"8 colours: {name}", round(summary(values), 3), target, f"untuned {summary(values[UNTUNED]):.4g}")
 
 
-def traced(trace: Callable[[Path], str], folder: Path, compressed: bool) -> np.ndarray:
-    """As the scorer's `score`, but for each logo, and perhaps from a JPEG on white: percent wrong, and size."""
-    tracing, rows = scorer("tracing"), []
-    for path in sorted((data() / "vectors").glob("*.svg")):
-        original = path.read_text("utf-8")
-        sent = folder / f"{trace.__name__}.{'jpg' if compressed else 'png'}"
-        small, wanted = (tracing.render(original, side) for side in (tracing.SMALL, tracing.LARGE))
-        (on_white(small).convert("RGB") if compressed else small).save(sent, quality=JPEG_QUALITY)
-        document = trace(sent)
-        found = tracing.render(document, tracing.LARGE).resize(wanted.size)
-        gaps = np.abs(tracing.on_grey(found) - tracing.on_grey(on_white(wanted) if compressed else wanted))
-        ours, theirs = (len(gzip.compress(text.encode())) for text in (document, original))
-        rows.append((100 * (gaps.max(axis=2) > tracing.WRONG).mean(), ours / theirs))
-    return np.array(rows).T
-
-
-def logos(folder: Path) -> None:
-    tracing = scorer("tracing")
-    (wrong, sizes), (peer_wrong, peer_sizes) = (traced(one, folder, False) for one in (tracing.ours, tracing.peer))
+def logos() -> None:
+    (wrong, sizes), (peer_wrong, peer_sizes) = map(tracing.scores, (traced, vtracer))
     detail = f"untuned {wrong[UNTUNED].mean():.3f}; vtracer {peer_wrong.mean():.2f}"
     show("tracing: percent of pixels wrong", round(wrong.mean(), 3), "<= 0.35", detail)
     detail = f"untuned {np.median(sizes[UNTUNED]):.2f}; vtracer {np.median(peer_sizes):.1f}"
     show("tracing: size against the original", round(np.median(sizes), 2), "<= 2.5", detail)
-    wrong, peer_wrong = (traced(one, folder, True)[0] for one in (tracing.ours, tracing.peer))
+    wrong, peer_wrong = (tracing.scores(trace, jpeg=True).wrong for trace in (traced, vtracer))
     untuned = wrong[UNTUNED].mean() / peer_wrong[UNTUNED].mean()
     detail = f"untuned {untuned:.2f}; {wrong.mean():.2f}% against {peer_wrong.mean():.2f}%"
     show("from JPEG: wrong pixels against vtracer's", round(wrong.mean() / peer_wrong.mean(), 2), "<= 0.5", detail)
@@ -94,6 +71,7 @@ def harvesters(folder: Path) -> None:
 
 def run() -> None:
     warnings.simplefilter("ignore")
-    for part in (harvesters, paintings, logos):
-        with tempfile.TemporaryDirectory() as folder:
-            part(Path(folder))
+    with tempfile.TemporaryDirectory() as folder:
+        harvesters(Path(folder))
+    paintings()
+    logos()

@@ -3,14 +3,12 @@
 import functools
 
 import numpy as np
-from skimage.segmentation import felzenszwalb
 
 import segmenter
 from bench.common import (
     as_now,
     as_released,
     data,
-    opencv,
     photographs,
     read,
     seconds,
@@ -18,6 +16,7 @@ from bench.common import (
     show,
     show_speedup,
 )
+from bench.peers import felzenszwalb, opencv
 
 SETUP = """
 import segmenter, tempfile
@@ -29,15 +28,15 @@ WRITING = "result = segmenter.segment(harvesters); work = lambda: segmenter.save
 
 
 def against_the_release() -> None:
-    for what, work, target in (
-        ("481 x 321", "work = lambda: [segmenter.segment(photo) for photo in photos]", ">= 1"),
-        ("Harvesters", "work = lambda: segmenter.segment(harvesters)", ">= 1.5"),
-        ("its poster", "work = lambda: segmenter.segment(harvesters, style='poster')", ">= 2.5"),
-        ("writing its usual files", WRITING, ">= 2"),
+    for what, work in (
+        ("481 x 321", "work = lambda: [segmenter.segment(photo) for photo in photos]"),
+        ("Harvesters", "work = lambda: segmenter.segment(harvesters)"),
+        ("its poster", "work = lambda: segmenter.segment(harvesters, style='poster')"),
+        ("writing its usual files", WRITING),
     ):
-        show_speedup(f"{what}, against the release", *seconds_now_and_released(SETUP + work), target)
+        show_speedup(f"{what}, against the release", *seconds_now_and_released(SETUP + work), ">= 1")
     size = f"{SETUP}{WRITING}; print(sum(path.stat().st_size for path in work()))"
-    show("their size, against the release", round(int(as_now(size)) / int(as_released(size)), 2), "<= 1.5")
+    show("their size, against the release", round(int(as_now(size)) / int(as_released(size)), 2), "<= 1")
 
 
 def run() -> None:

@@ -2,9 +2,10 @@
 
 import cv2
 import numpy as np
+from scoring import bsds
 
 import segmenter
-from bench.common import data, scorer, show
+from bench.common import data, show
 from tests.support.scenes import flat_shapes, wrong_pixels
 
 
@@ -28,7 +29,7 @@ def run() -> None:
             middle, large = (
                 cv2.resize(one, small.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT) for one in larger
             )
-            rows.append([scorer("bsds").compare(one, large)[:2] for one in (small, middle)])
+            rows.append([bsds.compare(one, large)[:2] for one in (small, middle)])
     for size, (covering, rand) in zip((0.2, 2), np.mean(rows, axis=0), strict=True):
         show(f"{size} MP against 12 MP: covering", round(covering, 2), "", f"Rand index {rand:.3f}")
     show("paintings and large photos: median segments", np.median(counts), "", f"from {min(counts)} to {max(counts)}")

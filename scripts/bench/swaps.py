@@ -10,7 +10,8 @@ from sklearn.cluster import MeanShift
 from sklearn.metrics import adjusted_rand_score
 
 import segmenter
-from bench.common import data, mean_seconds, opencv, photographs, read, seconds, show, show_speedup
+from bench.common import data, mean_seconds, photographs, read, seconds, show, show_speedup
+from bench.peers import opencv
 from segmenter import modes
 from tests.support.scenes import table
 
