@@ -1,4 +1,4 @@
-"""BSDS500's three scores for any cut of a merge tree, computed from pieces instead of pixels, for tuning."""
+"""BSDS500's three scores for any cut of a merge tree, computed from superpixels instead of pixels, for tuning."""
 
 from typing import NamedTuple
 
@@ -9,33 +9,33 @@ from segmenter.labels.components import join
 
 
 class Overlaps(NamedTuple):
-    """How many pixels each piece shares with each drawn segment. Segments are numbered across annotators."""
+    """How many pixels each superpixel shares with each drawn segment. Segments are numbered across annotators."""
 
-    piece: np.ndarray
+    superpixel: np.ndarray
     segment: np.ndarray
     pixels: np.ndarray
     annotator: np.ndarray  # of each segment
-    pieces: int
+    superpixels: int
 
 
-def overlaps(pieces: np.ndarray, truths: list[np.ndarray]) -> Overlaps:
-    count = int(pieces.max()) + 1
+def overlaps(superpixels: np.ndarray, truths: list[np.ndarray]) -> Overlaps:
+    count = int(superpixels.max()) + 1
     tables = [
-        np.bincount((truth.astype(np.int64) * count + pieces).ravel(), minlength=(int(truth.max()) + 1) * count)
+        np.bincount((truth.astype(np.int64) * count + superpixels).ravel(), minlength=(int(truth.max()) + 1) * count)
         for truth in truths
     ]
     table = np.concatenate(tables).reshape(-1, count)
-    segment, piece = np.nonzero(table)
+    segment, superpixel = np.nonzero(table)
     annotator = np.repeat(np.arange(len(truths)), [len(one) // count for one in tables])
-    return Overlaps(piece, segment, table[segment, piece].astype(float), annotator, count)
+    return Overlaps(superpixel, segment, table[segment, superpixel].astype(float), annotator, count)
 
 
 @numba.njit(nogil=True)
 def _scores(groups: np.ndarray, shared: Overlaps) -> tuple[float, float, float]:
     annotators = shared.annotator[-1] + 1
     joint = np.zeros((len(shared.annotator), groups.max() + 1))
-    for i in range(len(shared.piece)):
-        joint[shared.segment[i], groups[shared.piece[i]]] += shared.pixels[i]
+    for i in range(len(shared.superpixel)):
+        joint[shared.segment[i], groups[shared.superpixel[i]]] += shared.pixels[i]
     found, drawn = joint.sum(0) / annotators, joint.sum(1)
     total = found.sum()
     covering = disagreeing = information = 0.0
@@ -53,4 +53,6 @@ def _scores(groups: np.ndarray, shared: Overlaps) -> tuple[float, float, float]:
 
 def scores_at(pairs: np.ndarray, heights: np.ndarray, shared: Overlaps, cuts: np.ndarray) -> np.ndarray:
     """Return (covering, Rand index, variation of information) for each cut height."""
-    return np.array([_scores(join(pairs[:done], shared.pieces), shared) for done in np.searchsorted(heights, cuts)])
+    return np.array(
+        [_scores(join(pairs[:done], shared.superpixels), shared) for done in np.searchsorted(heights, cuts)]
+    )

@@ -1,6 +1,6 @@
 """What each stage of the regions style contributes: the scores on BSDS500 val with that stage left out.
 
-Nothing is trained again. For the cues, which the networks need, see `scripts/train_tree.py --hold-out --without`.
+Nothing is trained again. For the networks' features, see `scripts/train.py regions --hold-out --without`.
 """
 
 import contextlib
@@ -9,9 +9,9 @@ from unittest import mock
 
 import segmenter
 from bench.common import scorer, show
-from segmenter.features import textons as words
-from segmenter.regions import ensemble as jury
-from segmenter.regions.cost import load_model
+from segmenter.features import textons
+from segmenter.regions import ensemble
+from segmenter.regions.cost import load_ensemble
 from segmenter.styles import regions
 
 NO_MEAN_SHIFT = {"relaxation": 0.1, "max_iterations": 1, "merge_radius": 0}
@@ -19,16 +19,17 @@ NO_MEAN_SHIFT = {"relaxation": 0.1, "max_iterations": 1, "merge_radius": 0}
 
 
 def run() -> None:
-    model = load_model()
-    unmoved = model._replace(jurors=[juror._replace(striking=math.inf) for juror in model.jurors])
+    def unmoved(grey: bool) -> list:
+        return [member._replace(striking=math.inf) for member in load_ensemble(grey)]
+
     nothing = contextlib.nullcontext()
     for stage, patch, settings in (
         ("nothing", nothing, {}),
         ("mean shift for the superpixels", nothing, NO_MEAN_SHIFT),
-        ("mean shift for the words: k-means instead", mock.patch.object(words, "BANDWIDTH", 1e9), {}),
+        ("mean shift for the textons: k-means instead", mock.patch.object(textons, "BANDWIDTH", 1e9), {}),
         ("settling the borders", mock.patch.object(regions, "settle"), {}),
-        ("the jury: its first network alone", mock.patch.object(jury, "LAST_JOINS", 0), {}),
-        ("keeping what stands out", mock.patch.object(regions, "load_model", return_value=unmoved), {}),
+        ("the ensemble: its first network alone", mock.patch.object(ensemble, "LAST_JOINS", 0), {}),
+        ("keeping what stands out", mock.patch.object(regions, "load_ensemble", unmoved), {}),
         ("the mode filter", nothing, {"smooth": 0}),
     ):
         with patch:

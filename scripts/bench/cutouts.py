@@ -8,13 +8,13 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from cutout_training.subjects import fold_of, masked, matted
 from scoring import cutouts, mattes
+from training.cutout_subjects import fold_of, masked, matted
 
 import segmenter
 from bench.common import data, measured_command, seconds, show, show_speedup
 from bench.peers import closed_form_matte, grabcut
-from segmenter.cutout.network import load_model
+from segmenter.cutout.model import load_model
 from segmenter.cutout.session import session_of
 
 UNSEEN = "val"

@@ -18,11 +18,11 @@ from segmenter.modes.density import estimate, step
 STAGES = {
     "cells": ["gather_cells"],
     "mean shift": ["seek", "make_cloud"],
-    "cues": ["find_cues", "mark_blends", "as_seen"],
-    "words": ["find_words"],
+    "filter responses": ["filter_responses", "mark_blends", "as_seen"],
+    "textons": ["find_textons"],
     "superpixels": ["make_superpixels"],
     "bands": ["form_bands"],
-    "graph": ["describe", "link_superpixels", "build_graph"],
+    "graph": ["describe", "find_edges", "build_graph"],
     "merge tree": ["grow_tree"],
     "cut and filter": ["cut"],
 }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segmenter.cutout.cutter import Choice, Cutter
+from segmenter.cutout.cutter import Cutter, Selection
 from segmenter.cutout.selection.choosing import attached
 from segmenter.cutout.session import Session, placed
 from segmenter.imaging.parts import Box, resized
@@ -50,15 +50,15 @@ def _undropped(marks: Marks, shape: tuple[int, int]) -> Box:
     return np.s_[int(top) : min(math.ceil(bottom), shape[0]), int(left) : min(math.ceil(right), shape[1])]
 
 
-def _corrected(cutter: Cutter, before: Choice, fresh: Choice, kind: int) -> Choice:
-    """Take from a fresh choice only the change that goes the correction's way, and reaches it."""
+def _corrected(cutter: Cutter, before: Selection, fresh: Selection, kind: int) -> Selection:
+    """Take from a fresh selection only the change that goes the correction's way, and reaches it."""
     keeping = kind == KEEP
-    old, new = (choice.marked.keep if keeping else choice.marked.drop for choice in (before, fresh))
+    old, new = (selection.marked.keep if keeping else selection.marked.drop for selection in (before, fresh))
     touched = new.pixels > old.pixels
     changed = (fresh.chosen == keeping) & (before.chosen != keeping)
-    taken = attached(cutter.evidence, changed | touched, touched) & changed
+    taken = attached(cutter.features, changed | touched, touched) & changed
     chosen = before.chosen ^ taken
-    return Choice(chosen, np.where(taken | touched, fresh.chances, before.chances), fresh.marked)
+    return Selection(chosen, np.where(taken | touched, fresh.chances, before.chances), fresh.marked)
 
 
 class Draft(NamedTuple):
@@ -71,14 +71,14 @@ class Draft(NamedTuple):
 
 
 class Replay:
-    """Remembers the choice after each gesture, so that one more gesture, or one fewer, is quick."""
+    """Remembers the selection after each gesture, so that one more gesture, or one fewer, is quick."""
 
     def __init__(self, session: Session) -> None:
         self.session = session
         self._cutter: Cutter | None = None
-        self._choices: dict[Marks, Choice] = {}
+        self._choices: dict[Marks, Selection] = {}
 
-    def _choice(self, cutter: Cutter, part: Box, marks: Marks) -> Choice:
+    def _choice(self, cutter: Cutter, part: Box, marks: Marks) -> Selection:
         if cutter is not self._cutter:
             self._cutter, self._choices = cutter, {}
         choices = self._choices
@@ -86,12 +86,12 @@ class Replay:
             progress.report()
             if marks[:count] not in choices:
                 plane = _plane(marks[:count], cutter.levels[0].shape, part)
-                choice = cutter.choose(plane)
+                selection = cutter.choose(plane)
                 earlier = marks[: count - 1]
                 # Until something is kept or boxed, there is only a guess to correct.
                 if gesture.tool != BOX and any(one.kind == KEEP for one in earlier):
-                    choice = _corrected(cutter, choices[earlier], choice, gesture.kind)
-                choices[marks[:count]] = choice
+                    selection = _corrected(cutter, choices[earlier], selection, gesture.kind)
+                choices[marks[:count]] = selection
         return choices[marks]
 
     def draft(self, marks: Marks) -> Draft:

@@ -1,4 +1,4 @@
-"""What the merge tree knows of each pixel at the working size: colour and texture bins, and edges at three scales.
+"""Filter responses of each pixel at the working size: colour and texture bins, and gradients at three scales.
 
 Lengths are in pixels of a picture 481 long.
 """
@@ -16,29 +16,29 @@ HISTOGRAMS = 5
 """L, a, b, the strength of texture, and its direction."""
 CHROMA_GAIN = 2.5
 """People draw borders at weaker steps in colour than in lightness."""
-MEDIUM_LAB, BROAD_LAB, TEXTURE, MEDIUM_EDGES, SURROUND, RELATIVE_EDGE = 0, 3, 6, 7, 9, 10
-"""Where each cue starts in `Cues.soft`. Those before MEDIUM_EDGES are values, and the rest are sizes of edges."""
-SOFT_CUES = RELATIVE_EDGE + 1
-LIGHTNESS_EDGE, CHROMA_EDGE, COSINE, SINE = range(4)
-"""The channels of `_gradient`. The first two are also those of `Cues.sharp`."""
-SHARP_CUES = CHROMA_EDGE + 1
+MEDIUM_LAB, BROAD_LAB, TEXTURE, MEDIUM_GRADIENTS, SURROUND, RELATIVE_GRADIENT = 0, 3, 6, 7, 9, 10
+"""Where each response starts in `Responses.soft`. From MEDIUM_GRADIENTS on they are sizes of gradients."""
+SOFT_RESPONSES = RELATIVE_GRADIENT + 1
+LIGHTNESS_GRADIENT, CHROMA_GRADIENT, COSINE, SINE = range(4)
+"""The channels of `_gradient`. The first two are also those of `Responses.sharp`."""
+SHARP_RESPONSES = CHROMA_GRADIENT + 1
 _HALF_CHROMA = 25.0
 """In CIELAB units: a and b this far from grey lie half way to the end of their compressed scale."""
 _CHROMA_SPAN = 0.6
 """That scale reaches this share of the bins to either side of the middle, so its far ends are cut off."""
 _MOST_TEXTURE = 3.5
 """The logarithm of the fine gradient that fills the last bin."""
-MEDIUM_GAIN, CALM_EDGE = 1.2, 6
-"""An edge's strength counts the medium gradient so many times, and is judged against its surround plus the latter."""
+MEDIUM_GAIN, CALM_GRADIENT = 1.2, 6
+"""A border's strength counts the medium gradient so many times, and is judged against its surround plus the latter."""
 GRAIN_BLUR, BROAD_BLUR, TEXTURE_BLUR, SURROUND_BLUR = 0.7, 1.1, 1.5, 2.5
 """Sigmas: the first at half the size, and the rest at a quarter."""
 f32, u64 = np.float32, np.uint64
 
 
-class Cues(NamedTuple):
+class Responses(NamedTuple):
     bins: np.ndarray  # uint8 (H, W, HISTOGRAMS)
     sharp: np.ndarray  # float32 (H, W, 2): the size of the fine gradient of lightness and of chroma
-    soft: np.ndarray  # float32 (H / 2, W / 2, SOFT_CUES)
+    soft: np.ndarray  # float32 (H / 2, W / 2, SOFT_RESPONSES)
     colors: np.ndarray  # float32 (H / 2, W / 2, 3)
     grain: np.ndarray  # float32 (H / 2, W / 2, 4): the fine gradient's mean nearby, as `_gradients` has it
 
@@ -59,8 +59,8 @@ def _gradients(lab: Any, out: Any) -> None:
                 chroma += across * across + down * down
             size = np.sqrt(dx * dx + dy * dy)
             share = f32(0.5) / (size + f32(1e-3))
-            out[y, x, LIGHTNESS_EDGE] = f32(0.5) * size
-            out[y, x, CHROMA_EDGE] = f32(0.5 * CHROMA_GAIN) * np.sqrt(chroma)
+            out[y, x, LIGHTNESS_GRADIENT] = f32(0.5) * size
+            out[y, x, CHROMA_GRADIENT] = f32(0.5 * CHROMA_GAIN) * np.sqrt(chroma)
             out[y, x, COSINE] = share * (dx * dx - dy * dy)
             out[y, x, SINE] = share * f32(2) * dx * dy
 
@@ -71,8 +71,8 @@ def _gradient(lab: np.ndarray) -> np.ndarray:
     return out
 
 
-def _edge_size(gradient: np.ndarray) -> np.ndarray:
-    return gradient[..., LIGHTNESS_EDGE] + gradient[..., CHROMA_EDGE]
+def _gradient_size(gradient: np.ndarray) -> np.ndarray:
+    return gradient[..., LIGHTNESS_GRADIENT] + gradient[..., CHROMA_GRADIENT]
 
 
 def _first_two(gradient: np.ndarray) -> np.ndarray:
@@ -100,7 +100,7 @@ def _bin_colors(lab: Any, texture: Any, bins: Any) -> None:
                 bins[y, x, 3 + channel] = coarse[u64(min(x >> 1, len(coarse) - 1)), channel]
 
 
-def find_cues(lab: np.ndarray, blurred: np.ndarray, unit: float) -> Cues:
+def filter_responses(lab: np.ndarray, blurred: np.ndarray, unit: float) -> Responses:
     """`blurred` is `lab` without its pixel noise. `unit` is the size, in pixels, of one pixel of a picture 481 long."""
     shape = lab.shape[0], lab.shape[1]
     half, quarter = scaled_shape(shape, 1 / 2), scaled_shape(shape, 1 / 4)
@@ -110,11 +110,11 @@ def find_cues(lab: np.ndarray, blurred: np.ndarray, unit: float) -> Cues:
     medium = blur(colors, unit)
     broad = blur(resized(medium, quarter), BROAD_BLUR * unit)
     slope = _gradient(medium)
-    strength = _edge_size(grain) + MEDIUM_GAIN * _edge_size(slope)
+    strength = _gradient_size(grain) + MEDIUM_GAIN * _gradient_size(slope)
     surround = resized(blur(resized(strength, quarter), SURROUND_BLUR * unit), half)
 
     grain = blur(grain, GRAIN_BLUR * unit)
-    texture = np.log1p(2 * grain[..., LIGHTNESS_EDGE])
+    texture = np.log1p(2 * grain[..., LIGHTNESS_GRADIENT])
     angle = np.arctan2(grain[..., SINE], grain[..., COSINE]) * f32(BINS / (2 * np.pi)) + f32(BINS / 2)
     bins = np.empty((*shape, HISTOGRAMS), np.uint8)
     _bin_colors(lab, cv2.merge([texture * f32(BINS / _MOST_TEXTURE), angle]).clip(0, BINS - 1).astype(np.uint8), bins)
@@ -126,6 +126,6 @@ def find_cues(lab: np.ndarray, blurred: np.ndarray, unit: float) -> Cues:
         broad_texture,
         _first_two(slope),
         surround,
-        strength / (strength + surround + CALM_EDGE),
+        strength / (strength + surround + CALM_GRADIENT),
     ]
-    return Cues(bins, _first_two(sharp), cv2.merge(soft), colors, grain)
+    return Responses(bins, _first_two(sharp), cv2.merge(soft), colors, grain)

@@ -12,7 +12,8 @@ import numpy as np
 from segmenter.modes.climbing import ARRIVED
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import Density, in_order, scratch, shift_within
-from segmenter.modes.nearby import centroids, nearest, nearest_so_far
+from segmenter.modes.nearby import centroids, nearest
+from segmenter.modes.seeding import kmeans_plus_plus
 from segmenter.runtime import progress
 from segmenter.runtime.jit import kernel
 
@@ -20,24 +21,16 @@ USUAL_CLUSTERS = 8
 NARROWING = 0.75
 ROUNDS = 3
 """Of assigning and climbing, at each bandwidth but the last."""
+FEW_CLUSTERS, TRIALS, ATTEMPTS = 64, 8, 4
+"""Up to so many clusters, each seed is the best of so many trials, and the seeding the best of so many attempts."""
 
 
 def _seeds(points: np.ndarray, weights: np.ndarray, count: int, seed: int) -> tuple[float, np.ndarray]:
     """Greedy k-means++. Return the squared error, and the seeds."""
-    rng = np.random.default_rng(seed)
-    chosen = [int(weights.argmax())]
-    gaps = np.full(len(points), 1e30, np.float32)
-    trials = 8 if count <= 64 else 1
-    nearest_so_far(points, chosen[0], gaps)
-    while len(chosen) < count and gaps.any():
-        progress.report()
-        odds = np.cumsum(gaps * weights, dtype=float)
-        outcomes = {int(i): gaps.copy() for i in np.searchsorted(odds, rng.random(trials) * odds[-1], "right")}
-        for candidate, outcome in outcomes.items():
-            nearest_so_far(points, candidate, outcome)
-        chosen.append(min(outcomes, key=lambda i: (outcomes[i] * weights).sum()))
-        gaps = outcomes[chosen[-1]]
-    return float((gaps * weights).sum()), points[chosen]
+    first = int(weights.argmax())
+    draws = np.random.default_rng(seed).random((count - 1, TRIALS if count <= FEW_CLUSTERS else 1))
+    chosen, errors = kmeans_plus_plus(np.ascontiguousarray(points.T), weights.astype(float), points[[first]], draws)
+    return float(errors[-1]), points[[first, *chosen[errors[:-1] > 0]]]
 
 
 def _assign(points: np.ndarray, centres: np.ndarray, labels: np.ndarray | None) -> np.ndarray:
@@ -76,7 +69,7 @@ def climb_own(
 def k_modes(cloud: Cloud, clusters: int | None, max_iterations: int) -> Found:
     points, weights = cloud.points, cloud.weights
     count = clusters or USUAL_CLUSTERS
-    attempts = [_seeds(points, weights, count, seed) for seed in range(4 if count <= 64 else 1)]
+    attempts = [_seeds(points, weights, count, seed) for seed in range(ATTEMPTS if count <= FEW_CLUSTERS else 1)]
     centres = min(attempts, key=lambda attempt: attempt[0])[1]
     labels, history = _assign(points, centres, None), []
 

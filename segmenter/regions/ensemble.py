@@ -1,7 +1,7 @@
-"""From superpixels to the whole tree. One slip of a greedy merge can spoil an object, so a jury makes the last joins.
+"""From superpixels to the whole tree. One slip of greedy merging can spoil an object, so an ensemble ends the work.
 
-Each juror is another network, and merges the last regions in its own order. The regions then join by how many jurors
-keep their pixels apart, and how firmly.
+Each member is another network, and merges the last regions in its own order. The regions then join by average linkage
+on their co-association: how many members keep them together, and how firmly.
 """
 
 from typing import Any
@@ -9,19 +9,20 @@ from typing import Any
 import numpy as np
 
 from segmenter.labels.components import join
+from segmenter.networks.dense import sigmoid
 from segmenter.regions.adjacency import Backdrop, Graph, part_of
-from segmenter.regions.cost import Juror
+from segmenter.regions.cost import Member
 from segmenter.regions.merging import merge_neighbours
 from segmenter.runtime.jit import kernel
 from segmenter.runtime.threads import for_chunks
 
 LAST_JOINS = 80
 PLAIN = -4.0
-"""A join that costs less than this needs no jury."""
+"""A join that costs less than this needs no ensemble."""
 SLACK = 0.25
-"""Before the jury sits, a region must grow by this share for all its borders to be judged again."""
+"""Before the ensemble takes over, a region must grow by this share for all its borders to be judged again."""
 SUREST = 30.0
-"""Logarithms of odds are kept within this."""
+"""Logits are kept within this."""
 
 
 @kernel
@@ -39,33 +40,33 @@ def _spread_chances(pairs: Any, chances: Any, following: Any, last: Any, apart: 
         following[last[a]], last[a] = b, last[b]
 
 
-def verdict(graph: Graph, backdrop: Backdrop, juror: Juror) -> np.ndarray:
-    """Return (regions, regions): one juror's chance that a person keeps two regions apart."""
-    merged = merge_neighbours(graph, backdrop, juror)
+def chances_apart(graph: Graph, backdrop: Backdrop, member: Member) -> np.ndarray:
+    """Return (regions, regions): one member's chance that a person keeps two regions apart."""
+    merged = merge_neighbours(graph, backdrop, member)
     count = len(graph.areas)
-    chances = 1 / (1 + np.exp(-merged.heights.clip(-SUREST, SUREST)))
+    chances = sigmoid(merged.heights.clip(-SUREST, SUREST))
     apart = np.zeros((count, count))
     _spread_chances(merged.pairs, chances, np.full(count, -1), np.arange(count), apart)
     return apart
 
 
 @kernel
-def _link_by_average(apart: Any, areas: Any, ends: Any, pairs: Any, chances: Any) -> None:
-    """A link whose ends are one region is gone."""
+def _average_linkage(apart: Any, areas: Any, ends: Any, pairs: Any, chances: Any) -> None:
+    """An edge whose ends are one region is gone."""
     for step in range(len(pairs)):
         a, b, least = 0, 0, 2.0
-        for link in range(len(ends)):
-            if ends[link, 0] != ends[link, 1] and apart[ends[link, 0], ends[link, 1]] < least:
-                a, b = ends[link, 0], ends[link, 1]
+        for edge in range(len(ends)):
+            if ends[edge, 0] != ends[edge, 1] and apart[ends[edge, 0], ends[edge, 1]] < least:
+                a, b = ends[edge, 0], ends[edge, 1]
                 least = apart[a, b]
         pairs[step, 0], pairs[step, 1], chances[step] = a, b, least
         areas[a] += areas[b]
         for other in range(len(areas)):
             apart[a, other] += areas[b] / areas[a] * (apart[b, other] - apart[a, other])
             apart[other, a] = apart[a, other]
-        for link in range(len(ends)):
+        for edge in range(len(ends)):
             for side in range(2):
-                ends[link, side] = a if ends[link, side] == b else ends[link, side]
+                ends[edge, side] = a if ends[edge, side] == b else ends[edge, side]
 
 
 def _possible_joins(graph: Graph) -> int:
@@ -76,22 +77,22 @@ def consensus(graph: Graph, apart: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Join touching regions by the mean chance that a pixel of each lies apart. Return the pairs and their costs."""
     count = _possible_joins(graph)
     pairs, chances = np.empty((count, 2), np.int32), np.empty(count)
-    _link_by_average(apart.copy(), graph.areas.astype(float), graph.ends.copy(), pairs, chances)
+    _average_linkage(apart.copy(), graph.areas.astype(float), graph.ends.copy(), pairs, chances)
     return pairs, np.log(chances / (1 - chances))
 
 
-def grow_tree(graph: Graph, backdrop: Backdrop, jury: list[Juror]) -> tuple[np.ndarray, np.ndarray]:
+def grow_tree(graph: Graph, backdrop: Backdrop, ensemble: list[Member]) -> tuple[np.ndarray, np.ndarray]:
     """Return the pairs of superpixels in the order in which their regions join, and the heights, which never fall."""
-    early = merge_neighbours(graph, backdrop, jury[0], max(_possible_joins(graph) - LAST_JOINS, 0), PLAIN, SLACK)
-    rest, regions = part_of(early.graph, early.links)
+    early = merge_neighbours(graph, backdrop, ensemble[0], max(_possible_joins(graph) - LAST_JOINS, 0), PLAIN, SLACK)
+    rest, regions = part_of(early.graph, early.edges)
     if not len(regions):
         return early.pairs, early.heights
-    verdicts = np.empty((len(jury), len(regions), len(regions)))
+    votes = np.empty((len(ensemble), len(regions), len(regions)))
 
-    def hear(place: int, _: int) -> None:
-        verdicts[place] = verdict(rest, backdrop, jury[place])
+    def vote(place: int, _: int) -> None:
+        votes[place] = chances_apart(rest, backdrop, ensemble[place])
 
-    for_chunks(hear, len(jury), 1)
-    pairs, heights = consensus(rest, verdicts.mean(axis=0))
+    for_chunks(vote, len(ensemble), 1)
+    pairs, heights = consensus(rest, votes.mean(axis=0))
     pairs = np.concatenate([early.pairs, regions[pairs]], dtype=np.int32)
     return pairs, np.maximum.accumulate(np.append(early.heights, heights))

@@ -1,4 +1,4 @@
-"""The cues by which two touching regions are judged: the traits of each, and how the two compare and meet.
+"""The features by which two touching regions are judged: those of each, and how the two compare and meet.
 
 Each table names the values of the function below it, in order, with the floor that is added before a logarithm.
 """
@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from segmenter.features.filters import BINS, BROAD_LAB, MEDIUM_LAB, TEXTURE
-from segmenter.features.textons import COLOR_WORDS, TEXTURE_WORDS, WORDS, chi_squared
+from segmenter.features.textons import COLOR_TEXTONS, TEXTONS, TEXTURE_TEXTONS, chi_squared
 from segmenter.regions.adjacency import Backdrop, Graph
-from segmenter.regions.edges import EDGE_CUES, STEPS
-from segmenter.regions.region_features import (
+from segmenter.regions.edges import EDGE_MEANS, STEPS
+from segmenter.regions.region_means import (
     AFFINITIES,
     CHROMA_SQUARED,
     FAR_AFFINITIES,
@@ -22,7 +22,7 @@ from segmenter.regions.region_features import (
     MEAN_B,
     MEAN_L,
     MEDIUM_GRAIN,
-    WORD_SHARES,
+    TEXTON_SHARES,
     X_SQUARED,
     Y_SQUARED,
     X,
@@ -51,10 +51,10 @@ def _length(x: Any, y: Any) -> Any:
 
 @helper
 def _affinity(first: Any, second: Any, kind: int, affinities: int) -> Any:
-    """Return how many times more often than by chance the words of two regions lie together."""
+    """Return how many times more often than by chance the textons of two regions lie together."""
     total = f32(0)
-    for word in range(WORDS):
-        total += first[u64(WORD_SHARES + kind * WORDS + word)] * second[u64(affinities + kind * WORDS + word)]
+    for texton in range(TEXTONS):
+        total += first[u64(TEXTON_SHARES + kind * TEXTONS + texton)] * second[u64(affinities + kind * TEXTONS + texton)]
     return total
 
 
@@ -65,7 +65,7 @@ def _variances(own: Any) -> Any:
     return max(own[L_SQUARED] - own[MEAN_L] * own[MEAN_L], f32(0)), max(chroma, f32(0))
 
 
-TRAITS = {
+REGION_FEATURES = {
     "area": 1e-6,
     "standing out": 0.3,
     "lightness": BLACK,
@@ -77,19 +77,19 @@ TRAITS = {
     "height in the picture": 0.5,
     "length along the frame": 0.2,
     "sprawl": 0.1,
-    "affinity of its colour words": 0.1,
-    "affinity of its texture words": 0.1,
-    "relative edge of its outline": 0.05,
-    "surprise of words on its outline": 0.05,
-    "contrast of words on its outline": 0.05,
+    "affinity of its colour textons": 0.1,
+    "affinity of its texture textons": 0.1,
+    "relative gradient of its outline": 0.05,
+    "surprise of textons on its outline": 0.05,
+    "contrast of textons on its outline": 0.05,
 }
-TRAIT_COUNT, STANDING_OUT = len(TRAITS), list(TRAITS).index("standing out")
+REGION_FEATURE_COUNT, STANDING_OUT = len(REGION_FEATURES), list(REGION_FEATURES).index("standing out")
 
 
 @helper
-def measure_region(graph: Graph, backdrop: Backdrop, region: int, traits: Any) -> None:
+def measure_region(graph: Graph, backdrop: Backdrop, region: int, region_features: Any) -> None:
     area = graph.areas[region] + f32(1e-12)
-    own = graph.contents[region]
+    own = graph.region_means[region]
     outline = graph.outlines[region]
     scatter = own[X_SQUARED] - own[X] * own[X] + own[Y_SQUARED] - own[Y] * own[Y]
     around = max(outline[0], f32(1e-9))
@@ -105,13 +105,13 @@ def measure_region(graph: Graph, backdrop: Backdrop, region: int, traits: Any) -
         f32(own[Y] * backdrop.scale / (len(backdrop.sums) - 1)),
         own[FRAME] * np.sqrt(area),
         max(scatter, f32(0)) / area,
-        _affinity(own, own, COLOR_WORDS, AFFINITIES),
-        _affinity(own, own, TEXTURE_WORDS, AFFINITIES),
+        _affinity(own, own, COLOR_TEXTONS, AFFINITIES),
+        _affinity(own, own, TEXTURE_TEXTONS, AFFINITIES),
         max(outline[1], f32(0)) / around,
         max(outline[2], f32(0)) / around,
         max(outline[3], f32(0)) / around,
     )
-    _write(values, 0, traits)
+    _write(values, 0, region_features)
 
 
 _SHAPES = {
@@ -135,8 +135,8 @@ def _compare_shapes(graph: Graph, a: int, b: int, length: Any) -> Any:
     small_outline = max(graph.outlines[a, 0], length)
     large_outline = max(graph.outlines[b, 0], length)
     joined_outline = small_outline + large_outline - length - length
-    across = abs(graph.contents[a, X] - graph.contents[b, X])
-    down = abs(graph.contents[a, Y] - graph.contents[b, Y])
+    across = abs(graph.region_means[a, X] - graph.region_means[b, X])
+    down = abs(graph.region_means[a, Y] - graph.region_means[b, Y])
     return (
         small * large / (small + large),
         length,
@@ -156,11 +156,11 @@ _HISTOGRAMS = {
     "texture histograms": 0.04,
     "direction histograms": 0.04,
     "all histograms": 0.1,
-    "shared colour words": 0.1,
-    "shared texture words": 0.1,
-    "affinity of colour words": 0.05,
-    "affinity of texture words": 0.05,
-    "far affinity of colour words": 0.05,
+    "shared colour textons": 0.1,
+    "shared texture textons": 0.1,
+    "affinity of colour textons": 0.05,
+    "affinity of texture textons": 0.05,
+    "far affinity of colour textons": 0.05,
 }
 
 
@@ -178,11 +178,11 @@ def _compare_histograms(first: Any, second: Any) -> Any:
         texture,
         direction,
         light + a + b + texture + direction,
-        f32(1) - chi_squared(first, second, WORD_SHARES, WORDS),
-        f32(1) - chi_squared(first, second, WORD_SHARES + WORDS, WORDS),
-        _affinity(first, second, COLOR_WORDS, AFFINITIES),
-        _affinity(first, second, TEXTURE_WORDS, AFFINITIES),
-        _affinity(first, second, COLOR_WORDS, FAR_AFFINITIES),
+        f32(1) - chi_squared(first, second, TEXTON_SHARES, TEXTONS),
+        f32(1) - chi_squared(first, second, TEXTON_SHARES + TEXTONS, TEXTONS),
+        _affinity(first, second, COLOR_TEXTONS, AFFINITIES),
+        _affinity(first, second, TEXTURE_TEXTONS, AFFINITIES),
+        _affinity(first, second, COLOR_TEXTONS, FAR_AFFINITIES),
     )
 
 
@@ -249,60 +249,60 @@ _STEPS = {
 
 
 @helper
-def _step_sizes(edge: Any) -> Any:
+def _step_sizes(means: Any) -> Any:
     return (
-        abs(edge[MEDIUM_LAB]),
-        _length(edge[MEDIUM_LAB + 1], edge[MEDIUM_LAB + 2]),
-        abs(edge[BROAD_LAB]),
-        _length(edge[BROAD_LAB + 1], edge[BROAD_LAB + 2]),
-        abs(edge[TEXTURE]),
+        abs(means[MEDIUM_LAB]),
+        _length(means[MEDIUM_LAB + 1], means[MEDIUM_LAB + 2]),
+        abs(means[BROAD_LAB]),
+        _length(means[BROAD_LAB + 1], means[BROAD_LAB + 2]),
+        abs(means[TEXTURE]),
     )
 
 
-_EDGES = {
-    "medium lightness edge": 1.0,
-    "medium chroma edge": 1.0,
-    "edges around": 2.0,
-    "edge against its surround": 0.05,
-    "sharp lightness edge": 1.0,
-    "sharp chroma edge": 1.0,
+_ALONG = {
+    "medium lightness gradient": 1.0,
+    "medium chroma gradient": 1.0,
+    "gradients around": 2.0,
+    "gradient against its surround": 0.05,
+    "sharp lightness gradient": 1.0,
+    "sharp chroma gradient": 1.0,
     "faint share of the border": 0.03,
-    "surprise of colour words": 0.1,
-    "surprise of texture words": 0.1,
-    "near contrast of colour words": 0.1,
-    "near contrast of texture words": 0.1,
-    "far contrast of colour words": 0.1,
-    "far contrast of texture words": 0.1,
+    "surprise of colour textons": 0.1,
+    "surprise of texture textons": 0.1,
+    "near contrast of colour textons": 0.1,
+    "near contrast of texture textons": 0.1,
+    "far contrast of colour textons": 0.1,
+    "far contrast of texture textons": 0.1,
 }
-"""These are a link's edges from STEPS on."""
-_OF_EACH = {f"{which}: {name}": floor for which in ("smaller", "larger") for name, floor in TRAITS.items()}
-CUES = _SHAPES | _HISTOGRAMS | _MEANS | _STEPS | _EDGES | _OF_EACH
-SIZE, CUE_COUNT = list(CUES).index("size"), len(CUES)
-PADDED = 80
-"""A row of cues has this length, which suits vector instructions."""
-_FLOORS = np.array([*CUES.values(), *[1] * (PADDED - CUE_COUNT)], f32)
+"""These are an edge's means from STEPS on."""
+_OF_EACH = {f"{which}: {name}": floor for which in ("smaller", "larger") for name, floor in REGION_FEATURES.items()}
+PAIR_FEATURES = _SHAPES | _HISTOGRAMS | _MEANS | _STEPS | _ALONG | _OF_EACH
+SIZE, PAIR_FEATURE_COUNT = list(PAIR_FEATURES).index("size"), len(PAIR_FEATURES)
+PADDED = -(-PAIR_FEATURE_COUNT // 8) * 8
+"""A row of features has this length, which suits vector instructions."""
+_FLOORS = np.array([*PAIR_FEATURES.values(), *[1] * (PADDED - PAIR_FEATURE_COUNT)], f32)
 
 
 @helper
-def smaller_first(graph: Graph, link: int) -> Any:
-    a, b = u32(graph.ends[link, 0]), u32(graph.ends[link, 1])
+def smaller_first(graph: Graph, edge: int) -> Any:
+    a, b = u32(graph.ends[edge, 0]), u32(graph.ends[edge, 1])
     return (b, a) if graph.areas[a] > graph.areas[b] else (a, b)
 
 
 @helper
-def measure_link(graph: Graph, traits: Any, link: int, cues: Any) -> None:
-    """Write the logarithms of a link's cues. `traits` has each region's."""
-    a, b = smaller_first(graph, link)
-    at = _write(_compare_shapes(graph, a, b, graph.lengths[link]), 0, cues)
-    at = _write(_compare_histograms(graph.contents[a], graph.contents[b]), at, cues)
-    at = _write(_compare_means(graph.contents[a], graph.contents[b]), at, cues)
-    at = _write(_step_sizes(graph.edges[link]), at, cues)
-    for i in range(EDGE_CUES - STEPS):
-        cues[at + i] = graph.edges[link, STEPS + i]
-    for i in range(TRAIT_COUNT):
-        cues[CUE_COUNT - 2 * TRAIT_COUNT + i] = traits[a, i]
-        cues[CUE_COUNT - TRAIT_COUNT + i] = traits[b, i]
-    for i in range(CUE_COUNT, PADDED):
-        cues[i] = 0
+def measure_edge(graph: Graph, region_features: Any, edge: int, features: Any) -> None:
+    """Write the logarithms of an edge's features. `region_features` has each region's."""
+    a, b = smaller_first(graph, edge)
+    at = _write(_compare_shapes(graph, a, b, graph.lengths[edge]), 0, features)
+    at = _write(_compare_histograms(graph.region_means[a], graph.region_means[b]), at, features)
+    at = _write(_compare_means(graph.region_means[a], graph.region_means[b]), at, features)
+    at = _write(_step_sizes(graph.edge_means[edge]), at, features)
+    for i in range(EDGE_MEANS - STEPS):
+        features[at + i] = graph.edge_means[edge, STEPS + i]
+    for i in range(REGION_FEATURE_COUNT):
+        features[PAIR_FEATURE_COUNT - 2 * REGION_FEATURE_COUNT + i] = region_features[a, i]
+        features[PAIR_FEATURE_COUNT - REGION_FEATURE_COUNT + i] = region_features[b, i]
+    for i in range(PAIR_FEATURE_COUNT, PADDED):
+        features[i] = 0
     for i in range(PADDED):
-        cues[i] = log(max(cues[i], f32(0)) + _FLOORS[i])
+        features[i] = log(max(features[i], f32(0)) + _FLOORS[i])

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from segmenter.regions.adjacency import Backdrop
-from segmenter.regions.region_features import (
+from segmenter.regions.region_means import (
     CHROMA_SQUARED,
     L_SQUARED,
     MEAN_A,
     MEAN_B,
     MEAN_L,
-    WORD_SHARES,
+    TEXTON_SHARES,
     X_SQUARED,
     Y_SQUARED,
     X,
@@ -58,7 +58,7 @@ def standing_out(backdrop: Backdrop, area: float, first: Any, second: Any, share
 
     Lightness and chroma each have their own spread, so a yellow star stands out from a sky that is streaked in blues.
 
-    Its contents are those of `first`, blended with a `share` of `second`.
+    Its region_means are those of `first`, blended with a `share` of `second`.
     """
     sums = backdrop.sums
     scale = backdrop.scale
@@ -87,8 +87,8 @@ def standing_out(backdrop: Backdrop, area: float, first: Any, second: Any, share
 
 @helper
 def commonness(backdrop: Backdrop, own: Any) -> float:
-    """Return the mean share of the picture that the colour word of one of a region's pixels fills."""
+    """Return the mean share of the picture that the colour texton of one of a region's pixels fills."""
     total = 0.0
-    for word in range(len(backdrop.word_shares)):
-        total += own[WORD_SHARES + word] * backdrop.word_shares[word]
+    for texton in range(len(backdrop.texton_shares)):
+        total += own[TEXTON_SHARES + texton] * backdrop.texton_shares[texton]
     return total

@@ -1,10 +1,9 @@
-"""Powers, logarithms and layers of networks in float32 for kernels. Unlike the library's, these vectorise."""
+"""Powers and logarithms in float32 for kernels. Unlike the library's, these vectorise."""
 
 import math
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
@@ -63,35 +62,3 @@ def cube_root(value: Any) -> Any:
     guess = _as_float(np.int32(f32(_as_bits(value)) * f32(1 / 3) + f32(_CUBE_ROOT_BIAS)))
     cube = guess * guess * guess
     return guess * (cube + value + value) / (cube + cube + value)
-
-
-def dense_layer(inputs: int, units: int) -> Any:
-    """Return a function `(weights, values, out)` for kernels, which works out a layer of a network in registers.
-
-    `weights` is (inputs + 1, units), with the biases last. Units below 0 are set to 0. All is contiguous float32.
-    Written as loops, this takes five times as long.
-    """
-    row = ir.VectorType(ir.FloatType(), units)
-    place = ir.IntType(32)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        arrays = zip(signature.args, arguments, strict=True)
-        weights, values, out = (context.make_array(kind)(context, builder, array).data for kind, array in arrays)
-        rows = builder.bitcast(weights, row.as_pointer())
-        total = builder.load(builder.gep(rows, [place(inputs)]), align=4)
-        for i in range(inputs):
-            alone = builder.insert_element(row(ir.Undefined), builder.load(builder.gep(values, [place(i)])), place(0))
-            everywhere = builder.shuffle_vector(alone, alone, ir.VectorType(place, units)([0] * units))
-            term = builder.fmul(everywhere, builder.load(builder.gep(rows, [place(i)]), align=4), flags=["fast"])
-            total = builder.fadd(total, term, flags=["fast"])
-        zeros = row([0.0] * units)
-        positive = builder.select(builder.fcmp_ordered(">", total, zeros), total, zeros)
-        builder.store(positive, builder.bitcast(out, row.as_pointer()), align=4)
-        return context.get_dummy_value()
-
-    def layer(_context: Any, weights: Any, values: Any, out: Any) -> Any:
-        fits = all(array.dtype == types.float32 and array.layout == "C" for array in (weights, values, out))
-        return (types.void(weights, values, out), generate) if fits else None
-
-    layer.__name__ = f"dense_layer_{inputs}_{units}"
-    return intrinsic(layer)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from segmenter.features.cells import Cells, gather_cells
+from segmenter.features.picture import Features
 from segmenter.imaging.picture import Picture
 from segmenter.labels.components import relabel
 from segmenter.modes.cloud import Cloud, make_cloud
@@ -78,6 +79,8 @@ class Analysis:
     paints: Paints | None = None
     seen_colors: np.ndarray | None = None
     """As `colors`: what the picture shows where each superpixel lies, if that is painted in another colour."""
+    features: Features | None = None
+    """In the regions style: those of the picture as it was segmented, which other jobs share."""
 
 
 class Detail(NamedTuple):

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segmenter.features.filters import Cues, find_cues
-from segmenter.features.textons import Words, find_words
+from segmenter.features.filters import Responses, filter_responses
+from segmenter.features.picture import REFERENCE_SIDE, Features, denoised
+from segmenter.features.textons import Textons, find_textons
 from segmenter.imaging.color.cielab import image_to_lab, to_lab, unpack
 from segmenter.imaging.halftones import as_seen
 from segmenter.imaging.picture import FAINT_ALPHA, Picture
@@ -18,10 +19,10 @@ from segmenter.labels.measures import areas_and_means, faint_joins, flat_colors,
 from segmenter.modes.nearby import squared_distances
 from segmenter.regions.adjacency import Backdrop, Graph, build_graph, make_backdrop
 from segmenter.regions.bands import form_bands
-from segmenter.regions.cost import load_model
-from segmenter.regions.edges import link_superpixels
+from segmenter.regions.cost import load_ensemble
+from segmenter.regions.edges import find_edges
 from segmenter.regions.ensemble import grow_tree
-from segmenter.regions.region_features import INK, describe, take_colors
+from segmenter.regions.region_means import INK, describe, take_colors
 from segmenter.regions.superpixels import make_superpixels
 from segmenter.regions.tree import Tree, complete_by_color
 from segmenter.runtime import progress
@@ -30,14 +31,10 @@ from segmenter.settings.segmentation import STYLE_BANDWIDTHS, Settings
 from segmenter.styles.analysis import Analysis, Detail, FeatureModes, find_modes
 from segmenter.styles.auto_bandwidth import resolve_auto
 
-REFERENCE_SIDE = 481
-"""Lengths in pixels are stated for a picture this long, which is also the usual working size."""
 LARGEST_SIDE = 1200
 """The working size grows up to this for a small spatial bandwidth."""
 LEAST_UNIT, LEAST_REACH = 0.3, 1.5
-"""In a small picture, those lengths shrink to that share at most, and the spatial bandwidth to so many pixels."""
-PRE_BLUR = 0.7
-"""The sigma, in pixels, that takes the noise out before clustering."""
+"""In a small picture, lengths in pixels shrink to that share at most, and the spatial bandwidth to so many pixels."""
 LEAST_AREA = 16
 """In pixels. Smaller superpixels dissolve into their neighbours."""
 SPECK_AREA, LARGEST_SPECK = 6, 0.004
@@ -61,6 +58,7 @@ class Superpixels(NamedTuple):
     graph: Graph
     backdrop: Backdrop
     modes: FeatureModes
+    features: Features
 
 
 def working_shape(shape: tuple[int, int], spatial: float = STYLE_BANDWIDTHS["regions"][0]) -> tuple[int, int]:
@@ -92,11 +90,15 @@ def _speck_share(lab: np.ndarray, alpha: np.ndarray) -> float:
     return min((SPECK_AREA + noise) / np.count_nonzero(alpha), LARGEST_SPECK)
 
 
-def _survey(lab: np.ndarray, alpha: np.ndarray, cues: Cues, unit: float) -> tuple[Words, Backdrop]:
-    words = find_words(cues, unit)
-    grey = all(np.ptp(cues.colors[..., channel]) < GREY_CHROMA for channel in (1, 2))
-    backdrop = make_backdrop(cues.colors, words, np.count_nonzero(alpha) / alpha.size, _speck_share(lab, alpha), grey)
-    return words, backdrop
+def _describe_picture(
+    lab: np.ndarray, alpha: np.ndarray, responses: Responses, unit: float
+) -> tuple[Textons, Backdrop]:
+    textons = find_textons(responses, unit)
+    grey = all(np.ptp(responses.colors[..., channel]) < GREY_CHROMA for channel in (1, 2))
+    backdrop = make_backdrop(
+        responses.colors, textons, np.count_nonzero(alpha) / alpha.size, _speck_share(lab, alpha), grey
+    )
+    return textons, backdrop
 
 
 def find_superpixels(picture: Picture, settings: Settings) -> Superpixels:
@@ -110,23 +112,27 @@ def find_superpixels(picture: Picture, settings: Settings) -> Superpixels:
         lab = image_to_lab(rgb)
     unit = max(max(alpha.shape) / REFERENCE_SIDE, LEAST_UNIT)
     fine = min(unit, 1.0)
-    blurred = blur(lab, PRE_BLUR * fine)
+    colors = denoised(lab, unit)
+    blurred = colors.blurred
     # Each step here is partly serial, which leaves a core for measuring what the tree will need.
-    with meanwhile(lambda: (find_cues(lab, blurred, unit), mark_blends(lab), blur(rgb, fine))) as prepared:
+    with meanwhile(lambda: (filter_responses(*colors), mark_blends(lab), blur(rgb, fine))) as prepared:
         with progress.stage(0.1, 0.4, "Finding modes"):
             modes = find_modes(blurred, alpha, settings, spatial, color, DETAIL)
-        cues, blends, soft_rgb = prepared()
+        responses, blends, soft_rgb = prepared()
     if picture.alpha is not None:
         blends |= alpha < FAINT_ALPHA / 255 * alpha.max()
-    with meanwhile(lambda: _survey(lab, alpha, cues, unit)) as surveyed, progress.stage(0.4, 0.5, "Settling borders"):
+    with (
+        meanwhile(lambda: _describe_picture(lab, alpha, responses, unit)) as described_picture,
+        progress.stage(0.4, 0.5, "Settling borders"),
+    ):
         small = make_superpixels(modes.pixel_labels(), lab, blends, LEAST_AREA * fine**2, color)
         contrast = float(np.linalg.norm(modes.cells.points[:, 2:].std(axis=0)))
         band_tolerance = min(BAND_TOLERANCE * color, BAND_CONTRAST * contrast) + LEAST_BAND_TOLERANCE
         count = form_bands(small, lab, blends, soft_rgb, band_tolerance)
         settle(small, rgb, count, passes=1, stride=1)
-        words, backdrop = surveyed()
+        textons, backdrop = described_picture()
     with (
-        meanwhile(lambda: describe(small, count, blurred, alpha, cues, words)) as described,
+        meanwhile(lambda: describe(small, count, blurred, alpha, responses, textons)) as described,
         progress.stage(0.5, 0.9, "Settling borders"),
     ):
         labels = enlarge(small, levels, count)
@@ -134,18 +140,19 @@ def find_superpixels(picture: Picture, settings: Settings) -> Superpixels:
         if picture.alpha is not None and len(levels) > 1:
             labels, parents = _part_islands(labels)
         areas, means = areas_and_means(labels, picture, len(parents))
-        links = link_superpixels(labels, len(parents), cues, words, unit)
+        edges = find_edges(labels, len(parents), responses, textons, unit)
         flat = flat_colors(small, rgb, count)[parents]
-        contents = described()[parents]
+        region_means = described()[parents]
     mean_lab = to_lab(means)
-    take_colors(contents, mean_lab)
-    contents[:, INK] = _is_ink(mean_lab, flat, areas)
-    return Superpixels(labels, areas, prefer_flat(means, flat), build_graph(areas, contents, links), backdrop, modes)
+    take_colors(region_means, mean_lab)
+    region_means[:, INK] = _is_ink(mean_lab, flat, areas)
+    graph, features = build_graph(areas, region_means, edges), Features(colors, responses, textons)
+    return Superpixels(labels, areas, prefer_flat(means, flat), graph, backdrop, modes, features)
 
 
 def _grow(superpixels: Superpixels) -> tuple[np.ndarray, np.ndarray]:
     with progress.stage(0.9, 1, "Joining regions"):
-        return grow_tree(superpixels.graph, superpixels.backdrop, load_model().jury_for(superpixels.backdrop))
+        return grow_tree(superpixels.graph, superpixels.backdrop, load_ensemble(superpixels.backdrop.grey))
 
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
@@ -164,4 +171,5 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
     natural = len(superpixels.areas) - 1 - int(np.searchsorted(heights, 0))
     pairs = np.concatenate([early, pairs[kept]])
     tree = Tree(complete_by_color(pairs, superpixels.colors, superpixels.areas), natural, heights)
-    return Analysis(picture, superpixels.labels, superpixels.areas, superpixels.colors, tree, superpixels.modes)
+    labels, areas, colors, _, _, modes, features = superpixels
+    return Analysis(picture, labels, areas, colors, tree, modes, features=features)

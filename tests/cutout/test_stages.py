@@ -9,9 +9,7 @@ import pytest
 from segmenter.cutout.finishing import finish
 from segmenter.cutout.gestures import Replay
 from segmenter.cutout.marks import shrink_marks
-from segmenter.cutout.matting import closed_form as matting
-from segmenter.cutout.matting import enlarging, mixtures, tiles
-from segmenter.cutout.network import SUREST, load_model, log_odds, model_text
+from segmenter.cutout.matting import closed_form, enlarging, mixtures, tiles
 from segmenter.cutout.selection.choosing import minimum_cut
 from segmenter.cutout.session import Session
 from segmenter.imaging import parts
@@ -20,7 +18,10 @@ from segmenter.imaging.pyramid import pyramid, spread
 from segmenter.settings.cutouts import BOX, DROP, KEEP, MARK, TOUCH, CutOutEdits, Gesture
 from tests.support.scenes import disc, laid_over, noisy, overlap
 
-seeds = pytest.mark.parametrize("rng", [np.random.default_rng(seed) for seed in range(4)])
+
+@pytest.fixture(params=range(4))
+def rng(request):
+    return np.random.default_rng(request.param)
 
 
 def plain_laplacian(rgb):
@@ -29,21 +30,19 @@ def plain_laplacian(rgb):
         window = numbers[y : y + 3, x : x + 3].ravel()
         colors = rgb.reshape(-1, 3)[window] / 255
         colors -= colors.mean(axis=0)
-        inverse = np.linalg.inv(colors.T @ colors / 9 + matting.NOISE * np.eye(3))
+        inverse = np.linalg.inv(colors.T @ colors / 9 + closed_form.NOISE * np.eye(3))
         laplacian[np.ix_(window, window)] += np.eye(9) - (1 + colors @ inverse @ colors.T) / 9
     return laplacian
 
 
-@seeds
 def test_matting_solves_the_papers_system(rng):
     rgb, guess, free = rng.integers(0, 256, (9, 12, 3), np.uint8), rng.random((9, 12)), rng.random((9, 12)) < 0.7
     laplacian, chosen, expected = plain_laplacian(rgb), free.ravel(), guess.ravel().copy()
     pushed = 0.05 * expected[chosen] - laplacian[np.ix_(chosen, ~chosen)] @ expected[~chosen]
     expected[chosen] = np.linalg.solve(laplacian[np.ix_(chosen, chosen)] + 0.05 * np.eye(free.sum()), pushed)
-    assert matting.solve(rgb, guess, free, 0.05, 200).ravel() == pytest.approx(expected.clip(0, 1), abs=1e-3)
+    assert closed_form.solve(rgb, guess, free, 0.05, 200).ravel() == pytest.approx(expected.clip(0, 1), abs=1e-3)
 
 
-@seeds
 def test_the_minimum_cut_is_the_best_of_all_sets(rng):
     ends = np.array([pair for pair in itertools.combinations(range(8), 2) if rng.random() < 0.4])
     ties, gains = rng.integers(0, 9, len(ends)), rng.integers(-12, 13, 8)
@@ -55,33 +54,16 @@ def test_the_minimum_cut_is_the_best_of_all_sets(rng):
     assert worth(minimum_cut(ends, ties, gains)) == best
 
 
-@seeds
-def test_networks_are_matrix_products(rng):
-    network = [rng.normal(size=(b, a + 1)).astype(np.float32) for a, b in itertools.pairwise([7, 6, 4, 1])]
-    values = measures = rng.normal(size=(1500, 7))
-    for layer in network:
-        odds = values @ layer[:, :-1].T + layer[:, -1]
-        values = odds.clip(0)
-    assert log_odds(network, measures) == pytest.approx(odds[:, 0].clip(-SUREST, SUREST), abs=1e-3)
-
-
-def test_a_model_is_written_as_it_is_read(tmp_path):
-    (tmp_path / "model.json").write_text(model_text(load_model()))
-    assert all(map(np.array_equal, load_model(tmp_path / "model.json").pixels, load_model().pixels))
-
-
-@seeds
 def test_shrunken_marks_lose_none(rng):
     marks, expected = rng.choice(3, (37, 50), p=[0.9, 0.05, 0.05]).astype(np.uint8), np.zeros((10, 17), np.uint8)
     np.bitwise_or.at(expected, np.ix_(spread(10, 37), spread(17, 50)), marks)
     assert (shrink_marks(marks, (10, 17)) == expected).all()
 
 
-@seeds
-def test_a_mixture_of_two_patches_is_measured(rng):
+def test_a_mixture_of_two_superpixels_is_measured(rng):
     colors, shares = rng.integers(0, 100, (2, 3)) + np.array([[0], [150]]), rng.random(20)
-    rgb, patches = colors.astype(np.uint8)[None], np.array([[0, 1]], np.int32)
-    sums = mixtures.side_sums(rgb, patches, np.array([[KEEP, DROP]], np.uint8), 2)
+    rgb, superpixels = colors.astype(np.uint8)[None], np.array([[0, 1]], np.int32)
+    sums = mixtures.side_sums(rgb, superpixels, np.array([[KEEP, DROP]], np.uint8), 2)
     mixed = (np.outer(shares, colors[0]) + np.outer(1 - shares, colors[1])).astype(np.float32)
     found = mixtures.mixtures(mixtures.Places(mixed, np.zeros(20, np.int32), np.zeros((1, 2))), sums, 1.0)
     assert found[mixtures.MIXTURE] == pytest.approx(shares, abs=1e-3)
@@ -118,7 +100,6 @@ def test_the_hard_brush_comes_after_feathering():
     assert (alpha[9] == alpha[30]).all()
 
 
-@seeds
 def test_a_gesture_changes_only_what_hangs_together_with_it(photo, rng):
     replay, marks = Replay(Session(Picture(photo))), (Gesture(BOX, KEEP, ((20, 5), (180, 135))),)
     for _ in range(6):

@@ -1,4 +1,4 @@
-"""The measures by which a network guesses alpha, for each pixel of a wide band along the patches' border.
+"""The features by which a network guesses alpha, for each pixel of a wide band along the superpixels' border.
 
 Lengths are in pixels of a picture 481 long.
 """
@@ -8,11 +8,19 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from segmenter.cutout.matting import closed_form as matting
-from segmenter.cutout.matting.mixtures import AS_DROPPED, AS_KEPT, MEASURES, MIXTURE, Places, mixtures, side_sums
-from segmenter.cutout.network import chance
+from segmenter.cutout.matting import closed_form
+from segmenter.cutout.matting.mixtures import (
+    AS_DROPPED,
+    AS_KEPT,
+    MIXTURE,
+    MIXTURE_FEATURES,
+    Places,
+    mixtures,
+    side_sums,
+)
 from segmenter.imaging.parts import resized
 from segmenter.imaging.pyramid import blur, scaled_shape
+from segmenter.networks.dense import sigmoid
 from segmenter.runtime.threads import meanwhile
 from segmenter.settings.cutouts import DROP, KEEP
 
@@ -30,23 +38,32 @@ LOOSE_PULL = 1e-6
 MOSTLY_FIXED = 55
 """A smaller copy's pixel is free if more than this much of it is, of 255."""
 CLOSE, FAIRLY_CLOSE, AROUND, WIDE = 1, 1.5, 2, 3
-"""The sigmas over which measures are blurred. The first two are in the picture's own pixels."""
+"""The sigmas over which features are blurred. The first two are in the picture's own pixels."""
 NEAR_ENDS = 0.03
 """Added to both sides of a ratio of alphas."""
-DEEP_MIXTURE = len(MEASURES) + MIXTURE
-"""The column of `Band.measures` with the alpha that the unmixed colours suggest."""
+BAND_FEATURES = (
+    *(f"{depth} colours: {name}" for depth in ("near", "deep") for name in MIXTURE_FEATURES),
+    *(f"{depth} mixture, {reach}" for depth in ("near", "deep") for reach in ("close by", "around")),
+    *("purity around", "kept against dropped, close by"),
+    *("matted", "matted logit", "matted, around"),
+    *("chance of its superpixel", "side", "depth", "between broad marks", "way between them"),
+    *("side, close by", "side, around", "keep marks around", "drop marks around"),
+)
+"""The columns of `Band.features`: those of colours, of matting and of place."""
+DEEP_MIXTURE = BAND_FEATURES.index("deep colours: mixture")
+"""The alpha that the unmixed colours suggest."""
 NEIGHBOURS = np.ones((3, 3), np.uint8)
 f32 = np.float32
 
 
 class Rough(NamedTuple):
-    """What the patches decided, as planes of one size. The mask holds both sides."""
+    """What the superpixels decided, as planes of one size. The mask holds both sides."""
 
     rgb: np.ndarray
-    patches: np.ndarray
+    superpixels: np.ndarray
     marks: np.ndarray
     mask: np.ndarray
-    chances: np.ndarray  # of each patch
+    chances: np.ndarray  # of each superpixel
     unit: float  # pixels for one of a picture 481 long
 
 
@@ -78,7 +95,7 @@ def _propagated(rgb: np.ndarray, guess: np.ndarray, free: np.ndarray, steps: tup
         half_free = resized(free * np.uint8(255), half) > MOSTLY_FIXED
         coarse = _propagated(resized(rgb, half), resized(guess, half), half_free, steps[1:])
         guess = np.where(free, resized(coarse, free.shape), guess)
-    return matting.solve(rgb, guess, free, LOOSE_PULL, steps[0]) if steps[0] else guess
+    return closed_form.solve(rgb, guess, free, LOOSE_PULL, steps[0]) if steps[0] else guess
 
 
 class Band:
@@ -91,10 +108,10 @@ class Band:
         self._marked = (rough.marks == KEEP) | (rough.marks == DROP)
         self._free = ((self._depth < BAND * rough.unit) | self._between) & ~self._marked
         places = np.flatnonzero(self._free)
-        by_patch = np.argsort(rough.patches.take(places).astype(np.uint16), kind="stable")
-        self.places = places[by_patch]
-        """Of its pixels in the flat picture, patch by patch."""
-        self._patches = rough.patches.take(self.places)
+        by_superpixel = np.argsort(rough.superpixels.take(places).astype(np.uint16), kind="stable")
+        self.places = places[by_superpixel]
+        """Of its pixels in the flat picture, superpixel by superpixel."""
+        self._superpixels = rough.superpixels.take(self.places)
 
     @property
     def facing(self) -> np.ndarray:
@@ -112,7 +129,7 @@ class Band:
 
     def _pixels(self) -> Places:
         rgb = self._rough.rgb
-        starts = np.diff(self._patches, prepend=-1) != 0
+        starts = np.diff(self._superpixels, prepend=-1) != 0
         runs = (np.cumsum(starts) - 1).astype(np.int32)
         rows, columns = np.divmod(self.places, rgb.shape[1])
         centres = np.column_stack([np.bincount(runs, axis) / np.bincount(runs) for axis in (columns, rows)])
@@ -120,10 +137,10 @@ class Band:
 
     def _of_colors(self) -> list[np.ndarray]:
         """Compare each pixel with the colours right beside the border, and with the unmixed ones deeper in."""
-        rgb, patches, _, _, chances, unit = self._rough
+        rgb, superpixels, _, _, chances, unit = self._rough
         sides = DROP - self._inside
         unmixed = (self._depth > DEEP * unit) & ~self._between | self._marked
-        near_sums, deep_sums = (side_sums(rgb, patches, one, len(chances)) for one in (sides, sides * unmixed))
+        near_sums, deep_sums = (side_sums(rgb, superpixels, one, len(chances)) for one in (sides, sides * unmixed))
         for deep_side, near_side in zip(deep_sums, near_sums, strict=True):
             if not deep_side.any():  # A thin thing has no depth.
                 deep_side[:] = near_side
@@ -137,14 +154,14 @@ class Band:
             *self._around(near[MIXTURE], CLOSE, WIDE * unit),
             *self._around(deep[MIXTURE], CLOSE, WIDE * unit),
             *self._around(abs(side - mixedness), WIDE * unit),
-            *self._around(chance(near[AS_KEPT] - near[AS_DROPPED]), FAIRLY_CLOSE),
+            *self._around(sigmoid(near[AS_KEPT] - near[AS_DROPPED]), FAIRLY_CLOSE),
         ]
 
     def _of_matting(self) -> list[np.ndarray]:
         steps = THOROUGH_STEPS if self.facing.any() else QUICK_STEPS
         matted = self._at(_propagated(self._rough.rgb, self._inside.astype(f32), self._free, steps))
-        odds = np.log((matted + NEAR_ENDS) / (1 - matted + NEAR_ENDS))
-        return [matted, odds, *self._around(matted, AROUND * self._rough.unit)]
+        logits = np.log((matted + NEAR_ENDS) / (1 - matted + NEAR_ENDS))
+        return [matted, logits, *self._around(matted, AROUND * self._rough.unit)]
 
     def _of_place(self) -> list[np.ndarray]:
         unit = self._rough.unit
@@ -152,7 +169,7 @@ class Band:
         facing = self.facing
         marks = (cv2.dilate((self._rough.marks == kind) * np.uint8(255), NEIGHBOURS) for kind in (KEEP, DROP))
         return [
-            self._rough.chances[self._patches],
+            self._rough.chances[self._superpixels],
             side,
             (2 * side - 1) * np.sqrt(self._at(self._depth) / unit),
             facing,
@@ -161,7 +178,7 @@ class Band:
             *(np.sqrt(self._at(blur(plane, WIDE * unit)) / 255) for plane in marks),
         ]
 
-    def measures(self) -> np.ndarray:
-        """Return float32 (pixels, measures). There must be some pixel."""
+    def features(self) -> np.ndarray:
+        """Return float32 (pixels, features). There must be some pixel."""
         with meanwhile(lambda: self._of_matting() + self._of_place()) as others:
             return np.stack(self._of_colors() + others(), dtype=f32).T

@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
-from segmenter.cutout.matting import closed_form as matting
+from segmenter.cutout.matting import closed_form
 from segmenter.cutout.matting.band import DEEP_MIXTURE, NEIGHBOURS, Band, Rough
-from segmenter.cutout.network import Network, chance, log_odds
+from segmenter.networks.dense import Network, predict, sigmoid
 from segmenter.settings.cutouts import DROP, KEEP
 
 GUESSED_HAZE, FITTED_HAZE = 0.04, 0.01
@@ -13,10 +13,10 @@ GUESSED_HAZE, FITTED_HAZE = 0.04, 0.01
 SURE = 0.02
 """Matting leaves a pixel alone if the guess all around it is this near to 0, or to 1."""
 PULL, STEPS = 0.05, 15
-"""See `matting.solve`. These and the hazes gave the least error on the true mattes."""
+"""See `closed_form.solve`. These and the hazes gave the least error on the true mattes."""
 DOUBT_GAPS, DOUBT_GAIN = (0.1, 0.3), 3.0
 """A middling guess that lies this far from what the colours suggest is doubt, and no mixture. It would leave a solid
-part half transparent, so its odds are sharpened by up to this much more."""
+part half transparent, so its logit is sharpened by up to this much more."""
 f32 = np.float32
 
 
@@ -33,7 +33,7 @@ def fit_alpha(rgb: np.ndarray, guess: np.ndarray, marks: np.ndarray, pull: float
     some = cv2.dilate((guess > SURE).view(np.uint8), NEIGHBOURS)
     not_all = cv2.dilate((guess < 1 - SURE).view(np.uint8), NEIGHBOURS)
     free = np.logical_and(some, not_all) & ~kept & ~dropped
-    alpha = matting.solve(rgb, np.where(free, guess, guess > 0.5), free, pull, steps)
+    alpha = closed_form.solve(rgb, np.where(free, guess, guess > 0.5), free, pull, steps)
     return cv2.convertScaleAbs(_cleared(alpha, FITTED_HAZE), alpha=255)
 
 
@@ -41,8 +41,8 @@ def settle(rough: Rough, network: Network) -> np.ndarray:
     """Return uint8 alpha."""
     band, guess = Band(rough), rough.mask.astype(f32)
     if len(band.places):
-        measures = band.measures()
-        odds = log_odds(network, measures)
-        unexplained = np.interp(abs(chance(odds) - measures[:, DEEP_MIXTURE]), DOUBT_GAPS, (0, 1)) * ~band.facing
-        guess.ravel()[band.places] = chance(odds * (1 + DOUBT_GAIN * unexplained))
+        features = band.features()
+        logits = predict(network, features)
+        unexplained = np.interp(abs(sigmoid(logits) - features[:, DEEP_MIXTURE]), DOUBT_GAPS, (0, 1)) * ~band.facing
+        guess.ravel()[band.places] = sigmoid(logits * (1 + DOUBT_GAIN * unexplained))
     return fit_alpha(rough.rgb, guess, rough.marks, PULL, STEPS)

@@ -11,7 +11,7 @@ from segmenter.imaging.pyramid import filled
 from segmenter.settings.cutouts import DROP, KEEP
 
 PULL, STEPS = 0.01, 24
-"""See `matting.solve`."""
+"""See `closed_form.solve`."""
 
 
 def _step_up(alpha: np.ndarray, picture: Picture, marks: np.ndarray) -> np.ndarray:

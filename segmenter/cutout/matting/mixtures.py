@@ -1,4 +1,4 @@
-"""Explain a pixel as a mixture of two colours, one from each side of the border, taken from the patches near it."""
+"""Explain a pixel as a mixture of two colours, one from each side of the border, taken from the superpixels near it."""
 
 from typing import Any, NamedTuple
 
@@ -9,38 +9,38 @@ from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_chunks
 
 SAMPLES = 8
-"""So many of the nearest patches speak for each side."""
+"""So many of the nearest superpixels speak for each side."""
 VARIANCE_FLOOR = 6.0
 """Squared sRGB steps that noise adds to each channel."""
 LEAST_GAP = 8
 """In pixels of a picture 481 long. Added to a sample's distance, by whose square it counts less."""
 TAILS = 5
-MEASURES = ("mixture", "spread", "fit", "contrast", "as kept", "as dropped")
+MIXTURE_FEATURES = ("mixture", "spread", "fit", "contrast", "as kept", "as dropped")
 """The likeliest alpha, and its deviation; the kernel density of all mixtures; the gap between the two colours, in
 sRGB steps; and the densities of the two sides alone."""
-MIXTURE, SPREAD, FIT, CONTRAST, AS_KEPT, AS_DROPPED = range(len(MEASURES))
+MIXTURE, SPREAD, FIT, CONTRAST, AS_KEPT, AS_DROPPED = range(len(MIXTURE_FEATURES))
 _X, _Y, _VARIANCE, _COUNT = 3, 4, 5, 6
 _WEIGHT = _COUNT
-"""What follows red, green and blue in the row of a patch. A sample has a weight in place of the count."""
+"""What follows red, green and blue in the row of a superpixel. A sample has a weight in place of the count."""
 _PAIRS = SAMPLES**2
 _CHUNK = 4096
 f32, u32 = np.float32, np.uint32
 
 
 class Places(NamedTuple):
-    """Some pixels, in the order of their patches."""
+    """Some pixels, in the order of their superpixels."""
 
     colors: np.ndarray  # float32 (N, 3)
-    patches: np.ndarray  # int32 (N,): rows of `centres`
+    superpixels: np.ndarray  # int32 (N,): rows of `centres`
     centres: np.ndarray  # x and y, in pixels
 
 
 @kernel
-def _add_up(rgb: Any, patches: Any, sides: Any, sums: Any) -> None:
+def _add_up(rgb: Any, superpixels: Any, sides: Any, sums: Any) -> None:
     for y in range(rgb.shape[0]):
         for x in range(rgb.shape[1]):
             if sides[y, x]:
-                row = sums[u32(sides[y, x] - 1), u32(patches[y, x])]
+                row = sums[u32(sides[y, x] - 1), u32(superpixels[y, x])]
                 for channel in range(3):
                     value = np.float64(rgb[y, x, channel])
                     row[channel] += value
@@ -51,7 +51,7 @@ def _add_up(rgb: Any, patches: Any, sides: Any, sums: Any) -> None:
 
 
 def _nearest_samples(sums: np.ndarray, centres: np.ndarray, unit: float) -> np.ndarray:
-    """Return float32 (centres, columns, SAMPLES), from the sums of one side's patches."""
+    """Return float32 (centres, columns, SAMPLES), from the sums of one side's superpixels."""
     sums = sums[sums[:, _COUNT] > 0]
     means = sums / sums[:, _COUNT:]
     means[:, _VARIANCE] = (means[:, _VARIANCE] - (means[:, :3] ** 2).sum(axis=1)) / 3 + VARIANCE_FLOOR
@@ -65,7 +65,7 @@ def _nearest_samples(sums: np.ndarray, centres: np.ndarray, unit: float) -> np.n
 
 @helper
 def _density(squared: Any, variance: Any) -> Any:
-    """A kernel with heavy tails, since a patch's colours are seldom normal."""
+    """A kernel with heavy tails, since a superpixel's colours are seldom normal."""
     wide = variance + squared * f32(1 / TAILS)
     return variance * variance / (wide * wide * wide) * (f32(1) / np.sqrt(wide))
 
@@ -112,31 +112,31 @@ def _mix(color: Any, front: Any, back: Any, out: Any) -> None:
 
 
 @kernel
-def _measure(colors: Any, patches: Any, kept: Any, dropped: Any, pairs: Any, out: Any) -> None:
+def _measure(colors: Any, superpixels: Any, kept: Any, dropped: Any, pairs: Any, out: Any) -> None:
     for i in range(len(colors)):
-        patch = u32(patches[i])
-        if i == 0 or patches[i] != patches[i - 1]:
-            _pair_up(kept[patch], dropped[patch], pairs)
+        superpixel = u32(superpixels[i])
+        if i == 0 or superpixels[i] != superpixels[i - 1]:
+            _pair_up(kept[superpixel], dropped[superpixel], pairs)
         _mix(colors[i], pairs[0], pairs[1], out[i])
-        out[i, AS_KEPT] = _side_density(colors[i], kept[patch])
-        out[i, AS_DROPPED] = _side_density(colors[i], dropped[patch])
+        out[i, AS_KEPT] = _side_density(colors[i], kept[superpixel])
+        out[i, AS_DROPPED] = _side_density(colors[i], dropped[superpixel])
 
 
-def side_sums(rgb: np.ndarray, patches: np.ndarray, sides: np.ndarray, count: int) -> np.ndarray:
-    """Sum the colours of each patch, apart for its pixels where `sides` is KEEP and where it is DROP."""
+def side_sums(rgb: np.ndarray, superpixels: np.ndarray, sides: np.ndarray, count: int) -> np.ndarray:
+    """Sum the colours of each superpixel, apart for its pixels where `sides` is KEEP and where it is DROP."""
     sums = np.zeros((2, count, _COUNT + 1))
-    _add_up(rgb, patches, sides, sums)
+    _add_up(rgb, superpixels, sides, sums)
     return sums
 
 
 def mixtures(places: Places, sums: np.ndarray, unit: float) -> np.ndarray:
-    """Return float32 (MEASURES, pixels), with logarithms for densities and contrast. Both sides need some pixel."""
+    """Return float32 (MIXTURE_FEATURES, pixels), with densities and contrast as logarithms. Each side needs a pixel."""
     kept, dropped = (_nearest_samples(side, places.centres, unit) for side in sums)
-    out = np.empty((len(places.colors), len(MEASURES)), f32)
+    out = np.empty((len(places.colors), len(MIXTURE_FEATURES)), f32)
 
     def work(start: int, stop: int) -> None:
         pairs = np.empty((2, _WEIGHT + 1, _PAIRS), f32)
-        _measure(places.colors[start:stop], places.patches[start:stop], kept, dropped, pairs, out[start:stop])
+        _measure(places.colors[start:stop], places.superpixels[start:stop], kept, dropped, pairs, out[start:stop])
 
     for_chunks(work, len(out), _CHUNK)
     out = out.T.copy()

@@ -1,51 +1,51 @@
-"""Choose the patches: networks give each its odds, and one minimum cut draws a short border along strong edges."""
+"""Choose the superpixels: networks give each a logit, and a minimum cut draws a short border on strong gradients."""
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from segmenter.cutout.network import SUREST, Network, chance, log_odds
-from segmenter.cutout.selection.features import Evidence
+from segmenter.cutout.selection.features import SelectionFeatures
 from segmenter.cutout.selection.seeds import Marked
 from segmenter.labels.components import join
+from segmenter.networks.dense import SUREST, Network, predict, sigmoid
 
 BORDER_COST = 0.1
-"""A border without any edge costs as much as a strip this wide, in shares of the long side, at odds of e to 1."""
+"""A border without any gradient costs as much as a strip this wide, in shares of the long side, at a logit of 1."""
 PLAIN_HOLE, LARGE_HOLE = -2.0, 0.2
-"""An enclosed part stays a hole only at a lower logarithm of odds than this, or above this share of the thing."""
+"""An enclosed part stays a hole only at a lower logit than this, or above this share of the thing."""
 RUNNERS_UP = 1.5
-"""A box is drawn around something. If nothing stands out, the patches this close to the best odds are kept."""
+"""A box is drawn around something. If nothing stands out, the superpixels this close to the best logit are kept."""
 _CAPACITY_UNITS = 2e7
-"""The maximum flow takes whole numbers. The picture's area at odds of e to 1 is at most so many."""
+"""The maximum flow takes whole numbers. The picture's area at a logit of 1 is at most so many."""
 _FIXED = 2**28
 
 
-def contested(evidence: Evidence, marked: Marked) -> np.ndarray:
-    """Return the patches of flat areas that were pointed at both ways. There, the nearer mark wins."""
-    return _flat_with(evidence, marked.keep.pointed) & _flat_with(evidence, marked.drop.pointed)
+def contested(features: SelectionFeatures, marked: Marked) -> np.ndarray:
+    """Return the superpixels of flat areas that were pointed at both ways. There, the nearer mark wins."""
+    return _flat_with(features, marked.keep.pointed) & _flat_with(features, marked.drop.pointed)
 
 
-def _flat_with(evidence: Evidence, patches: np.ndarray) -> np.ndarray:
-    return (np.bincount(evidence.flats, patches) > 0)[evidence.flats]
+def _flat_with(features: SelectionFeatures, superpixels: np.ndarray) -> np.ndarray:
+    return (np.bincount(features.flats, superpixels) > 0)[features.flats]
 
 
-def certain(evidence: Evidence, marked: Marked) -> tuple[np.ndarray, np.ndarray]:
-    """Return the patches that must be kept, and those that must go. One with both kinds of mark is in neither."""
+def certain(features: SelectionFeatures, marked: Marked) -> tuple[np.ndarray, np.ndarray]:
+    """Return the superpixels that must be kept, and those that must go. One with both kinds of mark is in neither."""
     keep, drop = marked.keep, marked.drop
-    kept = keep.patches & ~drop.patches | keep.pointed & ~drop.pointed
-    dropped = drop.patches & ~keep.patches | drop.pointed & ~keep.pointed
-    return kept & evidence.scene.visible, dropped | ~evidence.scene.visible
+    kept = keep.superpixels & ~drop.superpixels | keep.pointed & ~drop.pointed
+    dropped = drop.superpixels & ~keep.superpixels | drop.pointed & ~keep.pointed
+    return kept & features.scene.visible, dropped | ~features.scene.visible
 
 
-def judge(evidence: Evidence, marked: Marked, networks: list[Network], measures: np.ndarray) -> np.ndarray:
-    """Return the logarithm of each patch's odds of being wanted. `measures` come from `Evidence.of_marks`."""
-    kept, dropped = certain(evidence, marked)
-    odds = np.empty(0)
+def judge(features: SelectionFeatures, marked: Marked, networks: list[Network], inputs: np.ndarray) -> np.ndarray:
+    """Return each superpixel's logit of being wanted. `inputs` come from `SelectionFeatures.of_marks`."""
+    kept, dropped = certain(features, marked)
+    logits = np.empty(0)
     for network in networks:
-        known = np.hstack([measures, evidence.of_chances(marked, chance(odds))]) if len(odds) else measures
-        odds = log_odds(network, known)
-        odds[kept], odds[dropped] = SUREST, -SUREST
-    return odds
+        known = np.hstack([inputs, features.of_chances(marked, sigmoid(logits))]) if len(logits) else inputs
+        logits = predict(network, known)
+        logits[kept], logits[dropped] = SUREST, -SUREST
+    return logits
 
 
 def minimum_cut(ends: np.ndarray, ties: np.ndarray, gains: np.ndarray) -> np.ndarray:
@@ -64,46 +64,48 @@ def minimum_cut(ends: np.ndarray, ties: np.ndarray, gains: np.ndarray) -> np.nda
     return chosen[:count]
 
 
-def attached(evidence: Evidence, chosen: np.ndarray, anchors: np.ndarray) -> np.ndarray:
+def attached(features: SelectionFeatures, chosen: np.ndarray, anchors: np.ndarray) -> np.ndarray:
     """Leave out the islands that hold no anchor."""
-    ends = evidence.scene.links.ends
-    parts = join(ends[chosen[ends].all(axis=1)], evidence.count)
+    ends = features.scene.edges.ends
+    parts = join(ends[chosen[ends].all(axis=1)], features.count)
     return chosen & np.isin(parts, parts[anchors])
 
 
-def _doubtful_holes(evidence: Evidence, chosen: np.ndarray, dropped: np.ndarray, odds: np.ndarray) -> np.ndarray:
+def _doubtful_holes(
+    features: SelectionFeatures, chosen: np.ndarray, dropped: np.ndarray, logits: np.ndarray
+) -> np.ndarray:
     """Return the enclosed parts that are not plainly ground. Most are highlights, or patterns in its colour."""
-    ends = evidence.scene.links.ends
-    parts = join(ends[~chosen[ends].any(axis=1)], evidence.count)
-    is_open = np.bincount(parts, dropped | evidence.scene.rim) > 0
-    sizes = np.bincount(parts, evidence.shares)
-    mean_odds = np.bincount(parts, odds * evidence.shares) / sizes
-    return (~is_open & (mean_odds > PLAIN_HOLE) & (sizes < LARGE_HOLE * evidence.shares[chosen].sum()))[parts]
+    ends = features.scene.edges.ends
+    parts = join(ends[~chosen[ends].any(axis=1)], features.count)
+    is_open = np.bincount(parts, dropped | features.scene.rim) > 0
+    sizes = np.bincount(parts, features.shares)
+    mean_logits = np.bincount(parts, logits * features.shares) / sizes
+    return (~is_open & (mean_logits > PLAIN_HOLE) & (sizes < LARGE_HOLE * features.shares[chosen].sum()))[parts]
 
 
-def _evened(evidence: Evidence, marked: Marked, odds: np.ndarray, free: np.ndarray) -> np.ndarray:
+def _evened(features: SelectionFeatures, marked: Marked, logits: np.ndarray, free: np.ndarray) -> np.ndarray:
     """A flat area has no border to offer, so it goes as a whole: the way that it was pointed at, if it was."""
-    flats = evidence.flats
-    weights = evidence.shares * free
-    means = (np.bincount(flats, odds * weights) / np.maximum(np.bincount(flats, weights), 1e-12))[flats]
-    to_keep = _flat_with(evidence, marked.keep.pointed)
-    to_drop = _flat_with(evidence, marked.drop.pointed)
-    both_ways = _flat_with(evidence, marked.keep.patches) & _flat_with(evidence, marked.drop.patches)
-    return np.select([to_keep & ~to_drop, to_drop & ~to_keep, both_ways], [SUREST, -SUREST, odds], means)
+    flats = features.flats
+    weights = features.shares * free
+    means = (np.bincount(flats, logits * weights) / np.maximum(np.bincount(flats, weights), 1e-12))[flats]
+    to_keep = _flat_with(features, marked.keep.pointed)
+    to_drop = _flat_with(features, marked.drop.pointed)
+    both_ways = _flat_with(features, marked.keep.superpixels) & _flat_with(features, marked.drop.superpixels)
+    return np.select([to_keep & ~to_drop, to_drop & ~to_keep, both_ways], [SUREST, -SUREST, logits], means)
 
 
-def choose(evidence: Evidence, marked: Marked, odds: np.ndarray) -> np.ndarray:
-    """Return whether each patch is kept."""
-    scene = evidence.scene
-    kept, dropped = certain(evidence, marked)
-    odds = _evened(evidence, marked, odds, ~kept & ~dropped)
-    gains = odds * scene.areas * (_CAPACITY_UNITS / max(scene.patches.shape) ** 2)
+def choose(features: SelectionFeatures, marked: Marked, logits: np.ndarray) -> np.ndarray:
+    """Return whether each superpixel is kept."""
+    scene = features.scene
+    kept, dropped = certain(features, marked)
+    logits = _evened(features, marked, logits, ~kept & ~dropped)
+    gains = logits * scene.areas * (_CAPACITY_UNITS / max(scene.superpixels.shape) ** 2)
     gains[kept], gains[dropped] = _FIXED, -_FIXED
-    ties = BORDER_COST * _CAPACITY_UNITS * evidence.ties
-    chosen = minimum_cut(scene.links.ends, np.rint(ties), np.rint(gains))
-    chosen |= _doubtful_holes(evidence, chosen, dropped | marked.drop.patches, odds)
-    if marked.keep.patches.any():
-        return attached(evidence, chosen | marked.keep.patches & scene.visible, marked.keep.patches)
+    ties = BORDER_COST * _CAPACITY_UNITS * features.ties
+    chosen = minimum_cut(scene.edges.ends, np.rint(ties), np.rint(gains))
+    chosen |= _doubtful_holes(features, chosen, dropped | marked.drop.superpixels, logits)
+    if marked.keep.superpixels.any():
+        return attached(features, chosen | marked.keep.superpixels & scene.visible, marked.keep.superpixels)
     if chosen.any() or dropped.all():
         return chosen
-    return ~dropped & (odds >= odds[~dropped].max() - RUNNERS_UP)
+    return ~dropped & (logits >= logits[~dropped].max() - RUNNERS_UP)

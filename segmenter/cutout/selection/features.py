@@ -1,7 +1,7 @@
-"""The measures by which the networks judge each patch: of the picture, of the marks, and of an earlier judgement.
+"""The features by which the networks judge each superpixel: of the picture, of the marks, and of an earlier judgement.
 
 The networks learn what each measure is worth, so the constants here only set scales. Lengths are in shares of the long
-side. After changing any, run scripts/train_cutout.py.
+side. After changing any, run scripts/train.py cutout.
 """
 
 from typing import Any
@@ -11,8 +11,8 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from segmenter.cutout.selection import geometry
-from segmenter.cutout.selection.geometry import FAR, NEAR, Columns, logarithm, normalised
-from segmenter.cutout.selection.scene import Links, Scene
+from segmenter.cutout.selection.geometry import FAR, NEAR, Columns, logarithm, named, normalised
+from segmenter.cutout.selection.scene import ALIKE, COLOR_BANDWIDTHS, Scene, SplitEdges
 from segmenter.cutout.selection.seeds import Marked, Seeds
 from segmenter.labels.components import join
 
@@ -21,69 +21,104 @@ RARE = 0.01
 POOLED_HEIGHTS = (3, 8, 11, 14, 17)
 """The rows of `Scene.groups` in whose regions shares are averaged, from fine to coarse."""
 FLAT_GAP, SAME_COLOR = 10.0, 0.1
-"""In CIELAB units. Patches are one flat area if the tree never parts them and they differ by less than the first, or if
-they differ by less than the second."""
+"""In CIELAB units. Superpixels are one flat area if the tree never parts them and they differ by less than the first,
+or if they differ by less than the second."""
 NOISE_GAP, BLACK_TO_WHITE = 3, 100
 LIGHT_STEP, LIGHT_HEIGHT = 0.1, 0.2
 """The weight of plain distance in a path over borders, and of borders in a path over distance."""
-HEIGHT_DECAY, EDGE_DECAY = 4, 20
-"""A tie between patches weakens by e in a quarter of the tree's heights, and in so many CIELAB units of edge."""
+HEIGHT_DECAY, GRADIENT_DECAY = 4, 20
+"""A tie between neighbours weakens by e in a quarter of the tree's heights, and in so many CIELAB units of gradient."""
 GRAZED_WEIGHT = 1e-3
-"""Of a marked pixel in a patch that the mark does not speak for."""
+"""Of a marked pixel in a superpixel that the mark does not speak for."""
 SPREADING_STEPS = (2, 8)
 LEAST_MARK_SPREAD, LEAST_THING_SPREAD = 0.04, 0.01
 LEAST_STEP, LEAST_PATH, LEAST_SHARE = 1e-6, 1e-3, 1e-4
 f32 = np.float32
 
+_LIKENESS = (*(f"colour density within {bandwidth:g}" for bandwidth in COLOR_BANDWIDTHS), "likeness of texture")
+_TOWARDS = ("height of the join", "path over borders", "path over colour", "path over distance", *_LIKENESS)
+_NEAREST = tuple(f"nearest in {what}" for what in geometry.Nearness._fields)
+PICTURE_FEATURES = (
+    *("area", "relative lightness", "chroma", "relative a", "gradient", "relative gradient", "spread of lightness"),
+    *named("pooled relative gradient", POOLED_HEIGHTS[1::2]),
+    *named("area of its region", POOLED_HEIGHTS),
+    *named("pooled frame", POOLED_HEIGHTS[1:]),
+    *named("frame", _TOWARDS),
+)
+MARK_FEATURES = (
+    *named("keep", _TOWARDS + _NEAREST),
+    *named("drop", _TOWARDS + _NEAREST),
+    *named("fence", geometry.ENCLOSURE),
+    "beyond the hull",
+    *named("pooled hull", POOLED_HEIGHTS[1:-1]),
+    *("any kept", "any dropped", "keep strokes", "drop strokes", "superpixels pointed at", "dropped area"),
+    *("gap between marks", "share kept", "share dropped"),
+    *named("pooled share dropped", POOLED_HEIGHTS),
+    *named("pooled keep marks", POOLED_HEIGHTS[:3]),
+    *named("ellipse of keep marks", geometry.ELLIPSE),
+    *named("box", geometry.IN_BOX),
+)
+CHANCE_FEATURES = (
+    "chance",
+    *named("pooled chance", POOLED_HEIGHTS),
+    *named("chance of look-alikes", (count for _, count in ALIKE)),
+    *named("evenly spread chance", SPREADING_STEPS),
+    *named("chance spread within borders", SPREADING_STEPS),
+    *named("thing against ground", _LIKENESS),
+    *named("ellipse of the thing", geometry.ELLIPSE),
+    *("area of the thing", "barrier from the thing", "barrier from the ground"),
+)
+"""The columns of `_of_picture`, those that `of_marks` adds to them, and those of `of_chances`."""
 
-def _table(columns: Columns, count: int) -> np.ndarray:
-    table = np.empty((len(columns), count), f32)
+
+def _table(names: tuple[str, ...], columns: Columns, count: int) -> np.ndarray:
+    table = np.empty((len(names), count), f32)
     for row, column in zip(table, columns, strict=True):
         row[:] = column
     return table.T
 
 
-def _step_costs(links: Links) -> Columns:
-    """Return the cost of each link in three kinds of path: over the tree's borders, over colour, and over distance."""
+def _step_costs(edges: SplitEdges) -> Columns:
+    """Return the cost of each edge in three kinds of path: over the tree's borders, over colour, and over distance."""
     return [
-        LIGHT_STEP * links.steps + links.heights**4,
-        LIGHT_STEP * links.steps + np.maximum(links.color_gaps - NOISE_GAP, 0) / BLACK_TO_WHITE,
-        links.steps + LIGHT_HEIGHT * links.heights**2,
+        LIGHT_STEP * edges.steps + edges.heights**4,
+        LIGHT_STEP * edges.steps + np.maximum(edges.color_gaps - NOISE_GAP, 0) / BLACK_TO_WHITE,
+        edges.steps + LIGHT_HEIGHT * edges.heights**2,
     ]
 
 
-class Evidence:
+class SelectionFeatures:
     """Holds what does not depend on the marks, so that one more click is quick."""
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
         self.count = len(scene.areas)
-        links = scene.links
+        edges = scene.edges
         self.shares = (scene.areas / scene.areas.sum()).astype(f32)
-        self.ties = links.lengths * np.exp(-HEIGHT_DECAY * links.heights - links.edges / EDGE_DECAY)
-        even = (links.color_gaps < FLAT_GAP) & (links.heights == 0) | (links.color_gaps < SAME_COLOR)
-        self.flats = join(links.ends[even], self.count)
-        """The number of each patch's area of one flat colour. Most patches of a photograph are one by themselves."""
+        self.ties = edges.lengths * np.exp(-HEIGHT_DECAY * edges.heights - edges.gradients / GRADIENT_DECAY)
+        even = (edges.color_gaps < FLAT_GAP) & (edges.heights == 0) | (edges.color_gaps < SAME_COLOR)
+        self.flats = join(edges.ends[even], self.count)
+        """The number of each superpixel's area of one flat colour. In a photograph, most are one by themselves."""
 
-        both_ways = np.concatenate([links.ends, links.ends[:, ::-1]])
+        both_ways = np.concatenate([edges.ends, edges.ends[:, ::-1]])
         self._order = np.lexsort(both_ways.T[::-1])
         self._from, self._to = both_ways[self._order].T.copy()
         self._starts = np.searchsorted(self._from, np.arange(self.count + 1)).astype(np.int32)
-        self._terrains = [self._graph(costs) for costs in _step_costs(links)]
-        self._spreaders = [self._averaging(links.lengths), self._averaging(self.ties)]
+        self._terrains = [self._graph(costs) for costs in _step_costs(edges)]
+        self._spreaders = [self._averaging(edges.lengths), self._averaging(self.ties)]
 
-        self._words_back = scene.words.T.tocsr()
-        all_words = self._words_back @ self.shares
-        self._usual_colors = [np.einsum("ij,j", kernel, all_words) for kernel in scene.word_kernels]
+        self._bins_back = scene.color_bins.T.tocsr()
+        all_bins = self._bins_back @ self.shares
+        self._usual_colors = [np.einsum("ij,j", kernel, all_bins) for kernel in scene.color_kernels]
         self._group_shares = [np.bincount(groups, self.shares)[groups] for groups in scene.groups]
-        self._own = _table(self._of_picture(), self.count)
+        self._own = _table(PICTURE_FEATURES, self._of_picture(), self.count)
 
     def _graph(self, weights: np.ndarray) -> Any:
-        """Return the sparse matrix that has each link's weight in both directions."""
+        """Return the sparse matrix that has each edge's weight in both directions."""
         return sparse.csr_array((np.tile(weights, 2)[self._order], self._to, self._starts), shape=(self.count,) * 2)
 
     def _averaging(self, weights: np.ndarray) -> Any:
-        """Return the matrix that averages over each patch's neighbours."""
+        """Return the matrix that averages over each superpixel's neighbours."""
         matrix = self._graph(weights)
         matrix.data = (matrix.data / np.bincount(self._from, matrix.data, self.count)[self._from]).astype(f32)
         return matrix
@@ -94,11 +129,11 @@ class Evidence:
         return np.minimum(csgraph.dijkstra(terrain, indices=np.flatnonzero(sources), min_only=True), FAR)
 
     def _densities(self, weights: np.ndarray) -> Columns:
-        """Return the kernel densities of some patches' colours, relative to the whole picture's."""
-        words = self._words_back @ normalised(weights).astype(f32)
-        kernels = zip(self.scene.word_kernels, self._usual_colors, strict=True)
-        ratios = (np.einsum("ij,j", kernel, words) / usual for kernel, usual in kernels)
-        return [self.scene.words @ logarithm(ratio, RARE) for ratio in ratios]
+        """Return the kernel densities of some superpixels' colours, relative to the whole picture's."""
+        color_bins = self._bins_back @ normalised(weights).astype(f32)
+        kernels = zip(self.scene.color_kernels, self._usual_colors, strict=True)
+        ratios = (np.einsum("ij,j", kernel, color_bins) / usual for kernel, usual in kernels)
+        return [self.scene.color_bins @ logarithm(ratio, RARE) for ratio in ratios]
 
     def _texture_likeness(self, weights: np.ndarray) -> np.ndarray:
         mean = np.einsum("i,ij", normalised(weights).astype(f32), self.scene.textures)
@@ -110,7 +145,7 @@ class Evidence:
         return [np.bincount(groups[i], weighted)[groups[i]] / self._group_shares[i] for i in POOLED_HEIGHTS]
 
     def _towards(self, sources: np.ndarray, weights: np.ndarray) -> Columns:
-        """Measure how each patch stands to some others. First comes the height at which the tree joins it to one."""
+        """Measure how each superpixel stands to some others. First is the height at which the tree joins it to one."""
         apart = np.zeros(self.count, f32)
         for groups in self.scene.groups:
             reached = np.zeros(groups.max() + 1, np.bool_)
@@ -121,14 +156,14 @@ class Evidence:
 
     def _of_picture(self) -> Columns:
         scene = self.scene
-        lightness, a, b, edges, spread = scene.looks.T
-        sharpness = edges - self.shares @ edges
+        lightness, a, b, gradients, spread = scene.appearance.T
+        sharpness = gradients - self.shares @ gradients
         return [
             logarithm(self.shares, 0),
             lightness - self.shares @ lightness,
             np.log1p(np.hypot(a, b)),
             a - self.shares @ a,
-            edges,
+            gradients,
             sharpness,
             spread,
             *self._pooled(sharpness)[1::2],
@@ -138,14 +173,16 @@ class Evidence:
         ]
 
     def _of_seeds(self, seeds: Seeds) -> Columns:
-        return self._towards(seeds.patches, seeds.patches * np.sqrt(seeds.pixels) + GRAZED_WEIGHT * seeds.pixels)
+        return self._towards(
+            seeds.superpixels, seeds.superpixels * np.sqrt(seeds.pixels) + GRAZED_WEIGHT * seeds.pixels
+        )
 
     def of_marks(self, marked: Marked) -> np.ndarray:
-        """Return float32 (patches, measures)."""
+        """Return float32 (superpixels, features)."""
         scene, keep, drop = self.scene, marked.keep, marked.drop
         near_keep, near_drop = (geometry.nearness(scene, seeds.pointed) for seeds in (keep, drop))
-        beyond_hull = geometry.beyond_hull(scene, keep.patches)
-        any_kept = float(keep.patches.any())
+        beyond_hull = geometry.beyond_hull(scene, keep.superpixels)
+        any_kept = float(keep.superpixels.any())
         gap_between = near_drop.place[keep.pointed].mean() + NEAR if keep.pointed.any() else FAR
         columns = [
             *self._of_seeds(keep),
@@ -156,7 +193,7 @@ class Evidence:
             logarithm(beyond_hull),
             *self._pooled(np.exp(-beyond_hull / (2 * NEAR)))[1:-1],
             any_kept,
-            float(drop.patches.any()),
+            float(drop.superpixels.any()),
             np.log1p(keep.strokes),
             np.log1p(drop.strokes),
             np.log1p(keep.pointed.sum()),
@@ -165,11 +202,11 @@ class Evidence:
             np.sqrt(keep.pixels / scene.areas),
             np.sqrt(drop.pixels / scene.areas),
             *map(np.sqrt, self._pooled(drop.pixels / scene.areas)),
-            *map(np.sqrt, self._pooled(keep.patches)[:3]),
-            *(any_kept * column for column in geometry.ellipse(scene, keep.patches, LEAST_MARK_SPREAD)),
+            *map(np.sqrt, self._pooled(keep.superpixels)[:3]),
+            *(any_kept * column for column in geometry.ellipse(scene, keep.superpixels, LEAST_MARK_SPREAD)),
             *geometry.in_box(scene, marked.box),
         ]
-        return np.hstack([self._own, _table(columns, self.count)])
+        return np.hstack([self._own, _table(MARK_FEATURES, columns, self.count)])
 
     def _spread(self, chances: np.ndarray) -> Columns:
         """Let the chances flow to the neighbours: everywhere alike, and then mostly where no border is."""
@@ -183,16 +220,16 @@ class Evidence:
         return columns
 
     def _barrier(self, resistance: np.ndarray, sources: np.ndarray) -> np.ndarray:
-        """Measure the way from the sources, where each link is as hard as the harder of its two patches."""
-        links = self.scene.links
-        costs = links.steps * resistance[links.ends].max(axis=1) ** 3 + LEAST_STEP
+        """Measure the way from the sources, where each edge is as hard as the harder of its two superpixels."""
+        edges = self.scene.edges
+        costs = edges.steps * resistance[edges.ends].max(axis=1) ** 3 + LEAST_STEP
         return logarithm(self._path(self._graph(costs), sources), LEAST_PATH)
 
     def of_chances(self, marked: Marked, chances: np.ndarray) -> np.ndarray:
-        """Return further measures, which ask how well each patch agrees with the chances of all the others."""
+        """Return further features, which ask how well each superpixel agrees with the chances of all the others."""
         inside, outside = chances * self.shares, (1 - chances) * self.shares
-        surest = marked.keep.patches if marked.keep.patches.any() else chances >= chances.max()
-        ground = marked.drop.patches | (self.scene.rim & (chances < 0.5))
+        surest = marked.keep.superpixels if marked.keep.superpixels.any() else chances >= chances.max()
+        ground = marked.drop.superpixels | (self.scene.rim & (chances < 0.5))
         columns = [
             chances,
             *self._pooled(chances),
@@ -205,4 +242,4 @@ class Evidence:
             self._barrier(1 - chances, surest),
             self._barrier(chances, ground),
         ]
-        return _table(columns, self.count)
+        return _table(CHANCE_FEATURES, columns, self.count)

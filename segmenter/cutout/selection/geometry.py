@@ -1,10 +1,11 @@
-"""Where each patch lies relative to the marks. Lengths are in shares of the long side."""
+"""Where each superpixel lies relative to the marks. Lengths are in shares of the long side."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from segmenter.cutout.selection.scene import LOOK_SCALES, Scene
+from segmenter.cutout.selection.scene import APPEARANCE_SCALES, Scene
 from segmenter.cutout.selection.seeds import Marked
 
 FAR = 3.0
@@ -12,21 +13,28 @@ FAR = 3.0
 NEAR = 0.01
 """Added to a distance before its logarithm is taken."""
 MOST_SOURCES = 32
-"""Of more marked patches, an even choice stands for all where each is compared with every other patch."""
-LOOKS_ALONE, LOOKS_WITH_PLACE = 10, 20
-"""So many of LOOK_SCALES count as the picture's length."""
+"""Of more marked superpixels, an even choice stands for all where each is compared with every other superpixel."""
+APPEARANCE_ALONE, APPEARANCE_WITH_PLACE = 10, 20
+"""So many of APPEARANCE_SCALES count as the picture's length."""
 HULL_DIRECTIONS = 12
 FURTHEST_DROP = 0.3
-"""A patch counts as lying at most this far above or below the middle of a thing."""
+"""A superpixel counts as lying at most this far above or below the middle of a thing."""
 FURTHEST_IN_BOX = 1.2
 """In halves of the box."""
 FACING = 4
 """How narrowly a drop stroke fences off its own direction."""
 LEAST_REACH, LEAST_FENCE_SPREAD = 0.1, 0.02
-_ENCLOSURE_COLUMNS = 6
+ELLIPSE = ("distance", "size", "way down")
+IN_BOX = ("square distance", "round distance", "size")
+ENCLOSURE = ("beyond it", "reach to its near part", "reach to all of it", "facing it", *ELLIPSE[:2])
+"""The names of the columns that `ellipse`, `in_box` and `enclosure` return."""
 _ANGLES = np.linspace(0, np.pi, HULL_DIRECTIONS, endpoint=False, dtype=np.float32)[:, None]
 _OFF_CENTRE = np.float32(1e-4)
 Columns = list[Any]
+
+
+def named(subject: str, names: Iterable[object]) -> tuple[str, ...]:
+    return tuple(f"{subject}: {name}" for name in names)
 
 
 def logarithm(values: Any, floor: float = NEAR) -> Any:
@@ -38,8 +46,8 @@ def normalised(weights: np.ndarray) -> np.ndarray:
     return weights / max(weights.sum(), 1e-9)
 
 
-def _some(patches: np.ndarray) -> np.ndarray:
-    chosen = np.flatnonzero(patches)
+def _some(superpixels: np.ndarray) -> np.ndarray:
+    chosen = np.flatnonzero(superpixels)
     return chosen[:: len(chosen) // MOST_SOURCES + 1]
 
 
@@ -47,7 +55,7 @@ class Nearness(NamedTuple):
     """The distance to the nearest source."""
 
     place: np.ndarray
-    looks: np.ndarray
+    appearance: np.ndarray
     both: np.ndarray
 
 
@@ -55,16 +63,16 @@ def nearness(scene: Scene, sources: np.ndarray) -> Nearness:
     if not sources.any():
         return Nearness(*np.full((3, len(sources)), FAR))
     chosen = _some(sources)
-    places, looks = (
+    places, appearance = (
         sum((axis[chosen, None] - axis) ** 2 for axis in points.T)
-        for points in (scene.centres, scene.looks / LOOK_SCALES)
+        for points in (scene.centres, scene.appearance / APPEARANCE_SCALES)
     )
-    squares = places, looks / LOOKS_ALONE**2, places + looks / LOOKS_WITH_PLACE**2
+    squares = places, appearance / APPEARANCE_ALONE**2, places + appearance / APPEARANCE_WITH_PLACE**2
     return Nearness(*(np.sqrt(np.min(square, axis=0)) for square in squares))
 
 
 def ellipse(scene: Scene, weights: np.ndarray, least: float) -> Columns:
-    """Fit one to weighted patches. Return how far out each patch lies, the ellipse's size, and the way down."""
+    """Fit one to weighted superpixels. Return how far out each lies, the ellipse's size, and the way down."""
     weights = normalised(weights.astype(np.float32))
     offsets = scene.centres - np.einsum("i,ij", weights, scene.centres)
     covariance = np.einsum("ij,ik", offsets * weights[:, None], offsets) + least**2 * np.eye(2)
@@ -73,19 +81,19 @@ def ellipse(scene: Scene, weights: np.ndarray, least: float) -> Columns:
 
 
 def in_box(scene: Scene, box: np.ndarray) -> Columns:
-    """Return how far out each patch lies, as in a square and as in a circle, and the box's share of the picture."""
+    """Return how far out each superpixel lies, as in a square and as in a circle, and the box's share of all."""
     size = np.maximum(box[2:] - box[:2], NEAR)
     middle = (box[:2] + box[2:]) / 2
     across, down = (abs(scene.centres - middle) / (size / 2)).clip(0, FURTHEST_IN_BOX).T
-    share = size.prod() * max(scene.patches.shape) / min(scene.patches.shape)
+    share = size.prod() * max(scene.superpixels.shape) / min(scene.superpixels.shape)
     return [np.maximum(across, down), np.hypot(across, down), np.log(share)]
 
 
 def enclosure(scene: Scene, marked: Marked) -> Columns:
-    """People draw their drop strokes around the thing, like a fence. Measure how far out towards it each patch lies."""
+    """People draw drop strokes around the thing, like a fence. Measure how far out towards it each superpixel lies."""
     keep, drop = marked.keep.pointed, marked.drop.pointed
     if not keep.any() or not drop.any():
-        return [0] * _ENCLOSURE_COLUMNS
+        return [0] * len(ENCLOSURE)
     across, down = (scene.centres - scene.centres[keep].mean(axis=0)).T
     offsets = across + _OFF_CENTRE + 1j * down
     fence, reach = offsets[_some(drop)], abs(offsets)
@@ -103,7 +111,7 @@ def enclosure(scene: Scene, marked: Marked) -> Columns:
 
 
 def beyond_hull(scene: Scene, sources: np.ndarray) -> np.ndarray:
-    """Return how far each patch lies outside a polygon of few sides around the sources."""
+    """Return how far each superpixel lies outside a polygon of few sides around the sources."""
     if not sources.any():
         return np.full(len(sources), FAR, np.float32)
     shadows = np.cos(_ANGLES) * scene.centres[:, 0] + np.sin(_ANGLES) * scene.centres[:, 1]

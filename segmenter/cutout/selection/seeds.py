@@ -1,4 +1,4 @@
-"""Which patches the marks speak for."""
+"""Which superpixels the marks speak for."""
 
 from typing import NamedTuple
 
@@ -12,15 +12,15 @@ from segmenter.settings.cutouts import DROP, KEEP
 BROAD_SHARE = 0.03
 """A mark over this share of the picture, or from side to side of it, is an area and not a stroke."""
 FIRM_TOUCH = 10
-"""A stroke speaks for a patch on which it has so many pixels, or this share of its own."""
+"""A stroke speaks for a superpixel on which it has so many pixels, or this share of its own."""
 FIRM_SHARE = 0.4
 
 
 class Seeds(NamedTuple):
     """One kind of mark."""
 
-    pixels: np.ndarray  # marked in each patch
-    patches: np.ndarray  # bool: those that it speaks for
+    pixels: np.ndarray  # marked in each superpixel
+    superpixels: np.ndarray  # bool: those that it speaks for
     pointed: np.ndarray  # bool: those of them that a click or a stroke meant, and not an area
     strokes: int  # how many clicks and strokes there are
 
@@ -42,16 +42,16 @@ def _seeds(scene: Scene, marked: np.ndarray) -> Seeds:
     spanning = (stats[:, cv2.CC_STAT_WIDTH] == marked.shape[1]) | (stats[:, cv2.CC_STAT_HEIGHT] == marked.shape[0])
     narrow = ~spanning & (sizes <= max(BROAD_SHARE * marked.size, 1))
     narrow[0] = False
-    patches = scene.patches[box][marked[box]]
+    superpixels = scene.superpixels[box][marked[box]]
     blobs = blobs[marked[box]].astype(np.int64)
-    pixels = np.bincount(patches, minlength=count)
+    pixels = np.bincount(superpixels, minlength=count)
 
-    pairs, touches = np.unique((blobs * count + patches)[narrow[blobs]], return_counts=True)
-    blob, patch = np.divmod(pairs, count)
+    pairs, touches = np.unique((blobs * count + superpixels)[narrow[blobs]], return_counts=True)
+    blob, superpixel = np.divmod(pairs, count)
     firmest = np.zeros(len(sizes), np.int64)
     np.maximum.at(firmest, blob, touches)
     enough = np.minimum(np.minimum(FIRM_SHARE * sizes, FIRM_TOUCH), firmest)
-    pointed[patch[touches >= enough[blob]]] = True
+    pointed[superpixel[touches >= enough[blob]]] = True
     return Seeds(pixels, pointed | (2 * pixels > scene.areas), pointed, int(narrow.sum()))
 
 

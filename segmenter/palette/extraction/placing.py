@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from segmenter.modes.seeding import draw, kmeans_plus_plus
 from segmenter.runtime import progress
 from segmenter.runtime.jit import helper, kernel
 
@@ -76,12 +77,7 @@ def _settle(problem: _Problem, swatches: Any, steps: int) -> float:
 @kernel
 def _draw(problem: _Problem, swatches: Any, chance: float) -> int:
     """Pick a colour with odds by its error, as k-means++ does. `chance` lies in 0..1."""
-    left = chance * _assign(problem, swatches)
-    for i in range(len(problem.gaps)):
-        left -= problem.gaps[i] * problem.weights[i]
-        if left < 0:
-            return i
-    return 0
+    return draw(problem.gaps, problem.weights, chance * _assign(problem, swatches))
 
 
 def _problem(lab: np.ndarray, weights: np.ndarray, locked: int, count: int) -> _Problem:
@@ -97,8 +93,9 @@ def place(lab: np.ndarray, weights: np.ndarray, locked: np.ndarray, count: int) 
     best = np.empty((count, 3), np.float32)
     best[0] = lab[weights.argmax()]
     best[: len(locked)] = locked
-    for placed in range(max(len(locked), 1), count):
-        best[placed] = lab[_draw(problem, best[:placed], rng.random())]
+    given = max(len(locked), 1)
+    seeds = kmeans_plus_plus(problem.axes, problem.weights.astype(float), best[:given], rng.random((count - given, 1)))
+    best[given:] = lab[seeds.chosen]
     least = _settle(problem, best, MOST_STEPS)
     free = count - len(locked)
     for move in range(min(MOVES, int(WORK / (len(lab) * count))) if free else 0):

@@ -1,6 +1,6 @@
 """The constants of the method `auto`. Lengths are in CIELAB units, and densities in shares of the picture.
 
-`scripts/tune_palette.py` chose them, and prints the values below.
+`scripts/train.py palette` chose them, and prints the values below.
 """
 
 from typing import NamedTuple

@@ -3,25 +3,25 @@
 from typing import NamedTuple
 
 import numpy as np
-from fitting import Rows, joined
 
-from cutout_training import users
-from cutout_training.subjects import UNJUDGED, Subject
 from segmenter.cutout.cutter import Cutter
 from segmenter.cutout.marks import shrink_marks
 from segmenter.cutout.matting.band import Band, distance_to
-from segmenter.cutout.network import Network, chance
 from segmenter.cutout.selection.choosing import certain, choose, judge
 from segmenter.cutout.selection.seeds import Marked, find_seeds
 from segmenter.imaging.pyramid import spread
+from segmenter.networks.dense import Network, sigmoid
 from segmenter.settings.cutouts import DROP, KEEP
+from training import users
+from training.cutout_subjects import UNJUDGED, Subject
+from training.fitting import Rows, joined
 
-PATCH_ROWS = 20
-"""Drawn from a lesson for each area as large as its thing, so that small things count as much as large ones."""
-MOST_PATCH_ROWS = 400
+SUPERPIXEL_ROWS = 20
+"""Drawn from a sample for each area as large as its thing, so that small things count as much as large ones."""
+MOST_SUPERPIXEL_ROWS = 400
 PIXEL_ROWS = 1500
 GOOD_OVERLAP = 0.7
-"""The border is learned where the patches come at least this close. Elsewhere the user would click again."""
+"""The border is learned where the superpixels come at least this close. Elsewhere the user would click again."""
 DRAWN_WAYS = (
     (users.one_click, users.any_click, users.spread_clicks, users.strokes),
     (users.box, users.box, users.box, users.ground_clicks, users.ground_clicks, users.ground_strokes),
@@ -31,11 +31,11 @@ DRAWN_WAYS = (
 f16 = np.float16
 
 
-class Lesson(NamedTuple):
+class Sample(NamedTuple):
     marked: Marked
-    measures: np.ndarray
-    shares: np.ndarray  # of each patch that are wanted
-    judged: np.ndarray  # pixels of each patch
+    inputs: np.ndarray
+    shares: np.ndarray  # of each superpixel that are wanted
+    judged: np.ndarray  # pixels of each superpixel
 
 
 def _sampled(plane: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
@@ -43,7 +43,7 @@ def _sampled(plane: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
 
 
 def _plans(subject: Subject, thing: int, wanted: np.ndarray, rng: users.Random) -> list[tuple[np.ndarray, list[int]]]:
-    """Return first marks, each with the numbers of corrections after which there is a lesson."""
+    """Return first marks, each with the numbers of corrections after which there is a sample."""
     if subject.drawn:
         ways = DRAWN_WAYS[thing]
         return [(way(wanted, rng), [0, 1] if way is users.one_click else [0]) for way in ways]
@@ -62,50 +62,50 @@ def _plans(subject: Subject, thing: int, wanted: np.ndarray, rng: users.Random) 
     return plans
 
 
-def patch_lessons(subject: Subject, cutter: Cutter, pilot: list[Network], rng: users.Random) -> list[Lesson]:
+def superpixel_samples(subject: Subject, cutter: Cutter, pilot: list[Network], rng: users.Random) -> list[Sample]:
     """Users correct what the `pilot` makes of their marks. Without one, they click at random."""
-    evidence, patches, lessons = cutter.evidence, cutter.scene.patches, []
+    features, superpixels, samples = cutter.features, cutter.scene.superpixels, []
     for thing, alpha in enumerate(subject.alphas):
-        alpha = _sampled(alpha, patches.shape)
+        alpha = _sampled(alpha, superpixels.shape)
         wanted = alpha > UNJUDGED
-        judged = np.bincount(patches.ravel(), (subject.soft | (alpha != UNJUDGED)).ravel())
-        shares = (np.bincount(patches.ravel(), wanted.ravel()) / np.maximum(judged, 1)).astype(np.float32)
+        judged = np.bincount(superpixels.ravel(), (subject.soft | (alpha != UNJUDGED)).ravel())
+        shares = (np.bincount(superpixels.ravel(), wanted.ravel()) / np.maximum(judged, 1)).astype(np.float32)
         for marks, moments in _plans(subject, thing, wanted, rng):
             for corrections in range(moments[-1] + 1):
                 marked = find_seeds(cutter.scene, marks)
-                measures = evidence.of_marks(marked)
+                inputs = features.of_marks(marked)
                 if corrections in moments:
-                    lessons.append(Lesson(marked, measures.astype(f16), shares, judged))
+                    samples.append(Sample(marked, inputs.astype(f16), shares, judged))
                 if corrections < moments[-1]:
-                    odds = judge(evidence, marked, pilot, measures) if pilot else rng.normal(0, 9, len(shares))
-                    users.correct(marks, choose(evidence, marked, odds)[patches], wanted, rng)
-    return lessons
+                    logits = judge(features, marked, pilot, inputs) if pilot else rng.normal(0, 9, len(shares))
+                    users.correct(marks, choose(features, marked, logits)[superpixels], wanted, rng)
+    return samples
 
 
-def patch_rows(lessons: list[Lesson], cutter: Cutter, before: list[Network], rng: users.Random) -> Rows:
+def superpixel_rows(samples: list[Sample], cutter: Cutter, before: list[Network], rng: users.Random) -> Rows:
     """Return rows for the network that follows those `before`."""
-    evidence, parts = cutter.evidence, []
-    for marked, measures, shares, judged in lessons:
-        kept, dropped = certain(evidence, marked)
+    features, parts = cutter.features, []
+    for marked, inputs, shares, judged in samples:
+        kept, dropped = certain(features, marked)
         weights = judged * ~(kept | dropped) / max(shares @ judged, 1)
         if weights.any():
             if before:
-                chances = chance(judge(evidence, marked, before, measures.astype(np.float32)))
-                measures = np.hstack([measures, evidence.of_chances(marked, chances).astype(f16)])
-            count = int(min(PATCH_ROWS * weights.sum(), MOST_PATCH_ROWS)) + 1
+                chances = sigmoid(judge(features, marked, before, inputs.astype(np.float32)))
+                inputs = np.hstack([inputs, features.of_chances(marked, chances).astype(f16)])
+            count = int(min(SUPERPIXEL_ROWS * weights.sum(), MOST_SUPERPIXEL_ROWS)) + 1
             picked = rng.choice(len(weights), count, p=weights / weights.sum())
-            parts.append(Rows(measures[picked], shares[picked]))
+            parts.append(Rows(inputs[picked], shares[picked]))
     return joined(parts)
 
 
 def _corrected(cutter: Cutter, marks: np.ndarray, wanted: np.ndarray, rng: users.Random) -> np.ndarray:
     for _ in range(rng.integers(1, 6)):
-        users.correct(marks, _sampled(cutter.choose(marks).chosen[cutter.scene.patches], marks.shape), wanted, rng)
+        users.correct(marks, _sampled(cutter.choose(marks).chosen[cutter.scene.superpixels], marks.shape), wanted, rng)
     return marks
 
 
 def pixel_rows(subject: Subject, cutter: Cutter, rng: users.Random) -> list[Rows]:
-    """Return rows for the border's network. The cutter's model must have those of the patches."""
+    """Return rows for the border's network. The cutter's model must have those of the superpixels."""
     if subject.opacity is not None:
         return []
     alpha = _sampled(subject.alphas[0], cutter.levels[0].shape)
@@ -135,5 +135,5 @@ def pixel_rows(subject: Subject, cutter: Cutter, rng: users.Random) -> list[Rows
             picked = rng.choice(
                 judged, min(len(judged), PIXEL_ROWS * (1 + subject.soft) // (1 + 3 * subject.drawn)), replace=False
             )
-            parts.append(Rows(band.measures()[picked].astype(f16), (truth[picked] / 255).astype(np.float32)))
+            parts.append(Rows(band.features()[picked].astype(f16), (truth[picked] / 255).astype(np.float32)))
     return parts

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from segmenter.cutout.network import Network, chance
+from segmenter.networks.dense import Network, sigmoid
 from segmenter.runtime.resources import core_count
 
 BATCH = 512
@@ -21,7 +21,7 @@ Slope = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 class Rows(NamedTuple):
-    measures: np.ndarray
+    features: np.ndarray
     shares: np.ndarray
 
 
@@ -29,13 +29,13 @@ def joined(parts: list[Rows]) -> Rows:
     return Rows(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def cross_entropy(odds: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    return chance(odds.clip(-SUREST, SUREST)) - shares
+def cross_entropy(logits: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    return sigmoid(logits.clip(-SUREST, SUREST)) - shares
 
 
-def absolute_error(odds: np.ndarray, shares: np.ndarray) -> np.ndarray:
+def absolute_error(logits: np.ndarray, shares: np.ndarray) -> np.ndarray:
     """This takes a side in doubt, where cross-entropy would leave haze. A little of that steadies it."""
-    found = chance(odds.clip(-SUREST, SUREST))
+    found = sigmoid(logits.clip(-SUREST, SUREST))
     return 4 * np.tanh((found - shares) / 0.03) * found * (1 - found) + 0.3 * (found - shares)
 
 
@@ -62,9 +62,9 @@ def fit(
     slope: Slope = cross_entropy,
     seed: int = 0,
 ) -> Network:
-    """`widths` are those of the hidden layers. `decay` shrinks the weights, and `noise` jitters the measures."""
+    """`widths` are those of the hidden layers. `decay` shrinks the weights, and `noise` jitters the inputs."""
     rng = np.random.default_rng(seed)
-    some = rows.measures[:: len(rows.shares) // 50_000 + 1].astype(float)
+    some = rows.features[:: len(rows.shares) // 50_000 + 1].astype(float)
     mean, spread = some.mean(axis=0).astype(f32), (some.std(axis=0) + 1e-3).astype(f32)
     sizes = len(mean), *widths, 1
     layers = [rng.normal(0, a**-0.5, (a + 1, b)).astype(f32) for a, b in itertools.pairwise(sizes)]
@@ -73,7 +73,7 @@ def fit(
     for step in range(1, steps + 1):
         batch = rng.integers(len(rows.shares), size=BATCH)
         start = rng.integers(len(jitter) - BATCH)
-        inputs = (rows.measures[batch] - mean) / spread + jitter[start : start + BATCH]
+        inputs = (rows.features[batch] - mean) / spread + jitter[start : start + BATCH]
         rate = LARGEST_STEP * min(step / 200, 1 - step / steps)
         gradients = _gradients(layers, inputs, rows.shares[batch], slope)
         for layer, gradient, speed, square in zip(layers, gradients, speeds, squares, strict=True):

@@ -1,16 +1,12 @@
-#!/usr/bin/env python3
 """Tune the constants in segmenter/palette/extraction/tuning.py by an evolution strategy, and print them.
-
-    SEGMENTER_DATA=... python scripts/tune_palette.py [GENERATIONS]
 
 It uses pigment canvases from seed 1000, every second painting with four crops of each, and those with a small accent
 painted in. The benchmark reports on other canvases, and on the other paintings apart. It takes about 8 minutes.
 """
 
+import argparse
 import io
 import multiprocessing
-import os
-import sys
 from typing import NamedTuple
 
 import cv2
@@ -137,11 +133,14 @@ def as_tuning(logarithms: np.ndarray) -> Tuning:
     return Tuning(*(float(f"{value:.2g}") for value in np.exp(logarithms)))
 
 
-def main(generations: int) -> None:
-    os.environ |= {"SEGMENTER_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("generations", type=int, nargs="?", default=5)
+
+
+def run(arguments: argparse.Namespace) -> None:
     rng, middle = np.random.default_rng(0), np.log(TUNED)
     with multiprocessing.get_context("spawn").Pool(initializer=share_cases, initargs=(load(),)) as pool:
-        for generation in range(generations):
+        for generation in range(arguments.generations):
             steps = rng.normal(0, FIRST_STEP * NARROWING**generation, (POPULATION // 2, len(middle)))
             trials = np.vstack([middle + steps, middle - steps])
             results = pool.map(figures, map(as_tuning, trials))
@@ -152,7 +151,3 @@ def main(generations: int) -> None:
                 flush=True,
             )
         print(as_tuning(middle), pool.apply(figures, (as_tuning(middle),)), sep="\n")
-
-
-if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 5)

@@ -1,0 +1,1 @@
+"""The small trained networks: one runtime, and one file format."""

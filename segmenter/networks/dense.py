@@ -1,0 +1,113 @@
+"""Run a multilayer perceptron with rectified hidden units and one output, a logit.
+
+`predict` takes many cases at once. `predict_one` is for kernels that need one answer before they know the next case.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from segmenter.runtime.jit import kernel
+from segmenter.runtime.threads import for_chunks
+
+SUREST = 15.0
+"""`predict` keeps its logits within this."""
+_BLOCK = 1024
+"""So many cases pass through all layers together, which keeps them in the processor's cache."""
+Network = list[np.ndarray]
+"""float32 (units, inputs + 1) for each layer, with the bias last."""
+
+
+def sigmoid(logits: np.ndarray) -> np.ndarray:
+    return 1 / (1 + np.exp(-logits))
+
+
+@kernel
+def _layer(weights: Any, inputs: Any, floor: Any, outputs: Any) -> None:
+    """A matrix product would do, but its sums may depend on the number of threads of the library behind it."""
+    count = len(inputs)
+    for unit in range(len(weights)):
+        own, out = weights[unit], outputs[unit]
+        for case in range(len(out)):
+            out[case] = own[count]
+        for i in range(0, count - 3, 4):
+            a, b, c, d = inputs[i], inputs[i + 1], inputs[i + 2], inputs[i + 3]
+            wa, wb, wc, wd = own[i], own[i + 1], own[i + 2], own[i + 3]
+            for case in range(len(out)):
+                out[case] += wa * a[case] + wb * b[case] + wc * c[case] + wd * d[case]
+        for i in range(count - count % 4, count):
+            a, wa = inputs[i], own[i]
+            for case in range(len(out)):
+                out[case] += wa * a[case]
+        for case in range(len(out)):
+            out[case] = max(out[case], floor)
+
+
+def predict(network: Network, features: np.ndarray) -> np.ndarray:
+    """Return the logit for each row of `features`."""
+    if features.shape[1] != network[0].shape[1] - 1:
+        raise ValueError(f"The network has {network[0].shape[1] - 1} inputs, and was given {features.shape[1]}.")
+    found = np.empty(len(features), np.float32)
+
+    def work(start: int, stop: int) -> None:
+        values = features[start:stop].T
+        for layer in network:
+            inputs = np.ascontiguousarray(values, np.float32)
+            values = np.empty((len(layer), stop - start), np.float32)
+            _layer(layer, inputs, np.float32(-SUREST if layer is network[-1] else 0), values)
+        found[start:stop] = np.minimum(values[0], SUREST)
+
+    for_chunks(work, len(features), _BLOCK)
+    return found
+
+
+def packed(network: Network) -> np.ndarray:
+    """Return the network for `predict_one`: a record whose type holds its sizes, so a kernel is compiled for those."""
+    layers = tuple(layer.T for layer in network)
+    return np.array([layers], [(f"layer{depth}", np.float32, layer.shape) for depth, layer in enumerate(layers)])
+
+
+def _weighted_sums(builder: Any, weights: Any, values: list[Any], units: int) -> Any:
+    """Emit one layer. `weights` points at float32 (inputs + 1, units). Return a vector of the units."""
+    row, place = ir.VectorType(ir.FloatType(), units), ir.IntType(32)
+
+    def weights_of(i: int) -> Any:
+        return builder.load(builder.bitcast(builder.gep(weights, [place(i * units)]), row.as_pointer()), align=4)
+
+    total = weights_of(len(values))
+    for i, value in enumerate(values):
+        alone = builder.insert_element(row(ir.Undefined), value, place(0))
+        everywhere = builder.shuffle_vector(alone, alone, ir.VectorType(place, units)([0] * units))
+        total = builder.fadd(total, builder.fmul(everywhere, weights_of(i), flags=["fast"]), flags=["fast"])
+    return total
+
+
+@intrinsic
+def predict_one(_context: Any, network: Any, features: Any) -> Any:
+    """Return the logit of a `packed` network for a contiguous float32 row, which may be longer than its inputs.
+
+    Each layer is worked out in registers. Written as loops, this takes five times as long.
+    """
+    if features.dtype != types.float32 or features.layout != "C":
+        return None
+    shapes = [network.dtype.typeof(name).shape for name, _ in network.dtype.members]
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        arrays = zip(signature.args, arguments, strict=True)
+        record, row = (context.make_array(kind)(context, builder, array).data for kind, array in arrays)
+        place = ir.IntType(32)
+        weights = builder.bitcast(record, ir.FloatType().as_pointer())
+        values = [builder.load(builder.gep(row, [place(i)])) for i in range(shapes[0][0] - 1)]
+        for depth, (rows, units) in enumerate(shapes, 1):
+            total = _weighted_sums(builder, weights, values, units)
+            if depth < len(shapes):
+                zeros = total.type([0.0] * units)
+                total = builder.select(builder.fcmp_ordered(">", total, zeros), total, zeros)
+            values = [builder.extract_element(total, place(unit)) for unit in range(units)]
+            weights = builder.gep(weights, [place(rows * units)])
+        return values[0]
+
+    return types.float32(network, features), generate

@@ -1,0 +1,76 @@
+"""The runtime against matrix products, and the file's checks."""
+
+import itertools
+import json
+
+import numba
+import numpy as np
+import pytest
+
+from segmenter import SegmenterError
+from segmenter.cutout import model as cutout
+from segmenter.networks.dense import SUREST, packed, predict, predict_one
+from segmenter.networks.files import read_weights, weights_text
+from segmenter.regions import cost
+
+SHIPPED = pytest.mark.parametrize("owner", [cost, cutout])
+
+
+def random_network(widths, rng):
+    return [rng.normal(size=(b, a + 1)).astype(np.float32) for a, b in itertools.pairwise(widths)]
+
+
+def plain_logits(network, values):
+    for layer in network:
+        logits = values @ layer[:, :-1].T + layer[:, -1]
+        values = logits.clip(0)
+    return logits[:, 0]
+
+
+@numba.njit
+def one_by_one(network, rows):
+    return [predict_one(network, rows[i]) for i in range(len(rows))]
+
+
+@pytest.mark.parametrize("widths", [(7, 6, 4, 1), (3, 1), (10, 16, 1)])
+def test_networks_of_any_size_are_matrix_products(widths):
+    rng = np.random.default_rng(0)
+    network, rows = random_network(widths, rng), rng.normal(size=(1500, widths[0])).astype(np.float32)
+    expected = plain_logits(network, rows)
+    assert predict(network, rows) == pytest.approx(expected.clip(-SUREST, SUREST), abs=1e-3)
+    assert one_by_one(packed(network), rows) == pytest.approx(expected, abs=1e-3)
+    with pytest.raises(ValueError, match="inputs"):
+        predict(network, rows[:, 1:])
+
+
+@SHIPPED
+def test_every_network_is_written_as_it_is_read(owner):
+    assert weights_text(read_weights(owner.MODEL_FILE, owner.INPUTS), owner.INPUTS) == owner.MODEL_FILE.read_text()
+
+
+def test_the_cut_outs_networks_keep_their_places():
+    assert cutout.model_text(cutout.load_model()) == cutout.MODEL_FILE.read_text()
+
+
+@SHIPPED
+def test_no_two_inputs_share_a_name(owner):
+    assert all(len(set(names)) == len(names) for names in owner.INPUTS.values())
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        (lambda stored: stored["stages"]["border"]["inputs"].reverse(), "input 1 of the stage 'border' is 'drop"),
+        (lambda stored: stored["stages"]["border"]["inputs"].pop(), "is None, and not 'drop marks around'"),
+        (lambda stored: stored["stages"]["border"]["networks"][0][0].pop(), "do not fit together"),
+        (lambda stored: stored["stages"].pop("border"), "its stages are"),
+        (lambda stored: stored.update(version=2), "version 2"),
+        (lambda stored: stored.clear(), "damaged"),
+    ],
+)
+def test_a_mismatch_is_an_error_on_loading(tmp_path, change, said):
+    stored = json.loads(cutout.MODEL_FILE.read_text())
+    change(stored)
+    (tmp_path / "model.json").write_text(json.dumps(stored))
+    with pytest.raises(SegmenterError, match=f"model.json cannot be used: .*{said}"):
+        cutout.load_model(tmp_path / "model.json")
