@@ -1,7 +1,6 @@
 """Timing, running other processes, and printing a figure beside its target."""
 
 import functools
-import importlib
 import os
 import shutil
 import statistics
@@ -11,7 +10,6 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from types import ModuleType
 
 import cv2
 import numpy as np
@@ -20,10 +18,6 @@ from scoring.files import data, read
 ROOT = Path(__file__).resolve().parents[2]
 RELEASE = "f16e443"
 """The commit of the last release."""
-
-
-def scorer(name: str) -> ModuleType:
-    return importlib.import_module(f"scoring.{name}")
 
 
 def in_grey(rgb: np.ndarray) -> np.ndarray:

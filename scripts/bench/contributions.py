@@ -7,8 +7,10 @@ import contextlib
 import math
 from unittest import mock
 
+from scoring import bsds
+
 import segmenter
-from bench.common import scorer, show
+from bench.common import show
 from segmenter.features import textons
 from segmenter.regions import ensemble
 from segmenter.regions.cost import load_ensemble
@@ -33,7 +35,7 @@ def run() -> None:
         ("the mode filter", nothing, {"smooth": 0}),
     ):
         with patch:
-            covering, rand, information = scorer("bsds").score(
+            covering, rand, information = bsds.score(
                 lambda rgb, settings=settings: segmenter.segment(rgb, **settings).labels, "val"
             )
         show(f"without {stage}: covering", round(covering, 3), "", f"PRI {rand:.3f}, VI {information:.2f}")

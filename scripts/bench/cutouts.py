@@ -56,7 +56,7 @@ def stray_change(cut: CutOutEdits, truth: np.ndarray) -> float:
 def quality() -> None:
     folds = os.environ.get("SEGMENTER_FOLDS")
     if not folds:
-        print("  SEGMENTER_FOLDS names no folder from `train_cutout.py --folds`, so the model has seen these images.")
+        print("  SEGMENTER_FOLDS names no folder from `train.py cutout --folds`, so the model has seen these images.")
     start = starter(Path(folds) if folds else None)
 
     def selector(rgb: np.ndarray) -> cutouts.Select:

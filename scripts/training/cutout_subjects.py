@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
-from bench.common import data, read, scorer
+from bench.common import data, read
 from PIL import Image
+from scoring import bsds, cutouts
 
 from segmenter.cutout.matting.colors import untinted
 from segmenter.imaging.picture import Picture
@@ -34,7 +35,7 @@ def fold_of(photo: str) -> int:
 
 def masked(name: str) -> list[Subject]:
     paths = sorted((data() / "cutouts" / name / "masks").iterdir())
-    cases = zip(paths, scorer("cutouts").cases(name), strict=True)
+    cases = zip(paths, cutouts.cases(name), strict=True)
     return [Subject(path.stem.rstrip("ab"), rgb, [truth], marks=strokes) for path, (rgb, truth, strokes) in cases]
 
 
@@ -70,7 +71,7 @@ def _things_in(truths: list[np.ndarray], rng: Random) -> list[np.ndarray]:
 
 def _segmented(taken: set[str], rng: Random) -> Iterator[Subject]:
     paths = sorted((data() / "bsds500" / "images" / "train").glob("*.jpg"))
-    for path, (rgb, truths) in zip(paths, scorer("bsds").cases("train"), strict=True):
+    for path, (rgb, truths) in zip(paths, bsds.cases("train"), strict=True):
         if path.stem not in taken and (things := _things_in(truths, rng)):
             yield Subject("", rgb, things)
 

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
-from bench.common import data, scorer
+from bench.common import data
 from PIL import Image
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
+from scoring import artwork, pigments
 from sklearn.cluster import KMeans
 
 from segmenter import Picture
@@ -77,18 +78,16 @@ def with_dot(rgb: np.ndarray, pixels: np.ndarray, rng: np.random.Generator) -> t
 def painting(rgb: np.ndarray, rng: np.random.Generator) -> Painting:
     pixels = to_lab(rng.choice(rgb.reshape(-1, 3), 10_000))
     means = KMeans(8, n_init=3, random_state=0).fit(pixels).cluster_centers_
-    copies = [averaged(one) for one in (rgb, *scorer("artwork").copies(rgb)[2:])]
+    copies = [averaged(one) for one in (rgb, *artwork.copies(rgb)[2:])]
     dotted, dot = with_dot(rgb, pixels, rng)
     return Painting(copies, pixels, cdist(pixels, means).min(axis=1).mean(), averaged(dotted), dot)
 
 
 def load() -> tuple[list[tuple[Averaged, np.ndarray]], list[Painting]]:
     rng = np.random.default_rng(0)
-    canvases = [
-        (averaged(Image.open(io.BytesIO(jpeg))), pigments) for jpeg, pigments in map(scorer("pigments").paint, CANVASES)
-    ]
+    canvases = [(averaged(Image.open(io.BytesIO(jpeg))), pigments) for jpeg, pigments in map(pigments.paint, CANVASES)]
     paintings = []
-    for rgb in list(scorer("artwork").paintings(1600, data()))[::2]:
+    for rgb in list(artwork.paintings(1600, data()))[::2]:
         rows, columns = (side * 3 // 5 for side in rgb.shape[:2])
         parts = rgb, rgb[:rows], rgb[-rows:], rgb[:, :columns], rgb[:, -columns:]
         paintings += [painting(np.ascontiguousarray(part), rng) for part in parts]
@@ -103,7 +102,7 @@ def palettes(picture: Averaged, counts: tuple[int, ...], tuning: Tuning) -> list
 def figures(tuning: Tuning) -> dict[str, float]:
     canvases, paintings = cases
     found = [
-        scorer("pigments").recovered(to_rgb(palettes(canvas, (len(pigments),), tuning)[0]), pigments)
+        pigments.recovered(to_rgb(palettes(canvas, (len(pigments),), tuning)[0]), pigments)
         for canvas, pigments in canvases
     ]
     fits, moves, dots = [], [], []
@@ -113,7 +112,7 @@ def figures(tuning: Tuning) -> dict[str, float]:
         gaps = [cdist(own, copied) for other in others for own, copied in zip(first, other, strict=True)]
         moves += [matrix[linear_sum_assignment(matrix)] for matrix in gaps]
         dots.append(cdist([one.dot], palettes(one.dotted, (8,), tuning)[0]).min())
-    swap = scorer("artwork").SWAP
+    swap = artwork.SWAP
     return {
         "missed pigments": 1 - np.concatenate(found).mean(),
         "missed accents": 1 - np.mean([one[-2:] for one in found]),

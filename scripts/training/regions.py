@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numba
 import numpy as np
 from bench.bsds_fast import Overlaps, overlaps, scores_at
-from bench.common import in_grey, scorer
+from bench.common import in_grey
 from scipy import sparse
+from scoring import bsds
 
 from segmenter.imaging.picture import Picture
 from segmenter.labels.components import join
@@ -70,7 +71,7 @@ def prepare(photo: int, rgb: np.ndarray, truths: list[np.ndarray], grey: bool, m
 
 
 def all_cases() -> list[Case]:
-    photos = list(scorer("bsds").cases("train"))
+    photos = list(bsds.cases("train"))
     wanted = list(itertools.product(range(len(photos)), VIEWS))
     return each("Finding superpixels", lambda one: prepare(one[0], *photos[one[0]], *one[1]), wanted)
 
