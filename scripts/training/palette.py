@@ -15,7 +15,8 @@ from bench.common import data
 from PIL import Image
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
-from scoring import artwork, pigments
+from scoring import artwork
+from scoring.pigments import paint, recovered
 from sklearn.cluster import KMeans
 
 from segmenter import Picture
@@ -85,7 +86,7 @@ def painting(rgb: np.ndarray, rng: np.random.Generator) -> Painting:
 
 def load() -> tuple[list[tuple[Averaged, np.ndarray]], list[Painting]]:
     rng = np.random.default_rng(0)
-    canvases = [(averaged(Image.open(io.BytesIO(jpeg))), pigments) for jpeg, pigments in map(pigments.paint, CANVASES)]
+    canvases = [(averaged(Image.open(io.BytesIO(jpeg))), pigments) for jpeg, pigments in map(paint, CANVASES)]
     paintings = []
     for rgb in list(artwork.paintings(1600, data()))[::2]:
         rows, columns = (side * 3 // 5 for side in rgb.shape[:2])
@@ -102,7 +103,7 @@ def palettes(picture: Averaged, counts: tuple[int, ...], tuning: Tuning) -> list
 def figures(tuning: Tuning) -> dict[str, float]:
     canvases, paintings = cases
     found = [
-        pigments.recovered(to_rgb(palettes(canvas, (len(pigments),), tuning)[0]), pigments)
+        recovered(to_rgb(palettes(canvas, (len(pigments),), tuning)[0]), pigments)
         for canvas, pigments in canvases
     ]
     fits, moves, dots = [], [], []
