@@ -63,7 +63,7 @@ def _from_project(path: Path, limit: float, choose: Callable[[Settings], Setting
     from segmenter.project.reading import read_project
 
     project = read_project(path, limit)
-    saved = project.state.cut
+    saved = project.state.partition
     chosen = choose(saved.settings)
     chosen = dataclasses.replace(chosen, files=(*chosen.files, path))
     if (drawn := saved.drawn) and chosen == saved.settings:

@@ -122,7 +122,7 @@ class Commands:
         return bool(self._palettes.palette)
 
     def _has_cut_out(self) -> bool:
-        return self._document.job == "cutout" and bool(self._cutouts.cutting.gestures)
+        return self._document.job == "cutout" and bool(self._cutouts.edits.gestures)
 
     def _has_screen(self) -> bool:
         return self._has_palette() if self._document.job == "palette" else self._has_cut_out() or self._has_segments()
@@ -206,7 +206,7 @@ class Commands:
 
     def _invert(self) -> None:
         if self._document.job == "cutout":
-            self._cutouts.change(inverted=not self._cutouts.cutting.inverted)
+            self._cutouts.change(inverted=not self._cutouts.edits.inverted)
         else:
             self._targets.editor.invert_selection()
 

@@ -109,7 +109,7 @@ class ExportActions(QObject):
         def encode(path: Path) -> bytes:
             return next(result_files(result, path.parent, "", (by_suffix[path.suffix.lower()],), page))[1]
 
-        ending = self._document.cut.job if exports[0] in ("segmented", "svg") else exports[0]
+        ending = self._document.partition.job if exports[0] in ("segmented", "svg") else exports[0]
         path = self._save("Export", ending, dict(RESULT_FORMATS[name] for name in exports), encode)
         if path and by_suffix[path.suffix.lower()] in ("labels", "tiff"):
             self._document.remarked.emit(LOOKS_BLACK)

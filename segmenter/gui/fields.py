@@ -29,7 +29,7 @@ _Key = QKeySequence.StandardKey
 _TEXT_KEYS = _Key.Copy, _Key.Cut, _Key.Paste, _Key.SelectAll
 
 
-class Choice(QComboBox):
+class Dropdown(QComboBox):
     edited = pyqtSignal(object)
 
     def __init__(self, name: str, tip: str, labels: Mapping[Any, str]) -> None:
@@ -130,14 +130,14 @@ class Numbers(QLineEdit):
         self.setText(", ".join(map(str, numbers or ())))
 
 
-Field = Choice | Switch | Number | Numbers
+Field = Dropdown | Switch | Number | Numbers
 
 
 def field(option: Option) -> Field:
     if option.kind is list:
         return Numbers(option)
     if option.kind is str:
-        return Choice(option.label, option.help, {word: word.capitalize() for word in option.words})
+        return Dropdown(option.label, option.help, {word: word.capitalize() for word in option.words})
     return Switch(option.label, option.help) if option.kind is bool else Number(option)
 
 

@@ -179,7 +179,7 @@ class Window(QMainWindow):
         own = "palette" if job == "palette" else "segments"
         shown = {own, *self.preferences.get(f"panels_{job}", "").split()}
         self._controls.setCurrentIndex(job == "cutout")
-        self.docks["segments"].setWindowTitle(JOBS[job if job == "cutout" else self.document.cut.job].label)
+        self.docks["segments"].setWindowTitle(JOBS[job if job == "cutout" else self.document.partition.job].label)
         for name, dock in self.docks.items():
             dock.setVisible(name in shown)
         self.canvas.setFocus()
@@ -193,7 +193,7 @@ class Window(QMainWindow):
         document = self.document
         lacking = {
             "palette": self.palettes.labels is None,
-            "cutout": self.cutouts.cutting.gestures and not self.cutouts.finished,
+            "cutout": self.cutouts.edits.gestures and not self.cutouts.finished,
         }
         if document.opened and lacking.get(document.job, not document.result):
             self.banner.say("Stopped before there was a result.", again=document.resume)

@@ -13,7 +13,7 @@ from segmenter.imaging.geo import GEO_TAGS
 from segmenter.imaging.picture import Picture
 from segmenter.project.archive import Archive
 from segmenter.project.signature import starts_as_project
-from segmenter.project.state import Colouring, Cut, Project, State
+from segmenter.project.state import Colouring, Partition, Project, State
 from segmenter.project.writing import FORMAT_VERSION, RUN_TYPE
 from segmenter.settings.cutouts import BOX, DROP, FEATHER, GROW, KEEP, MARK, TOUCH, CutOutEdits, Gesture
 from segmenter.settings.jobs import JOB_OF_STYLE, JOBS, PALETTE_SOURCES
@@ -106,14 +106,14 @@ def _drawn(stored: dict[str, Any], content: bytes, pixels: int) -> Drawn:
     return Drawn(runs, colors, mode_colors, seen_colors, painted, names, edited, cuts)
 
 
-def _cut(stored: dict[str, Any], archive: Archive, pixels: int) -> Cut:
+def _partition(stored: dict[str, Any], archive: Archive, pixels: int) -> Partition:
     settings = make_settings(_typed(stored["settings"], dict, "its settings"))
     if stored["segments"] is None:
-        return Cut(settings)
+        return Partition(settings)
     content = archive.read(f"{JOB_OF_STYLE[settings.style]}.runs", _RUN_BYTES * pixels)
     drawn = _drawn(stored["segments"], content, pixels)
     _need(len(drawn.names) >= len(settings.palette), "the segments")
-    return Cut(settings, drawn=drawn)
+    return Partition(settings, drawn=drawn)
 
 
 def _colouring(stored: dict[str, Any], shape: tuple[int, int]) -> Colouring:
@@ -137,7 +137,7 @@ def _gesture(stored: dict[str, Any]) -> Gesture:
     return Gesture(stored["tool"], stored["kind"], points, radius)
 
 
-def _cutting(stored: dict[str, Any]) -> CutOutEdits:
+def _cut_out(stored: dict[str, Any]) -> CutOutEdits:
     gestures = tuple(map(_gesture, stored["gestures"]))
     inverted = _typed(stored["inverted"], bool, "the cut-out")
     return CutOutEdits(gestures, inverted, GROW.check(stored["grow"]), FEATHER.check(stored["feather"]))
@@ -154,12 +154,12 @@ def _project(file: BinaryIO, path: Path, max_megapixels: float) -> Project:
         )
     shape = _shape(document["picture"], path, max_megapixels)
     _need(len(document["cuts"]) == len(set(JOB_OF_STYLE.values())) and document["job"] in JOBS, "its jobs")
-    cuts = tuple(_cut(stored, archive, math.prod(shape)) for stored in document["cuts"])
-    _need(len({cut.job for cut in cuts}) == len(cuts), "its jobs")
-    state = State(document["job"], cuts, _colouring(document["palette"], shape), _cutting(document["cut_out"]))
+    partitions = tuple(_partition(stored, archive, math.prod(shape)) for stored in document["cuts"])
+    _need(len({partition.job for partition in partitions}) == len(partitions), "its jobs")
+    state = State(document["job"], partitions, _colouring(document["palette"], shape), _cut_out(document["cut_out"]))
     state = state.at_job(state.job)
     selection = frozenset(_typed(label, int, "its selection") for label in document["selection"])
-    count = len(state.cut.drawn.names) if state.cut.drawn else 0
+    count = len(state.partition.drawn.names) if state.partition.drawn else 0
     _need(all(0 < label <= count for label in selection), "its selection")
     matte = archive.plane("matte.png", shape, 1) if _typed(document["cut_out"]["matte"], bool, "the cut-out") else None
     return Project(_picture(document["picture"], archive, shape), state, selection, matte)

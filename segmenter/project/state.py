@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Cut:
+class Partition:
     """All that decides the segments of a picture. Analyses are repeatable, so none needs to be kept."""
 
     settings: Settings
@@ -63,48 +63,54 @@ def usual_settings(job: str) -> Settings:
     return make_settings(JOBS[job].settings or {})
 
 
-def _usual_cuts() -> tuple[Cut, ...]:
-    return tuple(Cut(usual_settings(job)) for job in ("values", "flat", "regions"))
+def _usual_partitions() -> tuple[Partition, ...]:
+    return tuple(Partition(usual_settings(job)) for job in ("values", "flat", "regions"))
 
 
 @dataclass(frozen=True, eq=False)
 class State:
     job: str
-    cuts: tuple[Cut, ...] = field(default_factory=_usual_cuts)
+    partitions: tuple[Partition, ...] = field(default_factory=_usual_partitions)
     """One for each job that has segments, with the one last in use at the end."""
     colouring: Colouring = field(default_factory=Colouring)
-    cutting: CutOutEdits = field(default_factory=CutOutEdits)
+    cut_out: CutOutEdits = field(default_factory=CutOutEdits)
 
     @property
-    def cut(self) -> Cut:
-        return self.cuts[-1]
+    def partition(self) -> Partition:
+        return self.partitions[-1]
 
     @property
     def edited_jobs(self) -> set[str]:
         """Those whose segments the user has edited."""
-        return {cut.job for cut in self.cuts if cut.is_edited}
+        return {partition.job for partition in self.partitions if partition.is_edited}
 
     @property
     def is_edited(self) -> bool:
         """Whether it holds work that belongs to this picture alone, beyond settings."""
-        return bool(self.edited_jobs or self.colouring.is_steered or self.cutting.gestures)
+        return bool(self.edited_jobs or self.colouring.is_steered or self.cut_out.gestures)
 
     def has_work_of(self, other: "State") -> bool:
         """Say whether the two differ at most in the job on show."""
-        return (set(self.cuts), self.colouring, self.cutting) == (set(other.cuts), other.colouring, other.cutting)
+        return (set(self.partitions), self.colouring, self.cut_out) == (
+            set(other.partitions),
+            other.colouring,
+            other.cut_out,
+        )
 
     def at_job(self, job: str) -> "State":
-        return dataclasses.replace(self, job=job, cuts=tuple(sorted(self.cuts, key=lambda cut: cut.job == job)))
+        return dataclasses.replace(
+            self, job=job, partitions=tuple(sorted(self.partitions, key=lambda partition: partition.job == job))
+        )
 
-    def with_cut(self, cut: Cut) -> "State":
+    def with_partition(self, partition: Partition) -> "State":
         """The jobs share one picture, so they all start afresh when it is read in another way."""
-        others = [one for one in self.cuts if one.job != cut.job]
+        others = [one for one in self.partitions if one.job != partition.job]
         colouring = self.colouring
-        if cut.reading != self.cut.reading:
-            others = [Cut(changed(one.settings, cut.reading)) for one in others]
+        if partition.reading != self.partition.reading:
+            others = [Partition(changed(one.settings, partition.reading)) for one in others]
             colouring = dataclasses.replace(colouring, swatches=(), shares=())
-        stays = JOBS[self.job].settings is None and cut.job == self.cut.job
-        return State(self.job if stays else cut.job, (*others, cut), colouring, self.cutting)
+        stays = JOBS[self.job].settings is None and partition.job == self.partition.job
+        return State(self.job if stays else partition.job, (*others, partition), colouring, self.cut_out)
 
     def for_another_picture(self, bands: tuple[int, ...] | None) -> "State":
         """Keep the settings and nothing else. `bands` are those that it was read with."""
@@ -112,7 +118,7 @@ class State:
         source = "result" if self.colouring.source == "result" else "whole"
         return State(
             self.job,
-            tuple(Cut(changed(cut.settings, {"bands": bands})) for cut in self.cuts),
+            tuple(Partition(changed(partition.settings, {"bands": bands})) for partition in self.partitions),
             Colouring(unsteered, source),
         )
 

@@ -10,7 +10,7 @@ from segmenter.export.png import png
 from segmenter.imaging.color.cielab import to_hex
 from segmenter.imaging.picture import Picture
 from segmenter.project.signature import MEDIA_TYPE
-from segmenter.project.state import Colouring, Cut, Project
+from segmenter.project.state import Colouring, Partition, Project
 from segmenter.runtime.zipping import zipped
 from segmenter.settings.files import settings_document
 from segmenter.settings.palette import PALETTE_OPTIONS, Named
@@ -48,9 +48,12 @@ def _segments(drawn: Drawn) -> dict[str, Any]:
     return tables | more | {"tone_cuts": drawn.tone_cuts}
 
 
-def _cut(cut: Cut) -> dict[str, Any]:
-    assert cut.groups is None, "Groups of superpixels mean nothing to another version. Save the drawn segments."
-    return {"settings": settings_document(cut.settings)["settings"], "segments": cut.drawn and _segments(cut.drawn)}
+def _partition(partition: Partition) -> dict[str, Any]:
+    assert partition.groups is None, "Groups of superpixels mean nothing to another version. Save the drawn segments."
+    return {
+        "settings": settings_document(partition.settings)["settings"],
+        "segments": partition.drawn and _segments(partition.drawn),
+    }
 
 
 def _palette(colouring: Colouring) -> dict[str, Any]:
@@ -72,12 +75,16 @@ def encode_project(project: Project) -> bytes:
         "format_version": FORMAT_VERSION,
         "job": state.job,
         "picture": _picture(project.picture),
-        "cuts": list(map(_cut, state.cuts)),
+        "cuts": list(map(_partition, state.partitions)),
         "selection": sorted(project.selection),
         "palette": _palette(state.colouring),
-        "cut_out": dataclasses.asdict(state.cutting) | {"matte": project.matte is not None},
+        "cut_out": dataclasses.asdict(state.cut_out) | {"matte": project.matte is not None},
     }
     members = {"mimetype": MEDIA_TYPE, "project.json": json.dumps(document).encode()}
-    members |= {f"{cut.job}.runs": cut.drawn.runs.astype(RUN_TYPE).tobytes() for cut in state.cuts if cut.drawn}
+    members |= {
+        f"{partition.job}.runs": partition.drawn.runs.astype(RUN_TYPE).tobytes()
+        for partition in state.partitions
+        if partition.drawn
+    }
     members |= _picture_members(project.picture) | ({} if project.matte is None else {"matte.png": png(project.matte)})
     return zipped(members, deflated=(".json", ".runs"))

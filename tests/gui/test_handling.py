@@ -145,7 +145,7 @@ def test_the_feature_plot_can_look_from_where_clusters_part(app, photo):
     np.testing.assert_allclose(np.transpose(plot.chart.plotItem.items[0].getData()), plot.data.points @ plot.data.plane)
 
 
-def test_among_regions_that_view_parts_the_regions_and_not_their_pieces():
+def test_among_regions_that_view_parts_the_regions_and_not_their_superpixels():
     inside = disc((120, 180), (90, 60), 40)[..., None] > 0.5
     image = np.where(inside, (230, 140, 60), (20, 90, 80)) + np.random.default_rng(0).normal(0, 6, (120, 180, 3))
     shown = features.gather(segmenter.segment(image.clip(0, 255).astype(np.uint8), segments=2))

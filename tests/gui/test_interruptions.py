@@ -96,7 +96,7 @@ def test_opening_asks_about_an_edit_that_is_under_way_or_made_meanwhile(app, fla
         app.document.select({1, 2})
         app.window.open(photo), trigger(app, "merge")
     app.settle()
-    assert (answers, app.keeper.name, app.document.cut.is_edited) == ([], flag.name, True)
+    assert (answers, app.keeper.name, app.document.partition.is_edited) == ([], flag.name, True)
 
 
 def test_undo_and_redo_go_to_the_job_of_their_edit(app, flag):
@@ -130,7 +130,7 @@ def test_a_mark_beyond_the_box_widens_it_and_a_new_box_replaces_the_marks_beyond
     assert ((app.cutouts.finished.alpha > 127) == (image[..., 1] < 200)).all()
     app.cutouts.add(BOX, True, [(12, 20), (90, 100)])
     app.settle()
-    assert (len(app.cutouts.cutting.marks), app.cutouts.finished.alpha[:, 100:].any()) == (1, False)
+    assert (len(app.cutouts.edits.marks), app.cutouts.finished.alpha[:, 100:].any()) == (1, False)
 
 
 def test_locking_a_segments_colour_keeps_the_shares(app, photo):

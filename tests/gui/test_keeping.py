@@ -44,7 +44,7 @@ def seen(app):
         found[job] = result.labels.tobytes(), result.colors.tolist(), result.titles, result.settings
     app.do("job_cutout")
     swatches = [(swatch.rgb, swatch.share, swatch.title) for swatch in app.window.palettes.palette]
-    return found, app.cutouts.cutting, app.cutouts.finished.rgba().tobytes(), swatches, app.window.palettes.settings
+    return found, app.cutouts.edits, app.cutouts.finished.rgba().tobytes(), swatches, app.window.palettes.settings
 
 
 def test_a_project_opens_as_saved_without_its_picture_or_the_algorithms(

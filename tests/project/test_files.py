@@ -13,7 +13,7 @@ import segmenter
 from segmenter.editing.drawn import drawn_from, result_of
 from segmenter.editing.pixels import Sketch
 from segmenter.project.reading import read_project
-from segmenter.project.state import Colouring, Cut, Project, State
+from segmenter.project.state import Colouring, Partition, Project, State
 from segmenter.project.writing import encode_project
 from segmenter.runtime.zipping import zipped
 from segmenter.settings.cutouts import BOX, DROP, KEEP, MARK, CutOutEdits, Gesture
@@ -33,8 +33,8 @@ def example():
     sketch = Sketch(result, drawn_from(result))
     drawn, selection = sketch.finished(sketch.name([2], "Grün") | sketch.recolor([2], (1, 2, 3)))
     colouring = Colouring(swatches=(Named(INKS[0], "Red"), Named(INKS[1])), shares=(0.75, 0.25))
-    cutting = CutOutEdits((Gesture(BOX, KEEP, ((2, 1), (30, 9))), Gesture(MARK, DROP, ((20.5, 4.5),))), feather=1)
-    state = State("flat", colouring=colouring, cutting=cutting).with_cut(Cut(result.settings, drawn=drawn))
+    cut_out = CutOutEdits((Gesture(BOX, KEEP, ((2, 1), (30, 9))), Gesture(MARK, DROP, ((20.5, 4.5),))), feather=1)
+    state = State("flat", colouring=colouring, cut_out=cut_out).with_partition(Partition(result.settings, drawn=drawn))
     return Project(picture, state, selection, np.uint8(255) * (rgb[..., 0] == 200))
 
 
@@ -56,11 +56,11 @@ def test_what_is_read_is_written_alike(tmp_path):
 def test_version_1_still_opens():
     project = read_project(STORED)
     state = project.state
-    result = result_of(state.cut.drawn, project.picture, state.cut.settings)
+    result = result_of(state.partition.drawn, project.picture, state.partition.settings)
     assert result.labels[0].tolist() == [0] + [1] * 15 + [2] * 12 + [3] * 8 + [4] * 4
     assert (result.titles[1], result.colors[1].tolist(), result.settings.style) == ("Grün", [1, 2, 3], "poster")
     assert (state.job, project.selection, project.picture.dpi) == ("flat", {2}, (300, 300))
-    assert (state.cutting, vars(state.colouring)) == (example().state.cutting, vars(example().state.colouring))
+    assert (state.cut_out, vars(state.colouring)) == (example().state.cut_out, vars(example().state.colouring))
     assert project.matte.sum() == 255 * 160
 
 
@@ -104,9 +104,9 @@ def test_any_wrong_value_is_refused_or_can_be_exported(tmp_path):
             except segmenter.SegmenterError as error:
                 assert str(error).endswith(".")
                 continue
-            if (cut := project.state.cut).drawn:
+            if (partition := project.state.partition).drawn:
                 assert segmenter.save_result(
-                    result_of(cut.drawn, project.picture, cut.settings), tmp_path, exports="csv"
+                    result_of(partition.drawn, project.picture, partition.settings), tmp_path, exports="csv"
                 )
 
 

@@ -196,4 +196,4 @@ class Canvas(QWidget):
         if rect := self.palettes.rect if self.document.job == "palette" else None:
             overlays.box(painter, self.camera, [rect[:2], (rect[0] + rect[2], rect[1] + rect[3])])
         if self.document.job == "cutout" and self.shows_marks:
-            overlays.marks(painter, self.camera, self.cutouts.cutting)
+            overlays.marks(painter, self.camera, self.cutouts.edits)

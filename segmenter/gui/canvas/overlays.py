@@ -64,9 +64,9 @@ def _click(painter: QPainter, place: QPointF, keep: bool) -> None:
         painter.drawLine(place - arm, place + arm)
 
 
-def marks(painter: QPainter, camera: Camera, cutting: CutOutEdits) -> None:
-    for mark in with_room(cutting.marks):
-        keep = (mark.kind == KEEP) != cutting.inverted
+def marks(painter: QPainter, camera: Camera, edits: CutOutEdits) -> None:
+    for mark in with_room(edits.marks):
+        keep = (mark.kind == KEEP) != edits.inverted
         if mark.tool == BOX:
             box(painter, camera, mark.points)
             continue

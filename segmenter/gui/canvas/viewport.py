@@ -69,7 +69,7 @@ class Viewport:
 
 
 def to_qimage(pixels: np.ndarray, *, exact: bool = False) -> QImage:
-    """Copy RGB or RGBA bytes, or words from `words`, into an image. Unless `exact`, it is premultiplied for drawing."""
+    """Copy RGB or RGBA bytes, or `packed` pixels, into an image. Unless `exact`, it is premultiplied for drawing."""
     pixels = np.ascontiguousarray(pixels)
     kind = QImage.Format.Format_RGB888 if pixels.shape[2:] == (3,) else QImage.Format.Format_RGBA8888
     buffer: Any = pixels.data
@@ -89,8 +89,8 @@ def from_qimage(image: QImage) -> np.ndarray:
     return np.frombuffer(bits.asstring(image.sizeInBytes()), np.uint8).reshape(image.height(), image.width(), 4)
 
 
-def words(colors: np.ndarray | tuple[int, ...], alpha: int = 255) -> np.ndarray:
-    """Pack colours (..., 3) with an alpha into one word each, for tables."""
+def packed(colors: np.ndarray | tuple[int, ...], alpha: int = 255) -> np.ndarray:
+    """Pack colours (..., 3) with an alpha into one uint32 each, for tables."""
     rgba = np.full((*np.shape(colors)[:-1], 4), alpha, np.uint8)
     rgba[..., :3] = colors
     return rgba.view(np.uint32)[..., 0]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from PyQt6.QtGui import QImage, QPainter
 
-from segmenter.gui.canvas.viewport import Viewport, to_qimage, words
+from segmenter.gui.canvas.viewport import Viewport, packed, to_qimage
 from segmenter.imaging.picture import HALF_OPAQUE
 from segmenter.labels.outlines import edges, grown, line_and_rim
 
@@ -37,7 +37,7 @@ WHITE, BLACK, SELECTED = (255, 255, 255), (0, 0, 0), (20, 140, 255)
 
 def painted(port: Viewport, labels: np.ndarray, colors: np.ndarray, alpha: np.ndarray | None, fineness: int) -> QImage:
     """Paint each label in its row of `colors`. Label 0 is transparent."""
-    table = words(colors)
+    table = packed(colors)
     table[0] = 0
     pixels = table.take(port.sample(labels, fineness))
     if alpha is not None:
@@ -50,8 +50,8 @@ def _lined(
     line: np.ndarray, color: tuple[int, ...], rim: tuple[int, ...], weight: int, under: np.ndarray
 ) -> np.ndarray:
     line, around = line_and_rim(line, weight)
-    under[around] = words(rim, 130)
-    under[line] = words(color)
+    under[around] = packed(rim, 130)
+    under[line] = packed(color)
     return under
 
 
@@ -64,9 +64,9 @@ def highlights(port: Viewport, shown: "Shown", hovered: int, selection: frozense
     """Lighten the hovered segment, and tint and outline the selected ones."""
     labels = port.sample(shown.labels)
     selected = np.isin(shown.table, list(selection))
-    tints = np.where(selected, words(SELECTED, 22), np.uint32(0))
+    tints = np.where(selected, packed(SELECTED, 22), np.uint32(0))
     lit = (shown.table == hovered) & (hovered > 0)
-    tints[lit & ~selected] = words(WHITE, 28)
+    tints[lit & ~selected] = packed(WHITE, 28)
     pixels = tints.take(labels)
     if hovered:
         _lined(edges(lit.take(labels)), WHITE, BLACK, weight, pixels)
@@ -96,6 +96,6 @@ def through(image: QImage, alpha: np.ndarray) -> QImage:
 def spotlight(port: Viewport, labels: np.ndarray, label: int) -> QImage:
     """Dim all but one label, and rim it so that a dark colour shows too."""
     inside = port.sample(labels) == label
-    pixels = np.where(inside, np.uint32(0), words((24, 24, 24), 205))
-    pixels[grown(inside, 1) & ~inside] = words(WHITE, 150)
+    pixels = np.where(inside, np.uint32(0), packed((24, 24, 24), 205))
+    pixels[grown(inside, 1) & ~inside] = packed(WHITE, 150)
     return to_qimage(pixels)

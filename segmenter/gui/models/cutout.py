@@ -34,17 +34,17 @@ class CutOutModel(QObject):
         """That of the last marks, and that which the project came with."""
         document.picture_changed.connect(self._start_over)
         document.stopped.connect(self._stop)
-        for signal in (document.cutting_changed, document.job_changed, document.colouring_changed, document.resumed):
+        for signal in (document.cut_out_changed, document.job_changed, document.colouring_changed, document.resumed):
             signal.connect(self._refresh)
 
     @property
-    def cutting(self) -> CutOutEdits:
-        return self._document.state.cutting
+    def edits(self) -> CutOutEdits:
+        return self._document.state.cut_out
 
     @property
     def matte(self) -> np.ndarray | None:
         """That of the present marks, if it has been made."""
-        return self._mattes.get(self.cutting.marks)
+        return self._mattes.get(self.edits.marks)
 
     def to_use(self) -> "Finished | None":
         """Return the cut-out, or say that it is empty."""
@@ -54,21 +54,21 @@ class CutOutModel(QObject):
         return None
 
     def change(self, gesture: str = "", **values: Any) -> None:
-        cutting = dataclasses.replace(self.cutting, **values)
-        if cutting != self.cutting:
-            self._document.go(dataclasses.replace(self._document.state, cutting=cutting), gesture)
+        edits = dataclasses.replace(self.edits, **values)
+        if edits != self.edits:
+            self._document.go(dataclasses.replace(self._document.state, cut_out=edits), gesture)
 
     def add(self, tool: str, keep: bool, points: Sequence[tuple[float, float]], radius: float = 0) -> None:
         """`keep` is about what is shown, so after inverting it drops the thing itself."""
-        kind = KEEP if tool == BOX or keep != self.cutting.inverted else DROP
-        self.change(gestures=(*self.cutting.gestures, Gesture(tool, kind, tuple(points), radius)))
+        kind = KEEP if tool == BOX or keep != self.edits.inverted else DROP
+        self.change(gestures=(*self.edits.gestures, Gesture(tool, kind, tuple(points), radius)))
 
     def clear(self) -> None:
         self.change(**vars(CutOutEdits()))
 
     def _saved_mattes(self) -> dict[tuple[Gesture, ...], np.ndarray]:
         project = self._document.opened.project if self._document.opened else None
-        return {project.state.cutting.marks: project.matte} if project and project.matte is not None else {}
+        return {project.state.cut_out.marks: project.matte} if project and project.matte is not None else {}
 
     def _start_over(self) -> None:
         self._replay = self._asked = self.preview = self.finished = None
@@ -79,23 +79,23 @@ class CutOutModel(QObject):
         self.changed.emit()
 
     def _stop(self) -> None:
-        self._asked = self.finished.cutting if self.finished else None
+        self._asked = self.finished.edits if self.finished else None
 
     def _refresh(self) -> None:
-        document, cutting, matte = self._document, self.cutting, self.matte
-        if not document.opened or cutting == self._asked:
+        document, edits, matte = self._document, self.edits, self.matte
+        if not document.opened or edits == self._asked:
             return
         self._drafting.cancel()
         self._finishing.cancel()
         self._asked = self.finished = None
         if "cutout" not in (document.job, document.colouring.source):
             return
-        self._asked, picture, analysed = cutting, document.opened.picture, document.analysed
+        self._asked, picture, analysed = edits, document.opened.picture, document.analysed
         known = self._replay
 
         def draft() -> "tuple[Replay, tuple[Draft | np.ndarray, np.ndarray] | None]":
             replay = known or cutout_work.replay_for(picture, analysed)
-            return replay, cutout_work.preview(replay, cutting, matte) if cutting.gestures else None
+            return replay, cutout_work.preview(replay, edits, matte) if edits.gestures else None
 
         def take(outcome: "tuple[Replay, tuple[Draft | np.ndarray, np.ndarray] | None]") -> None:
             replay, drafted = outcome
@@ -103,7 +103,7 @@ class CutOutModel(QObject):
             self.preview = drafted[1] if drafted else None
             if drafted:
                 self._finishing.submit(
-                    "Refining the edge", lambda: cutout_work.finished(replay, cutting, drafted[0]), keep
+                    "Refining the edge", lambda: cutout_work.finished(replay, edits, drafted[0]), keep
                 )
             else:  # The first click then has nothing to wait for.
                 self._finishing.submit("Looking at the picture", replay.session.whole, lambda _: None)
@@ -111,7 +111,7 @@ class CutOutModel(QObject):
 
         def keep(finished: "Finished") -> None:
             self.finished = finished
-            self._mattes = self._saved_mattes() | ({cutting.marks: finished.matte} if cutting.marks else {})
+            self._mattes = self._saved_mattes() | ({edits.marks: finished.matte} if edits.marks else {})
             self.changed.emit()
 
         self._drafting.submit("Cutting out", draft, take)

@@ -16,7 +16,7 @@ from segmenter.settings.cutouts import DROP, CutOutEdits
 
 @dataclass(frozen=True, eq=False)
 class Finished:
-    cutting: CutOutEdits
+    edits: CutOutEdits
     matte: np.ndarray
     """Before the finishing."""
     levels: list[Picture]
@@ -37,24 +37,24 @@ def replay_for(picture: Picture, analysed: Segmentation | None) -> Replay:
     return Replay(session_of(analysed) if analysed and reuse else Session(picture))
 
 
-def _blank(shape: tuple[int, int], cutting: CutOutEdits) -> np.ndarray:
+def _blank(shape: tuple[int, int], edits: CutOutEdits) -> np.ndarray:
     """With the hard brush alone, one paints a thing in, or rubs its ground out."""
-    return np.full(shape, 255 * (cutting.gestures[0].kind == DROP), np.uint8)
+    return np.full(shape, 255 * (edits.gestures[0].kind == DROP), np.uint8)
 
 
-def preview(replay: Replay, cutting: CutOutEdits, matte: np.ndarray | None) -> tuple[Draft | np.ndarray, np.ndarray]:
+def preview(replay: Replay, edits: CutOutEdits, matte: np.ndarray | None) -> tuple[Draft | np.ndarray, np.ndarray]:
     """Return what `finished` goes on from, and alpha of some size. `matte` is that of these marks, if it is known."""
     shape = replay.session.picture.shape
-    if matte is None and cutting.marks:
-        draft = replay.draft(cutting.marks)
-        return draft, finish(replay.preview(draft), cutting, shape)
-    matte = _blank(shape, cutting) if matte is None else matte
-    return matte, finish(matte, cutting, shape)
+    if matte is None and edits.marks:
+        draft = replay.draft(edits.marks)
+        return draft, finish(replay.preview(draft), edits, shape)
+    matte = _blank(shape, edits) if matte is None else matte
+    return matte, finish(matte, edits, shape)
 
 
-def finished(replay: Replay, cutting: CutOutEdits, start: Draft | np.ndarray) -> Finished:
+def finished(replay: Replay, edits: CutOutEdits, start: Draft | np.ndarray) -> Finished:
     picture = replay.session.picture
     matte = start if isinstance(start, np.ndarray) else replay.matte(start)
-    rgba = as_rgba(picture, np.invert(matte) if cutting.inverted else matte, finish(matte, cutting, picture.shape))
+    rgba = as_rgba(picture, np.invert(matte) if edits.inverted else matte, finish(matte, edits, picture.shape))
     cut = Picture(np.ascontiguousarray(rgba[..., :3]), np.ascontiguousarray(rgba[..., 3]))
-    return Finished(cutting, matte, levels_of(cut))
+    return Finished(edits, matte, levels_of(cut))

@@ -13,7 +13,7 @@ from segmenter.errors import SegmenterError
 from segmenter.gui.models.activity import Activity, Call
 from segmenter.gui.models.history import History
 from segmenter.gui.models.lazy import work
-from segmenter.project.state import Colouring, Cut, State
+from segmenter.project.state import Colouring, Partition, State
 from segmenter.settings.jobs import JOBS
 from segmenter.settings.segmentation import Settings, changed
 
@@ -35,7 +35,7 @@ class Document(QObject):
     job_changed = pyqtSignal()
     settings_changed = pyqtSignal()
     colouring_changed = pyqtSignal()
-    cutting_changed = pyqtSignal()
+    cut_out_changed = pyqtSignal()
     result_changed = pyqtSignal()
     result_leaving = pyqtSignal(object)
     """The outcome of one job's segments gives way to another job's."""
@@ -62,7 +62,7 @@ class Document(QObject):
         self._opening = self.activity.new_worker()
         self.segmenting = self.activity.new_worker()
         self.segmenting.failed.connect(self._fall_back)
-        self._asked: Cut | None = None
+        self._asked: Partition | None = None
 
     @property
     def busy(self) -> bool:
@@ -77,8 +77,8 @@ class Document(QObject):
         return self.state.job
 
     @property
-    def cut(self) -> Cut:
-        return self.state.cut
+    def partition(self) -> Partition:
+        return self.state.partition
 
     @property
     def colouring(self) -> Colouring:
@@ -86,7 +86,7 @@ class Document(QObject):
 
     @property
     def settings(self) -> Settings:
-        return self.cut.settings
+        return self.partition.settings
 
     @property
     def result(self) -> "Segmentation | None":
@@ -103,7 +103,7 @@ class Document(QObject):
     @property
     def is_current(self) -> bool:
         """Whether the result is the one for the present settings, and is what the canvas shows."""
-        return bool(self.outcome and self.outcome.cut is self.cut and self.shown is self.outcome.shown)
+        return bool(self.outcome and self.outcome.partition is self.partition and self.shown is self.outcome.shown)
 
     def open(self, source: Path | np.ndarray, ask: Callable[[Call], object] = lambda take: take()) -> None:
         """Until the picture has been read, and if it cannot be, the present work stays.
@@ -161,16 +161,16 @@ class Document(QObject):
 
     def _follow(self, before: State, selecting: Selecting | None = None) -> None:
         now = self.state
-        if now.cut.job != before.cut.job:
+        if now.partition.job != before.partition.job:
             if self.outcome:
                 self.result_leaving.emit(self.outcome)
             self._put_segments_away()
         self._segment(selecting)
         for differs, signal in (
             (now.job != before.job, self.job_changed),
-            (now.cut is not before.cut, self.settings_changed),
+            (now.partition is not before.partition, self.settings_changed),
             (now.colouring is not before.colouring, self.colouring_changed),
-            (now.cutting != before.cutting, self.cutting_changed),
+            (now.cut_out != before.cut_out, self.cut_out_changed),
             (True, self.state_changed),
         ):
             if differs:
@@ -191,19 +191,19 @@ class Document(QObject):
             self.settings_changed.emit()
             self.remarked.emit("A project keeps its picture's stretch and bands. Open the original to change them.")
             return
-        cut = Cut(settings)
-        present = next(one for one in self.state.cuts if one.job == cut.job)
+        partition = Partition(settings)
+        present = next(one for one in self.state.partitions if one.job == partition.job)
         if settings == present.settings:
-            if present is self.cut:
-                self._show(self.outcome.shown if self.outcome and self.outcome.cut is present else self.shown)
+            if present is self.partition:
+                self._show(self.outcome.shown if self.outcome and self.outcome.partition is present else self.shown)
                 self._ask_again()
             else:
                 self.take_up(present.job)
             return
         smoothing = {"smooth": settings.smooth, "smooth_radius": settings.smooth_radius}
         if changed(present.settings, smoothing) == settings:
-            cut = Cut(settings, present.groups)
-        state = self.state.with_cut(cut)
+            partition = Partition(settings, present.groups)
+        state = self.state.with_partition(partition)
         lost = self.state.edited_jobs - state.edited_jobs
         self.go(state, "" if lost else gesture)
         if lost:
@@ -225,15 +225,15 @@ class Document(QObject):
             self.selection_changed.emit()
 
     def _segment(self, selecting: Selecting | None = None) -> None:
-        opened, analysed, cut = self.opened, self.analysed, self.cut
-        if opened and cut is not self._asked and (self.needs_segments or self.outcome or selecting):
-            self._asked = cut
+        opened, analysed, partition = self.opened, self.analysed, self.partition
+        if opened and partition is not self._asked and (self.needs_segments or self.outcome or selecting):
+            self._asked = partition
             done = functools.partial(self._take_outcome, selecting)
-            self.segmenting.submit("Segmenting", lambda: work.segment(opened, analysed, cut), done)
+            self.segmenting.submit("Segmenting", lambda: work.segment(opened, analysed, partition), done)
 
     def _take_outcome(self, selecting: Selecting | None, outcome: "Outcome") -> None:
         self.outcome, self.shown, result = outcome, outcome.shown, outcome.result
-        self.analysed = self.analysed if outcome.cut.drawn else result
+        self.analysed = self.analysed if outcome.partition.drawn else result
         self.selection = frozenset(selecting(result) if selecting else ())
         if outcome.opened is not self.opened:
             self.opened = outcome.opened
@@ -241,8 +241,8 @@ class Document(QObject):
         self.result_changed.emit()
         self.shown_changed.emit()
         self.selection_changed.emit()
-        as_cut = outcome.cut.groups is None and not outcome.cut.drawn
-        for note in result.notes[len(outcome.opened.picture.notes) :] if as_cut else ():
+        unedited = outcome.partition.groups is None and not outcome.partition.drawn
+        for note in result.notes[len(outcome.opened.picture.notes) :] if unedited else ():
             self.remarked.emit(note)
 
     def _show(self, shown: "Shown | None") -> None:
@@ -253,8 +253,8 @@ class Document(QObject):
         """Return the settings to those of the result that is still on show."""
         if self.outcome:
             before = self.state
-            self.history.return_to(self.outcome.cut)
-            self._asked = self.outcome.cut
+            self.history.return_to(self.outcome.partition)
+            self._asked = self.outcome.partition
             self._show(self.outcome.shown)
             self._follow(before)
         self.settings_changed.emit()

@@ -10,7 +10,7 @@ from segmenter.gui.models.activity import Call
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.lazy import work
 from segmenter.imaging.picture import HALF_OPAQUE
-from segmenter.project.state import Cut
+from segmenter.project.state import Partition
 
 if TYPE_CHECKING:
     from segmenter.editing.drawn import Drawn
@@ -58,8 +58,11 @@ class Editor(QObject):
 
         def done(edited: "tuple[Drawn, frozenset[int]]") -> None:
             drawn, selection = edited
-            if document.cut is outcome.cut:
-                document.go(document.state.with_cut(Cut(document.settings, drawn=drawn)), selecting=lambda _: selection)
+            if document.partition is outcome.partition:
+                document.go(
+                    document.state.with_partition(Partition(document.settings, drawn=drawn)),
+                    selecting=lambda _: selection,
+                )
 
         edit = self._queue.pop(0)
         self._worker.submit("Editing", lambda: work.sketched(outcome, edit), done)
@@ -68,12 +71,12 @@ class Editor(QObject):
         document = self._document
         assert document.result
         superpixels = work.superpixels_of(document.result, document.selection)
-        state = document.state.with_cut(Cut(document.settings, groups))
+        state = document.state.with_partition(Partition(document.settings, groups))
         document.go(state, selecting=lambda result: work.segments_of(result, superpixels))
 
     def merge(self) -> None:
         document, selection = self._document, self._document.selection
-        if document.cut.drawn:
+        if document.partition.drawn:
             self._sketch(lambda sketch: sketch.merge(selection))
         elif document.result:
             self._regroup(work.merged(document.result, selection))
@@ -81,7 +84,7 @@ class Editor(QObject):
     def split(self) -> None:
         document, selection = self._document, self._document.selection
         assert document.result and document.opened
-        if document.cut.drawn:
+        if document.partition.drawn:
             wanted = document.opened.picture, document.analysed, document.settings
             self._sketch(lambda sketch: sketch.halve(selection, work.analysis_for(*wanted)))
         elif (groups := work.split(document.result, selection)).max() > np.count_nonzero(document.result.areas):

@@ -2,7 +2,7 @@
 
 import time
 
-from segmenter.project.state import Cut, State
+from segmenter.project.state import Partition, State
 
 GESTURE_SECONDS = 0.7
 """Changes of one control that follow each other this closely are undone together."""
@@ -45,11 +45,11 @@ class History:
         """Change the present state without making a step to undo."""
         self._states[self._index] = state
 
-    def return_to(self, cut: Cut) -> None:
-        """Go to a state with this cut, leaving all else as it is."""
-        wanted = self.present.with_cut(cut)
-        if cut.reading != self.present.cut.reading:  # The other jobs lost their work to that change too.
-            earlier = [state for state in self._states[: self._index] if state.cut is cut]
+    def return_to(self, partition: Partition) -> None:
+        """Go to a state with this partition, leaving all else as it is."""
+        wanted = self.present.with_partition(partition)
+        if partition.reading != self.present.partition.reading:  # The other jobs lost their work to that change too.
+            earlier = [state for state in self._states[: self._index] if state.partition is partition]
             wanted = earlier[-1] if earlier else wanted
         places = [place for place, state in enumerate(self._states) if state.has_work_of(wanted)]
         if places:

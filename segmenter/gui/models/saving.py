@@ -15,7 +15,7 @@ from segmenter.gui.models.lazy import work
 from segmenter.gui.models.palette import PaletteModel
 from segmenter.gui.models.recovery import Backup
 from segmenter.gui.models.worker import Worker
-from segmenter.project.state import Cut, Project, State
+from segmenter.project.state import Partition, Project, State
 
 if TYPE_CHECKING:
     from segmenter.editing.drawn import Drawn
@@ -37,7 +37,7 @@ class Keeper(QObject):
         self.quiet_worker = Worker(self, newest_wins=False)
         self._document, self._palettes, self._cutouts = document, palettes, cutouts
         self._saved: State | None = document.state
-        self._drawn: dict[str, tuple[Cut, Drawn]] = {}
+        self._drawn: dict[str, tuple[Partition, Drawn]] = {}
         """The segments of each job that is not on show."""
         self._backups = backups
         self._backup = Backup.fresh(backups)
@@ -86,7 +86,7 @@ class Keeper(QObject):
         drawn = self._drawn
 
         def keep(found: "Drawn") -> None:
-            drawn[outcome.cut.job] = outcome.cut, found
+            drawn[outcome.partition.job] = outcome.partition, found
 
         self.worker.submit("Keeping the segments", lambda: work.drawn_of(outcome), keep)
 
@@ -98,23 +98,27 @@ class Keeper(QObject):
         state = document.state
         known = dict(self._drawn.values())
         assert opened
-        selection = document.selection if outcome and outcome.cut is state.cut else frozenset()
+        selection = document.selection if outcome and outcome.partition is state.partition else frozenset()
         if palette and self._palettes.labels is not None and not self._palettes.shows_result:
             shown = {"swatches": tuple(self._palettes.colors), "shares": tuple(swatch.share for swatch in palette)}
             state = dataclasses.replace(state, colouring=dataclasses.replace(state.colouring, **shown))  # type: ignore[arg-type]
 
-        def drawn_of(cut: Cut) -> "Drawn | None":
-            if outcome and outcome.cut is cut:
+        def drawn_of(partition: Partition) -> "Drawn | None":
+            if outcome and outcome.partition is partition:
                 return work.drawn_of(outcome)
-            if cut not in known and cut.groups is not None:
-                return work.drawn_of(work.segment(opened, None, cut))
-            return known.get(cut, cut.drawn)
+            if partition not in known and partition.groups is not None:
+                return work.drawn_of(work.segment(opened, None, partition))
+            return known.get(partition, partition.drawn)
 
         def encode() -> bytes:
             from segmenter.project.writing import encode_project
 
-            cuts = tuple(Cut(cut.settings, drawn=drawn_of(cut)) for cut in state.cuts)
-            return encode_project(Project(opened.picture, dataclasses.replace(state, cuts=cuts), selection, matte))
+            partitions = tuple(
+                Partition(partition.settings, drawn=drawn_of(partition)) for partition in state.partitions
+            )
+            return encode_project(
+                Project(opened.picture, dataclasses.replace(state, partitions=partitions), selection, matte)
+            )
 
         return encode
 

@@ -22,7 +22,7 @@ from segmenter.imaging.reading.loading import as_picture
 from segmenter.labels.measures import commonest_colors
 from segmenter.project.reading import read_project
 from segmenter.project.signature import is_project
-from segmenter.project.state import Cut, Project
+from segmenter.project.state import Partition, Project
 from segmenter.result import Segmentation, cut, groups_for, origin_of
 from segmenter.runtime.arrays import with_blank_row
 from segmenter.runtime.progress import stage
@@ -63,7 +63,7 @@ class Shown:
 @dataclass(frozen=True, eq=False)
 class Outcome:
     opened: Opened
-    cut: Cut
+    partition: Partition
     result: Segmentation
     shown: Shown
 
@@ -109,18 +109,18 @@ def analysis_for(picture: Picture, analysed: Segmentation | None, settings: Sett
     return origin_of(analysed).analysis if analysed and reuse else pipeline.analyse(picture, settings)
 
 
-def segment(opened: Opened, analysed: Segmentation | None, state: Cut) -> Outcome:
-    opened = _read_as(opened, state.settings)
-    if state.drawn:
-        result = result_of(state.drawn, opened.picture, state.settings)
+def segment(opened: Opened, analysed: Segmentation | None, partition: Partition) -> Outcome:
+    opened = _read_as(opened, partition.settings)
+    if partition.drawn:
+        result = result_of(partition.drawn, opened.picture, partition.settings)
     else:
         with stage(0, 0.85):
-            analysis = analysis_for(opened.picture, analysed, state.settings)
+            analysis = analysis_for(opened.picture, analysed, partition.settings)
         with stage(0.85, 1, "Smoothing"):
-            result = cut(analysis, state.settings, state.groups)
+            result = cut(analysis, partition.settings, partition.groups)
     colors = with_blank_row(result.colors)
     areas = np.append(0, result.areas)
-    return Outcome(opened, state, result, _shown(result.labels, np.arange(len(areas)), colors, areas, final=True))
+    return Outcome(opened, partition, result, _shown(result.labels, np.arange(len(areas)), colors, areas, final=True))
 
 
 def preview(analysed: Segmentation, settings: Settings) -> Shown:
@@ -137,7 +137,7 @@ def preview(analysed: Segmentation, settings: Settings) -> Shown:
 
 
 def drawn_of(outcome: Outcome) -> Drawn:
-    return outcome.cut.drawn or drawn_from(outcome.result)
+    return outcome.partition.drawn or drawn_from(outcome.result)
 
 
 def sketched(outcome: Outcome, edit: Callable[[Sketch], set[int]]) -> tuple[Drawn, frozenset[int]]:

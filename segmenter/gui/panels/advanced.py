@@ -36,7 +36,7 @@ class Advanced(QWidget):
         self.reset = widgets.button(
             "Reset",
             "Return this job's settings to their defaults",
-            lambda: document.apply(usual_settings(document.cut.job)),
+            lambda: document.apply(usual_settings(document.partition.job)),
         )
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)

@@ -40,4 +40,4 @@ class CutOutPanel(QWidget):
 
     def _show(self) -> None:
         for name, editor in self.editors.items():
-            editor.show_value(getattr(self._model.cutting, name))
+            editor.show_value(getattr(self._model.edits, name))

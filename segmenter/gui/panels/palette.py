@@ -51,7 +51,7 @@ class PalettePanel(QWidget):
         self.hint = widgets.text_label(faint=True)
         self.tools: dict[str, QAction] = {}
         self._add_tools()
-        self.notation = fields.Choice("Copy as", "How colours are shown and copied", NOTATION_LABELS)
+        self.notation = fields.Dropdown("Copy as", "How colours are shown and copied", NOTATION_LABELS)
         self.notation.edited.connect(lambda _: self._show())
         self.copy_all = widgets.button("Copy all", "Copy every colour, one on each line", self._copy_all)
         self.export = widgets.tool(actions["palette"])
@@ -68,10 +68,10 @@ class PalettePanel(QWidget):
         self._show()
 
     def _add_settings(self, column: QVBoxLayout) -> None:
-        self.source = fields.Choice("Palette of", "The part of the picture whose colours count", PALETTE_SOURCES)
+        self.source = fields.Dropdown("Palette of", "The part of the picture whose colours count", PALETTE_SOURCES)
         self.source.edited.connect(self._model.take_from)
         self.editors = {option.name: fields.field(option) for option in PALETTE_OPTIONS}
-        self.editors["method"] = fields.Choice("Palette method", PALETTE_METHOD.help, METHOD_LABELS)
+        self.editors["method"] = fields.Dropdown("Palette method", PALETTE_METHOD.help, METHOD_LABELS)
         advanced = QWidget()
         self._method_hint = widgets.text_label(faint=True)
         usual_form, advanced_form = widgets.form(), widgets.form(advanced)

@@ -27,7 +27,7 @@ class SegmentPanel(QWidget):
     def __init__(self, canvas: InteractiveCanvas, actions: Actions) -> None:
         super().__init__()
         self._document, self._palettes = document, palettes = canvas.document, canvas.palettes
-        self.look = fields.Choice(
+        self.look = fields.Dropdown(
             "Look", "Few clean shapes to edit or paint, or flat colours that keep the texture", LOOKS
         )
         self.look.edited.connect(lambda name: document.change(style=name, spatial_bandwidth=None, range_bandwidth=None))
@@ -106,7 +106,7 @@ class SegmentPanel(QWidget):
         self._paints_hint.setText(f"Painted with your {len(paints)} colours. Drag Colours to have them chosen again.")
 
     def _method_controls(self) -> QWidget:
-        self.method = fields.Choice(METHOD.label, METHOD.help, {name: row.label for name, row in METHODS.items()})
+        self.method = fields.Dropdown(METHOD.label, METHOD.help, {name: row.label for name, row in METHODS.items()})
         for index, row in enumerate(METHODS.values()):
             self.method.setItemData(index, row.help, Qt.ItemDataRole.ToolTipRole)
         self.method.edited.connect(lambda name: self._document.change(method=name))
@@ -118,14 +118,14 @@ class SegmentPanel(QWidget):
         document = self._document
         cuts = document.settings.cuts
         if document.opened and (cuts or document.is_current) and document.result:
-            drawn = document.cut.drawn
+            drawn = document.partition.drawn
             cuts = cuts or (drawn.tone_cuts if drawn else work.tone_cuts(document.result))
             self.histogram.show_value(document.opened.lightness, cuts)
 
     def _show(self) -> None:
         settings = self._document.settings
         result = self._document.result
-        job = self._document.cut.job
+        job = self._document.partition.job
         self.look.show_value(settings.style)
         self.look.setVisible(job == "flat")
         self._cuts.setVisible(job == "values")
@@ -134,7 +134,7 @@ class SegmentPanel(QWidget):
         for name, exports in self._exports.items():
             exports.setVisible(name == job)
         noun, usual_most = COUNTS[settings.style]
-        count = result.count if result and self._document.cut.is_edited else settings.segments
+        count = result.count if result and self._document.partition.is_edited else settings.segments
         count = count or (result.count if result else 1)
         self._counted.setText(noun)
         self.slider.high = max(usual_most, count)

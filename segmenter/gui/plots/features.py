@@ -44,8 +44,9 @@ def gather(result: Segmentation) -> Features | None:
     found, method = origin_of(result).analysis.modes, result.settings.method
     if found is None:
         return None
-    odds = np.sqrt(found.cells.weights)
-    chosen = np.random.default_rng(0).choice(len(odds), min(POINTS, len(odds)), replace=False, p=odds / odds.sum())
+    chances = np.sqrt(found.cells.weights)
+    count = min(POINTS, len(chances))
+    chosen = np.random.default_rng(0).choice(len(chances), count, replace=False, p=chances / chances.sum())
     cloud = dataclasses.replace(found.cloud, traced=chosen[:PATHS])
     if METHODS[method].every_pixel:
         from segmenter.modes.methods.exact import trajectories
@@ -74,7 +75,7 @@ class Plot(Page):
         super().__init__("Choose the Regions or Poster style to see the feature space.")
         self.chart = Chart("Feature space")
         self.across, self.up = (
-            fields.Choice(f"{name} axis", "What this axis shows", AXES) for name in ("Horizontal", "Vertical")
+            fields.Dropdown(f"{name} axis", "What this axis shows", AXES) for name in ("Horizontal", "Vertical")
         )
         self.paths = fields.Switch("Paths", "Show how some points climb to their modes")
         self.apart = fields.Switch("Clusters apart", "Look from where the largest clusters overlap least")

@@ -54,7 +54,7 @@ class Plot(Page):
         self._document = document
         self.tree = Chart("Dendrogram", self.pick_level)
         self.ridge = Chart("Density along the ridgeline")
-        self.ends = [fields.Choice(f"Ridgeline {end}", "A cluster, by size", {}) for end in ("start", "end")]
+        self.ends = [fields.Dropdown(f"Ridgeline {end}", "A cluster, by size", {}) for end in ("start", "end")]
         for end in self.ends:
             end.setMinimumContentsLength(3)
             end.edited.connect(lambda _: self._draw_ridge())
