@@ -1,3 +1,5 @@
+import logging
+import re
 import threading
 
 import pytest
@@ -5,8 +7,42 @@ from PIL import Image
 from PyQt6.QtCore import QSettings
 
 from segmenter.gui.dialogs import questions
+from segmenter.gui.models import worker
 from tests.support.driver import INKS, Driver
 from tests.support.scenes import stripes
+
+POOL_THREAD = re.compile(r"segmenter_\d+")
+"""The kernels' pool lasts as long as the process."""
+SECONDS_TO_END = 2
+
+
+@pytest.fixture(autouse=True)
+def faults(monkeypatch):
+    """The unexpected exceptions of all threads. Any that is left fails the test, so a test that expects one pops it.
+
+    The app's workers catch them, to keep the user's work. pytest-qt does the same service for exceptions in slots.
+    """
+    found = []
+    handler = logging.Handler(logging.ERROR)
+    handler.emit = lambda record: found.append(record.exc_info[1])
+    logger = logging.getLogger(worker.__name__)
+    logger.addHandler(handler)
+    monkeypatch.setattr(threading, "excepthook", lambda fault: found.append(fault.exc_value))
+    yield found
+    logger.removeHandler(handler)
+    if found:
+        raise AssertionError(f"A background thread raised {found!r}") from found[0]
+
+
+@pytest.fixture(autouse=True)
+def no_leaked_thread(faults):
+    before = set(threading.enumerate())
+    yield
+    started = [one for one in threading.enumerate() if one not in before and not POOL_THREAD.fullmatch(one.name)]
+    for thread in started:
+        thread.join(SECONDS_TO_END)
+    leaked = [thread.name for thread in started if thread.is_alive()]
+    assert not leaked, f"Threads outlived the test: {leaked}"
 
 
 @pytest.fixture
@@ -15,7 +51,6 @@ def app(qtbot, tmp_path):
     driver = Driver(qtbot)
     yield driver
     driver.close()
-    assert not [thread for thread in threading.enumerate() if thread.name == "segmenter-worker"]
 
 
 @pytest.fixture
