@@ -13,7 +13,7 @@ from segmenter.errors import SegmenterError
 from segmenter.gui.canvas.viewport import from_qimage
 from segmenter.gui.dialogs import questions
 from segmenter.gui.models.activity import Call
-from segmenter.gui.models.document import Document
+from segmenter.gui.models.document import Document, about_unknown_jobs
 from segmenter.gui.models.editor import Editor
 from segmenter.gui.models.folder import neighbour
 from segmenter.gui.models.palette import PaletteModel
@@ -135,9 +135,17 @@ class FileActions:
         except SegmenterError as error:
             self._document.failed.emit(str(error))
 
+    def _save_to(self, path: Path, then: Call) -> None:
+        project = self._document.opened.project if self._document.opened else None
+        if project and self._keeper.would_lose_jobs(path):
+            question = f"{about_unknown_jobs(project)} To keep it, use Save Project As with another name."
+            if not questions.confirm(self._window, question, "Save Without It"):
+                return
+        self._keeper.save(path, then)
+
     def save(self, then: Call = lambda: None) -> None:
         if self._keeper.path:
-            self._keeper.save(self._keeper.path, then)
+            self._save_to(self._keeper.path, then)
         else:
             self.save_as(then)
 
@@ -146,7 +154,7 @@ class FileActions:
             Path(self._keeper.name).stem
         )
         if path := questions.ask_save_path(self._window, "Save Project", start, {PROJECT_SUFFIX: "Segmenter project"}):
-            self._keeper.save(path, then)
+            self._save_to(path, then)
 
     def offer_unsaved_work(self) -> bool:
         """Offer back what a crash left. Say whether the user took any."""

@@ -4,17 +4,13 @@ import os
 from pathlib import Path
 from typing import BinaryIO
 
+from segmenter.imaging.reading.formats import HEAD_BYTES, PROJECT, recognise
 from segmenter.settings.jobs import PROJECT_SUFFIX
-
-MEDIA_TYPE = b"application/x-segmenter"
-_START = b"mimetype" + MEDIA_TYPE
-_START_PLACE = 30
-"""The archive's first member is stored, so its name and content follow a header of this length."""
 
 
 def starts_as_project(file: BinaryIO) -> bool:
-    file.seek(_START_PLACE)
-    return file.read(len(_START)) == _START
+    file.seek(0)
+    return recognise(file.read(HEAD_BYTES)) == PROJECT
 
 
 def is_project(path: Path) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from segmenter.imaging.picture import Picture
 from segmenter.settings.cutouts import CutOutEdits
-from segmenter.settings.jobs import JOB_OF_STYLE, JOBS
+from segmenter.settings.jobs import JOB_OF_STYLE, SEGMENT_JOBS
 from segmenter.settings.palette import USUAL_COLORS, Named, PaletteSettings, make_palette_settings
 from segmenter.settings.segmentation import Settings, changed, make_settings
 
@@ -60,15 +60,17 @@ class Colouring:
 
 
 def usual_settings(job: str) -> Settings:
-    return make_settings(JOBS[job].settings or {})
+    return make_settings(SEGMENT_JOBS[job])
 
 
 def _usual_partitions() -> tuple[Partition, ...]:
-    return tuple(Partition(usual_settings(job)) for job in ("values", "flat", "regions"))
+    return tuple(Partition(usual_settings(job)) for job in SEGMENT_JOBS)
 
 
 @dataclass(frozen=True, eq=False)
 class State:
+    """The job on show, and the work of every job. A job without a partition has a field of its own."""
+
     job: str
     partitions: tuple[Partition, ...] = field(default_factory=_usual_partitions)
     """One for each job that has segments, with the one last in use at the end."""
@@ -89,13 +91,14 @@ class State:
         """Whether it holds work that belongs to this picture alone, beyond settings."""
         return bool(self.edited_jobs or self.colouring.is_steered or self.cut_out.gestures)
 
+    @property
+    def work(self) -> dict[str, Any]:
+        """Its fields, without any trace of which job is on show."""
+        return vars(self) | {"job": None, "partitions": set(self.partitions)}
+
     def has_work_of(self, other: "State") -> bool:
         """Say whether the two differ at most in the job on show."""
-        return (set(self.partitions), self.colouring, self.cut_out) == (
-            set(other.partitions),
-            other.colouring,
-            other.cut_out,
-        )
+        return self.work == other.work
 
     def at_job(self, job: str) -> "State":
         return dataclasses.replace(
@@ -109,8 +112,9 @@ class State:
         if partition.reading != self.partition.reading:
             others = [Partition(changed(one.settings, partition.reading)) for one in others]
             colouring = dataclasses.replace(colouring, swatches=(), shares=())
-        stays = JOBS[self.job].settings is None and partition.job == self.partition.job
-        return State(self.job if stays else partition.job, (*others, partition), colouring, self.cut_out)
+        stays = self.job not in SEGMENT_JOBS and partition.job == self.partition.job
+        job = self.job if stays else partition.job
+        return dataclasses.replace(self, job=job, partitions=(*others, partition), colouring=colouring)
 
     def for_another_picture(self, bands: tuple[int, ...] | None) -> "State":
         """Keep the settings and nothing else. `bands` are those that it was read with."""
@@ -132,6 +136,12 @@ class Project:
     selection: frozenset[int] = frozenset()
     matte: np.ndarray | None = None
     """The cut-out's alpha before it is finished, if there are marks."""
+    unknown_jobs: tuple[str, ...] = ()
+    """What its file holds beyond this version's jobs, by the names used there. Saving leaves that out."""
+
+    def with_work(self, **work: Any) -> "Project":
+        """Return it with these fields of its state replaced."""
+        return dataclasses.replace(self, state=dataclasses.replace(self.state, **work))
 
     def possible(self, settings: Settings) -> Settings:
         """A project has only the picture that it was saved with, which may be stretched or of chosen bands already."""

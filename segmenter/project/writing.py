@@ -1,6 +1,5 @@
 """Write a project: a ZIP archive of JSON, PNG and runs of labels. docs/formats.md describes it."""
 
-import dataclasses
 import json
 import weakref
 from typing import Any
@@ -9,13 +8,13 @@ from segmenter.editing.drawn import Drawn
 from segmenter.export.png import png
 from segmenter.imaging.color.cielab import to_hex
 from segmenter.imaging.picture import Picture
-from segmenter.project.signature import MEDIA_TYPE
-from segmenter.project.state import Colouring, Partition, Project
+from segmenter.project.parts import PARTS
+from segmenter.project.state import Partition, Project
 from segmenter.runtime.zipping import zipped
 from segmenter.settings.files import settings_document
-from segmenter.settings.palette import PALETTE_OPTIONS, Named
 
 FORMAT_VERSION = 1
+MEDIA_TYPE = b"application/x-segmenter"
 RUN_TYPE = "<i4"
 _encoded: "weakref.WeakKeyDictionary[Picture, dict[str, bytes]]" = weakref.WeakKeyDictionary()
 """A picture is saved again after every edit, and never changes."""
@@ -56,16 +55,8 @@ def _partition(partition: Partition) -> dict[str, Any]:
     }
 
 
-def _palette(colouring: Colouring) -> dict[str, Any]:
-    settings = colouring.settings
-    colors = {"keep": settings.keep, "drop": settings.drop, "swatches": colouring.swatches}
-    colors["places"] = tuple(map(Named, colouring.places))
-    return {
-        "settings": {option.name: getattr(settings, option.name) for option in PALETTE_OPTIONS},
-        "source": colouring.source,
-        "rect": colouring.rect,
-        "shares": colouring.shares,
-    } | {name: [color.text for color in some] for name, some in colors.items()}
+def _runs(partitions: tuple[Partition, ...]) -> dict[str, bytes]:
+    return {f"{one.job}.runs": one.drawn.runs.astype(RUN_TYPE).tobytes() for one in partitions if one.drawn}
 
 
 def encode_project(project: Project) -> bytes:
@@ -77,14 +68,10 @@ def encode_project(project: Project) -> bytes:
         "picture": _picture(project.picture),
         "cuts": list(map(_partition, state.partitions)),
         "selection": sorted(project.selection),
-        "palette": _palette(state.colouring),
-        "cut_out": dataclasses.asdict(state.cut_out) | {"matte": project.matte is not None},
     }
-    members = {"mimetype": MEDIA_TYPE, "project.json": json.dumps(document).encode()}
-    members |= {
-        f"{partition.job}.runs": partition.drawn.runs.astype(RUN_TYPE).tobytes()
-        for partition in state.partitions
-        if partition.drawn
-    }
-    members |= _picture_members(project.picture) | ({} if project.matte is None else {"matte.png": png(project.matte)})
-    return zipped(members, deflated=(".json", ".runs"))
+    members = _runs(state.partitions) | _picture_members(project.picture)
+    for part in PARTS.values():
+        document[part.key], more = part.write(project)
+        members |= more
+    head = {"mimetype": MEDIA_TYPE, "project.json": json.dumps(document).encode()}
+    return zipped(head | members, deflated=(".json", ".runs"))

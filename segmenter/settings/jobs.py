@@ -19,6 +19,12 @@ JOBS = {
         "Value study", "See the picture in a few steps from dark to light", {"style": "tones", "segments": 4}
     ),
 }
+SEGMENT_JOBS: dict[str, dict[str, Any]] = {
+    "values": {"style": "tones", "segments": 4},
+    "flat": {"style": "shapes"},
+    "regions": {},
+}
+"""The jobs that split a picture into segments, with the settings that each starts with. The last is used first."""
 JOB_OF_STYLE = {"shapes": "flat", "poster": "flat", "regions": "regions", "tones": "values"}
 PALETTE_SOURCES = {
     "whole": "The whole picture",

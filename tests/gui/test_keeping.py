@@ -15,6 +15,7 @@ from segmenter.settings.cutouts import MARK
 from tests.support.driver import INKS, Driver
 from tests.support.project import ROOT
 from tests.support.scenes import stripes
+from tests.support.stored_project import STORED, stored_document, stored_with
 
 KILLED = """
 import os, pathlib, sys
@@ -112,6 +113,32 @@ def test_work_is_offered_back_after_a_kill(app, flag, answers, tmp_path, answer)
     assert (result.count if (result := app.settle()) else None) == (3 if answer else None)
     assert (app.keeper.is_unsaved, app.keeper.path) == (answer, None)
     assert len(list(app.window.preferences.backups.glob("*/*.segmenter"))) == answer
+
+
+def test_a_crash_backup_of_version_1_is_restored_whole(app, answers):
+    folder = app.window.preferences.backups / "0123456789abcdef"
+    folder.mkdir(parents=True)
+    (folder / "work.segmenter").write_bytes(STORED.read_bytes())
+    (folder / "name.txt").write_text("stripes.png")
+    answers.append(True)
+    assert app.window.files.offer_unsaved_work()
+    assert (app.settle().titles[1], app.document.job, app.document.selection) == ("Grün", "flat", {2})
+    assert (app.window.palettes.palette[0].title, app.window.banner.isVisible()) == ("Red", False)
+    app.do("job_cutout")
+    assert (len(app.cutouts.edits.gestures), app.cutouts.finished.matte.sum()) == (2, 255 * 160)
+
+
+def test_an_unknown_job_is_lost_only_if_the_user_agrees(app, answers, tmp_path):
+    path, content = tmp_path / "newer.segmenter", stored_with(stored_document() | {"job": "depth", "depth": {}})
+    path.write_bytes(content)
+    assert app.open(path).titles[1] == "Grün"
+    assert "cannot open (depth)" in app.window.banner.label.text()
+    answers += [False, tmp_path / "copy.segmenter", path, False]
+    app.do("save"), app.do("save_as"), app.do("save_as")
+    assert (answers, path.read_bytes(), (tmp_path / "copy.segmenter").exists()) == ([], content, True)
+    answers += [path, True]
+    app.do("save_as"), app.do("save")
+    assert (answers, path.read_bytes()) == ([], (tmp_path / "copy.segmenter").read_bytes())
 
 
 def test_a_living_windows_work_is_not_offered(app, flag, qtbot):

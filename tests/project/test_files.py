@@ -1,9 +1,7 @@
 """A project opens as it was saved, or is refused quickly and clearly."""
 
 import dataclasses
-import io
 import json
-import zipfile
 
 import numpy as np
 import pytest
@@ -13,16 +11,14 @@ import segmenter
 from segmenter.editing.drawn import drawn_from, result_of
 from segmenter.editing.pixels import Sketch
 from segmenter.project.reading import read_project
-from segmenter.project.state import Colouring, Partition, Project, State
+from segmenter.project.state import Colouring, Partition, Project, State, usual_settings
 from segmenter.project.writing import encode_project
 from segmenter.runtime.zipping import zipped
 from segmenter.settings.cutouts import BOX, DROP, KEEP, MARK, CutOutEdits, Gesture
 from segmenter.settings.palette import Named
 from tests.support.driver import INKS
-from tests.support.project import ROOT
 from tests.support.scenes import damaged, stripes
-
-STORED = ROOT / "tests" / "stored" / "project-1.segmenter"
+from tests.support.stored_project import STORED, members, stored_document, stored_with
 
 
 def example():
@@ -36,11 +32,6 @@ def example():
     cut_out = CutOutEdits((Gesture(BOX, KEEP, ((2, 1), (30, 9))), Gesture(MARK, DROP, ((20.5, 4.5),))), feather=1)
     state = State("flat", colouring=colouring, cut_out=cut_out).with_partition(Partition(result.settings, drawn=drawn))
     return Project(picture, state, selection, np.uint8(255) * (rgb[..., 0] == 200))
-
-
-def members(content):
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
 
 
 def read(content, tmp_path):
@@ -62,6 +53,53 @@ def test_version_1_still_opens():
     assert (state.job, project.selection, project.picture.dpi) == ("flat", {2}, (300, 300))
     assert (state.cut_out, vars(state.colouring)) == (example().state.cut_out, vars(example().state.colouring))
     assert project.matte.sum() == 255 * 160
+
+
+def test_version_1_opens_whole():
+    project = read_project(STORED)
+    written = json.loads(members(encode_project(project))["project.json"])
+    assert project.unknown_jobs == ()
+    for key in ("job", "picture", "selection", "palette", "cut_out"):
+        assert written[key] == stored_document()[key]
+    for before, after in zip(stored_document()["cuts"], written["cuts"][-3:], strict=True):
+        assert before["segments"] == after["segments"]
+        assert before["settings"].items() <= after["settings"].items()
+
+
+def test_missing_jobs_get_their_defaults(tmp_path):
+    document = stored_document()
+    document["cuts"] = document["cuts"][-1:]
+    del document["palette"], document["cut_out"]
+    project = read(stored_with(document), tmp_path)
+    *others, flat = project.state.partitions
+    assert {one.job: one.settings for one in others} == {job: usual_settings(job) for job in ("values", "regions")}
+    assert (flat.drawn.names[1], project.selection, project.unknown_jobs) == ("Grün", {2}, ())
+    assert (project.state.cut_out, project.matte) == (CutOutEdits(), None)
+    assert vars(project.state.colouring) == vars(Colouring())
+
+
+def test_missing_jobs_read_the_picture_as_it_was_saved(tmp_path):
+    document = stored_document()
+    document["picture"]["stretched"] = True
+    del document["cuts"]
+    project = read(stored_with(document), tmp_path)
+    assert [one.settings.stretch for one in project.state.partitions] == [True] * 3
+    assert (project.state.partition.job, project.selection) == ("flat", set())
+
+
+def test_unknown_jobs_are_named_and_the_others_open(tmp_path):
+    document = stored_document() | {"job": "mosaic", "depth": {"near": 1}, "selection": [40]}
+    document["cuts"].append({"settings": {"style": "tiles"}, "segments": None})
+    project = read(stored_with(document), tmp_path)
+    assert (project.unknown_jobs, project.state.job, project.selection) == (("tiles", "depth"), "flat", set())
+    assert (project.state.partition.drawn.names[1], project.state.cut_out) == ("Grün", example().state.cut_out)
+
+
+def test_a_job_held_twice_is_refused(tmp_path):
+    document = stored_document()
+    document["cuts"][0] = document["cuts"][1]
+    with pytest.raises(segmenter.SegmenterError, match="its jobs cannot be right"):
+        read(stored_with(document), tmp_path)
 
 
 def test_the_command_exports_it_again(cli, tmp_path):

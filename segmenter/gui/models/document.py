@@ -13,7 +13,7 @@ from segmenter.errors import SegmenterError
 from segmenter.gui.models.activity import Activity, Call
 from segmenter.gui.models.history import History
 from segmenter.gui.models.lazy import work
-from segmenter.project.state import Colouring, Partition, State
+from segmenter.project.state import Colouring, Partition, Project, State
 from segmenter.settings.jobs import JOBS
 from segmenter.settings.segmentation import Settings, changed
 
@@ -24,6 +24,13 @@ if TYPE_CHECKING:
 Selecting = Callable[["Segmentation"], Iterable[int]]
 """Says which segments of a result to select."""
 SOURCES_IN_SEGMENTS = ("selection", "result")
+LONGEST_LIST = 80
+"""In letters, of names that come from a file."""
+
+
+def about_unknown_jobs(project: Project) -> str:
+    names = " ".join(", ".join(project.unknown_jobs).split())[:LONGEST_LIST]
+    return f"This project also holds work that this version cannot open ({names}). Saving leaves that work out."
 
 
 class Document(QObject):
@@ -130,6 +137,8 @@ class Document(QObject):
             signal.emit()
         if forgotten:
             self.failed.emit("Another picture was opened first, so nothing was saved or exported.")
+        elif project and project.unknown_jobs:
+            self.remarked.emit(f"{about_unknown_jobs(project)} Update Segmenter to see it.")
         elif opened.picture.notes and not project:
             self.remarked.emit(" ".join(opened.picture.notes))
 

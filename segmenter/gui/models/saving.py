@@ -39,6 +39,7 @@ class Keeper(QObject):
         self._saved: State | None = document.state
         self._drawn: dict[str, tuple[Partition, Drawn]] = {}
         """The segments of each job that is not on show."""
+        self._with_unknown_jobs: Path | None = None
         self._backups = backups
         self._backup = Backup.fresh(backups)
         self._adopting: Backup | None = None
@@ -66,6 +67,10 @@ class Keeper(QObject):
         """Whether more would be lost than settings, which carry over to the next picture."""
         return self.is_unsaved and bool(self.path or self._document.history.holds_edits or not self._saved)
 
+    def would_lose_jobs(self, path: Path) -> bool:
+        """Say whether saving there would replace a project that holds jobs which this version does not know."""
+        return path.resolve() == self._with_unknown_jobs
+
     def restore(self, backup: Backup) -> None:
         self._adopting = backup
         self._document.open(backup.path)
@@ -81,6 +86,8 @@ class Keeper(QObject):
             self._backup = Backup.fresh(self._backups)
             self._saved = self._document.state
             self.path = opened.source.absolute() if opened.project and isinstance(opened.source, Path) else None
+        has_unknown_jobs = opened.project and opened.project.unknown_jobs
+        self._with_unknown_jobs = self.path.resolve() if self.path and has_unknown_jobs else None
 
     def _remember(self, outcome: "Outcome") -> None:
         drawn = self._drawn
@@ -136,6 +143,8 @@ class Keeper(QObject):
         def done(_: object) -> None:
             if self._document.history is history:
                 self.path, self._saved = path.absolute(), state
+                if self.would_lose_jobs(path):
+                    self._with_unknown_jobs = None
                 self._follow()
             self.saved.emit(path.absolute())
             then()

@@ -1,0 +1,24 @@
+"""How a project stores each job whose work is not a partition: one module for each, and a row of `PARTS`."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from segmenter.project.archive import Archive
+from segmenter.project.parts import cutout, palette
+from segmenter.project.state import Project
+
+
+class Part(NamedTuple):
+    key: str
+    """Of its entry in project.json. In a project without that entry, the job has its defaults."""
+    read: Callable[[dict[str, Any], Archive, Project], Project]
+    """Checks the entry, and returns the project with the job's work added."""
+    write: Callable[[Project], tuple[dict[str, Any], dict[str, bytes]]]
+    """Returns the entry, and any members to add to the archive."""
+
+
+PARTS = {
+    "palette": Part("palette", palette.read, palette.write),
+    "cutout": Part("cut_out", cutout.read, cutout.write),
+}
+"""By the job's name."""

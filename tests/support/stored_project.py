@@ -1,0 +1,24 @@
+"""The release's stored project, and copies of it that hold other jobs."""
+
+import io
+import json
+import zipfile
+
+from segmenter.runtime.zipping import zipped
+from tests.support.project import ROOT
+
+STORED = ROOT / "tests" / "stored" / "project-1.segmenter"
+
+
+def members(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def stored_document():
+    return json.loads(members(STORED.read_bytes())["project.json"])
+
+
+def stored_with(document):
+    """Return the stored project's bytes, with another project.json."""
+    return zipped(members(STORED.read_bytes()) | {"project.json": json.dumps(document)})
