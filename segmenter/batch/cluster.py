@@ -81,11 +81,11 @@ class ClusterExecutor:
 
     def _check_workers(self, first: Task) -> None:
         """A fresh file proves that a worker's output folder is this one, not just one of the same name."""
-        job = first.job
-        token = job.output / STATE_FOLDER / secrets.token_hex(8)
+        plan = first.plan
+        token = plan.output / STATE_FOLDER / secrets.token_hex(8)
         write_files([(token, b"")])
         try:
-            wanted = [path for path in (job.folder, job.folder / first.file, token) if os.access(path, os.R_OK)]
+            wanted = [path for path in (plan.folder, first.image, *plan.reads, token) if os.access(path, os.R_OK)]
             answers = self._client.run(_probe, wanted)
         except Exception as error:
             raise SegmenterError(f"The workers cannot run Segmenter ({reason(error)}). Install it on each.") from error
@@ -95,7 +95,8 @@ class ClusterExecutor:
             if answer[0] != segmenter.__version__:
                 raise SegmenterError(f"The worker {worker} lacks Segmenter {segmenter.__version__}. Install it there.")
             if answer[1]:
-                hidden = job.output if answer[1] == [token] else job.folder
+                # The token stands for the output folder, and the first image for the input folder.
+                hidden = {token: plan.output, first.image: plan.folder}.get(answer[1][0], answer[1][0])
                 raise SegmenterError(f"The worker {worker} cannot see {hidden}. Mount it at that path on every worker.")
 
     def try_start(self, task: Task) -> bool:

@@ -72,7 +72,7 @@ class LocalExecutor:
         from segmenter.imaging.reading.loading import pixel_count
 
         if self._sized[0] is not task:
-            self._sized = task, PIXEL_BYTES * pixel_count(task.job.folder / task.file)
+            self._sized = task, PIXEL_BYTES * pixel_count(task.image)
         return self._sized[1]
 
     def try_start(self, task: Task) -> bool:

@@ -1,21 +1,20 @@
-"""summary.csv and the contact sheet. Records stream past, so that a million need no more memory than a few."""
+"""The contact sheet, written with the tables. Records stream past, so that a million need no more memory than a few."""
 
-import codecs
 import functools
 import html
 import itertools
 import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from urllib.parse import quote
 
+from segmenter.batch.operation import Operation
 from segmenter.batch.state import THUMBNAIL_FOLDER, Record
+from segmenter.batch.tables import SUMMARY, check_report_file, table_files
 from segmenter.batch.task import thumbnail_path
 from segmenter.errors import counted
 from segmenter.export.files import write_files
-from segmenter.export.ownership import check_replaceable
-from segmenter.export.spreadsheets import csv_line
 from segmenter.settings.palette import percent
 
 PAGE_IMAGES = 1000
@@ -26,27 +25,6 @@ COMMON_COLORS = {
     "blue": "#35609c", "purple": "#73508c", "pink": "#e0a0b0", "brown": "#6b4a2e", "black": "#1a1a1a",
     "grey": "#8a8a8a", "white": "#f2f0ea",
 }  # fmt: skip
-
-
-def _summary(records: Iterator[Record]) -> Iterator[bytes]:
-    yield codecs.BOM_UTF8  # Without it, Excel misreads accents.
-    yield csv_line(["file", "status", "width", "height", "segments", "palette", "error", "notes", "result"])
-    for one in records:
-        status = "failed" if one.error else "ok"
-        colors = " ".join(color for color, _ in one.palette)
-        yield csv_line(
-            [
-                one.file,
-                status,
-                one.width,
-                one.height,
-                one.segments,
-                colors,
-                one.error,
-                " ".join(one.notes),
-                "" if one.error else one.name,
-            ]
-        )
 
 
 def _image(record: Record, which: str, root: str) -> str:
@@ -134,14 +112,20 @@ def _page_count(total: int) -> int:
     return -(-total // PAGE_IMAGES)
 
 
-def check_report_paths(output: Path, total: int) -> None:
+def check_report_paths(output: Path, total: int, operations: Sequence[Operation]) -> None:
     """Say before any work if the report on so many images would replace a file of the user's."""
-    for name in ("summary.csv", WORKS_PATH, *map(_page_path, range(1, _page_count(total) + 1))):
-        check_replaceable(output / name)
+    tables = [operation.table.name for operation in operations if operation.table]
+    for name in (SUMMARY, *tables, WORKS_PATH, *map(_page_path, range(1, _page_count(total) + 1))):
+        check_report_file(operations, output / name)
 
 
 def write_report(
-    output: Path, title: str, records: Callable[[], Iterator[Record]], failures: list[Record], total: int
+    output: Path,
+    title: str,
+    records: Callable[[], Iterator[Record]],
+    failures: list[Record],
+    total: int,
+    operations: Sequence[Operation] = (),
 ) -> None:
     """`records()` yields all `total` of them in order, the failures too."""
     pages = _page_count(total)
@@ -155,7 +139,7 @@ def write_report(
         )
         for page in range(1, pages + 1)
     )
-    lists = [(output / "summary.csv", _summary(records()))]
+    lists = list(table_files(output, records, operations))
     if searchable:
         lists.append((output / WORKS_PATH, _works(records())))
-    write_files(itertools.chain(lists, sheets), check=check_replaceable)
+    write_files(itertools.chain(lists, sheets), check=functools.partial(check_report_file, operations))

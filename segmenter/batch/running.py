@@ -1,4 +1,4 @@
-"""Run a job: find what is left to do, feed it to an executor, and report."""
+"""Run a plan: find what is left to do, feed it to an executor, and report."""
 
 import contextlib
 import os
@@ -9,14 +9,17 @@ from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
+from segmenter.batch.operation import Operation
+from segmenter.batch.operations import FindPalette, Flatten, Segment
+from segmenter.batch.plan import Plan
 from segmenter.batch.report import check_report_paths, write_report
 from segmenter.batch.scanning import scan
 from segmenter.batch.state import Record, exclusive, is_intact, load_record, save_record, stamp_of, sweep
-from segmenter.batch.task import Job, Task
+from segmenter.batch.task import Task
 from segmenter.errors import SegmenterError, SettingError, as_path
 from segmenter.runtime import progress as reporting
 from segmenter.runtime.threads import thread_count
-from segmenter.settings.exports import USUAL_EXPORTS, check_exports, listed
+from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports, listed
 from segmenter.settings.options import Option
 from segmenter.settings.pages import USUAL_PAGE, read_page
 from segmenter.settings.palette import COLORS, USUAL_COLORS, make_palette_settings, palette_suffix
@@ -80,7 +83,7 @@ def _pace(done: int, total: int, seconds: float) -> str:
 def _mark_unfinished(task: Task) -> None:
     """Its files are about to change, so a run that is stopped now may trust the old record for their names alone."""
     if task.known:
-        save_record(task.job.output, Record(task.file, task.name, outputs=dict.fromkeys(sorted(task.known), 0)))
+        save_record(task.plan.output, Record(task.file, task.name, outputs=dict.fromkeys(sorted(task.known), 0)))
 
 
 def _execute(executor: Executor, tasks: list[Task]) -> Iterator[Record]:
@@ -106,49 +109,53 @@ def _executor(tasks: list[Task], jobs: int | None, scheduler: str | None) -> Exe
     return LocalExecutor(min(jobs or thread_count(), len(tasks)))
 
 
-def _tasks_left(job: Job, images: list[tuple[str, str]], force: bool) -> Iterator[Task]:
-    request = job.request()
+def _tasks_left(plan: Plan, images: list[tuple[str, str]], force: bool) -> Iterator[Task]:
+    request = plan.request
     for file, name in images:
-        record = load_record(job.output, file)
+        record = load_record(plan.output, file)
         if record is None:
-            yield Task(job, file, name)
+            yield Task(plan, file, name)
             continue
-        as_asked = (record.name, record.stamp, record.request) == (name, stamp_of(job.folder / file), request)
-        if force or not as_asked or not is_intact(job.output, record):
-            yield Task(job, file, name, frozenset(record.outputs))
+        as_asked = (record.name, record.stamp, record.request) == (name, stamp_of(plan.folder / file), request)
+        if force or not as_asked or not is_intact(plan.output, record):
+            yield Task(plan, file, name, frozenset(record.outputs))
 
 
-def run_job(job: Job, *, recursive: bool, jobs: int | None, force: bool, scheduler: str | None) -> BatchSummary:
-    if not job.folder.is_dir():
-        raise SegmenterError(f"{job.folder} is not a folder. Check the name, or use 'segmenter segment' for one image.")
-    if job.output.exists() and job.output.samefile(job.folder):
-        raise SettingError(f"{job.output} is the input folder. Choose another for the results, such as one inside it.")
-    found = scan(job.folder, job.output, recursive)
+def run_plan(
+    plan: Plan, *, recursive: bool = False, jobs: int | None = None, force: bool = False, scheduler: str | None = None
+) -> BatchSummary:
+    if not plan.folder.is_dir():
+        raise SegmenterError(
+            f"{plan.folder} is not a folder. Check the name, or use 'segmenter segment' for one image."
+        )
+    if plan.output.exists() and plan.output.samefile(plan.folder):
+        raise SettingError(f"{plan.output} is the input folder. Choose another for the results, such as one inside it.")
+    found = scan(plan.folder, plan.output, recursive, plan.operations)
     if not found.images:
         remedy = "Pass --recursive to look in its sub-folders." if found.subfolders else "Choose a folder with images."
-        raise SegmenterError(f"{job.folder} holds no images. {remedy}")
+        raise SegmenterError(f"{plan.folder} holds no images. {remedy}")
     failures = {file: Record(file, "", error=problem) for file, problem in found.unreadable}
-    check_report_paths(job.output, len(found.images) + len(failures))
-    with exclusive(job.output):
-        tasks = list(_tasks_left(job, found.images, force))
+    check_report_paths(plan.output, len(found.images) + len(failures), plan.operations)
+    with exclusive(plan.output):
+        tasks = list(_tasks_left(plan, found.images, force))
         done = 0
         if tasks:
             with contextlib.ExitStack() as stack:
-                stack.callback(sweep, job.output)
+                stack.callback(sweep, plan.output)
                 executor = stack.enter_context(contextlib.closing(_executor(tasks, jobs, scheduler)))
                 for record in _execute(executor, tasks):
                     if record.error:
                         failures[record.file] = record
                     else:
-                        save_record(job.output, record)
+                        save_record(plan.output, record)
                         done += 1
         files = sorted({*failures, *(file for file, _ in found.images)})
 
         def records() -> Iterator[Record]:
-            return filter(None, (failures.get(file) or load_record(job.output, file) for file in files))
+            return filter(None, (failures.get(file) or load_record(plan.output, file) for file in files))
 
         failed = [failures[file] for file in sorted(failures)]
-        write_report(job.output, job.folder.name, records, failed, len(files))
+        write_report(plan.output, plan.folder.name, records, failed, len(files), plan.operations)
     return BatchSummary(
         done, len(found.images) - len(tasks), found.passed_over, {one.file: one.error for one in failed}
     )
@@ -246,18 +253,25 @@ def run_batch(
         palette = USUAL_COLORS
     colouring = {"colors": None if palette == "auto" else palette, "skip_white": skip_white, "skip_black": skip_black}
     formats = tuple(palette_suffix(Path(f"NAME.palette.{word.lstrip('.')}")) for word in listed(palette_formats))
-    job = Job(
+    exports = check_exports(exports, chosen.style)
+    paper = read_page(page)
+    operations: list[Operation] = []
+    if palette is not None:
+        operations.append(FindPalette(make_palette_settings(colouring | given | {"trim": trim}), formats))
+    if any(EXPORTS[name].needs_segments for name in exports):
+        operations.append(Segment(chosen, exports, paper))
+    elif exports:
+        operations.append(Flatten(chosen))
+    plan = Plan(
         as_path(folder).resolve(),
         as_path(output).resolve(),
-        chosen,
-        check_exports(exports, chosen.style),
-        None if palette is None else make_palette_settings(colouring | given | {"trim": trim}),
-        formats,
-        MAX_MEGAPIXELS.check(max_megapixels),
-        inputs,
-        read_page(page),
+        tuple(operations),
+        stretch=chosen.stretch,
+        bands=chosen.bands,
+        max_megapixels=MAX_MEGAPIXELS.check(max_megapixels),
+        palette_files=inputs,
     )
-    if not job.exports and not job.palette:
+    if not operations:
         raise SettingError("There is nothing to do without segmentation. Pass --palette 8, or --export flattened.")
     with reporting.watched_by(progress):
-        return run_job(job, recursive=recursive, jobs=JOBS.check(jobs), force=force, scheduler=scheduler)
+        return run_plan(plan, recursive=recursive, jobs=JOBS.check(jobs), force=force, scheduler=scheduler)

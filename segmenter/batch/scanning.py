@@ -4,9 +4,11 @@ import hashlib
 import os
 import unicodedata
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from segmenter.batch.operation import Operation
 from segmenter.batch.state import STATE_FOLDER, THUMBNAIL_FOLDER
 from segmenter.errors import SegmenterError, reason
 from segmenter.imaging.reading.formats import HEAD_BYTES, SUFFIXES, recognise
@@ -14,6 +16,7 @@ from segmenter.settings.exports import EXPORTS
 from segmenter.settings.palette import PALETTE_FORMATS
 
 _ENDINGS = [export.ending for export in EXPORTS.values()] + [f".palette{suffix}" for suffix in PALETTE_FORMATS]
+"""A name claims all of these, asked for or not, so that it stays the same when the exports change."""
 _LONGEST_NAME_BYTES = 220
 
 
@@ -64,10 +67,12 @@ def _holds_results(inner: Path, folder: Path, output: Path) -> bool:
     )
 
 
-def scan(folder: Path, output: Path, recursive: bool) -> Scan:
+def scan(folder: Path, output: Path, recursive: bool, operations: Sequence[Operation] = ()) -> Scan:
     """Both paths are resolved. Real folders come before links, and each folder is entered once."""
     found, entered = Scan(), {output}
     reserved = {"summary.csv", "index.html", THUMBNAIL_FOLDER}
+    reserved |= {_blind(operation.table.name) for operation in operations if operation.table}
+    endings = list({*_ENDINGS, *(ending for operation in operations for ending in operation.endings)})
     if folder.is_relative_to(output):
         reserved.add(_blind(folder.relative_to(output).parts[0]))
     real = [("", "")]
@@ -101,6 +106,6 @@ def scan(folder: Path, output: Path, recursive: bool) -> Scan:
         for name in images:
             stem = Path(name).stem
             choices = [name] if stems[_blind(stem)] > 1 else [stem, name]
-            found.images.append((inner + name, mirrored + _claim(choices, _ENDINGS, taken)))
+            found.images.append((inner + name, mirrored + _claim(choices, endings, taken)))
     found.images.sort()
     return found

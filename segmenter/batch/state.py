@@ -38,6 +38,12 @@ class Record:
     palette: list[tuple[str, float]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     error: str = ""
+    cells: dict[str, Any] = field(default_factory=dict)
+    """The values of the operations' columns, but for the two that have fields above."""
+
+    def row(self) -> dict[str, Any]:
+        """Return the values of all the operations' columns."""
+        return {"segments": self.segments, "palette": " ".join(color for color, _ in self.palette)} | self.cells
 
 
 def key_of(file: str) -> str:
@@ -59,9 +65,10 @@ def record_path(output: Path, file: str) -> Path:
 
 
 def save_record(output: Path, record: Record) -> None:
-    write_files(
-        [(record_path(output, record.file), json.dumps({"format_version": FORMAT_VERSION, **asdict(record)}).encode())]
-    )
+    stored = {"format_version": FORMAT_VERSION, **asdict(record)}
+    if not record.cells:
+        del stored["cells"]  # Earlier releases would take a record with this key for a damaged one.
+    write_files([(record_path(output, record.file), json.dumps(stored).encode())])
 
 
 def load_record(output: Path, file: str) -> Record | None:

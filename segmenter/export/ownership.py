@@ -6,6 +6,7 @@ form here and keep the old one.
 
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from segmenter.errors import SegmenterError
@@ -45,7 +46,7 @@ _FORMS = {
 }
 
 
-def is_ours(path: Path) -> bool:
+def is_ours(path: Path, more_forms: Sequence[bytes] = ()) -> bool:
     try:
         if not path.is_file():
             return False
@@ -53,12 +54,12 @@ def is_ours(path: Path) -> bool:
             head = file.read(_HEAD_BYTES)
     except OSError:
         return False
-    return any(re.match(form, head, re.DOTALL) for form in _FORMS.get(path.suffix, ()))
+    return any(re.match(form, head, re.DOTALL) for form in (*_FORMS.get(path.suffix, ()), *more_forms))
 
 
-def check_replaceable(path: Path) -> None:
+def check_replaceable(path: Path, more_forms: Sequence[bytes] = ()) -> None:
     """Refuse a path at which a file of the user's stands. A folder there is reported by the writing itself."""
-    if os.path.lexists(path) and not os.path.isdir(path) and not is_ours(path):
+    if os.path.lexists(path) and not os.path.isdir(path) and not is_ours(path, more_forms):
         raise SegmenterError(
             f"{path} was not written by Segmenter, and is never replaced. Move it, or choose another output folder."
         )

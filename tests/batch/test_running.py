@@ -18,10 +18,10 @@ from PIL import Image
 import segmenter
 from segmenter import run_batch
 from segmenter.batch import cluster, local, report
+from segmenter.batch.plan import Plan
 from segmenter.batch.scanning import scan
 from segmenter.batch.state import Record, load_record, record_path
-from segmenter.batch.task import Job, Task
-from segmenter.settings.segmentation import make_settings
+from segmenter.batch.task import Task
 from tests.support.project import ROOT, command
 from tests.support.scenes import matted, stripes
 
@@ -164,7 +164,9 @@ def test_version_1_records_open_whole(tmp_path):
     stored = ROOT / "tests" / "stored" / "batch-record-1.json"
     record_path(tmp_path, "a.png").parent.mkdir(parents=True)
     shutil.copy(stored, record_path(tmp_path, "a.png"))
-    assert vars(load_record(tmp_path, "a.png")) | {"format_version": 1} == json.loads(stored.read_text())
+    assert vars(load_record(tmp_path, "a.png")) | {"format_version": 1} == json.loads(stored.read_text()) | {
+        "cells": {}
+    }
     record_path(tmp_path, "a.png").write_text('{"format_version": 2}')
     with pytest.raises(segmenter.SegmenterError, match="newer"):
         load_record(tmp_path, "a.png")
@@ -194,9 +196,9 @@ def test_a_worker_leaves_standard_input_alone(tmp_path, photo, monkeypatch):
 def test_large_images_run_fewer_at_a_time(tmp_path, photo, monkeypatch):
     fill(tmp_path, ["large.png"], photo), fill(tmp_path, ["small.png"], photo[:20, :20])
     monkeypatch.setattr(local, "free_memory", lambda: 3 * local.WORKER_BYTES + 1.5 * local.PIXEL_BYTES * 210 * 140)
-    job, executor = Job(tmp_path, tmp_path / "out", make_settings({}), ("json",), None, (), 250), local.LocalExecutor(8)
+    plan, executor = Plan(tmp_path, tmp_path / "out", ()), local.LocalExecutor(8)
     started = [
-        executor.try_start(Task(job, f"{name}.png", name)) for name in ("large", "large", "small", "small", "small")
+        executor.try_start(Task(plan, f"{name}.png", name)) for name in ("large", "large", "small", "small", "small")
     ]
     executor.close()
     assert started == [True, False, True, True, False]

@@ -1,0 +1,84 @@
+"""What a batch operation declares, what it is given, and what it hands back. `operations.py` has the operations."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from segmenter.imaging.picture import Picture
+
+
+@dataclass(frozen=True)
+class Source:
+    """One image of the batch, as an operation gets it."""
+
+    picture: "Picture"
+    small: "Picture"
+    """A reduced copy, from which thumbnails are made."""
+    start: Path
+    """The path of its results, up to and including NAME."""
+    mask: "np.ndarray | None" = None
+    """bool (H, W): the pixels that count, if an earlier operation chose some."""
+
+    def path(self, ending: str) -> Path:
+        return self.start.with_name(self.start.name + ending)
+
+
+@dataclass(frozen=True)
+class Product:
+    """What an operation made of one image."""
+
+    files: Iterable[tuple[Path, bytes]] = ()
+    """The path and content of each. They may be encoded lazily, as they are written."""
+    notes: Sequence[str] = ()
+    preview: "np.ndarray | None" = None
+    """RGB or RGBA, which the contact sheet shows beside the original."""
+    mask: "np.ndarray | None" = None
+    """Becomes `Source.mask` for the operations that follow."""
+    cells: dict[str, Any] = field(default_factory=dict)
+    """A text or a number for each of the operation's columns."""
+    swatches: Sequence[tuple[str, float]] = ()
+    """The hex colour and the share of each, for the contact sheet and the column "palette"."""
+
+
+class Table(NamedTuple):
+    """A CSV file beside summary.csv, with a row for each finished image: its file, then an operation's columns."""
+
+    name: str
+    form: bytes
+    """A pattern for those columns' headings. It tells an earlier run's table from a user's file of the same name."""
+
+
+class Operation(ABC):
+    """One thing to do with every image. It is pickled for the workers, so it holds only settings and paths."""
+
+    @property
+    @abstractmethod
+    def endings(self) -> tuple[str, ...]:
+        """What follows NAME in the name of each file or folder that it writes."""
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return ()
+
+    @property
+    def table(self) -> Table | None:
+        """Where its columns go. None is summary.csv."""
+        return None
+
+    @property
+    def reads(self) -> tuple[Path, ...]:
+        """The absolute paths of the files that `run` opens. A change to the content of one redoes every image."""
+        return ()
+
+    @abstractmethod
+    def request(self) -> dict[str, Any]:
+        """Return all else that decides its results, in JSON's types. An image is redone when this changes."""
+
+    @abstractmethod
+    def run(self, source: Source) -> Product:
+        """Import numeric code only here: the process that hands out the images never needs it."""
