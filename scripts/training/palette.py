@@ -103,8 +103,7 @@ def palettes(picture: Averaged, counts: tuple[int, ...], tuning: Tuning) -> list
 def figures(tuning: Tuning) -> dict[str, float]:
     canvases, paintings = cases
     found = [
-        recovered(to_rgb(palettes(canvas, (len(pigments),), tuning)[0]), pigments)
-        for canvas, pigments in canvases
+        recovered(to_rgb(palettes(canvas, (len(pigments),), tuning)[0]), pigments) for canvas, pigments in canvases
     ]
     fits, moves, dots = [], [], []
     for one in paintings:

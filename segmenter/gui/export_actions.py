@@ -15,13 +15,13 @@ from segmenter.export.files import write_files
 from segmenter.gui.canvas.drawing import Canvas
 from segmenter.gui.canvas.viewport import to_qimage
 from segmenter.gui.dialogs import questions
-from segmenter.gui.dialogs.export import ExportDialog
+from segmenter.gui.dialogs.export import ExportDialog, takes_page
 from segmenter.gui.dialogs.flatten import FlattenDialog
 from segmenter.gui.models.lazy import work
 from segmenter.gui.models.preferences import Preferences
 from segmenter.gui.models.saving import Keeper
 from segmenter.settings.cutouts import CUT_OUT_FORMATS
-from segmenter.settings.exports import USUAL_EXPORTS
+from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS
 from segmenter.settings.files import settings_document
 from segmenter.settings.pages import USUAL_PAGE, read_page
 from segmenter.settings.palette import PALETTE_FORMATS
@@ -29,18 +29,6 @@ from segmenter.settings.palette import PALETTE_FORMATS
 VIEW_EXPORTS = {"outlines": "outlines", "labels": "colors"}
 """The export that shows what a view does. For the others it is the flat picture."""
 LOOKS_BLACK = "A label map holds numbers, so it looks black in a viewer. For a picture, export the view Labels."
-RESULT_FORMATS = {
-    "svg": (".svg", "SVG vector shapes"),
-    "numbers": (".pdf", "PDF sheet to paint by numbers"),
-    "layers": (".ora", "OpenRaster layers"),
-    "labels": (".png", "16-bit PNG of labels"),
-    "tiff": (".tiff", "TIFF of labels"),
-    "npy": (".npy", "NumPy array of labels"),
-    "geojson": (".geojson", "GeoJSON polygons"),
-    "segmented": (".png", "PNG of the flat picture"),
-    "outlines": (".png", "PNG of the outlines"),
-    "colors": (".png", "PNG in distinct colours"),
-}
 
 
 class ExportActions(QObject):
@@ -94,24 +82,28 @@ class ExportActions(QObject):
         from segmenter.export.results import result_files
 
         result = self._document.result
-        typed = self._preferences.get("page", USUAL_PAGE)
-        if not result or not (typed := questions.ask_page(self._canvas, typed) if "numbers" in exports else USUAL_PAGE):
+        has_page = takes_page(exports)
+        if not result:
+            return
+        typed = questions.ask_page(self._canvas, self._preferences.get("page", USUAL_PAGE)) if has_page else USUAL_PAGE
+        if not typed:
             return
         try:
             page = read_page(typed)
         except SettingError as error:
             self._document.failed.emit(str(error))
             return
-        if "numbers" in exports:
+        if has_page:
             self._preferences.put("page", page.name)
-        by_suffix = {RESULT_FORMATS[name][0]: name for name in exports}
+        by_suffix = {EXPORTS[name].suffix: name for name in exports}
 
         def encode(path: Path) -> bytes:
             return next(result_files(result, path.parent, "", (by_suffix[path.suffix.lower()],), page))[1]
 
-        ending = self._document.partition.job if exports[0] in ("segmented", "svg") else exports[0]
-        path = self._save("Export", ending, dict(RESULT_FORMATS[name] for name in exports), encode)
-        if path and by_suffix[path.suffix.lower()] in ("labels", "tiff"):
+        ending = self._document.partition.job if EXPORTS[exports[0]].named_after_job else exports[0]
+        formats = {suffix: EXPORTS[name].file_type for suffix, name in by_suffix.items()}
+        path = self._save("Export", ending, formats, encode)
+        if path and EXPORTS[by_suffix[path.suffix.lower()]].holds_labels:
             self._document.remarked.emit(LOOKS_BLACK)
 
     def export_more(self) -> None:
@@ -132,7 +124,7 @@ class ExportActions(QObject):
         self._preferences.put("export_folder", str(folder))
         self._preferences.put("exports", " ".join(exports))
         paper = read_page(dialog.choices.chosen_page())
-        if "numbers" in exports:
+        if takes_page(exports):
             self._preferences.put("page", paper.name)
 
         def done(paths: list[Path]) -> None:

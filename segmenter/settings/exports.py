@@ -1,6 +1,6 @@
 """The table of exports: the files that a result can be written as."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from enum import Enum, auto
 
@@ -38,6 +38,8 @@ class Export:
     """The export that is written instead when there are more segments than 16 bits can number."""
     in_background: bool = False
     """It is encoded on a spare thread while the others are."""
+    named_after_job: bool = False
+    """It is the job's own picture, so the app suggests a file name that ends in the job's name."""
     needs_segments: bool = True
 
     @property
@@ -48,14 +50,11 @@ class Export:
     def is_in_all(self, style: Style) -> bool:
         return self.in_all is InAll.ALWAYS or (self.in_all is InAll.WITH_PAINTS and style.uses_paints)
 
-    def __iter__(self) -> Iterator[str]:
-        """The app's list of exports unpacks a record as its ending and its words."""
-        return iter((self.ending, self.what))
-
 
 # fmt: off
 EXPORTS = {
-    "segmented": Export(".segmented.png", "the flat picture", "rasters:flat_png", "PNG of the flat picture"),
+    "segmented": Export(".segmented.png", "the flat picture", "rasters:flat_png", "PNG of the flat picture",
+                        named_after_job=True),
     "labels": Export(".labels.png", "labels as 16-bit PNG", "label_maps:labels_png", "16-bit PNG of labels",
                      holds_labels=True, beyond_16_bits="tiff", in_background=True),
     "json": Export(".json", "settings and segments as JSON", "tables:segments_json"),
@@ -68,7 +67,7 @@ EXPORTS = {
     "npy": Export(".labels.npy", "labels as a NumPy array", "label_maps:labels_npy", "NumPy array of labels"),
     "masks": Export(".masks", "a mask for each segment", "rasters:mask_pngs", per_segment=True),
     "cutouts": Export(".cutouts", "a transparent cut-out for each segment", "rasters:cut_out_pngs", per_segment=True),
-    "svg": Export(".svg", "vector shapes as SVG", "svg:svg_file", "SVG vector shapes"),
+    "svg": Export(".svg", "vector shapes as SVG", "svg:svg_file", "SVG vector shapes", named_after_job=True),
     "csv": Export(".csv", "a table of the segments as CSV", "tables:segments_csv"),
     "geojson": Export(".geojson", "GeoJSON polygons, in map coordinates for a GeoTIFF", "geojson:geojson",
                       "GeoJSON polygons"),

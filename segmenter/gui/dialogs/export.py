@@ -25,6 +25,10 @@ from segmenter.settings.pages import NAMED_PAGES, USUAL_PAGE, read_page
 ROWS = len(EXPORTS) // 2 + 1
 
 
+def takes_page(exports: Iterable[str]) -> bool:
+    return any(EXPORTS[name].takes_page for name in exports)
+
+
 class FolderField(QWidget):
     def __init__(self, name: str, start: str) -> None:
         super().__init__()
@@ -49,8 +53,8 @@ class ExportChoices(QGroupBox):
     def __init__(self, chosen: Iterable[str], page: str = USUAL_PAGE) -> None:
         super().__init__("Files to write")
         grid, self.boxes = QGridLayout(self), {}
-        for i, (name, (_, what)) in enumerate(EXPORTS.items()):
-            self.boxes[name] = box = QCheckBox(what[0].upper() + what[1:])
+        for i, (name, export) in enumerate(EXPORTS.items()):
+            self.boxes[name] = box = QCheckBox(export.what[0].upper() + export.what[1:])
             box.setChecked(name in chosen)
             grid.addWidget(box, i % ROWS, i // ROWS)
         self.page = QComboBox()
@@ -58,9 +62,13 @@ class ExportChoices(QGroupBox):
         self.page.addItems(NAMED_PAGES)
         self.page.setCurrentText(page)
         widgets.describe(self.page, "Page", "The paper of the paint-by-numbers sheet. Or type a size, like 40x50cm.")
-        self.page.setEnabled("numbers" in chosen)
-        self.boxes["numbers"].toggled.connect(self.page.setEnabled)
+        for box in self.boxes.values():
+            box.toggled.connect(self._offer_page)
+        self._offer_page()
         grid.addWidget(widgets.row(widgets.text_label("Page of the sheet", wrap=False), self.page), ROWS - 1, 1)
+
+    def _offer_page(self) -> None:
+        self.page.setEnabled(takes_page(self.chosen()))
 
     def chosen_page(self) -> str:
         return self.page.currentText() if self.page.isEnabled() else USUAL_PAGE

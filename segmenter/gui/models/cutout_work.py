@@ -12,6 +12,7 @@ from segmenter.gui.models.work import levels_of
 from segmenter.imaging.picture import Picture
 from segmenter.result import Segmentation, origin_of
 from segmenter.settings.cutouts import DROP, CutOutEdits
+from segmenter.settings.styles import STYLES
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,8 @@ class Finished:
 
 def replay_for(picture: Picture, analysed: Segmentation | None) -> Replay:
     """An analysis of the regions is reused, if there is one. Nothing slow happens yet."""
-    reuse = analysed and analysed.settings.style == "regions" and origin_of(analysed).picture is picture
+    has_merge_tree = analysed and STYLES[analysed.settings.style].merges_superpixels
+    reuse = analysed and has_merge_tree and origin_of(analysed).picture is picture
     return Replay(session_of(analysed) if analysed and reuse else Session(picture))
 
 

@@ -27,6 +27,7 @@ from segmenter.result import Segmentation, cut, groups_for, origin_of
 from segmenter.runtime.arrays import with_blank_row
 from segmenter.runtime.progress import stage
 from segmenter.settings.segmentation import Settings
+from segmenter.settings.styles import STYLES
 from segmenter.styles.analysis import Analysis
 
 SMALLEST_LEVEL, PREVIEW_SIDE = 500, 900
@@ -128,7 +129,7 @@ def preview(analysed: Segmentation, settings: Settings) -> Shown:
     analysis = origin_of(analysed).analysis
     groups = groups_for(analysis, settings)
     areas = np.bincount(groups, analysis.areas) * (np.arange(groups.max() + 1) > 0)
-    if settings.style == "regions":
+    if STYLES[settings.style].mean_colored:
         sums = np.stack([np.bincount(groups, analysis.areas * channel) for channel in analysis.colors.T], axis=1)
         colors = np.rint(sums / np.maximum(areas, 1)[:, None]).clip(0, 255).astype(np.uint8)
     else:
@@ -157,7 +158,7 @@ def own_name(result: Segmentation, label: int) -> str:
 
 def plotted_part(result: Segmentation) -> object:
     """The tones' plot shows the cut. The others show only the analysis, and need not follow the slider."""
-    return result if result.settings.style == "tones" else origin_of(result).analysis
+    return result if STYLES[result.settings.style].takes_cuts else origin_of(result).analysis
 
 
 def selection_mask(result: Segmentation, labels: frozenset[int]) -> np.ndarray:

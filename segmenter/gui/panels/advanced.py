@@ -16,8 +16,8 @@ from segmenter.settings.segmentation import (
     SMOOTH_RADIUS,
     SPATIAL_BANDWIDTH,
     STRETCH,
-    STYLE_BANDWIDTHS,
 )
+from segmenter.settings.styles import STYLES, Bandwidths
 
 Editors = dict[str, fields.Field]
 
@@ -82,9 +82,9 @@ class Advanced(QWidget):
             self.auto,
         )
 
-    def _show_bandwidths(self) -> None:
+    def _show_bandwidths(self, usual: Bandwidths) -> None:
         settings, result = self._document.settings, self._document.result
-        spatial, color = STYLE_BANDWIDTHS[settings.style]
+        spatial, color = usual
         alone = settings.spatial_bandwidth == math.inf
         self.color_alone.show_value(alone)
         for control in (self.reach, self.reach_slider):
@@ -100,13 +100,13 @@ class Advanced(QWidget):
 
     def _show(self) -> None:
         settings = self._document.settings
-        seeks = settings.style in STYLE_BANDWIDTHS
+        style = STYLES[settings.style]
         values = settings.as_dict() | dict(settings.options)
-        self._bandwidths.setVisible(seeks)
-        self._smoothing.setVisible(settings.style != "shapes")
+        self._bandwidths.setVisible(style.uses_method)
+        self._smoothing.setVisible(style.takes_smoothing)
         for name, page in self._pages.items():
-            page.setVisible(seeks and name == settings.method)
+            page.setVisible(style.uses_method and name == settings.method)
         for name, editor in (self.general | self.options[settings.method]).items():
             editor.show_value(values.get(name))
-        if seeks:
-            self._show_bandwidths()
+        if style.bandwidths:
+            self._show_bandwidths(style.bandwidths)

@@ -11,11 +11,10 @@ from segmenter.gui.panels.advanced import Advanced
 from segmenter.gui.panels.histogram import Histogram
 from segmenter.gui.panels.tools import Actions, ToolChoice
 from segmenter.settings.methods import METHOD, METHODS
-from segmenter.settings.segmentation import DETAIL, SEGMENTS, STYLE_BANDWIDTHS
+from segmenter.settings.segmentation import DETAIL, SEGMENTS
+from segmenter.settings.styles import POSTER, SHAPES, STYLES
 
-LOOKS = {"shapes": "Clean shapes", "poster": "Poster, with the texture"}
-COUNTS = {"regions": ("Regions", 300), "poster": ("Colours", 64), "tones": ("Values", 16), "shapes": ("Colours", 32)}
-"""What each style's segments are called, and how far their slider usually goes."""
+LOOKS = {style.name: style.label for style in (SHAPES, POSTER)}
 EXPORTS = {
     "flat": ("export_svg", "export_numbers", "export_layers", "flatten"),
     "regions": ("export_view", "export_labels"),
@@ -126,18 +125,18 @@ class SegmentPanel(QWidget):
         settings = self._document.settings
         result = self._document.result
         job = self._document.partition.job
+        style = STYLES[settings.style]
         self.look.show_value(settings.style)
-        self.look.setVisible(job == "flat")
-        self._cuts.setVisible(job == "values")
-        self.shape_controls.setVisible(settings.style == "shapes")
-        self.method_controls.setVisible(settings.style in STYLE_BANDWIDTHS)
+        self.look.setVisible(style.name in LOOKS)
+        self._cuts.setVisible(style.takes_cuts)
+        self.shape_controls.setVisible(style.uses_paints)
+        self.method_controls.setVisible(style.uses_method)
         for name, exports in self._exports.items():
             exports.setVisible(name == job)
-        noun, usual_most = COUNTS[settings.style]
         count = result.count if result and self._document.partition.is_edited else settings.segments
         count = count or (result.count if result else 1)
-        self._counted.setText(noun)
-        self.slider.high = max(usual_most, count)
+        self._counted.setText(style.noun)
+        self.slider.high = max(style.slider_end, count)
         if not self.slider.isSliderDown():
             self.slider.show_value(count)
             self.count.show_value(count)
@@ -146,5 +145,5 @@ class SegmentPanel(QWidget):
         self.method.show_value(settings.method)
         self._method_hint.setText(METHODS[settings.method].help)
         self._show_paints()
-        if job == "values":
+        if style.takes_cuts:
             self._show_cuts()

@@ -14,7 +14,7 @@ from segmenter.modes.clustering import seek
 from segmenter.modes.projection import discriminant_plane
 from segmenter.result import Segmentation, origin_of
 from segmenter.settings.methods import METHODS
-from segmenter.settings.segmentation import STYLE_BANDWIDTHS
+from segmenter.settings.styles import POSTER_BANDWIDTHS, STYLES
 from segmenter.styles.analysis import FeatureModes
 
 AXES = {0: "Left to right", 1: "Top to bottom", 2: "Lightness", 3: "Green to red", 4: "Blue to yellow"}
@@ -32,11 +32,11 @@ def _plane(result: Segmentation, found: FeatureModes, chosen: np.ndarray) -> np.
     """The modes of regions are a thousand superpixels. There the regions count instead, with a poster's reach."""
     points, weights = found.cells.points[chosen], np.sqrt(found.cells.weights[chosen])
     labels, bandwidth = found.clusters.labels[chosen], found.cloud.bandwidth.copy()
-    if result.settings.style == "regions":
+    if STYLES[result.settings.style].merges_superpixels:
         height, width = result.labels.shape
         x, y = np.minimum(points[:, :2] * max(height, width), (width - 1, height - 1)).astype(int).T
         labels = result.labels[y, x]
-        bandwidth[:2] = np.maximum(bandwidth[:2], STYLE_BANDWIDTHS["poster"][0])
+        bandwidth[:2] = np.maximum(bandwidth[:2], POSTER_BANDWIDTHS.spatial)
     return discriminant_plane(points / bandwidth, weights, labels) / bandwidth[:, None]
 
 
