@@ -60,7 +60,7 @@ def run() -> None:
         window = Window()
         window.resize(1440, 880)
         window.show()
-        document, slider = window.document, window.segment_panel.slider
+        document, slider = window.document, window.panels["regions"].slider
         document.take_up("regions")
         openings, steps, stalls = [], [], []
         for _ in range(6):

@@ -4,14 +4,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from PyQt6.QtCore import QSize, Qt
+from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QSizePolicy, QSlider, QToolBar, QWidget
 
 from segmenter.gui import widgets
 from segmenter.gui.appearance import TOOL_STYLE
 from segmenter.gui.canvas.drawing import Canvas
-from segmenter.gui.canvas.views import JOB_VIEWS, VIEWS
 from segmenter.gui.panels.tools import Actions
-from segmenter.settings.jobs import JOBS
 
 OPACITY_WIDTH = 70
 
@@ -39,11 +38,11 @@ class Bar(QToolBar):
         self.addWidget(gap)
 
 
-def job_bar(actions: Actions) -> QToolBar:
+def job_bar(actions: Actions, jobs: Iterable[str]) -> QToolBar:
     bar = Bar("tools", actions)
     bar.add(["open", "save", "previous_picture", "next_picture"])
     bar.add_stretch()
-    bar.add((f"job_{name}" for name in JOBS), with_text=True)
+    bar.add((f"job_{name}" for name in jobs), with_text=True)
     bar.add_stretch()
     bar.add(["undo", "redo"])
     bar.add(["export"], with_text=True)
@@ -54,6 +53,7 @@ class ViewBar(Bar):
     def __init__(self, canvas: Canvas, actions: Actions) -> None:
         super().__init__("views", actions)
         self._canvas = canvas
+        self._listed: list[QAction] = []
         self.opacity = QSlider(Qt.Orientation.Horizontal)
         self.opacity.setRange(10, 100)
         self.opacity.setValue(round(100 * canvas.opacity))
@@ -64,11 +64,11 @@ class ViewBar(Bar):
         self.add_stretch()
         self.add(["fit", "actual", "palette_panel", "insight_panel"])
         canvas.document.job_changed.connect(self._list_views)
-        canvas.changed.connect(lambda: self._opacity_item.setVisible(canvas.view == "outlines"))
+        canvas.changed.connect(lambda: self._opacity_item.setVisible(canvas.present_view.outlined))
         self._list_views()
 
     def _list_views(self) -> None:
-        for name in VIEWS:
-            self.removeAction(self._actions[f"view_{name}"])
-        names = JOB_VIEWS[self._canvas.document.job]
-        self.insertActions(self._opacity_item, [self._actions[f"view_{name}"] for name in names])
+        for action in self._listed:
+            self.removeAction(action)
+        self._listed = [self._actions[f"view_{view.name}"] for view in self._canvas.scene.views]
+        self.insertActions(self._opacity_item, self._listed)

@@ -1,4 +1,4 @@
-"""Everything that leaves the app: what is on screen, the palette, the cut-out, and any of a result's files."""
+"""How anything leaves the app, and the exports that belong to no single job."""
 
 import json
 import os
@@ -17,17 +17,12 @@ from segmenter.gui.canvas.viewport import to_qimage
 from segmenter.gui.dialogs import questions
 from segmenter.gui.dialogs.export import ExportDialog, takes_page
 from segmenter.gui.dialogs.flatten import FlattenDialog
-from segmenter.gui.models.lazy import work
 from segmenter.gui.models.preferences import Preferences
 from segmenter.gui.models.saving import Keeper
-from segmenter.settings.cutouts import CUT_OUT_FORMATS
 from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS
 from segmenter.settings.files import settings_document
 from segmenter.settings.pages import USUAL_PAGE, read_page
-from segmenter.settings.palette import PALETTE_FORMATS
 
-VIEW_EXPORTS = {"outlines": "outlines", "labels": "colors"}
-"""The export that shows what a view does. For the others it is the flat picture."""
 LOOKS_BLACK = "A label map holds numbers, so it looks black in a viewer. For a picture, export the view Labels."
 
 
@@ -38,8 +33,6 @@ class ExportActions(QObject):
         QObject.__init__(self, canvas)
         self._canvas, self._keeper, self._preferences = canvas, keeper, preferences
         self._document = canvas.document
-        self._palettes = canvas.palettes
-        self._cutouts = canvas.cutouts
         self.worker = self._document.activity.new_worker(newest_wins=False)
         self.flattening = FlattenDialog(canvas, self._document)
         self.flattening.accepted.connect(self._export_flattened)
@@ -49,10 +42,12 @@ class ExportActions(QObject):
         beside = self._keeper.path or (opened.picture.path if opened else None)
         return self._preferences.get("export_folder", str(beside.parent if beside else Path.home()))
 
-    def _dpi(self) -> tuple[float, float] | None:
+    @property
+    def dpi(self) -> tuple[float, float] | None:
         return self._document.opened.picture.dpi if self._document.opened else None
 
-    def _save(self, title: str, ending: str, formats: dict[str, str], encode: Callable[[Path], bytes]) -> Path | None:
+    def save(self, title: str, ending: str, formats: dict[str, str], encode: Callable[[Path], bytes]) -> Path | None:
+        """Ask for a file, and have a worker write what `encode` gives for it. `ending` ends the name suggested."""
         opened = self._document.opened
         name = (Path(self._keeper.name).stem + "-" if opened else "") + ending
         if path := questions.ask_save_path(self._canvas, title, Path(self.folder(), name), formats):
@@ -64,18 +59,6 @@ class ExportActions(QObject):
                 lambda _: self.finished.emit(f"Exported {path}"),
             )
         return path
-
-    def export_screen(self) -> None:
-        job, view = self._document.job, self._canvas.view
-        if job == "palette":
-            if view == "repainted":
-                self.export_repainted()
-            else:
-                self.export_palette()
-        elif job == "cutout":
-            self.export_cut_out()
-        else:
-            self.export_result(VIEW_EXPORTS.get(view, "segmented"), "svg")
 
     def export_result(self, *exports: str) -> None:
         """Ask for one file, in the format of the first export or of another."""
@@ -102,7 +85,7 @@ class ExportActions(QObject):
 
         ending = self._document.partition.job if EXPORTS[exports[0]].named_after_job else exports[0]
         formats = {suffix: EXPORTS[name].file_type for suffix, name in by_suffix.items()}
-        path = self._save("Export", ending, formats, encode)
+        path = self.save("Export", ending, formats, encode)
         if path and EXPORTS[by_suffix[path.suffix.lower()]].holds_labels:
             self._document.remarked.emit(LOOKS_BLACK)
 
@@ -133,87 +116,26 @@ class ExportActions(QObject):
         # The user has agreed to replace whatever has these names.
         self.worker.submit("Exporting", lambda: write_result(result, folder, name, exports, paper, project, None), done)
 
-    def export_palette(self) -> None:
-        from segmenter.export.palettes import encode_palette, format_notes
-
-        palette, opened = self._palettes.palette, self._document.opened
-        if palette and opened:
-            pictures = [opened.picture]
-            path = self._save(
-                "Export Palette", "palette", PALETTE_FORMATS, lambda to: encode_palette(palette, to, pictures)
-            )
-            for note in format_notes(palette, path) if path else ():
-                self._document.remarked.emit(note)
-
-    def export_repainted(self) -> None:
-        from segmenter.export.pictures import with_alpha
-        from segmenter.export.png import png
-
-        palette, opened = self._palettes.palette, self._document.opened
-        if palette and opened:
-            picture = opened.picture
-            self._save(
-                "Export Repainted Picture",
-                "repainted",
-                {".png": "PNG"},
-                lambda _: png(with_alpha(palette.repaint(picture).rgb, picture.alpha), picture.dpi),
-            )
-
     def _export_flattened(self) -> None:
         from segmenter.export.flattened import flattened_png
 
         assert self._document.opened
         picture = self._document.opened.picture
         bandwidths = list(self.flattening.bandwidths.values())
-        self._save(
+        self.save(
             "Export Flattened Picture", "flattened", {".png": "PNG"}, lambda _: flattened_png(picture, *bandwidths)
         )
 
-    def export_swatch_map(self) -> None:
-        from segmenter.export.png import png
+    def copy(self, rgba: Callable[[], np.ndarray]) -> None:
+        """Put a picture on the clipboard. A worker calls `rgba` for it."""
 
-        dpi = self._dpi()
-        if (labels := self._palettes.labels) is not None:
-            self._save(
-                "Export Swatch Numbers",
-                "swatches",
-                {".png": "16-bit PNG"},
-                lambda _: png(labels.astype(np.uint16), dpi),
-            )
-
-    def _cut_out(self) -> Callable[[], np.ndarray] | None:
-        """Return a function, for a worker, that gives the cut-out or else the selected segments, as cropped RGBA."""
-        from segmenter.export.cutouts import cropped
-
-        result, selection = self._document.result, self._document.selection
-        if self._document.job == "cutout":
-            cut = self._cutouts.to_use()
-            return (lambda: cropped(cut.rgba())) if cut else None
-        return (lambda: work.selection_cut_out(result, selection)) if result and selection else None
-
-    def export_cut_out(self) -> None:
-        from segmenter.export.cutouts import encode_cut_out
-
-        dpi = self._dpi()
-        if rgba := self._cut_out():
-            self._save("Export Cut-out", "cutout", CUT_OUT_FORMATS, lambda path: encode_cut_out(rgba(), path, dpi))
-
-    def export_mask(self) -> None:
-        from segmenter.export.cutouts import encode_cut_out
-
-        dpi = self._dpi()
-        if cut := self._cutouts.to_use():
-            self._save("Export Mask", "mask", CUT_OUT_FORMATS, lambda path: encode_cut_out(cut.alpha, path, dpi))
-
-    def copy_cut_out(self) -> None:
         def done(image: Any) -> None:
             clipboard: Any = QApplication.clipboard()
             clipboard.setImage(image)
             self.finished.emit("Copied")
 
-        if rgba := self._cut_out():
-            self.worker.submit("Copying", lambda: to_qimage(rgba(), exact=True), done)
+        self.worker.submit("Copying", lambda: to_qimage(rgba(), exact=True), done)
 
     def save_settings(self) -> None:
         text = json.dumps(settings_document(self._document.settings), indent=2) + "\n"
-        self._save("Save Settings", "settings", {".json": "Segmenter settings"}, lambda _: text.encode())
+        self.save("Save Settings", "settings", {".json": "Segmenter settings"}, lambda _: text.encode())

@@ -13,24 +13,20 @@ from segmenter.errors import reason
 from segmenter.gui.appearance import app_icon, apply_theme, follow_theme
 from segmenter.gui.bars import ViewBar, job_bar
 from segmenter.gui.canvas.pointer import InteractiveCanvas
-from segmenter.gui.commands import Commands, Targets
+from segmenter.gui.commands import Commands
 from segmenter.gui.dialogs import questions
-from segmenter.gui.dialogs.batch import BatchDialog
+from segmenter.gui.dialogs.batch import BatchControls, BatchDialog
 from segmenter.gui.export_actions import ExportActions
 from segmenter.gui.file_actions import FileActions, local_file
-from segmenter.gui.models.cutout import CutOutModel
+from segmenter.gui.jobs import JOBS
 from segmenter.gui.models.document import Document
-from segmenter.gui.models.editor import Editor
-from segmenter.gui.models.palette import PaletteModel
 from segmenter.gui.models.preferences import VERSION, Preferences
 from segmenter.gui.models.saving import Keeper
-from segmenter.gui.panels.cutout import CutOutPanel
+from segmenter.gui.models.shared import Models
 from segmenter.gui.panels.insight import InsightPanel
-from segmenter.gui.panels.palette import PalettePanel
-from segmenter.gui.panels.segments import SegmentPanel
 from segmenter.gui.panels.status import Banner, Status
 from segmenter.gui.panels.welcome import Welcome
-from segmenter.settings.jobs import JOBS
+from segmenter.gui.records import App, Job
 
 Area = Qt.DockWidgetArea
 DOCK_AREAS = {
@@ -61,23 +57,25 @@ class Window(QMainWindow):
         self.preferences = Preferences()
         apply_theme(self.preferences.get("theme", "system"))
         self._make_models()
-        self.canvas = InteractiveCanvas(self.document, self.palettes, self.cutouts, self.editor)
+        self.canvas = InteractiveCanvas(self.models, {name: job.scene for name, job in JOBS.items()})
         self.files = FileActions(self, self.document, self.editor, self.palettes, self.keeper, self.preferences)
         self.exports = ExportActions(self.canvas, self.keeper, self.preferences)
-        self.batch = BatchDialog(self, self.document, self.palettes)
+        self.batch = BatchDialog(self, self.document, self._batch_operations())
         self.docks = {name: QDockWidget(name.capitalize()) for name in DOCK_AREAS}
-        targets = Targets(
+        self._app = App(
+            window=self,
+            jobs=JOBS,
+            models=self.models,
             canvas=self.canvas,
-            editor=self.editor,
             preferences=self.preferences,
             files=self.files,
             exports=self.exports,
+            batch=self.batch,
             docks=self.docks,
-            show_batch=self.batch.show,
             escape=self.escape,
             set_theme=self.set_theme,
         )
-        self.commands = Commands(self, targets)
+        self.commands = Commands(self._app)
         self._make_panels()
         self._lay_out()
         self._connect()
@@ -88,25 +86,33 @@ class Window(QMainWindow):
         self.setAcceptDrops(True)
 
     def _make_models(self) -> None:
-        job = self.preferences.get("job", "")
-        self.document = Document(self, job if job in JOBS else "palette")
-        self.cutouts = CutOutModel(self.document)
-        self.editor = Editor(self.document)
-        self.palettes = PaletteModel(self.document, self.cutouts)
+        last_job = self.preferences.get("job", "")
+        labels = {name: job.label for name, job in JOBS.items()}
+        self.document = Document(self, last_job if last_job in JOBS else next(iter(JOBS)), labels)
+        self.models = Models(self.document, {name: job.model for name, job in JOBS.items() if job.model})
+        self.cutouts = self.models.cutouts
+        self.editor = self.models.editor
+        self.palettes = self.models.palettes
         self.keeper = Keeper(self.document, self.palettes, self.cutouts, self.preferences.backups)
 
+    def _batch_operations(self) -> dict[str, BatchControls]:
+        """An operation that several jobs share goes by the name of the last."""
+        makers = {job.batch: name for name, job in JOBS.items() if job.batch}
+        return {name: make(self.models) for make, name in makers.items()}
+
     def _make_panels(self) -> None:
-        actions = self.commands.actions
         self.welcome = Welcome(self.files.choose_file, self.open)
         self.status = Status(self.canvas)
-        self.segment_panel = SegmentPanel(self.canvas, actions)
-        self.cut_out_panel = CutOutPanel(self.canvas, actions)
-        self.palette_panel = PalettePanel(self.palettes, actions)
+        made = {make: make(self._app) for make in dict.fromkeys(job.panel for job in JOBS.values())}
+        self.panels = {name: made[job.panel] for name, job in JOBS.items()}
         self.insight_panel = InsightPanel(self.document)
-        self.view_bar = ViewBar(self.canvas, actions)
-        self._controls = QStackedWidget()
-        for panel in (self.segment_panel, self.cut_out_panel):
-            self._controls.addWidget(_scrolling(panel))
+        self.view_bar = ViewBar(self.canvas, self.commands.actions)
+        self._stacks = {name: QStackedWidget() for name in DOCK_AREAS}
+        """Each dock shows one of its panels at a time."""
+        docks = {self.panels[name]: job.dock for name, job in JOBS.items()} | {self.insight_panel: "insight"}
+        self._scrollers = {panel: _scrolling(panel) for panel in docks}
+        for panel, dock in docks.items():
+            self._stacks[dock].addWidget(self._scrollers[panel])
 
     def _lay_out(self) -> None:
         self._pages = QStackedWidget()
@@ -119,14 +125,13 @@ class Window(QMainWindow):
         self._pages.addWidget(self.welcome)
         self.banner = Banner(self._pages)
         self.setCentralWidget(self._pages)
-        self.addToolBar(job_bar(self.commands.actions))
+        self.addToolBar(job_bar(self.commands.actions, JOBS))
         self.setStatusBar(self.status)
         self.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
-        panels = self._controls, _scrolling(self.palette_panel), _scrolling(self.insight_panel)
-        for (name, dock), panel in zip(self.docks.items(), panels, strict=True):
+        for name, dock in self.docks.items():
             dock.setObjectName(name)
-            dock.setWidget(panel)
+            dock.setWidget(self._stacks[name])
             self.addDockWidget(DOCK_AREAS[name], dock)
             dock.hide()
         self.resize(*USUAL_SIZE)
@@ -146,9 +151,7 @@ class Window(QMainWindow):
         document.resumed.connect(self.banner.hide)
         self.keeper.changed.connect(self._show_title)
         self.keeper.saved.connect(lambda path: self.status.showMessage(f"Saved {path}", MESSAGE_MS))
-        self.palette_panel.swatches.pointed.connect(lambda swatch: self.canvas.adjust(lit_swatch=swatch))
-        for signal in (self.exports.finished, self.palette_panel.copied):
-            signal.connect(lambda text: self.status.showMessage(text, MESSAGE_MS))
+        self.exports.finished.connect(lambda text: self.status.showMessage(text, MESSAGE_MS))
 
     def _show_picture(self) -> None:
         if self._pages.currentWidget() is self.welcome:
@@ -168,6 +171,10 @@ class Window(QMainWindow):
             shown = [name for name, dock in self.docks.items() if not dock.isHidden()]
             self.preferences.put(f"panels_{self._job_shown}", " ".join(shown))
 
+    def _raise_panel(self, job: Job) -> None:
+        self._stacks[job.dock].setCurrentWidget(self._scrollers[self.panels[job.name]])
+        self.docks[job.dock].setWindowTitle(job.label)
+
     def _show_job(self) -> None:
         """Each job has its own panel, and any others that the user opened beside it."""
         job = self.document.job
@@ -176,10 +183,9 @@ class Window(QMainWindow):
             return
         self._remember_panels()
         self._job_shown = job
-        own = "palette" if job == "palette" else "segments"
-        shown = {own, *self.preferences.get(f"panels_{job}", "").split()}
-        self._controls.setCurrentIndex(job == "cutout")
-        self.docks["segments"].setWindowTitle(JOBS[job if job == "cutout" else self.document.partition.job].label)
+        shown = {JOBS[job].dock, *self.preferences.get(f"panels_{job}", "").split()}
+        self._raise_panel(JOBS[self.document.partition.job])  # It stays within reach if this job uses another dock.
+        self._raise_panel(JOBS[job])
         for name, dock in self.docks.items():
             dock.setVisible(name in shown)
         self.canvas.setFocus()
@@ -191,11 +197,7 @@ class Window(QMainWindow):
 
     def _offer_to_resume(self) -> None:
         document = self.document
-        lacking = {
-            "palette": self.palettes.labels is None,
-            "cutout": self.cutouts.edits.gestures and not self.cutouts.finished,
-        }
-        if document.opened and lacking.get(document.job, not document.result):
+        if document.opened and self._app.job.lacks_result(self._app):
             self.banner.say("Stopped before there was a result.", again=document.resume)
 
     def open(self, source: Path | np.ndarray) -> None:

@@ -1,24 +1,7 @@
-"""What people come to the app for."""
+"""What a project needs to know of the app's jobs. `gui/jobs/` declares the jobs themselves."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
-
-class Job(NamedTuple):
-    label: str
-    what: str
-    settings: dict[str, Any] | None
-    """Those that it starts with, if it splits the picture into segments."""
-
-
-JOBS = {
-    "palette": Job("Palette", "Find the picture's true colours", None),
-    "cutout": Job("Cut out", "Lift a thing off its ground", None),
-    "flat": Job("Flat art", "Clean shapes in a few colours, as vectors or a sheet to paint", {"style": "shapes"}),
-    "regions": Job("Regions", "Split the picture into objects and areas", {}),
-    "values": Job(
-        "Value study", "See the picture in a few steps from dark to light", {"style": "tones", "segments": 4}
-    ),
-}
 SEGMENT_JOBS: dict[str, dict[str, Any]] = {
     "values": {"style": "tones", "segments": 4},
     "flat": {"style": "shapes"},

@@ -12,9 +12,9 @@ from PyQt6.QtWidgets import QApplication, QToolButton
 
 import segmenter
 from segmenter.gui.canvas.viewport import from_qimage, to_qimage
+from segmenter.gui.jobs import JOBS
 from segmenter.gui.plots import features
 from segmenter.gui.plots.hierarchy import MOST_LEAVES
-from segmenter.settings.jobs import JOBS
 from segmenter.styles import auto_bandwidth
 from tests.support.driver import INKS
 from tests.support.scenes import disc
@@ -63,7 +63,7 @@ def test_a_swatch_lights_up_its_own_colour_in_the_flat_view(app, flag):
     app.document.change(segments=1)
     app.open(flag)
     app.do("view_flat")
-    app.window.palette_panel.swatches.pointed.emit(2)
+    app.window.panels["palette"].swatches.pointed.emit(2)
     assert app.color_at(110) == INKS[1]
 
 

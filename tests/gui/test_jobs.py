@@ -45,7 +45,7 @@ def test_a_palette(app, answers, tmp_path, look):
     look("welcome")
     assert app.open(COFFEE) is None
     assert (shown_panels(app), app.canvas.view) == (["palette"], "original")
-    app.window.palette_panel.tools["pick"].trigger()
+    app.window.panels["palette"].tools["pick"].trigger()
     app.click(285, y=140)
     look("palette")
     answers += [tmp_path / "coffee.gpl", tmp_path / "repainted.png"]
@@ -74,7 +74,7 @@ def test_a_cut_out(app, answers, tmp_path, look):
         app.press(key)
         assert app.color_at(560, 200) == color
 
-    app.window.cut_out_panel.editors["grow"].setValue(-3)
+    app.window.panels["cutout"].editors["grow"].setValue(-3)
     app.press("2"), app.press("T")
     app.click(560, y=200)
     assert (app.cutouts.finished.alpha[200, 560], app.cutouts.finished.alpha.sum() < alpha.sum()) == (255, True)
@@ -106,7 +106,7 @@ def test_flat_art(app, answers, tmp_path, look):
     app.click(285, y=140)
     answers += [QColor("#2f7fd1"), "Blue <coffee>", tmp_path / "a.svg", "A3", tmp_path / "a.pdf", tmp_path / "a.ora"]
     app.press("C"), app.press("R"), app.press("F7")
-    app.window.palette_panel.source.setCurrentText("The segments' own colours")
+    app.window.panels["palette"].source.setCurrentText("The segments' own colours")
     result = app.settle()
     assert [swatch.title for swatch in app.window.palettes.palette] == list(result.titles)
     look("flat")

@@ -15,7 +15,7 @@ from tests.support.scenes import matted, stripes
 
 
 def use(app, tool, row=None):
-    panel = app.window.palette_panel
+    panel = app.window.panels["palette"]
     if row is not None:
         panel.swatches.go_to(row)
     assert panel.tools[tool].isEnabled()
@@ -26,7 +26,7 @@ def use(app, tool, row=None):
 
 def test_each_edit_changes_one_thing_and_can_be_undone(app, photo, monkeypatch):
     result = app.open(photo)
-    model, swatches = app.window.palettes, app.window.palette_panel.swatches
+    model, swatches = app.window.palettes, app.window.panels["palette"].swatches
     steps = [model.palette]
     first = colors(model.palette)
 
@@ -50,7 +50,7 @@ def test_each_edit_changes_one_thing_and_can_be_undone(app, photo, monkeypatch):
     assert (model.palette[-1].rgb, model.picking, app.document.selection) == (tuple(photo[20, 30]), False, frozenset())
     assert [model.is_locked(rgb) for rgb in colors(model.palette)] == [False, True] + [False] * 5 + [True]
 
-    app.window.palette_panel.editors["colors"].setValue(12)
+    app.window.panels["palette"].editors["colors"].setValue(12)
     app.settle()
     assert (len(model.palette), model.palette[1].title) == (12, "<b>Cobalt")
     assert gaps(model.palette, [first[1]]).min() > 11
@@ -63,7 +63,7 @@ def test_each_edit_changes_one_thing_and_can_be_undone(app, photo, monkeypatch):
 
 def test_locks_dragging_and_copying(app, flag):
     app.open(flag)
-    panel, model = app.window.palette_panel, app.window.palettes
+    panel, model = app.window.panels["palette"], app.window.palettes
     swatches = panel.swatches
     row = swatches.visualItemRect(swatches.topLevelItem(3))
     app.qtbot.mouseClick(swatches.viewport(), LEFT, PLAIN, QPoint(row.right() - 8, row.center().y()))
@@ -82,7 +82,7 @@ def test_locks_dragging_and_copying(app, flag):
 def test_a_light_swatch_has_a_border(app):
     app.window.set_theme("light")
     app.open(stripes([(255, 255, 255)], 60))
-    swatches = app.window.palette_panel.swatches
+    swatches = app.window.panels["palette"].swatches
     middle = swatches.visualItemRect(swatches.topLevelItem(0)).center().y()
     image = swatches.viewport().grab().toImage()
     assert [image.pixelColor(x, middle).lightness() > 230 for x in (2, 4, 20)] == [True, False, True]
@@ -107,13 +107,13 @@ def test_the_batch_dialog_takes_the_panels_steering_and_formats(app, flag, tmp_p
     Image.fromarray(matted(stripes(INKS[:2], 50, 80), (230, 230, 230), 30)).save(folder / "a.png")
     app.open(flag)
     app.window.palettes.replace(3, name="Lemon")
-    app.window.palette_panel.editors["trim"].click()
+    app.window.panels["palette"].editors["trim"].click()
     app.settle()
     dialog = app.window.batch
     dialog.folder.text.setText(str(folder))
     dialog.output.text.setText(str(tmp_path / "out"))
-    dialog.with_palette.click()
-    dialog.palette_choices.boxes[".gpl"].click()
+    dialog.operations["palette"].switch.click()
+    dialog.operations["palette"].choices.boxes[".gpl"].click()
     dialog.start.click()
     app.qtbot.waitUntil(lambda: not dialog.worker.busy, timeout=240_000)
     assert colors(segmenter.load_palette(tmp_path / "out" / "a.palette.gpl")) == [INKS[1], INKS[0], INKS[3]]

@@ -11,9 +11,9 @@ from PyQt6.QtWidgets import QAbstractButton, QAbstractSlider, QAbstractSpinBox, 
 
 import segmenter
 from segmenter.gui.canvas.viewport import from_qimage, to_qimage
-from segmenter.gui.canvas.views import JOB_VIEWS
 from segmenter.gui.dialogs.export import ExportDialog
 from segmenter.gui.dialogs.help import about_dialog, shortcuts_dialog
+from segmenter.gui.jobs import JOBS
 from segmenter.result import origin_of
 from segmenter.settings.methods import METHODS
 from segmenter.settings.palette import PALETTE_FORMATS
@@ -26,7 +26,7 @@ def test_a_sample_opens_and_is_segmented_at_once(app):
     assert len(app.window.welcome.samples) == 4
     app.window.welcome.samples[1].click()
     assert (app.settle().labels == segmenter.segment(app.document.opened.source).labels).all()
-    assert len(app.window.palettes.palette) == app.window.palette_panel.swatches.topLevelItemCount() == 8
+    assert len(app.window.palettes.palette) == app.window.panels["palette"].swatches.topLevelItemCount() == 8
 
 
 def test_drop_paste_and_recent_files(app, flag, photo):
@@ -54,7 +54,7 @@ def test_a_bad_file_keeps_the_work(app, flag, tmp_path):
 def test_views_hover_and_transparency(app):
     image = stripes([(*ink, 255) for ink in INKS[:2]] + [(0, 0, 0, 0)], [80, 60, 40], height=90)
     app.open(image)
-    for view in JOB_VIEWS["regions"]:
+    for view in (one.name for one in JOBS["regions"].scene.views):
         app.do(f"view_{view}")
         assert (app.color_at(30) == INKS[0], app.color_at(110) == INKS[1]) == (view != "labels",) * 2
         assert app.color_at(160) in [(255,) * 3, (204,) * 3]
@@ -194,7 +194,7 @@ def test_cut_outs_and_settings_files(app, flag, answers, tmp_path, cli):
 def test_the_palette_panel(app, flag, answers, tmp_path):
     app.do("job_palette")
     app.open(flag)
-    panel, model = app.window.palette_panel, app.window.palettes
+    panel, model = app.window.panels["palette"], app.window.palettes
     swatches = panel.swatches
     app.qtbot.mouseClick(swatches.viewport(), LEFT, PLAIN, swatches.visualItemRect(swatches.topLevelItem(1)).center())
     assert QApplication.clipboard().text() == "#1ea046"
@@ -312,7 +312,7 @@ def test_the_batch_dialog_uses_the_present_settings(app, flag, tmp_path):
     dialog = app.window.batch
     dialog.folder.text.setText(str(tmp_path))
     dialog.output.text.setText(str(tmp_path / "out"))
-    dialog.with_palette.click()
+    dialog.operations["palette"].switch.click()
     dialog.start.click()
     app.qtbot.waitUntil(lambda: not dialog.worker.busy, timeout=240_000)
     assert dialog.state.text() == "1 done, 1 failed."

@@ -15,7 +15,7 @@ LEFT, SHIFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifie
 class Driver:
     def __init__(self, qtbot, job="regions"):
         self.qtbot, self.window = qtbot, Window()
-        self.document, self.canvas, self.panel = self.window.document, self.window.canvas, self.window.segment_panel
+        self.document, self.canvas, self.panel = self.window.document, self.window.canvas, self.window.panels["regions"]
         self.window.resize(1280, 690)
         self.window.show()
         self.advanced, self.cutouts, self.keeper = self.panel.advanced, self.window.cutouts, self.window.keeper

@@ -1,5 +1,6 @@
 """The canvas's gestures: hover, select, pick a colour, pan, zoom, drag the divider or a box, and draw strokes."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from PyQt6.QtCore import QEvent, QPointF, Qt
@@ -7,12 +8,9 @@ from PyQt6.QtGui import QNativeGestureEvent, QPainter
 
 from segmenter.gui.canvas import overlays
 from segmenter.gui.canvas.drawing import Canvas
-from segmenter.gui.canvas.tools import BRUSH_SIZES, TOOLS, tools_of
-from segmenter.gui.models.cutout import CutOutModel
-from segmenter.gui.models.document import Document
-from segmenter.gui.models.editor import Editor
-from segmenter.gui.models.palette import PaletteModel
-from segmenter.settings.cutouts import BOX, MARK, TOUCH
+from segmenter.gui.canvas.scene import Scene
+from segmenter.gui.canvas.tools import BRUSH_SIZES, SELECT, Stroke, Tool
+from segmenter.gui.models.shared import Models
 
 DRAG_PIXELS = 4
 ARROW_PIXELS = 60
@@ -27,27 +25,40 @@ _ARROWS = {Qt.Key.Key_Left: (1, 0), Qt.Key.Key_Right: (-1, 0), Qt.Key.Key_Up: (0
 
 
 class InteractiveCanvas(Canvas):
-    def __init__(self, document: Document, palettes: PaletteModel, cutouts: CutOutModel, editor: Editor) -> None:
-        super().__init__(document, palettes, cutouts)
-        self._editor, self.brush_size = editor, USUAL_BRUSH
-        self._tool = "select"
+    def __init__(self, models: Models, scenes: Mapping[str, Scene]) -> None:
+        super().__init__(models, scenes)
+        self.brush_size = USUAL_BRUSH
+        self._tool = SELECT.name
+        self._held = SELECT
+        """The tool that the gesture under way began with."""
         self._pressed: QPointF | None = None
         self._pointer: QPointF | None = None
-        self._gesture, self._keeps, self._dragged, self._space = "", True, False, False
+        self._gesture, self._reversed, self._dragged, self._space = "", False, False, False
         self._points: list[tuple[float, float]] = []
         """Of the gesture under way, in the picture."""
         self._cursor_label = 0
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
-        for signal in (document.job_changed, document.picture_changed):
+        for signal in (self.document.job_changed, self.document.picture_changed):
             signal.connect(self._end_gesture)
 
     @property
-    def tool(self) -> str:
+    def present_tool(self) -> Tool:
         """The last one chosen, if this job has it."""
-        tools = tools_of(self.document.job)
-        return self._tool if self._tool in tools else next(iter(tools))
+        tools = self.scene.tools
+        return next((tool for tool in tools if tool.name == self._tool), tools[0])
+
+    @property
+    def _acting_tool(self) -> Tool:
+        if self._pressed is not None:
+            return self._held
+        return self.scene.forced_tool(self.models) or self.present_tool
+
+    @property
+    def tool(self) -> str:
+        """The name of the present tool."""
+        return self.present_tool.name
 
     @tool.setter
     def tool(self, name: str) -> None:
@@ -80,16 +91,14 @@ class InteractiveCanvas(Canvas):
             return "pan"
         if self.palettes.picking:
             return "pick"
-        if self.view == "split" and abs(point.x() - self.divider_x()) < overlays.GRIP:
+        if self.present_view.divided and abs(point.x() - self.divider_x()) < overlays.GRIP:
             return "divide"
-        if self.tool == "box" or (self.document.job == "palette" and self.palettes.source == "rectangle"):
-            return "box"
-        return "click" if self.tool == "select" else "stroke"
+        return self._acting_tool.gesture
 
     @property
     def _radius(self) -> float:
         """Of the present tool's stroke, in the picture's pixels."""
-        return self.brush_size / 2 * self.camera.ratio / self.camera.zoom if TOOLS[self.tool].brushes else 0
+        return self.brush_size / 2 * self.camera.ratio / self.camera.zoom if self._acting_tool.brushes else 0
 
     def _note(self, point: QPointF) -> None:
         place = self.camera.to_picture(point)
@@ -106,12 +115,14 @@ class InteractiveCanvas(Canvas):
     def mousePressEvent(self, event: Any) -> None:
         if self._pressed is not None:
             return
+        self._held = self._acting_tool
         self._pressed = self._pointer = point = event.position()
         gesture = self._gesture_at(point)
-        other_way = event.button() == Button.RightButton
-        marking = gesture == "stroke" and self.document.job == "cutout"
-        self._gesture = gesture if event.button() == Button.LeftButton or (marking and other_way) else "pan"
-        self._keeps = (self.tool != "drop") != (other_way or bool(event.modifiers() & Modifier.AltModifier))
+        reversible = gesture == "stroke" and self._held.reversed_color is not None
+        by_right_button = reversible and event.button() == Button.RightButton
+        with_alt = reversible and bool(event.modifiers() & Modifier.AltModifier)
+        self._gesture = gesture if event.button() == Button.LeftButton or by_right_button else "pan"
+        self._reversed = by_right_button or with_alt
         self._note(point)
         self.update()
 
@@ -140,18 +151,18 @@ class InteractiveCanvas(Canvas):
             self.camera.pan(point - before)
             self.adjust(_gesture="pan", hovered=0)
 
+    def _use_tool(self, stroke: Stroke) -> None:
+        if self._held.use:
+            self._held.use(self.models, stroke)
+
     def _end_box(self) -> None:
         (left, top), (right, bottom) = corners = self._corners()
-        if right == left or bottom == top:
-            return
-        if self.document.job == "cutout":
-            self.cutouts.add(BOX, True, corners)
-        else:
-            self.palettes.take_from("rectangle", (left, top, right - left, bottom - top))
+        if right > left and bottom > top:
+            self._use_tool(Stroke(corners))
 
     def _end_stroke(self) -> None:
         (height, width), points, radius = self.camera.shape, self._points, self._radius
-        if self.tool in ("keep", "drop") and not self._dragged:  # A click points at a thing, whatever the brush.
+        if self._held.clicks_a_point and not self._dragged:
             points, radius = points[:1], 0
         across, down = zip(*points, strict=True)
         if (
@@ -161,12 +172,7 @@ class InteractiveCanvas(Canvas):
             or min(down) >= height + radius
         ):
             return
-        if self.tool == "brush":
-            self._editor.paint(points, radius)
-        elif self.tool == "knife":
-            self._editor.slice(points)
-        else:
-            self.cutouts.add(TOUCH if self.tool == "touch" else MARK, self._keeps, points, radius)
+        self._use_tool(Stroke(points, radius, self._reversed))
 
     def _end_click(self, event: Any) -> None:
         self._cursor_label = self.segment_at(event.position())
@@ -194,8 +200,7 @@ class InteractiveCanvas(Canvas):
         if self._gesture == "box":
             overlays.box(painter, self.camera, self._corners())
         elif self._gesture == "stroke":
-            marking = overlays.KEEP_COLOR if self._keeps else overlays.DROP_COLOR
-            color = marking if self.document.job == "cutout" else overlays.EDIT_COLOR
+            color = (self._reversed and self._held.reversed_color) or self._held.color
             overlays.stroke(painter, self.camera, self._points, self._radius, color)
         if self._pointer is not None and self._radius and self._gesture_at(self._pointer) == "stroke":
             overlays.brush(painter, self._pointer, self.brush_size)

@@ -1,5 +1,7 @@
 """The ways to look at a document, as images for a viewport."""
 
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,28 +12,41 @@ from segmenter.imaging.picture import HALF_OPAQUE
 from segmenter.labels.outlines import edges, grown, line_and_rim
 
 if TYPE_CHECKING:
+    from segmenter.gui.canvas.drawing import Canvas
     from segmenter.gui.models.work import Shown
 
-VIEWS = {
-    "original": ("Original", "The picture as it is"),
-    "flat": ("Flat", "Each segment in its own colour"),
-    "outlines": ("Outlines", "The borders over the picture"),
-    "labels": ("Labels", "A distinct colour for each segment"),
-    "split": ("Compare", "Before and after; drag the divider"),
-    "repainted": ("Repainted", "The picture in the colours of its palette"),
-    "dimmed": ("Dimmed", "The cut-out, with the rest of the picture dimmed"),
-    "checks": ("Chequerboard", "The cut-out on a chequerboard"),
-    "white": ("White", "The cut-out on white"),
-    "black": ("Black", "The cut-out on black"),
-}
-JOB_VIEWS = {
-    "palette": ("original", "repainted"),
-    "cutout": ("dimmed", "checks", "white", "black"),
-    "flat": ("flat", "original", "outlines", "split"),
-    "regions": ("outlines", "original", "flat", "labels", "split"),
-    "values": ("flat", "original", "outlines", "split"),
-}
-"""A job starts in its first view."""
+
+@dataclass(frozen=True, eq=False)
+class View:
+    name: str
+    label: str
+    tip: str
+    _: KW_ONLY
+    draw: Callable[["Canvas", QPainter], object] | None = None
+    """Draws the whole view. Without it, the canvas draws the picture with what the next fields ask for."""
+    segment_colors: Callable[["Shown"], np.ndarray] | None = None
+    """Returns the colours to fill the segments with."""
+    divided: bool = False
+    """The picture stays on show to the left of a divider."""
+    outlined: bool = False
+    repainted: bool = False
+    """Each pixel takes the colour of its swatch."""
+    export: str = "segmented"
+    """The export of the segments that looks most like it."""
+
+
+ORIGINAL = View("original", "Original", "The picture as it is")
+FLAT = View("flat", "Flat", "Each segment in its own colour", segment_colors=lambda shown: shown.colors)
+OUTLINES = View("outlines", "Outlines", "The borders over the picture", outlined=True, export="outlines")
+LABELS = View(
+    "labels",
+    "Labels",
+    "A distinct colour for each segment",
+    segment_colors=lambda shown: shown.distinct,
+    export="colors",
+)
+SPLIT = View("split", "Compare", "Before and after; drag the divider", segment_colors=FLAT.segment_colors, divided=True)
+SEGMENT_VIEWS = ORIGINAL, FLAT, OUTLINES, LABELS, SPLIT
 WHITE, BLACK, SELECTED = (255, 255, 255), (0, 0, 0), (20, 140, 255)
 
 

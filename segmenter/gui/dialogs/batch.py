@@ -1,54 +1,51 @@
 """Run the present settings on a folder."""
 
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 from PyQt6.QtCore import QUrl
 from PyQt6.QtGui import QDesktopServices
-from PyQt6.QtWidgets import QDialog, QGridLayout, QGroupBox, QPlainTextEdit, QProgressBar, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QPlainTextEdit,
+    QProgressBar,
+    QVBoxLayout,
+    QWidget,
+)
 
 from segmenter.batch.running import BatchSummary, run_batch
 from segmenter.gui import fields, widgets
-from segmenter.gui.dialogs.export import ExportChoices, FolderField
+from segmenter.gui.dialogs.export import FolderField
 from segmenter.gui.models.document import Document
-from segmenter.gui.models.palette import PaletteModel
 from segmenter.gui.models.worker import Worker
-from segmenter.settings.exports import USUAL_EXPORTS
-from segmenter.settings.palette import PALETTE_FORMATS
-
-FORMAT_COLUMNS = 6
 
 
-class PaletteChoices(QGroupBox):
-    def __init__(self) -> None:
-        super().__init__("Palette files")
-        grid = QGridLayout(self)
-        self.boxes = {suffix: fields.Switch(suffix, what) for suffix, what in PALETTE_FORMATS.items()}
-        self.boxes[".json"].setChecked(True)
-        for place, box in enumerate(self.boxes.values()):
-            grid.addWidget(box, *divmod(place, FORMAT_COLUMNS))
-        self.same = fields.Switch("Use the panel's palette for every image", "Only its shares are then measured")
-        grid.addWidget(self.same, grid.rowCount(), 0, 1, FORMAT_COLUMNS)
+class BatchControls(NamedTuple):
+    """What the dialog shows for one batch operation."""
 
-    def chosen(self) -> list[str]:
-        return [suffix for suffix, box in self.boxes.items() if box.isChecked()]
+    choices: QWidget
+    options: Callable[[], dict[str, Any]]
+    """Returns the operation's keywords for `run_batch`."""
+    switch: QCheckBox | None = None
+    """Turns the operation on. Without one, it always runs."""
 
 
 class BatchDialog(QDialog):
-    def __init__(self, parent: QWidget, document: Document, palettes: PaletteModel) -> None:
+    def __init__(self, parent: QWidget, document: Document, operations: Mapping[str, BatchControls]) -> None:
+        """`operations` are by the name of the job that declares them."""
         super().__init__(parent)
         self.setWindowTitle("Batch")
         self._document = document
-        self._palettes = palettes
+        self.operations = operations
         self.worker = Worker(self)
         self.folder = FolderField("Folder of images", "")
         self.output = FolderField("Folder for results", "")
         self.recursive = fields.Switch("Include sub-folders", "They are mirrored in the results")
         self.force = fields.Switch("Redo finished images", "Otherwise only what is missing or changed is done")
-        self.with_palette = fields.Switch(
-            "Palettes too", "With the Palette panel's count, locked colours and what it leaves out"
-        )
-        self.palette_choices = PaletteChoices()
-        self.choices = ExportChoices(USUAL_EXPORTS)
+        always = [one for one in operations.values() if one.switch is None]
+        optional = [one for one in operations.values() if one.switch is not None]
+        switches = [one.switch for one in optional]
         self.using = widgets.text_label(faint=True)
         self.state = widgets.text_label()
         self.bar = QProgressBar()
@@ -68,9 +65,8 @@ class BatchDialog(QDialog):
         column.addLayout(layout)
         close = widgets.button("Close", "Close this window; a running batch stops", self.reject)
         for widget in (
-            widgets.row(self.recursive, self.with_palette, self.force, None),
-            self.choices,
-            self.palette_choices,
+            widgets.row(self.recursive, *switches, self.force, None),
+            *(one.choices for one in (*always, *optional)),
             self.using,
             self.bar,
             self.state,
@@ -84,10 +80,12 @@ class BatchDialog(QDialog):
             self.folder.text.textChanged,
             self.output.text.textChanged,
             document.settings_changed,
-            self.with_palette.toggled,
-            palettes.changed,
         ):
             signal.connect(self._show)
+        for operation in operations.values():
+            if operation.switch is not None:
+                operation.choices.setEnabled(operation.switch.isChecked())
+                operation.switch.toggled.connect(operation.choices.setEnabled)
         self.rejected.connect(self.worker.cancel)
         self._show()
 
@@ -96,8 +94,6 @@ class BatchDialog(QDialog):
         count = f"{settings.segments} segments" if settings.segments else "as many segments as each image suggests"
         count = "your own colours" if settings.palette else count
         self.using.setText(f"With the present settings: {settings.style} style, {count}.")
-        self.palette_choices.setEnabled(self.with_palette.isChecked())
-        self.palette_choices.same.setEnabled(bool(self._palettes.palette))
         self.start.setText("Stop" if busy else "Start")
         self.start.setEnabled(bool(busy or (self.folder.text.text() and self.output.text.text())))
         self.bar.setVisible(busy)
@@ -105,27 +101,16 @@ class BatchDialog(QDialog):
             self.bar.setValue(round(100 * self.worker.fraction))
             self.state.setText(self.worker.message)
 
-    def _palette_options(self) -> dict[str, Any]:
-        settings, choices = self._palettes.settings, self.palette_choices
-        options = {name: getattr(settings, name) for name in ("skip_white", "skip_black", "trim")}
-        options |= {"palette": settings.colors or "auto", "palette_formats": choices.chosen()}
-        if self._document.settings.palette:
-            return options | {"use": self._document.settings.palette}
-        if choices.same.isChecked() and self._palettes.palette:
-            return options | {"use": self._palettes.palette}
-        return options | {"keep": settings.keep, "drop": settings.drop}
-
     def _start_or_stop(self) -> None:
         if self.worker.busy:
             self.worker.cancel()
             self.state.setText("Stopped. Start resumes from here.")
             return
         folders = self.folder.path(), self.output.path()
-        options: dict[str, Any] = self._document.settings.as_dict() | {"exports": self.choices.chosen()}
-        options |= {"recursive": self.recursive.isChecked(), "force": self.force.isChecked()}
-        options["page"] = self.choices.chosen_page()
-        if self.with_palette.isChecked():
-            options |= self._palette_options()
+        options: dict[str, Any] = {"recursive": self.recursive.isChecked(), "force": self.force.isChecked()}
+        for operation in self.operations.values():
+            if operation.switch is None or operation.switch.isChecked():
+                options |= operation.options()
         self.problems.hide()
         self.worker.submit("Looking for images", lambda: run_batch(*folders, **options), self._finish)
 

@@ -1,7 +1,7 @@
 """The cut-out of the document's picture. Each gesture gives a preview at once, and the full size a moment later."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,13 +19,14 @@ if TYPE_CHECKING:
 class CutOutModel(QObject):
     changed = pyqtSignal()
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, is_on_show: Callable[[], bool]) -> None:
         QObject.__init__(self, document)
         self.preview: np.ndarray | None = None
         """Alpha of some size."""
         self.finished: Finished | None = None
         """Only while it is that of the present state."""
         self._document = document
+        self._is_on_show = is_on_show
         self._drafting = document.activity.new_worker()
         self._finishing = document.activity.new_worker()
         self._replay: Replay | None = None
@@ -88,7 +89,7 @@ class CutOutModel(QObject):
         self._drafting.cancel()
         self._finishing.cancel()
         self._asked = self.finished = None
-        if "cutout" not in (document.job, document.colouring.source):
+        if not (self._is_on_show() or document.colouring.source == "cutout"):
             return
         self._asked, picture, analysed = edits, document.opened.picture, document.analysed
         known = self._replay

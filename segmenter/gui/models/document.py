@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,7 @@ from segmenter.gui.models.activity import Activity, Call
 from segmenter.gui.models.history import History
 from segmenter.gui.models.lazy import work
 from segmenter.project.state import Colouring, Partition, Project, State
-from segmenter.settings.jobs import JOBS
+from segmenter.settings.jobs import SEGMENT_JOBS
 from segmenter.settings.segmentation import Settings, changed
 
 if TYPE_CHECKING:
@@ -55,8 +55,9 @@ class Document(QObject):
     failed = pyqtSignal(str)
     remarked = pyqtSignal(str)
 
-    def __init__(self, parent: QObject, job: str) -> None:
+    def __init__(self, parent: QObject, job: str, job_labels: Mapping[str, str]) -> None:
         QObject.__init__(self, parent)
+        self._job_labels = job_labels
         self.opened: Opened | None = None
         self.outcome: Outcome | None = None
         self.analysed: Segmentation | None = None
@@ -101,7 +102,7 @@ class Document(QObject):
 
     @property
     def is_segmenting_job(self) -> bool:
-        return JOBS[self.job].settings is not None
+        return self.job in SEGMENT_JOBS
 
     @property
     def needs_segments(self) -> bool:
@@ -216,7 +217,7 @@ class Document(QObject):
         lost = self.state.edited_jobs - state.edited_jobs
         self.go(state, "" if lost else gesture)
         if lost:
-            jobs = " and ".join(job.label for name, job in JOBS.items() if name in lost)
+            jobs = " and ".join(label for name, label in self._job_labels.items() if name in lost)
             self.remarked.emit(f"The segments of {jobs} were cut afresh. Undo brings your edits back.")
 
     def preview(self, **values: Any) -> None:

@@ -1,16 +1,18 @@
 """The controls of the cut-out."""
 
+from collections.abc import Iterable
+
 from PyQt6.QtWidgets import QWidget
 
 from segmenter.gui import fields, widgets
 from segmenter.gui.canvas.pointer import InteractiveCanvas
-from segmenter.gui.canvas.tools import CUT_OUT_TOOLS
+from segmenter.gui.canvas.tools import Tool
 from segmenter.gui.panels.tools import Actions, ToolChoice
 from segmenter.settings.cutouts import FEATHER, GROW
 
 
 class CutOutPanel(QWidget):
-    def __init__(self, canvas: InteractiveCanvas, actions: Actions) -> None:
+    def __init__(self, canvas: InteractiveCanvas, actions: Actions, tools: Iterable[Tool]) -> None:
         super().__init__()
         self._model, edge = canvas.cutouts, QWidget()
         self.editors = {option.name: fields.Number(option, " px") for option in (GROW, FEATHER)}
@@ -26,7 +28,7 @@ class CutOutPanel(QWidget):
         )
         widgets.fill(
             self,
-            widgets.column(widgets.heading("Mark the thing"), ToolChoice(canvas, actions, CUT_OUT_TOOLS), self.marks),
+            widgets.column(widgets.heading("Mark the thing"), ToolChoice(canvas, actions, tools), self.marks),
             widgets.row(widgets.tool(actions["invert"]), widgets.tool(actions["clear_cut_out"])),
             widgets.column(widgets.heading("Edge"), edge, hair),
             None,

@@ -1,7 +1,7 @@
 """The palette's controls, swatches and tools."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtGui import QAction, QColor
@@ -25,20 +25,18 @@ _METHOD_HINTS = {
     "hmac": "Takes the peaks among the colours, and merges those that are hardly apart.",
     "kmodes": "Splits the colours into groups, and takes the commonest of each.",
 }
-_ICONS = {
-    "copy": "content-copy",
-    "lock": "lock-outline",
-    "rename": "rename-box",
-    "edit": "palette-swatch-outline",
-    "remove": "delete-outline",
-    "up": "arrow-up",
-    "down": "arrow-down",
-    "pick": "eyedropper",
-    "import": "file-import-outline",
-    "refit": "refresh",
-    "start_over": "backup-restore",
-    "more": "dots-horizontal",
-}
+
+
+class _SwatchAction(NamedTuple):
+    """An action of this panel alone. Its key works while the swatches have the focus."""
+
+    text: str
+    icon: str
+    run: Callable[[], object]
+    when: Callable[[], object]
+    key: str = ""
+    tip: str = ""
+    chosen: Callable[[], bool] | None = None
 
 
 class PalettePanel(QWidget):
@@ -50,6 +48,7 @@ class PalettePanel(QWidget):
         self.swatches = SwatchList(model, self._copy)
         self.hint = widgets.text_label(faint=True)
         self.tools: dict[str, QAction] = {}
+        self._records = self._declare_actions()
         self._add_tools()
         self.notation = fields.Dropdown("Copy as", "How colours are shown and copied", NOTATION_LABELS)
         self.notation.edited.connect(lambda _: self._show())
@@ -84,41 +83,46 @@ class PalettePanel(QWidget):
         column.addLayout(usual_form)
         column.addWidget(widgets.Fold("Advanced", "The method, and what to leave out", advanced))
 
+    def _has_swatch(self) -> bool:
+        return 0 <= self.swatches.row < len(self._model.colors)
+
+    def _declare_actions(self) -> dict[str, _SwatchAction]:
+        model, swatches, has_swatch = self._model, self.swatches, self._has_swatch
+        # fmt: off
+        return {
+            "copy": _SwatchAction("Copy", "content-copy", lambda: self._copy(swatches.row), has_swatch,
+                                  tip="Copy this colour"),
+            "lock": _SwatchAction("Lock", "lock-outline", lambda: model.toggle_lock(swatches.row), has_swatch,
+                                  "L", "Keep this colour, and choose the others around it",
+                                  chosen=lambda: has_swatch() and model.is_locked(model.colors[swatches.row].rgb)),
+            "rename": _SwatchAction("Rename", "rename-box", lambda: swatches.edit(swatches.currentIndex()), has_swatch,
+                                    "F2", "Give it a name of your own"),
+            "edit": _SwatchAction("Edit…", "palette-swatch-outline", self._edit, has_swatch, "E", "Change this colour"),
+            "remove": _SwatchAction("Remove", "delete-outline", lambda: model.remove(swatches.row),
+                                    lambda: has_swatch() and len(model.colors) > 1,
+                                    "Del", "Remove this colour, and keep it away"),
+            "up": _SwatchAction("Move Up", "arrow-up", lambda: self._move(-1), has_swatch, "Alt+Up"),
+            "down": _SwatchAction("Move Down", "arrow-down", lambda: self._move(1), has_swatch, "Alt+Down"),
+            "pick": _SwatchAction("Pick", "eyedropper", lambda: model.set_picking(not model.picking),
+                                  lambda: model.colors, tip="Eyedropper: click the picture to add its colour",
+                                  chosen=lambda: model.picking),
+            "import": _SwatchAction("Add from a File…", "file-import-outline", self._import, lambda: model.colors),
+            "refit": _SwatchAction("Choose Unlocked Colours Afresh", "refresh", model.refit, lambda: model.is_steered),
+            "start_over": _SwatchAction("Forget All Edits", "backup-restore", model.start_over,
+                                        lambda: model.is_steered),
+        }
+        # fmt: on
+
     def _add_tools(self) -> None:
-        model, swatches = self._model, self.swatches
-        tools: tuple[tuple[str, str, str, str, Callable[[], object]], ...] = (
-            ("copy", "Copy", "", "Copy this colour", lambda: self._copy(swatches.row)),
-            (
-                "lock",
-                "Lock",
-                "L",
-                "Keep this colour, and choose the others around it",
-                lambda: model.toggle_lock(swatches.row),
-            ),
-            ("rename", "Rename", "F2", "Give it a name of your own", lambda: swatches.edit(swatches.currentIndex())),
-            ("edit", "Edit…", "E", "Change this colour", self._edit),
-            ("remove", "Remove", "Del", "Remove this colour, and keep it away", lambda: model.remove(swatches.row)),
-            ("up", "Move Up", "Alt+Up", "", lambda: self._move(-1)),
-            ("down", "Move Down", "Alt+Down", "", lambda: self._move(1)),
-            (
-                "pick",
-                "Pick",
-                "",
-                "Eyedropper: click the picture to add its colour",
-                lambda: model.set_picking(not model.picking),
-            ),
-            ("import", "Add from a File…", "", "", self._import),
-            ("refit", "Choose Unlocked Colours Afresh", "", "", model.refit),
-            ("start_over", "Forget All Edits", "", "", model.start_over),
-        )
-        for name, text, key, tip, run in tools:
-            self.tools[name] = action = QAction(text, self)
-            action.setShortcut(key)
+        for name, record in self._records.items():
+            self.tools[name] = action = QAction(record.text, self)
+            set_icon(action, record.icon)
+            action.setShortcut(record.key)
             action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-            action.setToolTip(f"{tip} ({key})" if tip and key else tip)
-            action.setCheckable(name in ("lock", "pick"))
-            action.triggered.connect(lambda _, run=run: run())
-        swatches.addActions([self.tools[name] for name in _OF_ONE_SWATCH])
+            action.setToolTip(f"{record.tip} ({record.key})" if record.tip and record.key else record.tip)
+            action.setCheckable(record.chosen is not None)
+            action.triggered.connect(lambda _, run=record.run: run())
+        self.swatches.addActions([self.tools[name] for name in _OF_ONE_SWATCH])
 
         menu = QMenu(self)
         menu.addActions([self.tools[name] for name in ("lock", "rename", "up", "down")])
@@ -126,8 +130,7 @@ class PalettePanel(QWidget):
         menu.addActions([self.tools[name] for name in ("import", "refit", "start_over")])
         self.tools["more"] = QAction("More", self)
         self.tools["more"].setMenu(menu)
-        for name, icon in _ICONS.items():
-            set_icon(self.tools[name], icon)
+        set_icon(self.tools["more"], "dots-horizontal")
 
     def _edit(self) -> None:
         row = self.swatches.row
@@ -159,18 +162,11 @@ class PalettePanel(QWidget):
         self._put("\n".join(self._texts()), "Copied the palette")
 
     def _show_tools(self) -> None:
-        model, row = self._model, self.swatches.row
-        colors = model.colors
-        chosen = 0 <= row < len(colors)
-        for name in _OF_ONE_SWATCH:
-            self.tools[name].setEnabled(chosen)
-        self.tools["remove"].setEnabled(chosen and len(colors) > 1)
-        self.tools["lock"].setChecked(chosen and model.is_locked(colors[row].rgb))
-        self.tools["pick"].setChecked(model.picking)
-        for control in (self.tools["pick"], self.tools["import"], self.copy_all):
-            control.setEnabled(bool(colors))
-        for name in ("refit", "start_over"):
-            self.tools[name].setEnabled(model.is_steered)
+        for name, record in self._records.items():
+            self.tools[name].setEnabled(bool(record.when()))
+            if record.chosen:
+                self.tools[name].setChecked(record.chosen())
+        self.copy_all.setEnabled(bool(self._model.colors))
 
     def _show(self) -> None:
         model = self._model

@@ -1,5 +1,7 @@
 """The controls of the three jobs that split a picture: flat art, regions and the value study."""
 
+from collections.abc import Iterable, Mapping
+
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QWidget
 
@@ -15,15 +17,11 @@ from segmenter.settings.segmentation import DETAIL, SEGMENTS
 from segmenter.settings.styles import POSTER, SHAPES, STYLES
 
 LOOKS = {style.name: style.label for style in (SHAPES, POSTER)}
-EXPORTS = {
-    "flat": ("export_svg", "export_numbers", "export_layers", "flatten"),
-    "regions": ("export_view", "export_labels"),
-    "values": ("export_view",),
-}
 
 
 class SegmentPanel(QWidget):
-    def __init__(self, canvas: InteractiveCanvas, actions: Actions) -> None:
+    def __init__(self, canvas: InteractiveCanvas, actions: Actions, buttons: Mapping[str, Iterable[str]]) -> None:
+        """`buttons` names the actions that each job offers at the foot of the panel."""
         super().__init__()
         self._document, self._palettes = document, palettes = canvas.document, canvas.palettes
         self.look = fields.Dropdown(
@@ -34,7 +32,7 @@ class SegmentPanel(QWidget):
         self.fold = widgets.Fold("Advanced", "Reach, smoothing and the method's own options", self.advanced)
         edits = widgets.tool_row(actions[name] for name in ("merge", "split", "recolor", "name"))
         self._exports = {
-            job: widgets.column(*(widgets.tool(actions[name]) for name in names)) for job, names in EXPORTS.items()
+            job: widgets.column(*(widgets.tool(actions[name]) for name in names)) for job, names in buttons.items()
         }
         widgets.fill(
             self,

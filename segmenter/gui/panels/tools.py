@@ -7,13 +7,13 @@ from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from segmenter.gui import fields, widgets
 from segmenter.gui.canvas.pointer import InteractiveCanvas
-from segmenter.gui.canvas.tools import BRUSH_SIZES, TOOLS
+from segmenter.gui.canvas.tools import BRUSH_SIZES, Tool
 
 Actions = Mapping[str, QAction]
 
 
 class ToolChoice(QWidget):
-    def __init__(self, canvas: InteractiveCanvas, actions: Actions, names: Iterable[str]) -> None:
+    def __init__(self, canvas: InteractiveCanvas, actions: Actions, tools: Iterable[Tool]) -> None:
         super().__init__()
         self._canvas = canvas
         self._hint = widgets.text_label(faint=True)
@@ -24,13 +24,13 @@ class ToolChoice(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(
-            widgets.column(widgets.tool_row(actions[f"tool_{name}"] for name in names), self._hint, self._size)
+            widgets.column(widgets.tool_row(actions[f"tool_{tool.name}"] for tool in tools), self._hint, self._size)
         )
         canvas.changed.connect(self._show)
         self._show()
 
     def _show(self) -> None:
-        tool = TOOLS[self._canvas.tool]
+        tool = self._canvas.present_tool
         self._hint.setText(tool.tip)
         self._size.setEnabled(tool.brushes)
         self.slider.show_value(self._canvas.brush_size)
