@@ -51,8 +51,8 @@ def _mode_colors(tones: np.ndarray, alpha: np.ndarray, spatial: float, color: fl
     """Return the sRGB colour of each visible pixel's mode."""
     seen = alpha > 0
     colors = np.zeros(tones.shape, np.uint8)
-    calm = cv2.bilateralFilter(tones, CHROMA_WINDOW, CHROMA_TOLERANCE * color, CHROMA_SIGMA)
-    points = np.column_stack([np.argwhere(seen), tones[seen][:, 0], calm[seen][:, 1:]])
+    denoised = cv2.bilateralFilter(tones, CHROMA_WINDOW, CHROMA_TOLERANCE * color, CHROMA_SIGMA)
+    points = np.column_stack([np.argwhere(seen), tones[seen][:, 0], denoised[seen][:, 1:]])
     cloud = make_cloud(points, alpha[seen].astype(float), np.array([spatial * max(alpha.shape)] * 2 + [color] * 3))
     ends, _ = climb(estimate(cloud.points, cloud.weights, REACH), cloud.points, MOST_STEPS, arrived)
     colors[seen] = np.rint(cv2.transform(cloud.restore(ends)[None, :, 2:], np.linalg.inv(_TO_TONES))[0].clip(0, 255))

@@ -1,7 +1,7 @@
 """Recognise a halftoned or dithered picture, and blur it to the colours that the eye sees.
 
-A screen puts most of a tile's variance into one band of fine frequencies, in more than one direction, and leaves a gap
-below that band. Brushwork, lettering and noise leave no such gap, and stripes have one direction.
+A halftone puts most of a tile's variance into one band of fine frequencies, in more than one direction, and leaves a
+gap below that band. Brushwork, lettering and noise leave no such gap, and stripes have one direction.
 """
 
 import functools
@@ -17,7 +17,7 @@ from segmenter.imaging.pyramid import blur, filled, scaled_shape
 
 TILE = 96
 TILES_ON_A_SIDE = 4
-SMALLEST_SCREENED = 160
+SMALLEST_HALFTONE = 160
 """In pixels. Dither in a smaller picture is pixel art, and is meant to be seen."""
 LEAST_DOTS = 50
 LEAST_DOTS_IN_A_TILE = 4
@@ -26,7 +26,7 @@ LEAST_CONTRAST = 14.0
 """In sRGB steps: the standard deviation within a tile."""
 BAND = 1.4
 LEAST_IN_BAND = 0.35
-"""The band reaches this factor to either side of the screen's frequency, and holds at least that much variance."""
+"""The band reaches this factor to either side of the dots' frequency, and holds at least that much variance."""
 LEAST_GAP = 4.0
 """How many times the power in the band exceeds that from a quarter to half of its frequency."""
 MOST_COHERENCE = 0.7
@@ -34,9 +34,9 @@ MOST_COHERENCE = 0.7
 CHEQUERED = 0.4
 """In waves a pixel. A term as fine as this along both axes is a chequerboard, and has no direction."""
 LEAST_TILES = 0.25
-"""The share of the tiles that must be screened."""
+"""The share of the tiles that must show a halftone."""
 LEAST_BLUR = 3.5
-"""In pixels. The blur's sigma is the screen's pitch, which also takes out the rosettes where screens cross."""
+"""In pixels. The blur's sigma is the dots' pitch, which also takes out the rosettes where the inks' grids cross."""
 WORKING_BLUR, LONGEST_REMAPPED = 3.0, 4000
 """In pixels. Edges are steepened on a copy so small that the blur is the first, and no longer than the second."""
 STEEPENING, LONGEST_REACH, FAINT_SLOPE = 8.0, 2.5, 3.0
@@ -101,7 +101,7 @@ def _finest_peak(power: np.ndarray, side: int, coarsest: float) -> _Peak | None:
 
 
 def _pitch(tile: np.ndarray, coarsest: float) -> float | None:
-    """Return the distance between a screen's dots, in pixels, if the tile shows one."""
+    """Return the distance between a halftone's dots, in pixels, if the tile shows one."""
     deviations = cv2.meanStdDev(tile)[1].ravel()
     if np.sqrt(np.square(deviations).mean()) < LEAST_CONTRAST:
         return None
@@ -122,16 +122,16 @@ def _pitch(tile: np.ndarray, coarsest: float) -> float | None:
 
 
 def _blur_for(picture: Picture) -> float | None:
-    """Return the sigma that hides a picture's screen, if it has one."""
-    if max(picture.shape) < SMALLEST_SCREENED or min(picture.shape) < TILE // 4:
+    """Return the sigma that hides a picture's halftone, if it has one."""
+    if max(picture.shape) < SMALLEST_HALFTONE or min(picture.shape) < TILE // 4:
         return None
     pitches = [_pitch(tile, max(picture.shape) / LEAST_DOTS) for tile in _tiles(picture)]
     found = [pitch for pitch in pitches if pitch]
     return max(float(np.median(found)), LEAST_BLUR) if found and len(found) >= LEAST_TILES * len(pitches) else None
 
 
-def descreened(picture: Picture) -> Picture:
-    """Return a blurred copy of a screened picture, and any other picture itself."""
+def without_halftone(picture: Picture) -> Picture:
+    """Return a blurred copy of a halftoned picture, and any other picture itself."""
     sigma = _blur_for(picture)
     return Picture(blur(filled(picture), sigma), picture.alpha) if sigma else picture
 
@@ -150,7 +150,7 @@ def _steepened(soft: np.ndarray, sigma: float) -> np.ndarray:
 
 
 def as_seen(picture: Picture) -> Picture:
-    """As `descreened`, but with crisp edges again, so that borders have somewhere to settle."""
+    """As `without_halftone`, but with crisp edges again, so that borders have somewhere to settle."""
     if not (sigma := _blur_for(picture)):
         return picture
     scale = min(WORKING_BLUR / sigma, LONGEST_REMAPPED / max(picture.shape))

@@ -1,4 +1,4 @@
-"""Give each pixel one of a few colours so that neighbours agree, much as Laplacian K-modes does.
+"""Label smoothing: give each pixel one of a few colours so that neighbours agree, much as Laplacian K-modes does.
 
 A pixel pays its distance to a colour, and gains by the share of its neighbourhood that has it. Soft assignments settle
 that in a few rounds. Each pixel weighs only its likeliest colours, so memory does not grow with the palette.
@@ -23,7 +23,7 @@ EDGE_UNREST = 0.25
 f32 = np.float32
 
 
-class Calm(NamedTuple):
+class LabelSmoothing(NamedTuple):
     """Lengths are in pixels, and costs in CIELAB units."""
 
     cost_blur: float
@@ -116,7 +116,7 @@ def _collect(plane: Any, colors: Any, color: int, support: Any) -> None:
                 support[i, place] = plane[i]
 
 
-def calm_labels(lab: np.ndarray, visible: np.ndarray, palette: np.ndarray, calm: Calm) -> np.ndarray:
+def smoothed_labels(lab: np.ndarray, visible: np.ndarray, palette: np.ndarray, smoothing: LabelSmoothing) -> np.ndarray:
     """Return int32 labels, i + 1 for row i of the CIELAB `palette`, and 0 where not `visible`."""
     shape, pixels = visible.shape, visible.size
     costs = np.full((pixels, CANDIDATES), 1e6, f32)
@@ -124,8 +124,8 @@ def calm_labels(lab: np.ndarray, visible: np.ndarray, palette: np.ndarray, calm:
     plane = np.empty(shape, f32)
     for color, value in enumerate(palette.astype(f32)):
         _distances(lab.reshape(-1, 3), value, plane.ravel())
-        _offer(blur(plane, calm.cost_blur).ravel(), color, costs, colors)
-    if not calm.rounds:
+        _offer(blur(plane, smoothing.cost_blur).ravel(), color, costs, colors)
+    if not smoothing.rounds:
         return (colors[:, 0].reshape(shape) + 1) * visible
     shares = np.empty_like(costs)
     support = np.zeros_like(costs)
@@ -133,15 +133,15 @@ def calm_labels(lab: np.ndarray, visible: np.ndarray, palette: np.ndarray, calm:
 
     def assign(start: int, stop: int) -> None:
         rows = np.s_[start:stop]
-        _assign_softly(costs[rows], support[rows], seen[rows], calm.pull, calm.temperature, shares[rows])
+        _assign_softly(costs[rows], support[rows], seen[rows], smoothing.pull, smoothing.temperature, shares[rows])
 
     def gather_support(color: int, _: int) -> None:
         plane = np.empty(shape, f32)
         _spread(shares, colors, color, plane.ravel())
-        _collect(blur(plane, calm.neighbourhood).ravel(), colors, color, support)
+        _collect(blur(plane, smoothing.neighbourhood).ravel(), colors, color, support)
 
     for_chunks(assign, pixels, 2**16)
-    for _ in range(calm.rounds):
+    for _ in range(smoothing.rounds):
         for_chunks(gather_support, len(palette), 1)
         for_chunks(assign, pixels, 2**16)
     best = np.take_along_axis(colors, shares.argmax(axis=1)[:, None], axis=1)

@@ -13,7 +13,7 @@ from PIL import ImageColor
 
 from segmenter.errors import SegmenterError, SettingError, require
 from segmenter.imaging.color.cielab import to_hex, to_lab
-from segmenter.imaging.halftones import descreened
+from segmenter.imaging.halftones import without_halftone
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading.loading import ImageLike, as_picture
 from segmenter.modes.nearby import squared_distances
@@ -116,7 +116,7 @@ class Counting(NamedTuple):
     skip_white: bool = False
     skip_black: bool = False
     trim: bool = False
-    screened: bool = False
+    halftoned: bool = False
 
 
 @dataclass(frozen=True)
@@ -195,7 +195,7 @@ class Palette(Sequence[Swatch]):
     def _labels(self, picture: Picture, mask: np.ndarray | None, rect: Rectangle | None) -> np.ndarray:
         counting = self._counting
         part = select(picture, mask, rect, counting.trim)
-        seen = descreened(part.picture) if counting.screened else part.picture
+        seen = without_halftone(part.picture) if counting.halftoned else part.picture
         labels = np.zeros(picture.shape, np.int32)
         labels[part.box] = map_picture(seen, colors_of(self), counting.skip_white, counting.skip_black)
         return labels

@@ -7,7 +7,7 @@ import numpy as np
 
 from segmenter.features.cells import gather_colors
 from segmenter.imaging.color.cielab import image_to_lab
-from segmenter.imaging.halftones import descreened
+from segmenter.imaging.halftones import without_halftone
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity, sample
 from segmenter.modes.bandwidths import BandwidthChoice, sweep
@@ -39,7 +39,7 @@ def choose_bandwidth(picture: Picture, method: str) -> BandwidthChoice:
 
 
 def _swept(picture: Picture, method: str) -> BandwidthChoice:
-    small = sample(descreened(picture), SAMPLE_PIXELS)
+    small = sample(without_halftone(picture), SAMPLE_PIXELS)
     cells, side = gather_colors(image_to_lab(small.rgb), opacity(small), FINEST_CELL, MOST_CELLS)
     # A bandwidth under half a cell would only find the cells. Three candidates always stay.
     candidates = GRID[min(side / 2, GRID[2]) <= GRID]

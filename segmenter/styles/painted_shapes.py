@@ -15,7 +15,7 @@ from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import blur, filled, opacity, scaled_shape, shrink
 from segmenter.labels.pruning import prune
 from segmenter.labels.rounding import rounded
-from segmenter.labels.smoothing import Calm, calm_labels, crisp_edges
+from segmenter.labels.smoothing import LabelSmoothing, crisp_edges, smoothed_labels
 from segmenter.palette.mapping import nearest_colors
 from segmenter.runtime import progress
 from segmenter.runtime.arrays import with_blank_row
@@ -68,7 +68,7 @@ def _refitted(palette: np.ndarray, labels: np.ndarray, lab: np.ndarray, chosen: 
 
 
 def _visibility(lab: np.ndarray, side: float, error: float) -> np.ndarray:
-    """Return how much a change would show at each pixel: 1 in calm parts, and less in busy ones."""
+    """Return how much a change would show at each pixel: 1 in even parts, and less in busy ones."""
     fine = lab - blur(lab, max(side / 3, 1))
     variance = blur(np.einsum("ijk,ijk->ij", fine, fine), max(side, 1))
     return 1 / (1 + variance / (BUSY * error) ** 2)
@@ -96,15 +96,15 @@ def painted_shapes(picture: Picture, colors: np.ndarray, detail: float, own: boo
     weights = _visibility(lab, TEXTURE_SIDE * unit, error) * visible
     least_loss = _at(detail, LEAST_LOSS) * (error * unit) ** 2
     least_area = _at(detail, LEAST_AREA) * unit**2
-    calm = Calm(
+    smoothing = LabelSmoothing(
         _at(detail, COST_BLUR) * unit, _at(detail, NEIGHBOURHOOD) * unit, PULL * error, TEMPERATURE * error, ROUNDS
     )
-    rough = calm._replace(cost_blur=calm.cost_blur / SPARSE_STEP, rounds=0)
+    rough = smoothing._replace(cost_blur=smoothing.cost_blur / SPARSE_STEP, rounds=0)
     for _ in range(REFITS if own else 0):
-        labels = calm_labels(lab[_SPARSE].copy(), visible[_SPARSE], palette, rough)
+        labels = smoothed_labels(lab[_SPARSE].copy(), visible[_SPARSE], palette, rough)
         palette = _refitted(palette, labels, seen[_SPARSE], chosen)
     with progress.stage(0.2, 0.7):
-        labels = calm_labels(lab, np.ones_like(visible), palette, calm)
+        labels = smoothed_labels(lab, np.ones_like(visible), palette, smoothing)
     labels = rounded(labels, max(_at(detail, ROUNDING) * unit, LEAST_ROUNDING), small.shape)
     labels = prune(labels, palette, least_loss, least_area, (lab, weights))
     if small.shape != picture.shape:

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from segmenter.imaging.color.cielab import to_lab, unpack
-from segmenter.imaging.halftones import descreened
+from segmenter.imaging.halftones import without_halftone
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.solidity import solid_opacity
 from segmenter.labels.components import relabel
@@ -73,7 +73,7 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
             colors = unpack(pick(found, count, tuning=PAINTS_TUNING))
     with progress.stage(0.2, 0.95, "Finding shapes"):
         if len(found.painted.lab):
-            source = descreened(rimmed) if found.screened else rimmed
+            source = without_halftone(rimmed) if found.halftoned else rimmed
             labels, colors = painted_shapes(source, colors, settings.detail, own=not settings.palette)
             seen = colors
         else:

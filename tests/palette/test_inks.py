@@ -7,7 +7,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 import segmenter
 from segmenter import extract_palette
-from segmenter.imaging.halftones import descreened
+from segmenter.imaging.halftones import without_halftone
 from tests.support.palettes import colors, gaps, matches
 from tests.support.project import ROOT
 from tests.support.scenes import halftoned, jpeg, noisy, stripes
@@ -147,7 +147,7 @@ def test_what_is_no_screen_is_left_alone():
     samples = [np.array(Image.open(path)) for path in ROOT.glob("sample_images/*.jpg")]
     for image in (grid, slanted, squares, noisy(disc(), 40), lettering(WHITE, [BLACK], 9), *samples):
         picture = segmenter.Picture(image)
-        assert descreened(picture) is picture
+        assert without_halftone(picture) is picture
 
 
 def test_the_files_that_the_first_release_got_wrong(data):

@@ -14,7 +14,7 @@ from segmenter.imaging.color.cielab import to_hex, to_lab
 from segmenter.imaging.pyramid import blur
 from segmenter.labels.pruning import connected_shapes, prune
 from segmenter.labels.rounding import rounded
-from segmenter.labels.smoothing import Calm, calm_labels
+from segmenter.labels.smoothing import LabelSmoothing, smoothed_labels
 from tests.support.checks import check
 from tests.support.project import ROOT
 from tests.support.scenes import flat_shapes, noisy, stripes
@@ -133,15 +133,19 @@ def test_batch_paints_with_a_palette_and_redoes_a_new_page(cli, photo_file, tmp_
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_calming_against_whole_planes(seed):
+def test_label_smoothing_against_whole_planes(seed):
     rng = np.random.default_rng(seed)
     lab, palette = rng.uniform(0, 30, (40, 50, 3)).astype(np.float32), rng.uniform(0, 30, (4, 3))
-    calm = Calm(cost_blur=1, neighbourhood=2, pull=3, temperature=1, rounds=3)
-    costs = blur(np.linalg.norm(lab[:, :, None] - palette, axis=3).astype(np.float32), calm.cost_blur)
-    shares = softmax(-costs / calm.temperature, axis=2)
-    for _ in range(calm.rounds):
-        shares = softmax((calm.pull * blur(shares, calm.neighbourhood) - costs) / calm.temperature, axis=2)
-    assert (calm_labels(lab, np.ones((40, 50), bool), palette, calm) == shares.argmax(axis=2) + 1).mean() > 0.998
+    smoothing = LabelSmoothing(cost_blur=1, neighbourhood=2, pull=3, temperature=1, rounds=3)
+    costs = blur(np.linalg.norm(lab[:, :, None] - palette, axis=3).astype(np.float32), smoothing.cost_blur)
+    shares = softmax(-costs / smoothing.temperature, axis=2)
+    for _ in range(smoothing.rounds):
+        shares = softmax(
+            (smoothing.pull * blur(shares, smoothing.neighbourhood) - costs) / smoothing.temperature, axis=2
+        )
+    assert (
+        smoothed_labels(lab, np.ones((40, 50), bool), palette, smoothing) == shares.argmax(axis=2) + 1
+    ).mean() > 0.998
 
 
 @pytest.mark.parametrize("seed", range(3))

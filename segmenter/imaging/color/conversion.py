@@ -156,7 +156,7 @@ def _true_dpi(samples: Samples) -> tuple[float, float] | None:
     return (down, across) if samples.orientation > 4 else (across, down)
 
 
-def develop(samples: Samples, name: str, stretch: bool = False, bands: Bands = None) -> Picture:
+def convert_to_picture(samples: Samples, name: str, stretch: bool = False, bands: Bands = None) -> Picture:
     """Scale, convert to sRGB and turn upright. `name` starts each note and error."""
     if samples.premultiplied and samples.alpha is not None:
         samples.color = _straightened(samples)

@@ -12,7 +12,7 @@ import numpy as np
 from PIL import Image
 
 from segmenter.errors import SegmenterError, as_path, reason, warn_each
-from segmenter.imaging.color.conversion import Bands, develop
+from segmenter.imaging.color.conversion import Bands, convert_to_picture
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import decoders
 from segmenter.imaging.reading.formats import HEAD_BYTES, PROJECT, RAW, RAW_SUFFIXES, READABLE, recognise
@@ -95,7 +95,7 @@ def read_picture(
         raise SegmenterError(f"{path} does not exist. Check the name and the folder.") from None
     except (OSError, ValueError) as error:
         raise SegmenterError(f"{path} cannot be read: {reason(error)}. Check its name and permissions.") from error
-    return dataclasses.replace(develop(samples, str(path), stretch, bands), path=path.absolute())
+    return dataclasses.replace(convert_to_picture(samples, str(path), stretch, bands), path=path.absolute())
 
 
 def _is_content(image: object) -> bool:
@@ -118,7 +118,7 @@ def _read_content(source: Any, stretch: bool, bands: Bands, max_megapixels: floa
         raise SegmenterError(
             f"{name} cannot be read: {reason(error)}. Pass a file that is open for reading."
         ) from error
-    return dataclasses.replace(develop(samples, name, stretch, bands), path=path and path.absolute())
+    return dataclasses.replace(convert_to_picture(samples, name, stretch, bands), path=path and path.absolute())
 
 
 def pixel_count(path: Path) -> int:
@@ -182,7 +182,9 @@ def _checked(picture: Picture, stretch: bool, bands: Bands) -> Picture:
             raise SegmenterError("The picture's alpha and rgb differ in height or width. Give them the same.")
     if bands and picture.bands not in (None, bands):
         raise SegmenterError("The picture was read with other bands. Read its file again with these.")
-    fresh = develop(samples, "The picture", stretch and not picture.stretched, None if picture.bands else bands)
+    fresh = convert_to_picture(
+        samples, "The picture", stretch and not picture.stretched, None if picture.bands else bands
+    )
     fresh = _apart(fresh, np.asarray(picture.rgb), samples.alpha)
     read_as = {"stretched": stretch or picture.stretched, "bands": bands or picture.bands}
     return dataclasses.replace(picture, rgb=fresh.rgb, alpha=fresh.alpha, **read_as)  # type: ignore[arg-type]
@@ -198,7 +200,7 @@ def _from_pillow(image: Image.Image, stretch: bool, bands: Bands) -> Picture:
     except (OSError, ValueError, SyntaxError) as error:
         raise SegmenterError(f"The Pillow image cannot be decoded ({reason(error)}). Open its file again.") from error
     source = getattr(image, "filename", None)
-    picture = develop(samples, "The image", stretch, bands)
+    picture = convert_to_picture(samples, "The image", stretch, bands)
     return dataclasses.replace(picture, path=Path(os.fsdecode(source)) if source else None)
 
 
@@ -210,7 +212,7 @@ def as_picture(image: ImageLike, stretch: bool = False, bands: Bands = None) -> 
         return _checked(image, stretch, bands)
     if isinstance(image, np.ndarray):
         samples = from_array(image, stretch=stretch, has_bands=bool(bands))
-        return _apart(develop(samples, "The image", stretch, bands), image)
+        return _apart(convert_to_picture(samples, "The image", stretch, bands), image)
     if isinstance(image, Image.Image):
         return _from_pillow(image, stretch, bands)
     if _is_content(image):

@@ -29,7 +29,9 @@ from segmenter.settings.palette import USUAL_COLORS, Named, PaletteSettings, mak
 GREY_CHROMA = 5.0
 FIRST_HUE = 10.0
 """In CIELAB: colours of less chroma sort as greys, and the hues start at this angle, just before red."""
-SCREENED = "The image is a halftone or a dither, so these are the colours that the eye sees, not those of its dots."
+HALFTONE_NOTE = (
+    "The image is a halftone or a dither, so these are the colours that the eye sees, not those of its dots."
+)
 
 
 class Looked(NamedTuple):
@@ -60,7 +62,7 @@ def look_at(
     part = select(picture, mask, rect, settings.trim)
     found = survey(part.picture)
     skips = settings.skip_white or settings.skip_black
-    notes = picture.notes + part.notes + ((SCREENED,) if found.screened else ())
+    notes = picture.notes + part.notes + ((HALFTONE_NOTE,) if found.halftoned else ())
     whole = mask is None and rect is None and not part.notes and not skips
     return Looked(_without_skipped(found, settings) if skips else found, picture.path, notes, whole)
 
@@ -120,7 +122,7 @@ def palette_of(looks: list[Looked], settings: PaletteSettings, given: Given | No
             *_too_few(len(colors), looks, found, settings),
         ),
         image_shares=tuple(map(tuple, image_shares.tolist())),
-        _counting=Counting(settings.skip_white, settings.skip_black, settings.trim, found.screened),
+        _counting=Counting(settings.skip_white, settings.skip_black, settings.trim, found.halftoned),
         _sources=(*(look.path for look in looks), *given.sources),
     )
     return palette if settings.use else sorted_by(palette, settings.sort)

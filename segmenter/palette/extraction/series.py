@@ -47,5 +47,5 @@ def together(surveys: list[Survey]) -> Survey:
         _mean_tally([survey.inks for survey in surveys]),
         pooled(painted) if len(lab) else painted,
         complete=all(survey.complete for survey in surveys),
-        screened=any(survey.screened for survey in surveys),
+        halftoned=any(survey.halftoned for survey in surveys),
     )

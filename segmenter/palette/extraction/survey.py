@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from segmenter.imaging.halftones import descreened
+from segmenter.imaging.halftones import without_halftone
 from segmenter.imaging.parts import bounds, part_of
 from segmenter.imaging.picture import Picture
 from segmenter.palette.extraction import inks as finding
@@ -35,7 +35,7 @@ class Survey:
     """What the inks leave."""
     complete: bool = False
     """Whether the tally holds every colour of the picture."""
-    screened: bool = False
+    halftoned: bool = False
     """Whether it was a halftone or a dither, and the colours are those that the eye sees."""
 
 
@@ -88,14 +88,14 @@ def _visible_part(picture: Picture) -> Picture:
 
 
 def _survey(picture: Picture, all_paint: Callable[[], Colors]) -> Survey:
-    seen = descreened(picture)
+    seen = without_halftone(picture)
     samples = take_samples(seen)
     if not samples.alpha.any():  # So little is visible that the grid missed it all.
         assert picture.alpha is not None
         return survey(Picture(picture.rgb[picture.alpha > 0][None], picture.alpha[picture.alpha > 0][None]))
     if seen is not picture:
         tally = tally_samples(samples)
-        return Survey(tally, tally.where(_NO_INKS), _painted(seen)[0], screened=True)
+        return Survey(tally, tally.where(_NO_INKS), _painted(seen)[0], halftoned=True)
     every_pixel = tally_every_pixel(picture)
     tally = every_pixel or tally_samples(samples)
     inks, painted = _inks_and_paint(picture, samples, tally, every_pixel is not None) or (_NO_INKS, all_paint())
