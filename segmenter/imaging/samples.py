@@ -13,6 +13,8 @@ BROKEN_PROFILE = "has a colour profile that is broken or does not fit it, so tha
 
 @dataclass
 class Samples:
+    """Channel values before colour conversion, which TIFF and PNG call samples."""
+
     color: np.ndarray
     """(H, W, channels)."""
     space: str

@@ -16,7 +16,7 @@ from segmenter.labels.unmixing import label_inks
 from segmenter.palette.extraction.picking import MOST_COLORS, pick
 from segmenter.palette.extraction.pixel_art import is_pixel_art
 from segmenter.palette.extraction.surroundings import step_of
-from segmenter.palette.extraction.survey import Survey, survey
+from segmenter.palette.extraction.survey import ColorSurvey, survey_colors
 from segmenter.palette.extraction.tuning import TUNED
 from segmenter.palette.mapping import map_picture, nearest_colors
 from segmenter.regions.tree import Tree, complete_by_color
@@ -50,7 +50,9 @@ def _without_specks(labels: np.ndarray, inks: np.ndarray, detail: float) -> np.n
     return prune(labels, to_lab(inks), least_loss)
 
 
-def _flat_shapes(picture: Picture, found: Survey, colors: np.ndarray, detail: float) -> tuple[np.ndarray, np.ndarray]:
+def _flat_shapes(
+    picture: Picture, found: ColorSurvey, colors: np.ndarray, detail: float
+) -> tuple[np.ndarray, np.ndarray]:
     """Return labels for the colours, and the ink that each colour mostly stands for."""
     inks = unpack(found.inks.packed)
     if is_pixel_art(picture):
@@ -66,7 +68,7 @@ def _flat_shapes(picture: Picture, found: Survey, colors: np.ndarray, detail: fl
 def analyse(picture: Picture, settings: Settings) -> Analysis:
     with progress.stage(0, 0.2, "Choosing colours"):
         solid, rimmed = _without_soft_parts(picture)
-        found = survey(solid)
+        found = survey_colors(solid)
         colors = np.array([paint.rgb for paint in settings.palette], np.uint8)
         if not settings.palette:
             count = settings.segments and min(settings.segments, MOST_COLORS)

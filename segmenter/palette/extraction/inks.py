@@ -12,9 +12,19 @@ import numpy as np
 from segmenter.imaging.color.cielab import pack, unpack
 from segmenter.imaging.picture import Picture
 from segmenter.modes.nearby import squared_distances
-from segmenter.palette.extraction.sampling import Samples, Tally, take_samples
+from segmenter.palette.extraction.sampling import SampleGrid, Tally, take_samples
 from segmenter.palette.extraction.strokes import CLEAN_TOLERANCE, are_mixes, find_strokes
-from segmenter.palette.extraction.surroundings import BLEND, CRISP, EVEN, FLAT, SPECK, SPECK_STEPS, THIN, judge, step_of
+from segmenter.palette.extraction.surroundings import (
+    BLEND,
+    CRISP,
+    EVEN,
+    FLAT,
+    SPECK,
+    SPECK_STEPS,
+    THIN,
+    flags_of,
+    step_of,
+)
 from segmenter.palette.mapping import nearest_colors
 
 SMALLEST_JUDGED = 48
@@ -59,7 +69,7 @@ LINE_WORK = 0.3
 """A picture is line work if thin strokes hold this share of the variance of its colours."""
 
 
-class Evidence(NamedTuple):
+class FlaggedSamples(NamedTuple):
     """The samples of a picture, with their flags and their rows in its tally."""
 
     tally: Tally
@@ -77,9 +87,9 @@ class Evidence(NamedTuple):
         return self.counts(self.flags & flags > 0) / np.maximum(self.counts(), 1e-9)
 
 
-def gather_evidence(picture: Picture, samples: Samples, tally: Tally) -> Evidence:
+def flag_samples(picture: Picture, samples: SampleGrid, tally: Tally) -> FlaggedSamples:
     rows = np.searchsorted(tally.packed, samples.packed).clip(max=len(tally.packed) - 1)
-    return Evidence(tally, rows, judge(picture, samples), samples.alpha / 255)
+    return FlaggedSamples(tally, rows, flags_of(picture, samples), samples.alpha / 255)
 
 
 def _commonest(tally: Tally, chosen: np.ndarray) -> np.ndarray:
@@ -105,30 +115,30 @@ def _exact_mixes(tally: Tally) -> np.ndarray:
     return mixed
 
 
-def _loose_mixes(evidence: Evidence) -> np.ndarray:
-    return _exact_mixes(evidence.tally) & (evidence.part(FLAT | CRISP) < SOME_OF)
+def _loose_mixes(flagged: FlaggedSamples) -> np.ndarray:
+    return _exact_mixes(flagged.tally) & (flagged.part(FLAT | CRISP) < SOME_OF)
 
 
-def are_smoothed(evidence: Evidence) -> bool:
+def are_smoothed(flagged: FlaggedSamples) -> bool:
     """Say whether a picture of few colours has smoothed edges, or is an indexed photograph."""
-    shares = evidence.tally.shares
-    if len(np.unique(evidence.opacity)) >= MANY_MIXES:
+    shares = flagged.tally.shares
+    if len(np.unique(flagged.opacity)) >= MANY_MIXES:
         return True
-    if len(shares) > FEW_COLORS and (evidence.part(FLAT | CRISP) * shares).sum() < LEAST_COVER:
+    if len(shares) > FEW_COLORS and (flagged.part(FLAT | CRISP) * shares).sum() < LEAST_COVER:
         return True
-    return bool(_loose_mixes(evidence).sum() >= max(MANY_MIXES, MIXED_COLORS * len(shares)))
+    return bool(_loose_mixes(flagged).sum() >= max(MANY_MIXES, MIXED_COLORS * len(shares)))
 
 
-def pixel_art_inks(picture: Picture, evidence: Evidence) -> np.ndarray | None:
+def pixel_art_inks(picture: Picture, flagged: FlaggedSamples) -> np.ndarray | None:
     """Return the rows of all meant colours if the edges are not smoothed. Every pixel must have been tallied."""
-    tally = evidence.tally
-    if are_smoothed(evidence):
+    tally = flagged.tally
+    if are_smoothed(flagged):
         return None
     if max(picture.shape) < SMALLEST_JUDGED:
         return _commonest(tally, tally.plain)
-    blends = _loose_mixes(evidence) & (evidence.part(BLEND) > ALL_OF)
+    blends = _loose_mixes(flagged) & (flagged.part(BLEND) > ALL_OF)
     specks = tally.shares * math.prod(picture.shape) / (SPECK_STEPS * step_of(picture)) ** 2
-    dust = (evidence.part(SPECK) > MOST_OF) & (specks > DUST_SPECKS) & (max(picture.shape) > LARGEST_SPRITE)
+    dust = (flagged.part(SPECK) > MOST_OF) & (specks > DUST_SPECKS) & (max(picture.shape) > LARGEST_SPRITE)
     meant = tally.plain & ~blends & ~dust
     return _commonest(tally, meant) if meant.any() else None
 
@@ -142,16 +152,16 @@ def are_inked(tally: Tally, inks: np.ndarray, within: float = VARIANT) -> np.nda
     return nearest_colors(tally.lab, tally.lab[inks])[1] < within
 
 
-def _with_rippled_areas(evidence: Evidence, inks: np.ndarray) -> np.ndarray:
+def _with_rippled_areas(flagged: FlaggedSamples, inks: np.ndarray) -> np.ndarray:
     """Add the inks of areas too small for JPEG to leave flat: tight peaks among the colours of even pixels."""
-    tally = evidence.tally
-    counts = evidence.counts(evidence.flags & EVEN > 0)
+    tally = flagged.tally
+    counts = flagged.counts(flagged.flags & EVEN > 0)
     rows = np.flatnonzero(tally.plain & (counts > 0))
     rows = rows[np.argsort(-counts[rows], kind="stable")]
     lab = tally.lab[rows]
     counts = counts[rows]
     untried = np.ones(len(rows), np.bool_)
-    least = max(LEAST_EVEN_SAMPLES, LEAST_INK * evidence.opacity.sum())
+    least = max(LEAST_EVEN_SAMPLES, LEAST_INK * flagged.opacity.sum())
     for _ in range(MOST_INKS - len(inks)):
         untried &= nearest_colors(lab, tally.lab[inks])[1] > 2 * TIGHT
         tried = np.flatnonzero(untried)[:MOST_TRIED]
@@ -168,9 +178,9 @@ def _with_rippled_areas(evidence: Evidence, inks: np.ndarray) -> np.ndarray:
     return inks
 
 
-def area_inks(evidence: Evidence) -> np.ndarray | None:
+def area_inks(flagged: FlaggedSamples) -> np.ndarray | None:
     """Return the rows of the colours that fill flat areas, commonest first, if those make the picture."""
-    tally, flat = evidence.tally, evidence.part(FLAT)
+    tally, flat = flagged.tally, flagged.part(FLAT)
     inks: list[int] = []
     for row in _commonest(tally, tally.plain & (flat > A_LITTLE_OF) & (tally.shares >= LEAST_INK)):
         gaps = np.linalg.norm(tally.lab[inks] - tally.lab[row], axis=1)
@@ -183,7 +193,7 @@ def area_inks(evidence: Evidence) -> np.ndarray | None:
             return None
     if not inks:
         return None
-    rows = _with_rippled_areas(evidence, np.array(inks, np.intp))
+    rows = _with_rippled_areas(flagged, np.array(inks, np.intp))
     return rows if tally.shares[are_inked(tally, rows)].sum() >= LEAST_COVER else None
 
 
@@ -194,7 +204,7 @@ def is_line_work(picture: Picture) -> bool:
     colors = unpack(samples.packed).reshape(-1, 3)
     weights = samples.alpha.ravel().astype(float)
     variances = weights * ((colors - np.average(colors, axis=0, weights=weights)) ** 2).sum(axis=1)
-    strokes = judge(picture, samples).ravel() & (THIN | SPECK) == THIN
+    strokes = flags_of(picture, samples).ravel() & (THIN | SPECK) == THIN
     return bool(variances[strokes].sum() > LINE_WORK * variances.sum())
 
 
@@ -210,27 +220,27 @@ def _is_lossy(tally: Tally, inks: np.ndarray) -> bool:
     return bool(tally.shares[others & nearly].sum() > RINGING * tally.shares[others].sum())
 
 
-def _hairline_inks(evidence: Evidence, inks: np.ndarray) -> np.ndarray:
-    tally = evidence.tally
-    lines = evidence.counts(evidence.flags & FLAT == 0)
-    crisp = (evidence.part(CRISP) > MOST_OF) & (evidence.part(SPECK) < MOST_OF) & (lines > HAIRLINES * lines.sum())
+def _hairline_inks(flagged: FlaggedSamples, inks: np.ndarray) -> np.ndarray:
+    tally = flagged.tally
+    lines = flagged.counts(flagged.flags & FLAT == 0)
+    crisp = (flagged.part(CRISP) > MOST_OF) & (flagged.part(SPECK) < MOST_OF) & (lines > HAIRLINES * lines.sum())
     return _commonest(tally, tally.plain & crisp & ~are_inked(tally, inks))
 
 
-def with_strokes(evidence: Evidence, inks: np.ndarray, among: np.ndarray | bool) -> tuple[np.ndarray, bool]:
+def with_strokes(flagged: FlaggedSamples, inks: np.ndarray, among: np.ndarray | bool) -> tuple[np.ndarray, bool]:
     """Add the inks of the strokes among some samples. Also say whether the inks then explain those samples."""
-    tally = evidence.tally
-    counts = evidence.counts(among & (evidence.flags & BLEND == 0))
+    tally = flagged.tally
+    counts = flagged.counts(among & (flagged.flags & BLEND == 0))
     counts[inks] = 0
     lossy = _is_lossy(tally, inks)
     candidates = tally.plain & (counts > 0)
     colors = _rgb(tally, candidates)
     found, explained = find_strokes(colors, counts[candidates], _rgb(tally, inks), lossy)
-    new = [ink for ink in found[len(inks) :] if not _is_dust(evidence, ink)]
+    new = [ink for ink in found[len(inks) :] if not _is_dust(flagged, ink)]
     rows = np.append(inks, np.searchsorted(tally.packed, pack(np.array(new, np.uint8).reshape(-1, 3))))
-    return np.append(rows, _hairline_inks(evidence, rows)), explained
+    return np.append(rows, _hairline_inks(flagged, rows)), explained
 
 
-def _is_dust(evidence: Evidence, ink: np.ndarray) -> bool:
-    alike = np.linalg.norm(_rgb(evidence.tally, np.s_[:]) - ink, axis=1) < 2 * CLEAN_TOLERANCE
-    return bool(evidence.counts(evidence.flags & SPECK > 0)[alike].sum() > ALL_OF * evidence.counts()[alike].sum())
+def _is_dust(flagged: FlaggedSamples, ink: np.ndarray) -> bool:
+    alike = np.linalg.norm(_rgb(flagged.tally, np.s_[:]) - ink, axis=1) < 2 * CLEAN_TOLERANCE
+    return bool(flagged.counts(flagged.flags & SPECK > 0)[alike].sum() > ALL_OF * flagged.counts()[alike].sum())

@@ -19,7 +19,7 @@ from segmenter.palette.extraction.picking import pick as pick_colors
 from segmenter.palette.extraction.sampling import Tally, lab_of
 from segmenter.palette.extraction.series import compact, together
 from segmenter.palette.extraction.steering import Given, GivenColors, Point, picked
-from segmenter.palette.extraction.survey import Survey, survey
+from segmenter.palette.extraction.survey import ColorSurvey, survey_colors
 from segmenter.palette.mapping import is_skipped, nearest_colors
 from segmenter.palette.selection import Rectangle, select
 from segmenter.palette.swatches import Counting, Palette, Swatch, as_rgb
@@ -37,13 +37,13 @@ HALFTONE_NOTE = (
 class Looked(NamedTuple):
     """What a palette needs of a picture. The picture itself is no longer held."""
 
-    survey: Survey
+    survey: ColorSurvey
     path: Path | None
     notes: tuple[str, ...]
     whole: bool  # whether every visible pixel counts
 
 
-def _without_skipped(found: Survey, settings: PaletteSettings) -> Survey:
+def _without_skipped(found: ColorSurvey, settings: PaletteSettings) -> ColorSurvey:
     def counted(lab: np.ndarray) -> np.ndarray:
         return ~is_skipped(lab, settings.skip_white, settings.skip_black)
 
@@ -60,14 +60,14 @@ def look_at(
     picture: Picture, settings: PaletteSettings, mask: np.ndarray | None = None, rect: Rectangle | None = None
 ) -> Looked:
     part = select(picture, mask, rect, settings.trim)
-    found = survey(part.picture)
+    found = survey_colors(part.picture)
     skips = settings.skip_white or settings.skip_black
     notes = picture.notes + part.notes + ((HALFTONE_NOTE,) if found.halftoned else ())
     whole = mask is None and rect is None and not part.notes and not skips
     return Looked(_without_skipped(found, settings) if skips else found, picture.path, notes, whole)
 
 
-def _chosen(found: Survey, settings: PaletteSettings) -> list[Named]:
+def _chosen(found: ColorSurvey, settings: PaletteSettings) -> list[Named]:
     names = {color.rgb: color.name for color in sorted(settings.keep, key=lambda color: bool(color.name))}
     kept = [Named(rgb, name) for rgb, name in names.items()]
     others = pick_colors(found, settings.colors, settings.method, kept, settings.drop)
@@ -91,39 +91,39 @@ def sorted_by(palette: Palette, sort: str) -> Palette:
     return palette.reordered(sorted(range(len(palette)), key=lambda place: _order(palette[place], sort)))
 
 
-def _too_few(count: int, looks: list[Looked], found: Survey, settings: PaletteSettings) -> tuple[str, ...]:
+def _too_few(count: int, surveyed: list[Looked], found: ColorSurvey, settings: PaletteSettings) -> tuple[str, ...]:
     """Say why there are fewer swatches than asked for. Only a count of every pixel shows that there are no more."""
     if settings.use or count >= (settings.colors or 0):
         return ()
-    if found.complete and len(found.tally.packed) == count and all(look.whole for look in looks):
-        subject = "The image has" if len(looks) == 1 else "The images have"
+    if found.complete and len(found.tally.packed) == count and all(one.whole for one in surveyed):
+        subject = "The image has" if len(surveyed) == 1 else "The images have"
         return (f"{subject} only {count} of the {settings.colors} colours asked for.",)
-    left_out = settings.drop or not all(look.whole for look in looks)
+    left_out = settings.drop or not all(one.whole for one in surveyed)
     others = "blends on edges, specks or slight variants" + (", or were left out" if left_out else "")
     return (f"Found {count} of the {settings.colors} colours asked for. Any others are {others}.",)
 
 
-def palette_of(looks: list[Looked], settings: PaletteSettings, given: Given | None = None) -> Palette:
+def palette_of(surveyed: list[Looked], settings: PaletteSettings, given: Given | None = None) -> Palette:
     """Choose one palette for some pictures, or measure the one that the settings give."""
-    found = together([look.survey for look in looks])
+    found = together([one.survey for one in surveyed])
     colors = list(settings.use) or _chosen(found, settings)
     if not colors or not len(found.tally.packed):
-        subject = f"{looks[0].path or 'The image'} has" if len(looks) == 1 else "The images have"
+        subject = f"{surveyed[0].path or 'The image'} has" if len(surveyed) == 1 else "The images have"
         remedy = "Drop fewer colours." if settings.drop else "Count white and black too."
         raise SegmenterError(f"{subject} no colour but what was left out. {remedy}")
-    image_shares = np.array([_shares(look.survey.tally, packed_of(colors)) for look in looks])
+    image_shares = np.array([_shares(one.survey.tally, packed_of(colors)) for one in surveyed])
     shares = image_shares.sum(axis=0) / image_shares.sum()
     given = given or Given()
     palette = Palette(
         tuple(Swatch(color.rgb, share, color.name) for color, share in zip(colors, shares.tolist(), strict=True)),
         (
-            *(note for look in looks for note in look.notes),
+            *(note for one in surveyed for note in one.notes),
             *given.notes,
-            *_too_few(len(colors), looks, found, settings),
+            *_too_few(len(colors), surveyed, found, settings),
         ),
         image_shares=tuple(map(tuple, image_shares.tolist())),
         _counting=Counting(settings.skip_white, settings.skip_black, settings.trim, found.halftoned),
-        _sources=(*(look.path for look in looks), *given.sources),
+        _sources=(*(one.path for one in surveyed), *given.sources),
     )
     return palette if settings.use else sorted_by(palette, settings.sort)
 
@@ -143,15 +143,15 @@ def find_palette(
 
 def find_common_palette(pictures: Iterable[Picture], count: int, settings: PaletteSettings, given: Given) -> Palette:
     """`pictures` yields `count` of them, so that only one is in memory at a time."""
-    looks = []
+    surveyed = []
     for done, picture in enumerate(pictures):
         with stage(done / (count + 1), (done + 1) / (count + 1), f"Sampling image {done + 1} of {count}"):
             looked = look_at(picture, settings)
         name = picture.path.name if picture.path else f"Image {done + 1}"
         notes = picture.notes + tuple(f"{name}: {note}" for note in looked.notes[len(picture.notes) :])
-        looks.append(looked._replace(notes=notes, survey=compact(looked.survey) if count > 1 else looked.survey))
+        surveyed.append(looked._replace(notes=notes, survey=compact(looked.survey) if count > 1 else looked.survey))
     with stage(count / (count + 1), 1, "Choosing swatches"):
-        return palette_of(looks, settings, given)
+        return palette_of(surveyed, settings, given)
 
 
 def _new_notes(palette: Palette, images: Iterable[Any]) -> list[str]:

@@ -13,7 +13,7 @@ from segmenter.palette.extraction.choosing import choose
 from segmenter.palette.extraction.inks import MOST_INKS, VARIANT
 from segmenter.palette.extraction.sampling import Tally, lab_of
 from segmenter.palette.extraction.strokes import are_mixes
-from segmenter.palette.extraction.survey import Survey
+from segmenter.palette.extraction.survey import ColorSurvey
 from segmenter.palette.extraction.tuning import TUNED, Tuning
 from segmenter.palette.mapping import nearest_colors
 from segmenter.runtime import progress
@@ -121,7 +121,7 @@ def _filled(rows: np.ndarray, real: Tally, locked: np.ndarray, count: int, power
 
 
 def pick(
-    survey: Survey,
+    survey: ColorSurvey,
     count: int | None,
     method: str = "auto",
     keep: Sequence[Named] = (),

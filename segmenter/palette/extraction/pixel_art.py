@@ -7,7 +7,7 @@ import numpy as np
 from segmenter.imaging.color.cielab import pack
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity
-from segmenter.palette.extraction.inks import LARGEST_SPRITE, MANY_MIXES, are_smoothed, gather_evidence
+from segmenter.palette.extraction.inks import LARGEST_SPRITE, MANY_MIXES, are_smoothed, flag_samples
 from segmenter.palette.extraction.sampling import take_samples, tally_every_pixel
 
 SURELY_A_SPRITE = 128
@@ -35,6 +35,6 @@ def is_pixel_art(picture: Picture) -> bool:
     values = np.where(opacity(picture) > 0, pack(picture.rgb), -1)
     if _block_side(values) > 1:
         return True
-    if max(picture.shape) > LARGEST_SPRITE or are_smoothed(gather_evidence(picture, take_samples(picture), tally)):
+    if max(picture.shape) > LARGEST_SPRITE or are_smoothed(flag_samples(picture, take_samples(picture), tally)):
         return False
     return max(picture.shape) <= SURELY_A_SPRITE or _lone_pixels(values) >= LONE_PIXELS

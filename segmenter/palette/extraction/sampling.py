@@ -19,7 +19,7 @@ MOST_COUNTED = 256
 _SCATTER = 1024
 
 
-class Samples(NamedTuple):
+class SampleGrid(NamedTuple):
     """One pixel from each block of a grid over the picture. Where it is small enough, that is every pixel."""
 
     places: np.ndarray  # int32 (rows, columns, 2): y and x
@@ -50,7 +50,7 @@ def _place(block: int, blocks: int, across: int, blocks_across: int, length: int
 
 
 @kernel
-def _sample_rows(rgb: Any, alpha: Any, top: int, bottom: int, samples: Samples) -> None:
+def _sample_rows(rgb: Any, alpha: Any, top: int, bottom: int, samples: SampleGrid) -> None:
     rows, columns = samples.packed.shape
     for row in range(top, bottom):
         for column in range(columns):
@@ -61,11 +61,11 @@ def _sample_rows(rgb: Any, alpha: Any, top: int, bottom: int, samples: Samples) 
             samples.alpha[row, column] = alpha[y, x] if len(alpha) else 255
 
 
-def take_samples(picture: Picture, most: int = MOST_SAMPLES) -> Samples:
+def take_samples(picture: Picture, most: int = MOST_SAMPLES) -> SampleGrid:
     scale = math.sqrt(most / visible_pixels(picture))
     # An even number of blocks leaves none in the middle, which would have to be its own mirror image.
     shape = tuple(min(length, 2 * math.ceil(length * scale / 2)) for length in picture.shape)
-    samples = Samples(np.empty((*shape, 2), np.int32), np.empty(shape, np.uint32), np.empty(shape, np.uint8))
+    samples = SampleGrid(np.empty((*shape, 2), np.int32), np.empty(shape, np.uint32), np.empty(shape, np.uint8))
     for_rows(lambda top, bottom: _sample_rows(picture.rgb, kernel_alpha(picture), top, bottom, samples), shape)
     return samples
 
@@ -79,7 +79,7 @@ def _tally(packed: np.ndarray, opacities: np.ndarray, most_opaque: np.ndarray) -
     return Tally(packed.astype(np.int64), lab_of(packed), opacities / opacities.sum(), plain)
 
 
-def tally_samples(samples: Samples) -> Tally:
+def tally_samples(samples: SampleGrid) -> Tally:
     visible = samples.alpha > 0
     keys = np.sort(samples.packed[visible] << 8 | samples.alpha[visible])
     packed, alpha = keys >> 8, keys & 255

@@ -6,7 +6,7 @@ import numpy as np
 
 from segmenter.palette.extraction.cells import Colors, joined, pooled
 from segmenter.palette.extraction.sampling import Tally
-from segmenter.palette.extraction.survey import Survey
+from segmenter.palette.extraction.survey import ColorSurvey
 from segmenter.runtime.arrays import first_of_each
 
 MOST_REMEMBERED = 20_000
@@ -22,7 +22,7 @@ def _grouped(tally: Tally, keys: np.ndarray) -> Tally:
     return merged.where(np.argsort(merged.packed))
 
 
-def compact(survey: Survey) -> Survey:
+def compact(survey: ColorSurvey) -> ColorSurvey:
     """Drop low bits of the tally's colours until they are few enough."""
     tally, bits = survey.tally, 0
     while len(tally.packed) > MOST_REMEMBERED:
@@ -37,12 +37,12 @@ def _mean_tally(tallies: list[Tally]) -> Tally:
     return _grouped(tally, tally.packed) if len(tally.packed) else tally
 
 
-def together(surveys: list[Survey]) -> Survey:
+def together(surveys: list[ColorSurvey]) -> ColorSurvey:
     if len(surveys) == 1:
         return surveys[0]
     lab, weights, patches = joined([survey.painted for survey in surveys])
     painted = Colors(lab, weights / len(surveys), patches / len(surveys))
-    return Survey(
+    return ColorSurvey(
         _mean_tally([survey.tally for survey in surveys]),
         _mean_tally([survey.inks for survey in surveys]),
         pooled(painted) if len(lab) else painted,

@@ -1,4 +1,4 @@
-"""Judge sampled pixels by what lies around them at full size. Distances are in sRGB steps."""
+"""Flag sampled pixels by what lies around them at full size. Distances are in sRGB steps."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import numpy as np
 from segmenter.imaging.picture import Picture, kernel_alpha
 from segmenter.labels.blends import RGB_CONTRAST, is_between
 from segmenter.labels.components import squared_gap
-from segmenter.palette.extraction.sampling import Samples
+from segmenter.palette.extraction.sampling import SampleGrid
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_rows
 
@@ -88,7 +88,7 @@ def _judge(rgb: Any, alpha: Any, y: int, x: int, step: int) -> int:
 
 
 @kernel
-def _judge_rows(rgb: Any, alpha: Any, places: Any, step: int, flags: Any) -> None:
+def _flag_rows(rgb: Any, alpha: Any, places: Any, step: int, flags: Any) -> None:
     for row in range(flags.shape[0]):
         for column in range(flags.shape[1]):
             flags[row, column] = _judge(
@@ -100,13 +100,13 @@ def step_of(picture: Picture) -> int:
     return max(1, round(max(picture.shape) / STEPS_ON_LONG_SIDE))
 
 
-def judge(picture: Picture, samples: Samples) -> np.ndarray:
+def flags_of(picture: Picture, samples: SampleGrid) -> np.ndarray:
     """Return the sum of the flags above for each sample."""
     flags = np.empty(samples.alpha.shape, np.uint8)
     alpha = kernel_alpha(picture)
 
     def work(top: int, bottom: int) -> None:
-        _judge_rows(picture.rgb, alpha, samples.places[top:bottom], step_of(picture), flags[top:bottom])
+        _flag_rows(picture.rgb, alpha, samples.places[top:bottom], step_of(picture), flags[top:bottom])
 
     for_rows(work, flags.shape)
     return flags

@@ -12,7 +12,7 @@ from segmenter.imaging.picture import Picture
 from segmenter.palette.extraction import inks as finding
 from segmenter.palette.extraction.averaging import OPACITY, average, averaged_shape, upright
 from segmenter.palette.extraction.cells import Colors, gather, unrest_of
-from segmenter.palette.extraction.sampling import Samples, Tally, take_samples, tally_every_pixel, tally_samples
+from segmenter.palette.extraction.sampling import SampleGrid, Tally, take_samples, tally_every_pixel, tally_samples
 from segmenter.palette.extraction.surroundings import THIN
 from segmenter.runtime.threads import meanwhile
 
@@ -27,7 +27,7 @@ _NO_COLORS = Colors(np.empty((0, 3)), np.empty(0), np.empty(0))
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class ColorSurvey:
     tally: Tally
     """The colours that a swatch may take, and from which shares are measured."""
     inks: Tally
@@ -55,29 +55,29 @@ def _painted(picture: Picture, inked: Picture | None = None) -> tuple[Colors, fl
     return gather(lab[counted], shares, unrest_of(lab, opacity > 0)[counted]), float(shares.sum())
 
 
-def _white_where(chosen: np.ndarray, samples: Samples) -> Picture:
+def _white_where(chosen: np.ndarray, samples: SampleGrid) -> Picture:
     return Picture(np.dstack([chosen * np.uint8(255)] * 3), samples.alpha)
 
 
 def _inks_and_paint(
-    picture: Picture, samples: Samples, tally: Tally, complete: bool
+    picture: Picture, samples: SampleGrid, tally: Tally, complete: bool
 ) -> tuple[np.ndarray, Colors] | None:
     """Return the tally's rows that are inks and the colours that those leave, or None if all is paint."""
-    evidence = finding.gather_evidence(picture, samples, tally) if finding.may_have_areas(tally) or complete else None
-    if evidence and complete and (inks := finding.pixel_art_inks(picture, evidence)) is not None:
+    flagged = finding.flag_samples(picture, samples, tally) if finding.may_have_areas(tally) or complete else None
+    if flagged and complete and (inks := finding.pixel_art_inks(picture, flagged)) is not None:
         return inks, _NO_COLORS
-    if evidence and (inks := finding.area_inks(evidence)) is not None:
-        inked = finding.are_inked(tally, inks, RIPPLE)[evidence.rows]
+    if flagged and (inks := finding.area_inks(flagged)) is not None:
+        inked = finding.are_inked(tally, inks, RIPPLE)[flagged.rows]
         painted, share = _painted(picture, _white_where(inked, samples))
         if share <= LETTERING:
-            lettered, explained = finding.with_strokes(evidence, inks, among=True)
+            lettered, explained = finding.with_strokes(flagged, inks, among=True)
             if explained:
                 return lettered, _NO_COLORS
-        return finding.with_strokes(evidence, inks, evidence.flags & THIN > 0)[0], painted
+        return finding.with_strokes(flagged, inks, flagged.flags & THIN > 0)[0], painted
     if finding.is_line_work(picture):
-        evidence = evidence or finding.gather_evidence(picture, samples, tally)
-        strokes = evidence.flags & THIN > 0
-        inks, explained = finding.with_strokes(evidence, finding.ground_ink(tally), strokes)
+        flagged = flagged or finding.flag_samples(picture, samples, tally)
+        strokes = flagged.flags & THIN > 0
+        inks, explained = finding.with_strokes(flagged, finding.ground_ink(tally), strokes)
         if explained:
             return inks, _painted(picture, _white_where(strokes, samples))[0]
     return None
@@ -87,22 +87,22 @@ def _visible_part(picture: Picture) -> Picture:
     return picture if picture.alpha is None else part_of(picture, bounds(picture.alpha))
 
 
-def _survey(picture: Picture, all_paint: Callable[[], Colors]) -> Survey:
+def _survey(picture: Picture, all_paint: Callable[[], Colors]) -> ColorSurvey:
     seen = without_halftone(picture)
     samples = take_samples(seen)
     if not samples.alpha.any():  # So little is visible that the grid missed it all.
         assert picture.alpha is not None
-        return survey(Picture(picture.rgb[picture.alpha > 0][None], picture.alpha[picture.alpha > 0][None]))
+        return survey_colors(Picture(picture.rgb[picture.alpha > 0][None], picture.alpha[picture.alpha > 0][None]))
     if seen is not picture:
         tally = tally_samples(samples)
-        return Survey(tally, tally.where(_NO_INKS), _painted(seen)[0], halftoned=True)
+        return ColorSurvey(tally, tally.where(_NO_INKS), _painted(seen)[0], halftoned=True)
     every_pixel = tally_every_pixel(picture)
     tally = every_pixel or tally_samples(samples)
     inks, painted = _inks_and_paint(picture, samples, tally, every_pixel is not None) or (_NO_INKS, all_paint())
-    return Survey(tally, tally.where(inks), painted, complete=every_pixel is not None)
+    return ColorSurvey(tally, tally.where(inks), painted, complete=every_pixel is not None)
 
 
-def survey(picture: Picture) -> Survey:
+def survey_colors(picture: Picture) -> ColorSurvey:
     visible = _visible_part(picture)
     with meanwhile(lambda: _painted(visible)[0]) as all_paint:  # Most pictures turn out to have no inks.
         return _survey(visible, all_paint)
