@@ -22,7 +22,7 @@ MOST_STEPS = 1000
 FARTHEST = 10 * WIDEST
 
 
-def _in_cloud(cloud: Cloud, points: np.ndarray) -> np.ndarray:
+def in_cloud(cloud: Cloud, points: np.ndarray) -> np.ndarray:
     """Return points in the cloud's units and layout."""
     scaled = np.zeros((len(points), cloud.points.shape[1]), np.float32)
     with np.errstate(over="ignore"):
@@ -41,7 +41,7 @@ class Basins(NamedTuple):
     def labels_of(self, points: np.ndarray) -> np.ndarray:
         """A known point keeps its label, even where the method's shortcuts took it across a border."""
         cloud = self.cloud
-        starts = _in_cloud(cloud, points)
+        starts = in_cloud(cloud, points)
         closest = nearest(self.known, starts)
         labels = self.labels[closest]
         gaps = np.linalg.norm(starts - self.known[closest], axis=1)
@@ -80,6 +80,6 @@ def find_basins(points: np.ndarray, weights: np.ndarray, scale: np.ndarray, meth
         cloud = make_cloud(unique, masses, scale)
     found = seek(cloud, masses, method, METHODS[method].complete({}))
     labels = found.labels[places]
-    modes = _in_cloud(cloud, found.modes) if METHODS[method].finds_basins else None
-    basins = Basins(cloud, _in_cloud(cloud, points[weights > 0]), labels[weights > 0], modes)
+    modes = in_cloud(cloud, found.modes) if METHODS[method].finds_basins else None
+    basins = Basins(cloud, in_cloud(cloud, points[weights > 0]), labels[weights > 0], modes)
     return dataclasses.replace(found, labels=labels), basins

@@ -9,6 +9,7 @@ import dataclasses
 import numpy as np
 
 from segmenter.features.cells import gather_cells
+from segmenter.modes.basins import in_cloud
 from segmenter.modes.climbing import distinct_modes
 from segmenter.modes.cloud import falling_weight, make_cloud
 from segmenter.modes.clustering import Clustering
@@ -28,7 +29,7 @@ def checked(found: Clustering, lab: np.ndarray, alpha: np.ndarray, bandwidth: np
     fine = gather_cells(lab, alpha, FINE_CELL * bandwidth[0], FINE_CELL * bandwidth[-1])
     cloud = make_cloud(fine.points, fine.weights, np.sqrt(bandwidth**2 + fine.hidden_variance))
     heavy, light = np.split(found.modes, [MOST_CHECKED])
-    starts = ((heavy - cloud.origin) / cloud.bandwidth).astype(np.float32)
+    starts = in_cloud(cloud, heavy)
     groups, peaks, _ = distinct_modes(estimate(cloud.points, cloud.weights, reach), starts, MOST_STEPS)
     groups = np.append(groups, len(peaks) + np.arange(len(light)))
     weights = np.bincount(groups, found.weights)
