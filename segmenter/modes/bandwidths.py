@@ -28,6 +28,10 @@ SILHOUETTE_POINTS = 500
 MOST_POINTS = 5000
 FEWEST_ALLOWED = 10
 """However few the points, the sweep goes on to so many clusters."""
+CLUSTERS_PER_ROOT = 1.5
+"""The usual sweep allows so many clusters for the square root of the number of points, or FEWEST_ALLOWED."""
+FIRST_THINNING, THINNING_GROWTH = 300, 1.4
+"""Too many points are merged within the data's radius over the first, which grows by the second until few are left."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,13 +150,13 @@ def sweep(
 
 
 def _thinned(points: np.ndarray, weights: np.ndarray, scale: float) -> tuple[np.ndarray, np.ndarray]:
-    radius = scale / 300
+    radius = scale / FIRST_THINNING
     while len(points) > MOST_POINTS:
         cloud = make_cloud(points, weights, np.full(points.shape[1], radius))
         centres, _, groups = coalesce(cloud.points, cloud.weights, 1.0)
         points = cloud.restore(centres)
         weights = np.bincount(groups, weights)
-        radius = 1.4 * radius
+        radius = THINNING_GROWTH * radius
     return points, weights
 
 
@@ -208,7 +212,7 @@ def suggest_bandwidth(
     scale = _radius(values, masses) or 1.0
     if bandwidths is None:
         grid = scale * GRID
-        most = max(FEWEST_ALLOWED, round(1.5 * math.sqrt(len(values))))
+        most = max(FEWEST_ALLOWED, round(CLUSTERS_PER_ROOT * math.sqrt(len(values))))
     else:
         candidates = np.unique(numbers(bandwidths, "bandwidths"))[::-1]
         if candidates.min() <= 0:

@@ -21,6 +21,12 @@ TILE = 256
 FARTHEST = 10.0
 """Beyond this reach a light point's pull underflows in float32."""
 f32 = np.float32
+BINS_PER_REACH = 8
+"""A run overshoots the kernel's reach by up to a bin at each end, so bins are a small part of it."""
+CHUNK_VALUES = 3e6
+"""A chunk of queries sweeps about so many values of the columns."""
+STEP_OVERHEAD = 500
+"""The fixed cost of one step of one query, as a number of values swept."""
 
 
 class Density(NamedTuple):
@@ -168,7 +174,7 @@ def estimate(
     """
     (along, bin_origin, length), (across, strip_origin, breadth) = widest_axes(points)
     most = 2 * math.isqrt(len(points)) + 1
-    strip_size, bin_size = max(reach, breadth / most), max(reach / 8, length / most)
+    strip_size, bin_size = max(reach, breadth / most), max(reach / BINS_PER_REACH, length / most)
     cursors = np.zeros((int(breadth / strip_size) + 1, int(length / bin_size) + 2), np.int64)
     precisions = np.ones(len(points), f32) if widths is None else (widths**-2).astype(f32)
     fused = points.shape[1] == FUSED and widths is None
@@ -193,7 +199,7 @@ def chunk_size(density: Density, steps: int = 1) -> int:
     """Return how many queries of so many steps make a chunk that is worth a thread and short enough to cancel."""
     strips, bins = density.starts.shape
     run = density.columns.size / strips * min(1.0, 2 * density.reach / (bins * density.bin_size))
-    return int(max(1, 3e6 / ((run + 500) * steps)))
+    return int(max(1, CHUNK_VALUES / ((run + STEP_OVERHEAD) * steps)))
 
 
 @kernel

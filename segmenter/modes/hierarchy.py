@@ -10,6 +10,9 @@ from segmenter.modes.cloud import Cloud
 from segmenter.modes.nearby import squared_distances
 from segmenter.modes.ridgelines import Mixture, ridgelines, valley_depths
 
+_MOST_PAIRS = 2**21
+"""Of points and centres at a time, which bounds the memory."""
+
 
 @dataclass(frozen=True, eq=False)
 class Level:
@@ -61,7 +64,7 @@ class Hierarchy:
         """(N, k): the posterior probability of each cluster at each point (section 3.1). Rows sum to 1."""
         mixture, parts = self._mixture, []
         points = self._cloud.points[self._places].astype(float) / self.levels[self.level - 1].scale
-        for chunk in np.array_split(points, len(points) * len(mixture.centres) // 2**21 + 1):
+        for chunk in np.array_split(points, len(points) * len(mixture.centres) // _MOST_PAIRS + 1):
             powers = mixture.log_weights - squared_distances(chunk, mixture.centres) / 2
             sums = np.add.reduceat(np.exp(powers - powers.max(axis=1, keepdims=True)), mixture.starts[:-1], axis=1)
             parts.append(sums / sums.sum(axis=1, keepdims=True))

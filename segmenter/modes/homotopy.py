@@ -23,6 +23,10 @@ ROUNDS = 3
 """Of assigning and climbing, at each bandwidth but the last."""
 FEW_CLUSTERS, TRIALS, ATTEMPTS = 64, 8, 4
 """Up to so many clusters, each seed is the best of so many trials, and the seeding the best of so many attempts."""
+MOST_END_ROUNDS = 20
+"""Of k-means at the start, and of K-modes at the final bandwidth."""
+STEPS_ON_THE_WAY = 10
+"""At a wider bandwidth a centre takes at most so many, since it will move again."""
 
 
 def _seeds(points: np.ndarray, weights: np.ndarray, count: int, seed: int) -> tuple[float, np.ndarray]:
@@ -80,16 +84,18 @@ def k_modes(cloud: Cloud, clusters: int | None, max_iterations: int) -> Found:
             if bandwidth == math.inf:
                 centres = centroids(points, weights, labels)[0]
             else:
-                climb_own(points, weights, labels, centres, bandwidth, max_iterations if bandwidth == 1 else 10)
+                climb_own(
+                    points, weights, labels, centres, bandwidth, max_iterations if bandwidth == 1 else STEPS_ON_THE_WAY
+                )
             labels, before = _assign(points, centres, labels), labels
             history.append(centres[labels[cloud.traced]])
             if (labels == before).all():
                 break
 
-    alternate(math.inf, min(max_iterations, 20))
+    alternate(math.inf, min(max_iterations, MOST_END_ROUNDS))
     bandwidth = 2 * math.sqrt(np.average(((points - centres[labels]) ** 2).sum(axis=1), weights=weights))
     while bandwidth > 1:
         alternate(bandwidth, ROUNDS)
         bandwidth *= NARROWING
-    alternate(1.0, min(max_iterations, 20))
+    alternate(1.0, min(max_iterations, MOST_END_ROUNDS))
     return Found(labels, centres, len(history), list(np.stack([points[cloud.traced], *history], axis=1)))

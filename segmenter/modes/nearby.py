@@ -9,6 +9,10 @@ from segmenter.modes.density import widest_axes
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_chunks
 
+_ROUNDING_SLACK = 1.0001
+"""Widens a search to a known point's distance, so that rounding cannot leave that point outside."""
+_QUERIES_PER_CHUNK = 4096
+
 
 class Grid(NamedTuple):
     """Linked lists of points, one for each square of a grid on their two widest axes. -1 ends a list."""
@@ -84,7 +88,7 @@ def nearest_within(grid: Grid, points: Any, x: Any, radius: float) -> int:
 def _find_nearest(grid: Grid, points: Any, queries: Any, found: Any) -> None:
     for i in range(len(queries)):
         radius = grid.size
-        limit = np.sqrt(squared_distance(queries[i], points[found[i]])) * 1.0001
+        limit = np.sqrt(squared_distance(queries[i], points[found[i]])) * _ROUNDING_SLACK
         better = -1
         while better < 0 and radius < 2 * limit + 2 * grid.size:
             better = nearest_within(grid, points, queries[i], min(radius, limit))
@@ -100,7 +104,9 @@ def nearest(points: np.ndarray, queries: np.ndarray, guesses: np.ndarray | None 
     if guesses is not None:
         found[:] = guesses
     for_chunks(
-        lambda start, stop: _find_nearest(grid, points, queries[start:stop], found[start:stop]), len(found), 4096
+        lambda start, stop: _find_nearest(grid, points, queries[start:stop], found[start:stop]),
+        len(found),
+        _QUERIES_PER_CHUNK,
     )
     return found
 

@@ -14,6 +14,10 @@ from segmenter.runtime.threads import for_chunks
 RIDGE_POINTS = 21
 APART = 8.0
 """Clusters whose nearest members are farther apart than this have a valley below 0.1%, which needs no ridgeline."""
+MOST_STEPS, ON_RIDGE = 200, 1e-3
+"""A point of a ridgeline is found after so many steps, or when one is shorter than that many bandwidths."""
+_LEAST_POWER = -700.0
+"""Not far below this, the exponential underflows in float64."""
 
 
 class Mixture(NamedTuple):
@@ -36,7 +40,10 @@ def _expect(mixture: Mixture, cluster: int, x: Any, mean: Any) -> float:
         power = mixture.log_weights[i]
         for axis in range(len(x)):
             power -= (mixture.centres[i, axis] - x[axis]) ** 2 / 2
-        old, new = (np.exp(max(top - power, -700.0)), 1.0) if power > top else (1.0, np.exp(max(power - top, -700.0)))
+        if power > top:
+            old, new = np.exp(max(top - power, _LEAST_POWER)), 1.0
+        else:
+            old, new = 1.0, np.exp(max(power - top, _LEAST_POWER))
         top, total = max(top, power), total * old + new
         for axis in range(len(x)):
             mean[axis] = mean[axis] * old + new * mixture.centres[i, axis]
@@ -49,7 +56,7 @@ def _expect(mixture: Mixture, cluster: int, x: Any, mean: Any) -> float:
 def _solve(mixture: Mixture, first: int, second: int, alpha: float, x: Any, means: Any) -> float:
     """Move `x` to the ridgeline's point at `alpha`. Return the log of the two clusters' joint density there."""
     one = other = 0.0
-    for _ in range(200):
+    for _ in range(MOST_STEPS):
         one = _expect(mixture, first, x, means[0])
         other = _expect(mixture, second, x, means[1])
         longest = 0.0
@@ -57,9 +64,9 @@ def _solve(mixture: Mixture, first: int, second: int, alpha: float, x: Any, mean
             moved = (1 - alpha) * means[0, axis] + alpha * means[1, axis]
             longest = max(longest, abs(moved - x[axis]))
             x[axis] = moved
-        if longest < 1e-3:
+        if longest < ON_RIDGE:
             break
-    return max(one, other) + np.log1p(np.exp(max(-abs(one - other), -700.0)))
+    return max(one, other) + np.log1p(np.exp(max(-abs(one - other), _LEAST_POWER)))
 
 
 @kernel

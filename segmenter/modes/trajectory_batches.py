@@ -20,6 +20,10 @@ FOOTPRINTS = 96
 """The most positions of one trajectory that are remembered."""
 FOLLOWED, FEWEST_FOLLOWERS = 0.004, 12
 """A trajectory is finished once it carries this share of the weight, and as much as so many average points."""
+FIRST_WAVE, LARGEST_WAVE = 8, 4096
+"""In trajectories. Waves start small, since each can only use the paths of those before it."""
+_USUAL_STEPS = 10
+"""Of a trajectory. It only sizes the chunks of work."""
 
 
 class Wave(NamedTuple):
@@ -50,7 +54,7 @@ def batches(density: Density, points: np.ndarray) -> Iterator[np.ndarray]:
     done = 0
     while done < count:
         progress.report(done / count)
-        size = min(8 + done // 2, 4096)
+        size = min(FIRST_WAVE + done // 2, LARGEST_WAVE)
         yield order[done : done + size]
         done += size
 
@@ -64,7 +68,7 @@ def run_wave(follow: Callable[..., Any], density: Density, starts: np.ndarray, *
     def work(start: int, stop: int) -> None:
         follow(density, Wave(*(field[start:stop] for field in wave)), scratch(starts), *known)
 
-    for_chunks(work, count, min(chunk_size(density, 10), count // 4 + 1))
+    for_chunks(work, count, min(chunk_size(density, _USUAL_STEPS), count // 4 + 1))
     return wave
 
 

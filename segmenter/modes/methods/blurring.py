@@ -26,6 +26,11 @@ STRAY_SHARE = 0.02
 MOST_STRAY_STEPS = 200
 COINCIDENT = 1e-4
 RULE_TOLERANCE = 1e-3
+BINS_PER_POINT = 0.9
+"""Of the histogram of step lengths, whose entropy the stopping rule watches."""
+SAME_ENTROPY = 1e-8
+MOST_QUERIED = 2**20
+"""Neighbours that are looked up at a time, which bounds the memory."""
 
 
 def _nearest(points: np.ndarray, counts: np.ndarray, wanted: float) -> Iterator[tuple[np.ndarray, ...]]:
@@ -37,7 +42,7 @@ def _nearest(points: np.ndarray, counts: np.ndarray, wanted: float) -> Iterator[
     k = min(len(points), int(wanted) + 1)
     while start < len(points):
         progress.report()
-        distances, indices = tree.query(points[start : start + 2**20 // k + 1], np.arange(1, k + 1))
+        distances, indices = tree.query(points[start : start + MOST_QUERIED // k + 1], np.arange(1, k + 1))
         running = counts[indices].cumsum(axis=1)
         if k < len(points) and running[:, -1].min() < wanted:
             k = min(len(points), 2 * k)
@@ -128,8 +133,8 @@ def find(
         lengths = np.sqrt(np.einsum("ij,ij->i", moves, moves))
         if stop == "entropy":
             before = entropy
-            entropy = _entropy(lengths, counts, int(0.9 * len(labels)) + 1)
-            done = abs(entropy - before) < 1e-8 or np.average(lengths, weights=counts) < RULE_TOLERANCE
+            entropy = _entropy(lengths, counts, int(BINS_PER_POINT * len(labels)) + 1)
+            done = abs(entropy - before) < SAME_ENTROPY or np.average(lengths, weights=counts) < RULE_TOLERANCE
         elif stop == "neighbours":
             done = _neighbour_gap(points, counts) < RULE_TOLERANCE or lengths.max() < RULE_TOLERANCE
         else:

@@ -18,6 +18,8 @@ from segmenter.runtime import progress
 
 _TRIAL_POINTS = 24
 _STAGES = 100
+_POINTS_PER_STAGE = 500
+"""Progress is reported after about so many, in at most _STAGES stages."""
 
 
 class _Climber:
@@ -80,7 +82,7 @@ def find(cloud: Cloud, *, kernel: str, newton: bool, perplexity: float | None, m
     climber = _Climber(cloud, kernel, max_iterations, newton, perplexity)
     message = f"Exact mean shift from {len(cloud.points):,} points will take up to about {climber.expected_time()}."
     progress.notices.info(message)
-    parts = np.array_split(climber.points, min(_STAGES, len(cloud.points) // 500 + 1))
+    parts = np.array_split(climber.points, min(_STAGES, len(cloud.points) // _POINTS_PER_STAGE + 1))
     climbed = []
     for done, part in enumerate(parts):
         with progress.stage(done / len(parts), (done + 1) / len(parts), message):

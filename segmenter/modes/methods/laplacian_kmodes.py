@@ -30,6 +30,8 @@ FIRM = 0.75
 ROUNDS, SWEEPS, SETTLED = 10, 100, 1e-3
 OVERSHOOT = 1.7
 """Each update goes this many times as far as is best for its point alone, which spreads a change much sooner."""
+MODES_SETTLED = 10 * SETTLED
+"""In bandwidths: the rounds end when no mode moves this far along any axis."""
 
 
 class _Shares(NamedTuple):
@@ -135,7 +137,7 @@ def _fit(cloud: Cloud, graph: Any, labels: np.ndarray, modes: np.ndarray, smooth
         owned = (weights[members] * shares.amounts[members, ranks]).astype(np.float32)
         climb_own(points[members], owned, shares.clusters[members, ranks], modes, 1.0, most)
         visited.append(modes[shares.clusters[cloud.traced, 0]])
-        if abs(modes - before).max() < 10 * SETTLED:
+        if abs(modes - before).max() < MODES_SETTLED:
             break
     matrix = shares.matrix(count)
     roughness = (matrix * (sparse.diags_array(degrees) @ matrix - graph @ matrix)).sum()

@@ -19,6 +19,10 @@ _SCAN = 1.03
 """Within an interval, bandwidths are tried at this ratio."""
 _CROSSING = 2
 """So many modes may be about to leave an interval, one at each end."""
+_BISECTED = 1.0005
+"""A critical bandwidth is found to within this factor."""
+_MOST_TURNS, _AT_REST = 200, 1e-7
+"""A mode or a valley is found after so many steps, or when its bracket is narrower than that many bandwidths."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,7 @@ class Line:
         return max(self._bisect(k, low, high), floor)
 
     def _bisect(self, k: int, low: float, high: float) -> float:
-        while high > low * 1.0005:
+        while high > low * _BISECTED:
             middle = math.sqrt(low) * math.sqrt(high)
             low, high = (middle, high) if self.count(middle) > k else (low, middle)
         return high
@@ -93,11 +97,11 @@ class Line:
         bracket, and one that would leave it, or gains too little, is replaced by the bracket's middle.
         """
         x = (low + high) / 2
-        for turn in range(200):
+        for turn in range(_MOST_TURNS):
             powers = np.log(self.shares) - 0.5 * ((self.values - x) / bandwidth) ** 2
             step = direction * np.average(self.values - x, weights=np.exp(powers - powers.max()))
             low, high = (x, high) if step > 0 else (low, x)
-            if high - low < 1e-7 * bandwidth or not step:
+            if high - low < _AT_REST * bandwidth or not step:
                 break
             x = x + step if low < x + step < high and turn % 2 == 0 else (low + high) / 2
         return float(x)

@@ -17,6 +17,8 @@ from segmenter.runtime.jit import kernel
 
 STRAY_POINTS = 2.5
 """Modes no higher than so many coincident points are overlooked, since any sample has them in its tails."""
+MOST_STRAY_SHARE = 0.05
+"""In a small sample, those points count as at most this share of it."""
 MOST_MODES = 32
 LEVELS = 192
 LEVEL_RANGE = 1 / 200, 8
@@ -27,7 +29,7 @@ Test = Callable[[Line, int, int, int, int, float], float]
 
 
 def _without_strays(line: Line, size: int) -> Line:
-    return dataclasses.replace(line, least_height=max(line.least_height, min(STRAY_POINTS / size, 0.05)))
+    return dataclasses.replace(line, least_height=max(line.least_height, min(STRAY_POINTS / size, MOST_STRAY_SHARE)))
 
 
 def _resampled(line: Line, bandwidth: float, size: int, rng: np.random.Generator) -> np.ndarray:
