@@ -25,6 +25,8 @@ COMMON_COLORS = {
     "blue": "#35609c", "purple": "#73508c", "pink": "#e0a0b0", "brown": "#6b4a2e", "black": "#1a1a1a",
     "grey": "#8a8a8a", "white": "#f2f0ea",
 }  # fmt: skip
+NEAR_PAGES, FAR_PAGE_STEP = 10, 50
+"""A page links to the first and the last, to those less than so far away, and to multiples of the step."""
 
 
 def _image(record: Record, which: str, root: str) -> str:
@@ -91,9 +93,13 @@ def _page_path(page: int) -> str:
     return f"{THUMBNAIL_FOLDER}/page-{page}.html" if page > 1 else "index.html"
 
 
+def _is_linked(other: int, page: int, pages: int) -> bool:
+    return other in (1, pages) or abs(other - page) < NEAR_PAGES or other % FAR_PAGE_STEP == 0
+
+
 def _page(records: Iterator[Record], page: int, pages: int, title: str, totals: str, searchable: bool) -> bytes:
     root = "../" if page > 1 else ""
-    near = [one for one in range(1, pages + 1) if one in (1, pages) or abs(one - page) < 10 or one % 50 == 0]
+    near = [one for one in range(1, pages + 1) if _is_linked(one, page, pages)]
     links = (f"<b>{one}</b>" if one == page else f'<a href="{root}{_page_path(one)}">{one}</a>' for one in near)
     nav = f"<nav>Page {''.join(links)}</nav>" if pages > 1 else ""
     search = _search(root) if searchable else "<p>To find works by colour, run the batch with palettes.</p>"

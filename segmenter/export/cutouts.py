@@ -14,6 +14,8 @@ from segmenter.settings.cutouts import CUT_OUT_FORMATS
 
 LONGEST_WEBP = 16383
 INCHES = 2
+WEBP_EFFORT, WEBP_METHOD = 20, 1
+"""Lossless WebP trades time for size by these, of 100 and of 6. Low ones keep saving quick."""
 
 
 def check_format(path: Path) -> None:
@@ -38,6 +40,6 @@ def encode_cut_out(image: np.ndarray, path: Path, dpi: tuple[float, float] | Non
     if dpi:
         exif.update({Tag.XResolution: dpi[0], Tag.YResolution: dpi[1], Tag.ResolutionUnit: INCHES})
     Image.fromarray(np.ascontiguousarray(image)).save(
-        file, "WEBP", lossless=True, quality=20, method=1, exif=exif if dpi else b""
+        file, "WEBP", lossless=True, quality=WEBP_EFFORT, method=WEBP_METHOD, exif=exif if dpi else b""
     )
     return file.getvalue()

@@ -27,6 +27,10 @@ REACH = 4.0
 MOST_PAIRS = 3000
 """Cells of pixels are a bandwidth wide, or wider if a pixel would otherwise meet more of them than this."""
 _WIDENING = 1.25
+_AREA_IN_REACH = 6
+"""In squared reaches: about how much of a picture holds the cells that a pixel meets."""
+_NO_POSITION = 1e9
+"""A finite spatial bandwidth that drops position as well as an infinite one does."""
 
 
 def _bandwidths(segments: Segments) -> tuple[float, float]:
@@ -38,14 +42,14 @@ def _bandwidths(segments: Segments) -> tuple[float, float]:
         given = settings.range_bandwidth if isinstance(settings.range_bandwidth, float) else None
         spatial = settings.spatial_bandwidth or spatial
         color = segments.range_bandwidth or given or color
-    return min(spatial, 1e9), color
+    return min(spatial, _NO_POSITION), color
 
 
 def _cell_of_each_pixel(lab: np.ndarray, alpha: np.ndarray, spatial: float, color: float) -> np.ndarray:
     size = 1.0
     while True:
         cells = gather_cells(lab, alpha, size * spatial, size * color)
-        if len(cells.weights) * min(1.0, 6 * (REACH * spatial) ** 2) <= MOST_PAIRS:
+        if len(cells.weights) * min(1.0, _AREA_IN_REACH * (REACH * spatial) ** 2) <= MOST_PAIRS:
             return cells.index
         size *= _WIDENING
 

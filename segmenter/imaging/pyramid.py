@@ -10,6 +10,11 @@ from segmenter.imaging.picture import Picture
 from segmenter.runtime.jit import kernel
 from segmenter.runtime.threads import for_rows
 
+LARGEST_STEP = 2.5
+"""A pyramid's level is at most so many times as wide as the one before."""
+BLUR_REACH = 2.5
+"""In sigmas: where the Gaussian is cut off."""
+
 
 def spread(small: int, large: int) -> np.ndarray:
     """Return, for each of `large` positions along a side, which of `small` positions it falls in."""
@@ -84,7 +89,7 @@ def _halved(picture: Picture) -> Picture:
 def pyramid(picture: Picture, shape: tuple[int, int]) -> list[Picture]:
     """Return copies from `shape` up to the picture itself, each about twice as wide as the one before."""
     levels = [picture]
-    while max(levels[-1].shape) > 2.5 * max(shape):
+    while max(levels[-1].shape) > LARGEST_STEP * max(shape):
         levels.append(_halved(levels[-1]))
     if levels[-1].shape != shape:
         levels.append(shrink(levels[-1], shape))
@@ -104,7 +109,7 @@ def sample(picture: Picture, most_pixels: int) -> Picture:
 
 
 def blur(image: np.ndarray, sigma: float) -> np.ndarray:
-    size = 2 * math.ceil(2.5 * sigma) + 1
+    size = 2 * math.ceil(BLUR_REACH * sigma) + 1
     return cv2.GaussianBlur(image, (size, size), sigma, borderType=cv2.BORDER_REPLICATE)
 
 

@@ -36,6 +36,8 @@ BED_LIGHTNESS = 22.0, 80.0
 """A surround on only two or three sides must be a scanner's bed: neutral, and darker or lighter than these."""
 INSET = 2
 """In working pixels: what is also left out where the artwork's edge is soft or askew."""
+SHADING_QUANTILE = 0.9
+"""Of the rim's distances from the plain colour, which is taken as its shading."""
 
 
 class Trim(NamedTuple):
@@ -61,7 +63,7 @@ def _surround(lab: np.ndarray, region: np.ndarray, rim: np.ndarray) -> tuple[np.
     gaps = np.linalg.norm(lab - color, axis=2)
     if (gaps[rim] < PLAIN).mean() < LEAST_PLAIN_RIM:
         return None
-    shading = np.quantile(gaps[rim & (gaps < MOST_TOLERANCE)], 0.9)
+    shading = np.quantile(gaps[rim & (gaps < MOST_TOLERANCE)], SHADING_QUANTILE)
     alike = region & (gaps < np.clip(SHADING * shading, PLAIN, MOST_TOLERANCE))
     _, areas = cv2.connectedComponents(alike.view(np.uint8), connectivity=4)
     return np.isin(areas, np.unique(areas[rim & alike])), color

@@ -28,6 +28,8 @@ FLAT_ART = 0.72
 """Offsets are used if at least this share of them is known. In a photograph about half are, by chance."""
 Step = tuple[int, bool]
 """A chain, and whether it is followed backwards."""
+NOISE_QUANTILE = 0.75
+"""Of the offsets' second differences, which is taken as their scatter."""
 
 
 def absolute_points(pieces: np.ndarray) -> np.ndarray:
@@ -90,7 +92,7 @@ def _noise(offsets: np.ndarray, corners: np.ndarray) -> float:
     known = offsets != UNKNOWN
     usable = straight[:-1] & straight[1:] & known[:-3] & known[1:-2] & known[2:-1]
     bends = np.abs(np.diff(offsets, 2)[:-1][usable])
-    return float(np.quantile(bends, 0.75)) if len(bends) else 0.0
+    return float(np.quantile(bends, NOISE_QUANTILE)) if len(bends) else 0.0
 
 
 def trace(

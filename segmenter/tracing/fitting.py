@@ -36,6 +36,8 @@ QUARTER_HANDLE = 0.5522847
 START, FIRST_HANDLE, SECOND_HANDLE, END = range(4)
 _FREE = (0j, 0j)
 _CHAINS_PER_CHUNK = 200
+_CIRCLE_ERROR = 1 / 8
+"""As a share of the radius: a loop that strays further is no circle, however small it is."""
 
 
 class Fit(NamedTuple):
@@ -239,7 +241,7 @@ def _draw_circle(points: Any, tolerance: float, pieces: Any) -> bool:
     swept = 0.0
     for i in range(len(points)):
         swept += cross(points[i - 1] - centre, points[i] - centre) / 2
-    if error > min(tolerance, radius / 8) or abs(swept) < radius * radius * 2:
+    if error > min(tolerance, radius * _CIRCLE_ERROR) or abs(swept) < radius * radius * 2:
         return False
     spoke = complex(radius, 0)
     quarter = 1j if swept > 0 else -1j
