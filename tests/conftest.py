@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads would spin on the cores that other tests need.
@@ -11,6 +12,7 @@ from segmenter.runtime.resources import collect_garbage_seldom
 from tests.support.project import ROOT
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+sys.path.append(str(ROOT / "scripts"))  # For the scorers.
 collect_garbage_seldom()
 collect_ignore = ["test_properties.py"]
 """test_bounds.py runs it. Named on the command line, it runs by itself."""

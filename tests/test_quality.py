@@ -1,0 +1,42 @@
+"""Floors under the shipped networks, against people's work on photographs that did not train them.
+
+Each floor leaves room for another run of the training, but not for a worse model. With a better one, raise it.
+"""
+
+import itertools
+
+import numpy as np
+import pytest
+from scoring import bsds, cutouts, subjects
+
+import segmenter
+
+pytestmark = pytest.mark.usefixtures("data")
+PHOTOGRAPHS = np.s_[::3]
+SUBJECTS = np.s_[3::6]
+"""Subjects 0 to 2 and 12 to 14 of `val` are also in BSDS500 `train`, so the sample passes over them."""
+CLICKS = 3
+
+
+def test_regions_agree_with_peoples():
+    """The scores are 0.646, 0.832 and 1.44. One network in place of the ensemble gives 0.620, 0.814 and 1.52."""
+    found = bsds.score(lambda rgb: segmenter.segment(rgb).labels, "val", PHOTOGRAPHS)
+    assert found.covering > 0.633
+    assert found.rand > 0.822
+    assert found.information < 1.48
+
+
+def selector(rgb):
+    result = segmenter.segment(rgb)
+    return lambda marks: segmenter.cut_out(result, marks=marks).mask
+
+
+def test_cut_outs_agree_with_peoples_masks():
+    """The overlaps are 0.854 and 0.811. Every mask in `cutouts` trained the networks, so these are from `subjects`."""
+    from_a_box, from_clicks = [], []
+    for rgb, mask in subjects.cases("val", SUBJECTS):
+        select, truth = selector(rgb), mask * np.uint8(255)
+        from_a_box.append(cutouts.overlap(select(cutouts.box_marks(truth)), truth))
+        from_clicks += itertools.islice(cutouts.overlaps_by_click(select, truth), CLICKS)
+    assert np.mean(from_a_box) > 0.83
+    assert np.mean(from_clicks) > 0.785
