@@ -34,5 +34,5 @@ assert compiled() == before, compiled() - before
 
 def test_after_the_warm_up_nothing_is_left_to_compile(tmp_path):
     code = f"import tempfile; tempfile.tempdir = {str(tmp_path)!r}\n{CHECK}"
-    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, timeout=900)
     assert done.returncode == 0, done.stderr

@@ -34,7 +34,10 @@ assert not window.windowIcon().pixmap(32).isNull() and window.shut_down(60)
 
 def test_wheel_from_the_sdist_works_with_no_home(tmp_path):
     subprocess.run(
-        [sys.executable, "-m", "build", "--no-isolation", "-o", tmp_path, ROOT], check=True, capture_output=True
+        [sys.executable, "-m", "build", "--no-isolation", "-o", tmp_path, ROOT],
+        check=True,
+        capture_output=True,
+        timeout=300,
     )
     with tarfile.open(next(tmp_path.glob("*.tar.gz"))) as sdist:
         assert not [name for name in sdist.getnames() if ".venv" in name]
@@ -57,7 +60,7 @@ def test_wheel_from_the_sdist_works_with_no_home(tmp_path):
         ["-c", APP, site],
     ):
         done = subprocess.run(
-            [sys.executable, *arguments], env=environment, cwd=tmp_path, capture_output=True, text=True
+            [sys.executable, *arguments], env=environment, cwd=tmp_path, capture_output=True, text=True, timeout=300
         )
         assert done.returncode == 0, done.stderr
     assert (tmp_path / "one" / "rocket.labels.png").read_bytes() == (

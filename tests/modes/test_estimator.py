@@ -62,4 +62,5 @@ def test_errors_are_those_of_cluster(options, points, words):
 def test_scikit_learn_is_optional():
     code = "import sys; sys.modules['sklearn'] = None; from segmenter.modes import *; "
     code += "print(MeanShift(1).fit([[0], [1], [9]]).predict([[8]]))"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[1]\n"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=300)
+    assert done.stdout == "[1]\n", done.stderr

@@ -22,7 +22,7 @@ assert relabel(numpy.int32([[0, 1]]), numpy.int32([5, 7])).tolist() == [[5, 7]]
 def compiles(folder, prelude="", **environment):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(folder), "TMPDIR": str(folder)} | environment
     program = PROGRAM.format(prelude=prelude)
-    done = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
+    done = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True, timeout=120)
     assert done.returncode == 0, done.stderr
     return done.stderr.count("Compiling")
 
