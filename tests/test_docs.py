@@ -38,11 +38,18 @@ def test_examples(page, language, code, cli, tmp_path, monkeypatch):
         assert cli(*arguments).exit_code == 0
 
 
+def test_examples_and_links_are_found():
+    assert {language for _, language, _ in BLOCKS} == {"python", "sh", "json"}
+    assert "docs/benchmarks.md" in links(ROOT / "README.md")
+
+
+def links(page):
+    return re.findall(r"\]\(([^)#]*)[^)]*\)", page.read_text("utf-8"))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    assert all(
-        (page.parent / target).exists() for target in re.findall(r"\]\(([^)#]*)[^)]*\)", page.read_text("utf-8"))
-    )
+    assert [target for target in links(page) if not (page.parent / target).exists()] == []
 
 
 PUBLIC = {name: getattr(module, name) for module in (segmenter, segmenter.modes) for name in module.__all__}

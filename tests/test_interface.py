@@ -7,6 +7,10 @@ import pytest
 from tests.support.interface import describe
 from tests.support.project import ROOT
 
+STORED = ROOT / "tests" / "stored"
+RELEASES = range(1, max(2, len(list(STORED.glob("interface-*.json")))) + 1)
+"""Numbered, so that a missing file fails its test rather than leaving it out."""
+
 
 def positional(arguments):
     return [one for one in arguments if one[1] == "POSITIONAL_OR_KEYWORD"]
@@ -18,9 +22,10 @@ def still_takes(now, released):
     return in_place and all(one in now for one in released) and all(one in released or one[2:] for one in now)
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/stored/interface-*.json")), ids=lambda path: path.stem)
-def test_released_names_arguments_and_flags_stay(path):
-    now, released = describe(), json.loads(path.read_text())
+@pytest.mark.parametrize("release", RELEASES)
+def test_released_names_arguments_and_flags_stay(release):
+    now, released = describe(), json.loads((STORED / f"interface-{release}.json").read_text())
+    assert released
     assert [name for name in released if name not in now or not still_takes(now[name], released[name])] == []
 
 

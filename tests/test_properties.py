@@ -3,8 +3,10 @@
 Kernels check no index, so test_bounds.py runs all of these with numba's bounds checks on.
 """
 
+import collections
 import csv
 import dataclasses
+import inspect
 import os
 
 import numpy as np
@@ -22,6 +24,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::segmenter.SegmenterWarning")
 ROUNDS = int(os.environ.get("SEGMENTER_ROUNDS", 1))
 """Raise this for a longer search."""
 SCALES = [1, 1, 1, 1, 1e-310, 5e-324, 1e-150, 1e-30, 1e30, 1e150, 1e300, 1.7e308]
+FEWEST_ANSWERS = 1 / 3
+"""The share of its calls that each use of `attempt` must answer, so that refusing everything does not pass."""
 
 
 def seeds(count):
@@ -32,12 +36,42 @@ def pick(rng, choices):
     return choices[rng.integers(len(choices))]
 
 
-def attempt(function, *arguments, **options):
-    try:
-        return function(*arguments, **options)
-    except segmenter.SegmenterError as error:
-        assert str(error).endswith((".", "?"))
-        return None
+class Attempts:
+    """Calls a function that may refuse, and keeps the outcomes of each line that does so."""
+
+    def __init__(self):
+        self.answered = collections.defaultdict(list)
+
+    def __call__(self, function, *arguments, **options):
+        outcomes = self.answered[function.__name__, inspect.currentframe().f_back.f_lineno]
+        try:
+            answer = function(*arguments, **options)
+        except segmenter.SegmenterError as error:
+            assert str(error).endswith((".", "?"))
+            outcomes.append(False)
+            return None
+        assert answer is not None
+        outcomes.append(True)
+        return answer
+
+    def too_often_refused(self):
+        return {line: np.mean(some) for line, some in self.answered.items() if np.mean(some) < FEWEST_ANSWERS}
+
+
+@pytest.fixture
+def attempt():
+    attempts = Attempts()
+    yield attempts
+    assert attempts.answered
+    assert not attempts.too_often_refused()
+
+
+def test_a_function_that_always_refuses_would_be_caught():
+    attempts = Attempts()
+    for bandwidth in (1, 2):
+        assert attempts(modes.antimodes, [0, 9], bandwidth) is not None
+        assert attempts(modes.antimodes, [0, 9], -bandwidth) is None
+    assert list(attempts.too_often_refused().values()) == [0]
 
 
 def odd_image(rng):
@@ -72,7 +106,7 @@ def odd_points(rng, dimensions):
 
 
 @pytest.mark.parametrize("style", ["regions", "poster", "tones"])
-def test_segment_cut_and_save(style, tmp_path):
+def test_segment_cut_and_save(style, attempt, tmp_path):
     made = 0
     for rng in seeds(24):
         image, method = odd_image(rng), pick(rng, list(METHODS))
@@ -98,8 +132,8 @@ def test_wide_colours():
     assert matrices.convert(color, matrices.light_tables(profile_of(PRIMARIES[9]))).shape == (7, 9, 3)
 
 
-def test_cut_outs():
-    made = 0
+def test_cut_outs(attempt):
+    made = collections.Counter()
     for rng in seeds(30):
         image = odd_image(rng)
         height, width = shape = image.shape[:2]
@@ -108,15 +142,16 @@ def test_cut_outs():
         box = *rng.integers(-3, (width, height)), *rng.integers(1, 90, 2)
         given = pick(rng, [{"marks": marks}, {"box": box}, {"keep": points[:1], "drop": points[1:]}, {"drop": points}])
         if cut := attempt(segmenter.cut_out, image, **given):
-            made += 1
+            made[next(iter(given))] += 1
             assert (cut.mask.shape, cut.alpha.dtype, cut.rgba.shape) == (shape, np.uint8, (*shape, 4))
             if "marks" in given:
                 assert not cut.alpha[marks == 2].any()
                 assert image.shape[2] == 4 or cut.mask[marks == 1].all()
-    assert made > 20
+    assert made.total() > 20
+    assert set(made) == {"marks", "box", "keep", "drop"}
 
 
-def test_shapes_and_their_files(tmp_path):
+def test_shapes_and_their_files(attempt, tmp_path):
     made = 0
     for rng in seeds(24):
         image, paints = odd_image(rng), rng.integers(0, 256, (pick(rng, [1, 2, 9]), 3)).tolist()
@@ -128,11 +163,13 @@ def test_shapes_and_their_files(tmp_path):
     assert made > 10
 
 
-def test_edited_labels_are_saved_as_they_stand(tmp_path):
+def test_edited_labels_are_saved_as_they_stand(attempt, tmp_path):
+    made = 0
     for rng in seeds(40):
         result = attempt(segmenter.segment, odd_image(rng), style=pick(rng, ["regions", "poster"]), segments=4)
         if not result:
             continue
+        made += 1
         for _ in range(rng.integers(1, 4)):
             part = rng.random(result.labels.shape) < pick(rng, [0.02, 0.5, 1])
             result.labels[part] = pick(rng, [0, 1, 2, 255, 70_000, -1, 2**31 - 1, -(2**31)])
@@ -143,9 +180,10 @@ def test_edited_labels_are_saved_as_they_stand(tmp_path):
         assert [(int(row["label"]), int(row["area"])) for row in rows] == list(zip(numbers, areas, strict=True))
         assert (np.load(tmp_path / "image.labels.npy") == result.labels).all()
         check(result.cut(3), result.labels.shape, islands=True)
+    assert made > 30
 
 
-def test_replaced_fields_are_saved_or_refused(photo, tmp_path):
+def test_replaced_fields_are_saved_or_refused(attempt, photo, tmp_path):
     result = segmenter.segment(photo[:30, :40], segments=4)
     outcomes = set()
     for name in ("labels", "areas", "mean_colors"):
@@ -157,7 +195,7 @@ def test_replaced_fields_are_saved_or_refused(photo, tmp_path):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_cluster(method):
+def test_cluster(method, attempt):
     made = 0
     for rng in seeds(120):
         points, scale, weights = odd_points(rng, pick(rng, [1, 2, 5, 6]))
@@ -170,15 +208,16 @@ def test_cluster(method):
             assert sorted(set(found.labels)) == list(range(len(found.modes)))
             assert found.weights.sum() == pytest.approx(len(points) if weights is None else weights.sum())
             assert all(np.isfinite(array).all() for array in (found.modes, *found.trajectories))
-            if found.hierarchy:
+            if method == "hmac" or found.hierarchy:
                 assert np.allclose(found.hierarchy.memberships.sum(axis=1), 1)
                 assert np.isfinite(found.hierarchy.separability).all()
                 assert found.hierarchy.ridgeline(0, len(found.modes) - 1)[1].max() == 1
-            assert found.memberships is None or np.allclose(found.memberships.sum(axis=1), 1)
+            if method == "laplacian_kmodes" or found.memberships is not None:
+                assert np.allclose(found.memberships.sum(axis=1), 1)
     assert made > 40
 
 
-def test_the_other_functions_on_points():
+def test_the_other_functions_on_points(attempt):
     made = 0
     for rng in seeds(60):
         points, scale, weights = odd_points(rng, pick(rng, [2, 3, 6]))
@@ -193,7 +232,7 @@ def test_the_other_functions_on_points():
     assert made > 20
 
 
-def test_flatten_and_soft_masks(tmp_path):
+def test_flatten_and_soft_masks(attempt, tmp_path):
     made = 0
     for rng in seeds(20):
         image = odd_image(rng)
@@ -206,7 +245,7 @@ def test_flatten_and_soft_masks(tmp_path):
     assert made > 12
 
 
-def test_suggest_bandwidth():
+def test_suggest_bandwidth(attempt):
     made = 0
     for rng in seeds(40):
         points, scale, weights = odd_points(rng, pick(rng, [1, 2]))
@@ -218,7 +257,7 @@ def test_suggest_bandwidth():
     assert made > 15
 
 
-def test_valleys():
+def test_valleys(attempt):
     made = 0
     for rng in seeds(80):
         values, scale, weights = odd_points(rng, 1)
@@ -226,10 +265,12 @@ def test_valleys():
         if split := attempt(modes.split_at_valleys, values, count, weights):
             made += 1
             assert split.labels.max() <= len(split.antimodes) == len(split.modes) - 1 < count
-        assert 0 <= (attempt(modes.critical_bandwidth, values, count, weights) or 0) < np.inf
-        assert 0 <= (attempt(modes.mode_test, values, count, weights, resamples=2) or 0) <= 1
+        critical = attempt(modes.critical_bandwidth, values, count, weights)
+        assert critical is None or 0 <= critical < np.inf
+        silverman = attempt(modes.mode_test, values, count, weights, resamples=2)
         within = {"interval": pick(rng, [None, (0, scale), (-scale, -scale / 2)]), "test": "excess_mass"}
-        assert 0 <= (attempt(modes.mode_test, values, count, weights, resamples=2, **within) or 0) <= 1
+        excess_mass = attempt(modes.mode_test, values, count, weights, resamples=2, **within)
+        assert all(p is None or 0 <= p <= 1 for p in (silverman, excess_mass))
         valleys = attempt(modes.antimodes, values, scale * pick(rng, [1e-200, 1e-3, 0.1, 1]), weights)
         assert valleys is None or np.isfinite(valleys).all()
     assert made > 30
@@ -243,7 +284,7 @@ def test_mode_filter():
         assert np.isin(filtered, labels).all()
 
 
-def test_palettes(tmp_path):
+def test_palettes(attempt, tmp_path):
     made = 0
     for rng in seeds(60):
         image = odd_image(rng)
@@ -259,7 +300,7 @@ def test_palettes(tmp_path):
             "drop": pick(rng, [(), (), "#fff"]),
         }
         common = attempt(segmenter.common_palette, [image, odd_image(rng)], count, method, **steering)
-        assert not common or sum(swatch.share for swatch in common) == pytest.approx(1)
+        assert common is None or sum(swatch.share for swatch in common) == pytest.approx(1)
         if palette := attempt(segmenter.extract_palette, image, count, method, **options, **steering):
             made += 1
             assert sum(swatch.share for swatch in palette) == pytest.approx(1)

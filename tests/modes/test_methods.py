@@ -93,7 +93,9 @@ def test_trajectories_lead_from_the_points_to_their_modes(method):
 @pytest.mark.parametrize("seed", range(3))
 def test_density_never_falls_along_a_trajectory(method, seed):
     points = overlapping(seed, 2 + seed)
-    for path in modes.cluster(points, 1.3, method, trajectories=40).trajectories:
+    paths = modes.cluster(points, 1.3, method, trajectories=40).trajectories
+    assert max(map(len, paths)) > 1
+    for path in paths:
         heights = plain.mean_shift_step(path, points, 1.0, 1.3)[1]
         assert (np.diff(heights) > -1e-5 * heights[1:]).all()
 
