@@ -11,9 +11,6 @@ from segmenter.settings.options import Option, check_all
 from segmenter.settings.palette import COLORS, Named
 from segmenter.settings.styles import REGIONS, STYLES, Style, styles_that
 
-STYLE_BANDWIDTHS = {name: style.bandwidths for name, style in STYLES.items() if style.bandwidths}
-"""The default spatial and range bandwidth of each style that uses a method."""
-
 # fmt: off
 STYLE = Option("style", "Style", str, REGIONS.name,
                " ".join(f"{name}: {style.help}." for name, style in STYLES.items()), words=tuple(STYLES))

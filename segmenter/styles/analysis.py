@@ -24,6 +24,12 @@ PAIRS_POWER = 7
 """Pairs of cells within reach fall as about this power of the cells' size."""
 TOO_MANY, TOO_FEW = 1.5, 0.7
 """In budgets of pairs."""
+NEARBY_SHARE = 8
+"""Times the square of the reach in long sides, this is about the share of all pairs of cells that lie within reach."""
+EXACT_COLOR_CELL = 0.001
+"""In CIELAB units: only equal colours share such a cell."""
+BOUNDLESS = 1e9
+"""A spatial bandwidth that drops position as well as an infinite one does, and can be multiplied back."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +89,7 @@ class Analysis:
     """In the regions style: those of the picture as it was segmented, which other jobs share."""
 
 
-class Detail(NamedTuple):
+class CellBudget(NamedTuple):
     """How finely a style looks at feature space. Lengths are in bandwidths."""
 
     usual_cell: float
@@ -92,34 +98,33 @@ class Detail(NamedTuple):
     pairs: float  # about so many pairs of cells in a step, so that no bandwidth makes the work explode
 
 
-def _cells(lab: np.ndarray, alpha: np.ndarray, spatial: float, color: float, detail: Detail) -> tuple[Cells, float]:
+def _cells(lab: np.ndarray, alpha: np.ndarray, spatial: float, color: float, budget: CellBudget) -> tuple[Cells, float]:
     """Return the finest cells that the budget of pairs allows, and their size."""
-    size = detail.usual_cell
+    size = budget.usual_cell
     while True:
         cells = gather_cells(lab, alpha, size * spatial, size * color)
-        excess = len(cells.weights) ** 2 * min(1.0, 8 * (detail.reach * spatial) ** 2) / detail.pairs
+        excess = len(cells.weights) ** 2 * min(1.0, NEARBY_SHARE * (budget.reach * spatial) ** 2) / budget.pairs
         if excess > TOO_MANY:
             size *= min(excess ** (1 / PAIRS_POWER), 2)
-        elif excess < TOO_FEW and size == detail.usual_cell > detail.finest_cell:
-            size = max(size * excess ** (1 / PAIRS_POWER), detail.finest_cell)
+        elif excess < TOO_FEW and size == budget.usual_cell > budget.finest_cell:
+            size = max(size * excess ** (1 / PAIRS_POWER), budget.finest_cell)
         else:
             return cells, size
 
 
 def find_modes(
-    lab: np.ndarray, alpha: np.ndarray, settings: Settings, spatial: float, color: float, detail: Detail
+    lab: np.ndarray, alpha: np.ndarray, settings: Settings, spatial: float, color: float, budget: CellBudget
 ) -> FeatureModes:
     """Cluster the pixels at a spatial and a range bandwidth."""
     method, style = METHODS[settings.method], STYLES[settings.style]
     if method.every_pixel:
-        cells = gather_cells(lab, alpha, spatial if spatial == math.inf else 0, 0.001)
+        cells = gather_cells(lab, alpha, spatial if spatial == math.inf else 0, EXACT_COLOR_CELL)
         cell = 0.0
         reach = EXACT_REACH
     else:
-        cells, cell = _cells(lab, alpha, spatial, color, detail)
-        reach = detail.reach
-    # Any huge bandwidth drops position as well as an infinite one does, and it can be multiplied back.
-    bandwidth = np.array([min(spatial, 1e9)] * 2 + [color] * 3)
+        cells, cell = _cells(lab, alpha, spatial, color, budget)
+        reach = budget.reach
+    bandwidth = np.array([min(spatial, BOUNDLESS)] * 2 + [color] * 3)
     checking = style.modes_are_segments and method.finds_basins and 0 < cell <= true_modes.COARSEST_CELL
     # A centroid hides the spread within its cell, so the kernel makes it up.
     hidden = cells.hidden_variance * (true_modes.HIDDEN_SHARE if checking else 1)

@@ -21,12 +21,12 @@ from segmenter.runtime import progress
 from segmenter.runtime.arrays import first_of_each, with_blank_row
 from segmenter.settings.segmentation import Settings
 from segmenter.settings.styles import POSTER_BANDWIDTHS
-from segmenter.styles.analysis import Analysis, Detail, FeatureModes, find_modes
+from segmenter.styles.analysis import Analysis, CellBudget, FeatureModes, find_modes
 from segmenter.styles.auto_bandwidth import resolve_auto
 from segmenter.styles.poster_labels import label_pixels
 
 SAMPLE_PIXELS = 512 * 512
-DETAIL = Detail(usual_cell=1.0, finest_cell=0.5, reach=4.5, pairs=2.2e7)
+CELL_BUDGET = CellBudget(usual_cell=1.0, finest_cell=0.5, reach=4.5, pairs=2.2e7)
 PAIRS_FOR_A_PIXEL, FEWEST_PAIRS = 125, 4.5e6
 """A small picture gets a smaller budget, so that it takes less time."""
 HALO_SHARE = 0.8
@@ -42,7 +42,7 @@ def _enough_modes(lab: np.ndarray, alpha: np.ndarray, settings: Settings) -> Fea
     """Find the modes, narrowing a default range bandwidth while they are fewer than the segments asked for."""
     spatial = settings.spatial_bandwidth or POSTER_BANDWIDTHS.spatial
     color = float(settings.range_bandwidth or POSTER_BANDWIDTHS.color)
-    detail = DETAIL._replace(pairs=min(max(PAIRS_FOR_A_PIXEL * alpha.size, FEWEST_PAIRS), DETAIL.pairs))
+    detail = CELL_BUDGET._replace(pairs=min(max(PAIRS_FOR_A_PIXEL * alpha.size, FEWEST_PAIRS), CELL_BUDGET.pairs))
     while True:
         modes = find_modes(lab, alpha, settings, spatial, color, detail)
         if settings.range_bandwidth or len(modes.clusters.modes) >= (settings.segments or 1) or color < NARROWEST:
@@ -62,7 +62,7 @@ def _label_pixels(picture: Picture, small: Picture, modes: FeatureModes) -> np.n
     if not modes.cell_size and small is picture:
         return modes.pixel_labels()
     sides = [
-        (modes.cell_size or DETAIL.finest_cell) * bandwidth
+        (modes.cell_size or CELL_BUDGET.finest_cell) * bandwidth
         for bandwidth in (modes.spatial_bandwidth, modes.range_bandwidth)
     ]
     cells, labels = modes.cells, modes.clusters.labels + 1

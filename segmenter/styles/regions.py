@@ -27,8 +27,9 @@ from segmenter.regions.superpixels import make_superpixels
 from segmenter.regions.tree import Tree, complete_by_color
 from segmenter.runtime import progress
 from segmenter.runtime.threads import meanwhile
-from segmenter.settings.segmentation import STYLE_BANDWIDTHS, Settings
-from segmenter.styles.analysis import Analysis, Detail, FeatureModes, find_modes
+from segmenter.settings.segmentation import Settings
+from segmenter.settings.styles import REGIONS_BANDWIDTHS
+from segmenter.styles.analysis import Analysis, CellBudget, FeatureModes, find_modes
 from segmenter.styles.auto_bandwidth import resolve_auto
 
 LARGEST_SIDE = 1200
@@ -41,7 +42,7 @@ SPECK_AREA, LARGEST_SPECK = 6, 0.004
 """A region is noise below so many pixels, and one more for each unit of lightness between most neighbours; but never
 above that share of a tiny picture."""
 NOISE_ROWS = 16
-DETAIL = Detail(usual_cell=1.5, finest_cell=1.5, reach=2.0, pairs=2e7)
+CELL_BUDGET = CellBudget(usual_cell=1.5, finest_cell=1.5, reach=2.0, pairs=2e7)
 GREY_CHROMA = 5.0
 """In CIELAB units: the range of a and b in a grey picture."""
 INK_TOLERANCE = 12.0
@@ -61,8 +62,8 @@ class Superpixels(NamedTuple):
     features: Features
 
 
-def working_shape(shape: tuple[int, int], spatial: float = STYLE_BANDWIDTHS["regions"][0]) -> tuple[int, int]:
-    side = min(LARGEST_SIDE, REFERENCE_SIDE * max(1, STYLE_BANDWIDTHS["regions"][0] / spatial))
+def working_shape(shape: tuple[int, int], spatial: float = REGIONS_BANDWIDTHS.spatial) -> tuple[int, int]:
+    side = min(LARGEST_SIDE, REFERENCE_SIDE * max(1, REGIONS_BANDWIDTHS.spatial / spatial))
     return scaled_shape(shape, side / min(max(shape), math.sqrt(2 * math.prod(shape))))
 
 
@@ -103,7 +104,7 @@ def _describe_picture(
 
 def find_superpixels(picture: Picture, settings: Settings) -> Superpixels:
     """Return the finest segmentation at full size, and its graph."""
-    default_spatial, default_color = STYLE_BANDWIDTHS["regions"]
+    default_spatial, default_color = REGIONS_BANDWIDTHS
     spatial = settings.spatial_bandwidth or max(default_spatial, LEAST_REACH / max(picture.shape))
     color = float(settings.range_bandwidth or default_color)
     with progress.stage(0, 0.1, "Measuring colours"):
@@ -117,7 +118,7 @@ def find_superpixels(picture: Picture, settings: Settings) -> Superpixels:
     # Each step here is partly serial, which leaves a core for measuring what the tree will need.
     with meanwhile(lambda: (filter_responses(*colors), mark_blends(lab), blur(rgb, fine))) as prepared:
         with progress.stage(0.1, 0.4, "Finding modes"):
-            modes = find_modes(blurred, alpha, settings, spatial, color, DETAIL)
+            modes = find_modes(blurred, alpha, settings, spatial, color, CELL_BUDGET)
         responses, blends, soft_rgb = prepared()
     if picture.alpha is not None:
         blends |= alpha < FAINT_ALPHA / 255 * alpha.max()
@@ -159,9 +160,9 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
     settings = resolve_auto(picture, settings)
     superpixels = find_superpixels(picture, settings)
     # Few pictures are halftoned, so the test for that waits until a core is idle.
-    with meanwhile(lambda: as_seen(picture)) as descreened:
+    with meanwhile(lambda: as_seen(picture)) as halftone_removed:
         pairs, heights = _grow(superpixels)
-        seen = descreened()
+        seen = halftone_removed()
     if seen is not picture:
         superpixels = find_superpixels(seen, settings)
         pairs, heights = _grow(superpixels)
