@@ -1,6 +1,7 @@
 """The features by which two touching regions are judged: those of each, and how the two compare and meet.
 
 Each table names the values of the function below it, in order, with the floor that is added before a logarithm.
+Modes at wider bandwidths, ridgelines and features of the whole picture are left out: they add nothing to these.
 """
 
 from typing import Any

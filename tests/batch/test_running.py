@@ -115,7 +115,9 @@ def test_only_what_is_missing_or_changed_is_redone(tmp_path, photo):
 def test_palettes_alone_through_the_script(tmp_path, photo):
     folder, output = fill(tmp_path / "in", ["a.png"], photo), tmp_path / "out"
     flags = ["--palette", "auto", "--no-segment", "--palette-format", "json,ase"]
-    subprocess.run([sys.executable, ROOT / "scripts" / "batch_segment.py", folder, "-o", output, *flags], check=True)
+    subprocess.run(
+        [sys.executable, ROOT / "scripts" / "batch_segment.py", folder, "-o", output, *flags], check=True, timeout=300
+    )
     assert sorted(path.name for path in output.glob("a.*")) == ["a.palette.ase", "a.palette.json"]
 
 

@@ -53,4 +53,4 @@ def test_ctrl_c_gives_130(cli, photo_file, tmp_path, monkeypatch):
 def test_help_has_examples_and_loads_no_numeric_code(cli):
     assert "segmenter segment photo.jpg -o out" in cli("segment", "--help").stdout
     code = "import sys, segmenter.cli; sys.exit(bool({'numpy', 'numba', 'PyQt6'} & set(sys.modules)))"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+    assert subprocess.run([sys.executable, "-c", code], timeout=300).returncode == 0

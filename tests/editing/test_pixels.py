@@ -71,7 +71,7 @@ def test_any_edits_leave_sound_segments(photo, seed):
     rng = np.random.default_rng(seed)
     image = np.dstack([photo, np.uint8(255) * (np.arange(210) % 70 > 5)[None].repeat(140, 0)])
     result, drawn = segmenter.segment(image, style=["regions", "poster"][seed % 2], segments=6), None
-    analysis = origin_of(result).analysis
+    analysis, refused = origin_of(result).analysis, 0
     for _ in range(12):
         points = rng.uniform(-20, 220, (rng.integers(1, 4), 2)).tolist()
         some = frozenset(rng.integers(1, result.count + 1, 2).tolist())
@@ -86,7 +86,9 @@ def test_any_edits_leave_sound_segments(photo, seed):
         try:
             result, drawn, selection = edited(result, edit, drawn)
         except NothingToEdit:
+            refused += 1
             continue
         assert ((result.labels == 0) == (image[..., 3] == 0)).all()
         assert result.areas.tolist() == sorted(np.bincount(result.labels.ravel())[1:], reverse=True)
         assert result.areas.all() and selection <= set(range(1, result.count + 1))
+    assert refused <= 8

@@ -105,7 +105,9 @@ def test_a_damaged_project_leaves_the_work(app, flag, tmp_path):
 
 @pytest.mark.parametrize("answer", [True, False])
 def test_work_is_offered_back_after_a_kill(app, flag, answers, tmp_path, answer):
-    subprocess.run([sys.executable, "-c", KILLED, tmp_path / "config", flag], cwd=ROOT, env=os.environ, check=True)
+    subprocess.run(
+        [sys.executable, "-c", KILLED, tmp_path / "config", flag], cwd=ROOT, env=os.environ, check=True, timeout=300
+    )
     flag.unlink()
     answers += [None, answer]
     assert not app.window.files.offer_unsaved_work()

@@ -138,5 +138,7 @@ def test_the_limit_holds_before_memory_is_spent(tmp_path):
     )
     for number, content in enumerate(contents):
         (tmp_path / str(number)).write_bytes(content)
-    done = subprocess.run([sys.executable, "-c", CAPPED, *tmp_path.iterdir()], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", CAPPED, *tmp_path.iterdir()], capture_output=True, text=True, timeout=300
+    )
     assert done.stdout.count("over the limit") == len(contents), done.stdout + done.stderr

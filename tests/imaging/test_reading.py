@@ -199,6 +199,7 @@ def test_folders_dng_and_the_size_limit(tmp_path, cli, photo_file):
 @pytest.mark.parametrize("kind", ["JPEG", "PNG", "TIFF", "WEBP", "BMP", "GIF", "JPEG2000", "JXL"])
 def test_damage_gives_a_picture_or_a_clear_error(tmp_path, kind):
     rng, whole, refused = np.random.default_rng(0), encoded(COLORS, kind), 0
+    assert read(tmp_path, whole, max_megapixels=1).shape == COLORS.shape[:2]
     for _ in range(60):
         damaged = np.frombuffer(whole, np.uint8).copy()
         damaged[rng.integers(0, min(len(whole), 200), 3)] = rng.integers(0, 256, 3)

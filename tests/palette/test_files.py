@@ -276,7 +276,11 @@ def test_command_prints_plain_text_or_json(cli, flag):
 def test_a_terminal_gets_colour_blocks(flag, no_color):
     ours, theirs = os.openpty()
     subprocess.run(
-        command("palette", flag), stdout=theirs, env=os.environ | {"NO_COLOR": no_color, "TERM": "xterm"}, check=True
+        command("palette", flag),
+        stdout=theirs,
+        env=os.environ | {"NO_COLOR": no_color, "TERM": "xterm"},
+        check=True,
+        timeout=300,
     )
     assert (b"\x1b[48;2;31;138;76m" in os.read(ours, 4096)) == (not no_color)
     os.close(ours), os.close(theirs)

@@ -112,6 +112,7 @@ def test_the_command_exports_it_again(cli, tmp_path):
 
 def test_damaged_bytes_are_refused_or_harmless(tmp_path):
     content, refused = encode_project(example()), 0
+    assert encode_project(read(content, tmp_path)) == content
     for broken in damaged(content, seed=0, count=400):
         try:
             assert encode_project(read(broken, tmp_path)) == content
@@ -131,6 +132,7 @@ def places(value, path=()):
 def test_any_wrong_value_is_refused_or_can_be_exported(tmp_path):
     parts, rng = members(encode_project(example())), np.random.default_rng(0)
     wrong = [None, -1, 10**12, 1.5, float("nan"), "x", [], [[]], {}, True]
+    refused = exported = 0
     for *path, key in list(places(json.loads(parts["project.json"])))[1:]:
         for choice in rng.choice(len(wrong), 3, replace=False):
             document = holder = json.loads(parts["project.json"])
@@ -141,11 +143,14 @@ def test_any_wrong_value_is_refused_or_can_be_exported(tmp_path):
                 project = read(zipped(parts | {"project.json": json.dumps(document)}), tmp_path)
             except segmenter.SegmenterError as error:
                 assert str(error).endswith(".")
+                refused += 1
                 continue
             if (partition := project.state.partition).drawn:
                 assert segmenter.save_result(
                     result_of(partition.drawn, project.picture, partition.settings), tmp_path, exports="csv"
                 )
+                exported += 1
+    assert min(refused, exported) > 10
 
 
 @pytest.mark.parametrize(

@@ -53,6 +53,7 @@ def test_clear_errors(tmp_path, content, words):
 
 
 def test_damage_gives_settings_or_a_clear_error(tmp_path):
+    assert read(tmp_path, STORED.read_bytes()).method
     refused = 0
     for content in damaged(STORED.read_bytes(), 0, 600):
         try:
