@@ -53,10 +53,15 @@ def _usable(root: Path, name: str) -> Path | None:
     return folder if os.access(folder, os.W_OK) else None
 
 
-def _user_cache() -> Path:
+def user_cache() -> Path:
+    """Return Segmenter's folder in the user's cache. It may not exist."""
     default = "~/Library/Caches" if sys.platform == "darwin" else os.environ.get("LOCALAPPDATA", "~/.cache")
-    home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser(default)
-    return Path(home, "segmenter")
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser(default), "segmenter")
+
+
+def _preferred_cache() -> Path:
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    return Path(chosen, "segmenter") if chosen else user_cache()
 
 
 def _temporary_cache() -> Path:
@@ -65,7 +70,7 @@ def _temporary_cache() -> Path:
 
 def cache_folder(name: str) -> Path | None:
     """Return the folder `name` in the first private, writable place for compiled code, or None if there is none."""
-    for place in (_user_cache, _temporary_cache):
+    for place in (_preferred_cache, _temporary_cache):
         with contextlib.suppress(OSError):
             if folder := _usable(place(), name):
                 return folder

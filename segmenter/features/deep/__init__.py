@@ -1,0 +1,1 @@
+"""Deep features: the download of the DINOv2 encoder, and its tokens for a picture."""
