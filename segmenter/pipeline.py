@@ -36,6 +36,7 @@ def segment(
     *,
     method: str = "blurring",
     style: str = "regions",
+    features: str = "basic",
     spatial_bandwidth: float | None = None,
     range_bandwidth: float | str | None = None,
     segments: int | None = None,
@@ -58,6 +59,8 @@ def segment(
         style: "regions" gives connected, object-like areas. "poster" gives one segment for each mode, which may be
             scattered. "tones" gives bands of lightness. "shapes" gives clean flat art, with one segment for each
             colour. The last two use no method.
+        features: For regions: "basic" goes by colour and texture. "deep" also goes by what things look like, so its
+            regions are more often whole things. It is slower, and its first use downloads a model of 88 MB.
         spatial_bandwidth: Gaussian sigma as a share of the long side, or math.inf for colour alone. Smaller keeps
             finer detail. None is the style's default.
         range_bandwidth: Gaussian sigma in CIELAB units. Smaller tells closer colours apart. None is the style's
@@ -78,7 +81,7 @@ def segment(
         A Segmentation: the label of each pixel, and each segment's area and colour.
 
     Raises:
-        SegmenterError: The image cannot be read, or a setting is out of range.
+        SegmenterError: The image cannot be read, a setting is out of range, or the model cannot be had.
 
     Example:
         >>> import numpy as np, segmenter
@@ -93,6 +96,7 @@ def segment(
     general = {
         "method": method,
         "style": style,
+        "features": features,
         "spatial_bandwidth": spatial_bandwidth,
         "range_bandwidth": range_bandwidth,
         "segments": segments,

@@ -91,5 +91,6 @@ def session_of(result: Segmentation) -> Session:
     if analysis not in _sessions:
         ours, usual = result.settings.as_dict(), _USUAL.as_dict()
         serves = all(ours.get(name) == value for name, value in usual.items() if name not in _UNREAD)
+        serves = serves and result.settings.features == _USUAL.features
         _sessions[analysis] = Session(analysis.picture, analysis if serves else None)
     return _sessions[analysis]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from segmenter.features.deep.encoder import Tokens
 from segmenter.features.filters import Responses, filter_responses
 from segmenter.features.textons import Textons
 from segmenter.imaging.pyramid import blur
@@ -24,6 +25,7 @@ class Features(NamedTuple):
     colors: Colors
     responses: Responses
     textons: Textons
+    tokens: Tokens | None = None  # with deep features
 
 
 def denoised(lab: np.ndarray, unit: float) -> Colors:

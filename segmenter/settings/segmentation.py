@@ -11,9 +11,14 @@ from segmenter.settings.options import Option, check_all
 from segmenter.settings.palette import COLORS, Named
 from segmenter.settings.styles import REGIONS, STYLES, Style, styles_that
 
+BASIC, DEEP = "basic", "deep"
+
 # fmt: off
 STYLE = Option("style", "Style", str, REGIONS.name,
                " ".join(f"{name}: {style.help}." for name, style in STYLES.items()), words=tuple(STYLES))
+FEATURES = Option("features", "Features", str, BASIC,
+                  "For the regions style. basic: colour and texture. deep: also what things look like, from a model "
+                  "of 88 MB that is downloaded once.", words=(BASIC, DEEP))
 SEGMENTS = Option("segments", "Segments", int, None,
                   "Exactly this many regions, colours or tones, where the image has that many. Left out, the image "
                   "decides.", 1)
@@ -42,6 +47,7 @@ MAX_MEGAPIXELS = Option("max_megapixels", "Size limit", float, 250.0, "Refuse la
 # fmt: on
 OPTIONS = (
     STYLE,
+    FEATURES,
     SEGMENTS,
     METHOD,
     SPATIAL_BANDWIDTH,
@@ -76,6 +82,7 @@ class Settings:
     """Where they were read from. No export replaces these."""
     cuts: tuple[float, ...] | None = None
     bands: tuple[int, ...] | None = None
+    features: str = BASIC
 
     def as_dict(self) -> dict[str, Any]:
         """Return the keywords with which `segment` gives the same result."""
@@ -85,6 +92,8 @@ class Settings:
                 del values[name]
         if not STYLES[self.style].uses_paints:
             del values[DETAIL.name]
+        if self.features == BASIC:  # As in the stored records of the releases that had no choice.
+            del values[FEATURES.name]
         for name in (CUTS.name, BANDS.name):
             if numbers := values.pop(name):
                 values[name] = list(numbers)
@@ -117,6 +126,12 @@ def _check_cuts(style: Style, general: Mapping[str, Any]) -> None:
         raise SettingError(f"The cuts make {len(cuts) + 1} tones, which sets the segments. Leave one of them out.")
 
 
+def _check_features(style: Style, general: Mapping[str, Any]) -> None:
+    if general[FEATURES.name] == DEEP and not style.takes_deep_features:
+        fitting = styles_that(lambda other: other.takes_deep_features)
+        raise SettingError(f"Deep features are for the style {fitting}, not {style.name}. Leave one of the two out.")
+
+
 def make_settings(values: Mapping[str, Any]) -> Settings:
     """Check settings given by name, and fill in the rest."""
     general = check_all(OPTIONS, values)
@@ -128,6 +143,7 @@ def make_settings(values: Mapping[str, Any]) -> Settings:
     options = METHODS[general["method"]].complete(own, style.name)
     palette = _checked_palette(values.get("palette"), style, general)
     _check_cuts(style, general)
+    _check_features(style, general)
     if not style.uses_paints:
         general[DETAIL.name] = DETAIL.default
     return Settings(**general, options=tuple(options.items()), palette=palette)
@@ -137,7 +153,8 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     """Return `settings` with some values changed.
 
     Method options that were at their defaults follow a new style, and those that a new method lacks are dropped.
-    A palette or cuts give way to another style or to a number of segments, and that number to them.
+    A palette or cuts give way to another style or to a number of segments, and that number to them. Deep features
+    give way to a style that has none.
     """
     defaults = METHODS[settings.method].complete({}, settings.style)
     kept = {option.name for option in METHODS[METHOD.check(changes.get("method", settings.method))].options}
@@ -151,6 +168,8 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
         values.pop("palette", None)
     if changes.get("segments") or not style.takes_cuts:
         values.pop("cuts", None)
+    if not style.takes_deep_features:
+        values.pop(FEATURES.name, None)
     if changes.get("palette") or changes.get("cuts"):
         values["segments"] = None
     return make_settings({**values, **changes})

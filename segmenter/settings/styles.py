@@ -27,6 +27,7 @@ class Style:
     """The defaults of a style that seeks modes with a method. None for one that uses no method."""
     merges_superpixels: bool = False
     """Its modes are small superpixels, which a merge tree joins into connected segments."""
+    takes_deep_features: bool = False
     modes_are_segments: bool = False
     """Each mode is a segment, so a false mode shows, and the number of segments is the number of clusters."""
     mean_colored: bool = False
@@ -58,6 +59,7 @@ REGIONS = Style(
     slider_end=300,
     bandwidths=REGIONS_BANDWIDTHS,
     merges_superpixels=True,
+    takes_deep_features=True,
     mean_colored=True,
 )
 POSTER = Style(

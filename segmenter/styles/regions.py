@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from segmenter.features.deep.encoder import encode
 from segmenter.features.filters import Responses, filter_responses
 from segmenter.features.picture import REFERENCE_SIDE, Features, denoised
 from segmenter.features.textons import Textons, find_textons
 from segmenter.imaging.color.cielab import image_to_lab, to_lab, unpack
 from segmenter.imaging.halftones import as_seen
 from segmenter.imaging.picture import FAINT_ALPHA, Picture
-from segmenter.imaging.pyramid import blur, filled, opacity, pyramid, scaled_shape
+from segmenter.imaging.pyramid import blur, filled, opacity, pyramid, scaled_shape, shrink
 from segmenter.labels.blends import mark_blends
 from segmenter.labels.borders import enlarge, settle
 from segmenter.labels.components import components, join
@@ -27,7 +28,7 @@ from segmenter.regions.superpixels import make_superpixels
 from segmenter.regions.tree import Tree, complete_by_color
 from segmenter.runtime import progress
 from segmenter.runtime.threads import meanwhile
-from segmenter.settings.segmentation import Settings
+from segmenter.settings.segmentation import DEEP, Settings
 from segmenter.settings.styles import REGIONS_BANDWIDTHS
 from segmenter.styles.analysis import Analysis, CellBudget, FeatureModes, find_modes
 from segmenter.styles.auto_bandwidth import resolve_auto
@@ -173,4 +174,6 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
     pairs = np.concatenate([early, pairs[kept]])
     tree = Tree(complete_by_color(pairs, superpixels.colors, superpixels.areas), natural, heights)
     labels, areas, colors, _, _, modes, features = superpixels
+    if settings.features == DEEP:
+        features = features._replace(tokens=encode(shrink(picture, working_shape(picture.shape))))
     return Analysis(picture, labels, areas, colors, tree, modes, features=features)

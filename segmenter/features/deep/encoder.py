@@ -11,6 +11,7 @@ import numpy as np
 
 from segmenter.features.deep import weights
 from segmenter.features.deep.graph import HEADS, INPUTS, PATCH, TRAINED_SIDE, WIDTH, build_graph, read_tensors
+from segmenter.imaging.picture import Picture
 from segmenter.runtime.code_cache import cache_folder, digest, fingerprint, read_entry, write_entry
 from segmenter.runtime.threads import thread_count
 
@@ -20,6 +21,8 @@ FEWEST_ACROSS = 4
 """A long strip is widened to at least so many tokens."""
 MEAN, DEVIATION = (0.485, 0.456, 0.406), (0.229, 0.224, 0.225)
 """Of red, green and blue in the pictures that trained the encoder."""
+LIGHT = 180
+"""In sRGB steps: the mean of a picture that would be lost on white."""
 _ERRORS_ONLY = 3
 _starting = threading.Lock()
 f32 = np.float32
@@ -105,6 +108,16 @@ def run(encoder: Any, pixels: np.ndarray) -> Tokens:
     return Tokens(grids, _class_attention(queries, keys).reshape(rows, columns, HEADS))
 
 
-def encode(rgb: np.ndarray, tokens: int = TOKENS) -> Tokens:
-    """Return the tokens of uint8 (H, W, 3)."""
-    return run(session(), scaled(rgb, grid_shape(rgb.shape, tokens)))
+def _on_plain_ground(picture: Picture) -> np.ndarray:
+    """Lay a picture with transparency on white, or on black if it is light itself."""
+    if picture.alpha is None:
+        return picture.rgb
+    opacity = picture.alpha[..., None] / f32(255)
+    shown = picture.rgb * opacity
+    ground = 0 if shown.mean() > LIGHT * opacity.mean() else 255
+    return np.rint(shown + ground * (1 - opacity)).astype(np.uint8)
+
+
+def encode(picture: Picture, tokens: int = TOKENS) -> Tokens:
+    """`picture` should be a small copy, since it is scaled to about `tokens` squares of PATCH pixels."""
+    return run(session(), scaled(_on_plain_ground(picture), grid_shape(picture.shape, tokens)))
