@@ -5,7 +5,7 @@ import hashlib
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 from types import ModuleType
 from typing import BinaryIO
@@ -104,7 +104,7 @@ def _download_error(cause: str) -> SegmenterError:
     )
 
 
-def _chunks() -> Iterator[bytes]:
+def _chunks() -> Generator[bytes, None, None]:
     """Yield the file as it arrives, and raise at the end unless all was right."""
     import http.client
     import urllib.request
