@@ -4,16 +4,14 @@ import contextlib
 import hashlib
 import json
 import os
-import sys
-import time
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from segmenter.errors import SegmenterError
 from segmenter.export.files import PARTIAL_SUFFIX, check_writable, write_files
-from segmenter.runtime import progress
+from segmenter.runtime.locks import locked
 
 STATE_FOLDER = ".segmenter"
 THUMBNAIL_FOLDER = "index_files"
@@ -87,23 +85,6 @@ def is_intact(output: Path, record: Record) -> bool:
     return not record.error and all(stamp_of(output / path)[:1] == [size] for path, size in record.outputs.items())
 
 
-def _try_lock(file: IO[bytes]) -> bool:
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        return False
-    except OSError:
-        pass  # Some network disks have no locks. Every file is still written whole.
-    return True
-
-
 def sweep(output: Path) -> None:
     """Remove the temporary files that killed workers left, of this run or of an earlier one."""
     for path in output.rglob(f".*{PARTIAL_SUFFIX}"):
@@ -113,12 +94,7 @@ def sweep(output: Path) -> None:
 
 @contextlib.contextmanager
 def exclusive(output: Path) -> Iterator[None]:
-    """Wait until no other run writes to the folder. The system lifts the lock however the process ends."""
+    """Wait until no other run writes to the folder. On a disk without locks, every file is still written whole."""
     check_writable(output / STATE_FOLDER)
-    with (output / STATE_FOLDER / "lock").open("ab") as lock:
-        if not _try_lock(lock):
-            progress.notices.info(f"Another run is writing to {output}. Waiting for it to end.")
-            while not _try_lock(lock):
-                progress.report()
-                time.sleep(0.2)
+    with locked(output / STATE_FOLDER / "lock", f"Another run is writing to {output}. Waiting for it to end."):
         yield
