@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import random
+import sys
 import threading
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -86,3 +87,17 @@ class Hub(ThreadingHTTPServer):
         self.shutdown()
         self._thread.join()
         self.server_close()
+
+
+def model_files():
+    """Return the names in the model's folder, but for the lock, which is empty and stays."""
+    return sorted(path.name for path in weights.path().parent.glob("*") if path.name != ".lock")
+
+
+def command_with_stand_in(*arguments):
+    """Return the command line of a `segmenter` that takes the stand-in for the weights, as the fixture `hub` does."""
+    program = (
+        "from segmenter.cli import main; from segmenter.features.deep import weights;"
+        f"vars(weights).update({STAND_IN_FACTS}); main()"
+    )
+    return [sys.executable, "-c", program, *map(str, arguments)]

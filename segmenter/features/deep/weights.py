@@ -1,49 +1,33 @@
-"""Where the encoder's weights are kept, and how they get there. Only the weights travel, and never a picture."""
+"""Keep a sound copy of the encoder's weights on disk. Only the weights travel, and never a picture."""
 
 import contextlib
+import errno
 import hashlib
 import os
-import sys
-import time
-from collections.abc import Generator, Iterator
+import secrets
 from pathlib import Path
-from types import ModuleType
 from typing import BinaryIO
 
 from segmenter.errors import SegmenterError, reason
+from segmenter.features.deep.mirror import MIRROR_VARIABLE as MIRROR_VARIABLE
+from segmenter.features.deep.mirror import Mirror, chosen_mirror
+from segmenter.features.deep.onnx_runtime import import_runtime as import_runtime
 from segmenter.runtime import progress
 from segmenter.runtime.code_cache import user_cache
+from segmenter.runtime.locks import locked
 
 REPOSITORY, REVISION = "facebook/dinov2-small", "ed25f3a31f01632728cabb09d1542f84ab7b0056"
 FILE_NAME = "model.safetensors"
 SIZE, SHA256 = 88_249_960, "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1"
-MEGABYTES = round(SIZE / 1e6)
-HUB = "https://huggingface.co"
-FOLDER_VARIABLE, MIRROR_VARIABLE, PATIENCE_VARIABLE = "SEGMENTER_MODELS", "HF_ENDPOINT", "HF_HUB_DOWNLOAD_TIMEOUT"
-PATIENCE = 30
-"""In seconds: a server that is silent for longer has failed."""
-_CHUNK = 2**18
-_POLL = 0.1
-"""In seconds: while another process downloads, the wait can be cancelled so often."""
-_DOWNLOADING = f"Downloading the model ({MEGABYTES} MB)"
-
-
-def import_runtime() -> ModuleType:
-    """ONNX Runtime reports its use to its makers unless it is told not to, and starts on that as it is imported."""
-    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
-    try:
-        import onnxruntime
-    except Exception as error:  # A missing system library raises more than ImportError.
-        raise SegmenterError(
-            f"Deep features need ONNX Runtime, which cannot be loaded: {reason(error)}. "
-            "Run `pip install onnxruntime`, or use basic features."
-        ) from None
-    onnxruntime.disable_telemetry_events()
-    return onnxruntime
+MEGABYTE = 1e6
+MEGABYTES = round(SIZE / MEGABYTE)
+FOLDER_VARIABLE = "SEGMENTER_MODELS"
+_PARTIAL_NAME = f".{FILE_NAME}.{{}}.partial"
+_WAITING = "Waiting for another program that is downloading the model."
 
 
 def _chosen_folder() -> str:
-    return os.environ.get(FOLDER_VARIABLE, "")
+    return os.path.expanduser(os.environ.get(FOLDER_VARIABLE, ""))
 
 
 def path() -> Path:
@@ -58,10 +42,6 @@ def is_present() -> bool:
         return False
 
 
-def address() -> str:
-    return f"{(os.environ.get(MIRROR_VARIABLE) or HUB).rstrip('/')}/{REPOSITORY}/resolve/{REVISION}/{FILE_NAME}"
-
-
 def _sound_content() -> bytes | None:
     try:
         content = path().read_bytes() if is_present() else b""
@@ -70,104 +50,98 @@ def _sound_content() -> bytes | None:
     return content if hashlib.sha256(content).hexdigest() == SHA256 else None
 
 
-def _try_lock(file: BinaryIO) -> bool:
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        return False
-    except OSError:  # This file system has no locks. Two downloads at once still end well.
-        pass
-    return True
+def _refuse_to_replace() -> None:
+    """Most models have this file name, so one in a folder of the user's may be another that they want to keep."""
+    if _chosen_folder() and os.path.exists(path()):
+        raise SegmenterError(
+            f"{path()} is damaged, or another model. Delete it and run `segmenter download`, "
+            f"or name another folder in {FOLDER_VARIABLE}."
+        )
 
 
-@contextlib.contextmanager
-def _alone(folder: Path) -> Iterator[None]:
-    """Wait for any other process that downloads to the folder. The system frees the lock of one that dies."""
-    with open(folder / ".lock", "ab") as lock:
-        while not _try_lock(lock):
-            progress.report(0, "Waiting for another program that is downloading the model")
-            time.sleep(_POLL)
-        yield
+def _receive_into(file: BinaryIO, mirror: Mirror) -> None:
+    """Write the weights as they arrive, and raise unless all of them were right."""
+    from segmenter.features.deep.transfer import TransferError, receive  # HTTP and TLS are slow to import.
 
-
-def _download_error(cause: str) -> SegmenterError:
-    return SegmenterError(
-        f"Cannot download the model for deep features from {address()}: {cause}. Check the network and run "
-        f"`segmenter download`, or put that file in a folder and name the folder in {FOLDER_VARIABLE}."
-    )
-
-
-def _chunks() -> Generator[bytes, None, None]:
-    """Yield the file as it arrives, and raise at the end unless all was right."""
-    import http.client
-    import urllib.request
-
-    patience = os.environ.get(PATIENCE_VARIABLE, "")
+    address = f"{mirror.address}/{REPOSITORY}/resolve/{REVISION}/{FILE_NAME}"
     checksum, received = hashlib.sha256(), 0
     try:
-        with urllib.request.urlopen(address(), timeout=int(patience) if patience.isdecimal() else PATIENCE) as answer:
-            while received <= SIZE and (chunk := answer.read1(_CHUNK)):
-                checksum.update(chunk)
+        with contextlib.closing(receive(address, mirror.login, mirror.patience)) as chunks:
+            for chunk in chunks:
                 received += len(chunk)
-                yield chunk
-                progress.report(min(received / SIZE, 1), _DOWNLOADING)
-    except (OSError, ValueError, http.client.HTTPException) as error:
-        cause = getattr(error, "reason", None)
-        raise _download_error(reason(cause if isinstance(cause, Exception) else error)) from None
-    if received < SIZE:
-        raise _download_error(f"it broke off after {received / 1e6:.0f} of {MEGABYTES} MB")
-    if checksum.hexdigest() != SHA256:
-        raise _download_error("what arrived has the wrong checksum")
+                if received > SIZE:
+                    raise TransferError("what arrived is too large")
+                checksum.update(chunk)
+                file.write(chunk)
+                progress.report(received / SIZE, f"Downloading the model: {received / MEGABYTE:.0f} of {MEGABYTES} MB")
+        if received < SIZE:
+            raise TransferError(f"it ended after {received // MEGABYTE:.0f} of {MEGABYTES} MB")
+        if checksum.hexdigest() != SHA256:
+            raise TransferError("what arrived has the wrong checksum")
+    except TransferError as cause:
+        suspects = f"the network and {MIRROR_VARIABLE}" if os.environ.get(MIRROR_VARIABLE) else "the network"
+        raise SegmenterError(
+            f"Cannot download the model for deep features from {address}: {cause}. Check {suspects}, then run "
+            f"`segmenter download`. Or put that file in a folder, and name the folder in {FOLDER_VARIABLE}."
+        ) from None
 
 
-def _fetch(target: Path) -> None:
-    for stale in target.parent.glob(".*.partial"):
-        stale.unlink(missing_ok=True)
-    partial = target.with_name(f".{os.getpid()}.partial")
-    progress.notices.info(f"{_DOWNLOADING} from {address().split('/' + REPOSITORY)[0]}. This happens once.")
+def _fetch(target: Path, mirror: Mirror) -> None:
+    partial = target.with_name(_PARTIAL_NAME.format(secrets.token_hex(8)))
     try:
-        with partial.open("wb") as file, contextlib.closing(_chunks()) as chunks:
-            file.writelines(chunks)
+        with partial.open("wb") as file:
+            progress.notices.info(f"Downloading the model ({MEGABYTES} MB) from {mirror.address}. This happens once.")
+            _receive_into(file, mirror)
         os.replace(partial, target)
     finally:
-        partial.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            partial.unlink()
+
+
+def _sweep(folder: Path) -> None:
+    """Remove what killed downloads left."""
+    for partial in folder.glob(_PARTIAL_NAME.format("*")):
+        with contextlib.suppress(OSError):
+            partial.unlink()
+
+
+def _saving_error(error: OSError) -> SegmenterError:
+    is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    remedy = f"Make room for {MEGABYTES} MB there" if is_full else "Make that a folder that you can write to"
+    return SegmenterError(
+        f"Cannot save the model in {path().parent}: {reason(error)}. {remedy}, "
+        f"or name another folder in {FOLDER_VARIABLE} and run `segmenter download`."
+    )
 
 
 def download() -> bool:
     """Fetch the weights, unless a sound copy is there. Say whether they were fetched."""
     if _sound_content():
         return False
-    target = path()
+    target, mirror = path(), chosen_mirror()
     try:
         if not _chosen_folder():
-            user_cache().mkdir(mode=0o700, parents=True, exist_ok=True)
+            user_cache().mkdir(mode=0o700, parents=True, exist_ok=True)  # Compiled code is kept only in a private one.
         target.parent.mkdir(parents=True, exist_ok=True)
-        with _alone(target.parent):
+        with locked(target.with_name(".lock"), _WAITING) as alone:
             if _sound_content():
                 return False
-            _fetch(target)
+            _refuse_to_replace()
+            if alone:
+                _sweep(target.parent)
+            _fetch(target, mirror)
     except OSError as error:
-        raise SegmenterError(
-            f"Cannot save the model in {target.parent}: {reason(error)}. "
-            f"It needs {MEGABYTES} MB. Make room there, or name another folder in {FOLDER_VARIABLE}."
-        ) from None
+        raise _saving_error(error) from None
     return True
 
 
 def _mend() -> None:
     """A folder that the user chose is written to only when they ask for that."""
+    _refuse_to_replace()
     if _chosen_folder():
-        problem = "is damaged, or another model" if os.path.exists(path()) else "does not exist"
         raise SegmenterError(
-            f"{path()} {problem}. Run `segmenter download` to fetch it, or change {FOLDER_VARIABLE}, which names "
-            "that folder."
+            f"{path()} does not exist. Run `segmenter download` to fetch it, "
+            f"or name the folder that holds it in {FOLDER_VARIABLE}."
         )
     download()
 
@@ -184,4 +158,6 @@ def checked_content() -> bytes:
     if content := _sound_content():
         return content
     _mend()
-    return path().read_bytes()
+    if content := _sound_content():
+        return content
+    raise SegmenterError(f"{path()} changed just after its download. Check the disk, and run `segmenter download`.")
