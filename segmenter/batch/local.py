@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import segmenter
+from segmenter.batch.model import MODEL_BYTES
 from segmenter.batch.state import Record
 from segmenter.batch.task import Task
 from segmenter.runtime.progress import notices
@@ -58,9 +59,10 @@ class _Worker:
 
 
 class LocalExecutor:
-    def __init__(self, jobs: int) -> None:
+    def __init__(self, jobs: int, needs_model: bool = False) -> None:
         self._memory = free_memory()
-        self._jobs = max(1, min(jobs, int(self._memory / WORKER_BYTES)))
+        self._worker_bytes = WORKER_BYTES + (MODEL_BYTES if needs_model else 0)
+        self._jobs = max(1, min(jobs, int(self._memory / self._worker_bytes)))
         self._answers: queue.SimpleQueue[tuple[_Worker, Any]] = queue.SimpleQueue()
         self._idle: list[_Worker] = []
         self._busy: dict[_Worker, tuple[Task, float]] = {}
@@ -77,7 +79,7 @@ class LocalExecutor:
 
     def try_start(self, task: Task) -> bool:
         need = self._need(task)  # Even when all are busy, so that the header is read by the time one is free.
-        spare = self._memory - self._jobs * WORKER_BYTES - sum(taken for _, taken in self._busy.values())
+        spare = self._memory - self._jobs * self._worker_bytes - sum(taken for _, taken in self._busy.values())
         if len(self._busy) == self._jobs or (self._busy and need > spare):
             return False
         self._send(task, need)

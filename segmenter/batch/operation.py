@@ -75,6 +75,11 @@ class Operation(ABC):
         """The absolute paths of the files that `run` opens. A change to the content of one redoes every image."""
         return ()
 
+    @property
+    def needs_model(self) -> bool:
+        """Whether `run` uses deep features. Their model is then fetched before the work, and given memory."""
+        return False
+
     @abstractmethod
     def request(self) -> dict[str, Any]:
         """Return all else that decides its results, in JSON's types. An image is redone when this changes."""

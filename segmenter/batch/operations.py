@@ -10,7 +10,7 @@ from segmenter.settings.files import settings_document
 from segmenter.settings.flattening import flattening_of
 from segmenter.settings.pages import Page
 from segmenter.settings.palette import PaletteSettings
-from segmenter.settings.segmentation import Settings
+from segmenter.settings.segmentation import DEEP, Settings
 
 SHARE_DECIMALS = 4
 _STORED_ONLY_IF_USED = ("trim", "keep", "drop", "use")
@@ -63,6 +63,10 @@ class Segment(Operation):
     @property
     def columns(self) -> tuple[str, ...]:
         return ("segments",)
+
+    @property
+    def needs_model(self) -> bool:
+        return self.settings.features == DEEP
 
     def request(self) -> dict[str, Any]:
         request = {"settings": settings_document(self.settings)["settings"], "exports": list(self.exports)}

@@ -36,6 +36,10 @@ class Plan:
         """The files that the operations open, other than the images."""
         return tuple(path for operation in self.operations for path in operation.reads)
 
+    @property
+    def needs_model(self) -> bool:
+        return any(operation.needs_model for operation in self.operations)
+
     @functools.cached_property
     def request(self) -> dict[str, Any]:
         """What a record must match to count as done. It is worked out once, and goes to the workers with the plan."""

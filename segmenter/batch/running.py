@@ -9,6 +9,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
+from segmenter.batch.model import prepare_model
 from segmenter.batch.operation import Operation
 from segmenter.batch.operations import FindPalette, Flatten, Segment
 from segmenter.batch.plan import Plan
@@ -106,7 +107,11 @@ def _executor(tasks: list[Task], jobs: int | None, scheduler: str | None) -> Exe
         return ClusterExecutor(scheduler, tasks[0])
     from segmenter.batch.local import LocalExecutor
 
-    return LocalExecutor(min(jobs or thread_count(), len(tasks)))
+    needs_model = tasks[0].plan.needs_model
+    if needs_model:
+        with reporting.stage(0, 0):  # The bar counts images and never goes back, so the download shows as text.
+            prepare_model()
+    return LocalExecutor(min(jobs or thread_count(), len(tasks)), needs_model)
 
 
 def _tasks_left(plan: Plan, images: list[tuple[str, str]], force: bool) -> Iterator[Task]:
@@ -234,6 +239,9 @@ def run_batch(
 
     Returns:
         A BatchSummary.
+
+    Raises:
+        SegmenterError: A folder or a setting cannot be used, or the model for deep features cannot be had.
 
     Example:
         >>> import segmenter

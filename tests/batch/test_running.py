@@ -6,7 +6,6 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from html.parser import HTMLParser
 from urllib.parse import unquote
 
@@ -22,32 +21,15 @@ from segmenter.batch.plan import Plan
 from segmenter.batch.scanning import scan
 from segmenter.batch.state import Record, load_record, record_path
 from segmenter.batch.task import Task
+from tests.support.batches import contents, fill, wait_for
 from tests.support.project import ROOT, command
 from tests.support.scenes import matted, stripes
 
 POSIX = pytest.mark.skipif(os.name == "nt", reason="needs signals and links")
 
 
-def fill(folder, names, photo):
-    for turn, name in enumerate(names):
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        Image.fromarray(np.roll(photo, 7 * turn, axis=1)).save(folder / name, "PNG")
-    return folder
-
-
 def rows(output):
     return {row["file"]: row for row in csv.DictReader((output / "summary.csv").read_text("utf-8-sig").splitlines())}
-
-
-def contents(output):
-    return {path.relative_to(output): path.read_bytes() for path in output.rglob("*") if path.is_file()}
-
-
-def wait_for(condition, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 class Sheet(HTMLParser):
@@ -241,36 +223,6 @@ def test_ten_thousand_images_come_in_pages(tmp_path):
     assert "9998.png" in last.text
     assert all((tmp_path / "index_files" / link).is_file() for link in last.links)
     assert len(rows(tmp_path)) == 10_000
-
-
-@pytest.fixture
-def dask(tmp_path):
-    """Start a real scheduler on loopback. Yield its address, and a function that adds a worker."""
-    distributed, processes = pytest.importorskip("distributed"), []
-
-    def start(*arguments):
-        options = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        processes.append(
-            subprocess.Popen(
-                [sys.executable, "-m", "dask", *map(str, arguments), *options], stderr=subprocess.DEVNULL, cwd=tmp_path
-            )
-        )
-        return processes[-1]
-
-    def add_workers(count, *more):
-        workers = [start("worker", address, "--nthreads", 1, "--no-nanny", *more) for _ in range(count)]
-        with distributed.Client(address) as client:
-            client.wait_for_workers(count, timeout=90)
-        return workers
-
-    file = tmp_path / "scheduler.json"
-    start("scheduler", "--port", 0, "--scheduler-file", file)
-    wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-    address = json.loads(file.read_text())["address"]
-    yield address, add_workers
-    for process in processes:
-        process.kill()
-        process.wait()
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(many, dask, tmp_path):
