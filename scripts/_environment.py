@@ -4,6 +4,7 @@ import ctypes
 import hashlib
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import venv
@@ -95,6 +96,17 @@ def prepare(requirements: str) -> bool:
         sys.exit("The packages could not be installed; pip's reason is above. Check the network and run this again.")
     stamp.write_text(wanted)
     return True
+
+
+def download_model() -> None:
+    """If this fails or is interrupted, deep features still fetch the model on their first use."""
+    say("Fetching the model for deep features. Press Ctrl+C to skip this.")
+    usual = signal.signal(signal.SIGINT, lambda *_: None)  # Unlike SIG_IGN, a handler does not pass to the child.
+    try:
+        if not succeeds(PYTHON, "-P", "-m", "segmenter", "download"):
+            say("Carrying on without the model. Only deep features need it, and `scripts/run download` tries again.")
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def compile_kernels() -> None:

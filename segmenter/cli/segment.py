@@ -21,27 +21,32 @@ from segmenter.cli.flags import (
 )
 from segmenter.cli.terminal import progress_bar, say
 from segmenter.errors import counted
+from segmenter.features.deep import weights
 from segmenter.imaging.reading.formats import SUFFIXES
 from segmenter.project.signature import is_project
 from segmenter.runtime.progress import stage
 from segmenter.settings.files import read_settings
 from segmenter.settings.pages import USUAL_PAGE, read_page
-from segmenter.settings.segmentation import Settings
+from segmenter.settings.segmentation import DEEP, Settings
 from segmenter.settings.styles import STYLES
 
 if TYPE_CHECKING:
+    from segmenter.imaging.picture import Picture
     from segmenter.result import Segmentation
 
 EXAMPLES = """\b
 Examples:
   segmenter segment photo.jpg -o out
   segmenter segment photo.jpg -o out --segments 12 --export svg,cutouts
+  segmenter segment photo.jpg -o out --features deep
   segmenter segment painting.tif -o out --style poster --range-bandwidth 5
   segmenter segment portrait.jpg -o out --style shapes --segments 8 --export svg,numbers --page Letter
   segmenter segment other.jpg -o out --settings out/photo.json
   segmenter segment portrait.jpg -o out --style tones --cuts 25,55
   segmenter segment work.segmenter -o out --export svg"""
 Work = Callable[[], "Segmentation"]
+DOWNLOAD_SHARE = 0.9
+"""Of the progress of a run that has to fetch the model first."""
 
 
 def _chosen(base: Settings | None, flags: dict[str, Any], palette: str | None) -> Settings:
@@ -56,10 +61,22 @@ def _chosen(base: Settings | None, flags: dict[str, Any], palette: str | None) -
     return dataclasses.replace(chosen, files=tuple(paints.sources))
 
 
+def _segmented(picture: "Picture", chosen: Settings) -> "Segmentation":
+    """The encoder would fetch the model by itself, but late in the work, where the bar has no room left to show it."""
+    from segmenter.pipeline import run
+
+    if chosen.features != DEEP or weights.is_present():
+        return run(picture, chosen)
+    weights.import_runtime()  # There is no use in a download without it.
+    with stage(0, DOWNLOAD_SHARE):
+        weights.ensure()
+    with stage(DOWNLOAD_SHARE, 1):
+        return run(picture, chosen)
+
+
 def _from_project(path: Path, limit: float, choose: Callable[[Settings], Settings]) -> tuple[Settings, Work]:
     from segmenter.editing.drawn import result_of
     from segmenter.imaging.reading.loading import as_picture
-    from segmenter.pipeline import run
     from segmenter.project.reading import read_project
 
     project = read_project(path, limit)
@@ -70,16 +87,14 @@ def _from_project(path: Path, limit: float, choose: Callable[[Settings], Setting
         return chosen, lambda: result_of(drawn, project.picture, chosen)
     if saved.is_edited:
         say("Note: With other settings the picture is segmented afresh, without the project's edits.")
-    return chosen, lambda: run(as_picture(project.picture, chosen.stretch, chosen.bands), chosen)
+    return chosen, lambda: _segmented(as_picture(project.picture, chosen.stretch, chosen.bands), chosen)
 
 
 def _from_image(path: Path, limit: float, chosen: Settings) -> Work:
     from segmenter.imaging.reading.loading import read_picture
 
     picture = read_picture(path, stretch=chosen.stretch, bands=chosen.bands, max_megapixels=limit)
-    from segmenter.pipeline import run
-
-    return lambda: run(picture, chosen)
+    return lambda: _segmented(picture, chosen)
 
 
 @with_flags(SEGMENT_OPTIONS)
