@@ -58,6 +58,7 @@ def floors(folder: Path) -> list[bool]:
         ("--help",),
         ("segment", "--help"),
         ("segment", image, "-o", output, "--export", "all"),
+        ("segment", image, "-o", output / "deep", "--features", "deep"),
         ("palette", image, "-o", output / "card.png"),
         ("batch", "sample_images", "-o", output / "all", "--palette", 6),
     )

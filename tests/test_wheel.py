@@ -7,6 +7,8 @@ import sys
 import tarfile
 import zipfile
 
+import pytest
+
 from segmenter.runtime.code_cache import cache_folder
 from tests.support.project import ROOT
 
@@ -32,7 +34,10 @@ assert not window.windowIcon().pixmap(32).isNull() and window.shut_down(60)
 """
 
 
-def test_wheel_from_the_sdist_works_with_no_home(tmp_path):
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """The unpacked wheel, built from the sdist."""
+    tmp_path = tmp_path_factory.mktemp("built")
     subprocess.run(
         [sys.executable, "-m", "build", "--no-isolation", "-o", tmp_path, ROOT],
         check=True,
@@ -40,17 +45,27 @@ def test_wheel_from_the_sdist_works_with_no_home(tmp_path):
         timeout=300,
     )
     with tarfile.open(next(tmp_path.glob("*.tar.gz"))) as sdist:
-        assert not [name for name in sdist.getnames() if ".venv" in name]
+        assert not [name for name in sdist.getnames() if ".venv" in name or name.endswith(".safetensors")]
     site = tmp_path / "site"
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
-    assert (site / "segmenter" / "py.typed").exists()
-    assert list(site.glob("*.data/data/share/applications/segmenter.desktop"))
-    assert "segmenter = segmenter.cli:main" in next(site.glob("*.dist-info/entry_points.txt")).read_text()
+    return site
+
+
+@pytest.fixture
+def environment(site, tmp_path):
+    """That of a user who has the wheel, and no home folder."""
     (tmp_path / "home").touch()  # Nothing can be written under a file, not even by root.
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "NUMBA_"))}
     environment |= {"PYTHONPATH": str(site), "HOME": str(tmp_path / "home"), "TMPDIR": str(tmp_path)}
     if hasattr(os, "getuid"):  # What is compiled already need not be again.
         shutil.copytree(cache_folder(""), tmp_path / f"segmenter-{os.getuid()}", ignore=shutil.ignore_patterns(".*"))
+    return environment
+
+
+def test_wheel_from_the_sdist_works_with_no_home(site, environment, tmp_path):
+    assert (site / "segmenter" / "py.typed").exists()
+    assert list(site.glob("*.data/data/share/applications/segmenter.desktop"))
+    assert "segmenter = segmenter.cli:main" in next(site.glob("*.dist-info/entry_points.txt")).read_text()
     samples = site / "segmenter" / "sample_images"
     for arguments in (
         ["-m", "segmenter", "segment", samples / "rocket.jpg", "-o", "one"],
@@ -66,3 +81,17 @@ def test_wheel_from_the_sdist_works_with_no_home(tmp_path):
     assert (tmp_path / "one" / "rocket.labels.png").read_bytes() == (
         tmp_path / "all" / "rocket.labels.png"
     ).read_bytes()
+
+
+def test_with_no_home_deep_features_need_a_folder_for_the_model(model, site, environment, tmp_path):
+    image = site / "segmenter" / "sample_images" / "rocket.jpg"
+    command = [sys.executable, "-m", "segmenter", "segment", image, "-o", "deep", "--features", "deep"]
+
+    def run_with_models_in(folder):
+        variables = environment | {"SEGMENTER_MODELS": str(folder)}
+        return subprocess.run(command, env=variables, cwd=tmp_path, capture_output=True, text=True, timeout=300)
+
+    refused = run_with_models_in("")
+    assert refused.returncode == 1 and "name another folder in SEGMENTER_MODELS" in refused.stderr
+    done = run_with_models_in(model.parent)
+    assert done.returncode == 0, done.stderr
