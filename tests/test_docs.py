@@ -10,6 +10,7 @@ import shutil
 import pytest
 
 import segmenter
+from segmenter.features.deep import weights
 from tests.support.project import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -23,7 +24,9 @@ BLOCKS = [
 @pytest.mark.parametrize(
     ("page", "language", "code"), BLOCKS, ids=[f"{page}-{language}" for page, language, _ in BLOCKS]
 )
-def test_examples(page, language, code, cli, tmp_path, monkeypatch):
+def test_examples(page, language, code, cli, tmp_path, monkeypatch, request):
+    if re.search(r"\b(deep|download)\b", code):
+        request.getfixturevalue("model")
     shutil.copytree(ROOT / "sample_images", tmp_path / "sample_images")
     monkeypatch.chdir(tmp_path)
     if language == "python":
@@ -41,6 +44,12 @@ def test_examples(page, language, code, cli, tmp_path, monkeypatch):
 def test_examples_and_links_are_found():
     assert {language for _, language, _ in BLOCKS} == {"python", "sh", "json"}
     assert "docs/benchmarks.md" in links(ROOT / "README.md")
+
+
+def test_the_page_on_the_model_states_what_is_pinned():
+    page = (ROOT / "docs" / "model.md").read_text("utf-8")
+    facts = (weights.REPOSITORY, weights.REVISION, weights.SHA256, f"{weights.MEGABYTES} MB")
+    assert [fact for fact in facts if fact not in page] == []
 
 
 def links(page):
