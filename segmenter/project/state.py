@@ -10,7 +10,8 @@ from segmenter.imaging.picture import Picture
 from segmenter.settings.cutouts import CutOutEdits
 from segmenter.settings.jobs import JOB_OF_STYLE, SEGMENT_JOBS
 from segmenter.settings.palette import USUAL_COLORS, Named, PaletteSettings, make_palette_settings
-from segmenter.settings.segmentation import Settings, changed, make_settings
+from segmenter.settings.segmentation import BASIC, DEEP, Settings, changed, make_settings
+from segmenter.settings.styles import REGIONS
 
 if TYPE_CHECKING:
     from segmenter.editing.drawn import Drawn
@@ -38,6 +39,20 @@ class Partition:
     @property
     def is_edited(self) -> bool:
         return self.groups is not None or bool(self.drawn and self.drawn.edited)
+
+    @property
+    def is_from_settings(self) -> bool:
+        """Whether the settings alone give its segments, with no edit and none that a project stored."""
+        return self.groups is None and self.drawn is None
+
+    @property
+    def takes_stand_in(self) -> bool:
+        """Whether basic regions may be shown in its place while its deep ones are found."""
+        return self.settings.features == DEEP and self.is_from_settings
+
+    def with_features(self, features: str) -> "Partition":
+        """Edits do not carry over, since other features give other segments."""
+        return Partition(dataclasses.replace(self.settings, features=features))
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,10 +91,16 @@ class State:
     """One for each job that has segments, with the one last in use at the end."""
     colouring: Colouring = field(default_factory=Colouring)
     cut_out: CutOutEdits = field(default_factory=CutOutEdits)
+    prefers_deep: bool = True
+    """The user's choice of features for the next picture. This picture's may differ, so no project stores it."""
 
     @property
     def partition(self) -> Partition:
         return self.partitions[-1]
+
+    @property
+    def regions(self) -> Partition:
+        return next(one for one in self.partitions if one.job == JOB_OF_STYLE[REGIONS.name])
 
     @property
     def edited_jobs(self) -> set[str]:
@@ -93,8 +114,8 @@ class State:
 
     @property
     def work(self) -> dict[str, Any]:
-        """Its fields, without any trace of which job is on show."""
-        return vars(self) | {"job": None, "partitions": set(self.partitions)}
+        """Its fields, without any trace of which job is on show or which features are preferred."""
+        return vars(self) | {"job": None, "prefers_deep": None, "partitions": set(self.partitions)}
 
     def has_work_of(self, other: "State") -> bool:
         """Say whether the two differ at most in the job on show."""
@@ -116,6 +137,14 @@ class State:
         job = self.job if stays else partition.job
         return dataclasses.replace(self, job=job, partitions=(*others, partition), colouring=colouring)
 
+    def substituted(self, old: Partition, new: Partition) -> "State":
+        """Return it with `new` wherever it has `old`, and with the same job on show."""
+        return dataclasses.replace(self, partitions=tuple(new if one is old else one for one in self.partitions))
+
+    def with_preferred_features(self, *, has_model: bool) -> "State":
+        features = DEEP if self.prefers_deep and has_model else BASIC
+        return self.substituted(self.regions, self.regions.with_features(features))
+
     def for_another_picture(self, bands: tuple[int, ...] | None) -> "State":
         """Keep the settings and nothing else. `bands` are those that it was read with."""
         unsteered = dataclasses.replace(self.colouring.settings, keep=(), drop=())
@@ -124,6 +153,7 @@ class State:
             self.job,
             tuple(Partition(changed(partition.settings, {"bands": bands})) for partition in self.partitions),
             Colouring(unsteered, source),
+            prefers_deep=self.prefers_deep,
         )
 
 
