@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from segmenter.errors import SegmenterError, reason
+from segmenter.features.deep.weights import import_runtime
 
 _WITHOUT_APP = "These need no display: segmenter palette, cutout, flatten, segment and batch (see segmenter --help)."
 _LIBRARIES = (
@@ -35,9 +36,17 @@ def _compile_in_background() -> subprocess.Popen[bytes] | None:
     return None
 
 
+def _import_runtime_before_qt() -> None:
+    """On Windows, ONNX Runtime is reported not to load after Qt. A failure is told when deep features are used."""
+    if sys.platform == "win32":
+        with contextlib.suppress(SegmenterError):
+            import_runtime()
+
+
 def launch(path: Path | None) -> None:
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         raise SegmenterError(f"There is no display for the app. Run it on a desktop, or with ssh -X. {_WITHOUT_APP}")
+    _import_runtime_before_qt()
     try:
         from PyQt6.QtCore import QTimer, qInstallMessageHandler
         from PyQt6.QtWidgets import QApplication
