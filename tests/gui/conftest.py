@@ -6,6 +6,7 @@ import pytest
 from PIL import Image
 from PyQt6.QtCore import QSettings
 
+from segmenter.features.deep import weights
 from segmenter.gui.dialogs import questions
 from segmenter.gui.models import worker
 from tests.support.driver import INKS, Driver
@@ -45,12 +46,36 @@ def no_leaked_thread(faults):
     assert not leaked, f"Threads outlived the test: {leaked}"
 
 
+@pytest.fixture(autouse=True)
+def model_out_of_sight(tmp_path, monkeypatch):
+    """Whatever the cache holds, the app has no model unless a test gives it one."""
+    monkeypatch.setenv(weights.FOLDER_VARIABLE, str(tmp_path / "no model"))
+
+
 @pytest.fixture
-def app(qtbot, tmp_path):
+def start_app(qtbot, tmp_path):
+    """Each call starts the app anew, with the preferences that the last one left."""
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "config"))
-    driver = Driver(qtbot)
-    yield driver
-    driver.close()
+    drivers = []
+
+    def start():
+        drivers.append(Driver(qtbot))
+        return drivers[-1]
+
+    yield start
+    for driver in drivers:
+        driver.close()
+
+
+@pytest.fixture
+def app(start_app):
+    return start_app()
+
+
+@pytest.fixture
+def deep_app(model, start_app, monkeypatch):
+    monkeypatch.setenv(weights.FOLDER_VARIABLE, str(model.parent))
+    return start_app()
 
 
 @pytest.fixture
