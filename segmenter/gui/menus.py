@@ -31,6 +31,12 @@ def _copy(app: App) -> None:
         app.exports.copy(rgba)
 
 
+def _try_again(app: App) -> None:
+    app.document.resume()
+    if app.document.needs_segments and app.document.partition is app.document.state.regions:
+        app.models.deepening.resume()
+
+
 def _zoom_by(app: App, factor: float) -> None:
     app.canvas.zoom_to(app.canvas.camera.zoom * factor)
 
@@ -166,7 +172,7 @@ _SELECT = (
 _STOP = (
     Action("escape", "Cancel or &Deselect", "Esc", "cancel", run=lambda app: app.escape()),
     Action("resume", "&Try Again", "F5", "refresh", tip="Go on with what was stopped",
-           run=lambda app: app.document.resume(), when=has_picture),
+           run=_try_again, when=has_picture),
 )
 _BRUSH = (
     Action("larger_brush", "&Larger Brush", "]", "plus",

@@ -19,6 +19,7 @@ from segmenter.gui.dialogs.batch import BatchControls, BatchDialog
 from segmenter.gui.export_actions import ExportActions
 from segmenter.gui.file_actions import FileActions, local_file
 from segmenter.gui.jobs import JOBS
+from segmenter.gui.models.deep_model import DeepModel
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.preferences import VERSION, Preferences
 from segmenter.gui.models.saving import Keeper
@@ -27,6 +28,7 @@ from segmenter.gui.panels.insight import InsightPanel
 from segmenter.gui.panels.status import Banner, Status
 from segmenter.gui.panels.welcome import Welcome
 from segmenter.gui.records import App, Job
+from segmenter.project.state import State
 
 Area = Qt.DockWidgetArea
 DOCK_AREAS = {
@@ -88,7 +90,10 @@ class Window(QMainWindow):
     def _make_models(self) -> None:
         last_job = self.preferences.get("job", "")
         labels = {name: job.label for name, job in JOBS.items()}
-        self.document = Document(self, last_job if last_job in JOBS else next(iter(JOBS)), labels)
+        self._prefers_deep = self.preferences.get("deep_regions", default=True)
+        first = State(last_job if last_job in JOBS else next(iter(JOBS)), prefers_deep=self._prefers_deep)
+        self.deep_model = DeepModel(self, self.preferences)
+        self.document = Document(self, first, labels, self.deep_model)
         self.models = Models(self.document, {name: job.model for name, job in JOBS.items() if job.model})
         self.cutouts = self.models.cutouts
         self.editor = self.models.editor
@@ -147,7 +152,9 @@ class Window(QMainWindow):
         document.failed.connect(lambda text: self.banner.say(text, problem=True))
         document.remarked.connect(self.banner.say)
         document.state_changed.connect(self.banner.expire)
+        document.state_changed.connect(self._remember_features)
         document.stopped.connect(self._offer_to_resume)
+        self.models.deepening.stopped.connect(self._offer_deep_regions)
         document.resumed.connect(self.banner.hide)
         self.keeper.changed.connect(self._show_title)
         self.keeper.saved.connect(lambda path: self.status.showMessage(f"Saved {path}", MESSAGE_MS))
@@ -200,6 +207,14 @@ class Window(QMainWindow):
         if document.opened and self._app.job.lacks_result(self._app):
             self.banner.say("Stopped before there was a result.", again=document.resume)
 
+    def _offer_deep_regions(self) -> None:
+        self.banner.say("Stopped before whole objects were found.", again=self.models.deepening.resume)
+
+    def _remember_features(self) -> None:
+        if self.document.state.prefers_deep != self._prefers_deep:
+            self._prefers_deep = self.document.state.prefers_deep
+            self.preferences.put("deep_regions", self._prefers_deep)
+
     def open(self, source: Path | np.ndarray) -> None:
         self.files.open(source)
 
@@ -235,10 +250,8 @@ class Window(QMainWindow):
     def shut_down(self, seconds: float) -> bool:
         """Stop all background work. Say whether it ended in time."""
         deadline = time.monotonic() + seconds
-        ended = [
-            worker.stop(deadline)
-            for worker in (*self.document.activity.workers, self.keeper.quiet_worker, self.batch.worker)
-        ]
+        apart = self.keeper.quiet_worker, self.batch.worker, self.deep_model.worker
+        ended = [worker.stop(deadline) for worker in (*self.document.activity.workers, *apart)]
         return all(ended)
 
     def close_without_asking(self) -> None:
@@ -254,6 +267,7 @@ class Window(QMainWindow):
             event.ignore()
             return
         self.document.cancel()
+        self.deep_model.worker.cancel()
         self.keeper.discard_backup()
         self.batch.reject()
         self.status.stop_listening()

@@ -124,6 +124,7 @@ class InteractiveCanvas(Canvas):
         self._gesture = gesture if event.button() == Button.LeftButton or by_right_button else "pan"
         self._reversed = by_right_button or with_alt
         self._note(point)
+        self.models.editor.set_drawing(self._gesture == "stroke" and self.document.is_segmenting_job)
         self.update()
 
     def _hover(self, point: QPointF) -> None:
@@ -194,6 +195,7 @@ class InteractiveCanvas(Canvas):
 
     def _end_gesture(self) -> None:
         self.adjust(_pressed=None, _gesture="", _dragged=False, _points=[])
+        self.models.editor.set_drawing(drawing=False)
 
     def _draw_overlays(self, painter: QPainter) -> None:
         super()._draw_overlays(painter)

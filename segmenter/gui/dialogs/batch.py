@@ -1,6 +1,7 @@
 """Run the present settings on a folder."""
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from PyQt6.QtCore import QUrl
@@ -16,9 +17,12 @@ from PyQt6.QtWidgets import (
 
 from segmenter.batch.running import BatchSummary, run_batch
 from segmenter.gui import fields, widgets
+from segmenter.gui.dialogs import questions
 from segmenter.gui.dialogs.export import FolderField
+from segmenter.gui.models.deep_model import TERMS
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.worker import Worker
+from segmenter.settings.segmentation import BASIC, DEEP, FEATURES
 
 
 class BatchControls(NamedTuple):
@@ -93,7 +97,8 @@ class BatchDialog(QDialog):
         settings, busy = self._document.settings, self.worker.busy
         count = f"{settings.segments} segments" if settings.segments else "as many segments as each image suggests"
         count = "your own colours" if settings.palette else count
-        self.using.setText(f"With the present settings: {settings.style} style, {count}.")
+        objects = ", finding whole objects" if settings.features == DEEP else ""
+        self.using.setText(f"With the present settings: {settings.style} style, {count}{objects}.")
         self.start.setText("Stop" if busy else "Start")
         self.start.setEnabled(bool(busy or (self.folder.text.text() and self.output.text.text())))
         self.bar.setVisible(busy)
@@ -106,13 +111,39 @@ class BatchDialog(QDialog):
             self.worker.cancel()
             self.state.setText("Stopped. Start resumes from here.")
             return
-        folders = self.folder.path(), self.output.path()
         options: dict[str, Any] = {"recursive": self.recursive.isChecked(), "force": self.force.isChecked()}
         for operation in self.operations.values():
             if operation.switch is None or operation.switch.isChecked():
                 options |= operation.options()
         self.problems.hide()
-        self.worker.submit("Looking for images", lambda: run_batch(*folders, **options), self._finish)
+        folders = self.folder.path(), self.output.path()
+        if options.get(FEATURES.name) == DEEP and not self._document.deep_model.is_present:
+            self._ask_for_model(folders, options)
+        else:
+            self._run(folders, options)
+
+    def _ask_for_model(self, folders: tuple[Path, Path], options: dict[str, Any]) -> None:
+        answer = questions.choose(self, f"{TERMS} Download it?", "Download", "Use Colour and Texture")
+        model = self._document.deep_model
+
+        def go_on(_: None) -> None:
+            model.withdraw_offer()
+            self._run(folders, options)
+
+        if answer:
+            self.worker.submit("Starting the download", model.fetch, go_on)
+        elif answer is not None:
+            self._run(folders, options | {FEATURES.name: BASIC})
+
+    def _run(self, folders: tuple[Path, Path], options: dict[str, Any]) -> None:
+        model = self._document.deep_model
+
+        def run() -> BatchSummary:
+            if options.get(FEATURES.name) == DEEP:
+                model.check()
+            return run_batch(*folders, **options)
+
+        self.worker.submit("Looking for images", run, self._finish)
 
     def _finish(self, summary: BatchSummary) -> None:
         self.state.setText(f"{summary}.")

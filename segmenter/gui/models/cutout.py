@@ -10,6 +10,7 @@ from PyQt6.QtCore import QObject, pyqtSignal
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.lazy import cutout_work
 from segmenter.settings.cutouts import BOX, DROP, KEEP, CutOutEdits, Gesture
+from segmenter.settings.segmentation import BASIC
 
 if TYPE_CHECKING:
     from segmenter.cutout.gestures import Draft, Replay
@@ -91,7 +92,7 @@ class CutOutModel(QObject):
         self._asked = self.finished = None
         if not (self._is_on_show() or document.colouring.source == "cutout"):
             return
-        self._asked, picture, analysed = edits, document.opened.picture, document.analysed
+        self._asked, picture, analysed = edits, document.opened.picture, document.analysed_regions.get(BASIC)
         known = self._replay
 
         def draft() -> "tuple[Replay, tuple[Draft | np.ndarray, np.ndarray] | None]":

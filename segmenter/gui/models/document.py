@@ -11,11 +11,13 @@ from PyQt6.QtCore import QObject, pyqtSignal
 
 from segmenter.errors import SegmenterError
 from segmenter.gui.models.activity import Activity, Call
+from segmenter.gui.models.deep_model import DeepModel
 from segmenter.gui.models.history import History
 from segmenter.gui.models.lazy import work
 from segmenter.project.state import Colouring, Partition, Project, State
 from segmenter.settings.jobs import SEGMENT_JOBS
-from segmenter.settings.segmentation import Settings, changed
+from segmenter.settings.segmentation import DEEP, Settings, changed
+from segmenter.settings.styles import STYLES
 
 if TYPE_CHECKING:
     from segmenter.gui.models.work import Opened, Outcome, Shown
@@ -46,6 +48,8 @@ class Document(QObject):
     result_changed = pyqtSignal()
     result_leaving = pyqtSignal(object)
     """The outcome of one job's segments gives way to another job's."""
+    substituted = pyqtSignal(object, object)
+    """One partition gave way to another with other features, which was no step of the user's."""
     shown_changed = pyqtSignal()
     selection_changed = pyqtSignal()
     stopped = pyqtSignal()
@@ -55,16 +59,19 @@ class Document(QObject):
     failed = pyqtSignal(str)
     remarked = pyqtSignal(str)
 
-    def __init__(self, parent: QObject, job: str, job_labels: Mapping[str, str]) -> None:
+    def __init__(self, parent: QObject, first: State, job_labels: Mapping[str, str], deep_model: DeepModel) -> None:
         QObject.__init__(self, parent)
+        self.deep_model = deep_model
         self._job_labels = job_labels
         self.opened: Opened | None = None
         self.outcome: Outcome | None = None
         self.analysed: Segmentation | None = None
         """The last result that was cut from an analysis, which later ones may reuse."""
+        self.analysed_regions: dict[str, Segmentation] = {}
+        """The last such regions for each choice of features. Cut-outs need the basic ones while deep ones show."""
         self.shown: Shown | None = None
         self.selection: frozenset[int] = frozenset()
-        self.history = History(State(job).at_job(job))
+        self.history = History(first.at_job(first.job).with_preferred_features(has_model=deep_model.is_ready))
         self.activity = Activity(self)
         self.activity.failed.connect(self.failed)
         self._opening = self.activity.new_worker()
@@ -111,7 +118,17 @@ class Document(QObject):
     @property
     def is_current(self) -> bool:
         """Whether the result is the one for the present settings, and is what the canvas shows."""
-        return bool(self.outcome and self.outcome.partition is self.partition and self.shown is self.outcome.shown)
+        return bool(self.outcome and self._answered is self.partition and self.shown is self.outcome.shown)
+
+    @property
+    def _answered(self) -> Partition | None:
+        """The partition that the result is of, or stands in for."""
+        return (self.outcome.stands_in_for or self.outcome.partition) if self.outcome else None
+
+    def analysed_for(self, settings: Settings) -> "Segmentation | None":
+        """Return the earlier result whose analysis is the likeliest to serve."""
+        has_choice = STYLES[settings.style].takes_deep_features
+        return self.analysed_regions.get(settings.features) if has_choice else self.analysed
 
     def open(self, source: Path | np.ndarray, ask: Callable[[Call], object] = lambda take: take()) -> None:
         """Until the picture has been read, and if it cannot be, the present work stays.
@@ -128,9 +145,13 @@ class Document(QObject):
     def _take_picture(self, opened: "Opened") -> None:
         project = opened.project
         forgotten = self.activity.forget_waiting()  # A save would put this picture into the last one's project.
-        state = project.state if project else self.state.for_another_picture(opened.picture.bands)
+        if project:
+            state = dataclasses.replace(project.state, prefers_deep=self.state.prefers_deep)
+        else:
+            state = self.state.for_another_picture(opened.picture.bands)
+            state = state.with_preferred_features(has_model=self.deep_model.is_ready)
         self.opened, self.history = opened, History(state)
-        self.analysed = None
+        self.analysed, self.analysed_regions = None, {}
         self._put_segments_away()
         self.opening_done.emit()
         self._segment((lambda _: project.selection) if project and project.selection else None)
@@ -169,6 +190,20 @@ class Document(QObject):
         self.history.amend(before.at_job(job))
         self._follow(before)
 
+    def prefer_deep(self) -> None:
+        self.history.amend(dataclasses.replace(self.state, prefers_deep=True))
+        self.state_changed.emit()
+
+    def substitute(self, old: Partition, new: Partition) -> None:
+        """Change a partition's features without making a step to undo."""
+        before = self.state
+        self.history.substitute(old, new)
+        if self.outcome and self.outcome.partition is new:
+            self.outcome, self._asked = dataclasses.replace(self.outcome, stands_in_for=None), new
+            self.segmenting.cancel()
+        self.substituted.emit(old, new)
+        self._follow(before)
+
     def _follow(self, before: State, selecting: Selecting | None = None) -> None:
         now = self.state
         if now.partition.job != before.partition.job:
@@ -205,7 +240,7 @@ class Document(QObject):
         present = next(one for one in self.state.partitions if one.job == partition.job)
         if settings == present.settings:
             if present is self.partition:
-                self._show(self.outcome.shown if self.outcome and self.outcome.partition is present else self.shown)
+                self._show(self.outcome.shown if self.outcome and self._answered is present else self.shown)
                 self._ask_again()
             else:
                 self.take_up(present.job)
@@ -214,6 +249,8 @@ class Document(QObject):
         if changed(present.settings, smoothing) == settings:
             partition = Partition(settings, present.groups)
         state = self.state.with_partition(partition)
+        if settings.features != present.settings.features:
+            state = dataclasses.replace(state, prefers_deep=settings.features == DEEP)
         lost = self.state.edited_jobs - state.edited_jobs
         self.go(state, "" if lost else gesture)
         if lost:
@@ -222,9 +259,10 @@ class Document(QObject):
 
     def preview(self, **values: Any) -> None:
         """Show another number of segments, or other cuts, at once and without making that the setting."""
-        if self.analysed and self.outcome and self.analysed.settings.style == self.settings.style:
+        analysed = self.analysed_for(self.result.settings) if self.result else None
+        if analysed and analysed.settings.style == self.settings.style:
             self.select(())
-            self._show(work.preview(self.analysed, changed(self.settings, values)))
+            self._show(work.preview(analysed, changed(self.settings, values)))
 
     def recolor(self, colouring: Colouring, gesture: str = "") -> None:
         self.go(dataclasses.replace(self.state, colouring=colouring), gesture)
@@ -235,15 +273,37 @@ class Document(QObject):
             self.selection_changed.emit()
 
     def _segment(self, selecting: Selecting | None = None) -> None:
-        opened, analysed, partition = self.opened, self.analysed, self.partition
+        opened, analysed, partition = self.opened, self.analysed_for(self.settings), self.partition
         if opened and partition is not self._asked and (self.needs_segments or self.outcome or selecting):
             self._asked = partition
             done = functools.partial(self._take_outcome, selecting)
-            self.segmenting.submit("Segmenting", lambda: work.segment(opened, analysed, partition), done)
+            if partition.takes_stand_in:
+                known = dict(self.analysed_regions)
+                self.segmenting.submit("Segmenting", lambda: work.segment_or_stand_in(opened, known, partition), done)
+            else:
+                self.segmenting.submit("Segmenting", lambda: work.segment(opened, analysed, partition), done)
+
+    def take_deep(self, outcome: "Outcome") -> None:
+        """Replace the stand-in. If the number of segments or the smoothing changed meanwhile, cut the analysis anew."""
+        if outcome.partition is self.partition:
+            self._take_outcome(None, outcome)
+            self.segmenting.cancel()
+        else:
+            self.analysed_regions[DEEP], self._asked = outcome.result, None
+            self._segment()
+
+    def _keep_analysis(self, outcome: "Outcome") -> None:
+        settings = outcome.partition.settings
+        if outcome.opened is not self.opened:
+            self.analysed_regions = {}
+        if not outcome.partition.drawn:
+            self.analysed = outcome.result
+            if STYLES[settings.style].takes_deep_features:
+                self.analysed_regions[settings.features] = outcome.result
 
     def _take_outcome(self, selecting: Selecting | None, outcome: "Outcome") -> None:
         self.outcome, self.shown, result = outcome, outcome.shown, outcome.result
-        self.analysed = self.analysed if outcome.partition.drawn else result
+        self._keep_analysis(outcome)
         self.selection = frozenset(selecting(result) if selecting else ())
         if outcome.opened is not self.opened:
             self.opened = outcome.opened
@@ -251,8 +311,8 @@ class Document(QObject):
         self.result_changed.emit()
         self.shown_changed.emit()
         self.selection_changed.emit()
-        unedited = outcome.partition.groups is None and not outcome.partition.drawn
-        for note in result.notes[len(outcome.opened.picture.notes) :] if unedited else ():
+        is_final_cut = outcome.partition.is_from_settings and outcome.partition is self.partition
+        for note in result.notes[len(outcome.opened.picture.notes) :] if is_final_cut else ():
             self.remarked.emit(note)
 
     def _show(self, shown: "Shown | None") -> None:
@@ -261,10 +321,10 @@ class Document(QObject):
 
     def _fall_back(self) -> None:
         """Return the settings to those of the result that is still on show."""
-        if self.outcome:
+        if self.outcome and (answered := self._answered):
             before = self.state
-            self.history.return_to(self.outcome.partition)
-            self._asked = self.outcome.partition
+            self.history.return_to(answered)
+            self._asked = answered
             self._show(self.outcome.shown)
             self._follow(before)
         self.settings_changed.emit()

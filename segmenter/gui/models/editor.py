@@ -4,25 +4,33 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PyQt6.QtCore import QObject
+from PyQt6.QtCore import QObject, pyqtSignal
 
+from segmenter.errors import SegmenterError
 from segmenter.gui.models.activity import Call
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.lazy import work
 from segmenter.imaging.picture import HALF_OPAQUE
 from segmenter.project.state import Partition
+from segmenter.settings.segmentation import BASIC, DEEP
 
 if TYPE_CHECKING:
     from segmenter.editing.drawn import Drawn
     from segmenter.editing.pixels import Sketch
+    from segmenter.styles.analysis import Analysis
 
 Points = Sequence[tuple[float, float]]
 Edit = Callable[["Sketch"], set[int]]
 
 
 class Editor(QObject):
+    began = pyqtSignal()
+    """The user began to draw on the segments that are on show."""
+
     def __init__(self, document: Document) -> None:
         QObject.__init__(self, document)
+        self.is_drawing = False
+        """Whether a stroke is under way."""
         self._document = document
         self._worker = document.activity.new_worker()
         self._queue: list[Edit] = []
@@ -42,6 +50,11 @@ class Editor(QObject):
         self._afterwards.append(call)
         self._run_next()
 
+    def set_drawing(self, drawing: bool) -> None:
+        self.is_drawing = drawing
+        if drawing:
+            self.began.emit()
+
     def _sketch(self, edit: Edit) -> None:
         self._queue.append(edit)
         self._run_next()
@@ -54,6 +67,8 @@ class Editor(QObject):
             self._afterwards.pop(0)()
         outcome = document.outcome
         if not (self._queue and outcome and document.is_current) or self._worker.busy:
+            return
+        if outcome.stands_in_for:  # This edit was not aimed at the stand-in, so it waits for the deep regions.
             return
 
         def done(edited: "tuple[Drawn, frozenset[int]]") -> None:
@@ -81,21 +96,42 @@ class Editor(QObject):
         elif document.result:
             self._regroup(work.merged(document.result, selection))
 
+    def _analysis_to_split(self) -> Callable[[], "Analysis"]:
+        """Return a function for a worker. A project's deep regions are split along basic borders if need be."""
+        document = self._document
+        assert document.opened
+        picture, partition, model = document.opened.picture, document.partition, document.deep_model
+        basic = partition.with_features(BASIC).settings
+        known = {settings: document.analysed_for(settings) for settings in (partition.settings, basic)}
+
+        def analysis() -> "Analysis":
+            settings = partition.settings
+            if settings.features == DEEP and not known[settings]:
+                try:
+                    model.check()
+                except SegmenterError:
+                    settings = basic
+            return work.analysis_for(picture, known[settings], settings)
+
+        return analysis
+
     def split(self) -> None:
         document, selection = self._document, self._document.selection
-        assert document.result and document.opened
+        assert document.result
         if document.partition.drawn:
-            wanted = document.opened.picture, document.analysed, document.settings
-            self._sketch(lambda sketch: sketch.halve(selection, work.analysis_for(*wanted)))
+            analysis = self._analysis_to_split()
+            self._sketch(lambda sketch: sketch.halve(selection, analysis()))
         elif (groups := work.split(document.result, selection)).max() > np.count_nonzero(document.result.areas):
             self._regroup(groups)
         else:
             document.remarked.emit("That segment has no border within it. Split it with the knife instead.")
 
     def paint(self, points: Points, radius: float) -> None:
+        self.began.emit()
         self._sketch(lambda sketch: sketch.paint(points, radius))
 
     def slice(self, points: Points) -> None:
+        self.began.emit()
         selection = frozenset() if self.busy else self._document.selection
         self._sketch(lambda sketch: sketch.slice(points, selection))
 

@@ -45,6 +45,10 @@ class History:
         """Change the present state without making a step to undo."""
         self._states[self._index] = state
 
+    def substitute(self, old: Partition, new: Partition) -> None:
+        """Replace a partition in every state, so that undoing another job's step does not bring it back."""
+        self._states = [state.substituted(old, new) for state in self._states]
+
     def return_to(self, partition: Partition) -> None:
         """Go to a state with this partition, leaving all else as it is."""
         wanted = self.present.with_partition(partition)

@@ -1,4 +1,4 @@
-"""What the app remembers between runs: layout, theme, job, recent files and folders."""
+"""What the app remembers between runs: layout, theme, job, features, recent files and folders."""
 
 from pathlib import Path
 from typing import Any

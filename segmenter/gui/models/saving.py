@@ -49,6 +49,7 @@ class Keeper(QObject):
         self.quiet_worker.failed.connect(lambda text: document.remarked.emit(f"No copy is kept for a crash. {text}"))
         document.opening_done.connect(self._start_over)
         document.result_leaving.connect(self._remember)
+        document.substituted.connect(self._excuse)
         document.state_changed.connect(self._follow)
 
     @property
@@ -88,6 +89,11 @@ class Keeper(QObject):
             self.path = opened.source.absolute() if opened.project and isinstance(opened.source, Path) else None
         has_unknown_jobs = opened.project and opened.project.unknown_jobs
         self._with_unknown_jobs = self.path.resolve() if self.path and has_unknown_jobs else None
+
+    def _excuse(self, old: Partition, new: Partition) -> None:
+        """A change that the user did not make is nothing to save, unless it departs from a project's file."""
+        if self._saved and not self.path:
+            self._saved = self._saved.substituted(old, new)
 
     def _remember(self, outcome: "Outcome") -> None:
         drawn = self._drawn

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from segmenter.gui.models.cutout import CutOutModel
+from segmenter.gui.models.deepening import Deepening
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.editor import Editor
 from segmenter.gui.models.palette import PaletteModel
@@ -17,6 +18,7 @@ class Models:
         self.document = document
         self.cutouts: CutOutModel = CutOutModel(document, lambda: self.on_show is self.cutouts)
         self.editor = Editor(document)
+        self.deepening = Deepening(document, self.editor)
         self.palettes = PaletteModel(document, self.cutouts)
         self.of_job = {job: make(self) for job, make in makers.items()}
 

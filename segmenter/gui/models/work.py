@@ -1,8 +1,8 @@
 """The slow work of opening and segmenting, as functions from frozen values to frozen values."""
 
 import contextlib
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +26,7 @@ from segmenter.project.state import Partition, Project
 from segmenter.result import Segmentation, cut, groups_for, origin_of
 from segmenter.runtime.arrays import with_blank_row
 from segmenter.runtime.progress import stage
-from segmenter.settings.segmentation import Settings
+from segmenter.settings.segmentation import BASIC, DEEP, Settings
 from segmenter.settings.styles import STYLES
 from segmenter.styles.analysis import Analysis
 
@@ -67,6 +67,8 @@ class Outcome:
     partition: Partition
     result: Segmentation
     shown: Shown
+    stands_in_for: Partition | None = None
+    """The deep partition that was asked for, if these are the basic regions that are shown meanwhile."""
 
 
 def _shown(labels: np.ndarray, table: np.ndarray, colors: np.ndarray, areas: np.ndarray, final: bool) -> Shown:
@@ -104,9 +106,13 @@ def _read_as(opened: Opened, settings: Settings) -> Opened:
     return _opened(opened.source, as_picture(project.picture if project else opened.source, stretch, bands), project)
 
 
+def _serves(analysed: Segmentation | None, picture: Picture, settings: Settings) -> bool:
+    return bool(analysed and origin_of(analysed).picture is picture and pipeline.serves(analysed, settings))
+
+
 def analysis_for(picture: Picture, analysed: Segmentation | None, settings: Settings) -> Analysis:
     """`analysed` is an earlier result of the same picture."""
-    reuse = analysed and origin_of(analysed).picture is picture and pipeline.serves(analysed, settings)
+    reuse = _serves(analysed, picture, settings)
     return origin_of(analysed).analysis if analysed and reuse else pipeline.analyse(picture, settings)
 
 
@@ -122,6 +128,13 @@ def segment(opened: Opened, analysed: Segmentation | None, partition: Partition)
     colors = with_blank_row(result.colors)
     areas = np.append(0, result.areas)
     return Outcome(opened, partition, result, _shown(result.labels, np.arange(len(areas)), colors, areas, final=True))
+
+
+def segment_or_stand_in(opened: Opened, known: Mapping[str, Segmentation], deep: Partition) -> Outcome:
+    """Cut deep regions if they have been analysed, and else basic ones. `known` has earlier results by features."""
+    if _serves(known.get(DEEP), opened.picture, deep.settings):
+        return segment(opened, known[DEEP], deep)
+    return replace(segment(opened, known.get(BASIC), deep.with_features(BASIC)), stands_in_for=deep)
 
 
 def preview(analysed: Segmentation, settings: Settings) -> Shown:

@@ -16,6 +16,7 @@ from segmenter.settings.segmentation import (
     SMOOTH_RADIUS,
     SPATIAL_BANDWIDTH,
     STRETCH,
+    changed,
 )
 from segmenter.settings.styles import STYLES, Bandwidths
 
@@ -33,11 +34,7 @@ class Advanced(QWidget):
         forms = {name: self._form(*method.options) for name, method in METHODS.items()}
         self._pages = {name: page for name, (page, _) in forms.items()}
         self.options = {name: editors for name, (_, editors) in forms.items()}
-        self.reset = widgets.button(
-            "Reset",
-            "Return this job's settings to their defaults",
-            lambda: document.apply(usual_settings(document.partition.job)),
-        )
+        self.reset = widgets.button("Reset", "Return this job's settings to their defaults", self._reset)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         for part in (self._bandwidths, self._smoothing, *self._pages.values(), reading, widgets.row(None, self.reset)):
@@ -45,6 +42,11 @@ class Advanced(QWidget):
         document.settings_changed.connect(self._show)
         document.result_changed.connect(self._show)
         self._show()
+
+    def _reset(self) -> None:
+        """The choice of features is a preference, which only its own switch changes."""
+        document = self._document
+        document.apply(changed(usual_settings(document.partition.job), {"features": document.settings.features}))
 
     def _form(self, *options: Option) -> tuple[QWidget, Editors]:
         page = QWidget()

@@ -10,6 +10,7 @@ from segmenter.gui.canvas.pointer import InteractiveCanvas
 from segmenter.gui.canvas.tools import SEGMENT_TOOLS
 from segmenter.gui.models.lazy import work
 from segmenter.gui.panels.advanced import Advanced
+from segmenter.gui.panels.deep import DeepControls
 from segmenter.gui.panels.histogram import Histogram
 from segmenter.gui.panels.tools import Actions, ToolChoice
 from segmenter.settings.methods import METHOD, METHODS
@@ -28,6 +29,7 @@ class SegmentPanel(QWidget):
             "Look", "Few clean shapes to edit or paint, or flat colours that keep the texture", LOOKS
         )
         self.look.edited.connect(lambda name: document.change(style=name, spatial_bandwidth=None, range_bandwidth=None))
+        self.deep = DeepControls(document, canvas.models.deepening)
         self.advanced = Advanced(document)
         self.fold = widgets.Fold("Advanced", "Reach, smoothing and the method's own options", self.advanced)
         edits = widgets.tool_row(actions[name] for name in ("merge", "split", "recolor", "name"))
@@ -38,6 +40,7 @@ class SegmentPanel(QWidget):
             self,
             self.look,
             self._count_controls(),
+            self.deep,
             self._cut_controls(),
             self._shape_controls(actions),
             widgets.column(widgets.heading("Touch up"), ToolChoice(canvas, actions, SEGMENT_TOOLS), edits),
@@ -126,6 +129,7 @@ class SegmentPanel(QWidget):
         style = STYLES[settings.style]
         self.look.show_value(settings.style)
         self.look.setVisible(style.name in LOOKS)
+        self.deep.setVisible(style.takes_deep_features)
         self._cuts.setVisible(style.takes_cuts)
         self.shape_controls.setVisible(style.uses_paints)
         self.method_controls.setVisible(style.uses_method)
