@@ -23,7 +23,7 @@ def shown(app):
     return app.document.job, segments, swatches, app.document.job == "cutout" and cut and cut.rgba().tobytes()
 
 
-def act(app, rng, pictures):
+def act(app, rng, pictures, more):
     def pick(choices):
         return list(choices)[rng.integers(len(choices))]
 
@@ -61,11 +61,33 @@ def act(app, rng, pictures):
         lambda: app.cutouts.change(grow=pick([-2, 0, 3]), feather=pick([0, 2])),
         lambda: rng.random() < 0.3 and app.window.open(pick(pictures)),
     ]
-    pick([drag] * 6 + [command] * 9 + rare)()
+    pick([drag] * 6 + [command] * 9 + rare + more)()
+
+
+def check_the_switch(app):
+    """Once all is quiet, it says which features the result on show was found with."""
+    if result := app.document.result:
+        assert result.settings == app.document.settings
+        assert app.deep.switch.isChecked() == (result.settings.features == "deep")
 
 
 @pytest.mark.parametrize("seed", range(ROUNDS))
 def test_any_order_of_actions(app, photo, tmp_path, monkeypatch, seed):
+    act_at_random(app, photo, tmp_path, monkeypatch, seed, [])
+
+
+@pytest.mark.parametrize("seed", range(ROUNDS))
+def test_any_order_of_actions_with_deep_features(deep_app, photo, tmp_path, monkeypatch, seed):
+    app = deep_app
+    more = [
+        lambda: app.trigger("job_regions"),
+        lambda: app.deep.switch.isVisible() and app.deep.switch.click(),
+        lambda: app.document.change(range_bandwidth=11 - (app.document.settings.range_bandwidth or 6)),
+    ]
+    act_at_random(app, photo, tmp_path, monkeypatch, seed, more * 2)
+
+
+def act_at_random(app, photo, tmp_path, monkeypatch, seed, more):
     rng, small, failures = np.random.default_rng(seed), photo[::2, ::2], []
     pictures = [small, np.dstack([small, np.uint8(255) * (small[..., 0] > 90)]), small[:2, :40]]
     for name, answer in (("choose", False), ("ask_text", "A name"), ("ask_color", QColor("teal")), ("ask_page", "A4")):
@@ -75,10 +97,11 @@ def test_any_order_of_actions(app, photo, tmp_path, monkeypatch, seed):
     app.open(small)
     for _ in range(4):
         for _ in range(25):
-            act(app, rng, pictures)
+            act(app, rng, pictures, more)
             app.settle() if rng.random() < 0.6 else app.qtbot.wait(int(rng.integers(1, 20)))
             app.canvas.repaint()
         app.settle(), app.do("resume")
+        check_the_switch(app)
         expected = shown(app)
         app.do("save_as")
         app.open(tmp_path / "a.segmenter")

@@ -19,6 +19,7 @@ class Driver:
         self.window.resize(1280, 690)
         self.window.show()
         self.advanced, self.cutouts, self.keeper = self.panel.advanced, self.window.cutouts, self.window.keeper
+        self.deep = self.panel.deep
         if job:
             self.document.take_up(job)
 
@@ -30,10 +31,22 @@ class Driver:
         self.window.open(source)
         return self.settle()
 
-    def do(self, name):
+    def trigger(self, name):
+        """Unlike `do`, it does not wait."""
         assert self.window.commands.actions[name].isEnabled()
         self.window.commands.actions[name].trigger()
+
+    def do(self, name):
+        self.trigger(name)
         return self.settle()
+
+    def wait_for(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=240_000)
+
+    @property
+    def message(self):
+        """What the banner shows."""
+        return self.window.banner.label.text() if self.window.banner.isVisible() else ""
 
     def choose_style(self, style):
         self.do(f"job_{JOB_OF_STYLE[style]}")
