@@ -14,6 +14,7 @@ from segmenter.runtime.resources import core_count
 
 SECTIONS = (
     "quality",
+    "deep",
     "contributions",
     "steadiness",
     "reading",

@@ -12,14 +12,20 @@ from pathlib import Path
 import numpy as np
 
 import segmenter
+from segmenter.features.deep.encoder import Tokens
+from segmenter.features.deep.graph import BLOCKS, HEADS, WIDTH
 from segmenter.imaging.color.matrices import light_tables
 from segmenter.imaging.color.spaces import DISPLAY_P3, profile_of
 from segmenter.runtime.code_cache import digest, read_entry, write_entry
 from segmenter.runtime.jit import code_folder
 from segmenter.runtime.resources import collect_garbage_seldom
 from segmenter.settings.methods import METHODS
+from segmenter.settings.segmentation import make_settings
+from segmenter.styles import deep_regions
+from segmenter.styles.superpixels import find_superpixels
 
 NICENESS = 15
+GRID = 4, 6
 LARGE = 14
 """So many times the small picture's size takes the paths that only large pictures do."""
 
@@ -42,6 +48,13 @@ def _jobs(image: np.ndarray, folder: str) -> Iterator[object]:
         result = segmenter.segment(image, style=style, segments=4)
         yield result.cut(None)
         yield segmenter.save_result(result, folder, exports="all")
+
+
+def _deep_jobs(image: np.ndarray) -> Iterator[object]:
+    """Noise stands in for the tokens, so this needs no model."""
+    rng = np.random.default_rng(0)
+    tokens = Tokens(rng.random((*GRID, len(BLOCKS), WIDTH), np.float32), rng.random((*GRID, HEADS), np.float32))
+    yield deep_regions.merge(find_superpixels(segmenter.Picture(image), make_settings({})), tokens)
 
 
 def _large_jobs(art: np.ndarray) -> Iterator[object]:
@@ -69,7 +82,7 @@ def compile_all() -> None:
     collect_garbage_seldom()
     photo, art = _pictures()
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        for steps in (_jobs(photo, folder), _large_jobs(art), _jobs(art, folder), _choices(photo)):
+        for steps in (_jobs(photo, folder), _deep_jobs(photo), _large_jobs(art), _jobs(art, folder), _choices(photo)):
             list(steps)
 
 

@@ -14,6 +14,7 @@ import pytest
 
 import segmenter
 from segmenter import modes
+from segmenter.features.deep import encoder
 from segmenter.imaging.color import matrices
 from segmenter.imaging.color.spaces import PRIMARIES, profile_of
 from segmenter.settings.methods import METHODS
@@ -125,6 +126,22 @@ def test_segment_cut_and_save(style, attempt, tmp_path):
                 check(one, image.shape, islands=image.shape[2] == 4)
             assert segmenter.save_result(result.cut(6), tmp_path, exports="all")
     assert made > 15
+
+
+def test_deep_regions(attempt, monkeypatch):
+    """Noise stands in for the encoder, which has no kernel of ours."""
+
+    def encode(picture):
+        grid, rng = encoder.grid_shape(picture.shape, 60), np.random.default_rng(0)
+        return encoder.Tokens(rng.random((*grid, 4, 384), np.float32), rng.random((*grid, 6), np.float32))
+
+    monkeypatch.setattr(encoder, "session", lambda: None)
+    monkeypatch.setattr(encoder, "encode", encode)
+    for rng in seeds(40):
+        image, spatial = odd_image(rng), pick(rng, [None, None, 0.001, np.inf])
+        if result := attempt(segmenter.segment, image, features="deep", spatial_bandwidth=spatial):
+            for one in (result, result.cut(2)):
+                check(one, image.shape, islands=image.shape[2] == 4)
 
 
 def test_wide_colours():

@@ -7,6 +7,7 @@ CHECK = """
 import gc, tempfile, warnings
 import numba, numpy as np, segmenter
 from segmenter import warmup
+from segmenter.features.deep import weights
 from segmenter.settings.methods import METHODS
 
 def compiled():
@@ -23,6 +24,8 @@ for image in (photo, np.dstack([photo, photo[..., 0]]), photo // 128 * 255):
         segmenter.save_result(segmenter.segment(image, style=style).cut(3), tempfile.mkdtemp(), exports="all")
     segmenter.extract_palette(image, trim=True).label_map(image)
     segmenter.cut_out(image, box=(15, 3, 110, 95)).rgba
+    if weights.is_present():
+        segmenter.segment(image, features="deep")
 large = photo.repeat(7, axis=0).repeat(7, axis=1)
 for style in ("regions", "poster", "shapes"):
     segmenter.segment(large, style=style)

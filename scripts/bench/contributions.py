@@ -14,7 +14,7 @@ from bench.common import show
 from segmenter.features import textons
 from segmenter.regions import ensemble
 from segmenter.regions.cost import load_ensemble
-from segmenter.styles import regions
+from segmenter.styles import regions, superpixels
 
 NO_MEAN_SHIFT = {"relaxation": 0.1, "max_iterations": 1, "merge_radius": 0}
 """One step this short leaves every cell where it is."""
@@ -29,7 +29,7 @@ def run() -> None:
         ("nothing", nothing, {}),
         ("mean shift for the superpixels", nothing, NO_MEAN_SHIFT),
         ("mean shift for the textons: k-means instead", mock.patch.object(textons, "BANDWIDTH", 1e9), {}),
-        ("settling the borders", mock.patch.object(regions, "settle"), {}),
+        ("settling the borders", mock.patch.object(superpixels, "settle"), {}),
         ("the ensemble: its first network alone", mock.patch.object(ensemble, "LAST_JOINS", 0), {}),
         ("keeping what stands out", mock.patch.object(regions, "load_ensemble", unmoved), {}),
         ("the mode filter", nothing, {"smooth": 0}),

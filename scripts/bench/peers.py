@@ -3,6 +3,7 @@
 Those of requirements/peers.txt are imported when called, so that a section needs only its own.
 """
 
+from collections.abc import Callable
 from pathlib import Path
 
 import cv2
@@ -53,6 +54,20 @@ def vtracer(picture: Path) -> str:
 
     convert_image_to_svg_py(str(picture), str(picture.with_suffix(".svg")))
     return picture.with_suffix(".svg").read_text("utf-8")
+
+
+def dinov2(weights: Path) -> Callable[[np.ndarray], object]:
+    """`transformers`' own model on PyTorch, for pixels that are scaled already. Needs requirements/torch.txt."""
+    import torch
+    import transformers
+    from safetensors.torch import load_file
+
+    model = transformers.AutoModel.from_config(
+        transformers.Dinov2Config(hidden_size=384, num_attention_heads=6, image_size=518)
+    )
+    model.load_state_dict(load_file(weights))
+    model.eval()
+    return torch.inference_mode()(lambda pixels: model(torch.from_numpy(pixels).permute(2, 0, 1)[None]))
 
 
 def random_forest(examples: list[Labelled]) -> Classify:

@@ -21,11 +21,11 @@ from segmenter.labels.components import join
 from segmenter.networks.dense import Network, packed
 from segmenter.networks.files import Weights, weights_text
 from segmenter.regions.adjacency import Backdrop, Graph, part_of
-from segmenter.regions.cost import INPUTS, MODEL_FILE, STAGE, Member
+from segmenter.regions.cost import BUFFER, INPUTS, MODEL_FILE, STAGE, Member
+from segmenter.regions.deep.edge_features import DEEP_FEATURE_COUNT, has_deep_features, measure_deep_edge
 from segmenter.regions.ensemble import grow_tree
 from segmenter.regions.merging import merge_neighbours
 from segmenter.regions.pair_features import (
-    PADDED,
     PAIR_FEATURE_COUNT,
     PAIR_FEATURES,
     REGION_FEATURE_COUNT,
@@ -34,7 +34,7 @@ from segmenter.regions.pair_features import (
     measure_region,
 )
 from segmenter.settings.segmentation import make_settings
-from segmenter.styles.regions import find_superpixels
+from segmenter.styles.superpixels import find_superpixels
 from training.fitting import Rows, each, fit, joined
 
 SNAPSHOTS = (400, 200, 110, 70, 48, 34, 24, 17, 12, 9, 6, 4, 3)
@@ -79,12 +79,15 @@ def all_cases() -> list[Case]:
 @numba.njit
 def measure_all(graph: Graph, backdrop: Backdrop) -> np.ndarray:
     region_features = np.empty((len(graph.areas), REGION_FEATURE_COUNT), np.float32)
-    features = np.empty((len(graph.ends), PADDED), np.float32)
+    features = np.empty((len(graph.ends), BUFFER), np.float32)
     for region in range(len(region_features)):
         measure_region(graph, backdrop, region, region_features[region])
+    deep = has_deep_features(graph)
     for edge in range(len(features)):
         measure_edge(graph, region_features, edge, features[edge])
-    return features[:, :PAIR_FEATURE_COUNT]
+        if deep:
+            measure_deep_edge(graph, edge, features[edge])
+    return features[:, : PAIR_FEATURE_COUNT + deep * DEEP_FEATURE_COUNT]
 
 
 def unruled(network: Network) -> Member:
@@ -92,15 +95,15 @@ def unruled(network: Network) -> Member:
     return Member(packed(network), striking=math.inf)
 
 
-def examples(case: Case, pilot: Network) -> Rows:
+def examples(case: Case, pilot: Network, snapshots: tuple[int, ...] = SNAPSHOTS) -> Rows:
     """Return the features of borders, and for each the share of annotators who part its two regions."""
     graph, shared, rows = case.graph, case.shared, []
     joint = sparse.coo_array((shared.pixels, (shared.superpixel, shared.segment))).toarray()
-    for count in (count for count in SNAPSHOTS if count < len(graph.areas) - 1):
+    for count in (count for count in snapshots if count < len(graph.areas) - 1):
         merged = merge_neighbours(graph, case.backdrop, unruled(pilot), len(graph.areas) - count)
         groups = join(merged.pairs, len(graph.areas))
         graph, regions = part_of(merged.graph, merged.edges)
-        joint = sparse.csr_array(groups[regions, None] == groups) @ joint
+        joint = (sparse.csr_array((np.ones(len(groups)), (groups, np.arange(len(groups))))) @ joint)[groups[regions]]
         main = np.array([joint[:, shared.annotator == one].argmax(axis=1) for one in set(shared.annotator)])
         parted = (main[:, graph.ends[:, 0]] != main[:, graph.ends[:, 1]]).mean(axis=0)
         rows.append(Rows(measure_all(graph, case.backdrop), parted.astype(np.float32)))

@@ -12,4 +12,4 @@ def prepare_model() -> None:
 
     weights.import_runtime()  # There is no use in a download without it.
     weights.checked_content()
-    encoder.session()
+    encoder.built_graph()

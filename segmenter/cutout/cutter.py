@@ -21,7 +21,7 @@ from segmenter.networks.dense import sigmoid
 from segmenter.regions.tree import Tree
 from segmenter.settings.cutouts import DROP, KEEP
 from segmenter.styles.analysis import Analysis
-from segmenter.styles.regions import working_shape
+from segmenter.styles.superpixels import working_shape
 
 BORDER_SIDE = 800
 LARGEST_BORDER_SIDE = 1000

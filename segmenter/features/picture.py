@@ -1,13 +1,16 @@
 """A picture's features at the working size. They are computed once, and kept with its analysis."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from segmenter.features.deep.encoder import Tokens
 from segmenter.features.filters import Responses, filter_responses
 from segmenter.features.textons import Textons
+from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import blur
+
+if TYPE_CHECKING:
+    from segmenter.features.deep.encoder import Tokens
 
 REFERENCE_SIDE = 481
 """Lengths in pixels are stated for a picture this long, which is also the usual working size."""
@@ -22,10 +25,11 @@ class Colors(NamedTuple):
 
 
 class Features(NamedTuple):
+    picture: Picture  # at the working size
     colors: Colors
     responses: Responses
     textons: Textons
-    tokens: Tokens | None = None  # with deep features
+    tokens: "Tokens | None" = None  # with deep features
 
 
 def denoised(lab: np.ndarray, unit: float) -> Colors:

@@ -1,6 +1,7 @@
-"""Run a multilayer perceptron with rectified hidden units and one output, a logit.
+"""Run a multilayer perceptron with rectified hidden units.
 
-`predict` takes many cases at once. `predict_one` is for kernels that need one answer before they know the next case.
+`forward` and `predict` take many cases at once. `predict_one` is for kernels that need one logit before they know the
+next case.
 """
 
 from typing import Any
@@ -15,8 +16,9 @@ from segmenter.runtime.threads import for_chunks
 
 SUREST = 15.0
 """`predict` keeps its logits within this."""
-_BLOCK = 1024
-"""So many cases pass through all layers together, which keeps them in the processor's cache."""
+_BLOCK, _SMALL_BLOCK, _MANY_INPUTS = 1024, 128, 256
+"""So many cases pass through all layers together, or fewer with so many inputs, which keeps them in the cache."""
+_NO_FLOOR = -1e30
 Network = list[np.ndarray]
 """float32 (units, inputs + 1) for each layer, with the bias last."""
 
@@ -46,22 +48,27 @@ def _layer(weights: Any, inputs: Any, floor: Any, outputs: Any) -> None:
             out[case] = max(out[case], floor)
 
 
-def predict(network: Network, features: np.ndarray) -> np.ndarray:
-    """Return the logit for each row of `features`."""
+def forward(network: Network, features: np.ndarray) -> np.ndarray:
+    """Return float32 (cases, outputs), for a row of `features` for each case."""
     if features.shape[1] != network[0].shape[1] - 1:
         raise ValueError(f"The network has {network[0].shape[1] - 1} inputs, and was given {features.shape[1]}.")
-    found = np.empty(len(features), np.float32)
+    found = np.empty((len(features), len(network[-1])), np.float32)
 
     def work(start: int, stop: int) -> None:
         values = features[start:stop].T
         for layer in network:
             inputs = np.ascontiguousarray(values, np.float32)
             values = np.empty((len(layer), stop - start), np.float32)
-            _layer(layer, inputs, np.float32(-SUREST if layer is network[-1] else 0), values)
-        found[start:stop] = np.minimum(values[0], SUREST)
+            _layer(layer, inputs, np.float32(_NO_FLOOR if layer is network[-1] else 0), values)
+        found[start:stop] = values.T
 
-    for_chunks(work, len(features), _BLOCK)
+    for_chunks(work, len(features), _BLOCK if features.shape[1] < _MANY_INPUTS else _SMALL_BLOCK)
     return found
+
+
+def predict(network: Network, features: np.ndarray) -> np.ndarray:
+    """Return the logit for each row of `features`, from a network with one output."""
+    return forward(network, features)[:, 0].clip(-SUREST, SUREST)
 
 
 def packed(network: Network) -> np.ndarray:

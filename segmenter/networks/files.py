@@ -39,7 +39,7 @@ def _mismatch(stored: dict, inputs: Inputs) -> str | None:
                 return f"input {place} of the stage {name!r} is {theirs!r}, and not {ours!r}"
         for network in stage["networks"]:
             widths = [len(stage["inputs"]), *map(len, network)]
-            if widths[-1] != 1 or [np.shape(layer)[1] - 1 for layer in network] != widths[:-1]:
+            if [np.shape(layer)[1] - 1 for layer in network] != widths[:-1]:
                 return f"the layers of the stage {name!r} do not fit together"
     return None
 
@@ -63,11 +63,11 @@ def read_weights(path: Path, inputs: Inputs) -> Weights:
     return Weights(stages, stored["constants"])
 
 
-def weights_text(weights: Weights, inputs: Inputs) -> str:
+def weights_text(weights: Weights, inputs: Inputs, digits: int = DIGITS) -> str:
     """Return what `read_weights` reads."""
 
     def rounded(network: Network) -> list[list[list[float]]]:
-        return [[[float(f"{weight:.{DIGITS}g}") for weight in unit] for unit in layer] for layer in network]
+        return [[[float(f"{weight:.{digits}g}") for weight in unit] for unit in layer] for layer in network]
 
     stages = {
         name: {"inputs": list(inputs[name]), "networks": list(map(rounded, networks))}

@@ -13,8 +13,16 @@ from segmenter.features.filters import CHROMA_GAIN, CHROMA_GRADIENT, LIGHTNESS_G
 from segmenter.networks.dense import Network, packed, predict_one
 from segmenter.networks.files import read_weights
 from segmenter.regions.adjacency import Backdrop, Graph
+from segmenter.regions.deep.edge_features import (
+    DEEP_FEATURE_COUNT,
+    GIVEN_COST,
+    has_deep_features,
+    has_given_costs,
+    measure_deep_edge,
+)
 from segmenter.regions.edges import SHARP
 from segmenter.regions.pair_features import (
+    PADDED,
     PAIR_FEATURES,
     SIZE,
     STANDING_OUT,
@@ -56,6 +64,7 @@ NOISE_PATCH = 60.0
 """In pixels of the backdrop. To the network, the noise of a small picture looks like a photograph's things. So there a
 region up to this size counts as tiny too, as far as its colour lies within the spread of its neighbour's."""
 MODEL_FILE = Path(__file__).with_name("model.json")
+BUFFER = PADDED + DEEP_FEATURE_COUNT
 STAGE = "merging"
 INPUTS = {STAGE: list(PAIR_FEATURES)}
 f32 = np.float32
@@ -112,15 +121,15 @@ def _would_be_lost(graph: Graph, backdrop: Backdrop, a: int, b: int, standing: A
 
 @helper
 def edge_cost(graph: Graph, backdrop: Backdrop, region_features: Any, edge: int, member: Member, features: Any) -> Any:
-    """`features` is a buffer of PADDED."""
+    """`features` is a buffer of BUFFER."""
     measure_edge(graph, region_features, edge, features)
+    if has_deep_features(graph):
+        measure_deep_edge(graph, edge, features)
     a, b = smaller_first(graph, edge)
     gradient = graph.edge_means[edge, SHARP + LIGHTNESS_GRADIENT] + graph.edge_means[edge, SHARP + CHROMA_GRADIENT]
     faintness = max(f32(1) - gradient / f32(FAINT_GRADIENT), f32(0))
-    cost = (
-        predict_one(member.network, features)
-        + f32(SPECK_PULL) * (features[SIZE] - f32(np.log(LARGEST_SIZE))) * faintness
-    )
+    learned = graph.edge_means[edge, GIVEN_COST] if has_given_costs(graph) else predict_one(member.network, features)
+    cost = learned + f32(SPECK_PULL) * (features[SIZE] - f32(np.log(LARGEST_SIZE))) * faintness
     if graph.areas[a] < backdrop.speck:
         return cost - f32(NOISE_PULL)
     standing = region_features[a, STANDING_OUT]

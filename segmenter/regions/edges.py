@@ -146,6 +146,12 @@ def sharp_edges(superpixels: np.ndarray, count: int, responses: Responses) -> Ed
     return _find(superpixels, count, _NOTHING._replace(sharp=responses.sharp))
 
 
+def means_along_edges(superpixels: np.ndarray, count: int, planes: np.ndarray) -> np.ndarray:
+    """Return (edges, 2) for float32 (H, W, 2) at the working size. The edges come in the order of `find_edges`."""
+    both_sides = _find(superpixels, count, _NOTHING._replace(sharp=planes)).means[:, SHARP:FAINTNESS]
+    return both_sides / f32(2)
+
+
 def find_edges(superpixels: np.ndarray, count: int, responses: Responses, textons: Textons, unit: float) -> Edges:
     """Find them on the full-size map, so that whatever the tree joins really touches there."""
     known = {"textons": textons.maps, "surprises": textons.surprises, "contrasts": textons.contrasts}

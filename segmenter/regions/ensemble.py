@@ -4,7 +4,7 @@ Each member is another network, and merges the last regions in its own order. Th
 on their co-association: how many members keep them together, and how firmly.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -81,18 +81,37 @@ def consensus(graph: Graph, apart: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return pairs, np.log(chances / (1 - chances))
 
 
-def grow_tree(graph: Graph, backdrop: Backdrop, ensemble: list[Member]) -> tuple[np.ndarray, np.ndarray]:
-    """Return the pairs of superpixels in the order in which their regions join, and the heights, which never fall."""
-    early = merge_neighbours(graph, backdrop, ensemble[0], max(_possible_joins(graph) - LAST_JOINS, 0), PLAIN, SLACK)
-    rest, regions = part_of(early.graph, early.edges)
-    if not len(regions):
-        return early.pairs, early.heights
-    votes = np.empty((len(ensemble), len(regions), len(regions)))
+class EarlyJoins(NamedTuple):
+    pairs: np.ndarray
+    heights: np.ndarray
+    rest: Graph  # of the regions that can still join
+    regions: np.ndarray  # a superpixel of each of those
+
+    def followed_by(self, pairs: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the whole tree, given the joins within `rest`."""
+        pairs = np.concatenate([self.pairs, self.regions[pairs]], dtype=np.int32)
+        return pairs, np.maximum.accumulate(np.append(self.heights, heights))
+
+
+def early_joins(graph: Graph, backdrop: Backdrop, member: Member) -> EarlyJoins:
+    merged = merge_neighbours(graph, backdrop, member, max(_possible_joins(graph) - LAST_JOINS, 0), PLAIN, SLACK)
+    return EarlyJoins(merged.pairs, merged.heights, *part_of(merged.graph, merged.edges))
+
+
+def votes_of(ensemble: list[Member], graph: Graph, backdrop: Backdrop) -> np.ndarray:
+    """Return the `chances_apart` of each member."""
+    votes = np.empty((len(ensemble), len(graph.areas), len(graph.areas)))
 
     def vote(place: int, _: int) -> None:
-        votes[place] = chances_apart(rest, backdrop, ensemble[place])
+        votes[place] = chances_apart(graph, backdrop, ensemble[place])
 
     for_chunks(vote, len(ensemble), 1)
-    pairs, heights = consensus(rest, votes.mean(axis=0))
-    pairs = np.concatenate([early.pairs, regions[pairs]], dtype=np.int32)
-    return pairs, np.maximum.accumulate(np.append(early.heights, heights))
+    return votes
+
+
+def grow_tree(graph: Graph, backdrop: Backdrop, ensemble: list[Member]) -> tuple[np.ndarray, np.ndarray]:
+    """Return the pairs of superpixels in the order in which their regions join, and the heights, which never fall."""
+    early = early_joins(graph, backdrop, ensemble[0])
+    if not len(early.regions):
+        return early.pairs, early.heights
+    return early.followed_by(*consensus(early.rest, votes_of(ensemble, early.rest, backdrop).mean(axis=0)))

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from segmenter.regions.adjacency import Backdrop, Graph
-from segmenter.regions.cost import Member, edge_cost
+from segmenter.regions.cost import BUFFER, Member, edge_cost
 from segmenter.regions.edges import OUTLINE_MEANS, STEPS
-from segmenter.regions.pair_features import PADDED, REGION_FEATURE_COUNT, measure_region
+from segmenter.regions.pair_features import REGION_FEATURE_COUNT, measure_region
 from segmenter.runtime.jit import helper, kernel
 
 _GONE = 1e30
@@ -166,7 +166,7 @@ def merge_neighbours(
         stale=np.ones(edges, np.bool_),
         areas_due=(1 + slack) * graph.areas,
         region_features=np.empty((regions, REGION_FEATURE_COUNT), np.float32),
-        features=np.empty(PADDED, np.float32),
+        features=np.empty(BUFFER, np.float32),
     )
     most = regions if most is None else most
     graph = Graph(*map(np.copy, graph))

@@ -9,22 +9,16 @@ import pytest
 
 from segmenter import SegmenterError
 from segmenter.cutout import model as cutout
-from segmenter.networks.dense import SUREST, packed, predict, predict_one
+from segmenter.networks.dense import SUREST, forward, packed, predict, predict_one
 from segmenter.networks.files import read_weights, weights_text
 from segmenter.regions import cost
+from tests.support.plain import plain_outputs
 
 SHIPPED = pytest.mark.parametrize("owner", [cost, cutout])
 
 
 def random_network(widths, rng):
     return [rng.normal(size=(b, a + 1)).astype(np.float32) for a, b in itertools.pairwise(widths)]
-
-
-def plain_logits(network, values):
-    for layer in network:
-        logits = values @ layer[:, :-1].T + layer[:, -1]
-        values = logits.clip(0)
-    return logits[:, 0]
 
 
 @numba.njit
@@ -36,11 +30,17 @@ def one_by_one(network, rows):
 def test_networks_of_any_size_are_matrix_products(widths):
     rng = np.random.default_rng(0)
     network, rows = random_network(widths, rng), rng.normal(size=(1500, widths[0])).astype(np.float32)
-    expected = plain_logits(network, rows)
+    expected = plain_outputs(network, rows)[:, 0]
     assert predict(network, rows) == pytest.approx(expected.clip(-SUREST, SUREST), abs=1e-3)
     assert one_by_one(packed(network), rows) == pytest.approx(expected, abs=1e-3)
     with pytest.raises(ValueError, match="inputs"):
         predict(network, rows[:, 1:])
+
+
+def test_a_network_may_have_many_inputs_and_outputs():
+    rng = np.random.default_rng(0)
+    network, rows = random_network((301, 5, 9), rng), rng.normal(size=(300, 301))
+    assert forward(network, rows) == pytest.approx(plain_outputs(network, rows), abs=1e-3)
 
 
 @SHIPPED

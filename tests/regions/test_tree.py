@@ -20,7 +20,7 @@ from segmenter.regions import cost, edges, ensemble, pair_features, region_means
 from segmenter.regions.adjacency import Graph
 from segmenter.regions.merging import merge_neighbours
 from segmenter.settings.segmentation import make_settings
-from segmenter.styles.regions import find_superpixels
+from segmenter.styles.superpixels import find_superpixels
 from tests.support.scenes import agreement, disc
 
 
@@ -58,11 +58,16 @@ def _judge_all(graph, backdrop, member, region_features, features, costs):
         costs[edge] = cost.edge_cost(graph, backdrop, region_features, edge, member, features[edge])
 
 
+def all_features(graph, backdrop, member):
+    region_features = np.empty((len(graph.areas), pair_features.REGION_FEATURE_COUNT), np.float32)
+    features, costs = np.empty((len(graph.ends), cost.BUFFER), np.float32), np.empty(len(graph.ends))
+    _judge_all(graph, backdrop, member, region_features, features, costs)
+    return features, costs
+
+
 def judged(graph, backdrop, member):
     """Return each edge's features by name, and its cost."""
-    region_features = np.empty((len(graph.areas), pair_features.REGION_FEATURE_COUNT), np.float32)
-    features, costs = np.empty((len(graph.ends), pair_features.PADDED), np.float32), np.empty(len(graph.ends))
-    _judge_all(graph, backdrop, member, region_features, features, costs)
+    features, costs = all_features(graph, backdrop, member)
     return dict(zip(pair_features.PAIR_FEATURES, features.T, strict=False)), costs
 
 

@@ -43,3 +43,10 @@ def mode_filter(labels, radius=1):
         if len(votes) == 1 or votes[0][1] > votes[1][1]:
             out[y, x] = votes[0][0]
     return out
+
+
+def plain_outputs(network, values):
+    for layer in network:
+        outputs = values @ layer[:, :-1].T + layer[:, -1]
+        values = outputs.clip(0)
+    return outputs

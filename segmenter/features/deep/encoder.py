@@ -29,22 +29,26 @@ f32 = np.float32
 
 
 class Tokens(NamedTuple):
-    blocks: np.ndarray  # float32 (BLOCKS, rows, columns, WIDTH), through the encoder's final norm
+    blocks: np.ndarray  # float32 (rows, columns, BLOCKS, WIDTH), through the encoder's final norm
     attention: np.ndarray  # float32 (rows, columns, HEADS): the class token's in the last block, with a mean of 1
 
 
-def _graph() -> bytes:
-    """Checking the weights and building the graph take as long as a picture does, so the graph is kept on disk."""
-    folder = cache_folder("encoder")
+def _stamp() -> bytes:
+    """Name the weights' file as it is now, and the code that builds a graph from it."""
     path = weights.ensure()
     status = path.stat()
-    key = digest(fingerprint(build_graph.__module__), str(path), status.st_size, status.st_mtime_ns).encode()
+    return digest(fingerprint(build_graph.__module__), str(path), status.st_size, status.st_mtime_ns).encode()
+
+
+def built_graph() -> bytes:
+    """Checking the weights and building the graph take as long as a picture does, so the graph is kept on disk."""
+    folder, stamp = cache_folder("encoder"), _stamp()
     kept = read_entry(folder / "graph") if folder else None
-    if kept and kept.startswith(key):
-        return kept[len(key) :]
+    if kept and kept.startswith(stamp):
+        return kept[len(stamp) :]
     graph = build_graph(read_tensors(weights.checked_content()))
     if folder:
-        write_entry(folder / "graph", key + graph)
+        write_entry(folder / "graph", _stamp() + graph)
     return graph
 
 
@@ -61,7 +65,7 @@ def start_session(graph: bytes, threads: int) -> Any:
 def _session(threads: int, process: int) -> Any:
     """Keyed by process, since a forked child inherits a session but not its threads."""
     weights.import_runtime()  # There is no use in a download without it.
-    return start_session(_graph(), threads)
+    return start_session(built_graph(), threads)
 
 
 def session() -> Any:
@@ -104,7 +108,7 @@ def run(encoder: Any, pixels: np.ndarray) -> Tokens:
     patches = pixels.reshape(rows, PATCH, columns, PATCH, 3).transpose(0, 2, 4, 1, 3).reshape(1, rows * columns, -1)
     given = dict(zip(INPUTS, (patches, _stretching(rows), _stretching(columns)), strict=True))
     *blocks, queries, keys = (output[0] for output in encoder.run(None, given))
-    grids = np.stack([block[1:].reshape(rows, columns, WIDTH) for block in blocks])
+    grids = np.stack([block[1:].reshape(rows, columns, WIDTH) for block in blocks], axis=2)
     return Tokens(grids, _class_attention(queries, keys).reshape(rows, columns, HEADS))
 
 

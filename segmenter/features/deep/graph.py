@@ -1,7 +1,7 @@
 """DINOv2-small (Oquab et al. 2023) as an ONNX graph, built from the published weights.
 
 It is a vision transformer of twelve blocks. Scales and offsets are folded into the layers that follow or precede them,
-and those layers get 8-bit weights, which is faster and changes the tokens by about a hundredth.
+and those layers get 8-bit weights, which is faster. A token's cosine with the exact one is then about 0.99.
 """
 
 import json
