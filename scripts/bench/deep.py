@@ -104,14 +104,10 @@ def commands() -> None:
         "the Harvesters": data() / "paintings" / "bruegel-the-harvesters.jpg",
     }
     with tempfile.TemporaryDirectory() as folder:
+        with_bytecode = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}  # As in an ordinary install.
         for name, path in pictures.items():
-            rounds = [
-                [
-                    measured_command("segment", path, "-o", Path(folder), "--features", kind)
-                    for kind in ("deep", "basic")
-                ]
-                for _ in range(COMMAND_ROUNDS)
-            ]
+            command = functools.partial(measured_command, "segment", path, "-o", Path(folder, "out"), **with_bytecode)
+            rounds = [[command("--features", kind) for kind in ("deep", "basic")] for _ in range(COMMAND_ROUNDS)]
             (ours, our_peak), (basics, basic_peak) = np.median(rounds, axis=0)
             show(f"command, {name}: against basic", round(ours / basics, 2), "<= 1.7", f"{ours:.2f} s, {basics:.2f} s")
             show(f"command, {name}: more MB at its peak", round(our_peak - basic_peak), "<= 400")

@@ -60,13 +60,9 @@ def dinov2(weights: Path) -> Callable[[np.ndarray], object]:
     """`transformers`' own model on PyTorch, for pixels that are scaled already. Needs requirements/torch.txt."""
     import torch
     import transformers
-    from safetensors.torch import load_file
 
-    model = transformers.AutoModel.from_config(
-        transformers.Dinov2Config(hidden_size=384, num_attention_heads=6, image_size=518)
-    )
-    model.load_state_dict(load_file(weights))
-    model.eval()
+    config = transformers.Dinov2Config(hidden_size=384, num_attention_heads=6, image_size=518)
+    model = transformers.Dinov2Model.from_pretrained(weights.parent, config=config).eval()
     return torch.inference_mode()(lambda pixels: model(torch.from_numpy(pixels).permute(2, 0, 1)[None]))
 
 

@@ -39,9 +39,9 @@ EDGE_POWER, EDGES_DRAWN = 0.6, 12
 PAIRS_DRAWN = 600
 """From each view, by the root of the two regions' areas."""
 MERGING_NETWORKS, AFFINITY_NETWORKS = 6, 2
-BANDWIDTHS = np.geomspace(0.08, 0.32, 29)
-SMOOTHING = np.hanning(9)
-"""Of the merit over BANDWIDTHS, before the best is taken."""
+BANDWIDTHS = np.geomspace(0.12, 0.27, 13)
+NEAR_ENOUGH = 0.004
+"""The merit has a plateau. The narrowest bandwidth this near to its top is taken, since that loses fewest things."""
 
 
 class View(NamedTuple):
@@ -149,7 +149,8 @@ def best_bandwidth(cases: list[DeepCase], lasts: list[LastRegions], model: DeepM
         return np.vstack([scores_at(*tree, case.shared, np.zeros(1)) for tree in trees])
 
     figures = np.mean(each("Scoring", score, range(0, len(cases), VIEWS // 2 + 1)), axis=0)
-    best = np.convolve(figures @ MERIT, SMOOTHING, "same").argmax()
+    merits = figures @ MERIT
+    best = np.argmax(merits > merits.max() - NEAR_ENOUGH)
     print(f"Covering, PRI and VI are {figures[best].round(4)} at a bandwidth of {BANDWIDTHS[best]:.3f}")
     return round(float(BANDWIDTHS[best]), 3)
 

@@ -21,7 +21,7 @@ def spread(small: int, large: int) -> np.ndarray:
     return ((2 * np.arange(large, dtype=np.int64) + 1) * small // (2 * large)).astype(np.int32)
 
 
-def _starts(small: int, large: int) -> np.ndarray:
+def starts(small: int, large: int) -> np.ndarray:
     """Return the first large position within each small one, and then `large`."""
     return np.searchsorted(spread(small, large), np.arange(small + 1))
 
@@ -55,7 +55,7 @@ def shrink(picture: Picture, shape: tuple[int, int]) -> Picture:
         return picture
     if picture.alpha is None:
         return Picture(cv2.resize(picture.rgb, shape[::-1], interpolation=cv2.INTER_AREA))
-    rows, columns = map(_starts, shape, picture.shape)
+    rows, columns = map(starts, shape, picture.shape)
     rgb, alpha = np.empty((*shape, 3), np.uint8), np.empty(shape, np.uint8)
     for_rows(lambda a, b: _average_visible(picture.rgb, picture.alpha, rows[a:], columns, rgb[a:b], alpha[a:b]), shape)
     return Picture(rgb, alpha)
@@ -79,7 +79,7 @@ def _halved(picture: Picture) -> Picture:
     shape = (picture.shape[0] + 1) // 2, (picture.shape[1] + 1) // 2
     if picture.alpha is not None:
         return shrink(picture, shape)
-    rows, columns = map(_starts, shape, picture.shape)
+    rows, columns = map(starts, shape, picture.shape)
     rgb = picture.rgb.reshape(len(picture.rgb), -1)
     small = np.empty((shape[0], 3 * shape[1]), np.uint8)
     for_rows(lambda a, b: _halve_rows(rgb, rows[a:], columns, np.empty(rgb.shape[1], np.uint16), small[a:b]), shape)

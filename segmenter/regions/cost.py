@@ -75,6 +75,7 @@ class Member(NamedTuple):
 
     network: np.ndarray  # packed
     striking: float = STRIKING
+    plain_part: float = -1e30  # below this learned cost, a striking region is a mere marking, and is not kept
 
 
 def counted_from(cut: float, network: Network) -> Member:
@@ -139,6 +140,6 @@ def edge_cost(graph: Graph, backdrop: Backdrop, region_features: Any, edge: int,
         ceiling = f32(np.log(graph.areas[a] / tiny))
         cost = min(cost, ceiling + f32(ABOVE_CEILING) * (cost - ceiling))
     cost += _ink_cost(graph.region_means[a], graph.region_means[b], gradient)
-    if _would_be_lost(graph, backdrop, a, b, standing, member.striking):
+    if learned > member.plain_part and _would_be_lost(graph, backdrop, a, b, standing, member.striking):
         return max(cost, f32(STRIKING_RANK) * standing)
     return cost

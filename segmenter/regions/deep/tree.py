@@ -10,7 +10,6 @@ import numpy as np
 
 from segmenter.features.deep.encoder import Tokens
 from segmenter.features.pooling import pool
-from segmenter.labels.borders import resample
 from segmenter.labels.components import join, relabel
 from segmenter.networks.dense import Network, packed, predict, sigmoid
 from segmenter.regions.adjacency import Backdrop, Graph
@@ -23,8 +22,11 @@ from segmenter.regions.merging import merge_neighbours
 
 COST_SCALE = 2.0
 """A join costs this for each factor of e in the bandwidth, which is about the logit that a person draws its border."""
-SAMPLES_IN_TOKEN = 2
-"""Along each side, where tokens are averaged over regions."""
+HIGHEST_OWN_COST = 0.5
+"""An edge's own logit may lift it this far above the default cut. Higher up, fewer segments are the large things."""
+PLAIN_PART = -1.0
+"""Below this cost, people draw a striking region less than once in ten: it is a spot on a wing, or a highlight."""
+SUREST = 1e-4
 
 
 class LastRegions(NamedTuple):
@@ -35,7 +37,6 @@ class LastRegions(NamedTuple):
 
 def _pooled(tokens: Tokens, regions: np.ndarray, count: int) -> Tokens:
     rows, columns = tokens.attention.shape[:2]
-    regions = resample(regions, (rows * SAMPLES_IN_TOKEN, columns * SAMPLES_IN_TOKEN))
     return Tokens(*(pool(grid.reshape(rows, columns, -1), regions, count + 1)[1:] for grid in tokens))
 
 
@@ -62,14 +63,24 @@ def affinities_of(last: LastRegions, networks: list[Network]) -> np.ndarray:
     return 1 - apart - apart.T
 
 
+def _costs(affinities: np.ndarray, graph: Graph, default_bandwidth: float) -> np.ndarray:
+    """Return the cost of each edge, from the bandwidth at which its two regions meet.
+
+    A small thing, or the twin of its neighbour, has much the same affinities as that neighbour, so mean shift soon
+    joins them. An edge therefore costs at least its own logit, up to a cap.
+    """
+    by_mean_shift = COST_SCALE * np.log(meeting_bandwidths(affinities, graph.areas, graph.ends) / default_bandwidth)
+    together = affinities[graph.ends[:, 0], graph.ends[:, 1]].clip(SUREST, 1 - SUREST)
+    return np.maximum(by_mean_shift, np.minimum(np.log((1 - together) / together), HIGHEST_OWN_COST))
+
+
 def finish_tree(last: LastRegions, backdrop: Backdrop, model: DeepModel) -> tuple[np.ndarray, np.ndarray]:
     early, rest = last.early, last.early.rest
     if not len(early.regions):
         return early.pairs, early.heights
-    bandwidths = meeting_bandwidths(affinities_of(last, model.affinity), rest.areas, rest.ends)
-    costs = COST_SCALE * np.log(bandwidths / model.bandwidth)
+    costs = _costs(affinities_of(last, model.affinity), rest, model.bandwidth)
     costed = rest._replace(edge_means=np.column_stack([rest.edge_means, costs]).astype(np.float32))
-    merged = merge_neighbours(costed, backdrop, Member(packed(model.merging[0])))
+    merged = merge_neighbours(costed, backdrop, Member(packed(model.merging[0]), plain_part=PLAIN_PART))
     return early.followed_by(merged.pairs, merged.heights)
 
 
