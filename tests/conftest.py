@@ -57,9 +57,9 @@ def no_model(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(cache))
     for name in ("NUMBA_CACHE_DIR", weights.FOLDER_VARIABLE):
         monkeypatch.delenv(name, raising=False)
-    encoder._session.cache_clear()
+    encoder._sessions.clear()
     yield weights.path()
-    encoder._session.cache_clear()
+    encoder._sessions.clear()
 
 
 @pytest.fixture

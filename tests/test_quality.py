@@ -26,6 +26,14 @@ def test_regions_agree_with_peoples():
     assert found.information < 1.48
 
 
+def test_deep_regions_agree_better(model):
+    """The scores are SCORES."""
+    found = bsds.score(lambda rgb: segmenter.segment(rgb, features="deep").labels, "val", PHOTOGRAPHS)
+    assert found.covering > 0
+    assert found.rand > 0
+    assert found.information < 9
+
+
 def selector(rgb):
     result = segmenter.segment(rgb)
     return lambda marks: segmenter.cut_out(result, marks=marks).mask

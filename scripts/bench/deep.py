@@ -7,6 +7,7 @@ from unittest import mock
 
 import numpy as np
 from scoring import boundaries, bsds
+from scoring.files import listed
 from skimage import measure
 
 import segmenter
@@ -19,13 +20,17 @@ from segmenter.regions.adjacency import Graph
 from segmenter.regions.deep import tree
 from segmenter.regions.deep.model import load_model
 from segmenter.regions.ensemble import consensus
-from tests.support.scenes import flat_shapes, jpeg, noisy, wrong_pixels
+from tests.support.scenes import flat_shapes, jpeg, wrong_pixels
+from tests.support.vectors import on_ground, render
 
 SMALL_THINGS = 0.001, 0.02
 """The least and the largest share of the picture."""
 FOUND = 0.5
 """A region that overlaps a drawn one by more than this has found it."""
+LINKAGE_CUT = 0.1
+"""The logit at which average linkage covers `train` best."""
 COMMAND_ROUNDS = 7
+VECTOR_WIDTH, JPEG_QUALITY = 480, 85
 
 
 def deep(rgb: np.ndarray) -> np.ndarray:
@@ -36,22 +41,30 @@ def basic(rgb: np.ndarray) -> np.ndarray:
     return segmenter.segment(rgb).labels
 
 
-def small_things_found(labels: np.ndarray, truths: list[np.ndarray]) -> list[bool]:
+def things_found(labels: np.ndarray, truth: np.ndarray, least: float, largest: float = 1.0) -> list[bool]:
+    """Say whether each connected region of the truth, between two shares of the picture, is found."""
     found, areas = [], np.bincount(labels.ravel())
-    for truth in truths:
-        for thing in measure.regionprops(measure.label(truth)):
-            if SMALL_THINGS[0] < thing.area / labels.size < SMALL_THINGS[1]:
-                shared = np.bincount(labels[thing.slice][thing.image], minlength=len(areas))
-                found.append((shared / (thing.area + areas - shared)).max() > FOUND)
+    for thing in measure.regionprops(measure.label(truth)):
+        if least < thing.area / labels.size <= largest:
+            shared = np.bincount(labels[thing.slice][thing.image], minlength=len(areas))
+            found.append((shared / (thing.area + areas - shared)).max() > FOUND)
     return found
 
 
+def vector_drawings() -> list[tuple[np.ndarray, np.ndarray]]:
+    """Return emoji, flags and logos on white, each with its exact colours as the truth."""
+    documents = (path.read_text("utf-8") for path in listed("vectors", "*.svg"))
+    pictures = [np.rint(on_ground(render(one, width=VECTOR_WIDTH), 255)).astype(np.uint8) for one in documents]
+    return [(rgb, 1 + rgb.astype(np.int32) @ [1, 2**8, 2**16]) for rgb in pictures]
+
+
 def by_average_linkage(affinities: np.ndarray, areas: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    """Stand in for `meeting_bandwidths`, with the default cut at an affinity of one half."""
+    """Stand in for `meeting_bandwidths`, with the default cut at LINKAGE_CUT."""
     apart = (1 - affinities.astype(float)).clip(1e-6, 1 - 1e-6)
     pairs, logits = consensus(Graph(areas, None, None, ends, None, None), apart)
     still_apart = [np.ptp(join(pairs[: done + 1], len(areas))[ends], axis=1) > 0 for done in range(len(pairs))]
-    return load_model().bandwidth * np.exp(np.maximum.accumulate(logits)[np.sum(still_apart, axis=0)] / tree.COST_SCALE)
+    costs = np.maximum.accumulate(logits)[np.sum(still_apart, axis=0)] - LINKAGE_CUT
+    return load_model().bandwidth * np.exp(costs / tree.COST_SCALE)
 
 
 def quality() -> None:
@@ -64,22 +77,35 @@ def quality() -> None:
     accuracy = boundaries.score(remembered, "val")
     show("boundary F", round(accuracy.f, 3), ">= 0.71", f"precision {accuracy.precision:.3f}")
     for name, segment in (("deep", remembered), ("basic", basic)):
-        found = [one for rgb, truths in bsds.cases("val") for one in small_things_found(segment(rgb), truths)]
+        results = ((segment(rgb), truths) for rgb, truths in bsds.cases("val"))
+        found = np.hstack([things_found(ours, truth, *SMALL_THINGS) for ours, truths in results for truth in truths])
         show(f"{name}: % of small drawn regions found", round(100 * np.mean(found), 1))
     show_scores("deep, in grey", lambda rgb: deep(in_grey(rgb)))
-    with mock.patch.object(tree, "meeting_bandwidths", by_average_linkage):
+    with mock.patch.object(tree, "HIGHEST_OWN_COST", -np.inf):
+        show_scores("with no veto by a border's own affinity", deep)
+    with (
+        mock.patch.object(tree, "meeting_bandwidths", by_average_linkage),
+        mock.patch.object(tree, "HIGHEST_OWN_COST", -np.inf),
+    ):
         linked = show_scores("with average linkage in place of mean shift", deep)[0]
     show("its lead in covering", round(linked - covering, 3), "<= 0.005")
 
 
 def flat_art() -> None:
-    drawings = [flat_shapes(600, 800, seed, noise=0) for seed in range(20)]
-    for name, spoil in (("exact", np.copy), ("noisy", lambda one: noisy(one, 4)), ("JPEG", lambda one: jpeg(one, 85))):
-        ours, basics = (
-            100 * np.mean([wrong_pixels(segment(spoil(image)), truth)[1] > 0.95 for image, truth in drawings])
-            for segment in (deep, basic)
-        )
-        show(f"flat shapes, {name}: % found", round(ours, 1), f">= {basics:.1f}")
+    def shapes(segment: bsds.Segment) -> np.ndarray:
+        return np.hstack([wrong_pixels(segment(rgb), truth)[1] > 0.95 for rgb, truth in drawings])
+
+    def vector_shapes(segment: bsds.Segment) -> np.ndarray:
+        return np.hstack([things_found(segment(rgb), truth, SMALL_THINGS[0]) for rgb, truth in vectors])
+
+    drawings, vectors = [flat_shapes(600, 800, seed, noise=0) for seed in range(20)], vector_drawings()
+    for what, found_by in (("flat drawings", shapes), ("emoji, flags and logos", vector_shapes)):
+        for kind, saved in (("exact", np.copy), ("as JPEG", functools.partial(jpeg, quality=JPEG_QUALITY))):
+            ours, basics = (
+                round(100 * found_by(lambda rgb, segment=segment, saved=saved: segment(saved(rgb))).mean(), 1)
+                for segment in (deep, basic)
+            )
+            show(f"{what}, {kind}: % of shapes found", ours, f">= {basics}", "the target is what basic features find")
 
 
 def speed() -> None:

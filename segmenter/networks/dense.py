@@ -68,7 +68,7 @@ def forward(network: Network, features: np.ndarray) -> np.ndarray:
 
 def predict(network: Network, features: np.ndarray) -> np.ndarray:
     """Return the logit for each row of `features`, from a network with one output."""
-    return forward(network, features)[:, 0].clip(-SUREST, SUREST)
+    return forward(network, features).squeeze(axis=1).clip(-SUREST, SUREST)
 
 
 def packed(network: Network) -> np.ndarray:

@@ -12,8 +12,10 @@ from segmenter.project.parts import PARTS
 from segmenter.project.state import Partition, Project
 from segmenter.runtime.zipping import zipped
 from segmenter.settings.files import settings_document
+from segmenter.settings.segmentation import DEEP
 
-FORMAT_VERSION = 1
+FORMAT_VERSION, VERSION_WITHOUT_DEEP = 2, 1
+"""Version 2 only adds the setting `features`. A project without it stays at 1, which older releases can open."""
 MEDIA_TYPE = b"application/x-segmenter"
 RUN_TYPE = "<i4"
 _encoded: "weakref.WeakKeyDictionary[Picture, dict[str, bytes]]" = weakref.WeakKeyDictionary()
@@ -62,8 +64,9 @@ def _runs(partitions: tuple[Partition, ...]) -> dict[str, bytes]:
 def encode_project(project: Project) -> bytes:
     """The same project gives the same bytes."""
     state = project.state
+    is_deep = any(partition.settings.features == DEEP for partition in state.partitions)
     document = {
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if is_deep else VERSION_WITHOUT_DEEP,
         "job": state.job,
         "picture": _picture(project.picture),
         "cuts": list(map(_partition, state.partitions)),

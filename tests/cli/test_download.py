@@ -115,7 +115,7 @@ def test_damage_is_noticed_though_the_graph_is_cached(cli, full_hub, photo_file,
     assert cli("download").exit_code == cli(*arguments).exit_code == 0
     with weights.path().open("r+b") as file:
         file.write(b"damage")
-    encoder._session.cache_clear()
+    encoder._sessions.clear()
     done = cli(*arguments)
     if chosen:
         assert (done.exit_code, done.stderr.count("\n"), len(full_hub.requests)) == (1, 1, 1)

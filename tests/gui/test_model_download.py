@@ -169,7 +169,7 @@ def test_batch_downloads_after_a_yes(app, full_hub, flag, deep_settings, answers
 def test_without_the_runtime_only_deep_features_are_lost(deep_app, flag, monkeypatch):
     app = deep_app
     monkeypatch.setitem(sys.modules, "onnxruntime", None)
-    encoder._session.cache_clear()
+    encoder._sessions.clear()
     app.open(flag)
     assert is_basic(app) and "need ONNX Runtime" in app.message
     app.open(flag)

@@ -122,6 +122,15 @@ def test_damaged_bytes_are_refused_or_harmless(tmp_path):
     assert refused > 300
 
 
+@pytest.mark.parametrize(("features", "version"), [("basic", 1), ("deep", 2)])
+def test_only_deep_features_raise_the_version(features, version, tmp_path):
+    project = example()
+    state = project.state.substituted(project.state.regions, project.state.regions.with_features(features))
+    content = encode_project(dataclasses.replace(project, state=state))
+    assert json.loads(members(content)["project.json"])["format_version"] == version
+    assert read(content, tmp_path).state.regions.settings.features == features
+
+
 def places(value, path=()):
     yield path
     if isinstance(value, dict | list):
@@ -156,7 +165,7 @@ def test_any_wrong_value_is_refused_or_can_be_exported(tmp_path):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"format_version": 2}, "newer than this one"),
+        ({"format_version": 3}, "newer than this one"),
         ({"picture": {"width": 10**6, "height": 10**6}}, "over the limit"),
         ({"flat.runs": np.int32([[5, 400]]).tobytes()}, "labels cannot be right"),
         ({"flat.runs": np.int32([[1, 2**31 - 1]]).tobytes()}, "labels cannot be right"),

@@ -7,6 +7,7 @@ from PIL import Image
 from skimage.measure import label
 
 import segmenter
+from segmenter.regions.deep.tree import HIGHEST_OWN_COST
 from segmenter.result import origin_of
 from tests.support.checks import check
 from tests.support.project import ROOT
@@ -101,6 +102,13 @@ def test_transparency_stays_out(photo):
     found = deep(np.dstack([photo, alpha]))
     assert ((found.labels == 0) == (alpha == 0)).all()
     assert 1 < found.count < 30
+
+
+def test_islands_keep_a_hierarchy_of_their_own(photo):
+    """If islands counted as one object, all their parts would meet at a narrow bandwidth."""
+    sheet = np.dstack([np.tile(photo, (2, 2, 1)), np.full((280, 420), 255, np.uint8)])
+    sheet[138:142, :, 3] = sheet[:, 208:212, 3] = 0
+    assert origin_of(deep(sheet)).analysis.tree.heights[-1] > HIGHEST_OWN_COST + 0.2
 
 
 @pytest.mark.parametrize("mode", ["RGB", "L"])

@@ -1,6 +1,5 @@
 """Turn a picture into a grid of DINOv2 tokens, on the CPU, with ONNX Runtime."""
 
-import functools
 import math
 import os
 import threading
@@ -61,17 +60,22 @@ def start_session(graph: bytes, threads: int) -> Any:
     return runtime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])
 
 
-@functools.lru_cache(maxsize=1)
-def _session(threads: int, process: int) -> Any:
-    """Keyed by process, since a forked child inherits a session but not its threads."""
-    weights.import_runtime()  # There is no use in a download without it.
-    return start_session(built_graph(), threads)
+_sessions: dict[tuple[int, int], Any] = {}
+"""At most one, by threads and process. A forked child inherits a session but not its threads."""
 
 
 def session() -> Any:
     """Return the encoder, ready to run. The first call downloads its weights if they are missing."""
+    key = thread_count(), os.getpid()
+    if (known := _sessions.get(key)) is not None:
+        return known
+    weights.import_runtime()  # There is no use in a download without it.
+    graph = built_graph()  # No lock is held here, so a thread that waits for another's download can be cancelled.
     with _starting:
-        return _session(thread_count(), os.getpid())
+        if key not in _sessions:
+            _sessions.clear()
+            _sessions[key] = start_session(graph, key[0])
+        return _sessions[key]
 
 
 def grid_shape(shape: tuple[int, ...], tokens: int = TOKENS) -> tuple[int, int]:

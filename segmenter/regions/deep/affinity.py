@@ -15,6 +15,12 @@ from segmenter.regions.region_means import MEAN_A, MEAN_B, MEAN_L, TEXTON_SHARES
 SUREST_VOTE = 0.002
 """A vote counts as lying at least this far from 0 and from 1."""
 LEAST_SQUARE = 1e-9
+LEAST_GAP, LEAST_SPREAD, LEAST_CHANCE, LEAST_ANGLE, LEAST_ATTENTION = 0.01, 0.02, 0.01, 0.02, 0.05
+LEAST_LIGHTNESS, LEAST_CHROMA = 3, 2
+LEAST_DISTANCE, LEAST_RELATIVE_DISTANCE, LEAST_AREA = 0.03, 0.3, 1e-4
+"""Each is added before a logarithm: for the embedding and the tokens, for colour, and for place."""
+USUAL_BORDER = -1.5
+"""The logarithm of the chance of a border that counts as neither strong nor weak, like that of regions far apart."""
 Columns = list[np.ndarray]
 """Each is (regions, regions), and symmetric."""
 
@@ -59,10 +65,10 @@ def _of_embedding(graph: Graph) -> Columns:
     products = _products(graph.region_means[:, EMBEDDING:])
     squares = products.diagonal()
     return [
-        np.log(abs(np.add.outer(squares, squares) - 2 * products) + 0.01),
-        np.log(_angles(products) + 0.01),
-        *_lesser_and_greater(np.log(1 - squares + 0.02)),
-        *_lesser_and_greater(np.log(graph.region_means[:, INNER_BORDERS] + 0.01)),
+        np.log(abs(np.add.outer(squares, squares) - 2 * products) + LEAST_GAP),
+        np.log(_angles(products) + LEAST_GAP),
+        *_lesser_and_greater(np.log(1 - squares + LEAST_SPREAD)),
+        *_lesser_and_greater(np.log(graph.region_means[:, INNER_BORDERS] + LEAST_CHANCE)),
     ]
 
 
@@ -74,8 +80,8 @@ def _of_color(graph: Graph) -> Columns:
     roots = np.sqrt(abs(means[:, TEXTON_SHARES : TEXTON_SHARES + VOCABULARIES * TEXTONS]))
     return [
         *map(_products, np.split(roots, VOCABULARIES, axis=1)),
-        np.log(_gaps(means[:, MEAN_L]) + 3),
-        np.log(np.hypot(_gaps(means[:, MEAN_A]), _gaps(means[:, MEAN_B])) + 2),
+        np.log(_gaps(means[:, MEAN_L]) + LEAST_LIGHTNESS),
+        np.log(np.hypot(_gaps(means[:, MEAN_A]), _gaps(means[:, MEAN_B])) + LEAST_CHROMA),
     ]
 
 
@@ -91,14 +97,14 @@ def _of_place(graph: Graph) -> Columns:
     across, down = _gaps(graph.region_means[:, X]), _gaps(graph.region_means[:, Y])
     distance, sides, lengths = np.hypot(across, down), np.sqrt(graph.areas), on_edges(graph.lengths)
     return [
-        np.log(distance + 0.03),
+        np.log(distance + LEAST_DISTANCE),
         across,
         down,
-        np.log(distance / np.add.outer(sides, sides) + 0.3),
+        np.log(distance / np.add.outer(sides, sides) + LEAST_RELATIVE_DISTANCE),
         lengths > 0,
         np.sqrt(lengths / np.minimum.outer(sides, sides)),
-        on_edges(np.log(graph.edge_means[:, BORDER] + 0.01) + 1.5),
-        *_lesser_and_greater(np.log(graph.areas + 1e-4)),
+        on_edges(np.log(graph.edge_means[:, BORDER] + LEAST_CHANCE) - USUAL_BORDER),
+        *_lesser_and_greater(np.log(graph.areas + LEAST_AREA)),
     ]
 
 
@@ -115,8 +121,8 @@ def _of_tokens(pooled: Tokens, areas: np.ndarray) -> Columns:
         products = _products(np.ascontiguousarray(block))
         with_mean = np.einsum("ij,j", products, shares)
         centred = products - np.add.outer(with_mean, with_mean) + np.einsum("i,i", with_mean, shares)
-        columns += [np.log(_angles(products) + 0.02), np.log(_angles(centred) + 0.02)]
-    return [*columns, *_lesser_and_greater(np.log(pooled.attention.mean(axis=1) + 0.05))]
+        columns += [np.log(_angles(products) + LEAST_ANGLE), np.log(_angles(centred) + LEAST_ANGLE)]
+    return [*columns, *_lesser_and_greater(np.log(pooled.attention.mean(axis=1) + LEAST_ATTENTION))]
 
 
 AFFINITY_FEATURES = _OF_VOTES + _OF_EMBEDDING + _OF_COLOR + _OF_PLACE + _OF_TOKENS

@@ -15,6 +15,7 @@ BANDWIDTHS = np.geomspace(NARROWEST, WIDEST, LEVELS)
 MET = 0.3
 """In bandwidths: points this close share a mode."""
 REACH = 5.0
+"""In bandwidths: the kernel is cut off here, where it is under a hundred-thousandth."""
 AREA_POWER = 0.5
 """A region counts by this power of its area, both as a point and as an axis."""
 f32 = np.float32
@@ -42,6 +43,7 @@ def meeting_bandwidths(affinities: np.ndarray, areas: np.ndarray, ends: np.ndarr
         points = scaled * bandwidth
         if gaps[level].max() < MET:
             break
-    levels = (gaps[: level + 1] < MET).argmax(axis=0)
+    gaps[level] = np.minimum(gaps[level], MET)  # All have met by the last level.
+    levels = (gaps[: level + 1] <= MET).argmax(axis=0)
     nearness = 1 - gaps[levels, np.arange(len(ends))] / MET  # Within a level, the closer pair meets first.
     return BANDWIDTHS[levels] * (BANDWIDTHS[0] / BANDWIDTHS[1]) ** nearness

@@ -27,6 +27,7 @@ HIGHEST_OWN_COST = 0.5
 PLAIN_PART = -1.0
 """Below this cost, people draw a striking region less than once in ten: it is a spot on a wing, or a highlight."""
 SUREST = 1e-4
+"""An affinity is kept this far from 0 and 1 before its logit is taken."""
 
 
 class LastRegions(NamedTuple):
@@ -51,8 +52,9 @@ def last_regions(
     if not len(early.regions):
         return LastRegions(early, numbers, np.empty(0))
     pooled = _pooled(tokens, relabel(labels, numbers[groups]), len(early.regions))
-    features = affinity_features(early.rest, votes_of(members, early.rest, backdrop), pooled)
-    return LastRegions(early, numbers[groups], features)
+    votes, islands = votes_of(members, early.rest, backdrop), join(early.rest.ends, len(early.regions))
+    votes[:, islands[:, None] != islands] = 1  # Regions that transparency parts never meet.
+    return LastRegions(early, numbers[groups], affinity_features(early.rest, votes, pooled))
 
 
 def affinities_of(last: LastRegions, networks: list[Network]) -> np.ndarray:
@@ -80,7 +82,8 @@ def finish_tree(last: LastRegions, backdrop: Backdrop, model: DeepModel) -> tupl
         return early.pairs, early.heights
     costs = _costs(affinities_of(last, model.affinity), rest, model.bandwidth)
     costed = rest._replace(edge_means=np.column_stack([rest.edge_means, costs]).astype(np.float32))
-    merged = merge_neighbours(costed, backdrop, Member(packed(model.merging[0]), plain_part=PLAIN_PART))
+    rules = Member(packed(model.merging[0]), plain_part=PLAIN_PART)  # Given costs leave its network unused.
+    merged = merge_neighbours(costed, backdrop, rules)
     return early.followed_by(merged.pairs, merged.heights)
 
 
