@@ -27,11 +27,11 @@ def test_regions_agree_with_peoples():
 
 
 def test_deep_regions_agree_better(model):
-    """The scores are SCORES."""
+    """The scores are 0.704, 0.854 and 1.22. They move a little with the processor, since the encoder rounds."""
     found = bsds.score(lambda rgb: segmenter.segment(rgb, features="deep").labels, "val", PHOTOGRAPHS)
-    assert found.covering > 0
-    assert found.rand > 0
-    assert found.information < 9
+    assert found.covering > 0.69
+    assert found.rand > 0.844
+    assert found.information < 1.27
 
 
 def selector(rgb):

@@ -6,7 +6,6 @@ from scoring import bsds
 
 import segmenter
 from bench.common import data, show
-from tests.support.scenes import flat_shapes, wrong_pixels
 
 
 def resized(image: np.ndarray, megapixels: float) -> np.ndarray:
@@ -15,11 +14,6 @@ def resized(image: np.ndarray, megapixels: float) -> np.ndarray:
 
 
 def run() -> None:
-    logos = [flat_shapes(600, 800, seed, noise=0) for seed in range(20)]
-    show(
-        "flat shapes: % found with no count given",
-        100 * np.mean([wrong_pixels(segmenter.segment(image).labels, truth)[1] > 0.95 for image, truth in logos]),
-    )
     rows, counts = [], []
     for path in sorted([*data().glob("paintings/*.jpg"), *data().glob("photos/*.jpg")]):
         image = segmenter.load_image(path).rgb

@@ -28,6 +28,7 @@ class Style:
     merges_superpixels: bool = False
     """Its modes are small superpixels, which a merge tree joins into connected segments."""
     takes_deep_features: bool = False
+    """Its tree can also go by the tokens of the encoder."""
     modes_are_segments: bool = False
     """Each mode is a segment, so a false mode shows, and the number of segments is the number of clusters."""
     mean_colored: bool = False

@@ -25,7 +25,7 @@ COST_SCALE = 2.0
 HIGHEST_OWN_COST = 0.5
 """An edge's own logit may lift it this far above the default cut. Higher up, fewer segments are the large things."""
 PLAIN_PART = -1.0
-"""Below this cost, people draw a striking region less than once in ten: it is a spot on a wing, or a highlight."""
+"""Below this cost, people draw a striking region about once in ten: it is a spot on a wing, or a highlight."""
 SUREST = 1e-4
 """An affinity is kept this far from 0 and 1 before its logit is taken."""
 
