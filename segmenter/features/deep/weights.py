@@ -50,6 +50,11 @@ def _sound_content() -> bytes | None:
     return content if hashlib.sha256(content).hexdigest() == SHA256 else None
 
 
+def is_sound() -> bool:
+    """Say whether the file is there with the right checksum. This reads all of it, and never downloads."""
+    return _sound_content() is not None
+
+
 def _refuse_to_replace() -> None:
     """Most models have this file name, so one in a folder of the user's may be another that they want to keep."""
     if _chosen_folder() and os.path.exists(path()):
@@ -116,7 +121,7 @@ def _saving_error(error: OSError) -> SegmenterError:
 
 def download() -> bool:
     """Fetch the weights, unless a sound copy is there. Say whether they were fetched."""
-    if _sound_content():
+    if is_sound():
         return False
     target, mirror = path(), chosen_mirror()
     try:
@@ -124,7 +129,7 @@ def download() -> bool:
             user_cache().mkdir(mode=0o700, parents=True, exist_ok=True)  # Compiled code is kept only in a private one.
         target.parent.mkdir(parents=True, exist_ok=True)
         with locked(target.with_name(".lock"), _WAITING) as alone:
-            if _sound_content():
+            if is_sound():
                 return False
             _refuse_to_replace()
             if alone:

@@ -3,11 +3,9 @@
 The library fetches a missing or damaged model by itself. The app must ask first, so its work calls `check` beforehand.
 """
 
-import hashlib
-
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from segmenter.errors import SegmenterError, reason
+from segmenter.errors import SegmenterError
 from segmenter.features.deep import weights
 from segmenter.gui.models.preferences import Preferences
 from segmenter.gui.models.worker import Worker
@@ -26,16 +24,6 @@ def _stamp() -> Stamp | None:
         return (str(weights.path()), weights.path().stat().st_mtime_ns) if weights.is_present() else None
     except OSError:
         return None
-
-
-def _has_right_checksum() -> bool:
-    try:
-        with weights.path().open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest() == weights.SHA256
-    except OSError as error:
-        raise SegmenterError(
-            f"Cannot read the model {weights.path()}: {reason(error)}. Check its permissions."
-        ) from None
 
 
 class DeepModel(QObject):
@@ -78,7 +66,7 @@ class DeepModel(QObject):
         self._load_runtime()
         stamp = _stamp()
         if stamp and stamp not in self._soundness:
-            self._soundness[stamp] = _has_right_checksum()
+            self._soundness[stamp] = weights.is_sound()
         if not self.is_present:
             raise SegmenterError(f"The model {weights.path()} is damaged or missing. Download it again.")
 
