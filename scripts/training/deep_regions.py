@@ -25,7 +25,7 @@ from segmenter.regions.deep.tree import LastRegions, finish_tree, last_regions
 from segmenter.regions.pair_features import SIZE
 from segmenter.settings.segmentation import make_settings
 from segmenter.styles.superpixels import find_superpixels
-from training.fitting import Rows, each, fit, joined
+from training.fitting import Rows, drawn, each, fit, joined
 from training.regions import FIT, MERIT, Case, examples, guessing_member
 from training.token_cache import tokens_of, widened
 
@@ -97,17 +97,12 @@ def deep_cases(views: list[View], tokens: list[Tokens], heads: list[Head]) -> li
     return [DeepCase(*one, own) for one, own in zip(prepared, tokens, strict=True)]
 
 
-def _drawn(rows: Rows, weights: np.ndarray, count: int, seed: int) -> Rows:
-    drawn = np.random.default_rng(seed).choice(len(weights), count, p=weights / weights.sum())
-    return Rows(rows.features[drawn], rows.shares[drawn])
-
-
 def train_merging(cases: list[DeepCase]) -> list[Network]:
     def edge_rows(pilot: Network, numbers: range) -> Rows:
         def of_case(i: int) -> Rows:
             rows = examples(cases[i].case, pilot, SNAPSHOTS)
             weights = np.exp(EDGE_POWER * rows.features[:, SIZE].astype(float))
-            return _drawn(rows, weights, round(EDGES_DRAWN * weights.sum()), i)
+            return drawn(rows, weights, round(EDGES_DRAWN * weights.sum()), i)
 
         return joined(each("Merging", of_case, numbers))
 
@@ -134,7 +129,7 @@ def affinity_rows(case: Case, last: LastRegions, seed: int) -> Rows:
     together = shares @ shares.T * (shared.annotator.max() + 1)
     pairs = np.triu_indices(len(areas), 1)
     rows = Rows(last.features, (1 - together[pairs]).astype(np.float32))
-    return _drawn(rows, np.sqrt(np.outer(areas, areas)[pairs]), PAIRS_DRAWN, seed)
+    return drawn(rows, np.sqrt(np.outer(areas, areas)[pairs]), PAIRS_DRAWN, seed)
 
 
 def train_affinity(cases: list[DeepCase], lasts: list[LastRegions]) -> list[Network]:

@@ -29,6 +29,12 @@ def joined(parts: list[Rows]) -> Rows:
     return Rows(*map(np.concatenate, zip(*parts, strict=True)))
 
 
+def drawn(rows: Rows, weights: np.ndarray, count: int, seed: int) -> Rows:
+    """Draw rows with replacement, with odds by their weights."""
+    chosen = np.random.default_rng(seed).choice(len(weights), count, p=weights / weights.sum())
+    return Rows(rows.features[chosen], rows.shares[chosen])
+
+
 def cross_entropy(logits: np.ndarray, shares: np.ndarray) -> np.ndarray:
     return sigmoid(logits.clip(-SUREST, SUREST)) - shares
 

@@ -35,7 +35,7 @@ from segmenter.regions.pair_features import (
 )
 from segmenter.settings.segmentation import make_settings
 from segmenter.styles.superpixels import find_superpixels
-from training.fitting import Rows, each, fit, joined
+from training.fitting import Rows, drawn, each, fit, joined
 
 SNAPSHOTS = (400, 200, 110, 70, 48, 34, 24, 17, 12, 9, 6, 4, 3)
 """Numbers of regions at which borders are sampled."""
@@ -121,8 +121,8 @@ def guessing_member() -> Network:
 def train_member(rows: Rows, known: np.ndarray, size_power: float, seed: int = 0) -> Network:
     """`known` marks the features that may be used."""
     weights = np.exp(rows.features[:, SIZE].astype(float) * size_power)
-    drawn = np.random.default_rng(seed).choice(len(weights), DRAWN, p=weights / weights.sum())
-    first, *later = fit(Rows(rows.features[drawn].compress(known, axis=1), rows.shares[drawn]), **FIT, seed=seed)
+    features, shares = drawn(rows, weights, DRAWN, seed)
+    first, *later = fit(Rows(features.compress(known, axis=1), shares), **FIT, seed=seed)
     widened = np.zeros((FIRST_UNITS, PAIR_FEATURE_COUNT + 1), np.float32)
     widened[:, np.append(known, True)] = first
     return [widened, *later]
