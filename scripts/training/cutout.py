@@ -18,7 +18,8 @@ from segmenter.networks.dense import Network
 from segmenter.settings.segmentation import make_settings
 from segmenter.styles.regions import analyse
 from training.cutout_samples import pixel_rows, superpixel_rows, superpixel_samples
-from training.cutout_subjects import FOLDS, all_subjects, fold_of
+from training.cutout_scenes import all_scenes
+from training.cutout_subjects import FOLDS, fold_of
 from training.fitting import Rows, absolute_error, each, fit, joined
 
 SUPERPIXEL_STAGES = 2
@@ -30,7 +31,7 @@ class TrainingSet:
     """Every subject with its samples. Methods take the fold to leave out, or None."""
 
     def __init__(self) -> None:
-        self.subjects = all_subjects()
+        self.subjects = all_scenes().subjects
         untrained, settings = CutOutModel([], []), make_settings({})
         self.cutters = each(
             "Analysing", lambda one: Cutter(analyse(Picture(one.rgb, one.opacity), settings), untrained), self.subjects

@@ -116,7 +116,7 @@ def run(encoder: Any, pixels: np.ndarray) -> Tokens:
     return Tokens(grids, _class_attention(queries, keys).reshape(rows, columns, HEADS))
 
 
-def _on_plain_ground(picture: Picture) -> np.ndarray:
+def on_plain_ground(picture: Picture) -> np.ndarray:
     """Lay a picture with transparency on white, or on black if it is light itself."""
     if picture.alpha is None:
         return picture.rgb
@@ -128,4 +128,4 @@ def _on_plain_ground(picture: Picture) -> np.ndarray:
 
 def encode(picture: Picture, tokens: int = TOKENS) -> Tokens:
     """`picture` should be a small copy, since it is scaled to about `tokens` squares of PATCH pixels."""
-    return run(session(), scaled(_on_plain_ground(picture), grid_shape(picture.shape, tokens)))
+    return run(session(), scaled(on_plain_ground(picture), grid_shape(picture.shape, tokens)))
