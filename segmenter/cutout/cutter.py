@@ -62,6 +62,12 @@ class Cutter:
             solid = (small.alpha > 0) & self.scene.visible[self._superpixels]
             self._superpixels = nearest_visible(self._superpixels, solid)
 
+    def subject_doubt(self) -> float:
+        """Return from 0 to 1 how unsure it is of the picture's subject."""
+        selection = self.choose(np.zeros(self._superpixels.shape, np.uint8))
+        shares, chances = self.features.shares, selection.chances
+        return float(1 - shares @ (chances * selection.chosen) / (shares @ np.maximum(chances, selection.chosen)))
+
     def choose(self, marks: np.ndarray) -> Selection:
         marked = find_seeds(self.scene, shrink_marks(marks, self.scene.superpixels.shape))
         logits = judge(self.features, marked, self.model.selection, self.features.of_marks(marked))

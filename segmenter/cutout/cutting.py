@@ -10,13 +10,17 @@ import numpy as np
 from segmenter.cutout.marks import Point, gather_marks
 from segmenter.cutout.matting.colors import untinted
 from segmenter.cutout.session import Session, session_of
-from segmenter.errors import warn_each
+from segmenter.errors import SettingError, warn_each
 from segmenter.imaging.picture import HALF_OPAQUE, Picture
 from segmenter.imaging.reading.loading import ImageLike, as_picture
 from segmenter.result import Segmentation
 from segmenter.runtime.progress import Listener, watched_by
+from segmenter.settings.segmentation import BASIC, DEEP, FEATURES
 
 NOTHING_LEFT = "The marks leave nothing of the picture. Mark a visible part to keep, or drop less."
+NO_CLEAR_SUBJECT = "This picture has no clear subject, so the cut-out is a guess. Mark the thing that you want."
+MOST_DOUBT = 0.3
+"""Above this, a subject is not clear."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +31,7 @@ class CutOut:
         mask: bool (H, W): the visible pixels that the part covers at least half.
         alpha: uint8 (H, W): how much it covers of each, times the picture's own opacity.
         notes: What the user should know about the reading of the picture and about this result.
+        doubt: With `subject=True`, how unsure the choice of the subject was, from 0 to 1. Otherwise 0.
 
     Example:
         >>> import numpy as np, segmenter
@@ -42,6 +47,7 @@ class CutOut:
     notes: tuple[str, ...]
     _picture: Picture = field(repr=False)
     _matte: np.ndarray = field(repr=False)
+    doubt: float = 0.0
 
     @functools.cached_property
     def rgba(self) -> np.ndarray:
@@ -62,13 +68,35 @@ def as_rgba(picture: Picture, matte: np.ndarray, finished: np.ndarray | None = N
     return rgba
 
 
-def cut_with(session: Session, marks: np.ndarray, notes: Iterable[str] = ()) -> CutOut:
-    picture, matte = session.picture, session.matte(marks)
+def subject_notes(doubt: float) -> tuple[str, ...]:
+    return (NO_CLEAR_SUBJECT,) if doubt > MOST_DOUBT else ()
+
+
+def cut_with(session: Session, marks: np.ndarray, notes: Iterable[str] = (), subject: bool = False) -> CutOut:
+    picture, matte = session.picture, session.matte(marks, subject)
+    doubt = session.whole().subject_doubt() if subject and not marks.any() else 0.0
     mask = matte > HALF_OPAQUE
     if picture.alpha is not None:
         np.logical_and(mask, picture.alpha, out=mask)
-    notes = (*picture.notes, *notes, *(() if mask.any() else [NOTHING_LEFT]))
-    return CutOut(mask, with_own_alpha(matte.copy(), picture), notes, picture, matte)
+    notes = (*picture.notes, *notes, *subject_notes(doubt), *(() if mask.any() else [NOTHING_LEFT]))
+    return CutOut(mask, with_own_alpha(matte.copy(), picture), notes, picture, matte, doubt)
+
+
+def cut_subject(picture: Picture) -> CutOut:
+    """As `cut_out(picture, subject=True)`, but its notes give no warnings."""
+    return cut_with(Session(picture, features=DEEP), np.zeros(picture.shape, np.uint8), subject=True)
+
+
+def features_for(features: str | None, subject: bool) -> str | None:
+    """Return the checked name of the features, or None if they are left to the image."""
+    if not isinstance(subject, bool | np.bool_):
+        raise SettingError(f"subject must be True or False, not {subject!r:.40}.")
+    if features is None:
+        return DEEP if subject else None
+    features = FEATURES.check(features)
+    if subject and features != DEEP:
+        raise SettingError(f"The subject is found with deep features, not {features} ones. Leave out the features.")
+    return features
 
 
 def cut_out(
@@ -78,6 +106,8 @@ def cut_out(
     box: Sequence[float] | None = None,
     marks: np.ndarray | None = None,
     *,
+    features: str | None = None,
+    subject: bool = False,
     progress: Listener | None = None,
 ) -> CutOut:
     """Cut a thing out of a picture, from clicks, a box and painted marks in any mix, with a soft edge.
@@ -89,6 +119,9 @@ def cut_out(
         box: (left, top, width, height) around it. All beyond is dropped.
         marks: uint8 (H, W): 1 to keep, 2 to drop, 0 for the rest. For hair and fur, paint all that is plainly the
             thing and all that is plainly not. Drop marks alone work as a box does.
+        features: "basic" or "deep", as for `segment`. With deep features, one click takes a whole person or animal.
+            If left out, they are those of a Segmentation that is passed, or basic.
+        subject: Find the picture's main subject, with deep features. That needs no marks, and any marks correct it.
         progress: As for `segment`.
 
     Returns:
@@ -105,9 +138,13 @@ def cut_out(
         >>> int(segmenter.cut_out(picture, keep=[(30, 20)]).mask.sum())
         400
     """
+    features = features_for(features, subject)
     with watched_by(progress):
-        session = session_of(image) if isinstance(image, Segmentation) else Session(as_picture(image))
-        cut = cut_with(session, *gather_marks(session.picture.shape, keep, drop, box, marks))
+        if isinstance(image, Segmentation):
+            session = session_of(image, features)
+        else:
+            session = Session(as_picture(image), features=features or BASIC)
+        cut = cut_with(session, *gather_marks(session.picture.shape, keep, drop, box, marks, subject), subject)
     already_told = len(session.picture.notes) if isinstance(image, Picture | Segmentation) else 0
     warn_each(cut.notes[already_told:])
     return cut

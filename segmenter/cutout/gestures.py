@@ -68,6 +68,7 @@ class Draft(NamedTuple):
     cutter: Cutter
     part: Box
     alpha: np.ndarray
+    doubt: float = 0.0  # of a subject that no mark has corrected
 
 
 class Replay:
@@ -94,10 +95,12 @@ class Replay:
                 choices[marks[:count]] = selection
         return choices[marks]
 
-    def draft(self, marks: Marks) -> Draft:
-        """There must be some mark."""
+    def draft(self, marks: Marks, subject: bool = False) -> Draft:
+        """With `subject`, the marks correct the picture's subject. Without it, there must be some mark."""
         cutter, part = self.session.cutter_for(_undropped(marks, self.session.picture.shape))
         plane = _plane(marks, cutter.levels[0].shape, part)
+        if not marks:
+            return Draft(marks, cutter, part, cutter.settle(cutter.choose(plane), plane), cutter.subject_doubt())
         return Draft(marks, cutter, part, cutter.settle(self._choice(cutter, part, marks), plane))
 
     def preview(self, draft: Draft) -> np.ndarray:

@@ -82,6 +82,7 @@ def gather_marks(
     drop: Iterable[Point] | None,
     box: Sequence[float] | None,
     marks: np.ndarray | None,
+    subject: bool = False,
 ) -> tuple[np.ndarray, list[str]]:
     """Return the checked plane, and any notes."""
     plane = np.zeros(shape, np.uint8) if marks is None else _plane(marks, shape)
@@ -98,8 +99,10 @@ def gather_marks(
                 other = "is also marked to keep" if kind == DROP else "lies beyond the box, or is also marked to drop"
                 raise SettingError(f"The {name} point {x},{y} {other}. Move or remove one of the two.")
             plane[y, x] = kind
-    if box is None and not plane.any():
-        raise SettingError("Nothing is marked. Give a point to keep or to drop, a box, or painted marks.")
+    if box is None and not subject and not plane.any():
+        raise SettingError(
+            "Nothing is marked. Give a point to keep or to drop, a box or painted marks, or subject=True."
+        )
     return plane, notes
 
 

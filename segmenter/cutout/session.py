@@ -11,7 +11,7 @@ from segmenter.imaging.parts import Box, bounds, part_of
 from segmenter.imaging.picture import Picture
 from segmenter.result import Segmentation, origin_of
 from segmenter.settings.cutouts import DROP
-from segmenter.settings.segmentation import make_settings
+from segmenter.settings.segmentation import BASIC, make_settings
 from segmenter.styles import regions
 from segmenter.styles.analysis import Analysis
 
@@ -21,10 +21,9 @@ SURROUNDINGS = 0.25
 """To each side, in lengths of the box."""
 STEPS = 24
 """A close-up's sides lie on so many steps along the picture, so that a box that changes a little keeps its analysis."""
-_USUAL = make_settings({})
 _UNREAD = ("segments", "smooth", "smooth_radius", "stretch", "bands")
 """These settings do not change the analysis of a picture that has been read."""
-_sessions: "weakref.WeakKeyDictionary[Analysis, Session]" = weakref.WeakKeyDictionary()
+_sessions: "weakref.WeakKeyDictionary[Analysis, dict[str, Session]]" = weakref.WeakKeyDictionary()
 
 
 def close_up(spans: Box, shape: tuple[int, int]) -> Box | None:
@@ -44,9 +43,11 @@ def close_up(spans: Box, shape: tuple[int, int]) -> Box | None:
 
 
 class Session:
-    def __init__(self, picture: Picture, analysis: Analysis | None = None) -> None:
-        """`analysis` is the regions style's, with its usual settings, if there is one already."""
+    def __init__(self, picture: Picture, analysis: Analysis | None = None, features: str = BASIC) -> None:
+        """`analysis` is the regions style's, with these features and its usual settings, if there is one already."""
         self.picture = picture
+        self.features = features
+        self._settings = make_settings({"features": features})
         self._analysis = analysis and weakref.ref(analysis)
         self._whole: Cutter | None = None
         self._close: tuple[Box, Cutter] | None = None
@@ -56,7 +57,7 @@ class Session:
         with self._lock:
             if self._whole is None:
                 analysis = self._analysis() if self._analysis else None
-                self._whole = Cutter(analysis or regions.analyse(self.picture, _USUAL))
+                self._whole = Cutter(analysis or regions.analyse(self.picture, self._settings))
             return self._whole
 
     def cutter_for(self, undropped: Box) -> tuple[Cutter, Box]:
@@ -68,11 +69,11 @@ class Session:
             if self._close is None or self._close[0] != box:
                 part = part_of(self.picture, box)
                 seen = part if part.alpha is None or part.alpha.any() else Picture(part.rgb)
-                self._close = box, Cutter(regions.analyse(seen, _USUAL))
+                self._close = box, Cutter(regions.analyse(seen, self._settings))
             return self._close[1], box
 
-    def matte(self, marks: np.ndarray) -> np.ndarray:
-        """Return uint8 alpha, without the picture's own."""
+    def matte(self, marks: np.ndarray, subject: bool = False) -> np.ndarray:
+        """Return uint8 alpha, without the picture's own. With `subject`, the marks correct the picture's subject."""
         cutter, box = self.cutter_for(bounds(marks != DROP))
         return placed(cutter.matte(marks[box]), box, marks.shape)
 
@@ -85,12 +86,13 @@ def placed(part: np.ndarray, box: Box, shape: tuple[int, ...]) -> np.ndarray:
     return whole
 
 
-def session_of(result: Segmentation) -> Session:
-    """Return the session that lasts as long as the result's analysis."""
-    analysis = origin_of(result).analysis
-    if analysis not in _sessions:
-        ours, usual = result.settings.as_dict(), _USUAL.as_dict()
+def session_of(result: Segmentation, features: str | None = None) -> Session:
+    """Return the session that lasts as long as the result's analysis. The features are by default the result's own."""
+    analysis, features = origin_of(result).analysis, features or result.settings.features
+    sessions = _sessions.setdefault(analysis, {})
+    if features not in sessions:
+        ours, usual = result.settings.as_dict(), make_settings({}).as_dict()
         serves = all(ours.get(name) == value for name, value in usual.items() if name not in _UNREAD)
-        serves = serves and result.settings.features == _USUAL.features
-        _sessions[analysis] = Session(analysis.picture, analysis if serves else None)
-    return _sessions[analysis]
+        serves = serves and result.settings.features == features
+        sessions[features] = Session(analysis.picture, analysis if serves else None, features)
+    return sessions[features]
