@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
+from segmenter.cutout.holes import without_holes
 from segmenter.cutout.marks import Point, gather_marks
 from segmenter.cutout.matting.colors import untinted
 from segmenter.cutout.session import Session, session_of
@@ -15,6 +16,7 @@ from segmenter.imaging.picture import HALF_OPAQUE, Picture
 from segmenter.imaging.reading.loading import ImageLike, as_picture
 from segmenter.result import Segmentation
 from segmenter.runtime.progress import Listener, watched_by
+from segmenter.settings.cutouts import DROP
 from segmenter.settings.segmentation import BASIC, DEEP, FEATURES
 
 NOTHING_LEFT = "The marks leave nothing of the picture. Mark a visible part to keep, or drop less."
@@ -72,8 +74,13 @@ def subject_notes(doubt: float) -> tuple[str, ...]:
     return (NO_CLEAR_SUBJECT,) if doubt > MOST_DOUBT else ()
 
 
-def cut_with(session: Session, marks: np.ndarray, notes: Iterable[str] = (), subject: bool = False) -> CutOut:
+def cut_with(
+    session: Session, marks: np.ndarray, notes: Iterable[str] = (), subject: bool = False, fill_holes: bool = False
+) -> CutOut:
     picture, matte = session.picture, session.matte(marks, subject)
+    if fill_holes:
+        matte = without_holes(matte)
+        matte[marks == DROP] = 0
     doubt = session.whole().subject_doubt() if subject and not marks.any() else 0.0
     mask = matte > HALF_OPAQUE
     if picture.alpha is not None:
@@ -82,9 +89,9 @@ def cut_with(session: Session, marks: np.ndarray, notes: Iterable[str] = (), sub
     return CutOut(mask, with_own_alpha(matte.copy(), picture), notes, picture, matte, doubt)
 
 
-def cut_subject(picture: Picture) -> CutOut:
+def cut_subject(picture: Picture, fill_holes: bool = False) -> CutOut:
     """As `cut_out(picture, subject=True)`, but its notes give no warnings."""
-    return cut_with(Session(picture, features=DEEP), np.zeros(picture.shape, np.uint8), subject=True)
+    return cut_with(Session(picture, features=DEEP), np.zeros(picture.shape, np.uint8), (), True, fill_holes)
 
 
 def features_for(features: str | None, subject: bool) -> str | None:
@@ -108,6 +115,7 @@ def cut_out(
     *,
     features: str | None = None,
     subject: bool = False,
+    fill_holes: bool = False,
     progress: Listener | None = None,
 ) -> CutOut:
     """Cut a thing out of a picture, from clicks, a box and painted marks in any mix, with a soft edge.
@@ -122,6 +130,7 @@ def cut_out(
         features: "basic" or "deep", as for `segment`. With deep features, one click takes a whole person or animal.
             If left out, they are those of a Segmentation that is passed, or basic.
         subject: Find the picture's main subject, with deep features. That needs no marks, and any marks correct it.
+        fill_holes: Keep all that the thing encloses, such as white eyes on white paper, but for pixels marked to drop.
         progress: As for `segment`.
 
     Returns:
@@ -144,7 +153,9 @@ def cut_out(
             session = session_of(image, features)
         else:
             session = Session(as_picture(image), features=features or BASIC)
-        cut = cut_with(session, *gather_marks(session.picture.shape, keep, drop, box, marks, subject), subject)
+        cut = cut_with(
+            session, *gather_marks(session.picture.shape, keep, drop, box, marks, subject), subject, fill_holes
+        )
     already_told = len(session.picture.notes) if isinstance(image, Picture | Segmentation) else 0
     warn_each(cut.notes[already_told:])
     return cut
