@@ -25,7 +25,7 @@ BLOCKS = [
     ("page", "language", "code"), BLOCKS, ids=[f"{page}-{language}" for page, language, _ in BLOCKS]
 )
 def test_examples(page, language, code, cli, tmp_path, monkeypatch, request):
-    if re.search(r"\b(deep|download)\b", code):
+    if re.search(r"\b(deep|download|subject)\b", code):
         request.getfixturevalue("model")
     shutil.copytree(ROOT / "sample_images", tmp_path / "sample_images")
     monkeypatch.chdir(tmp_path)

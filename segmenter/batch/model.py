@@ -10,6 +10,6 @@ def prepare_model() -> None:
     """Download and check the weights, and build the encoder, which this machine's workers then find in the cache."""
     from segmenter.features.deep import encoder
 
-    weights.import_runtime()  # There is no use in a download without it.
+    weights.prepare()
     weights.checked_content()
     encoder.built_graph()

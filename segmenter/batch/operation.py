@@ -1,4 +1,4 @@
-"""What a batch operation declares, what it is given, and what it hands back. `operations.py` has the operations."""
+"""What a batch operation declares, what it is given, and what it hands back. `operations.py` has most of them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
@@ -37,6 +37,8 @@ class Product:
     notes: Sequence[str] = ()
     preview: "np.ndarray | None" = None
     """RGB or RGBA, which the contact sheet shows beside the original."""
+    cut_out: "np.ndarray | None" = None
+    """RGBA of any size, which the contact sheet shows there on a chequerboard."""
     mask: "np.ndarray | None" = None
     """Becomes `Source.mask` for the operations that follow."""
     cells: dict[str, Any] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""The contact sheet, written with the tables. Records stream past, so that a million need no more memory than a few."""
+"""The contact sheet, written with the tables. Records stream past, and only those shown first are held."""
 
 import functools
 import html
@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from urllib.parse import quote
 
+from segmenter.batch.cutouts import CUT_OUT_ENDING, DOUBT, DOUBTFUL, KEPT_SHARE, YES
 from segmenter.batch.operation import Operation
 from segmenter.batch.state import THUMBNAIL_FOLDER, Record
 from segmenter.batch.tables import SUMMARY, check_report_file, table_files
-from segmenter.batch.task import thumbnail_path
+from segmenter.batch.task import CUT_OUT, thumbnail_path
 from segmenter.errors import counted
 from segmenter.export.files import write_files
 from segmenter.settings.palette import percent
@@ -39,9 +40,22 @@ def _swatch(color: str, share: float) -> str:
     return f'<button value="{color}" style="background:{color};flex:{share:f}" title="{title}"></button>'
 
 
-def _flat_link(record: Record) -> str | None:
-    flat = f"{record.name}.segmented.png"
-    return quote(os.fsencode(flat)) if flat in record.outputs else None
+def _result_link(record: Record) -> str | None:
+    pictures = (record.name + ending for ending in (".segmented.png", CUT_OUT_ENDING))
+    return next((quote(os.fsencode(path)) for path in pictures if path in record.outputs), None)
+
+
+def _is_doubtful(record: Record) -> bool:
+    return record.cells.get(DOUBTFUL) == YES
+
+
+def _facts(record: Record) -> str:
+    facts = [f"{record.width} × {record.height}"]
+    if record.segments:
+        facts.append(f"{record.segments} segments")
+    if KEPT_SHARE in record.cells:
+        facts += [f"{percent(record.cells[KEPT_SHARE])} kept", f"doubt {record.cells[DOUBT]:.2f}"]
+    return html.escape(" · ".join(facts))
 
 
 def _works(records: Iterator[Record]) -> Iterator[bytes]:
@@ -49,7 +63,7 @@ def _works(records: Iterator[Record]) -> Iterator[bytes]:
     for record in records:
         if record.palette:
             thumbnail = thumbnail_path(record.file, "original")
-            row = record.file, thumbnail, _flat_link(record) or thumbnail, record.palette
+            row = record.file, thumbnail, _result_link(record) or thumbnail, record.palette
             yield json.dumps(row, separators=(",", ":")).encode() + b",\n"
     yield b"];\n"
 
@@ -76,13 +90,13 @@ def _card(record: Record, root: str) -> str:
     title = f"<h2>{html.escape(record.file)}</h2>"
     if record.error:
         return f'<article class="failed">{title}{html.escape(record.error)}</article>\n'
-    facts = f"{record.width} × {record.height}" + (f" · {record.segments} segments" if record.segments else "")
-    result = _image(record, "result", root)
-    if link := _flat_link(record):
+    start = '<article class="doubtful"><strong>Doubtful</strong>' if _is_doubtful(record) else "<article>"
+    result = _image(record, "result", root) + _image(record, CUT_OUT, root)
+    if link := _result_link(record):
         result = f'<a href="{root}{link}">{result}</a>'
     swatches = "".join(_swatch(html.escape(color), share) for color, share in record.palette)
     return (
-        f'<article>{title}<p>{facts}</p><div class="pair">{_image(record, "original", root)}{result}</div>'
+        f'{start}{title}<p>{_facts(record)}</p><div class="pair">{_image(record, "original", root)}{result}</div>'
         + (f'<div class="palette">{swatches}</div>' if swatches else "")
         + "".join(f"<p>{html.escape(note)}</p>" for note in record.notes)
         + "</article>\n"
@@ -125,6 +139,12 @@ def check_report_paths(output: Path, total: int, operations: Sequence[Operation]
         check_report_file(operations, output / name)
 
 
+def _most_doubtful_first(records: Iterator[Record], operations: Sequence[Operation]) -> list[Record]:
+    if not any(DOUBTFUL in operation.columns for operation in operations):
+        return []  # This spares a reading of every record.
+    return sorted(filter(_is_doubtful, records), key=lambda record: -record.cells[DOUBT])
+
+
 def write_report(
     output: Path,
     title: str,
@@ -132,11 +152,14 @@ def write_report(
     failures: list[Record],
     total: int,
     operations: Sequence[Operation] = (),
-) -> None:
-    """`records()` yields all `total` of them in order, the failures too."""
+) -> tuple[str, ...]:
+    """`records()` yields all `total` of them in order, the failures too. Return the images that are doubtful."""
     pages = _page_count(total)
-    ordered = itertools.chain(failures, (record for record in records() if not record.error))
+    doubtful = _most_doubtful_first(records(), operations)
+    others = (record for record in records() if not record.error and not _is_doubtful(record))
+    ordered = itertools.chain(failures, doubtful, others)
     totals = counted(total, "image") + (f", {len(failures):,} failed" if failures else "")
+    totals += f", {len(doubtful):,} doubtful" if doubtful else ""
     searchable = any(record.palette for record in itertools.islice(records(), len(failures) + 1))
     sheets = (
         (
@@ -149,3 +172,4 @@ def write_report(
     if searchable:
         lists.append((output / WORKS_PATH, _works(records())))
     write_files(itertools.chain(lists, sheets), check=functools.partial(check_report_file, operations))
+    return tuple(record.file for record in doubtful)

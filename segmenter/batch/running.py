@@ -3,12 +3,13 @@
 import contextlib
 import os
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
+from segmenter.batch.cutouts import CutSubject, check_no_segment_options, check_no_subject_options
 from segmenter.batch.model import prepare_model
 from segmenter.batch.operation import Operation
 from segmenter.batch.operations import FindPalette, Flatten, Segment
@@ -21,16 +22,19 @@ from segmenter.errors import SegmenterError, SettingError, as_path
 from segmenter.runtime import progress as reporting
 from segmenter.runtime.threads import thread_count
 from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports, listed
+from segmenter.settings.framing import make_framing
 from segmenter.settings.options import Option
 from segmenter.settings.pages import USUAL_PAGE, read_page
 from segmenter.settings.palette import COLORS, USUAL_COLORS, make_palette_settings, palette_suffix
-from segmenter.settings.segmentation import MAX_MEGAPIXELS, STYLE, make_settings
+from segmenter.settings.segmentation import FEATURES, MAX_MEGAPIXELS, STYLE, make_settings
 from segmenter.settings.styles import STYLES
 
 if TYPE_CHECKING:
     from segmenter.palette.extraction.steering import GivenColors
 
 JOBS = Option("jobs", "Jobs", int, None, "Images at a time. Left out, one for each core.", 1, 1024)
+SUBJECT = Option("subject", "Subject", bool, False, "Cut out each image's subject, in place of segments.")
+FILL_HOLES = Option("fill_holes", "Fill holes", bool, False, "Keep all that the thing encloses.")
 
 
 class Executor(Protocol):
@@ -52,6 +56,7 @@ class BatchSummary:
         unchanged: Images whose results were there already.
         passed_over: Hidden files, and files that are no images.
         failures: The cause for each image that failed, by its path within the folder.
+        doubtful: With `subject=True`, the paths of the images that have no clear subject, the most doubtful first.
 
     Example:
         >>> import segmenter
@@ -63,11 +68,13 @@ class BatchSummary:
     unchanged: int
     passed_over: int
     failures: dict[str, str]
+    doubtful: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         counts = {
             "done": self.done,
             "already done": self.unchanged,
+            "doubtful": len(self.doubtful),
             "failed": len(self.failures),
             "passed over": self.passed_over,
         }
@@ -160,10 +167,9 @@ def run_plan(
             return filter(None, (failures.get(file) or load_record(plan.output, file) for file in files))
 
         failed = [failures[file] for file in sorted(failures)]
-        write_report(plan.output, plan.folder.name, records, failed, len(files), plan.operations)
-    return BatchSummary(
-        done, len(found.images) - len(tasks), found.passed_over, {one.file: one.error for one in failed}
-    )
+        doubtful = write_report(plan.output, plan.folder.name, records, failed, len(files), plan.operations)
+    causes = {one.file: one.error for one in failed}
+    return BatchSummary(done, len(found.images) - len(tasks), found.passed_over, causes, doubtful)
 
 
 def _given_colors(**lists: Any) -> tuple[dict[str, Any], tuple[Path | None, ...]]:
@@ -203,6 +209,11 @@ def run_batch(
     keep: "GivenColors | None" = (),
     drop: "GivenColors | None" = (),
     use: "GivenColors | None" = None,
+    subject: bool = False,
+    fill_holes: bool = False,
+    crop: bool = False,
+    pad: int | str | None = None,
+    background: str | Sequence[int] | None = None,
     jobs: int | None = None,
     force: bool = False,
     scheduler: str | None = None,
@@ -210,7 +221,7 @@ def run_batch(
     progress: reporting.Listener | None = None,
     **settings: Any,
 ) -> BatchSummary:
-    """Segment every image of a folder, find its palette, or both. Calling again resumes.
+    """Segment every image of a folder or cut out its subject, find its palette, or both. Calling again resumes.
 
     An image that fails is listed in the summary, and does not raise.
 
@@ -230,6 +241,12 @@ def run_batch(
         drop: As for `extract_palette`.
         use: A Palette, a palette file or colours. Each image's palette is then this one, with its own shares. The
             shapes style also paints with it.
+        subject: Write NAME.cutout.png in place of segments, as `cut_out` does with `subject=True`. A palette is then
+            the subject's.
+        fill_holes: As for `cut_out`.
+        crop: Leave out each cut-out's clear margins.
+        pad: Crop, then leave this margin on every side: pixels, or a share of the thing's longer side like "10%".
+        background: A plain colour to put behind each cut-out: "white", "#f4f1ea", or red, green and blue.
         jobs: Images at a time. None is one for each core.
         force: Redo what is already done.
         scheduler: The address of a Dask scheduler, to run there.
@@ -264,6 +281,12 @@ def run_batch(
     exports = check_exports(exports, chosen.style)
     paper = read_page(page)
     operations: list[Operation] = []
+    if SUBJECT.check(subject):
+        check_no_segment_options(chosen, settings.get(FEATURES.name), exports)
+        operations.append(CutSubject(make_framing(crop, pad, background), FILL_HOLES.check(fill_holes)))
+        exports = ()
+    else:
+        check_no_subject_options(fill_holes=fill_holes, crop=crop, pad=pad, background=background)
     if palette is not None:
         operations.append(FindPalette(make_palette_settings(colouring | given | {"trim": trim}), formats))
     if any(EXPORTS[name].needs_segments for name in exports):

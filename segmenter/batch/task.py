@@ -18,6 +18,8 @@ THUMBNAIL_SIDE = 320
 THUMBNAIL_QUALITY = 80
 THUMBNAIL_GROUND = "#dddddd"
 """It shows through transparent pixels."""
+CUT_OUT = "cut-out"
+"""The one thumbnail that keeps its transparency."""
 
 
 @dataclass(frozen=True)
@@ -37,14 +39,17 @@ class Task:
 
 
 def thumbnail_path(file: str, which: str) -> str:
-    return f"{THUMBNAIL_FOLDER}/{key_of(file)}-{which}.jpg"
+    return f"{THUMBNAIL_FOLDER}/{key_of(file)}-{which}.{'webp' if which == CUT_OUT else 'jpg'}"
 
 
-def _thumbnail(pixels: Any) -> bytes:
+def _thumbnail(pixels: Any, which: str) -> bytes:
     from PIL import Image
 
     image, file = Image.fromarray(pixels), io.BytesIO()
     image.thumbnail((THUMBNAIL_SIDE, THUMBNAIL_SIDE), Image.Resampling.BILINEAR)
+    if which == CUT_OUT:
+        image.save(file, "WEBP", quality=THUMBNAIL_QUALITY)
+        return file.getvalue()
     if image.mode == "RGBA":
         image = Image.alpha_composite(Image.new("RGBA", image.size, THUMBNAIL_GROUND), image).convert("RGB")
     image.save(file, "JPEG", quality=THUMBNAIL_QUALITY)
@@ -79,7 +84,11 @@ def _write(task: Task, source: Source, products: list[Product]) -> dict[str, int
     for product in products:
         if product.preview is not None:
             previews["result"] = product.preview
-    thumbnails = {plan.output / thumbnail_path(task.file, which): _thumbnail(one) for which, one in previews.items()}
+        if product.cut_out is not None:
+            previews[CUT_OUT] = product.cut_out
+    thumbnails = {
+        plan.output / thumbnail_path(task.file, which): _thumbnail(pixels, which) for which, pixels in previews.items()
+    }
     files = itertools.chain(*(product.files for product in products), thumbnails.items())
     inputs = [task.image, *plan.reads]
     written = write_files(files, [*inputs, *plan.palette_files], functools.partial(_check, task))

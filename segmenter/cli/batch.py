@@ -8,10 +8,14 @@ import typer
 from segmenter.batch.running import JOBS, is_count, run_batch
 from segmenter.cli.flags import (
     SEGMENT_OPTIONS,
+    Background,
+    Crop,
     Drop,
     Exports,
+    FillHoles,
     Keep,
     OutputFolder,
+    Pad,
     PageSize,
     SettingsFile,
     Use,
@@ -23,15 +27,18 @@ from segmenter.cli.flags import (
     with_flags,
 )
 from segmenter.cli.terminal import progress_bar, say
+from segmenter.errors import counted
 from segmenter.settings.exports import EXPORTS, listed
 from segmenter.settings.files import read_settings
 from segmenter.settings.pages import USUAL_PAGE
 from segmenter.settings.palette import COLORS, SKIP_BLACK, SKIP_WHITE, TRIM
+from segmenter.settings.segmentation import FEATURES
 from segmenter.settings.styles import STYLES
 
 EXAMPLES = """\b
 Examples:
   segmenter batch photos -o out --segments 12
+  segmenter batch products -o out --subject --pad 10% --background white
   segmenter batch collection -o out --recursive --palette 8 --no-segment
   segmenter batch photos -o out --export flattened --no-segment
   segmenter batch /shared/scans -o /shared/out --scheduler tcp://head:8786
@@ -65,6 +72,14 @@ def command(
     keep: Keep = None,
     drop: Drop = None,
     use: Use = None,
+    subject: Annotated[
+        bool,
+        typer.Option("--subject", help="Write NAME.cutout.png in place of segments. A palette is then the subject's."),
+    ] = False,
+    fill_holes: FillHoles = False,
+    crop: Crop = False,
+    pad: Pad = None,
+    background: Background = None,
     no_segment: Annotated[
         bool, typer.Option("--no-segment", help="Find only palettes, or export only flattened.")
     ] = False,
@@ -75,7 +90,7 @@ def command(
     settings: SettingsFile = None,
     **flags: Any,
 ) -> None:
-    """Segment every image of a folder, find its palette, or both. Also writes summary.csv and index.html."""
+    """Segment every image of a folder or cut out its subject, and find palettes. Writes summary.csv and index.html."""
     chosen = segment_settings(read_settings(settings) if settings else None, flags)
     limit = size_limit(flags)
     options: dict[str, Any]
@@ -85,6 +100,7 @@ def command(
         options = chosen.as_dict() | {"palette": colors_in(palette), "use": use}
     else:
         options = chosen.as_dict() | {"palette": COLORS.parse(palette) or "auto", "use": use or chosen.palette or None}
+    options |= given([FEATURES], flags)  # The settings leave out basic features, even if they were asked for.
     with progress_bar():
         summary = run_batch(
             folder,
@@ -95,6 +111,11 @@ def command(
             palette_formats=palette_format,
             keep=keep or (),
             drop=drop or (),
+            subject=subject,
+            fill_holes=fill_holes,
+            crop=crop,
+            pad=pad,
+            background=background,
             force=force,
             scheduler=scheduler,
             max_megapixels=limit,
@@ -103,6 +124,8 @@ def command(
         )
     for error in summary.failures.values():
         say(f"Error: {error}")
+    if summary.doubtful:
+        say(f"Note: Found no clear subject in {counted(len(summary.doubtful), 'image')}. See the top of index.html.")
     say(f"{summary}.")
     print(output / "summary.csv", output / "index.html", sep="\n")
     if summary.failures:

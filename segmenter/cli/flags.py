@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports
+from segmenter.settings.framing import CROP
 from segmenter.settings.methods import METHOD_OPTIONS, METHODS, owners_of
 from segmenter.settings.options import Option
 from segmenter.settings.pages import NAMED_PAGES
@@ -36,8 +37,19 @@ Drop = Annotated[
     list[str] | None, typer.Option(metavar="COLOUR", help="Choose no colour near this one. May be repeated.")
 ]
 Use = Annotated[Path | None, typer.Option(metavar="FILE", help="Take a palette file as it is, and measure its shares.")]
-
-
+FillHoles = Annotated[
+    bool, typer.Option("--fill-holes", help="Keep all that the thing encloses, such as white eyes on white paper.")
+]
+Crop = Annotated[bool, typer.Option("--crop", help=CROP.help)]
+Pad = Annotated[
+    str | None,
+    typer.Option(
+        metavar="N", help="Crop, then leave a margin on every side: N pixels, or N% of the thing's longer side."
+    ),
+]
+Background = Annotated[
+    str | None, typer.Option(metavar="COLOUR", help='Put a plain colour behind the thing, like white or "#f4f1ea".')
+]
 PageSize = Annotated[
     str,
     typer.Option("--page", metavar="SIZE", help=f"For numbers: {', '.join(NAMED_PAGES)}, or a size like 40x50cm."),

@@ -45,8 +45,6 @@ Examples:
   segmenter segment portrait.jpg -o out --style tones --cuts 25,55
   segmenter segment work.segmenter -o out --export svg"""
 Work = Callable[[], "Segmentation"]
-DOWNLOAD_SHARE = 0.9
-"""Of the progress of a run that has to fetch the model first."""
 
 
 def _chosen(base: Settings | None, flags: dict[str, Any], palette: str | None) -> Settings:
@@ -62,15 +60,9 @@ def _chosen(base: Settings | None, flags: dict[str, Any], palette: str | None) -
 
 
 def _segmented(picture: "Picture", chosen: Settings) -> "Segmentation":
-    """The encoder would fetch the model by itself, but late in the work, where the bar has no room left to show it."""
     from segmenter.pipeline import run
 
-    if chosen.features != DEEP or weights.is_present():
-        return run(picture, chosen)
-    weights.import_runtime()  # There is no use in a download without it.
-    with stage(0, DOWNLOAD_SHARE):
-        weights.ensure()
-    with stage(DOWNLOAD_SHARE, 1):
+    with weights.fetched_first(chosen.features == DEEP):
         return run(picture, chosen)
 
 

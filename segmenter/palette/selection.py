@@ -33,6 +33,12 @@ class Part(NamedTuple):
     notes: tuple[str, ...]
 
 
+class SubjectPixels(NamedTuple):
+    covered: np.ndarray  # bool (H, W): all of a picture's subject
+    unmixed: np.ndarray  # bool (H, W): those of them that hold none of the ground's colour
+    notes: tuple[str, ...]
+
+
 def _masked(picture: Picture, mask: np.ndarray) -> Picture:
     if np.shape(mask) != picture.shape:
         raise SegmenterError(f"The mask has shape {np.shape(mask)}, the image {picture.shape}. Pass an array like it.")

@@ -46,10 +46,10 @@ def test_download_prints_the_path_or_one_error(cli, hub):
         assert words in done.stderr
 
 
-def test_only_commands_that_segment_have_the_flag():
+def test_only_commands_that_can_use_deep_features_have_the_flag():
     commands = typer.main.get_command(app).commands
     having = [name for name, one in commands.items() if any("--features" in flag.opts for flag in one.params)]
-    assert having == ["segment", "batch"]
+    assert having == ["segment", "cutout", "batch"]
 
 
 @POSIX

@@ -69,7 +69,7 @@ def session() -> Any:
     key = thread_count(), os.getpid()
     if (known := _sessions.get(key)) is not None:
         return known
-    weights.import_runtime()  # There is no use in a download without it.
+    weights.prepare()
     graph = built_graph()  # No lock is held here, so a thread that waits for another's download can be cancelled.
     with _starting:
         if key not in _sessions:

@@ -5,6 +5,7 @@ import errno
 import hashlib
 import os
 import secrets
+from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
@@ -22,6 +23,8 @@ SIZE, SHA256 = 88_249_960, "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a
 MEGABYTE = 1e6
 MEGABYTES = round(SIZE / MEGABYTE)
 FOLDER_VARIABLE = "SEGMENTER_MODELS"
+DOWNLOAD_SHARE = 0.9
+"""Of the progress of work that has to fetch the model first."""
 _PARTIAL_NAME = f".{FILE_NAME}.{{}}.partial"
 _WAITING = "Waiting for another program that is downloading the model."
 
@@ -156,6 +159,24 @@ def ensure() -> Path:
     if not is_present():
         _mend()
     return path()
+
+
+def prepare() -> None:
+    """Import ONNX Runtime, then download the weights if they are missing. There is no use in a download without it."""
+    import_runtime()
+    ensure()
+
+
+@contextlib.contextmanager
+def fetched_first(needed: bool) -> Iterator[None]:
+    """Fetch the model before the enclosed work. The encoder would too, but late, when the bar has no room left."""
+    if not needed or is_present():
+        yield
+        return
+    with progress.stage(0, DOWNLOAD_SHARE):
+        prepare()
+    with progress.stage(DOWNLOAD_SHARE, 1):
+        yield
 
 
 def checked_content() -> bytes:

@@ -1,0 +1,39 @@
+"""Which pixels of a picture show its subject's own colours, for a palette."""
+
+import cv2
+import numpy as np
+
+from segmenter.cutout.cutting import NO_CLEAR_SUBJECT, CutOut, subject_notes
+from segmenter.imaging.picture import Picture
+from segmenter.imaging.pyramid import opacity
+from segmenter.palette.selection import SubjectPixels
+
+MOST_GROUND = 5
+"""Of 255: a pixel that holds more of the ground than this is mixed."""
+PIXELS_PER_RIM = 1000
+"""Blur and JPEG carry the ground's colour past the soft edge, by a pixel for so many along the picture's long side."""
+SMALLEST_WITH_RIM = 160
+"""In pixels along the long side. A smaller picture may be pixel art, whose outline is one pixel wide."""
+LEAST_UNMIXED = 0.25
+"""A thin thing is nearly all edge. It keeps its edge if less than this share of it would be left."""
+
+
+def _unmixed(picture: Picture, cut: CutOut) -> np.ndarray:
+    """The picture's own transparency mixes in no ground, so an edge against that stays."""
+    mixed = (cv2.subtract(opacity(picture), cut.alpha) > MOST_GROUND).view(np.uint8)
+    long_side = max(picture.shape)
+    rim = max(1, round(long_side / PIXELS_PER_RIM)) if long_side >= SMALLEST_WITH_RIM else 0
+    enough = LEAST_UNMIXED * np.count_nonzero(cut.mask)
+    for reach in (rim, 0):
+        inner = cut.mask & (cv2.dilate(mixed, np.ones((2 * reach + 1,) * 2, np.uint8)) == 0)
+        if np.count_nonzero(inner) >= enough:
+            return inner
+    return cut.mask
+
+
+def subject_pixels(picture: Picture, cut: CutOut) -> SubjectPixels:
+    """`cut` is the picture's subject. If that is empty, the whole picture stands in, with a note."""
+    if not cut.mask.any():
+        everything = np.ones(picture.shape, bool)
+        return SubjectPixels(everything, everything, (NO_CLEAR_SUBJECT,))
+    return SubjectPixels(cut.mask, _unmixed(picture, cut), subject_notes(cut.doubt))
