@@ -103,7 +103,7 @@ def command(
         check_format(mask)
     features = features_for(features, subject) or BASIC
     picture = read_picture(image, **reading)
-    painted = read_marks(marks, picture.shape, reading[MAX_MEGAPIXELS.name]) if marks else None
+    painted = read_marks(marks, picture, reading[MAX_MEGAPIXELS.name]) if marks else None
     try:
         plane, notes = gather_marks(picture.shape, kept, dropped, boxed, painted, subject)
     except SettingError as error:
