@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from segmenter.imaging.picture import Picture
     from segmenter.imaging.reading.loading import load_image
     from segmenter.labels.mode_filter import mode_filter
-    from segmenter.palette.extraction.palettes import common_palette, extract_palette
     from segmenter.palette.formats.reading import load_palette
     from segmenter.palette.swatches import Palette, Swatch
+    from segmenter.palette_pipeline import common_palette, extract_palette
     from segmenter.pipeline import segment
     from segmenter.result import Segmentation
 
@@ -57,9 +57,9 @@ _HOMES = {
     "Picture": "imaging.picture",
     "Segmentation": "result",
     "Swatch": "palette.swatches",
-    "common_palette": "palette.extraction.palettes",
+    "common_palette": "palette_pipeline",
     "cut_out": "cutout.cutting",
-    "extract_palette": "palette.extraction.palettes",
+    "extract_palette": "palette_pipeline",
     "flatten": "flattening",
     "load_image": "imaging.reading.loading",
     "load_palette": "palette.formats.reading",

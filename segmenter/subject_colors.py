@@ -1,9 +1,12 @@
 """Which pixels of a picture show its subject's own colours, for a palette."""
 
+import hashlib
+import zlib
+
 import cv2
 import numpy as np
 
-from segmenter.cutout.cutting import NO_CLEAR_SUBJECT, CutOut, subject_notes
+from segmenter.cutout.cutting import NO_CLEAR_SUBJECT, CutOut, cut_subject, subject_notes
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity
 from segmenter.palette.selection import SubjectPixels
@@ -37,3 +40,32 @@ def subject_pixels(picture: Picture, cut: CutOut) -> SubjectPixels:
         everything = np.ones(picture.shape, bool)
         return SubjectPixels(everything, everything, (NO_CLEAR_SUBJECT,))
     return SubjectPixels(cut.mask, _unmixed(picture, cut), subject_notes(cut.doubt))
+
+
+def _digest(picture: Picture) -> bytes:
+    digest = hashlib.sha256(repr(picture.shape).encode())
+    digest.update(np.ascontiguousarray(picture.rgb).data)
+    if picture.alpha is not None:
+        digest.update(np.ascontiguousarray(picture.alpha).data)
+    return digest.digest()
+
+
+class DeepSubjectFinder:
+    """A palette keeps its finder, so that mapping the same picture to it does not cut the subject out again."""
+
+    def __init__(self) -> None:
+        self._last = b"", b""
+        """A picture's digest and its subject's mask. That is compressed, since a caller may keep many palettes."""
+
+    def find(self, picture: Picture) -> SubjectPixels:
+        subject = subject_pixels(picture, cut_subject(picture))
+        self._last = _digest(picture), zlib.compress(np.packbits(subject.covered).data)
+        return subject
+
+    def covered(self, picture: Picture) -> np.ndarray:
+        digest, packed = self._last
+        if digest != _digest(picture):
+            return self.find(picture).covered
+        height, width = picture.shape
+        bits = np.frombuffer(zlib.decompress(packed), np.uint8)
+        return np.unpackbits(bits, count=height * width).view(bool).reshape(height, width)

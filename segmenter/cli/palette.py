@@ -11,11 +11,13 @@ import typer
 from segmenter.cli.flags import Drop, Keep, Use, given, with_flags
 from segmenter.cli.terminal import printable, progress_bar, say
 from segmenter.errors import SegmenterError, SettingError
+from segmenter.features.deep import weights
 from segmenter.settings.palette import (
     COLORS,
     NOTATION,
     PALETTE_FORMATS,
     PALETTE_OPTIONS,
+    SUBJECT,
     USUAL_COLORS,
     make_palette_settings,
     palette_suffix,
@@ -33,6 +35,7 @@ EXAMPLES = """\b
 Examples:
   segmenter palette painting.jpg
   segmenter palette painting.jpg -n 12 --sort hue -o painting.ase -o card.png
+  segmenter palette vase.jpg --subject
   segmenter palette logo.png -n auto --skip-white --json
   segmenter palette framed.jpg --trim --keep "#d67360=Terracotta" --drop "#101010" --as oklch
   segmenter palette photo.jpg --use brand.gpl --repaint photo-in-brand.png
@@ -141,6 +144,7 @@ def command(
         list[str] | None, typer.Option(metavar="N=COLOUR", help="Change the colour of swatch N. May be repeated.")
     ] = None,
     order: Annotated[str | None, typer.Option(metavar="N,N,...", help="Put these swatches first.")] = None,
+    subject: Annotated[bool, typer.Option("--subject", help=SUBJECT.help)] = False,
     rect: Annotated[str | None, typer.Option(metavar=_RECT, help="Count only this rectangle.")] = None,
     mask: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Count only where this image is white, or opaque.")
@@ -171,11 +175,13 @@ def command(
     from segmenter.imaging.reading.loading import read_picture
     from segmenter.palette.extraction.palettes import find_common_palette, find_palette
     from segmenter.palette.extraction.steering import Given, picked
+    from segmenter.palette_pipeline import finder_for
 
     brought = Given()
     values |= {"keep": brought.colors(keep), "drop": brought.colors(drop), "use": brought.colors(use)}
     pictures: list[Picture] = []
     inside = None
+    finder = finder_for(subject)
 
     def series() -> Iterator["Picture"]:
         for path in image:
@@ -185,12 +191,16 @@ def command(
 
     with progress_bar():
         if len(image) > 1:
-            palette = find_common_palette(series(), len(image), make_palette_settings(values), brought)
+            settings = make_palette_settings(values)
+            with weights.fetched_first(subject):
+                palette = find_common_palette(series(), len(image), settings, brought, finder)
         else:
             pictures.append(read_picture(image[0], **reading))
             inside = _read_mask(mask, pictures[0], reading["max_megapixels"]) if mask else None
             values["keep"] += picked(pictures[0], points)
-            palette = find_palette(pictures[0], make_palette_settings(values), inside, box, brought)
+            settings = make_palette_settings(values)
+            with weights.fetched_first(subject):
+                palette = find_palette(pictures[0], settings, inside, box, brought, finder)
     palette = _edited(palette, rename, edit, order)
 
     files = [(path, encode_palette(palette, path, pictures)) for path in outputs]

@@ -1,7 +1,7 @@
-"""Restrict a picture to a mask, a rectangle, or what lies within its mat."""
+"""Restrict a picture to a mask, a rectangle, its subject, or what lies within its mat."""
 
 import numbers
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -39,10 +39,32 @@ class SubjectPixels(NamedTuple):
     notes: tuple[str, ...]
 
 
+class SubjectFinder(Protocol):
+    """The cut-out's code lies above this layer, which is handed one of these."""
+
+    def find(self, picture: Picture) -> SubjectPixels: ...
+
+    def covered(self, picture: Picture) -> np.ndarray:
+        """Return `find(picture).covered`, at once if that picture was the last."""
+
+
 def _masked(picture: Picture, mask: np.ndarray) -> Picture:
     if np.shape(mask) != picture.shape:
         raise SegmenterError(f"The mask has shape {np.shape(mask)}, the image {picture.shape}. Pass an array like it.")
     return Picture(picture.rgb, opacity(picture) * (np.asarray(mask) != 0))
+
+
+def within_subject(
+    picture: Picture, subject: np.ndarray, mask: np.ndarray | None, rect: Rectangle | None
+) -> np.ndarray:
+    """Return the pixels of the subject that the mask leaves."""
+    shared = subject if mask is None else subject & (opacity(_masked(picture, mask)) > 0)
+    if not (shared if rect is None else shared[_box(rect, picture.shape)]).any():
+        raise SegmenterError(
+            f"The mask or rectangle holds none of the subject of {picture.path or 'the image'}. "
+            "Choose another part, or do not ask for the subject."
+        )
+    return shared
 
 
 def select(picture: Picture, mask: np.ndarray | None, rect: Rectangle | None, trim: bool = False) -> Part:

@@ -19,7 +19,7 @@ from segmenter.imaging.reading.loading import ImageLike, as_picture
 from segmenter.modes.nearby import squared_distances
 from segmenter.palette.mapping import map_picture
 from segmenter.palette.notations import read_color, write_color
-from segmenter.palette.selection import Rectangle, select
+from segmenter.palette.selection import Rectangle, SubjectFinder, select, within_subject
 from segmenter.palette.titles import Rgb, distinct_titles, plain_words
 from segmenter.runtime.arrays import with_blank_row
 from segmenter.settings.palette import NOTATION, one_line
@@ -117,6 +117,7 @@ class Counting(NamedTuple):
     skip_black: bool = False
     trim: bool = False
     halftoned: bool = False
+    finder: SubjectFinder | None = None
 
 
 @dataclass(frozen=True)
@@ -194,6 +195,8 @@ class Palette(Sequence[Swatch]):
 
     def _labels(self, picture: Picture, mask: np.ndarray | None, rect: Rectangle | None) -> np.ndarray:
         counting = self._counting
+        if counting.finder:
+            mask = within_subject(picture, counting.finder.covered(picture), mask, rect)
         part = select(picture, mask, rect, counting.trim)
         seen = without_halftone(part.picture) if counting.halftoned else part.picture
         labels = np.zeros(picture.shape, np.int32)
@@ -205,6 +208,8 @@ class Palette(Sequence[Swatch]):
     ) -> np.ndarray:
         """Return int32 (H, W): i + 1 where swatch i is the nearest, and 0 where a pixel is hidden or left out.
 
+        A subject's palette leaves out all but the subject of the image that is passed.
+
         Args:
             image: As for `segment`.
             mask: As for `extract_palette`.
@@ -214,6 +219,8 @@ class Palette(Sequence[Swatch]):
 
     def repaint(self, image: ImageLike) -> Picture:
         """Return the picture with each pixel in its nearest swatch. White, black or a mat that was left out stays.
+
+        With a subject's palette, so does all but the subject of the image that is passed.
 
         Args:
             image: As for `segment`.

@@ -22,6 +22,7 @@ SORT = Option("sort", "Order", str, "share", "The order of the swatches.", words
 SKIP_WHITE = Option("skip_white", "Leave out white", bool, False, "Do not count white and nearly white pixels.")
 SKIP_BLACK = Option("skip_black", "Leave out black", bool, False, "Do not count black and nearly black pixels.")
 TRIM = Option("trim", "Leave out a mat or frame", bool, False, "Do not count a plain mat, frame or scanner bed.")
+SUBJECT = Option("subject", "Only the subject", bool, False, "Count only the main subject, found with deep features.")
 NOTATION = Option("notation", "Notation", str, "hex", "How a colour is written.", words=("hex", "rgb", "hsl", "oklch"))
 # fmt: on
 PALETTE_OPTIONS = (COLORS, PALETTE_METHOD, SORT, SKIP_WHITE, SKIP_BLACK, TRIM)

@@ -1,7 +1,5 @@
 """Pictures with a plain subject, and a way to work with a known cut-out of it."""
 
-import dataclasses
-
 import cv2
 import numpy as np
 
@@ -31,7 +29,3 @@ def known_cut(picture, matte, doubt=0.0):
     mask = (matte > 127) if picture.alpha is None else (matte > 127) & (picture.alpha > 0)
     notes = cutting.subject_notes(doubt)
     return cutting.CutOut(mask, cutting.with_own_alpha(matte, picture), notes, picture, matte, doubt)
-
-
-def with_doubt(cut, doubt):
-    return dataclasses.replace(cut, doubt=doubt, notes=cutting.subject_notes(doubt))

@@ -1,34 +1,33 @@
 """From pictures to their palette."""
 
 import dataclasses
-import io
 import math
-import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from segmenter.errors import SegmenterError, warn_each
+from segmenter.errors import SegmenterError
 from segmenter.imaging.color.cielab import unpack
 from segmenter.imaging.picture import Picture
-from segmenter.imaging.reading.loading import ImageLike, as_picture
 from segmenter.palette.extraction.picking import packed_of
 from segmenter.palette.extraction.picking import pick as pick_colors
 from segmenter.palette.extraction.sampling import Tally, lab_of
 from segmenter.palette.extraction.series import compact, together
-from segmenter.palette.extraction.steering import Given, GivenColors, Point, picked
+from segmenter.palette.extraction.steering import Given
 from segmenter.palette.extraction.survey import ColorSurvey, survey_colors
 from segmenter.palette.mapping import is_skipped, nearest_colors
-from segmenter.palette.selection import Rectangle, select
+from segmenter.palette.selection import Rectangle, SubjectFinder, select, within_subject
 from segmenter.palette.swatches import Counting, Palette, Swatch, as_rgb
-from segmenter.runtime.progress import Listener, stage, watched_by
-from segmenter.settings.palette import USUAL_COLORS, Named, PaletteSettings, make_palette_settings
+from segmenter.runtime.progress import stage
+from segmenter.settings.palette import Named, PaletteSettings
 
 GREY_CHROMA = 5.0
 FIRST_HUE = 10.0
 """In CIELAB: colours of less chroma sort as greys, and the hues start at this angle, just before red."""
+SUBJECT_SHARE = 0.8
+"""Of the progress of looking at a picture: finding its subject."""
 HALFTONE_NOTE = (
     "The image is a halftone or a dither, so these are the colours that the eye sees, not those of its dots."
 )
@@ -41,6 +40,7 @@ class Looked(NamedTuple):
     path: Path | None
     notes: tuple[str, ...]
     whole: bool  # whether every visible pixel counts
+    finder: SubjectFinder | None = None  # what found the subject, if only that counts
 
 
 def _without_skipped(found: ColorSurvey, settings: PaletteSettings) -> ColorSurvey:
@@ -65,6 +65,22 @@ def look_at(
     notes = picture.notes + part.notes + ((HALFTONE_NOTE,) if found.halftoned else ())
     whole = mask is None and rect is None and not part.notes and not skips
     return Looked(_without_skipped(found, settings) if skips else found, picture.path, notes, whole)
+
+
+def _look(
+    picture: Picture,
+    settings: PaletteSettings,
+    finder: SubjectFinder | None,
+    mask: np.ndarray | None = None,
+    rect: Rectangle | None = None,
+) -> Looked:
+    if finder is None:
+        return look_at(picture, settings, mask, rect)
+    select(picture, mask, rect)  # A wrong mask or rectangle is refused before the slow work.
+    with stage(0, SUBJECT_SHARE, "Finding the subject"):
+        subject = finder.find(picture)
+    looked = look_at(picture, settings, within_subject(picture, subject.unmixed, mask, rect), rect)
+    return looked._replace(notes=looked.notes + subject.notes, finder=finder)
 
 
 def _chosen(found: ColorSurvey, settings: PaletteSettings) -> list[Named]:
@@ -122,7 +138,9 @@ def palette_of(surveyed: list[Looked], settings: PaletteSettings, given: Given |
             *_too_few(len(colors), surveyed, found, settings),
         ),
         image_shares=tuple(map(tuple, image_shares.tolist())),
-        _counting=Counting(settings.skip_white, settings.skip_black, settings.trim, found.halftoned),
+        _counting=Counting(
+            settings.skip_white, settings.skip_black, settings.trim, found.halftoned, surveyed[0].finder
+        ),
         _sources=(*(one.path for one in surveyed), *given.sources),
     )
     return palette if settings.use else sorted_by(palette, settings.sort)
@@ -134,136 +152,29 @@ def find_palette(
     mask: np.ndarray | None = None,
     rect: Rectangle | None = None,
     given: Given | None = None,
+    finder: SubjectFinder | None = None,
 ) -> Palette:
+    """With a `finder`, only the picture's subject counts."""
     with stage(0, 0.6, "Sampling colours"):
-        looked = look_at(picture, settings, mask, rect)
+        looked = _look(picture, settings, finder, mask, rect)
     with stage(0.6, 1, "Choosing swatches"):
         return dataclasses.replace(palette_of([looked], settings, given), image_shares=())
 
 
-def find_common_palette(pictures: Iterable[Picture], count: int, settings: PaletteSettings, given: Given) -> Palette:
+def find_common_palette(
+    pictures: Iterable[Picture],
+    count: int,
+    settings: PaletteSettings,
+    given: Given,
+    finder: SubjectFinder | None = None,
+) -> Palette:
     """`pictures` yields `count` of them, so that only one is in memory at a time."""
     surveyed = []
     for done, picture in enumerate(pictures):
         with stage(done / (count + 1), (done + 1) / (count + 1), f"Sampling image {done + 1} of {count}"):
-            looked = look_at(picture, settings)
+            looked = _look(picture, settings, finder)
         name = picture.path.name if picture.path else f"Image {done + 1}"
         notes = picture.notes + tuple(f"{name}: {note}" for note in looked.notes[len(picture.notes) :])
         surveyed.append(looked._replace(notes=notes, survey=compact(looked.survey) if count > 1 else looked.survey))
     with stage(count / (count + 1), 1, "Choosing swatches"):
         return palette_of(surveyed, settings, given)
-
-
-def _new_notes(palette: Palette, images: Iterable[Any]) -> list[str]:
-    """Return the notes but those of reading a Picture, which `load_image` has raised already."""
-    raised = {note for image in images if isinstance(image, Picture) for note in image.notes}
-    return [note for note in palette.notes if note not in raised]
-
-
-def _steered(given: Given, keep: GivenColors | None, drop: GivenColors | None, **values: Any) -> PaletteSettings:
-    return make_palette_settings(values | {"keep": given.colors(keep), "drop": given.colors(drop)})
-
-
-def extract_palette(
-    image: ImageLike,
-    colors: int | None = USUAL_COLORS,
-    method: str = "auto",
-    *,
-    keep: GivenColors | None = (),
-    drop: GivenColors | None = (),
-    pick: Iterable[Point] = (),
-    trim: bool = False,
-    mask: np.ndarray | None = None,
-    rect: Rectangle | None = None,
-    skip_white: bool = False,
-    skip_black: bool = False,
-    sort: str = "share",
-    progress: Listener | None = None,
-) -> Palette:
-    """Find the colours that an image was made with. Every chosen swatch is a colour that occurs in it.
-
-    Args:
-        image: As for `segment`. A halftone or a dither is first blurred to the colours that the eye sees.
-        colors: Exactly this many, kept ones included, or fewer with a warning. None lets the image decide.
-        method: "auto" puts true pigments and small accents first. "hmac" and "kmodes" are the papers' methods alone.
-        keep: Locked colours, around which the rest are chosen. Each is text such as "#d67360" or
-            "#d67360=Terracotta", red, green and blue, a Swatch, a Palette, or the path of a palette file.
-        drop: Colours, given likewise, that no chosen swatch comes near.
-        pick: Pixels (x, y) whose colours are kept too, as with an eyedropper.
-        trim: Leave out a plain mat, frame or scanner bed, with a warning that says what was left out.
-        mask: (H, W). Only pixels where it is not 0 count.
-        rect: (left, top, width, height). Only pixels within it count.
-        skip_white: Leave out white and nearly white pixels.
-        skip_black: Leave out black and nearly black pixels.
-        sort: "share" (falling), "lightness" (falling) or "hue".
-        progress: As for `segment`.
-
-    Returns:
-        A Palette.
-
-    Example:
-        >>> import segmenter
-        >>> palette = segmenter.extract_palette("sample_images/harbour.jpg", 6, keep=["#d67360=Terracotta"])
-        >>> len(palette), [swatch.hex for swatch in palette if swatch.title == "Terracotta"]
-        (6, ['#d67360'])
-    """
-    given = Given()
-    leaving_out = {"trim": trim, "skip_white": skip_white, "skip_black": skip_black}
-    settings = _steered(given, keep, drop, colors=colors, method=method, sort=sort, **leaving_out)
-    with watched_by(progress):
-        picture = as_picture(image)
-        settings = make_palette_settings(vars(settings) | {"keep": settings.keep + picked(picture, pick)})
-        palette = find_palette(picture, settings, mask, rect, given)
-    warn_each(_new_notes(palette, [image]))
-    return palette
-
-
-def common_palette(
-    images: Iterable[ImageLike],
-    colors: int | None = USUAL_COLORS,
-    method: str = "auto",
-    *,
-    keep: GivenColors | None = (),
-    drop: GivenColors | None = (),
-    trim: bool = False,
-    skip_white: bool = False,
-    skip_black: bool = False,
-    sort: str = "share",
-    progress: Listener | None = None,
-) -> Palette:
-    """Find one palette for a series of images. Each counts alike, whatever its size.
-
-    Args:
-        images: Each as for `segment`. Files are read one at a time.
-        colors: As for `extract_palette`.
-        method: As for `extract_palette`.
-        keep: As for `extract_palette`.
-        drop: As for `extract_palette`.
-        trim: As for `extract_palette`, on each image.
-        skip_white: As for `extract_palette`.
-        skip_black: As for `extract_palette`.
-        sort: As for `extract_palette`.
-        progress: As for `segment`.
-
-    Returns:
-        A Palette. `image_shares[i][j]` is the share of image i that swatch j takes, and a swatch's share is their mean.
-
-    Example:
-        >>> import segmenter
-        >>> palette = segmenter.common_palette(["sample_images/coffee.jpg", "sample_images/harbour.jpg"], 10)
-        >>> [round(sum(shares)) for shares in palette.image_shares]
-        [1, 1]
-    """
-    is_one_image = isinstance(images, str | os.PathLike | bytes | io.IOBase) or (
-        isinstance(images, np.ndarray) and images.ndim < 4
-    )
-    series = [] if is_one_image or not isinstance(images, Iterable) else list(images)
-    if not series:
-        raise SegmenterError("A common palette needs a list of images. Pass at least one in it.")
-    given = Given()
-    leaving_out = {"trim": trim, "skip_white": skip_white, "skip_black": skip_black}
-    settings = _steered(given, keep, drop, colors=colors, method=method, sort=sort, **leaving_out)
-    with watched_by(progress):
-        palette = find_common_palette(map(as_picture, series), len(series), settings, given)
-    warn_each(_new_notes(palette, series))
-    return palette
