@@ -1,15 +1,21 @@
-"""The last touches to a cut-out's alpha: grow or shrink, feather, the hard brush, and invert."""
+"""The last touches to a cut-out's alpha: fill holes, grow or shrink, feather, the hard brush, and invert."""
 
 import cv2
 import numpy as np
 
 from segmenter.cutout.gestures import draw
-from segmenter.imaging.parts import bounds
+from segmenter.cutout.holes import without_holes
+from segmenter.imaging.parts import Box, bounds
+from segmenter.imaging.picture import HALF_OPAQUE
 from segmenter.imaging.pyramid import blur
-from segmenter.settings.cutouts import DROP, KEEP, TOUCH, CutOutEdits
+from segmenter.settings.cutouts import DROP, KEEP, MARK, TOUCH, CutOutEdits
 
 SQUARE_SHARE = 0.41
 """An octagon stands for a disc: so much of its radius is grown by a square, and the rest by a diamond."""
+GAP_RIM = 0.006
+"""In shares of the picture's length: so far around a hole that stays open, the edge keeps its softness."""
+LEAST_GAP_RIM = 2
+"""In pixels."""
 _SQUARE, _DIAMOND = (cv2.getStructuringElement(shape, (3, 3)) for shape in (cv2.MORPH_RECT, cv2.MORPH_CROSS))
 
 
@@ -20,9 +26,29 @@ def grown(alpha: np.ndarray, pixels: int) -> np.ndarray:
     return move(move(alpha, _SQUARE, iterations=squares), _DIAMOND, iterations=abs(pixels) - squares)
 
 
+def _filled(matte: np.ndarray, edits: CutOutEdits, whole: Box) -> np.ndarray:
+    """Fill the holes, but for those that hold a mark to drop. One click then reopens a true gap."""
+    solid = without_holes(matte)
+    marks = [mark for mark in edits.marks if mark.tool == MARK]
+    holes = (solid > HALF_OPAQUE) & (matte <= HALF_OPAQUE)
+    dropped = holes & (draw(np.zeros_like(matte), marks, whole) == DROP)
+    if not dropped.any():
+        return solid
+    count, labels = cv2.connectedComponents(holes.view(np.uint8))
+    is_gap = np.zeros(count, np.uint8)
+    is_gap[labels[dropped]] = 1
+    rim = max(round(GAP_RIM * max(matte.shape)), LEAST_GAP_RIM)
+    gaps = is_gap[labels]
+    other_holes = holes & (gaps == 0)
+    np.copyto(solid, matte, where=(grown(gaps, rim) > 0) & ~other_holes)
+    return solid
+
+
 def finish(matte: np.ndarray, edits: CutOutEdits, shape: tuple[int, int]) -> np.ndarray:
     """Return new alpha. `matte` may be smaller than the picture, which has `shape`."""
-    alpha, scale = matte.copy(), matte.shape[1] / shape[1]
+    whole = np.s_[0 : shape[0], 0 : shape[1]]
+    alpha = _filled(matte, edits, whole) if edits.fill_holes else matte.copy()
+    scale = matte.shape[1] / shape[1]
     outward = round(scale * (-edits.grow if edits.inverted else edits.grow))
     sigma = scale * edits.feather / 2
     if (outward or sigma) and alpha.any():
@@ -30,5 +56,5 @@ def finish(matte: np.ndarray, edits: CutOutEdits, shape: tuple[int, int]) -> np.
         part = grown(alpha[near], outward)
         alpha[near] = blur(part, sigma) if sigma else part
     touches = [gesture for gesture in edits.gestures if gesture.tool == TOUCH]
-    draw(alpha, touches, np.s_[0 : shape[0], 0 : shape[1]], {KEEP: 255, DROP: 0})
+    draw(alpha, touches, whole, {KEEP: 255, DROP: 0})
     return np.invert(alpha, out=alpha) if edits.inverted else alpha

@@ -4,16 +4,14 @@ import json
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
-from PyQt6.QtWidgets import QApplication
 
 from segmenter.errors import SettingError, counted
 from segmenter.export.files import write_files
 from segmenter.gui.canvas.drawing import Canvas
-from segmenter.gui.canvas.viewport import to_qimage
+from segmenter.gui.clipboard import Clipping, clipping_of, put_on_clipboard
 from segmenter.gui.dialogs import questions
 from segmenter.gui.dialogs.export import ExportDialog, takes_page
 from segmenter.gui.dialogs.flatten import FlattenDialog
@@ -128,13 +126,13 @@ class ExportActions(QObject):
 
     def copy(self, rgba: Callable[[], np.ndarray]) -> None:
         """Put a picture on the clipboard. A worker calls `rgba` for it."""
+        dpi = self.dpi
 
-        def done(image: Any) -> None:
-            clipboard: Any = QApplication.clipboard()
-            clipboard.setImage(image)
+        def done(clipping: Clipping) -> None:
+            put_on_clipboard(clipping)
             self.finished.emit("Copied")
 
-        self.worker.submit("Copying", lambda: to_qimage(rgba(), exact=True), done)
+        self.worker.submit("Copying", lambda: clipping_of(rgba(), dpi), done)
 
     def save_settings(self) -> None:
         text = json.dumps(settings_document(self._document.settings), indent=2) + "\n"

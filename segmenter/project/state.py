@@ -1,20 +1,25 @@
 """All that a person has decided about a picture, as frozen values. Undo keeps a list of these."""
 
 import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from segmenter.imaging.picture import Picture
-from segmenter.settings.cutouts import CutOutEdits
-from segmenter.settings.jobs import JOB_OF_STYLE, SEGMENT_JOBS
+from segmenter.settings.cutouts import THE_SUBJECT, CutOutEdits
+from segmenter.settings.jobs import JOB_OF_STYLE, SEGMENT_JOBS, SUBJECT_SOURCE
 from segmenter.settings.palette import USUAL_COLORS, Named, PaletteSettings, make_palette_settings
 from segmenter.settings.segmentation import BASIC, DEEP, Settings, changed, make_settings
 from segmenter.settings.styles import REGIONS
 
 if TYPE_CHECKING:
     from segmenter.editing.drawn import Drawn
+
+CutOutChange = Callable[[CutOutEdits], CutOutEdits]
+LASTING_SOURCES = ("result", SUBJECT_SOURCE)
+"""Every picture has these sources of a palette, so they carry over to the next."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,14 +146,19 @@ class State:
         """Return it with `new` wherever it has `old`, and with the same job on show."""
         return dataclasses.replace(self, partitions=tuple(new if one is old else one for one in self.partitions))
 
+    def with_cut_out(self, change: CutOutChange) -> "State":
+        return dataclasses.replace(self, cut_out=change(self.cut_out))
+
     def with_preferred_features(self, *, has_model: bool) -> "State":
+        """For a picture that has no work yet."""
         features = DEEP if self.prefers_deep and has_model else BASIC
-        return self.substituted(self.regions, self.regions.with_features(features))
+        state = self.substituted(self.regions, self.regions.with_features(features))
+        return dataclasses.replace(state, cut_out=THE_SUBJECT if has_model else CutOutEdits())
 
     def for_another_picture(self, bands: tuple[int, ...] | None) -> "State":
         """Keep the settings and nothing else. `bands` are those that it was read with."""
         unsteered = dataclasses.replace(self.colouring.settings, keep=(), drop=())
-        source = "result" if self.colouring.source == "result" else "whole"
+        source = self.colouring.source if self.colouring.source in LASTING_SOURCES else "whole"
         return State(
             self.job,
             tuple(Partition(changed(partition.settings, {"bands": bands})) for partition in self.partitions),
@@ -165,7 +175,7 @@ class Project:
     state: State
     selection: frozenset[int] = frozenset()
     matte: np.ndarray | None = None
-    """The cut-out's alpha before it is finished, if there are marks."""
+    """The cut-out's alpha before it is finished, if that has been made."""
     unknown_jobs: tuple[str, ...] = ()
     """What its file holds beyond this version's jobs, by the names used there. Saving leaves that out."""
 

@@ -14,8 +14,8 @@ from segmenter.runtime.zipping import zipped
 from segmenter.settings.files import settings_document
 from segmenter.settings.segmentation import DEEP
 
-FORMAT_VERSION, VERSION_WITHOUT_DEEP = 2, 1
-"""Version 2 only adds the setting `features`. A project without it stays at 1, which older releases can open."""
+FORMAT_VERSION, FIRST_VERSION = 2, 1
+"""Version 2 adds deep features, the subject and filled holes. Other projects stay at 1, for older releases to open."""
 MEDIA_TYPE = b"application/x-segmenter"
 RUN_TYPE = "<i4"
 _encoded: "weakref.WeakKeyDictionary[Picture, dict[str, bytes]]" = weakref.WeakKeyDictionary()
@@ -61,12 +61,17 @@ def _runs(partitions: tuple[Partition, ...]) -> dict[str, bytes]:
     return {f"{one.job}.runs": one.drawn.runs.astype(RUN_TYPE).tobytes() for one in partitions if one.drawn}
 
 
+def _version(project: Project) -> int:
+    has_deep_regions = any(partition.settings.features == DEEP for partition in project.state.partitions)
+    has_newer_part = any(part.needs_version_2(project) for part in PARTS.values())
+    return FORMAT_VERSION if has_deep_regions or has_newer_part else FIRST_VERSION
+
+
 def encode_project(project: Project) -> bytes:
     """The same project gives the same bytes."""
     state = project.state
-    is_deep = any(partition.settings.features == DEEP for partition in state.partitions)
     document = {
-        "format_version": FORMAT_VERSION if is_deep else VERSION_WITHOUT_DEEP,
+        "format_version": _version(project),
         "job": state.job,
         "picture": _picture(project.picture),
         "cuts": list(map(_partition, state.partitions)),

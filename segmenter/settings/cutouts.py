@@ -1,8 +1,10 @@
 """The two kinds of mark, what a person does to make a cut-out in the app, and the files that it is saved as."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from segmenter.settings.options import Option
+from segmenter.settings.segmentation import BASIC, DEEP
 
 KEEP, DROP = 1, 2
 MARK, BOX, TOUCH = "mark", "box", "touch"
@@ -52,6 +54,14 @@ def with_room(marks: tuple[Gesture, ...]) -> tuple[Gesture, ...]:
     return (*marks[:place], Gesture(BOX, KEEP, ((left, top), (right, bottom))), *marks[place + 1 :])
 
 
+class MatteKey(NamedTuple):
+    """All that decides a matte, which is a cut-out's alpha before it is finished."""
+
+    marks: tuple[Gesture, ...]
+    subject: bool
+    features: str
+
+
 @dataclass(frozen=True)
 class CutOutEdits:
     """All that decides a cut-out in the app."""
@@ -60,6 +70,10 @@ class CutOutEdits:
     inverted: bool = False
     grow: int = 0
     feather: int = 0
+    fill_holes: bool = False
+    subject: bool = False
+    """Whether it starts from the picture's subject, which the marks correct. That takes deep features."""
+    features: str = BASIC
 
     @property
     def marks(self) -> tuple[Gesture, ...]:
@@ -71,3 +85,25 @@ class CutOutEdits:
             if gesture.tool != TOUCH:
                 marks.append(gesture)
         return tuple(marks)
+
+    @property
+    def is_blank(self) -> bool:
+        return not (self.subject or self.gestures)
+
+    @property
+    def has_matte(self) -> bool:
+        """Whether a thing is to be found in the picture, and is not just painted with the hard brush."""
+        return self.subject or bool(self.marks)
+
+    @property
+    def needs_model(self) -> bool:
+        """Whether making its matte does."""
+        return self.has_matte and self.features == DEEP
+
+    @property
+    def matte_key(self) -> MatteKey:
+        return MatteKey(self.marks, self.subject, self.features)
+
+
+THE_SUBJECT = CutOutEdits(subject=True, features=DEEP)
+"""Where the model is there, each picture starts with this."""

@@ -216,7 +216,7 @@ def test_the_next_picture_gets_its_own_deep_result(pending, gate, photo, tmp_pat
     assert is_like(app.settle(), following, features="deep")
 
 
-def test_a_cut_out_starts_from_the_basic_analysis(app, photo, monkeypatch):
+def test_a_cut_out_starts_from_the_regions_analysis(app, photo, monkeypatch):
     app.open(photo)
     monkeypatch.setattr(regions, "analyse", lambda *_: pytest.fail("The picture was analysed again."))
     app.do("job_cutout"), app.click(100, y=50)

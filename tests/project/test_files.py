@@ -14,11 +14,11 @@ from segmenter.project.reading import read_project
 from segmenter.project.state import Colouring, Partition, Project, State, usual_settings
 from segmenter.project.writing import encode_project
 from segmenter.runtime.zipping import zipped
-from segmenter.settings.cutouts import BOX, DROP, KEEP, MARK, CutOutEdits, Gesture
+from segmenter.settings.cutouts import BOX, DROP, KEEP, MARK, THE_SUBJECT, CutOutEdits, Gesture
 from segmenter.settings.palette import Named
 from tests.support.driver import INKS
-from tests.support.scenes import damaged, stripes
-from tests.support.stored_project import STORED, members, stored_document, stored_with
+from tests.support.scenes import BALL, GROUND, damaged, stripes
+from tests.support.stored_project import STORED, STORED_2, members, stored_document, stored_with
 
 
 def example():
@@ -129,6 +129,45 @@ def test_only_deep_features_raise_the_version(features, version, tmp_path):
     content = encode_project(dataclasses.replace(project, state=state))
     assert json.loads(members(content)["project.json"])["format_version"] == version
     assert read(content, tmp_path).state.regions.settings.features == features
+
+
+@pytest.mark.parametrize(
+    ("work", "version"),
+    [
+        ({"cut_out": THE_SUBJECT}, 1),
+        ({"cut_out": dataclasses.replace(THE_SUBJECT, gestures=(Gesture(MARK, DROP, ((2, 2),)),))}, 2),
+        ({"cut_out": CutOutEdits((Gesture(MARK, KEEP, ((2, 2),)),), features="deep")}, 2),
+        ({"cut_out": CutOutEdits((Gesture(MARK, KEEP, ((2, 2),)),), fill_holes=True)}, 2),
+        ({"colouring": Colouring(source="subject")}, 2),
+    ],
+)
+def test_work_that_the_release_would_show_otherwise_raises_the_version(work, version, tmp_path):
+    project = dataclasses.replace(example().with_work(**work), matte=None)
+    content = encode_project(project)
+    assert json.loads(members(content)["project.json"])["format_version"] == version
+    state = read(content, tmp_path).state
+    assert (state.cut_out, state.colouring.source) == (project.state.cut_out, project.state.colouring.source)
+
+
+@pytest.mark.parametrize("wrong", [{"subject": True}, {"subject": 1}, {"fill_holes": "yes"}, {"features": "deeper"}])
+def test_a_cut_out_that_cannot_be_is_refused(wrong, tmp_path):
+    document = stored_document()
+    document["cut_out"] |= wrong
+    with pytest.raises(segmenter.SegmenterError, match="damaged project"):
+        read(stored_with(document), tmp_path)
+
+
+def test_version_2_opens_whole():
+    project = read_project(STORED_2)
+    state, edits = project.state, project.state.cut_out
+    assert (state.regions.settings.features, state.colouring.source, state.job) == ("deep", "subject", "cutout")
+    assert (edits.subject, edits.features, edits.fill_holes, len(edits.marks)) == (True, "deep", True, 1)
+    assert (project.matte[BALL[::-1]], project.matte[GROUND[::-1]], project.unknown_jobs) == (255, 0, ())
+    stored, written = (
+        json.loads(members(content)["project.json"]) for content in (STORED_2.read_bytes(), encode_project(project))
+    )
+    for key in ("format_version", "job", "picture", "palette", "cut_out"):
+        assert written[key] == stored[key]
 
 
 def places(value, path=()):

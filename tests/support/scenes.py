@@ -138,3 +138,14 @@ def laid_over(cover, front, back):
 
 def overlap(mask, truth):
     return (mask & truth).sum() / (mask | truth).sum()
+
+
+BALL, GROUND = (80, 60), (12, 12)
+"""x and y of a point on each, in `ball()`."""
+
+
+def ball():
+    """One plain bright thing on a plain ground, which any way of finding a subject must find."""
+    rows, columns = np.mgrid[:120, :160]
+    inside = np.hypot(columns - BALL[0], rows - BALL[1]) < 35
+    return np.where(inside[..., None], np.uint8([240, 140, 20]), np.uint8([40, 60, 90]))

@@ -1,4 +1,4 @@
-"""The release's stored project, and copies of it that hold other jobs."""
+"""The stored projects, and copies of the first that hold other jobs."""
 
 import io
 import json
@@ -8,6 +8,8 @@ from segmenter.runtime.zipping import zipped
 from tests.support.project import ROOT
 
 STORED = ROOT / "tests" / "stored" / "project-1.segmenter"
+STORED_2 = STORED.with_name("project-2.segmenter")
+"""It has deep regions, a corrected subject with its holes filled, and the subject's palette."""
 
 
 def members(content):

@@ -1,4 +1,4 @@
-"""The cut-out: a thing lifted off its ground, from the user's marks."""
+"""The cut-out: the picture's subject, or a thing that the user marks, lifted off its ground."""
 
 import functools
 from collections.abc import Callable
@@ -14,8 +14,8 @@ from segmenter.gui.canvas.tools import Stroke, Tool
 from segmenter.gui.canvas.views import View
 from segmenter.gui.models.shared import Models
 from segmenter.gui.panels.cutout import CutOutPanel
-from segmenter.gui.records import Action, App, Job, Selection, once_current
-from segmenter.settings.cutouts import BOX, CUT_OUT_FORMATS, MARK, TOUCH
+from segmenter.gui.records import Action, App, Job, Selection, has_picture, once_current
+from segmenter.settings.cutouts import BOX, CUT_OUT_FORMATS, MARK, THE_SUBJECT, TOUCH
 
 DIMMING = QColor(16, 16, 20, 175)
 
@@ -53,7 +53,11 @@ def _draw_marks(canvas: Canvas, painter: QPainter) -> None:
 
 
 def _has_cut_out(app: App) -> bool:
-    return app.job is JOB and bool(app.models.cutouts.edits.gestures)
+    return app.job is JOB and has_picture(app) and not app.models.cutouts.edits.is_blank
+
+
+def _differs_from_subject(app: App) -> bool:
+    return app.job is JOB and has_picture(app) and app.models.cutouts.edits != THE_SUBJECT
 
 
 def _lacks_result(app: App) -> bool:
@@ -108,7 +112,7 @@ _TOOLS = (
          color=DROP_COLOR, reversed_color=KEEP_COLOR),
     Tool("box", "Box", "selection", "X", "Drag a box around the thing.", gesture="box", use=_marking(BOX, keep=True)),
     Tool("touch", "Touch up", "pencil-outline", "T",
-         "A hard brush, applied after Grow and Feather. Alt or the right button rubs out.",
+         "A hard brush, applied after all that is under Finish. Alt or the right button rubs out.",
          use=_marking(TOUCH, keep=True), brushes=True, color=KEEP_COLOR, reversed_color=DROP_COLOR),
 )
 _VIEWS = (
@@ -119,8 +123,11 @@ _VIEWS = (
     View("black", "Black", "The cut-out on black", draw=functools.partial(_draw, ground="black")),
 )
 _ACTIONS = (
-    Action("clear_cut_out", "&Clear the Cut-out", "Ctrl+Backspace", "backup-restore",
-           tip="Forget every mark", short="Start over",
+    Action("find_subject", "Find the S&ubject", "Ctrl+U", "auto-fix",
+           tip="Forget every mark, and start from the picture's subject", short="Subject",
+           run=lambda app: app.models.cutouts.take_subject(), when=_differs_from_subject),
+    Action("clear_cut_out", "&Clear the Cut-out", "Ctrl+Backspace", "close",
+           tip="Forget the subject and every mark, to choose something else", short="Clear",
            run=lambda app: app.models.cutouts.clear(), when=_has_cut_out),
     Action("cut_out_segment", "Cut-out as a Se&gment", icon="puzzle-outline",
            tip="Make it a segment among the regions", short="As a segment",
@@ -141,7 +148,7 @@ _EXPORTS = (
 JOB: Job = Job(
     name="cutout",
     label="Cut out",
-    tip="Lift a thing off its ground",
+    tip="Lift the subject, or any other thing, off its ground",
     icon="content-cut",
     model=lambda models: models.cutouts,
     panel=lambda app: CutOutPanel(app.canvas, app.actions, _TOOLS),

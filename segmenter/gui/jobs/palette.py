@@ -34,7 +34,7 @@ def _draw_rectangle(canvas: Canvas, painter: QPainter) -> None:
 
 
 def _panel(app: App) -> PalettePanel:
-    panel = PalettePanel(app.models.palettes, app.actions)
+    panel = PalettePanel(app.models.palettes, app.document.deep_model, app.actions)
     panel.swatches.pointed.connect(lambda swatch: app.canvas.adjust(lit_swatch=swatch))
     panel.copied.connect(app.exports.finished)
     return panel

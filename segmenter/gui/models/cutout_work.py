@@ -1,10 +1,11 @@
 """The cut-out's slow work, as functions from frozen values to frozen values."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from segmenter.cutout.cutting import as_rgba
+from segmenter.cutout.cutting import as_rgba, cut_with, subject_notes
 from segmenter.cutout.finishing import finish
 from segmenter.cutout.gestures import Draft, Replay
 from segmenter.cutout.session import Session, session_of
@@ -32,11 +33,33 @@ class Finished:
         return np.dstack([self.levels[-1].rgb, self.alpha])
 
 
-def replay_for(picture: Picture, analysed: Segmentation | None) -> Replay:
+class Preview(NamedTuple):
+    start: Draft | np.ndarray
+    """What `finished` goes on from."""
+    alpha: np.ndarray
+    """Of some size."""
+    notes: tuple[str, ...] = ()
+    """About a subject that was just found."""
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    mask: np.ndarray
+    notes: tuple[str, ...]
+
+
+def replay_for(picture: Picture, analysed: Segmentation | None, features: str) -> Replay:
     """An analysis of the regions is reused, if there is one. Nothing slow happens yet."""
     has_merge_tree = analysed and STYLES[analysed.settings.style].merges_superpixels
     reuse = analysed and has_merge_tree and origin_of(analysed).picture is picture
-    return Replay(session_of(analysed) if analysed and reuse else Session(picture))
+    return Replay(session_of(analysed, features) if analysed and reuse else Session(picture, features=features))
+
+
+def subject(replay: Replay) -> Subject:
+    """Find what `cut_out(picture, subject=True)` does."""
+    session = replay.session
+    cut = cut_with(session, np.zeros(session.picture.shape, np.uint8), subject=True)
+    return Subject(cut.mask, subject_notes(cut.doubt))
 
 
 def _blank(shape: tuple[int, int], edits: CutOutEdits) -> np.ndarray:
@@ -44,14 +67,14 @@ def _blank(shape: tuple[int, int], edits: CutOutEdits) -> np.ndarray:
     return np.full(shape, 255 * (edits.gestures[0].kind == DROP), np.uint8)
 
 
-def preview(replay: Replay, edits: CutOutEdits, matte: np.ndarray | None) -> tuple[Draft | np.ndarray, np.ndarray]:
-    """Return what `finished` goes on from, and alpha of some size. `matte` is that of these marks, if it is known."""
+def preview(replay: Replay, edits: CutOutEdits, matte: np.ndarray | None) -> Preview:
+    """`matte` is that of these edits, if it is known."""
     shape = replay.session.picture.shape
-    if matte is None and edits.marks:
-        draft = replay.draft(edits.marks)
-        return draft, finish(replay.preview(draft), edits, shape)
+    if matte is None and edits.has_matte:
+        draft = replay.draft(edits.marks, edits.subject)
+        return Preview(draft, finish(replay.preview(draft), edits, shape), subject_notes(draft.doubt))
     matte = _blank(shape, edits) if matte is None else matte
-    return matte, finish(matte, edits, shape)
+    return Preview(matte, finish(matte, edits, shape))
 
 
 def finished(replay: Replay, edits: CutOutEdits, start: Draft | np.ndarray) -> Finished:

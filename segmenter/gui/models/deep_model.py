@@ -11,7 +11,7 @@ from segmenter.gui.models.preferences import Preferences
 from segmenter.gui.models.worker import Worker
 
 TERMS = (
-    f"Finding whole objects needs a model of {weights.MEGABYTES} MB, which is downloaded once. "
+    f"Finding subjects and whole objects needs a model of {weights.MEGABYTES} MB, which is downloaded once. "
     "It runs on your computer, and no picture ever leaves it."
 )
 _ASKED = "asked_for_model"
@@ -52,6 +52,12 @@ class DeepModel(QObject):
     @property
     def is_ready(self) -> bool:
         return self.is_present and not self.runtime_problem
+
+    @property
+    def hindrance(self) -> str:
+        """Why the subject cannot be found, or nothing if it can."""
+        lack = "" if self.is_present else f"Finding the subject needs a download of {weights.MEGABYTES} MB."
+        return self.runtime_problem or lack
 
     def _load_runtime(self) -> None:
         try:

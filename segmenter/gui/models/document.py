@@ -14,7 +14,7 @@ from segmenter.gui.models.activity import Activity, Call
 from segmenter.gui.models.deep_model import DeepModel
 from segmenter.gui.models.history import History
 from segmenter.gui.models.lazy import work
-from segmenter.project.state import Colouring, Partition, Project, State
+from segmenter.project.state import Colouring, CutOutChange, Partition, Project, State
 from segmenter.settings.jobs import SEGMENT_JOBS
 from segmenter.settings.segmentation import DEEP, Settings, changed
 from segmenter.settings.styles import STYLES
@@ -50,6 +50,8 @@ class Document(QObject):
     """The outcome of one job's segments gives way to another job's."""
     substituted = pyqtSignal(object, object)
     """One partition gave way to another with other features, which was no step of the user's."""
+    cut_outs_substituted = pyqtSignal(object)
+    """With the change that the model's coming or going made to the cut-out, which was no step either."""
     shown_changed = pyqtSignal()
     selection_changed = pyqtSignal()
     stopped = pyqtSignal()
@@ -68,7 +70,7 @@ class Document(QObject):
         self.analysed: Segmentation | None = None
         """The last result that was cut from an analysis, which later ones may reuse."""
         self.analysed_regions: dict[str, Segmentation] = {}
-        """The last such regions for each choice of features. Cut-outs need the basic ones while deep ones show."""
+        """The last such regions for each choice of features. Cut-outs reuse their analyses."""
         self.shown: Shown | None = None
         self.selection: frozenset[int] = frozenset()
         self.history = History(first.at_job(first.job).with_preferred_features(has_model=deep_model.is_ready))
@@ -202,6 +204,13 @@ class Document(QObject):
             self.outcome, self._asked = dataclasses.replace(self.outcome, stands_in_for=None), new
             self.segmenting.cancel()
         self.substituted.emit(old, new)
+        self._follow(before)
+
+    def substitute_cut_outs(self, change: CutOutChange) -> None:
+        """Change the cut-out of every state, without making a step to undo."""
+        before = self.state
+        self.history.substitute_cut_outs(change)
+        self.cut_outs_substituted.emit(change)
         self._follow(before)
 
     def _follow(self, before: State, selecting: Selecting | None = None) -> None:

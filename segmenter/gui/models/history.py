@@ -2,7 +2,7 @@
 
 import time
 
-from segmenter.project.state import Partition, State
+from segmenter.project.state import CutOutChange, Partition, State
 
 GESTURE_SECONDS = 0.7
 """Changes of one control that follow each other this closely are undone together."""
@@ -48,6 +48,9 @@ class History:
     def substitute(self, old: Partition, new: Partition) -> None:
         """Replace a partition in every state, so that undoing another job's step does not bring it back."""
         self._states = [state.substituted(old, new) for state in self._states]
+
+    def substitute_cut_outs(self, change: CutOutChange) -> None:
+        self._states = [state.with_cut_out(change) for state in self._states]
 
     def return_to(self, partition: Partition) -> None:
         """Go to a state with this partition, leaving all else as it is."""

@@ -14,8 +14,10 @@ from PyQt6.QtCore import QObject, pyqtSignal
 from segmenter.gui.models.cutout import CutOutModel
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.lazy import palette_work, work
+from segmenter.gui.models.subject import SubjectModel
 from segmenter.imaging.picture import HALF_OPAQUE
 from segmenter.project.state import Colouring
+from segmenter.settings.jobs import SUBJECT_SOURCE
 from segmenter.settings.palette import COLORS, Named, PaletteSettings, make_palette_settings
 
 if TYPE_CHECKING:
@@ -25,17 +27,19 @@ if TYPE_CHECKING:
 LACKING = {
     "selection": "Click a segment in the picture. Shift-click adds more.",
     "rectangle": "Drag a rectangle on the picture.",
+    SUBJECT_SOURCE: "Its colours appear here once the subject is found.",
     "cutout": "Its colours appear here once something is cut out.",
     "result": "Their colours appear here once there are segments.",
 }
 """What to say while a source is not there."""
+UNCLEAR_SUBJECT = "This picture has no clear subject, so these colours are of a guess. Choose the thing in Cut out."
 Rgb = tuple[int, int, int]
 
 
 class PaletteModel(QObject):
     changed = pyqtSignal()
 
-    def __init__(self, document: Document, cutouts: CutOutModel) -> None:
+    def __init__(self, document: Document, cutouts: CutOutModel, subject: SubjectModel) -> None:
         QObject.__init__(self, document)
         self.palette: Palette | None = None
         self.labels: np.ndarray | None = None
@@ -43,7 +47,7 @@ class PaletteModel(QObject):
         self.hint = ""
         self.picking = False
         """Whether the next click on the picture adds its colour."""
-        self._document, self._cutouts = document, cutouts
+        self._document, self._cutouts, self._subject = document, cutouts, subject
         self._followed: object = None
         self._opened = document.opened
         """While another picture is being taken in, the old one's parts go, which must not touch the new palette."""
@@ -60,7 +64,7 @@ class PaletteModel(QObject):
         document.colouring_changed.connect(self._refresh)
         document.stopped.connect(self._stop)
         document.resumed.connect(self._resume)
-        for signal in (document.selection_changed, document.result_changed, cutouts.changed):
+        for signal in (document.selection_changed, document.result_changed, cutouts.changed, subject.changed):
             signal.connect(self._follow_part)
 
     @property
@@ -96,12 +100,16 @@ class PaletteModel(QObject):
         self._document.recolor(dataclasses.replace(self._document.colouring, shares=shares, **changes), gesture)
 
     def _lasting_shares(self, swatches: tuple[Named, ...]) -> tuple[float, ...]:
-        """The segments' colours keep the segments' shares while they are only locked, named or put in order."""
+        """Colours keep shares that cannot be measured again while they are only locked, named or put in order.
+
+        Such are the segments' shares, and those of a project's subject where there is no model.
+        """
         had: dict[Rgb, float] = {}
         for swatch in self.palette or ():
             had[swatch.rgb] = had.get(swatch.rgb, 0.0) + swatch.share
-        of_segments = self.shows_result or (self.source == "result" and self._document.colouring.shares)
-        if not of_segments or set(had) != {color.rgb for color in swatches}:
+        lacks_subject = self.source == SUBJECT_SOURCE and not self._subject.found
+        are_given = (self.source == "result" or lacks_subject) and self._document.colouring.shares
+        if not (self.shows_result or are_given) or set(had) != {color.rgb for color in swatches}:
             return ()
         return tuple(min(had[color.rgb], 1.0) for color in swatches)
 
@@ -224,7 +232,8 @@ class PaletteModel(QObject):
         document = self._document
         if self.source == "selection":
             return (document.result, document.selection) if document.selection else None
-        return {"result": document.result, "cutout": self._cutouts.finished}.get(self.source)
+        parts = {"result": document.result, "cutout": self._cutouts.finished, SUBJECT_SOURCE: self._subject.found}
+        return parts.get(self.source)
 
     def _follow_part(self) -> None:
         """Another part has other colours, so edits give way but for the locked colours."""
@@ -265,9 +274,15 @@ class PaletteModel(QObject):
         result = self._document.result
         selection = self._document.selection
         cut = self._cutouts.finished
+        if self.source == SUBJECT_SOURCE and (subject := self._subject.found):
+            return lambda: subject.mask
         if self.source == "selection" and result and selection:
             return lambda: work.selection_mask(result, selection)
         return (lambda: cut.alpha > HALF_OPAQUE) if self.source == "cutout" and cut else lambda: None
+
+    def _subject_notes(self) -> tuple[str, ...]:
+        subject = self._subject.found
+        return (UNCLEAR_SUBJECT,) if self.source == SUBJECT_SOURCE and subject and subject.notes else ()
 
     def _find(self, colouring: Colouring) -> None:
         assert self._document.opened
@@ -286,7 +301,7 @@ class PaletteModel(QObject):
             self._looked, self._outdated = (part, looked), False
             self.palette = palette
             self.labels = None
-            self.hint = " ".join(palette.notes)
+            self.hint = " ".join((*self._subject_notes(), *palette.notes))
             self._worker.submit("Mapping the palette", lambda: palette.label_map(picture).astype(np.uint16), locate)
             self.changed.emit()
 

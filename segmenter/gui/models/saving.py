@@ -15,7 +15,7 @@ from segmenter.gui.models.lazy import work
 from segmenter.gui.models.palette import PaletteModel
 from segmenter.gui.models.recovery import Backup
 from segmenter.gui.models.worker import Worker
-from segmenter.project.state import Partition, Project, State
+from segmenter.project.state import CutOutChange, Partition, Project, State
 
 if TYPE_CHECKING:
     from segmenter.editing.drawn import Drawn
@@ -50,6 +50,7 @@ class Keeper(QObject):
         document.opening_done.connect(self._start_over)
         document.result_leaving.connect(self._remember)
         document.substituted.connect(self._excuse)
+        document.cut_outs_substituted.connect(self._excuse_cut_out)
         document.state_changed.connect(self._follow)
 
     @property
@@ -94,6 +95,11 @@ class Keeper(QObject):
         """A change that the user did not make is nothing to save, unless it departs from a project's file."""
         if self._saved and not self.path:
             self._saved = self._saved.substituted(old, new)
+
+    def _excuse_cut_out(self, change: CutOutChange) -> None:
+        """Such a change never touches a matte that a project holds, so there is nothing to save."""
+        if self._saved:
+            self._saved = self._saved.with_cut_out(change)
 
     def _remember(self, outcome: "Outcome") -> None:
         drawn = self._drawn

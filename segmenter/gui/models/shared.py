@@ -8,6 +8,8 @@ from segmenter.gui.models.deepening import Deepening
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.editor import Editor
 from segmenter.gui.models.palette import PaletteModel
+from segmenter.gui.models.replays import Replays
+from segmenter.gui.models.subject import SubjectModel
 
 ModelMaker = Callable[["Models"], Any]
 """Returns a QObject that holds a job's state, and has a signal `changed`."""
@@ -16,10 +18,11 @@ ModelMaker = Callable[["Models"], Any]
 class Models:
     def __init__(self, document: Document, makers: Mapping[str, ModelMaker]) -> None:
         self.document = document
-        self.cutouts: CutOutModel = CutOutModel(document, lambda: self.on_show is self.cutouts)
+        replays = Replays(document)
+        self.cutouts: CutOutModel = CutOutModel(document, replays, lambda: self.on_show is self.cutouts)
         self.editor = Editor(document)
         self.deepening = Deepening(document, self.editor)
-        self.palettes = PaletteModel(document, self.cutouts)
+        self.palettes = PaletteModel(document, self.cutouts, SubjectModel(document, replays))
         self.of_job = {job: make(self) for job, make in makers.items()}
 
     @property

@@ -10,10 +10,12 @@ from PyQt6.QtWidgets import QApplication, QMenu, QToolButton, QVBoxLayout, QWidg
 from segmenter.gui import fields, widgets
 from segmenter.gui.appearance import set_icon
 from segmenter.gui.dialogs import questions
+from segmenter.gui.models.deep_model import DeepModel
 from segmenter.gui.models.palette import PaletteModel
+from segmenter.gui.panels.download import ModelNotice
 from segmenter.gui.panels.swatches import SwatchList
 from segmenter.gui.panels.tools import Actions
-from segmenter.settings.jobs import PALETTE_SOURCES
+from segmenter.settings.jobs import PALETTE_SOURCES, SUBJECT_SOURCE
 from segmenter.settings.palette import NOTATION, PALETTE_METHOD, PALETTE_OPTIONS
 
 METHOD_LABELS = {"auto": "Best", "hmac": "HMAC", "kmodes": "K-modes"}
@@ -42,11 +44,12 @@ class _SwatchAction(NamedTuple):
 class PalettePanel(QWidget):
     copied = pyqtSignal(str)
 
-    def __init__(self, model: PaletteModel, actions: Actions) -> None:
+    def __init__(self, model: PaletteModel, deep_model: DeepModel, actions: Actions) -> None:
         super().__init__()
         self._model = model
         self.swatches = SwatchList(model, self._copy)
         self.hint = widgets.text_label(faint=True)
+        self.notice = ModelNotice(deep_model, lambda: deep_model.hindrance)
         self.tools: dict[str, QAction] = {}
         self._records = self._declare_actions()
         self._add_tools()
@@ -81,6 +84,7 @@ class PalettePanel(QWidget):
             fields.add_field(usual_form if option.name in _USUAL else advanced_form, option.label, editor)
         advanced_form.insertRow(1, self._method_hint)
         column.addLayout(usual_form)
+        column.addWidget(self.notice)
         column.addWidget(widgets.Fold("Advanced", "The method, and what to leave out", advanced))
 
     def _has_swatch(self) -> bool:
@@ -171,6 +175,8 @@ class PalettePanel(QWidget):
     def _show(self) -> None:
         model = self._model
         self.source.show_value(model.source)
+        self.notice.refresh()
+        self.notice.setVisible(model.source == SUBJECT_SOURCE)
         for name, editor in self.editors.items():
             editor.show_value(getattr(model.settings, name))
             editor.setEnabled(not model.shows_result)

@@ -15,10 +15,12 @@ class Part(NamedTuple):
     """Checks the entry, and returns the project with the job's work added."""
     write: Callable[[Project], tuple[dict[str, Any], dict[str, bytes]]]
     """Returns the entry, and any members to add to the archive."""
+    needs_version_2: Callable[[Project], bool]
+    """Says whether a reader of version 1 would refuse the entry, or show something else."""
 
 
 PARTS = {
-    "palette": Part("palette", palette.read, palette.write),
-    "cutout": Part("cut_out", cutout.read, cutout.write),
+    "palette": Part("palette", palette.read, palette.write, palette.needs_version_2),
+    "cutout": Part("cut_out", cutout.read, cutout.write, cutout.needs_version_2),
 }
 """By the job's name."""

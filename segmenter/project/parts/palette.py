@@ -5,7 +5,7 @@ from typing import Any
 from segmenter.project.archive import Archive
 from segmenter.project.checks import named_colors, need, numbers, typed
 from segmenter.project.state import Colouring, Project
-from segmenter.settings.jobs import PALETTE_SOURCES
+from segmenter.settings.jobs import PALETTE_SOURCES, SUBJECT_SOURCE
 from segmenter.settings.palette import COLORS, PALETTE_OPTIONS, Named, make_palette_settings
 
 
@@ -22,6 +22,10 @@ def read(stored: dict[str, Any], archive: Archive, project: Project) -> Project:
     settings = make_palette_settings(stored["settings"] | {"keep": keep, "drop": drop, "use": ()})
     colouring = Colouring(settings, stored["source"], rect, swatches, tuple(color.rgb for color in places), shares)
     return project.with_work(colouring=colouring)
+
+
+def needs_version_2(project: Project) -> bool:
+    return project.state.colouring.source == SUBJECT_SOURCE
 
 
 def write(project: Project) -> tuple[dict[str, Any], dict[str, bytes]]:
