@@ -144,7 +144,7 @@ _OTHER_FILES = (
     Action("flatten", "&Flatten…", "Ctrl+Shift+F", "blur",
            tip="Smooth away noise and texture, and keep the edges", short="Flatten the photo…",
            run=lambda app: app.exports.flattening.ask(), when=has_picture),
-    Action("batch", "&Batch…", "Ctrl+B", "folder-multiple-image", tip="Run the present settings on a folder",
+    Action("batch", "&Batch…", "Ctrl+B", "folder-multiple-image", tip="Run the present job on a folder",
            run=lambda app: app.batch.show()),
     Action("load_settings", "&Load Settings…", icon="tune", run=lambda app: app.files.load_settings()),
     Action("save_settings", "Save Se&ttings…", icon="tune", run=lambda app: app.exports.save_settings()),

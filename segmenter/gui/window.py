@@ -101,9 +101,9 @@ class Window(QMainWindow):
         self.keeper = Keeper(self.document, self.palettes, self.cutouts, self.preferences.backups)
 
     def _batch_operations(self) -> dict[str, BatchControls]:
-        """An operation that several jobs share goes by the name of the last."""
-        makers = {job.batch: name for name, job in JOBS.items() if job.batch}
-        return {name: make(self.models) for make, name in makers.items()}
+        makers = {name: job.batch for name, job in JOBS.items() if job.batch}
+        made = {make: make(self.models) for make in dict.fromkeys(makers.values())}
+        return {name: made[make] for name, make in makers.items()}
 
     def _make_panels(self) -> None:
         self.welcome = Welcome(self.files.choose_file, self.open)

@@ -1,4 +1,4 @@
-"""Run the present settings on a folder."""
+"""Run the present job, with its settings, on a folder."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -9,6 +9,7 @@ from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import (
     QCheckBox,
     QDialog,
+    QLayout,
     QPlainTextEdit,
     QProgressBar,
     QVBoxLayout,
@@ -24,6 +25,9 @@ from segmenter.gui.models.document import Document
 from segmenter.gui.models.worker import Worker
 from segmenter.settings.segmentation import BASIC, DEEP, FEATURES
 
+FOLDER_LETTERS = 70
+Folders = tuple[Path, Path]
+
 
 class BatchControls(NamedTuple):
     """What the dialog shows for one batch operation."""
@@ -32,12 +36,18 @@ class BatchControls(NamedTuple):
     options: Callable[[], dict[str, Any]]
     """Returns the operation's keywords for `run_batch`."""
     switch: QCheckBox | None = None
-    """Turns the operation on. Without one, it always runs."""
+    """Adds the operation to another job's. Of those without a switch, just one runs."""
+    summary: Callable[[], str] = str
+    """Says what will be done, where the choices do not."""
+    beside: Callable[[], str] = str
+    """For one with a switch, while its own job is on show: the job that it joins, if not the one with segments."""
+    needs_model: bool = False
+    """Whether it has no way to run without the model."""
 
 
 class BatchDialog(QDialog):
     def __init__(self, parent: QWidget, document: Document, operations: Mapping[str, BatchControls]) -> None:
-        """`operations` are by the name of the job that declares them."""
+        """`operations` are by the name of each job that declares one. Jobs may share one."""
         super().__init__(parent)
         self.setWindowTitle("Batch")
         self._document = document
@@ -47,9 +57,8 @@ class BatchDialog(QDialog):
         self.output = FolderField("Folder for results", "")
         self.recursive = fields.Switch("Include sub-folders", "They are mirrored in the results")
         self.force = fields.Switch("Redo finished images", "Otherwise only what is missing or changed is done")
-        always = [one for one in operations.values() if one.switch is None]
-        optional = [one for one in operations.values() if one.switch is not None]
-        switches = [one.switch for one in optional]
+        self._distinct = sorted(dict.fromkeys(operations.values()), key=lambda one: one.switch is not None)
+        switches = [one.switch for one in self._distinct if one.switch is not None]
         self.using = widgets.text_label(faint=True)
         self.state = widgets.text_label()
         self.bar = QProgressBar()
@@ -64,13 +73,15 @@ class BatchDialog(QDialog):
         self.start = widgets.button("Start", "Start, or resume where it stopped", self._start_or_stop)
         self.start.setDefault(True)
         column, layout = QVBoxLayout(self), widgets.form()
+        column.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)  # It shrinks when choices are put away.
+        self.folder.setMinimumWidth(FOLDER_LETTERS * self.fontMetrics().averageCharWidth())
         layout.addRow("Images", self.folder)
         layout.addRow("Results", self.output)
         column.addLayout(layout)
         close = widgets.button("Close", "Close this window; a running batch stops", self.reject)
         for widget in (
             widgets.row(self.recursive, *switches, self.force, None),
-            *(one.choices for one in (*always, *optional)),
+            *(one.choices for one in self._distinct),
             self.using,
             self.bar,
             self.state,
@@ -84,21 +95,32 @@ class BatchDialog(QDialog):
             self.folder.text.textChanged,
             self.output.text.textChanged,
             document.settings_changed,
+            document.state_changed,
+            *(switch.toggled for switch in switches),
         ):
             signal.connect(self._show)
-        for operation in operations.values():
-            if operation.switch is not None:
-                operation.choices.setEnabled(operation.switch.isChecked())
-                operation.switch.toggled.connect(operation.choices.setEnabled)
         self.rejected.connect(self.worker.cancel)
         self._show()
 
+    def _chosen(self) -> list[BatchControls]:
+        """Return the operations that Start would run: the present job's, and those that are switched on."""
+        own = self.operations.get(self._document.job)
+        joined = self.operations[(own.beside() if own else "") or self._document.partition.job]
+        main = own if own and own.switch is None else joined
+        return [one for one in self._distinct if one in (main, own) or (one.switch and one.switch.isChecked())]
+
+    def _show_operations(self) -> None:
+        chosen, own = self._chosen(), self.operations.get(self._document.job)
+        for operation in self._distinct:
+            operation.choices.setVisible(operation in chosen)
+            if operation.switch is not None:
+                operation.switch.setVisible(operation is not own)
+        self.using.setText(" ".join(filter(None, (operation.summary() for operation in chosen))))
+
     def _show(self) -> None:
-        settings, busy = self._document.settings, self.worker.busy
-        count = f"{settings.segments} segments" if settings.segments else "as many segments as each image suggests"
-        count = "your own colours" if settings.palette else count
-        objects = ", finding whole objects" if settings.features == DEEP else ""
-        self.using.setText(f"With the present settings: {settings.style} style, {count}{objects}.")
+        busy = self.worker.busy
+        if not busy:  # A running batch goes on as it was started, whichever job the window turns to.
+            self._show_operations()
         self.start.setText("Stop" if busy else "Start")
         self.start.setEnabled(bool(busy or (self.folder.text.text() and self.output.text.text())))
         self.bar.setVisible(busy)
@@ -112,35 +134,38 @@ class BatchDialog(QDialog):
             self.state.setText("Stopped. Start resumes from here.")
             return
         options: dict[str, Any] = {"recursive": self.recursive.isChecked(), "force": self.force.isChecked()}
-        for operation in self.operations.values():
-            if operation.switch is None or operation.switch.isChecked():
-                options |= operation.options()
+        chosen = self._chosen()
+        for operation in chosen:
+            options |= operation.options()
         self.problems.hide()
         folders = self.folder.path(), self.output.path()
-        if options.get(FEATURES.name) == DEEP and not self._document.deep_model.is_present:
-            self._ask_for_model(folders, options)
+        if any(operation.needs_model for operation in chosen):
+            self._run_with_model(folders, options, None)
+        elif options.get(FEATURES.name) == DEEP:
+            self._run_with_model(folders, options, options | {FEATURES.name: BASIC})
         else:
             self._run(folders, options)
 
-    def _ask_for_model(self, folders: tuple[Path, Path], options: dict[str, Any]) -> None:
-        answer = questions.choose(self, f"{TERMS} Download it?", "Download", "Use Colour and Texture")
-        model = self._document.deep_model
+    def _run_with_model(self, folders: Folders, options: dict[str, Any], without: dict[str, Any] | None) -> None:
+        """Ask before any download. `without` are the options for a batch that does without the model, if one can."""
+        model, question = self._document.deep_model, f"{TERMS} Download it?"
 
         def go_on(_: None) -> None:
             model.withdraw_offer()
-            self._run(folders, options)
+            self._run(folders, options, model.check)
 
+        if model.is_present:
+            self._run(folders, options, model.check)
+            return
+        answer = questions.choose(self, question, "Download", "Use Colour and Texture" if without else "")
         if answer:
             self.worker.submit("Starting the download", model.fetch, go_on)
-        elif answer is not None:
-            self._run(folders, options | {FEATURES.name: BASIC})
+        elif answer is not None and without:
+            self._run(folders, without)
 
-    def _run(self, folders: tuple[Path, Path], options: dict[str, Any]) -> None:
-        model = self._document.deep_model
-
+    def _run(self, folders: Folders, options: dict[str, Any], check: Callable[[], None] = lambda: None) -> None:
         def run() -> BatchSummary:
-            if options.get(FEATURES.name) == DEEP:
-                model.check()
+            check()
             return run_batch(*folders, **options)
 
         self.worker.submit("Looking for images", run, self._finish)

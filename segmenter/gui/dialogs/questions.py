@@ -25,11 +25,11 @@ def confirm(parent: QWidget, question: str, yes: str) -> bool:
 
 
 def choose(parent: QWidget, question: str, yes: str, no: str, neither: str = "Cancel") -> bool | None:
-    """Return None if the user would rather not decide."""
+    """Return None if the user would rather not decide. If `no` is empty, there is no such button."""
     box = QMessageBox(QMessageBox.Icon.Question, "Segmenter", question, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     agree = box.addButton(yes, QMessageBox.ButtonRole.AcceptRole)
-    refuse = box.addButton(no, QMessageBox.ButtonRole.DestructiveRole)
+    refuse = box.addButton(no, QMessageBox.ButtonRole.DestructiveRole) if no else agree
     box.setEscapeButton(box.addButton(neither, QMessageBox.ButtonRole.RejectRole))
     box.setDefaultButton(agree)
     box.exec()

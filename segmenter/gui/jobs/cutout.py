@@ -12,12 +12,17 @@ from segmenter.gui.canvas.overlays import DROP_COLOR, KEEP_COLOR
 from segmenter.gui.canvas.scene import Scene
 from segmenter.gui.canvas.tools import Stroke, Tool
 from segmenter.gui.canvas.views import View
+from segmenter.gui.dialogs.batch import BatchControls
+from segmenter.gui.dialogs.subjects import SubjectChoices
 from segmenter.gui.models.shared import Models
 from segmenter.gui.panels.cutout import CutOutPanel
 from segmenter.gui.records import Action, App, Job, Selection, has_picture, once_current
 from segmenter.settings.cutouts import BOX, CUT_OUT_FORMATS, MARK, THE_SUBJECT, TOUCH
 
 DIMMING = QColor(16, 16, 20, 175)
+BATCH_SUMMARY = (
+    "The subject of each image is written as NAME.cutout.png. Your marks, growing and feathering do not apply."
+)
 
 
 def _marking(tool: str, *, keep: bool) -> Callable[[Models, Stroke], None]:
@@ -103,6 +108,11 @@ def _export_mask(app: App) -> None:
         app.exports.save("Export Mask", "mask", CUT_OUT_FORMATS, lambda path: encode_cut_out(finished.alpha, path, dpi))
 
 
+def _batch(models: Models) -> BatchControls:
+    choices = SubjectChoices(models.document)
+    return BatchControls(choices, choices.options, summary=lambda: BATCH_SUMMARY, needs_model=True)
+
+
 # fmt: off
 _TOOLS = (
     Tool("keep", "Keep", "plus-circle-outline", "A", "Click or paint what to keep. Alt or the right button drops.",
@@ -159,4 +169,5 @@ JOB: Job = Job(
     export=_export_selection,
     can_export=_has_cut_out,
     lacks_result=_lacks_result,
+    batch=_batch,
 )

@@ -13,10 +13,12 @@ from segmenter.gui.canvas.scene import Scene
 from segmenter.gui.canvas.tools import SELECT, Stroke, Tool
 from segmenter.gui.canvas.views import ORIGINAL, View
 from segmenter.gui.dialogs.batch import BatchControls
+from segmenter.gui.jobs import cutout
 from segmenter.gui.jobs.segments import SELECTED_SEGMENTS
 from segmenter.gui.models.shared import Models
 from segmenter.gui.panels.palette import PalettePanel
 from segmenter.gui.records import Action, App, Job, once_current
+from segmenter.settings.jobs import SUBJECT_SOURCE
 from segmenter.settings.palette import PALETTE_FORMATS
 
 FORMAT_COLUMNS = 6
@@ -96,6 +98,7 @@ class PaletteChoices(QGroupBox):
         super().__init__("Palette files")
         self._document = models.document
         self._palettes = models.palettes
+        self._cutouts = models.cutouts
         grid = QGridLayout(self)
         self.boxes = {suffix: fields.Switch(suffix, what) for suffix, what in PALETTE_FORMATS.items()}
         self.boxes[".json"].setChecked(True)
@@ -109,12 +112,19 @@ class PaletteChoices(QGroupBox):
     def _show(self) -> None:
         self.same.setEnabled(bool(self._palettes.palette))
 
+    @property
+    def of_subjects(self) -> bool:
+        """Whether the batch is opened from Cut out, or from a subject's palette."""
+        source, job = self._palettes.source, self._document.job
+        shows_subject = source == SUBJECT_SOURCE or (source == "cutout" and self._cutouts.edits.subject)
+        return job == cutout.JOB.name or (job == JOB.name and shows_subject)
+
     def options(self) -> dict[str, Any]:
         settings = self._palettes.settings
         formats = [suffix for suffix, box in self.boxes.items() if box.isChecked()]
         options = {name: getattr(settings, name) for name in ("skip_white", "skip_black", "trim")}
         options |= {"palette": settings.colors or "auto", "palette_formats": formats}
-        if self._document.settings.palette:
+        if self._document.settings.palette and not self.of_subjects:
             return options | {"use": self._document.settings.palette}
         if self.same.isChecked() and self._palettes.palette:
             return options | {"use": self._palettes.palette}
@@ -124,7 +134,13 @@ class PaletteChoices(QGroupBox):
 def _batch(models: Models) -> BatchControls:
     choices = PaletteChoices(models)
     switch = fields.Switch("Palettes too", "With the Palette panel's count, locked colours and what it leaves out")
-    return BatchControls(choices, choices.options, switch)
+    return BatchControls(
+        choices,
+        choices.options,
+        switch,
+        summary=lambda: "Each palette is of the subject alone." if choices.of_subjects else "",
+        beside=lambda: cutout.JOB.name if choices.of_subjects else "",
+    )
 
 
 REPAINTED = View("repainted", "Repainted", "The picture in the colours of its palette", repainted=True)
@@ -140,7 +156,7 @@ _EXPORTS = (
     Action("swatch_map", "Swatch &Numbers…", icon="numeric", run=once_current(_export_swatch_map), when=_has_palette),
 )
 # fmt: on
-JOB = Job(
+JOB: Job = Job(
     name="palette",
     label="Palette",
     tip="Find the picture's true colours",

@@ -18,6 +18,7 @@ from segmenter.gui.models.shared import Models
 from segmenter.gui.panels.segments import SegmentPanel
 from segmenter.gui.records import Action, App, Callback, Job, Selection, once_current
 from segmenter.settings.exports import USUAL_EXPORTS
+from segmenter.settings.segmentation import DEEP
 
 
 def has_segments(app: App) -> bool:
@@ -72,7 +73,14 @@ def _batch(models: Models) -> BatchControls:
     def options() -> dict[str, Any]:
         return models.document.settings.as_dict() | {"exports": choices.chosen(), "page": choices.chosen_page()}
 
-    return BatchControls(choices, options)
+    def summary() -> str:
+        settings = models.document.settings
+        count = f"{settings.segments} segments" if settings.segments else "as many segments as each image suggests"
+        count = "your own colours" if settings.palette else count
+        objects = ", finding whole objects" if settings.features == DEEP else ""
+        return f"With the present settings: {settings.style} style, {count}{objects}."
+
+    return BatchControls(choices, options, summary=summary)
 
 
 SELECTED_SEGMENTS = Selection(
