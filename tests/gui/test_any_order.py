@@ -58,7 +58,7 @@ def act(app, rng, pictures, more):
         setting,
         lambda: app.window.palettes.take_from(pick(PALETTE_SOURCES)),
         lambda: app.window.palettes.palette and app.window.palettes.replace(0, name="First"),
-        lambda: app.cutouts.change(grow=pick([-2, 0, 3]), feather=pick([0, 2])),
+        lambda: app.cutouts.change(grow=pick([-2, 0, 3]), feather=pick([0, 2]), fill_holes=pick([False, True])),
         lambda: rng.random() < 0.3 and app.window.open(pick(pictures)),
     ]
     pick([drag] * 6 + [command] * 9 + rare + more)()
@@ -81,6 +81,7 @@ def test_any_order_of_actions_with_deep_features(deep_app, photo, tmp_path, monk
     app = deep_app
     more = [
         lambda: app.trigger("job_regions"),
+        lambda: app.trigger("job_cutout"),
         lambda: app.deep.switch.isVisible() and app.deep.switch.click(),
         lambda: app.document.change(range_bandwidth=11 - (app.document.settings.range_bandwidth or 6)),
     ]

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -124,7 +125,10 @@ def test_the_subjects_palette_is_the_librarys_and_carries_over(deep_app, photo):
     app.settle()
     assert palettes.palette[0].rgb == tuple(ball()[BALL[::-1]]) and app.cutouts.finished is None
     app.open(photo)
-    assert palettes.palette == segmenter.extract_palette(photo, 8, subject=True)
+    with warnings.catch_warnings(action="ignore"):  # What is noted about this picture depends on the model.
+        expected = segmenter.extract_palette(photo, 8, subject=True)
+    assert list(palettes.palette) == list(expected)
+    assert np.array_equal(palettes.labels, expected.label_map(photo))
 
 
 def test_only_a_subject_that_was_seen_raises_a_projects_version(deep_app, answers, tmp_path):

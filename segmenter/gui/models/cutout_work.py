@@ -11,9 +11,11 @@ from segmenter.cutout.gestures import Draft, Replay
 from segmenter.cutout.session import Session, session_of
 from segmenter.gui.models.work import levels_of
 from segmenter.imaging.picture import Picture
+from segmenter.palette.selection import SubjectPixels
 from segmenter.result import Segmentation, origin_of
 from segmenter.settings.cutouts import DROP, CutOutEdits
 from segmenter.settings.styles import STYLES
+from segmenter.subject_colors import subject_pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +46,15 @@ class Preview(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    mask: np.ndarray
-    notes: tuple[str, ...]
+    """A palette's `SubjectFinder` for the one picture that the app has open."""
+
+    pixels: SubjectPixels
+
+    def find(self, picture: Picture) -> SubjectPixels:
+        return self.pixels
+
+    def covered(self, picture: Picture) -> np.ndarray:
+        return self.pixels.covered
 
 
 def replay_for(picture: Picture, analysed: Segmentation | None, features: str) -> Replay:
@@ -56,10 +65,10 @@ def replay_for(picture: Picture, analysed: Segmentation | None, features: str) -
 
 
 def subject(replay: Replay) -> Subject:
-    """Find what `cut_out(picture, subject=True)` does."""
+    """Find the pixels that count in `extract_palette(picture, subject=True)`."""
     session = replay.session
     cut = cut_with(session, np.zeros(session.picture.shape, np.uint8), subject=True)
-    return Subject(cut.mask, subject_notes(cut.doubt))
+    return Subject(subject_pixels(session.picture, cut))
 
 
 def _blank(shape: tuple[int, int], edits: CutOutEdits) -> np.ndarray:

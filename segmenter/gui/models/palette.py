@@ -274,26 +274,22 @@ class PaletteModel(QObject):
         result = self._document.result
         selection = self._document.selection
         cut = self._cutouts.finished
-        if self.source == SUBJECT_SOURCE and (subject := self._subject.found):
-            return lambda: subject.mask
         if self.source == "selection" and result and selection:
             return lambda: work.selection_mask(result, selection)
         return (lambda: cut.alpha > HALF_OPAQUE) if self.source == "cutout" and cut else lambda: None
-
-    def _subject_notes(self) -> tuple[str, ...]:
-        subject = self._subject.found
-        return (UNCLEAR_SUBJECT,) if self.source == SUBJECT_SOURCE and subject and subject.notes else ()
 
     def _find(self, colouring: Colouring) -> None:
         assert self._document.opened
         picture = self._document.opened.picture
         mask = self._masking()
+        subject = self._subject.found if self.source == SUBJECT_SOURCE else None
+        doubts = (UNCLEAR_SUBJECT,) if subject and subject.pixels.notes else ()
         settings = colouring.settings
         part = self._part(), colouring.rect, settings.trim, settings.skip_white, settings.skip_black
         known = self._looked[1] if self._looked and self._looked[0] == part else None
 
         def find() -> "tuple[Looked, Palette]":
-            looked = known or palette_work.look(picture, colouring, mask())
+            looked = known or palette_work.look(picture, colouring, mask(), subject)
             return looked, palette_work.palette(looked, colouring)
 
         def take(outcome: "tuple[Looked, Palette]") -> None:
@@ -301,7 +297,7 @@ class PaletteModel(QObject):
             self._looked, self._outdated = (part, looked), False
             self.palette = palette
             self.labels = None
-            self.hint = " ".join((*self._subject_notes(), *palette.notes))
+            self.hint = " ".join((*doubts, *palette.notes))
             self._worker.submit("Mapping the palette", lambda: palette.label_map(picture).astype(np.uint16), locate)
             self.changed.emit()
 

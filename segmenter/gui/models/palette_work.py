@@ -9,14 +9,18 @@ import numpy as np
 from segmenter.imaging.picture import Picture
 from segmenter.palette.extraction.palettes import Looked, look_at, palette_of, sorted_by
 from segmenter.palette.extraction.steering import Given
+from segmenter.palette.selection import SubjectFinder
 from segmenter.palette.swatches import Palette, Swatch
 from segmenter.project.state import Colouring
 from segmenter.result import Segmentation, origin_of
 from segmenter.settings.palette import COLORS, Named
 
 
-def look(picture: Picture, colouring: Colouring, mask: np.ndarray | None) -> Looked:
-    return look_at(dataclasses.replace(picture, notes=()), colouring.settings, mask, colouring.rect)
+def look(picture: Picture, colouring: Colouring, mask: np.ndarray | None, subject: SubjectFinder | None) -> Looked:
+    """With `subject`, only that counts, and the palette maps and repaints nothing else."""
+    mask = subject.find(picture).unmixed if subject else mask
+    looked = look_at(dataclasses.replace(picture, notes=()), colouring.settings, mask, colouring.rect)
+    return looked._replace(finder=subject)
 
 
 def _in_place(palette: Palette, colouring: Colouring) -> Palette:
