@@ -34,13 +34,11 @@ def _filled(matte: np.ndarray, edits: CutOutEdits, whole: Box) -> np.ndarray:
     dropped = holes & (draw(np.zeros_like(matte), marks, whole) == DROP)
     if not dropped.any():
         return solid
-    count, labels = cv2.connectedComponents(holes.view(np.uint8))
-    is_gap = np.zeros(count, np.uint8)
-    is_gap[labels[dropped]] = 1
+    _, labels = cv2.connectedComponents(holes.view(np.uint8))
+    gaps = np.isin(labels, np.unique(labels[dropped]))
     rim = max(round(GAP_RIM * max(matte.shape)), LEAST_GAP_RIM)
-    gaps = is_gap[labels]
-    other_holes = holes & (gaps == 0)
-    np.copyto(solid, matte, where=(grown(gaps, rim) > 0) & ~other_holes)
+    other_holes = holes & ~gaps
+    np.copyto(solid, matte, where=(grown(gaps.view(np.uint8), rim) > 0) & ~other_holes)
     return solid
 
 
