@@ -13,29 +13,24 @@ from torch import nn
 from torch.nn import functional
 
 from segmenter.features.deep.encoder import Tokens
+from segmenter.features.deep.local import LOCAL_FEATURES, local_features
 from segmenter.regions.deep.embedding import (
     BORDER_CELLS,
     DIMENSIONS,
     EMBEDDING_CELLS,
-    LOCAL_FEATURES,
     PROJECTED,
-    TOKEN_FEATURES,
     Head,
-    local_features,
 )
 from training.token_cache import widened
+from training.token_heads import TOKEN_SCALE, TokenHead, layer, trained
 
 HIDDEN_UNITS = 48
 STEPS_PER_VIEW = 8
-TOKEN_SCALE, DROPOUT = 0.5, 0.2
 PAIRS, NEAREST, FURTHEST = 4000, 1.5, 60
 """So many pairs of cells are drawn from a view. The logarithm of their distance, in cells, is even between these."""
 BORDER_WEIGHT = 2
 BORDER_GAIN = 2
 """A drawn border is two pixels wide and fills about half of a cell."""
-RATES, DECAYS = (1e-3, 3e-3, 1e-2), (1.0, 0.1, 0.0)
-"""For the projection, which has most weights, for the other layers, and for the logit of a pair."""
-WARM_UP = 0.1
 
 
 class Example(NamedTuple):
@@ -60,20 +55,17 @@ def example(tokens: Tokens, truths: list[np.ndarray]) -> Example:
     )
 
 
-class TorchHead(nn.Module):
+class TorchHead(TokenHead):
     def __init__(self) -> None:
-        super().__init__()
-        self.projection = nn.Linear(len(TOKEN_FEATURES), PROJECTED)
+        super().__init__(PROJECTED, pair_weights=[2.0, 2.0, 0.5])
         self.window = nn.Conv2d(PROJECTED + len(LOCAL_FEATURES), HIDDEN_UNITS, 3, padding=1, padding_mode="replicate")
         self.detail = nn.Conv2d(HIDDEN_UNITS, DIMENSIONS * EMBEDDING_CELLS**2, 1)
         self.smooth_part = nn.Conv2d(PROJECTED, DIMENSIONS, 1)
         self.borders = nn.Conv2d(HIDDEN_UNITS, BORDER_CELLS**2, 1)
-        self.pair_weights = nn.Parameter(torch.tensor([2.0, 2.0, 0.5]))
 
     def forward(self, one: Example) -> tuple[torch.Tensor, torch.Tensor]:
         """Return the embedding (DIMENSIONS, rows, columns), and the logits of borders."""
-        channels = functional.dropout(torch.full((len(TOKEN_FEATURES),), TOKEN_SCALE), DROPOUT, self.training)
-        projected = self.projection(torch.from_numpy(one.tokens) * channels).permute(2, 0, 1)[None]
+        projected = self.project(one.tokens)
         hidden = self.window(torch.cat([projected, torch.from_numpy(one.local)[None]], 1)).relu()
         smooth = functional.interpolate(self.smooth_part(projected), scale_factor=EMBEDDING_CELLS, mode="bilinear")
         embedding = smooth + functional.pixel_shuffle(self.detail(hidden), EMBEDDING_CELLS)
@@ -81,10 +73,6 @@ class TorchHead(nn.Module):
         return functional.normalize(embedding[0], dim=0), border_logits[0, 0]
 
     def exported(self) -> Head:
-        def layer(module: nn.Module, scale: float = 1) -> np.ndarray:
-            weights = scale * module.weight.movedim(1, -1).flatten(1)
-            return torch.column_stack([weights, module.bias]).detach().numpy()
-
         return Head(
             projection=[layer(self.projection, TOKEN_SCALE)],
             smooth_part=[layer(self.smooth_part)],
@@ -115,23 +103,4 @@ def loss_of(head: TorchHead, one: Example, rng: np.random.Generator) -> torch.Te
 
 
 def train_head(examples: list[Example]) -> Head:
-    torch.set_num_threads(1)
-    torch.manual_seed(0)
-    rng, head, steps = np.random.default_rng(0), TorchHead(), STEPS_PER_VIEW * len(examples)
-    others = [one for one in head.parameters() if one is not head.projection.weight and one is not head.pair_weights]
-    groups = zip(([head.projection.weight], others, [head.pair_weights]), RATES, DECAYS, strict=True)
-    optimiser = torch.optim.AdamW(
-        [{"params": group, "lr": rate, "weight_decay": decay} for group, rate, decay in groups],
-        betas=(0.9, 0.99),
-        fused=True,
-    )
-    schedule = torch.optim.lr_scheduler.LambdaLR(
-        optimiser, lambda step: min(step / steps / WARM_UP, (1 - step / steps) / (1 - WARM_UP))
-    )
-    for _ in range(steps):
-        optimiser.zero_grad()
-        loss_of(head, examples[rng.integers(len(examples))], rng).backward()
-        nn.utils.clip_grad_norm_(head.parameters(), 1)
-        optimiser.step()
-        schedule.step()
-    return head.exported()
+    return trained(TorchHead, loss_of, examples, STEPS_PER_VIEW * len(examples)).exported()

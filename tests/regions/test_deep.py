@@ -7,6 +7,7 @@ import pytest
 from scipy.spatial.distance import cdist, pdist
 
 from segmenter import Picture
+from segmenter.features.deep import local
 from segmenter.features.deep.encoder import Tokens
 from segmenter.networks.dense import packed
 from segmenter.regions.cost import Member
@@ -51,7 +52,7 @@ def test_the_head_gives_each_named_input_to_its_network(tokens):
 
     def known_of(y, x):
         known = dict(zip(embedding.PROJECTED_FEATURES, projected[y, x], strict=True))
-        for (side, (down, across)), block in itertools.product(embedding.SIDES.items(), range(4)):
+        for (side, (down, across)), block in itertools.product(local.SIDES.items(), range(4)):
             step = pdist([tokens.blocks[y, x, block], tokens.blocks[*inside(y + down, x + across), block]], "cosine")
             known[f"block {3 * block + 3}: step {side}"] = np.log(step[0] + 0.03) + 1.5
         return known | {f"attention {i}": np.log(value + 0.1) for i, value in enumerate(tokens.attention[y, x])}

@@ -4,11 +4,12 @@ import functools
 from pathlib import Path
 from typing import NamedTuple
 
+from segmenter.features.deep.local import TOKEN_FEATURES
 from segmenter.networks.dense import Network
 from segmenter.networks.files import Weights, read_weights, weights_text
 from segmenter.regions.deep.affinity import AFFINITY_FEATURES
 from segmenter.regions.deep.edge_features import DEEP_PAIR_FEATURES
-from segmenter.regions.deep.embedding import PROJECTED_FEATURES, TOKEN_FEATURES, WINDOW_FEATURES, Head
+from segmenter.regions.deep.embedding import PROJECTED_FEATURES, WINDOW_FEATURES, Head
 from segmenter.regions.pair_features import PAIR_FEATURES
 
 MODEL_FILE = Path(__file__).with_name("model.json")
