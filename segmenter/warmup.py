@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import segmenter
+from segmenter.cutout.deep.likeness import Likeness
 from segmenter.features.deep.encoder import Tokens
 from segmenter.features.deep.graph import BLOCKS, HEADS, WIDTH
 from segmenter.imaging.color.matrices import light_tables
@@ -55,6 +56,7 @@ def _deep_jobs(image: np.ndarray) -> Iterator[object]:
     rng = np.random.default_rng(0)
     tokens = Tokens(rng.random((*GRID, len(BLOCKS), WIDTH), np.float32), rng.random((*GRID, HEADS), np.float32))
     yield deep_regions.merge(find_superpixels(segmenter.Picture(image), make_settings({})), tokens)
+    yield Likeness(tokens).compare(np.ones(np.prod(GRID)), np.ones(np.prod(GRID), np.bool_))
 
 
 def _large_jobs(art: np.ndarray) -> Iterator[object]:

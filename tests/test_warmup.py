@@ -26,6 +26,7 @@ for image in (photo, np.dstack([photo, photo[..., 0]]), photo // 128 * 255):
     segmenter.cut_out(image, box=(15, 3, 110, 95)).rgba
     if weights.is_present():
         segmenter.segment(image, features="deep")
+        segmenter.cut_out(image, subject=True, drop=[(70, 50)], keep=[(5, 5)])
 large = photo.repeat(7, axis=0).repeat(7, axis=1)
 for style in ("regions", "poster", "shapes"):
     segmenter.segment(large, style=style)

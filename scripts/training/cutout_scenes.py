@@ -41,7 +41,7 @@ def _photographed(rgb: np.ndarray, rng: Random) -> np.ndarray:
 
 
 def _layer(subject: Subject) -> np.ndarray:
-    """Return the thing as premultiplied RGB and alpha in 0..1. A mask is trimmed, so that no old ground clings to it."""
+    """Return the thing as premultiplied RGB and alpha in 0..1. A mask is trimmed of its old ground."""
     alpha = subject.alphas[0]
     if not subject.soft:
         alpha = cv2.GaussianBlur(cv2.erode((alpha > UNJUDGED) * np.uint8(255), np.ones((3, 3))), (0, 0), 0.6)

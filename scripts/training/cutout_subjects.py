@@ -10,7 +10,6 @@ import numpy as np
 from bench.common import data, read
 from scoring import bsds, cutouts, mattes, subjects
 
-
 FOLDS = 4
 UNJUDGED = 128
 THUMBNAIL = 24

@@ -7,6 +7,8 @@ import numpy as np
 
 from segmenter.settings.cutouts import DROP, KEEP
 
+PLAIN_ERROR = 3
+"""In pixels: an error of this depth is one that people see."""
 Random = np.random.Generator
 
 
@@ -25,13 +27,25 @@ def _apart(where: np.ndarray, others: list[tuple[int, int]], rng: Random) -> tup
     return max(choices, key=lambda point: min((math.dist(point, other) for other in others), default=0))
 
 
+def _click(marks: np.ndarray, depth: np.ndarray, kind: int, rng: Random) -> None:
+    x, y = _any_point(depth >= rng.choice([1, 1, 1, 0.7, 0.4]) * depth.max(), rng)
+    cv2.circle(marks, (x, y), int(np.clip(depth[y, x] - 1, 0, rng.choice([0, 3, 3, 5]))), kind, -1)
+
+
 def correct(marks: np.ndarray, mask: np.ndarray, wanted: np.ndarray, rng: Random) -> None:
-    """Click in or near the middle of the largest error."""
+    """Mark an error in or near its middle. Mostly that is a click on the largest one."""
     missed, extra = (depth_in(error) * (marks == 0) for error in (wanted & ~mask, mask & ~wanted))
     kind, depth = (KEEP, missed) if missed.max() >= extra.max() else (DROP, extra)
-    if depth.max() > 0:
-        x, y = _any_point(depth >= rng.choice([1, 1, 0.6]) * depth.max(), rng)
-        cv2.circle(marks, (x, y), int(np.clip(depth[y, x] - 1, 0, rng.choice([0, 3, 3]))), kind, -1)
+    if depth.max() > PLAIN_ERROR and rng.random() < 0.2:
+        x, y = _any_point(np.maximum(missed, extra) > PLAIN_ERROR, rng)
+        kind, depth = (KEEP, missed) if missed[y, x] else (DROP, extra)
+        _, errors = cv2.connectedComponents((depth > PLAIN_ERROR / 2).view(np.uint8))
+        depth = depth * (errors == errors[y, x])
+    if depth.max() > PLAIN_ERROR and rng.random() < 0.15:
+        room = kind * (depth > PLAIN_ERROR)
+        _stroke(marks, room, _any_point(depth == depth.max(), rng), rng.uniform(0, np.pi), rng.uniform(15, 120))
+    elif depth.max() > 0:
+        _click(marks, depth, kind, rng)
 
 
 def _stroke(marks: np.ndarray, room: np.ndarray, middle: tuple[int, int], angle: float, length: float) -> None:
@@ -47,7 +61,7 @@ def _stroke(marks: np.ndarray, room: np.ndarray, middle: tuple[int, int], angle:
 
 def one_click(wanted: np.ndarray, rng: Random) -> np.ndarray:
     marks = np.zeros(wanted.shape, np.uint8)
-    correct(marks, np.zeros_like(wanted), wanted, rng)
+    _click(marks, depth_in(wanted), KEEP, rng)
     return marks
 
 
@@ -58,25 +72,13 @@ def any_click(wanted: np.ndarray, rng: Random) -> np.ndarray:
     return marks
 
 
-def ground_clicks(wanted: np.ndarray, rng: Random) -> np.ndarray:
-    """Drop the ground by a few clicks. With none, this is a box around the whole picture."""
-    marks = np.zeros(wanted.shape, np.uint8)
-    for _ in range(rng.choice([0, 1, 1, 2, 4])):
-        marks |= DROP * any_click(~wanted, rng)
-    return marks
+def ground_click(wanted: np.ndarray, rng: Random) -> np.ndarray:
+    return DROP * any_click(~wanted, rng)
 
 
-def spread_clicks(wanted: np.ndarray, rng: Random) -> np.ndarray:
-    """Click a few parts of the object, and perhaps of the ground, without waiting to see the result."""
-    marks = np.zeros(wanted.shape, np.uint8)
-    depth = depth_in(wanted)
-    points: list[tuple[int, int]] = []
-    for _ in range(rng.integers(2, 5)):
-        points.append(_apart(depth >= 0.3 * depth.max(), points, rng))
-        marks[points[-1][::-1]] = KEEP
-    for _ in range(rng.choice([0, 0, 1, 3])):
-        marks[_any_point(~wanted, rng)[::-1]] = DROP
-    return marks
+def no_marks(wanted: np.ndarray, rng: Random) -> np.ndarray:
+    """Ask for the subject. A box around the whole picture comes to the same."""
+    return np.zeros(wanted.shape, np.uint8)
 
 
 def box(wanted: np.ndarray, rng: Random) -> np.ndarray:

@@ -12,15 +12,15 @@ from segmenter.cutout.marks import Point, gather_marks
 from segmenter.cutout.matting.colors import untinted
 from segmenter.cutout.session import Session, session_of
 from segmenter.errors import SettingError, warn_each
+from segmenter.features.deep import weights
 from segmenter.imaging.picture import HALF_OPAQUE, Picture
 from segmenter.imaging.reading.loading import ImageLike, as_picture
 from segmenter.result import Segmentation
 from segmenter.runtime.progress import Listener, watched_by
-from segmenter.settings.cutouts import DROP
 from segmenter.settings.segmentation import BASIC, DEEP, FEATURES
 
 NOTHING_LEFT = "The marks leave nothing of the picture. Mark a visible part to keep, or drop less."
-NO_CLEAR_SUBJECT = "This picture has no clear subject, so the cut-out is a guess. Mark the thing that you want."
+NO_CLEAR_SUBJECT = "This picture has no clear subject, so the part that was taken is a guess."
 MOST_DOUBT = 0.3
 """Above this, a subject is not clear."""
 
@@ -79,8 +79,7 @@ def cut_with(
 ) -> CutOut:
     picture, matte = session.picture, session.matte(marks, subject)
     if fill_holes:
-        matte = without_holes(matte)
-        matte[marks == DROP] = 0
+        matte = without_holes(matte, marks)
     doubt = session.whole().subject_doubt() if subject and not marks.any() else 0.0
     mask = matte > HALF_OPAQUE
     if picture.alpha is not None:
@@ -130,7 +129,7 @@ def cut_out(
         features: "basic" or "deep", as for `segment`. With deep features, one click takes a whole person or animal.
             If left out, they are those of a Segmentation that is passed, or basic.
         subject: Find the picture's main subject, with deep features. That needs no marks, and any marks correct it.
-        fill_holes: Keep all that the thing encloses, such as white eyes on white paper, but for pixels marked to drop.
+        fill_holes: Keep all that the thing encloses, such as white eyes on white paper, but for holes with a drop mark.
         progress: As for `segment`.
 
     Returns:
@@ -153,9 +152,9 @@ def cut_out(
             session = session_of(image, features)
         else:
             session = Session(as_picture(image), features=features or BASIC)
-        cut = cut_with(
-            session, *gather_marks(session.picture.shape, keep, drop, box, marks, subject), subject, fill_holes
-        )
+        plane, notes = gather_marks(session.picture.shape, keep, drop, box, marks, subject)
+        with weights.fetched_first(features == DEEP):
+            cut = cut_with(session, plane, notes, subject, fill_holes)
     already_told = len(session.picture.notes) if isinstance(image, Picture | Segmentation) else 0
     warn_each(cut.notes[already_told:])
     return cut

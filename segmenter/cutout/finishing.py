@@ -5,17 +5,12 @@ import numpy as np
 
 from segmenter.cutout.gestures import draw
 from segmenter.cutout.holes import without_holes
-from segmenter.imaging.parts import Box, bounds
-from segmenter.imaging.picture import HALF_OPAQUE
+from segmenter.imaging.parts import bounds
 from segmenter.imaging.pyramid import blur
 from segmenter.settings.cutouts import DROP, KEEP, MARK, TOUCH, CutOutEdits
 
 SQUARE_SHARE = 0.41
 """An octagon stands for a disc: so much of its radius is grown by a square, and the rest by a diamond."""
-GAP_RIM = 0.006
-"""In shares of the picture's length: so far around a hole that stays open, the edge keeps its softness."""
-LEAST_GAP_RIM = 2
-"""In pixels."""
 _SQUARE, _DIAMOND = (cv2.getStructuringElement(shape, (3, 3)) for shape in (cv2.MORPH_RECT, cv2.MORPH_CROSS))
 
 
@@ -26,26 +21,13 @@ def grown(alpha: np.ndarray, pixels: int) -> np.ndarray:
     return move(move(alpha, _SQUARE, iterations=squares), _DIAMOND, iterations=abs(pixels) - squares)
 
 
-def _filled(matte: np.ndarray, edits: CutOutEdits, whole: Box) -> np.ndarray:
-    """Fill the holes, but for those that hold a mark to drop. One click then reopens a true gap."""
-    solid = without_holes(matte)
-    marks = [mark for mark in edits.marks if mark.tool == MARK]
-    holes = (solid > HALF_OPAQUE) & (matte <= HALF_OPAQUE)
-    dropped = holes & (draw(np.zeros_like(matte), marks, whole) == DROP)
-    if not dropped.any():
-        return solid
-    _, labels = cv2.connectedComponents(holes.view(np.uint8))
-    gaps = np.isin(labels, np.unique(labels[dropped]))
-    rim = max(round(GAP_RIM * max(matte.shape)), LEAST_GAP_RIM)
-    other_holes = holes & ~gaps
-    np.copyto(solid, matte, where=(grown(gaps.view(np.uint8), rim) > 0) & ~other_holes)
-    return solid
-
-
 def finish(matte: np.ndarray, edits: CutOutEdits, shape: tuple[int, int]) -> np.ndarray:
     """Return new alpha. `matte` may be smaller than the picture, which has `shape`."""
     whole = np.s_[0 : shape[0], 0 : shape[1]]
-    alpha = _filled(matte, edits, whole) if edits.fill_holes else matte.copy()
+    alpha = matte.copy()
+    if edits.fill_holes:
+        marks = [mark for mark in edits.marks if mark.tool == MARK]
+        alpha = without_holes(matte, draw(np.zeros_like(matte), marks, whole))
     scale = matte.shape[1] / shape[1]
     outward = round(scale * (-edits.grow if edits.inverted else edits.grow))
     sigma = scale * edits.feather / 2

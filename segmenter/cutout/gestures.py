@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segmenter.cutout.cutter import Cutter, Selection
-from segmenter.cutout.selection.choosing import attached
+from segmenter.cutout.cutter import Cutter
+from segmenter.cutout.selection.choosing import Selection
+from segmenter.cutout.selection.correcting import Step, make_mark
 from segmenter.cutout.session import Session, placed
 from segmenter.imaging.parts import Box, resized
 from segmenter.imaging.pyramid import scaled_shape
@@ -50,15 +51,11 @@ def _undropped(marks: Marks, shape: tuple[int, int]) -> Box:
     return np.s_[int(top) : min(math.ceil(bottom), shape[0]), int(left) : min(math.ceil(right), shape[1])]
 
 
-def _corrected(cutter: Cutter, before: Selection, fresh: Selection, kind: int) -> Selection:
-    """Take from a fresh selection only the change that goes the correction's way, and reaches it."""
-    keeping = kind == KEEP
-    old, new = (selection.marked.keep if keeping else selection.marked.drop for selection in (before, fresh))
-    touched = new.pixels > old.pixels
-    changed = (fresh.chosen == keeping) & (before.chosen != keeping)
-    taken = attached(cutter.features, changed | touched, touched) & changed
-    chosen = before.chosen ^ taken
-    return Selection(chosen, np.where(taken | touched, fresh.chances, before.chances), fresh.marked)
+def _first_marks(marks: Marks, subject: bool) -> int:
+    """Return how many gestures there are before the first result that a person would correct."""
+    boxes = [count for count, gesture in enumerate(marks, 1) if gesture.tool == BOX]
+    kept = [count for count, gesture in enumerate(marks, 1) if gesture.kind == KEEP]
+    return (boxes or ([0] if subject else kept) or [len(marks)])[0]
 
 
 class Draft(NamedTuple):
@@ -77,31 +74,33 @@ class Replay:
     def __init__(self, session: Session) -> None:
         self.session = session
         self._cutter: Cutter | None = None
-        self._choices: dict[Marks, Selection] = {}
+        self._choices: dict[tuple[bool, Marks], Selection] = {}
 
-    def _choice(self, cutter: Cutter, part: Box, marks: Marks) -> Selection:
+    def _choice(self, cutter: Cutter, part: Box, marks: Marks, subject: bool) -> Selection:
         if cutter is not self._cutter:
             self._cutter, self._choices = cutter, {}
-        choices = self._choices
-        for count, gesture in enumerate(marks, 1):
+        choices, shape, first = self._choices, cutter.levels[0].shape, _first_marks(marks, subject)
+        for count in range(first, len(marks) + 1):
             progress.report()
-            if marks[:count] not in choices:
-                plane = _plane(marks[:count], cutter.levels[0].shape, part)
-                selection = cutter.choose(plane)
-                earlier = marks[: count - 1]
-                # Until something is kept or boxed, there is only a guess to correct.
-                if gesture.tool != BOX and any(one.kind == KEEP for one in earlier):
-                    selection = _corrected(cutter, choices[earlier], selection, gesture.kind)
-                choices[marks[:count]] = selection
-        return choices[marks]
+            if (subject, marks[:count]) in choices:
+                continue
+            plane = cutter.shrunk(_plane(marks[:count], shape, part))
+            if count == first:
+                selection = cutter.selector.select(plane)
+            else:
+                gesture, before = marks[count - 1], choices[subject, marks[: count - 1]]
+                places = np.flatnonzero(cutter.shrunk(_plane((gesture,), shape, part)))
+                selection = cutter.selector.correct(
+                    Step(cutter.scene, before), plane, make_mark(cutter.scene, gesture.kind == KEEP, places)
+                )
+            choices[subject, marks[:count]] = selection
+        return choices[subject, marks]
 
     def draft(self, marks: Marks, subject: bool = False) -> Draft:
         """With `subject`, the marks correct the picture's subject. Without it, there must be some mark."""
         cutter, part = self.session.cutter_for(_undropped(marks, self.session.picture.shape))
-        plane = _plane(marks, cutter.levels[0].shape, part)
-        if not marks:
-            return Draft(marks, cutter, part, cutter.settle(cutter.choose(plane), plane), cutter.subject_doubt())
-        return Draft(marks, cutter, part, cutter.settle(self._choice(cutter, part, marks), plane))
+        alpha = cutter.settle(self._choice(cutter, part, marks, subject), _plane(marks, cutter.levels[0].shape, part))
+        return Draft(marks, cutter, part, alpha, 0.0 if marks else cutter.subject_doubt())
 
     def preview(self, draft: Draft) -> np.ndarray:
         """Return the draft's alpha within a small plane of the whole picture."""

@@ -7,6 +7,7 @@ import weakref
 import numpy as np
 
 from segmenter.cutout.cutter import LARGEST_BORDER_SIDE, Cutter
+from segmenter.cutout.model import load_model
 from segmenter.imaging.parts import Box, bounds, part_of
 from segmenter.imaging.picture import Picture
 from segmenter.result import Segmentation, origin_of
@@ -47,6 +48,7 @@ class Session:
         """`analysis` is the regions style's, with these features and its usual settings, if there is one already."""
         self.picture = picture
         self.features = features
+        self.model = load_model(features)
         self._settings = make_settings({"features": features})
         self._analysis = analysis and weakref.ref(analysis)
         self._whole: Cutter | None = None
@@ -57,7 +59,7 @@ class Session:
         with self._lock:
             if self._whole is None:
                 analysis = self._analysis() if self._analysis else None
-                self._whole = Cutter(analysis or regions.analyse(self.picture, self._settings))
+                self._whole = Cutter(analysis or regions.analyse(self.picture, self._settings), self.model)
             return self._whole
 
     def cutter_for(self, undropped: Box) -> tuple[Cutter, Box]:
@@ -69,13 +71,13 @@ class Session:
             if self._close is None or self._close[0] != box:
                 part = part_of(self.picture, box)
                 seen = part if part.alpha is None or part.alpha.any() else Picture(part.rgb)
-                self._close = box, Cutter(regions.analyse(seen, self._settings))
+                self._close = box, Cutter(regions.analyse(seen, self._settings), self.model)
             return self._close[1], box
 
     def matte(self, marks: np.ndarray, subject: bool = False) -> np.ndarray:
         """Return uint8 alpha, without the picture's own. With `subject`, the marks correct the picture's subject."""
         cutter, box = self.cutter_for(bounds(marks != DROP))
-        return placed(cutter.matte(marks[box]), box, marks.shape)
+        return placed(cutter.matte(marks[box], subject), box, marks.shape)
 
 
 def placed(part: np.ndarray, box: Box, shape: tuple[int, ...]) -> np.ndarray:

@@ -14,7 +14,10 @@ from segmenter.networks.files import read_weights, weights_text
 from segmenter.regions import cost
 from tests.support.plain import plain_outputs
 
-SHIPPED = pytest.mark.parametrize("owner", [cost, cutout])
+SHIPPED = pytest.mark.parametrize(
+    ("path", "inputs"),
+    [(cost.MODEL_FILE, cost.INPUTS), *cutout.files_of("basic").items(), *cutout.files_of("deep").items()],
+)
 
 
 def random_network(widths, rng):
@@ -44,24 +47,27 @@ def test_a_network_may_have_many_inputs_and_outputs():
 
 
 @SHIPPED
-def test_every_network_is_written_as_it_is_read(owner):
-    assert weights_text(read_weights(owner.MODEL_FILE, owner.INPUTS), owner.INPUTS) == owner.MODEL_FILE.read_text()
+def test_every_network_is_written_as_it_is_read(path, inputs):
+    assert weights_text(read_weights(path, inputs), inputs) == path.read_text()
 
 
-def test_the_cut_outs_networks_keep_their_places():
-    assert cutout.model_text(cutout.load_model()) == cutout.MODEL_FILE.read_text()
+@pytest.mark.parametrize("features", ["basic", "deep"])
+def test_the_cut_outs_networks_keep_their_places(features):
+    assert cutout.model_texts(cutout.load_model(features)) == {
+        one: one.read_text() for one in cutout.files_of(features)
+    }
 
 
 @SHIPPED
-def test_no_two_inputs_share_a_name(owner):
-    assert all(len(set(names)) == len(names) for names in owner.INPUTS.values())
+def test_no_two_inputs_share_a_name(path, inputs):
+    assert all(len(set(names)) == len(names) for names in inputs.values())
 
 
 @pytest.mark.parametrize(
     ("change", "said"),
     [
         (lambda stored: stored["stages"]["border"]["inputs"].reverse(), "input 1 of the stage 'border' is 'drop"),
-        (lambda stored: stored["stages"]["border"]["inputs"].pop(), "is None, and not 'drop marks around'"),
+        (lambda stored: stored["stages"]["border"]["inputs"].pop(), "is None, and not 'drop mark around and alike'"),
         (lambda stored: stored["stages"]["border"]["networks"][0][0].pop(), "do not fit together"),
         (lambda stored: stored["stages"].pop("border"), "its stages are"),
         (lambda stored: stored.update(version=2), "version 2"),
@@ -69,8 +75,8 @@ def test_no_two_inputs_share_a_name(owner):
     ],
 )
 def test_a_mismatch_is_an_error_on_loading(tmp_path, change, said):
-    stored = json.loads(cutout.MODEL_FILE.read_text())
+    stored = json.loads((cutout.FOLDERS["basic"] / "model.json").read_text())
     change(stored)
     (tmp_path / "model.json").write_text(json.dumps(stored))
     with pytest.raises(SegmenterError, match=f"model.json cannot be used: .*{said}"):
-        cutout.load_model(tmp_path / "model.json")
+        cutout.load_model("basic", tmp_path)

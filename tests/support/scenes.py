@@ -1,6 +1,7 @@
 """Pictures and point sets whose right answer is known. The benchmark uses them too."""
 
 import io
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -149,3 +150,29 @@ def ball():
     rows, columns = np.mgrid[:120, :160]
     inside = np.hypot(columns - BALL[0], rows - BALL[1]) < 35
     return np.where(inside[..., None], np.uint8([240, 140, 20]), np.uint8([40, 60, 90]))
+
+
+class Can(NamedTuple):
+    rgb: np.ndarray
+    mask: np.ndarray
+    box: tuple  # around it and its shadow
+    shadow: tuple  # x and y of a point on that
+
+
+def shaded_can(seed):
+    """A product lit from one side, with a soft shadow on a pale floor."""
+    rng, shape = np.random.default_rng(seed), (400, 540)
+    (left, top), (width, height) = rng.integers((130, 50), (190, 90)), rng.integers((130, 190), (180, 240))
+    mask, shadow = np.zeros(shape, bool), np.zeros(shape)
+    mask[top : top + height, left : left + width] = True
+    middle = int(left + 0.8 * width), int(top + height)
+    cv2.ellipse(shadow, middle, (int(0.8 * width), 28), 0, 0, 360, rng.uniform(0.3, 0.55), -1)
+    floor = rng.uniform(225, 245) * (1 - cv2.GaussianBlur(shadow, (0, 0), rng.uniform(4, 9)))
+    light = np.interp(np.arange(shape[1]), (left, left + width), (0.7, 1.1))[:, None]
+    rgb = laid_over(mask, light * rng.permutation([190, 40, 60]), floor[..., None])
+    return Can(
+        jpeg(noisy(rgb, 1.5, seed), 92),
+        mask,
+        (left - 25, top - 20, 2 * width, height + 75),
+        (middle[0] + width // 2, middle[1]),
+    )

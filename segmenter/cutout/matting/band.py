@@ -3,6 +3,7 @@
 Lengths are in pixels of a picture 481 long.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import cv2
@@ -41,13 +42,17 @@ CLOSE, FAIRLY_CLOSE, AROUND, WIDE = 1, 1.5, 2, 3
 """The sigmas over which features are blurred. The first two are in the picture's own pixels."""
 NEAR_ENDS = 0.03
 """Added to both sides of a ratio of alphas."""
+MARK_REACH, MARK_COLORS = 10, 60
+"""A mark counts less by e at this distance, and at this sum of sRGB steps from its colour."""
+MARK_FEATURES = ("close by", "around", "around and alike")
 BAND_FEATURES = (
     *(f"{depth} colours: {name}" for depth in ("near", "deep") for name in MIXTURE_FEATURES),
     *(f"{depth} mixture, {reach}" for depth in ("near", "deep") for reach in ("close by", "around")),
     *("purity around", "kept against dropped, close by"),
     *("matted", "matted logit", "matted, around"),
-    *("chance of its superpixel", "side", "depth", "between broad marks", "way between them"),
-    *("side, close by", "side, around", "keep marks around", "drop marks around"),
+    *("chance of its superpixel", "chance around", "side", "depth", "between broad marks", "way between them"),
+    *("side, close by", "side, around"),
+    *(f"{kind} mark {name}" for kind in ("keep", "drop") for name in MARK_FEATURES),
 )
 """The columns of `Band.features`: those of colours, of matting and of place."""
 DEEP_MIXTURE = BAND_FEATURES.index("deep colours: mixture")
@@ -65,6 +70,7 @@ class Rough(NamedTuple):
     mask: np.ndarray
     chances: np.ndarray  # of each superpixel
     unit: float  # pixels for one of a picture 481 long
+    guides: Sequence[np.ndarray] = ()  # further features, as planes
 
 
 def distance_to(where: np.ndarray, *, exact: bool = False) -> np.ndarray:
@@ -73,17 +79,17 @@ def distance_to(where: np.ndarray, *, exact: bool = False) -> np.ndarray:
     return np.minimum(cv2.distanceTransform((~where).view(np.uint8), cv2.DIST_L2, how), 1e6)
 
 
-def _broad(where: np.ndarray, unit: float) -> np.ndarray:
+def broad(where: np.ndarray, unit: float) -> np.ndarray:
     square = np.ones((2 * round(BROAD_MARK * unit / 2) + 1,) * 2, np.uint8)
     return cv2.morphologyEx(where.view(np.uint8), cv2.MORPH_OPEN, square, borderValue=0).view(np.bool_)
 
 
 def _between_marks(marks: np.ndarray, unit: float) -> tuple[np.ndarray, np.ndarray]:
     """Return where broad marks face each other, and there the share of the way from the drop to the keep mark."""
-    keep = _broad(marks == KEEP, unit)
+    keep = broad(marks == KEEP, unit)
     if not keep.any():
         return keep, np.zeros(marks.shape, f32)
-    to_keep, to_drop = distance_to(keep), distance_to(_broad(marks == DROP, unit))
+    to_keep, to_drop = distance_to(keep), distance_to(broad(marks == DROP, unit))
     gap = to_keep + to_drop
     return gap < WIDEST_GAP * unit, to_drop / gap
 
@@ -137,7 +143,7 @@ class Band:
 
     def _of_colors(self) -> list[np.ndarray]:
         """Compare each pixel with the colours right beside the border, and with the unmixed ones deeper in."""
-        rgb, superpixels, _, _, chances, unit = self._rough
+        rgb, superpixels, _, _, chances, unit, _ = self._rough
         sides = DROP - self._inside
         unmixed = (self._depth > DEEP * unit) & ~self._between | self._marked
         near_sums, deep_sums = (side_sums(rgb, superpixels, one, len(chances)) for one in (sides, sides * unmixed))
@@ -163,22 +169,38 @@ class Band:
         logits = np.log((matted + NEAR_ENDS) / (1 - matted + NEAR_ENDS))
         return [matted, logits, *self._around(matted, AROUND * self._rough.unit)]
 
+    def _of_marks(self, kind: int) -> list[np.ndarray]:
+        """Compare each pixel with the nearest marked one, so that a click can move the border within a superpixel."""
+        rgb, unmarked = self._rough.rgb, self._rough.marks != kind
+        if unmarked.all():
+            return [np.zeros(len(self.places), f32)] * len(MARK_FEATURES)
+        distances, nearest = cv2.distanceTransformWithLabels(
+            unmarked.view(np.uint8), cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL
+        )
+        colors, theirs = rgb.reshape(-1, 3), np.flatnonzero(~unmarked).take(nearest.take(self.places) - 1)
+        steps = cv2.absdiff(colors.take(self.places, axis=0), colors.take(theirs, axis=0)).astype(f32)
+        nearness = np.exp(self._at(distances) / f32(-MARK_REACH * self._rough.unit))
+        likeness = np.exp((steps[:, 0] + steps[:, 1] + steps[:, 2]) / f32(-MARK_COLORS))
+        return [nearness**3, nearness, nearness * likeness]
+
     def _of_place(self) -> list[np.ndarray]:
         unit = self._rough.unit
         side = self._at(self._inside)
         facing = self.facing
-        marks = (cv2.dilate((self._rough.marks == kind) * np.uint8(255), NEIGHBOURS) for kind in (KEEP, DROP))
+        chances = self._rough.chances[self._superpixels]
         return [
-            self._rough.chances[self._superpixels],
+            chances,
+            *self._around(chances, WIDE * unit),
             side,
             (2 * side - 1) * np.sqrt(self._at(self._depth) / unit),
             facing,
             facing * (self._at(self._way) - 0.5),
             *self._around(side, CLOSE, WIDE * unit),
-            *(np.sqrt(self._at(blur(plane, WIDE * unit)) / 255) for plane in marks),
+            *self._of_marks(KEEP),
+            *self._of_marks(DROP),
         ]
 
     def features(self) -> np.ndarray:
-        """Return float32 (pixels, features). There must be some pixel."""
-        with meanwhile(lambda: self._of_matting() + self._of_place()) as others:
+        """Return float32 (pixels, BAND_FEATURES and the guides). There must be some pixel."""
+        with meanwhile(lambda: self._of_matting() + self._of_place() + [*map(self._at, self._rough.guides)]) as others:
             return np.stack(self._of_colors() + others(), dtype=f32).T

@@ -5,6 +5,7 @@ import numpy as np
 
 from segmenter.cutout.matting import closed_form
 from segmenter.cutout.matting.band import DEEP_MIXTURE, NEIGHBOURS, Band, Rough
+from segmenter.imaging.picture import HALF_OPAQUE
 from segmenter.networks.dense import Network, predict, sigmoid
 from segmenter.settings.cutouts import DROP, KEEP
 
@@ -17,6 +18,10 @@ PULL, STEPS = 0.05, 15
 DOUBT_GAPS, DOUBT_GAIN = (0.1, 0.3), 3.0
 """A middling guess that lies this far from what the colours suggest is doubt, and no mixture. It would leave a solid
 part half transparent, so its logit is sharpened by up to this much more."""
+FAINT = 8
+"""Of 255: alpha this near to clear joins nothing."""
+LARGEST_SPECK, LARGEST_PINHOLE = 300, 20
+"""In pixels of a picture 481 long."""
 f32 = np.float32
 
 
@@ -35,6 +40,24 @@ def fit_alpha(rgb: np.ndarray, guess: np.ndarray, marks: np.ndarray, pull: float
     free = np.logical_and(some, not_all) & ~kept & ~dropped
     alpha = closed_form.solve(rgb, np.where(free, guess, guess > 0.5), free, pull, steps)
     return cv2.convertScaleAbs(_cleared(alpha, FITTED_HAZE), alpha=255)
+
+
+def _strays(covered: np.ndarray, meant: np.ndarray, largest: float) -> np.ndarray:
+    """Return the parts of `covered`, up to so many pixels, that hold none that is meant."""
+    count, parts, stats, _ = cv2.connectedComponentsWithStats(covered.view(np.uint8))
+    stray = stats[:, cv2.CC_STAT_AREA] <= largest
+    stray[0] = False
+    if stray.any():
+        stray &= np.bincount(parts[meant & covered], minlength=count) == 0
+    return stray.take(np.asarray(parts, np.int32)) if stray.any() else np.zeros_like(covered)
+
+
+def tidy(alpha: np.ndarray, rough: Rough) -> np.ndarray:
+    """Remove, in place, the specks and pinholes that the superpixels did not ask for."""
+    alpha[_strays(alpha > FAINT, rough.mask, LARGEST_SPECK * rough.unit**2)] = 0
+    pinholes = _strays(alpha <= HALF_OPAQUE, ~rough.mask, LARGEST_PINHOLE * rough.unit**2)
+    alpha[rough.mask & (cv2.dilate(pinholes.view(np.uint8), NEIGHBOURS) > 0)] = 255
+    return alpha
 
 
 def settle(rough: Rough, network: Network) -> np.ndarray:

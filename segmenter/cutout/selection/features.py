@@ -4,14 +4,15 @@ The networks learn what each measure is worth, so the constants here only set sc
 side. After changing any, run scripts/train.py cutout.
 """
 
+import functools
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from segmenter.cutout.selection import geometry
 from segmenter.cutout.selection.geometry import FAR, NEAR, Columns, logarithm, named, normalised
+from segmenter.cutout.selection.paths import path_lengths
 from segmenter.cutout.selection.scene import ALIKE, COLOR_BANDWIDTHS, Scene, SplitEdges
 from segmenter.cutout.selection.seeds import Marked, Seeds
 from segmenter.labels.components import join
@@ -23,6 +24,8 @@ POOLED_HEIGHTS = (3, 8, 11, 14, 17)
 FLAT_GAP, SAME_COLOR = 10.0, 0.1
 """In CIELAB units. Superpixels are one flat area if the tree never parts them and they differ by less than the first,
 or if they differ by less than the second."""
+LARGE_FLAT, MOSTLY_FLAT = 0.005, 0.75
+"""Shares of the picture. Unless flat areas above the first cover the second, they are only shadows and blur."""
 NOISE_GAP, BLACK_TO_WHITE = 3, 100
 LIGHT_STEP, LIGHT_HEIGHT = 0.1, 0.2
 """The weight of plain distance in a path over borders, and of borders in a path over distance."""
@@ -36,46 +39,16 @@ LEAST_STEP, LEAST_PATH, LEAST_SHARE = 1e-6, 1e-3, 1e-4
 f32 = np.float32
 
 _LIKENESS = (*(f"colour density within {bandwidth:g}" for bandwidth in COLOR_BANDWIDTHS), "likeness of texture")
-_TOWARDS = ("height of the join", "path over borders", "path over colour", "path over distance", *_LIKENESS)
-_NEAREST = tuple(f"nearest in {what}" for what in geometry.Nearness._fields)
-PICTURE_FEATURES = (
-    *("area", "relative lightness", "chroma", "relative a", "gradient", "relative gradient", "spread of lightness"),
-    *named("pooled relative gradient", POOLED_HEIGHTS[1::2]),
-    *named("area of its region", POOLED_HEIGHTS),
-    *named("pooled frame", POOLED_HEIGHTS[1:]),
-    *named("frame", _TOWARDS),
-)
-MARK_FEATURES = (
-    *named("keep", _TOWARDS + _NEAREST),
-    *named("drop", _TOWARDS + _NEAREST),
-    *named("fence", geometry.ENCLOSURE),
-    "beyond the hull",
-    *named("pooled hull", POOLED_HEIGHTS[1:-1]),
-    *("any kept", "any dropped", "keep strokes", "drop strokes", "superpixels pointed at", "dropped area"),
-    *("gap between marks", "share kept", "share dropped"),
-    *named("pooled share dropped", POOLED_HEIGHTS),
-    *named("pooled keep marks", POOLED_HEIGHTS[:3]),
-    *named("ellipse of keep marks", geometry.ELLIPSE),
-    *named("box", geometry.IN_BOX),
-)
-CHANCE_FEATURES = (
-    "chance",
-    *named("pooled chance", POOLED_HEIGHTS),
-    *named("chance of look-alikes", (count for _, count in ALIKE)),
-    *named("evenly spread chance", SPREADING_STEPS),
-    *named("chance spread within borders", SPREADING_STEPS),
-    *named("thing against ground", _LIKENESS),
-    *named("ellipse of the thing", geometry.ELLIPSE),
-    *("area of the thing", "barrier from the thing", "barrier from the ground"),
-)
-"""The columns of `_of_picture`, those that `of_marks` adds to them, and those of `of_chances`."""
+NEAREST = tuple(f"nearest in {what}" for what in geometry.Nearness._fields)
+Names = tuple[str, ...]
 
 
-def _table(names: tuple[str, ...], columns: Columns, count: int) -> np.ndarray:
-    table = np.empty((len(names), count), f32)
-    for row, column in zip(table, columns, strict=True):
+def table(columns: Columns, count: int) -> np.ndarray:
+    """Return float32 (count, columns). A column may be one number."""
+    rows = np.empty((len(columns), count), f32)
+    for row, column in zip(rows, columns, strict=True):
         row[:] = column
-    return table.T
+    return rows.T
 
 
 def _step_costs(edges: SplitEdges) -> Columns:
@@ -90,43 +63,99 @@ def _step_costs(edges: SplitEdges) -> Columns:
 class SelectionFeatures:
     """Holds what does not depend on the marks, so that one more click is quick."""
 
+    OWN: Names = (
+        *("area", "relative lightness", "chroma", "relative a", "gradient", "relative gradient", "spread of lightness"),
+        *named("pooled relative gradient", POOLED_HEIGHTS[1::2]),
+        *named("area of its region", POOLED_HEIGHTS),
+        *named("pooled frame", POOLED_HEIGHTS[1:]),
+    )
+    TOWARDS: Names = ("height of the join", "path over borders", "path over colour", "path over distance", *_LIKENESS)
+    AGREEMENT: Names = (
+        "chance",
+        *named("pooled chance", POOLED_HEIGHTS),
+        *named("chance of look-alikes", (count for _, count in ALIKE)),
+        *named("evenly spread chance", SPREADING_STEPS),
+        *named("chance spread within borders", SPREADING_STEPS),
+        *named("thing against ground", _LIKENESS),
+        *named("ellipse of the thing", geometry.ELLIPSE),
+        *("area of the thing", "barrier from the thing", "barrier from the ground"),
+    )
+    GUIDES: Names = ()
+    """The columns of `_own`, `_towards` and `_agreement`, and the planes of `guides`. Deep features add to each."""
+
+    @classmethod
+    def picture_names(cls) -> Names:
+        """Name the columns of `of_picture`."""
+        return (*cls.OWN, *named("frame", cls.TOWARDS))
+
+    @classmethod
+    def mark_names(cls) -> Names:
+        """Name the columns of `of_marks`."""
+        return (
+            *cls.picture_names(),
+            *named("keep", cls.TOWARDS + NEAREST),
+            *named("drop", cls.TOWARDS + NEAREST),
+            *named("fence", geometry.ENCLOSURE),
+            "beyond the hull",
+            *named("pooled hull", POOLED_HEIGHTS[1:-1]),
+            *("any kept", "any dropped", "keep strokes", "drop strokes", "superpixels pointed at", "dropped area"),
+            *("gap between marks", "share kept", "share dropped"),
+            *named("pooled share dropped", POOLED_HEIGHTS),
+            *named("pooled keep marks", POOLED_HEIGHTS[:3]),
+            *named("ellipse of keep marks", geometry.ELLIPSE),
+            *named("box", geometry.IN_BOX),
+        )
+
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
         self.count = len(scene.areas)
         edges = scene.edges
         self.shares = (scene.areas / scene.areas.sum()).astype(f32)
         self.ties = edges.lengths * np.exp(-HEIGHT_DECAY * edges.heights - edges.gradients / GRADIENT_DECAY)
-        even = (edges.color_gaps < FLAT_GAP) & (edges.heights == 0) | (edges.color_gaps < SAME_COLOR)
-        self.flats = join(edges.ends[even], self.count)
-        """The number of each superpixel's area of one flat colour. In a photograph, most are one by themselves."""
 
         both_ways = np.concatenate([edges.ends, edges.ends[:, ::-1]])
         self._order = np.lexsort(both_ways.T[::-1])
         self._from, self._to = both_ways[self._order].T.copy()
         self._starts = np.searchsorted(self._from, np.arange(self.count + 1)).astype(np.int32)
-        self._terrains = [self._graph(costs) for costs in _step_costs(edges)]
+        self._terrains = [self._both_ways(costs) for costs in _step_costs(edges)]
         self._spreaders = [self._averaging(edges.lengths), self._averaging(self.ties)]
 
         self._bins_back = scene.color_bins.T.tocsr()
         all_bins = self._bins_back @ self.shares
         self._usual_colors = [np.einsum("ij,j", kernel, all_bins) for kernel in scene.color_kernels]
         self._group_shares = [np.bincount(groups, self.shares)[groups] for groups in scene.groups]
-        self._own = _table(PICTURE_FEATURES, self._of_picture(), self.count)
 
-    def _graph(self, weights: np.ndarray) -> Any:
-        """Return the sparse matrix that has each edge's weight in both directions."""
-        return sparse.csr_array((np.tile(weights, 2)[self._order], self._to, self._starts), shape=(self.count,) * 2)
+    @functools.cached_property
+    def of_picture(self) -> np.ndarray:
+        """float32 (superpixels, features)."""
+        return table(self._own() + self._towards(self.scene.rim, self.scene.rim * self.shares), self.count)
+
+    @functools.cached_property
+    def flats(self) -> np.ndarray:
+        """The number of each superpixel's area of one flat colour. In a photograph, each is one by itself."""
+        edges = self.scene.edges
+        even = (edges.color_gaps < FLAT_GAP) & (edges.heights == 0) | (edges.color_gaps < SAME_COLOR)
+        flats = join(edges.ends[even], self.count)
+        in_large_ones = np.bincount(flats, self.shares)[flats] > LARGE_FLAT
+        return flats if self.shares[in_large_ones].sum() > MOSTLY_FLAT else np.arange(self.count)
+
+    @functools.cached_property
+    def _regions(self) -> np.ndarray:
+        """`Scene.groups`, numbered through all heights."""
+        return self.scene.groups + (self.scene.groups.max() + 1) * np.arange(len(self.scene.groups))[:, None]
+
+    def _both_ways(self, weights: np.ndarray) -> np.ndarray:
+        """Return each edge's weight for both directions, in the order of `_from` and `_to`."""
+        return np.tile(weights, 2)[self._order]
 
     def _averaging(self, weights: np.ndarray) -> Any:
         """Return the matrix that averages over each superpixel's neighbours."""
-        matrix = self._graph(weights)
-        matrix.data = (matrix.data / np.bincount(self._from, matrix.data, self.count)[self._from]).astype(f32)
-        return matrix
+        weights = self._both_ways(weights)
+        shares = (weights / np.bincount(self._from, weights, self.count)[self._from]).astype(f32)
+        return sparse.csr_array((shares, self._to, self._starts), shape=(self.count,) * 2)
 
-    def _path(self, terrain: Any, sources: np.ndarray) -> np.ndarray:
-        if not sources.any():
-            return np.full(self.count, FAR, f32)
-        return np.minimum(csgraph.dijkstra(terrain, indices=np.flatnonzero(sources), min_only=True), FAR)
+    def _path(self, terrain: np.ndarray, sources: np.ndarray) -> np.ndarray:
+        return path_lengths(self._starts, self._to, terrain, sources, FAR)
 
     def _densities(self, weights: np.ndarray) -> Columns:
         """Return the kernel densities of some superpixels' colours, relative to the whole picture's."""
@@ -139,22 +168,20 @@ class SelectionFeatures:
         mean = np.einsum("i,ij", normalised(weights).astype(f32), self.scene.textures)
         return np.einsum("ij,j", self.scene.textures, mean)
 
-    def _pooled(self, values: np.ndarray) -> Columns:
+    def pooled(self, values: np.ndarray) -> Columns:
         weighted = values * self.shares
         groups = self.scene.groups
         return [np.bincount(groups[i], weighted)[groups[i]] / self._group_shares[i] for i in POOLED_HEIGHTS]
 
     def _towards(self, sources: np.ndarray, weights: np.ndarray) -> Columns:
         """Measure how each superpixel stands to some others. First is the height at which the tree joins it to one."""
-        apart = np.zeros(self.count, f32)
-        for groups in self.scene.groups:
-            reached = np.zeros(groups.max() + 1, np.bool_)
-            reached[groups[sources]] = True
-            apart += ~reached[groups]
+        reached = np.zeros(self._regions[-1].max() + 1, np.bool_)
+        reached[self._regions[:, sources]] = True
+        apart = 1 - reached.take(self._regions).mean(axis=0, dtype=f32)
         paths = [logarithm(self._path(terrain, sources)) for terrain in self._terrains]
-        return [apart / len(self.scene.groups), *paths, *self._densities(weights), self._texture_likeness(weights)]
+        return [apart, *paths, *self._densities(weights), self._texture_likeness(weights)]
 
-    def _of_picture(self) -> Columns:
+    def _own(self) -> Columns:
         scene = self.scene
         lightness, a, b, gradients, spread = scene.appearance.T
         sharpness = gradients - self.shares @ gradients
@@ -166,13 +193,12 @@ class SelectionFeatures:
             gradients,
             sharpness,
             spread,
-            *self._pooled(sharpness)[1::2],
+            *self.pooled(sharpness)[1::2],
             *(logarithm(self._group_shares[i], 0) for i in POOLED_HEIGHTS),
-            *self._pooled(scene.rim)[1:],
-            *self._towards(scene.rim, scene.rim * self.shares),
+            *self.pooled(scene.rim)[1:],
         ]
 
-    def _of_seeds(self, seeds: Seeds) -> Columns:
+    def of_seeds(self, seeds: Seeds) -> Columns:
         return self._towards(
             seeds.superpixels, seeds.superpixels * np.sqrt(seeds.pixels) + GRAZED_WEIGHT * seeds.pixels
         )
@@ -185,13 +211,13 @@ class SelectionFeatures:
         any_kept = float(keep.superpixels.any())
         gap_between = near_drop.place[keep.pointed].mean() + NEAR if keep.pointed.any() else FAR
         columns = [
-            *self._of_seeds(keep),
+            *self.of_seeds(keep),
             *map(logarithm, near_keep),
-            *self._of_seeds(drop),
+            *self.of_seeds(drop),
             *map(logarithm, near_drop),
             *geometry.enclosure(scene, marked),
             logarithm(beyond_hull),
-            *self._pooled(np.exp(-beyond_hull / (2 * NEAR)))[1:-1],
+            *self.pooled(np.exp(-beyond_hull / (2 * NEAR)))[1:-1],
             any_kept,
             float(drop.superpixels.any()),
             np.log1p(keep.strokes),
@@ -201,12 +227,12 @@ class SelectionFeatures:
             logarithm(gap_between),
             np.sqrt(keep.pixels / scene.areas),
             np.sqrt(drop.pixels / scene.areas),
-            *map(np.sqrt, self._pooled(drop.pixels / scene.areas)),
-            *map(np.sqrt, self._pooled(keep.superpixels)[:3]),
+            *map(np.sqrt, self.pooled(drop.pixels / scene.areas)),
+            *map(np.sqrt, self.pooled(keep.superpixels)[:3]),
             *(any_kept * column for column in geometry.ellipse(scene, keep.superpixels, LEAST_MARK_SPREAD)),
             *geometry.in_box(scene, marked.box),
         ]
-        return np.hstack([self._own, _table(MARK_FEATURES, columns, self.count)])
+        return np.hstack([self.of_picture, table(columns, self.count)])
 
     def _spread(self, chances: np.ndarray) -> Columns:
         """Let the chances flow to the neighbours: everywhere alike, and then mostly where no border is."""
@@ -222,17 +248,17 @@ class SelectionFeatures:
     def _barrier(self, resistance: np.ndarray, sources: np.ndarray) -> np.ndarray:
         """Measure the way from the sources, where each edge is as hard as the harder of its two superpixels."""
         edges = self.scene.edges
-        costs = edges.steps * resistance[edges.ends].max(axis=1) ** 3 + LEAST_STEP
-        return logarithm(self._path(self._graph(costs), sources), LEAST_PATH)
+        cubes = resistance * resistance * resistance
+        costs = edges.steps * np.maximum(cubes.take(edges.ends[:, 0]), cubes.take(edges.ends[:, 1])) + LEAST_STEP
+        return logarithm(self._path(self._both_ways(costs), sources), LEAST_PATH)
 
-    def of_chances(self, marked: Marked, chances: np.ndarray) -> np.ndarray:
-        """Return further features, which ask how well each superpixel agrees with the chances of all the others."""
+    def _agreement(self, marked: Marked, chances: np.ndarray) -> Columns:
         inside, outside = chances * self.shares, (1 - chances) * self.shares
         surest = marked.keep.superpixels if marked.keep.superpixels.any() else chances >= chances.max()
         ground = marked.drop.superpixels | (self.scene.rim & (chances < 0.5))
-        columns = [
+        return [
             chances,
-            *self._pooled(chances),
+            *self.pooled(chances),
             *(kernel @ chances for kernel in self.scene.alike),
             *self._spread(chances),
             *map(np.subtract, self._densities(inside), self._densities(outside)),
@@ -242,4 +268,19 @@ class SelectionFeatures:
             self._barrier(1 - chances, surest),
             self._barrier(chances, ground),
         ]
-        return _table(CHANCE_FEATURES, columns, self.count)
+
+    def of_chances(self, marked: Marked, chances: np.ndarray) -> np.ndarray:
+        """Return further features, which ask how well each superpixel agrees with the chances of all the others."""
+        return table(self._agreement(marked, chances), self.count)
+
+    def unmarked(self, logits: np.ndarray) -> np.ndarray:
+        """Return the logits of the picture's subject, from those that the networks give where there is no mark."""
+        return logits
+
+    def overlap_with_subject(self, chances: np.ndarray) -> float:
+        """Return from 0 to 1 how well some chances agree with what is known of the subject. Here, any do."""
+        return 1.0
+
+    def guides(self, chances: np.ndarray) -> list[np.ndarray]:
+        """Return a coarse map of the whole picture for each of GUIDES. They help to place the border."""
+        return []

@@ -46,7 +46,7 @@ def normalised(weights: np.ndarray) -> np.ndarray:
     return weights / max(weights.sum(), 1e-9)
 
 
-def _some(superpixels: np.ndarray) -> np.ndarray:
+def some_of(superpixels: np.ndarray) -> np.ndarray:
     chosen = np.flatnonzero(superpixels)
     return chosen[:: len(chosen) // MOST_SOURCES + 1]
 
@@ -62,7 +62,7 @@ class Nearness(NamedTuple):
 def nearness(scene: Scene, sources: np.ndarray) -> Nearness:
     if not sources.any():
         return Nearness(*np.full((3, len(sources)), FAR))
-    chosen = _some(sources)
+    chosen = some_of(sources)
     places, appearance = (
         sum((axis[chosen, None] - axis) ** 2 for axis in points.T)
         for points in (scene.centres, scene.appearance / APPEARANCE_SCALES)
@@ -96,7 +96,7 @@ def enclosure(scene: Scene, marked: Marked) -> Columns:
         return [0] * len(ENCLOSURE)
     across, down = (scene.centres - scene.centres[keep].mean(axis=0)).T
     offsets = across + _OFF_CENTRE + 1j * down
-    fence, reach = offsets[_some(drop)], abs(offsets)
+    fence, reach = offsets[some_of(drop)], abs(offsets)
     beyond = (offsets / fence[:, None]).real
     cosines = beyond * abs(fence)[:, None] / reach
     facing = np.exp(FACING * (cosines - 1))

@@ -41,6 +41,8 @@ ALIKE = ((0.04, 12), (0.25, 24))
 """The reach, in shares of the long side, and the number of the look-alikes that each superpixel is compared with."""
 TRANSPARENT_LAB = (50, -110, -110)
 """The transparent part counts as plain ground, in a colour that no picture has."""
+FAR_OFF = np.uint8(128)
+"""Flipping this bit sets a transparent pixel's colour apart from that of the visible one beside it."""
 f32 = np.float32
 
 
@@ -124,7 +126,7 @@ def make_scene(picture: Picture, leaves: np.ndarray, tree: Tree, features: Featu
     lab = image_to_lab(rgb)
     lab[~seen] = TRANSPARENT_LAB
     leaves = resample(leaves, picture.shape)
-    superpixels = _split(leaves, rgb * seen[..., None], lab, unit)
+    superpixels = _split(leaves, np.where(seen[..., None], rgb, rgb ^ FAR_OFF), lab, unit)
     areas = np.bincount(superpixels.ravel())
     count = len(areas)
     everywhere = np.full(picture.shape, 255, np.uint8)

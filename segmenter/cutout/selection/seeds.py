@@ -31,7 +31,7 @@ class Marked(NamedTuple):
     box: np.ndarray  # left, top, right and bottom of what is not dropped, in shares of the long side
 
 
-def _seeds(scene: Scene, marked: np.ndarray) -> Seeds:
+def seeds_of(scene: Scene, marked: np.ndarray) -> Seeds:
     count = len(scene.areas)
     pointed = np.zeros(count, np.bool_)
     if not marked.any():
@@ -59,4 +59,4 @@ def find_seeds(scene: Scene, marks: np.ndarray) -> Marked:
     """`marks` is at the working size, where one pixel may hold both kinds: KEEP + DROP."""
     rows, columns = bounds(marks != DROP)
     box = np.array([columns.start, rows.start, columns.stop, rows.stop]) / max(marks.shape)
-    return Marked(_seeds(scene, marks & KEEP > 0), _seeds(scene, marks & DROP > 0), box)
+    return Marked(seeds_of(scene, marks & KEEP > 0), seeds_of(scene, marks & DROP > 0), box)

@@ -1,0 +1,1 @@
+"""What deep features add to a cut-out. Basic ones never import this."""
