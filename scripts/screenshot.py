@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Take the screenshot of docs/app.md. It needs no display."""
+"""Take the screenshot of docs/app.md. It needs the model, and no display."""
 
 import os
 import tempfile
@@ -10,7 +10,6 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
 from segmenter.gui.window import Window
-from segmenter.settings.cutouts import BOX, MARK
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -32,9 +31,6 @@ if __name__ == "__main__":
         window.document.take_up("cutout")
         window.open(ROOT / "sample_images" / "coffee.jpg")
         settle(window)
-        window.cutouts.add(BOX, True, [(65, 10), (490, 395)])
-        for point in ((230, 75), (408, 72)):
-            window.cutouts.add(MARK, True, [point])
         window.palettes.take_from("cutout")
         window.docks["palette"].show()
         window.canvas.adjust(view="checks")

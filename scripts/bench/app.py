@@ -40,6 +40,8 @@ def wait_until(condition) -> list[float]:
 def click_times(window: Window) -> list[float]:
     cutouts, times = window.cutouts, []
     window.document.take_up("cutout")
+    wait_until(lambda: not window.document.busy)
+    cutouts.clear()
     for point in FISH_PARTS:
         wait_until(lambda: not window.document.busy)
         before, start = cutouts.preview, time.perf_counter()

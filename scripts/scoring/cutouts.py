@@ -65,9 +65,12 @@ def click(marks: np.ndarray, mask: np.ndarray, truth: np.ndarray) -> None:
     cv2.circle(marks, (int(x), int(y)), int(np.clip(depth[y, x] - 1, 0, CLICK_RADIUS)), kind, -1)
 
 
-def overlaps_by_click(select: Select, truth: np.ndarray) -> Iterator[float]:
-    """Yield the overlap after each click, without end."""
+def overlaps_by_click(select: Select, truth: np.ndarray, first: np.ndarray | None = None) -> Iterator[float]:
+    """Yield the overlap from the `first` marks, if there are any, and then after each click, without end."""
     marks, mask = np.zeros(truth.shape, np.uint8), np.zeros(truth.shape, bool)
+    if first is not None:
+        marks, mask = first.copy(), select(first)
+        yield overlap(mask, truth)
     while True:
         click(marks, mask, truth)
         mask = select(marks.copy())

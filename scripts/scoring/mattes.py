@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from scoring import cutouts
 from scoring.cutouts import DROP, KEEP
 from scoring.files import listed, read, read_grey
 
@@ -16,6 +17,11 @@ def cases() -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     for path in listed("matting/images"):
         alpha, trimap = (read_grey(path.parents[1] / kind / path.name) for kind in ("alpha", "trimaps"))
         yield read(path), (KEEP * (trimap == 255) + DROP * (trimap == 0)).astype(np.uint8), alpha
+
+
+def box_marks(trimap: np.ndarray) -> np.ndarray:
+    """Return a loose box around all that a trimap does not drop."""
+    return cutouts.box_marks((trimap != DROP) * np.uint8(255))
 
 
 def score(matte: Matte) -> float:
