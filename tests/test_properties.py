@@ -168,6 +168,16 @@ def test_cut_outs(attempt):
     assert set(made) == {"marks", "box", "keep", "drop"}
 
 
+def test_subjects(attempt, model):
+    for rng in seeds(6):
+        image = odd_image(rng)
+        points = rng.uniform(0, image.shape[1::-1], (2, 2))
+        given = pick(rng, [{}, {"keep": points[:1], "drop": points[1:]}, {"fill_holes": True}])
+        if cut := attempt(segmenter.cut_out, image, subject=True, **given):
+            assert cut.rgba.shape == (*image.shape[:2], 4)
+            assert 0 <= cut.doubt <= 1
+
+
 def test_shapes_and_their_files(attempt, tmp_path):
     made = 0
     for rng in seeds(24):

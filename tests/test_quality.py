@@ -11,7 +11,7 @@ from scoring import bsds, cutouts, subjects
 
 import segmenter
 
-pytestmark = pytest.mark.usefixtures("data")
+pytestmark = [pytest.mark.usefixtures("data"), pytest.mark.filterwarnings("ignore:.*no clear subject")]
 PHOTOGRAPHS = np.s_[::3]
 SUBJECTS = np.s_[3::6]
 """Subjects 0 to 2 and 12 to 14 of `val` are also in BSDS500 `train`, so the sample passes over them."""
@@ -34,17 +34,31 @@ def test_deep_regions_agree_better(model):
     assert found.information < 1.27
 
 
-def selector(rgb):
-    result = segmenter.segment(rgb)
+def selector(rgb, features):
+    result = segmenter.segment(rgb, features=features)
     return lambda marks: segmenter.cut_out(result, marks=marks).mask
 
 
-def test_cut_outs_agree_with_peoples_masks():
-    """The overlaps are 0.854 and 0.811. Every mask in `cutouts` trained the networks, so these are from `subjects`."""
+def overlaps_from_a_box_and_clicks(features):
+    """Every mask in `cutouts` trained the networks, so these are from `subjects`."""
     from_a_box, from_clicks = [], []
     for rgb, mask in subjects.cases("val", SUBJECTS):
-        select, truth = selector(rgb), mask * np.uint8(255)
+        select, truth = selector(rgb, features), mask * np.uint8(255)
         from_a_box.append(cutouts.overlap(select(cutouts.box_marks(truth)), truth))
         from_clicks += itertools.islice(cutouts.overlaps_by_click(select, truth), CLICKS)
-    assert np.mean(from_a_box) > 0.83
-    assert np.mean(from_clicks) > 0.785
+    return np.mean(from_a_box), np.mean(from_clicks)
+
+
+def test_cut_outs_agree_with_peoples_masks():
+    """The overlaps are BB and BC."""
+    from_a_box, from_clicks = overlaps_from_a_box_and_clicks("basic")
+    assert from_a_box > 0.83
+    assert from_clicks > 0.785
+
+
+def test_deep_cut_outs_agree_better(model):
+    """The overlaps are DB and DC, and that of the subject is DS."""
+    from_a_box, from_clicks = overlaps_from_a_box_and_clicks("deep")
+    assert from_a_box > 0.92
+    assert from_clicks > 0.91
+    assert subjects.score(lambda rgb: segmenter.cut_out(rgb, subject=True).mask, "val", SUBJECTS).overlap > 0.88

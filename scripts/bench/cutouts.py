@@ -16,6 +16,7 @@ import segmenter
 from bench.common import as_now, as_released, data, measured_command, seconds, show, show_speedup
 from bench.peers import closed_form_matte, grabcut
 from segmenter.cutout.cutting import MOST_DOUBT, cut_subject, cut_with
+from segmenter.cutout.marks import Gathered
 from segmenter.cutout.model import load_model
 from segmenter.cutout.session import Session
 from segmenter.settings.segmentation import BASIC, DEEP
@@ -24,6 +25,7 @@ UNSEEN = "val"
 """The Berkeley masks on this split of BSDS500 are also scored apart. The other split trained the merge trees."""
 CORRECTIONS, HARM = 5, 0.02
 """A correction does harm if it lowers the overlap by more than this."""
+FIRST_MARKS = {"a click": False, "a box": True}
 ROUNDS = 3
 TARGETS = {
     BASIC: {"strokes": ">= 0.76", "box": ">= 0.79", "clicks": "<= 5.5"},
@@ -64,7 +66,8 @@ def starter(features: str, folds: str | None) -> Callable[[np.ndarray], Cut]:
             sessions[rgb.tobytes()] = session = Session(segmenter.Picture(rgb), features=features)
             if folds:
                 session.model = load_model(features, fold_folder(Path(folds), features, fold_of(photo_of(rgb))))
-        return functools.partial(cut_with, sessions[rgb.tobytes()])
+        session = sessions[rgb.tobytes()]
+        return lambda marks, clicks=(), subject=False: cut_with(session, Gathered(marks, clicks), subject)
 
     return start
 
@@ -85,6 +88,17 @@ def quality(features: str, folds: str | None) -> None:
         cut = start(rgb)
         return lambda marks: cut(marks).mask
 
+    def listing(rgb: np.ndarray) -> cutouts.Select:
+        """As `selector`, but it tells the order of the clicks, as the lists `keep` and `drop` do."""
+        cut, clicks, seen = start(rgb), [], np.zeros(rgb.shape[:2], np.uint8)
+
+        def select(marks: np.ndarray) -> np.ndarray:
+            clicks.append(tuple(np.argwhere(marks != seen)[0]))
+            seen[:] = marks
+            return cut(marks, clicks).mask
+
+        return select
+
     print(f"  With {features} features")
     show("overlap from people's first strokes", cutouts.stroke_score(selector), targets["strokes"])
     berkeley = list(cutouts.cases("berkeley"))
@@ -92,8 +106,10 @@ def quality(features: str, folds: str | None) -> None:
         show(f"overlap from a box, {len(cases)} Berkeley masks", cutouts.box_score(selector, cases), targets["box"])
         to_85, to_90 = cutouts.click_score(selector, cases)
         show("clicks to 90% overlap, the same", to_90, targets["clicks"], f"{to_85:.2f} to 85%")
-    for what, boxed in (("a click", False), ("a box", True)):
-        show(f"% of right clicks that do harm, after {what}", harmful_share(selector, berkeley, boxed), "<= 3")
+    for (what, boxed), (how, one) in itertools.product(
+        FIRST_MARKS.items(), (("painted", selector), ("listed", listing))
+    ):
+        show(f"% of right clicks that do harm, {how}, after {what}", harmful_share(one, berkeley, boxed), "<= 3")
     show(
         "error of alpha between broad marks", mattes.score(lambda rgb, marks: start(rgb)(marks).alpha / 255), "<= 0.047"
     )

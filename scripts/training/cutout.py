@@ -29,7 +29,7 @@ from training.cutout_scenes import all_scenes
 from training.cutout_subjects import FOLDS, Subject, fold_of
 from training.fitting import Rows, absolute_error, each, fit, joined
 
-SELECTION_FIT = {"widths": (64, 24), "steps": 12000, "decay": 0.15, "noise": 0.1}
+SELECTION_FIT = {"widths": (64, 24), "steps": 14000, "decay": 0.15, "noise": 0.1}
 BORDER_FIT = {"widths": (32, 12), "steps": 30000, "decay": 0.03, "slope": absolute_error}
 CORRECTION_STEPS = 24000
 PILOT_SHARE, PILOT_STEPS = 4, 4000

@@ -44,14 +44,15 @@ def _cases(subject: Subject, cutter: Cutter, rng: users.Random) -> Iterator[tupl
         yield marks, alpha * (to_keep <= to_drop)
 
 
-def _rows(subject: Subject, rough: Rough, alpha: np.ndarray, rng: users.Random, weight: int = 1) -> Rows:
+def _rows(subject: Subject, rough: Rough, alpha: np.ndarray, rng: users.Random, weight: int = 1) -> Iterator[Rows]:
     """`alpha` is the true one of the part that `rough` shows."""
     band = Band(rough)
     truth = alpha.ravel()[band.places]
     judged = np.flatnonzero(subject.soft | (truth != UNJUDGED))
     count = weight * ROWS * (1 + subject.soft) // (1 + 3 * subject.drawn)
     picked = rng.choice(judged, min(len(judged), count), replace=False)
-    return Rows(band.features()[picked].astype(np.float16), (truth[picked] / 255).astype(np.float32))
+    if len(picked):
+        yield Rows(band.features()[picked].astype(np.float16), (truth[picked] / 255).astype(np.float32))
 
 
 def _comes_close(mask: np.ndarray, alpha: np.ndarray, box: Box) -> bool:
@@ -66,7 +67,7 @@ def border_rows(subject: Subject, cutter: Cutter, rng: users.Random) -> Iterator
     for marks, alpha in _cases(subject, cutter, rng):
         rough, box = cutter.rough(cutter.choose(marks), marks)
         if not rough.mask.all() and _comes_close(rough.mask, alpha, box):
-            yield _rows(subject, rough, alpha[box], rng)
+            yield from _rows(subject, rough, alpha[box], rng)
 
 
 def wisp_rows(subject: Subject, cutter: Cutter, rng: users.Random) -> Iterator[Rows]:
@@ -82,4 +83,4 @@ def wisp_rows(subject: Subject, cutter: Cutter, rng: users.Random) -> Iterator[R
         marks = _corrected(cutter, users.box(wanted, rng), wanted, rng)
         first = cutter.settle(cutter.choose(marks), marks)
         if _comes_close(first > UNJUDGED, alpha, np.s_[:, :]) and (found := cutter.around_wisps(first, marks)):
-            yield _rows(subject, found[0], alpha[found[1]], rng, 3 if true_matte else 1)
+            yield from _rows(subject, found[0], alpha[found[1]], rng, 3 if true_matte else 1)

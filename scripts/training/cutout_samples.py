@@ -83,7 +83,8 @@ def _first_marks(subject: Subject, number: int, wanted: np.ndarray, rng: users.R
 
 
 def first_samples(subject: Subject, cutter: Cutter, rng: users.Random) -> Iterator[Sample]:
-    for number, thing in enumerate(things_of(subject, cutter)):
+    rounds = 2 if subject.main is None or subject.drawn else 1  # Subjects of photographs are many, and easier.
+    for number, thing in [*enumerate(things_of(subject, cutter))] * rounds:
         for marks in _first_marks(subject, number, thing.wanted, rng):
             yield Sample(number, find_seeds(cutter.scene, marks))
 

@@ -105,12 +105,12 @@ def command(
     picture = read_picture(image, **reading)
     painted = read_marks(marks, picture, reading[MAX_MEGAPIXELS.name]) if marks else None
     try:
-        plane, notes = gather_marks(picture.shape, kept, dropped, boxed, painted, subject)
+        gathered = gather_marks(picture.shape, kept, dropped, boxed, painted, subject)
     except SettingError as error:
         raise SettingError(f"{image}: {error}") from None
     check_writable(output.parent)
     with progress_bar(), weights.fetched_first(features == DEEP):
-        cut = cut_with(Session(picture, features=features), plane, notes, subject, fill_holes)
+        cut = cut_with(Session(picture, features=features), gathered, subject, fill_holes)
         images = on_background(framed(cut.rgba, framing), framing.background), cut.alpha
         files = ((path, encode_cut_out(one, path, picture.dpi)) for path, one in zip(outputs, images, strict=False))
         write_files(files, [image, marks])

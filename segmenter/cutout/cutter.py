@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from segmenter.cutout.marks import shrink_marks
+from segmenter.cutout.marks import Clicks, shrink_marks
 from segmenter.cutout.matting import border, wisps
 from segmenter.cutout.matting.band import BAND, WIDEST_GAP, Rough, distance_to
 from segmenter.cutout.matting.enlarging import enlarge_alpha
 from segmenter.cutout.model import CutOutModel
-from segmenter.cutout.selection.choosing import Selection
+from segmenter.cutout.selection.choosing import Selection, certain
 from segmenter.cutout.selection.features import SelectionFeatures
 from segmenter.cutout.selection.scene import Scene, make_scene
 from segmenter.cutout.selection.selector import Selector
@@ -71,13 +71,16 @@ class Cutter:
         """Return marks at the size that `selector` takes."""
         return shrink_marks(marks, self.scene.superpixels.shape)
 
-    def choose(self, marks: np.ndarray, subject: bool = False) -> Selection:
-        return self.selector.select(self.shrunk(marks), subject)
+    def choose(self, marks: np.ndarray, subject: bool = False, clicks: Clicks = ()) -> Selection:
+        return self.selector.select(self.shrunk(marks), subject, clicks)
 
     def subject_doubt(self) -> float:
         """Return from 0 to 1 how unsure it is of the picture's subject."""
         subject = self.choose(np.zeros(self.scene.superpixels.shape, np.uint8))
         return 1 - self.features.overlap_with_subject(subject.chosen)
+
+    def _all_dropped(self, selection: Selection) -> bool:
+        return bool(certain(self.features, selection.marked).dropped.all())
 
     def _mask(self, selection: Selection, marks: np.ndarray) -> np.ndarray:
         mask = selection.chosen.take(self._superpixels)
@@ -86,7 +89,7 @@ class Cutter:
             within = disputed.take(self._superpixels)
             to_keep, to_drop = (distance_to(within & (marks & kind > 0), exact=True) for kind in (KEEP, DROP))
             mask = np.where(within, to_keep <= to_drop, mask)
-        elif not selection.chosen.any() and not selection.marked.keep.pixels.any():
+        elif not selection.chosen.any() and not selection.marked.keep.pixels.any() and self._all_dropped(selection):
             mask = ~mask  # The box is smaller than a superpixel.
         return (mask | (marks == KEEP)) & (marks != DROP)
 
@@ -126,6 +129,6 @@ class Cutter:
             alpha = wisps.follow_wisps(alpha, *found, self.wisp_network)
         return enlarge_alpha(alpha, self.levels, marks)
 
-    def matte(self, marks: np.ndarray, subject: bool = False) -> np.ndarray:
+    def matte(self, marks: np.ndarray, subject: bool = False, clicks: Clicks = ()) -> np.ndarray:
         small = shrink_marks(marks, self._superpixels.shape)
-        return self.enlarge(self.settle(self.choose(small, subject), small), marks)
+        return self.enlarge(self.settle(self.choose(small, subject, clicks), small), marks)

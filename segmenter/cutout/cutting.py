@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from segmenter.cutout.holes import without_holes
-from segmenter.cutout.marks import Point, gather_marks
+from segmenter.cutout.marks import Gathered, Point, gather_marks
 from segmenter.cutout.matting.colors import untinted
 from segmenter.cutout.session import Session, session_of
 from segmenter.errors import SettingError, warn_each
@@ -33,7 +33,7 @@ class CutOut:
         mask: bool (H, W): the visible pixels that the part covers at least half.
         alpha: uint8 (H, W): how much it covers of each, times the picture's own opacity.
         notes: What the user should know about the reading of the picture and about this result.
-        doubt: With `subject=True`, how unsure the choice of the subject was, from 0 to 1. Otherwise 0.
+        doubt: With `subject=True` and no marks, how unsure the choice of the subject was, from 0 to 1. Otherwise 0.
 
     Example:
         >>> import numpy as np, segmenter
@@ -74,29 +74,31 @@ def subject_notes(doubt: float) -> tuple[str, ...]:
     return (NO_CLEAR_SUBJECT,) if doubt > MOST_DOUBT else ()
 
 
-def cut_with(
-    session: Session, marks: np.ndarray, notes: Iterable[str] = (), subject: bool = False, fill_holes: bool = False
-) -> CutOut:
+def cut_with(session: Session, marks: Gathered, subject: bool = False, fill_holes: bool = False) -> CutOut:
     picture, matte = session.picture, session.matte(marks, subject)
     if fill_holes:
-        matte = without_holes(matte, marks)
-    doubt = session.whole().subject_doubt() if subject and not marks.any() else 0.0
+        matte = without_holes(matte, marks.plane)
+    doubt = session.whole().subject_doubt() if subject and not marks.plane.any() else 0.0
     mask = matte > HALF_OPAQUE
     if picture.alpha is not None:
         np.logical_and(mask, picture.alpha, out=mask)
-    notes = (*picture.notes, *notes, *subject_notes(doubt), *(() if mask.any() else [NOTHING_LEFT]))
+    notes = (*picture.notes, *marks.notes, *subject_notes(doubt), *(() if mask.any() else [NOTHING_LEFT]))
     return CutOut(mask, with_own_alpha(matte.copy(), picture), notes, picture, matte, doubt)
 
 
 def cut_subject(picture: Picture, fill_holes: bool = False) -> CutOut:
     """As `cut_out(picture, subject=True)`, but its notes give no warnings."""
-    return cut_with(Session(picture, features=DEEP), np.zeros(picture.shape, np.uint8), (), True, fill_holes)
+    return cut_with(Session(picture, features=DEEP), Gathered(np.zeros(picture.shape, np.uint8)), True, fill_holes)
+
+
+def _check_switch(name: str, value: object) -> None:
+    if not isinstance(value, bool | np.bool_):
+        raise SettingError(f"{name} must be True or False, not {value!r:.40}.")
 
 
 def features_for(features: str | None, subject: bool) -> str | None:
     """Return the checked name of the features, or None if they are left to the image."""
-    if not isinstance(subject, bool | np.bool_):
-        raise SettingError(f"subject must be True or False, not {subject!r:.40}.")
+    _check_switch("subject", subject)
     if features is None:
         return DEEP if subject else None
     features = FEATURES.check(features)
@@ -121,8 +123,8 @@ def cut_out(
 
     Args:
         image: As for `segment`, or a Segmentation. With that, the picture is analysed only once for all calls.
-        keep: Points (x, y) on the thing, in pixels from the top left.
-        drop: Points that are not on it.
+        keep: Points (x, y) on the thing, in pixels from the top left. Give the main one first.
+        drop: Points that are not on it. Within each list, later points correct the result of earlier ones.
         box: (left, top, width, height) around it. All beyond is dropped.
         marks: uint8 (H, W): 1 to keep, 2 to drop, 0 for the rest. For hair and fur, paint all that is plainly the
             thing and all that is plainly not. Drop marks alone work as a box does.
@@ -147,14 +149,15 @@ def cut_out(
         400
     """
     features = features_for(features, subject)
+    _check_switch("fill_holes", fill_holes)
     with watched_by(progress):
         if isinstance(image, Segmentation):
             session = session_of(image, features)
         else:
             session = Session(as_picture(image), features=features or BASIC)
-        plane, notes = gather_marks(session.picture.shape, keep, drop, box, marks, subject)
+        gathered = gather_marks(session.picture.shape, keep, drop, box, marks, subject)
         with weights.fetched_first(features == DEEP):
-            cut = cut_with(session, plane, notes, subject, fill_holes)
+            cut = cut_with(session, gathered, subject, fill_holes)
     already_told = len(session.picture.notes) if isinstance(image, Picture | Segmentation) else 0
     warn_each(cut.notes[already_told:])
     return cut

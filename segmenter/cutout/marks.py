@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,16 @@ from segmenter.settings.options import is_number
 
 Point = Sequence[float]
 """x and y, in pixels from the top left."""
+Clicks = Sequence[np.ndarray]
+"""Each click's y and x, in shares of the height and the width. Those of one kind are in the order given."""
 Shape = tuple[int, int]
 LARGEST = 2**53
+
+
+class Gathered(NamedTuple):
+    plane: np.ndarray  # of KEEP, DROP and 0
+    clicks: Sequence[tuple[int, int]] = ()  # y and x of the points among those marks, in their order
+    notes: Sequence[str] = ()
 
 
 def _numbers(value: Any, count: int) -> list[float] | None:
@@ -83,10 +91,10 @@ def gather_marks(
     box: Sequence[float] | None,
     marks: np.ndarray | None,
     subject: bool = False,
-) -> tuple[np.ndarray, list[str]]:
-    """Return the checked plane, and any notes."""
+) -> Gathered:
+    """Check the marks, and draw them into one plane."""
     plane = np.zeros(shape, np.uint8) if marks is None else _plane(marks, shape)
-    notes = []
+    notes, clicks = [], []
     if box is not None:
         within, painted = box_slices(box, shape), plane
         plane = np.full(shape, DROP, np.uint8)
@@ -99,11 +107,12 @@ def gather_marks(
                 other = "is also marked to keep" if kind == DROP else "lies beyond the box, or is also marked to drop"
                 raise SettingError(f"The {name} point {x},{y} {other}. Move or remove one of the two.")
             plane[y, x] = kind
+            clicks.append((y, x))
     if box is None and not subject and not plane.any():
         raise SettingError(
             "Nothing is marked. Give a point to keep or to drop, a box or painted marks, or subject=True."
         )
-    return plane, notes
+    return Gathered(plane, clicks, notes)
 
 
 @kernel

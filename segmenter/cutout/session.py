@@ -7,6 +7,7 @@ import weakref
 import numpy as np
 
 from segmenter.cutout.cutter import LARGEST_BORDER_SIDE, Cutter
+from segmenter.cutout.marks import Gathered
 from segmenter.cutout.model import load_model
 from segmenter.imaging.parts import Box, bounds, part_of
 from segmenter.imaging.picture import Picture
@@ -74,10 +75,12 @@ class Session:
                 self._close = box, Cutter(regions.analyse(seen, self._settings), self.model)
             return self._close[1], box
 
-    def matte(self, marks: np.ndarray, subject: bool = False) -> np.ndarray:
+    def matte(self, marks: Gathered, subject: bool = False) -> np.ndarray:
         """Return uint8 alpha, without the picture's own. With `subject`, the marks correct the picture's subject."""
-        cutter, box = self.cutter_for(bounds(marks != DROP))
-        return placed(cutter.matte(marks[box], subject), box, marks.shape)
+        cutter, box = self.cutter_for(bounds(marks.plane != DROP))
+        part, corner = marks.plane[box], [span.start for span in box]
+        clicks = [(np.subtract(click, corner) + 0.5) / part.shape for click in marks.clicks]
+        return placed(cutter.matte(part, subject, clicks), box, marks.plane.shape)
 
 
 def placed(part: np.ndarray, box: Box, shape: tuple[int, ...]) -> np.ndarray:

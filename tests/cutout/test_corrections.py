@@ -59,7 +59,16 @@ def test_the_result_does_not_depend_on_earlier_calls(photo, monkeypatch):
     for count in range(1, 4):
         segmenter.cut_out(result, keep=keep[:count], drop=drop[: count - 1])
     monkeypatch.delattr(correcting, "correct")
-    assert (segmenter.cut_out(result, keep=keep[::-1], drop=drop[::-1]).alpha == expected).all()
+    assert (segmenter.cut_out(result, keep=keep, drop=drop).alpha == expected).all()
+
+
+@pytest.mark.parametrize("scale", [1, 7])
+@pytest.mark.parametrize("order", [(0, 1, 2), (2, 0, 1), (1, 2, 0)])
+def test_listed_clicks_are_taken_in_their_order(photo, monkeypatch, order, scale):
+    keep, turns, correct = np.array([(100, 50), (8, 130), (190, 8)])[list(order)], [], correcting.correct
+    monkeypatch.setattr(correcting, "correct", lambda *given: turns.append(given[3].turn) or correct(*given))
+    segmenter.cut_out(photo.repeat(scale, 0).repeat(scale, 1), keep=scale * keep)
+    assert turns in ([1, 2], [1], [2])
 
 
 def test_a_click_on_a_missed_detail_keeps_the_rest():

@@ -2,10 +2,12 @@
 
 import warnings
 
+import cv2
 import numpy as np
 import pytest
 
 import segmenter
+from segmenter.cutout.matting import wisps
 from segmenter.features.deep import encoder
 from tests.support.scenes import disc, laid_over, noisy, overlap, shaded_can
 
@@ -24,6 +26,7 @@ def discs(model):
     [
         ({"subject": True}, LEFT + RIGHT),
         ({"subject": True, "keep": [(95, 120)]}, LEFT + RIGHT),
+        ({"subject": True, "keep": [(70 + 6 * (i % 8), 100 + 6 * (i // 8)) for i in range(48)]}, LEFT + RIGHT),
         ({"subject": True, "drop": [(95, 120)]}, RIGHT),
         ({"subject": True, "box": (20, 40, 145, 160)}, LEFT),
         ({"keep": [(95, 120)]}, LEFT),
@@ -36,6 +39,28 @@ def test_plain_things_come_out_whole(discs, given, wanted):
     cut = segmenter.cut_out(discs, **given)
     assert overlap(cut.mask, wanted > 0.5) > 0.97
     assert not cut.notes
+
+
+def test_dropping_all_of_the_subject_leaves_nothing(discs):
+    with pytest.warns(segmenter.SegmenterWarning, match="leave nothing"):
+        assert not segmenter.cut_out(discs, subject=True, drop=[(95, 120), (235, 120)]).alpha.any()
+
+
+def test_wisps_are_followed_with_no_marks_and_with_a_thick_stroke(model, monkeypatch):
+    rng, strands = np.random.default_rng(0), np.zeros((1800, 2400), np.uint8)
+    cv2.circle(strands, (1200, 900), 450, 255, -1)
+    for angle, length in rng.uniform((0, 470), (2 * np.pi, 580), (900, 2)):
+        cv2.line(strands, (1200, 900), (int(1200 + length * np.cos(angle)), int(900 + length * np.sin(angle))), 255, 1)
+    cover = cv2.resize(strands, (800, 600), interpolation=cv2.INTER_AREA) / 255
+    result = segmenter.segment(noisy(laid_over(cover, (200, 140, 60), (30, 70, 120)), 1), features="deep")
+    stroke, soft = np.zeros(cover.shape, np.uint8), (cover > 0.1) & (cover < 0.9)
+    stroke[285:315, 370:430] = 1
+    followed = [segmenter.cut_out(result, subject=True, marks=marks).alpha / 255 for marks in (None, stroke)]
+    monkeypatch.setattr(wisps, "LEAST_SIDE", np.inf)
+    unfollowed = segmenter.cut_out(result, subject=True).alpha / 255
+    for alpha in followed:
+        assert (alpha[soft] > 0.05).sum() > 1.5 * (unfollowed[soft] > 0.05).sum()
+        assert abs(alpha - cover).mean() < abs(unfollowed - cover).mean()
 
 
 def test_a_ring_keeps_its_hole_unless_it_is_to_be_filled(model):
@@ -93,11 +118,12 @@ def test_a_tiny_or_plain_picture_gives_a_result(model, shape):
     ("given", "words"),
     [
         ({"subject": True, "features": "basic"}, "found with deep features"),
+        ({"subject": True, "fill_holes": "no"}, "True or False"),
         ({"subject": "yes"}, "True or False"),
         ({"keep": [(5, 5)], "features": "dino"}, "basic"),
         ({"features": "deep"}, "Nothing is marked"),
     ],
 )
 def test_bad_settings_get_a_clear_error_and_no_download(no_model, given, words):
-    with pytest.raises(segmenter.SettingError, match=words):
+    with pytest.raises(segmenter.SegmenterError, match=words):
         segmenter.cut_out(DISCS, **given)

@@ -79,17 +79,17 @@ def distance_to(where: np.ndarray, *, exact: bool = False) -> np.ndarray:
     return np.minimum(cv2.distanceTransform((~where).view(np.uint8), cv2.DIST_L2, how), 1e6)
 
 
-def broad(where: np.ndarray, unit: float) -> np.ndarray:
+def _broad(where: np.ndarray, unit: float) -> np.ndarray:
     square = np.ones((2 * round(BROAD_MARK * unit / 2) + 1,) * 2, np.uint8)
     return cv2.morphologyEx(where.view(np.uint8), cv2.MORPH_OPEN, square, borderValue=0).view(np.bool_)
 
 
-def _between_marks(marks: np.ndarray, unit: float) -> tuple[np.ndarray, np.ndarray]:
+def between_marks(marks: np.ndarray, unit: float) -> tuple[np.ndarray, np.ndarray]:
     """Return where broad marks face each other, and there the share of the way from the drop to the keep mark."""
-    keep = broad(marks == KEEP, unit)
+    keep = _broad(marks == KEEP, unit)
     if not keep.any():
         return keep, np.zeros(marks.shape, f32)
-    to_keep, to_drop = distance_to(keep), distance_to(broad(marks == DROP, unit))
+    to_keep, to_drop = distance_to(keep), distance_to(_broad(marks == DROP, unit))
     gap = to_keep + to_drop
     return gap < WIDEST_GAP * unit, to_drop / gap
 
@@ -110,7 +110,7 @@ class Band:
         self._inside = rough.mask.view(np.uint8)
         border = cv2.morphologyEx(self._inside, cv2.MORPH_GRADIENT, NEIGHBOURS)
         self._depth = 0.5 + distance_to(border.view(np.bool_))
-        self._between, self._way = _between_marks(rough.marks, rough.unit)
+        self._between, self._way = between_marks(rough.marks, rough.unit)
         self._marked = (rough.marks == KEEP) | (rough.marks == DROP)
         self._free = ((self._depth < BAND * rough.unit) | self._between) & ~self._marked
         places = np.flatnonzero(self._free)

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from segmenter.cutout.matting import border
-from segmenter.cutout.matting.band import BAND_FEATURES, NEIGHBOURS, Rough, broad, distance_to
+from segmenter.cutout.matting.band import BAND_FEATURES, NEIGHBOURS, Rough, between_marks, distance_to
 from segmenter.imaging.parts import Box, bounds
 from segmenter.imaging.picture import HALF_OPAQUE
 from segmenter.imaging.pyramid import blur
@@ -45,16 +45,15 @@ def around_wisps(
 ) -> tuple[Rough, Box] | None:
     """Return the part that may hold hair, with all else in it marked, and where that lies. None if there is none."""
     outline, widths = _edge_widths(alpha, unit)
-    fuzzy = outline & (widths > FUZZY)
-    if not fuzzy.any() or broad(marks == KEEP, unit).any():
+    open_to_change = (marks == 0) & ~between_marks(marks, unit)[0]  # There, the band has done this work.
+    fuzzy = outline & (widths > FUZZY) & open_to_change
+    if not fuzzy.any():
         return None
     box = bounds(fuzzy, round(2 * OUTWARD * unit))
-    rgb, superpixels, marks, alpha, widths = (
-        np.ascontiguousarray(one[box]) for one in (rgb, superpixels, marks, alpha, widths)
-    )
+    rgb, superpixels, alpha, widths = (np.ascontiguousarray(one[box]) for one in (rgb, superpixels, alpha, widths))
     mask = alpha > HALF_OPAQUE
     free = (distance_to(alpha < 255 - HAZE) <= INWARD * unit) & (distance_to(alpha > HAZE) <= OUTWARD * unit)
-    free &= (distance_to(fuzzy[box]) <= (OUTWARD + STRETCH) * unit) & (marks == 0)
+    free &= (distance_to(fuzzy[box]) <= (OUTWARD + STRETCH) * unit) & open_to_change[box]
     if mask.all() or not mask.any() or not free.any():
         return None
     drawn = np.where(free, 0, np.where(mask, KEEP, DROP)).astype(np.uint8)

@@ -17,6 +17,8 @@ PLAIN_HOLE, LARGE_HOLE = -2.0, 0.2
 """An enclosed part stays a hole only at a lower logit than this, or above this share of the thing."""
 PLAIN_ISLAND, SMALL_ISLAND = 4.0, 0.15
 """An unmarked island stays only at a higher logit than this, or above this share of the largest one."""
+NEARLY_ALL = 0.9
+"""Of what a transparent picture shows."""
 MERE_GUESS = 0.4
 """A subject that overlaps its map by less than this is none."""
 RUNNERS_UP = 1.5
@@ -176,8 +178,11 @@ def choose(features: SelectionFeatures, marked: Marked, logits: np.ndarray) -> n
     return chosen & ~specks(features, chosen, logits)
 
 
-def _without_scraps(features: SelectionFeatures, chosen: np.ndarray) -> np.ndarray:
-    """Of a subject that is only a guess, keep the largest part."""
+def _as_subject(features: SelectionFeatures, chosen: np.ndarray) -> np.ndarray:
+    """A picture that is cut out already stays whole. Of a subject that is only a guess, keep the largest part."""
+    visible = features.scene.visible
+    if not visible.all() and features.shares[chosen].sum() > NEARLY_ALL * features.shares[visible].sum():
+        return visible.copy()
     if features.overlap_with_subject(chosen) > MERE_GUESS:
         return chosen
     parts = _parts(features, chosen)
@@ -191,5 +196,5 @@ def select(features: SelectionFeatures, marked: Marked, networks: list[Network])
         chosen = choose(features, marked, logits)
     else:
         logits = features.unmarked(logits)
-        chosen = _without_scraps(features, choose(features, marked, logits))
+        chosen = _as_subject(features, choose(features, marked, logits))
     return Selection(chosen, sigmoid(logits), marked, contested(features, marked))

@@ -51,6 +51,7 @@ class Mark(NamedTuple):
     keeping: bool
     places: np.ndarray  # of its pixels, in the flat plane of the working size
     seeds: Seeds
+    turn: int | None = None  # among the marks of its kind, if their order is known
 
 
 def make_mark(scene: Scene, keeping: bool, places: np.ndarray) -> Mark:
@@ -163,9 +164,10 @@ def correct(features: SelectionFeatures, step: Step, marked: Marked, mark: Mark,
     fixed, disputed = fixed_by(features, before, marked, mark.keeping), before.disputed
     gains = way * judge(features, marked, [network], of_correction(features, step, marked, mark), fixed) - CAUTION
     if step.depth_of(mark) > SLIVER or not mark.seeds.pointed.any():
-        flat = flat_with(features, wrong) & (before.chosen != mark.keeping)
-        gains = _within_flats(features, marked, mark, gains, flat)
-        disputed = disputed | flat & contested(features, marked)
+        if features.is_flat_art:
+            flat = flat_with(features, wrong) & (before.chosen != mark.keeping)
+            gains = _within_flats(features, marked, mark, gains, flat)
+            disputed = disputed | flat & contested(features, marked)
         taken = wrong & fixed.free
         gains[taken] = SUREST
         fixed = Fixed(fixed.kept | taken & mark.keeping, fixed.dropped | taken & (not mark.keeping))

@@ -132,12 +132,15 @@ class SelectionFeatures:
 
     @functools.cached_property
     def flats(self) -> np.ndarray:
-        """The number of each superpixel's area of one flat colour. In a photograph, each is one by itself."""
+        """The number of each superpixel's area of one flat colour. In a photograph, most are one by themselves."""
         edges = self.scene.edges
         even = (edges.color_gaps < FLAT_GAP) & (edges.heights == 0) | (edges.color_gaps < SAME_COLOR)
-        flats = join(edges.ends[even], self.count)
-        in_large_ones = np.bincount(flats, self.shares)[flats] > LARGE_FLAT
-        return flats if self.shares[in_large_ones].sum() > MOSTLY_FLAT else np.arange(self.count)
+        return join(edges.ends[even], self.count)
+
+    @functools.cached_property
+    def is_flat_art(self) -> bool:
+        in_large_ones = np.bincount(self.flats, self.shares)[self.flats] > LARGE_FLAT
+        return bool(self.shares[in_large_ones].sum() > MOSTLY_FLAT)
 
     @functools.cached_property
     def _regions(self) -> np.ndarray:

@@ -1,8 +1,8 @@
 """From a plane of marks to a selection. A plane has no order, so the likely order of its clicks is worked out.
 
-A box, strokes and areas are first marks. Without them, the first mark is the click that lies deepest in its region.
-Each next one is the click that lies deepest in what is then wrong, and corrects it. So one more click mostly adds one
-step to those that are remembered, and leaves the rest of the result alone.
+A box, strokes and areas are first marks. Without them, the first mark is the click that lies deepest in the thing.
+People mend large errors first, so each next click is the one with most room in what is then wrong. One more click
+therefore mostly adds one step to those that are remembered, and leaves the rest of the result alone.
 """
 
 import functools
@@ -12,6 +12,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from segmenter.cutout.marks import Clicks
 from segmenter.cutout.selection import correcting
 from segmenter.cutout.selection.choosing import Selection, attached, select
 from segmenter.cutout.selection.correcting import Mark, Step, contradicted, depths_in, make_mark
@@ -25,8 +26,10 @@ from segmenter.settings.cutouts import DROP, KEEP
 CLICK_SIDE = 0.03
 """In shares of the long side: a mark that is no longer than this is a click."""
 MOST_CORRECTIONS = 40
-"""More marks than these were not made one by one. They are all taken as first marks."""
+"""More marks than these were not made one by one. They are first marks, or one correction of each kind to a subject."""
 ROOM_HEIGHTS = POOLED_HEIGHTS[2:]
+LEAST_ROOM, WELL_INSIDE = 0.02, 0.03
+"""In shares of the long side: what is added to a click's room, and the depth beyond which only its room counts."""
 DETAIL = 0.25
 """Below this share of a selection, what is marked to keep is a detail that was missed, and not a choice of one part."""
 REMEMBERED_STEPS = 64
@@ -64,8 +67,18 @@ def _within_frame(depths: np.ndarray) -> np.ndarray:
     return np.minimum(np.minimum(depths, down[:, None].astype(np.float32)), across.astype(np.float32))
 
 
-def _deepest(marks: list[Mark], depths: np.ndarray) -> Mark:
-    return max(marks, key=lambda mark: depths.take(mark.places).mean())
+def _turn_of(places: np.ndarray, clicks: Clicks, shape: tuple[int, ...]) -> int | None:
+    """Return the number of the first click on a mark. Shrinking may have moved the mark by a pixel."""
+    centres = np.column_stack(np.unravel_index(places, shape)) + 0.5
+    gaps = (abs(centres - np.multiply(click, shape)).max(axis=1).min() for click in clicks)
+    return next((turn for turn, gap in enumerate(gaps) if gap < 1.5), None)
+
+
+def _next_in_turn(marks: list[Mark]) -> list[Mark]:
+    """Leave out those that are known to come after another of their kind."""
+    known = [mark for mark in marks if mark.turn is not None]
+    earliest = {mark.keeping: mark.turn for mark in sorted(known, key=lambda mark: mark.turn or 0, reverse=True)}
+    return [mark for mark in marks if mark.turn in (None, earliest.get(mark.keeping))]
 
 
 def is_boxed(marks: np.ndarray) -> bool:
@@ -101,20 +114,29 @@ class Selector:
         room = np.sum([_within_frame(depths_in(halved, scene.groups[height])) for height in ROOM_HEIGHTS], axis=0)
         return resized(room, scene.superpixels.shape)
 
-    def _parted(self, marks: np.ndarray, subject: bool) -> tuple[np.ndarray, list[Mark]]:
-        """Return the plane of the marks that are surely first ones, and the others in no order."""
+    def _room_of(self, mark: Mark) -> float:
+        return float(self._room.take(mark.places).mean()) + LEAST_ROOM
+
+    def _parted(self, marks: np.ndarray, subject: bool, clicks: Clicks) -> tuple[np.ndarray, list[Mark]]:
+        """Return the plane of the marks that are surely first ones, and the others."""
         longest = np.inf if subject else max(CLICK_SIDE * max(marks.shape), 1)
         blobs = [(kind == KEEP, places) for kind in (KEEP, DROP) for places in _blobs(marks, kind, longest)]
         if len(blobs) > MOST_CORRECTIONS:
-            return marks, []
-        first, others = marks.copy(), [make_mark(self.features.scene, *blob) for blob in blobs]
-        for mark in others:
-            first.ravel()[mark.places] &= ~np.uint8(_kind(mark))
+            if not subject:
+                return marks, []
+            blobs = [(kind == KEEP, np.flatnonzero(marks & kind)) for kind in (KEEP, DROP) if (marks & kind).any()]
+        first, others = marks.copy(), []
+        for keeping, places in blobs:
+            turn = _turn_of(places, clicks, marks.shape)
+            others.append(mark := make_mark(self.features.scene, keeping, places)._replace(turn=turn))
+            first.ravel()[places] &= ~np.uint8(_kind(mark))
         return first, others
 
     def _most_needed(self, step: Step, marks: list[Mark]) -> Mark | None:
-        needed = [mark for mark in marks if contradicted(self.features, step.selection, mark).any()]
-        return max(needed, key=step.depth_of, default=None)
+        needed = _next_in_turn([mark for mark in marks if contradicted(self.features, step.selection, mark).any()])
+        if len(needed) < 2:
+            return next(iter(needed), None)
+        return max(needed, key=lambda mark: min(step.depth_of(mark), WELL_INSIDE) * self._room_of(mark))
 
     def _replayed(self, first: np.ndarray, opening: Mark | None, marks: list[Mark]) -> Step:
         features, plane = self.features, first.copy()
@@ -133,19 +155,20 @@ class Selector:
         """Guess the first click from the picture's regions. Guess again if another lies deeper in the result."""
         if len(openings) < 2:
             return self._replayed(first, next(iter(openings), None), marks)
-        guess = _deepest(openings, self._room)
+        guess = max(openings, key=self._room_of)
         step = self._replayed(first, guess, marks)
-        better = _deepest(openings, _within_frame(step.depths))
+        depths = _within_frame(step.depths)
+        better = max(openings, key=lambda mark: depths.take(mark.places).mean() * np.sqrt(self._room_of(mark)))
         return step if better is guess else self._replayed(first, better, marks)
 
-    def select(self, marks: np.ndarray, subject: bool = False) -> Selection:
+    def select(self, marks: np.ndarray, subject: bool = False, clicks: Clicks = ()) -> Selection:
         """With `subject`, every mark corrects the picture's subject, unless a box starts afresh."""
         subject = subject and not is_boxed(marks)
-        first, others = self._parted(marks, subject)
+        first, others = self._parted(marks, subject, clicks)
         openings = [mark for mark in others if mark.keeping] or ([] if first.any() else others)
         if subject or (first & KEEP).any() or is_boxed(first):
             openings = []
-        selection = self._from_likeliest(first, openings, others).selection
+        selection = self._from_likeliest(first, _next_in_turn(openings), others).selection
         if others:
             selection = selection._replace(marked=find_seeds(self.features.scene, marks))
         return selection if subject else self._without_strays(selection)

@@ -8,6 +8,7 @@ import numpy as np
 from segmenter.cutout.cutting import as_rgba, cut_with, subject_notes
 from segmenter.cutout.finishing import finish
 from segmenter.cutout.gestures import Draft, Replay
+from segmenter.cutout.marks import Gathered
 from segmenter.cutout.session import Session, session_of
 from segmenter.gui.models.work import levels_of
 from segmenter.imaging.picture import Picture
@@ -67,7 +68,7 @@ def replay_for(picture: Picture, analysed: Segmentation | None, features: str) -
 def subject(replay: Replay) -> Subject:
     """Find the pixels that count in `extract_palette(picture, subject=True)`."""
     session = replay.session
-    cut = cut_with(session, np.zeros(session.picture.shape, np.uint8), subject=True)
+    cut = cut_with(session, Gathered(np.zeros(session.picture.shape, np.uint8)), subject=True)
     return Subject(subject_pixels(session.picture, cut))
 
 
