@@ -1,5 +1,7 @@
 """The stages of a cut-out in order, over all that one picture's cut-outs share."""
 
+import functools
+
 import numpy as np
 
 from segmenter.cutout.marks import Clicks, shrink_marks
@@ -9,13 +11,15 @@ from segmenter.cutout.matting.enlarging import enlarge_alpha
 from segmenter.cutout.model import CutOutModel
 from segmenter.cutout.selection.choosing import Selection, certain
 from segmenter.cutout.selection.features import SelectionFeatures
-from segmenter.cutout.selection.scene import Scene, make_scene
+from segmenter.cutout.selection.scene import make_scene
 from segmenter.cutout.selection.selector import Selector
 from segmenter.features.picture import REFERENCE_SIDE
 from segmenter.imaging.parts import Box, bounds, enlarged_part
+from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import filled, nearest_visible, pyramid, scaled_shape, shrink
 from segmenter.labels.borders import resample
 from segmenter.regions.tree import Tree
+from segmenter.runtime.threads import meanwhile
 from segmenter.settings.cutouts import DROP, KEEP
 from segmenter.styles.analysis import Analysis
 from segmenter.styles.superpixels import working_shape
@@ -29,15 +33,19 @@ SURROUNDINGS = 2 * BAND
 """In pixels of a picture 481 long: so much around the chosen superpixels is looked at."""
 
 
-def _selection_features(scene: Scene, analysis: Analysis, model: CutOutModel) -> SelectionFeatures:
+def _selection_features(working: Picture, analysis: Analysis, model: CutOutModel) -> SelectionFeatures:
+    assert isinstance(analysis.tree, Tree)
+    scene = functools.partial(make_scene, working, analysis.superpixels, analysis.tree, analysis.features)
     if not model.head:
-        return SelectionFeatures(scene)
+        return SelectionFeatures(scene())
     from segmenter.cutout.deep.features import DeepFeatures
     from segmenter.cutout.deep.head import Head
+    from segmenter.cutout.deep.likeness import Likeness
 
-    assert analysis.features is not None
-    assert analysis.features.tokens is not None
-    return DeepFeatures(scene, analysis.features.tokens, Head(*model.head))
+    tokens = analysis.features and analysis.features.tokens
+    assert tokens is not None
+    with meanwhile(lambda: Likeness(tokens)) as likeness:
+        return DeepFeatures(scene(), tokens, likeness(), Head(*model.head))
 
 
 def _broadly_kept(selection: Selection) -> bool:
@@ -49,7 +57,6 @@ class Cutter:
 
     def __init__(self, analysis: Analysis, model: CutOutModel) -> None:
         """`analysis` is of the regions style, with its usual settings and the features that the model is for."""
-        assert isinstance(analysis.tree, Tree)
         picture = analysis.picture
         long_side = max(analysis.picture.shape)
         scale = BORDER_SIDE / long_side if long_side > LARGEST_BORDER_SIDE else 1
@@ -57,8 +64,8 @@ class Cutter:
         self.levels = pyramid(picture, scaled_shape(picture.shape, scale))
         small = self.levels[0]
         working = shrink(small, working_shape(picture.shape))
-        self.scene = make_scene(working, analysis.superpixels, analysis.tree, analysis.features)
-        self.features = _selection_features(self.scene, analysis, model)
+        self.features = _selection_features(working, analysis, model)
+        self.scene = self.features.scene
         self.selector = Selector(self.features, model.selection)
         self._unit = max(max(small.shape) / REFERENCE_SIDE, LEAST_UNIT)
         self._rgb = filled(small)

@@ -84,10 +84,10 @@ class DeepFeatures(SelectionFeatures):
     )
     GUIDES = ("subject", "drawn border", "discriminant", *named("gap to the thing", EMBEDDINGS))
 
-    def __init__(self, scene: Scene, tokens: Tokens, head: Head) -> None:
+    def __init__(self, scene: Scene, tokens: Tokens, likeness: Likeness, head: Head) -> None:
         super().__init__(scene)
         self._grid = tokens.attention.shape[:2]
-        self._likeness = Likeness(tokens)
+        self._likeness = likeness
         self._from_tokens = _interpolation(scene, self._grid)
         self._to_tokens = self._from_tokens.T.tocsr()
         self._nearest_token = np.ravel(self._from_tokens.argmax(axis=1))

@@ -49,7 +49,8 @@ def cosines(tokens: Tokens, block: int) -> np.ndarray:
 
 
 def look_alikes(cosine: np.ndarray) -> LookAlikes:
-    nearest = np.argsort(-cosine, axis=1, kind="stable")[:, 1 : LOOK_ALIKES + 1]
+    others, count = cosine - 2 * np.eye(len(cosine), dtype=f32), min(LOOK_ALIKES, len(cosine) - 1)
+    nearest = np.argpartition(-others, count - 1, axis=1)[:, :count].copy()
     weights = np.exp(np.take_along_axis(cosine, nearest, axis=1) / f32(TEMPERATURE))
     return LookAlikes(nearest, weights / weights.sum(axis=1, keepdims=True))
 

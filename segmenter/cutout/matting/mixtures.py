@@ -55,7 +55,7 @@ def _nearest_samples(sums: np.ndarray, centres: np.ndarray, unit: float) -> np.n
     sums = sums[sums[:, _COUNT] > 0]
     means = sums / sums[:, _COUNT:]
     means[:, _VARIANCE] = (means[:, _VARIANCE] - (means[:, :3] ** 2).sum(axis=1)) / 3 + VARIANCE_FLOOR
-    gaps, nearest = KDTree(means[:, [_X, _Y]]).query(centres, SAMPLES)
+    gaps, nearest = KDTree(means[:, [_X, _Y]], compact_nodes=False, balanced_tree=False).query(centres, SAMPLES)
     nearest = np.minimum(nearest, len(means) - 1)  # Those that are lacking lie infinitely far away.
     weights = np.sqrt(sums[nearest, _COUNT]) / (gaps + LEAST_GAP * unit) ** 2
     samples = means[nearest]
