@@ -50,15 +50,15 @@ def overlaps_from_a_box_and_clicks(features):
 
 
 def test_cut_outs_agree_with_peoples_masks():
-    """The overlaps are BB and BC."""
+    """The overlaps are 0.864 and 0.849."""
     from_a_box, from_clicks = overlaps_from_a_box_and_clicks("basic")
-    assert from_a_box > 0.83
-    assert from_clicks > 0.785
+    assert from_a_box > 0.84
+    assert from_clicks > 0.82
 
 
 def test_deep_cut_outs_agree_better(model):
-    """The overlaps are DB and DC, and that of the subject is DS."""
+    """The overlaps are 0.954 and 0.946, and that of the subject is 0.948."""
     from_a_box, from_clicks = overlaps_from_a_box_and_clicks("deep")
     assert from_a_box > 0.92
     assert from_clicks > 0.91
-    assert subjects.score(lambda rgb: segmenter.cut_out(rgb, subject=True).mask, "val", SUBJECTS).overlap > 0.88
+    assert subjects.score(lambda rgb: segmenter.cut_out(rgb, subject=True).mask, "val", SUBJECTS).overlap > 0.91

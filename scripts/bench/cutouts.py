@@ -136,7 +136,7 @@ def subject() -> None:
 
 def peers() -> None:
     show("GrabCut: overlap from first strokes", cutouts.stroke_score(grabcut))
-    show("GrabCut: overlap from a box", cutouts.box_score(grabcut, cutouts.cases("berkeley")))
+    show("GrabCut: overlap from a box, 43 masks", cutouts.box_score(grabcut, cutouts.cases("berkeley", UNSEEN)))
     show("pymatting: error of alpha between broad marks", mattes.score(closed_form_matte))
     times = []
     for one in matted()[::2]:

@@ -31,6 +31,10 @@ SUREST_SUBJECT = 8.0
 """The subject's logit is kept within this."""
 HEAD_SHARE = 0.45
 """Of the subject's final logit. The selection's networks alone, which mostly learn from marks, fail more often."""
+FILLED_BOX, HELD_SUBJECT = 0.75, 0.9
+"""A box fits the subject if that spans this share of its width and height, and this share of it lies inside."""
+SUREST_IN_BOX = 4.0
+"""Within such a box, the networks' logit against a superpixel counts only up to this."""
 LEAST_GAP, LEAST_DENSITY = 0.03, 1e-4
 """Added to one minus a cosine, and to a density among tokens, before the logarithm is taken."""
 DIFFUSION_STEPS = (1, 4)
@@ -157,7 +161,20 @@ class DeepFeatures(SelectionFeatures):
         on_thing, on_ground = (np.einsum("kt,t", scores, side)[:, None] for side in (inside, outside))
         return (2 * scores - on_thing - on_ground) / np.maximum(on_thing - on_ground, LEAST_GAP)
 
-    def unmarked(self, logits: np.ndarray) -> np.ndarray:
+    def _is_boxed(self, marked: Marked) -> bool:
+        """Whether the only mark is a box that fits the subject. Where it clips that, it misleads the networks."""
+        subject = self._subject_logits > 0
+        inside = subject & ~marked.drop.superpixels
+        if marked.keep.pixels.any() or marked.drop.pointed.any() or not inside.any():
+            return False
+        fills_it = (np.ptp(self.scene.centres[inside], axis=0) > FILLED_BOX * (marked.box[2:] - marked.box[:2])).all()
+        return bool(fills_it and self.shares[inside].sum() > HELD_SUBJECT * self.shares[subject].sum())
+
+    def with_subject(self, logits: np.ndarray, marked: Marked) -> np.ndarray:
+        if not marked.is_empty:
+            if not self._is_boxed(marked):
+                return logits
+            logits = logits.clip(-SUREST_IN_BOX)
         return logits + f32(HEAD_SHARE) * (self._subject_logits - logits)
 
     def overlap_with_subject(self, chances: np.ndarray) -> float:

@@ -192,9 +192,8 @@ def _as_subject(features: SelectionFeatures, chosen: np.ndarray) -> np.ndarray:
 def select(features: SelectionFeatures, marked: Marked, networks: list[Network]) -> Selection:
     """Make a first selection, from marks that were all made before any result was seen."""
     logits = judge(features, marked, networks, features.of_marks(marked), certain(features, marked))
-    if marked.keep.pixels.any() or marked.drop.pixels.any():
-        chosen = choose(features, marked, logits)
-    else:
-        logits = features.unmarked(logits)
-        chosen = _as_subject(features, choose(features, marked, logits))
+    logits = features.with_subject(logits, marked)
+    chosen = choose(features, marked, logits)
+    if marked.is_empty:
+        chosen = _as_subject(features, chosen)
     return Selection(chosen, sigmoid(logits), marked, contested(features, marked))

@@ -276,8 +276,8 @@ class SelectionFeatures:
         """Return further features, which ask how well each superpixel agrees with the chances of all the others."""
         return table(self._agreement(marked, chances), self.count)
 
-    def unmarked(self, logits: np.ndarray) -> np.ndarray:
-        """Return the logits of the picture's subject, from those that the networks give where there is no mark."""
+    def with_subject(self, logits: np.ndarray, marked: Marked) -> np.ndarray:
+        """Revise the networks' logits where the marks, if there are any, ask for the picture's subject."""
         return logits
 
     def overlap_with_subject(self, chances: np.ndarray) -> float:

@@ -30,6 +30,10 @@ class Marked(NamedTuple):
     drop: Seeds
     box: np.ndarray  # left, top, right and bottom of what is not dropped, in shares of the long side
 
+    @property
+    def is_empty(self) -> bool:
+        return not self.keep.pixels.any() and not self.drop.pixels.any()
+
 
 def seeds_of(scene: Scene, marked: np.ndarray) -> Seeds:
     count = len(scene.areas)
