@@ -86,9 +86,13 @@ def cut_with(session: Session, marks: Gathered, subject: bool = False, fill_hole
     return CutOut(mask, with_own_alpha(matte.copy(), picture), notes, picture, matte, doubt)
 
 
+def subject_in(session: Session, fill_holes: bool = False) -> CutOut:
+    return cut_with(session, Gathered(np.zeros(session.picture.shape, np.uint8)), subject=True, fill_holes=fill_holes)
+
+
 def cut_subject(picture: Picture, fill_holes: bool = False) -> CutOut:
     """As `cut_out(picture, subject=True)`, but its notes give no warnings."""
-    return cut_with(Session(picture, features=DEEP), Gathered(np.zeros(picture.shape, np.uint8)), True, fill_holes)
+    return subject_in(Session(picture, features=DEEP), fill_holes)
 
 
 def _check_switch(name: str, value: object) -> None:

@@ -119,6 +119,14 @@ def _parts(features: SelectionFeatures, members: np.ndarray) -> np.ndarray:
     return join(ends[members.take(ends[:, 0]) & members.take(ends[:, 1])], features.count)
 
 
+def _sizes_and_means(
+    features: SelectionFeatures, parts: np.ndarray, logits: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each part's share of the picture, and its mean logit."""
+    sizes = np.bincount(parts, features.shares)
+    return sizes, np.bincount(parts, logits * features.shares) / sizes
+
+
 def attached(features: SelectionFeatures, chosen: np.ndarray, anchors: np.ndarray) -> np.ndarray:
     """Leave out the islands that hold no anchor."""
     parts = _parts(features, chosen)
@@ -131,8 +139,7 @@ def _doubtful_holes(
     """Return the enclosed parts that are not plainly ground. Most are highlights, or patterns in its colour."""
     parts = _parts(features, ~chosen)
     is_open = np.bincount(parts, dropped | features.scene.rim) > 0
-    sizes = np.bincount(parts, features.shares)
-    mean_logits = np.bincount(parts, logits * features.shares) / sizes
+    sizes, mean_logits = _sizes_and_means(features, parts, logits)
     return (~is_open & (mean_logits > PLAIN_HOLE) & (sizes < LARGE_HOLE * features.shares[chosen].sum()))[parts]
 
 
@@ -160,8 +167,7 @@ def cut(features: SelectionFeatures, marked: Marked, logits: np.ndarray, fixed: 
 def specks(features: SelectionFeatures, chosen: np.ndarray, logits: np.ndarray) -> np.ndarray:
     """Return the islands that are small beside the largest one, and not plainly wanted."""
     parts = _parts(features, chosen)
-    sizes = np.bincount(parts, features.shares)
-    mean_logits = np.bincount(parts, logits * features.shares) / sizes
+    sizes, mean_logits = _sizes_and_means(features, parts, logits)
     small = sizes < SMALL_ISLAND * sizes[parts[chosen]].max(initial=0)
     return chosen & (small & (mean_logits < PLAIN_ISLAND))[parts]
 

@@ -1,6 +1,6 @@
 """Shortest paths from many sources, by Dijkstra's method.
 
-SciPy has it too, but on graphs this small it takes four times as long, and one click needs eight of them.
+SciPy has it too, but on graphs this small it takes twice as long, and one click needs eight of them.
 """
 
 from typing import Any

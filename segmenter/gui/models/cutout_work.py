@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segmenter.cutout.cutting import as_rgba, cut_with, subject_notes
+from segmenter.cutout.cutting import as_rgba, subject_in, subject_notes
 from segmenter.cutout.finishing import finish
 from segmenter.cutout.gestures import Draft, Replay
-from segmenter.cutout.marks import Gathered
 from segmenter.cutout.session import Session, session_of
 from segmenter.gui.models.work import levels_of
 from segmenter.imaging.picture import Picture
@@ -67,9 +66,7 @@ def replay_for(picture: Picture, analysed: Segmentation | None, features: str) -
 
 def subject(replay: Replay) -> Subject:
     """Find the pixels that count in `extract_palette(picture, subject=True)`."""
-    session = replay.session
-    cut = cut_with(session, Gathered(np.zeros(session.picture.shape, np.uint8)), subject=True)
-    return Subject(subject_pixels(session.picture, cut))
+    return Subject(subject_pixels(replay.session.picture, subject_in(replay.session)))
 
 
 def _blank(shape: tuple[int, int], edits: CutOutEdits) -> np.ndarray:
