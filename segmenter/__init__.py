@@ -11,6 +11,7 @@ from segmenter.errors import Cancelled, SegmenterError, SegmenterWarning
 if TYPE_CHECKING:
     from segmenter import modes
     from segmenter.batch.running import BatchSummary, run_batch
+    from segmenter.classes.classifier import Classifier, load_classifier, teach
     from segmenter.cutout.cutting import CutOut, cut_out
     from segmenter.export.palettes import save_palette
     from segmenter.export.results import save_result
@@ -28,6 +29,7 @@ __version__ = "0.1.0"
 __all__ = [
     "BatchSummary",
     "Cancelled",
+    "Classifier",
     "CutOut",
     "Palette",
     "Picture",
@@ -39,6 +41,7 @@ __all__ = [
     "cut_out",
     "extract_palette",
     "flatten",
+    "load_classifier",
     "load_image",
     "load_palette",
     "mode_filter",
@@ -47,11 +50,13 @@ __all__ = [
     "save_palette",
     "save_result",
     "segment",
+    "teach",
 ]
 
 # Imported on first use, so that `segmenter --help` and the app's window do not wait for numba.
 _HOMES = {
     "BatchSummary": "batch.running",
+    "Classifier": "classes.classifier",
     "CutOut": "cutout.cutting",
     "Palette": "palette.swatches",
     "Picture": "imaging.picture",
@@ -61,6 +66,7 @@ _HOMES = {
     "cut_out": "cutout.cutting",
     "extract_palette": "palette_pipeline",
     "flatten": "flattening",
+    "load_classifier": "classes.classifier",
     "load_image": "imaging.reading.loading",
     "load_palette": "palette.formats.reading",
     "mode_filter": "labels.mode_filter",
@@ -68,6 +74,7 @@ _HOMES = {
     "save_palette": "export.palettes",
     "save_result": "export.results",
     "segment": "pipeline",
+    "teach": "classes.classifier",
 }
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from segmenter.errors import warn_each
+from segmenter.errors import SegmenterError, warn_each
 from segmenter.imaging.picture import Picture
 from segmenter.labels.components import relabel
 from segmenter.labels.measures import areas_and_means, commonest_colors
@@ -54,6 +54,7 @@ class Segmentation:
         labels: int32 (H, W): each pixel's segment, from 1 to `count` by falling area, and 0 where the picture is fully
             transparent. You may edit it, and `save_result` honours that. The tables here and `cut` do not follow.
             With `palette=`, label i + 1 is that palette's colour i instead, and one that is not used has area 0.
+            From a `Classifier`, label k is class k in the same way.
         areas: (count,): the pixels in each segment.
         mean_colors: uint8 (count, 3): the mean sRGB colour of each segment.
         settings: What was asked for. `settings.as_dict()` gives the keywords with which `segment` repeats it.
@@ -91,7 +92,7 @@ class Segmentation:
 
     @property
     def colors(self) -> np.ndarray:
-        """uint8 (count, 3): mean colours in the regions style, and mode colours otherwise."""
+        """uint8 (count, 3): mean colours in the regions style, each class's own, and mode colours otherwise."""
         if self._origin.colors is not None:
             return self._origin.colors
         return self.mean_colors if STYLES[self.settings.style].mean_colored else self.mode_colors
@@ -118,6 +119,8 @@ class Segmentation:
         Args:
             segments: Exactly this many, where the analysis has that many. None lets the image decide.
         """
+        if STYLES[self.settings.style].is_taught:
+            raise SegmenterError("Classes cannot be cut into another number of segments. Teach other classes instead.")
         settings = dataclasses.replace(self.settings, segments=SEGMENTS.check(segments), cuts=None)
         analysis = self._origin.analysis
         if STYLES[settings.style].uses_paints:

@@ -26,6 +26,7 @@ class Picture:
         stretched: Whether its values were spread from black to white.
         dpi: Pixels to an inch, across and down, if its file gives a true size.
         bands: Which of its file's bands it shows, from 1, if any were chosen.
+        band_count: How many bands it was made from: 1 for grey, 3 for colour, or those of measured data.
         geo: Its file's GeoTIFF tags, as pairs of code and value. Label TIFFs and GeoJSON use them.
 
     Example:
@@ -44,6 +45,7 @@ class Picture:
     dpi: tuple[float, float] | None = None
     bands: tuple[int, ...] | None = None
     geo: GeoTags = ()
+    band_count: int | None = None
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -9,13 +9,13 @@ from segmenter.errors import SettingError, suggest
 from segmenter.settings.methods import LATER_OPTIONS, METHOD, METHOD_OPTIONS, METHODS
 from segmenter.settings.options import Option, check_all
 from segmenter.settings.palette import COLORS, Named
-from segmenter.settings.styles import REGIONS, STYLES, Style, styles_that
+from segmenter.settings.styles import CHOICES, REGIONS, STYLES, Style, styles_that
 
 BASIC, DEEP = "basic", "deep"
 
 # fmt: off
 STYLE = Option("style", "Style", str, REGIONS.name,
-               " ".join(f"{name}: {style.help}." for name, style in STYLES.items()), words=tuple(STYLES))
+               " ".join(f"{name}: {style.help}." for name, style in CHOICES.items()), words=tuple(CHOICES))
 FEATURES = Option("features", "Features", str, BASIC,
                   "For the regions style. basic: colour and texture. deep: also what things look like, from a model "
                   "of 88 MB that is downloaded once.", words=(BASIC, DEEP))
@@ -85,7 +85,9 @@ class Settings:
     features: str = BASIC
 
     def as_dict(self) -> dict[str, Any]:
-        """Return the keywords with which `segment` gives the same result."""
+        """Return the keywords with which `segment` gives the same result. Of classes, just say how they were found."""
+        if STYLES[self.style].is_taught:
+            return {"style": self.style, "features": self.features, "stretch": self.stretch, "bands": self.bands}
         values = {option.name: getattr(self, option.name) for option in OPTIONS} | dict(self.options)
         for name, usual in METHODS[self.method].complete({}, self.style).items():
             if name in LATER_OPTIONS and values[name] == usual:

@@ -1,4 +1,4 @@
-"""The table of styles. Row NAME runs `analyse` in `styles/NAME.py`.
+"""The table of styles. Each that can be chosen, as NAME, runs `analyse` in `styles/NAME.py`.
 
 Other code asks a style's record what the style does, and never compares its name.
 """
@@ -39,6 +39,8 @@ class Style:
     """Its segments are bands of lightness, which `cuts` may part."""
     takes_smoothing: bool = True
     """The mode filter runs on its labels. Otherwise the style makes smooth borders itself."""
+    is_taught: bool = False
+    """Its segments are a classifier's classes. No setting asks for it, and its results cannot be cut again."""
     too_few_note: str = "Smaller bandwidths may find more."
     """Follows the note that there are fewer segments than were asked for."""
     one_segment_note: str = "The image has no clear border. Pass --segments N to split it all the same."
@@ -94,9 +96,12 @@ SHAPES = Style(
     takes_smoothing=False,
     too_few_note="No more of its colours fill a shape.",
 )
-STYLES = {style.name: style for style in (REGIONS, POSTER, TONES, SHAPES)}
+CLASSES = Style(name="classes", label="Classes", help="taught classes", noun="Classes", slider_end=255, is_taught=True)
+STYLES = {style.name: style for style in (REGIONS, POSTER, TONES, SHAPES, CLASSES)}
+CHOICES = {name: style for name, style in STYLES.items() if not style.is_taught}
+"""Those that the setting `style` offers."""
 
 
 def styles_that(qualifies: Callable[[Style], bool]) -> str:
     """Name some styles for a message: "poster or shapes"."""
-    return " or ".join(name for name, style in STYLES.items() if qualifies(style))
+    return " or ".join(name for name, style in CHOICES.items() if qualifies(style))

@@ -18,7 +18,7 @@ from segmenter.gui.panels.tools import ToolChoice
 from segmenter.gui.records import Action, Job
 from segmenter.project.parts import PARTS
 from segmenter.settings.jobs import JOB_OF_STYLE, SEGMENT_JOBS
-from segmenter.settings.styles import STYLES
+from segmenter.settings.styles import CHOICES
 from tests.support.project import ROOT
 
 START = """
@@ -110,7 +110,7 @@ def test_a_batch_operation_runs_only_while_switched_on(tally, app, monkeypatch):
 
 def test_a_project_stores_every_job_and_every_style_has_a_job():
     assert sorted(JOBS) == sorted([*SEGMENT_JOBS, *PARTS])
-    assert (set(JOB_OF_STYLE), set(JOB_OF_STYLE.values())) == (set(STYLES), set(SEGMENT_JOBS))
+    assert (set(JOB_OF_STYLE), set(JOB_OF_STYLE.values())) == (set(CHOICES), set(SEGMENT_JOBS))
 
 
 def test_no_job_loads_the_compiler_before_there_is_a_picture(tmp_path):

@@ -7,14 +7,14 @@ import pytest
 from segmenter.settings.exports import EXPORTS
 from segmenter.settings.methods import METHODS
 from segmenter.settings.palette import PALETTE_WRITERS
-from segmenter.settings.styles import STYLES
+from segmenter.settings.styles import CHOICES, STYLES
 
 
 def parameters(function):
     return list(inspect.signature(function).parameters)
 
 
-@pytest.mark.parametrize("name", STYLES)
+@pytest.mark.parametrize("name", CHOICES)
 def test_each_style_has_its_analysis(name):
     assert parameters(importlib.import_module(f"segmenter.styles.{name}").analyse) == ["picture", "settings"]
 

@@ -26,7 +26,8 @@ def _full_scale(values: np.ndarray, white: float | None) -> float:
     return white or (np.iinfo(values.dtype).max if values.dtype.kind in "ui" else 1)
 
 
-def _choose_bands(samples: Samples, bands: Bands, name: str) -> None:
+def _choose_bands(samples: Samples, bands: Bands, name: str) -> int:
+    """Return how many bands there were to choose from. Those of a colour space, if used as such, count as three."""
     count = samples.color.shape[2] + (0 if samples.spare is None else samples.spare.shape[2])
     if bands and max(bands) > count:
         raise SegmenterError(f"{name} has {counted(count, 'band')}, and no band {max(bands)}. Count from 1.")
@@ -39,6 +40,7 @@ def _choose_bands(samples: Samples, bands: Bands, name: str) -> None:
         samples.notes.append(f"has {count} bands, of which only its colours are used. Pass --bands to choose others.")
     elif count > 3 and samples.space == "bands":
         samples.notes.append(f"has {count} bands, which were all mixed into three channels. Pass --bands to choose.")
+    return count if bands or samples.space == "bands" else min(samples.color.shape[2], 3)
 
 
 def _opacity(samples: Samples, name: str) -> np.ndarray | None:
@@ -160,7 +162,7 @@ def convert_to_picture(samples: Samples, name: str, stretch: bool = False, bands
     """Scale, convert to sRGB and turn upright. `name` starts each note and error."""
     if samples.premultiplied and samples.alpha is not None:
         samples.color = _straightened(samples)
-    _choose_bands(samples, bands, name)
+    band_count = _choose_bands(samples, bands, name)
     alpha = _opacity(samples, name)
     color = _levelled(samples, None if alpha is None else alpha > 0, stretch)
     if samples.space != "bands":
@@ -175,4 +177,5 @@ def convert_to_picture(samples: Samples, name: str, stretch: bool = False, bands
         dpi=_true_dpi(samples),
         bands=bands,
         geo=samples.geo,
+        band_count=band_count,
     )

@@ -186,8 +186,9 @@ def _checked(picture: Picture, stretch: bool, bands: Bands) -> Picture:
         samples, "The picture", stretch and not picture.stretched, None if picture.bands else bands
     )
     fresh = _apart(fresh, np.asarray(picture.rgb), samples.alpha)
-    read_as = {"stretched": stretch or picture.stretched, "bands": bands or picture.bands}
-    return dataclasses.replace(picture, rgb=fresh.rgb, alpha=fresh.alpha, **read_as)  # type: ignore[arg-type]
+    read_as: dict[str, Any] = {"stretched": stretch or picture.stretched, "bands": bands or picture.bands}
+    read_as["band_count"] = picture.band_count or (None if picture.bands else fresh.band_count)
+    return dataclasses.replace(picture, rgb=fresh.rgb, alpha=fresh.alpha, **read_as)
 
 
 def _from_pillow(image: Image.Image, stretch: bool, bands: Bands) -> Picture:

@@ -1,0 +1,1 @@
+"""Classes that are taught by a few strokes, and then found in any picture of the same kind."""
