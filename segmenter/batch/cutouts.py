@@ -8,6 +8,7 @@ from segmenter.batch.operations import SHARE_DECIMALS
 from segmenter.errors import SettingError
 from segmenter.settings.exports import USUAL_EXPORTS
 from segmenter.settings.framing import Framing
+from segmenter.settings.options import flag_of
 from segmenter.settings.segmentation import BANDS, BASIC, FEATURES, STRETCH, Settings, make_settings
 
 CUT_OUT_ENDING = ".cutout.png"
@@ -60,14 +61,6 @@ class CutSubject(Operation):
         )
 
 
-def check_no_subject_options(**options: Any) -> None:
-    """Refuse the options of a cut-out in a batch that makes none."""
-    for name, value in options.items():
-        if value is not None and value is not False:
-            flag = "--" + name.replace("_", "-")
-            raise SettingError(f"{flag} is for cut-outs. Pass --subject with it, or leave it out.")
-
-
 def check_no_segment_options(settings: Settings, features: str | None, exports: tuple[str, ...]) -> None:
     """Refuse the options of segments in a batch that makes cut-outs in their place. `features` are those asked for."""
     if features == BASIC:
@@ -75,7 +68,7 @@ def check_no_segment_options(settings: Settings, features: str | None, exports: 
     usual = make_settings({}).as_dict()
     shared = (STRETCH.name, BANDS.name, FEATURES.name)
     changed = [name for name, value in settings.as_dict().items() if name not in shared and value != usual.get(name)]
-    flags = ["--" + name.replace("_", "-") for name in changed]
+    flags = [flag_of(name) for name in changed]
     flags += [f"--export {name}" for name in exports if name not in USUAL_EXPORTS]
     if flags:
         raise SettingError(f"--subject writes cut-outs in place of segments, so it takes no {flags[0]}. Leave one out.")

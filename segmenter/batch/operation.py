@@ -1,10 +1,14 @@
 """What a batch operation declares, what it is given, and what it hands back. `operations.py` has most of them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+from segmenter.batch.state import Record
+from segmenter.export.files import Content
+from segmenter.settings.palette import Named
 
 if TYPE_CHECKING:
     import numpy as np
@@ -45,6 +49,8 @@ class Product:
     """A text or a number for each of the operation's columns."""
     swatches: Sequence[tuple[str, float]] = ()
     """The hex colour and the share of each, for the contact sheet and the column "palette"."""
+    parts: dict[str, Content] = field(default_factory=dict)
+    """The image's lines for each of the operation's `joined` files, by that file's name."""
 
 
 class Table(NamedTuple):
@@ -53,6 +59,17 @@ class Table(NamedTuple):
     name: str
     form: bytes
     """A pattern for those columns' headings. It tells an earlier run's table from a user's file of the same name."""
+
+
+Parts = Callable[[], Iterator[tuple[Record, Iterator[bytes]]]]
+"""Yields each finished image's record and its lines, in the order of the files."""
+
+
+class Joined(NamedTuple):
+    """A file beside summary.csv that is joined from a part for each image. The parts are kept with the records."""
+
+    name: str
+    join: Callable[[Parts], Iterator[bytes]]
 
 
 class Operation(ABC):
@@ -71,6 +88,20 @@ class Operation(ABC):
     def table(self) -> Table | None:
         """Where its columns go. None is summary.csv."""
         return None
+
+    @property
+    def joined(self) -> tuple[Joined, ...]:
+        return ()
+
+    @property
+    def folder_files(self) -> tuple[str, ...]:
+        """The names of all that it writes beside summary.csv."""
+        return tuple(one.name for one in (self.table, *self.joined) if one)
+
+    @property
+    def legend(self) -> tuple[Named, ...]:
+        """The classes in its preview. The contact sheet shows their shares, and goes by the column "doubt"."""
+        return ()
 
     @property
     def reads(self) -> tuple[Path, ...]:

@@ -17,6 +17,13 @@ _STORED_ONLY_IF_USED = ("trim", "keep", "drop", "use")
 """The first release's records lack these palette settings, and must still match."""
 
 
+def export_request(exports: tuple[str, ...], page: Page) -> dict[str, Any]:
+    request: dict[str, Any] = {"exports": list(exports)}
+    if any(EXPORTS[name].takes_page for name in exports):
+        request["page"] = page.name
+    return request
+
+
 @dataclass(frozen=True)
 class FindPalette(Operation):
     """Colours from palette files are in its settings, and so in its request. It opens no file itself."""
@@ -69,10 +76,7 @@ class Segment(Operation):
         return self.settings.features == DEEP
 
     def request(self) -> dict[str, Any]:
-        request = {"settings": settings_document(self.settings)["settings"], "exports": list(self.exports)}
-        if any(EXPORTS[name].takes_page for name in self.exports):
-            request["page"] = self.page.name
-        return request
+        return {"settings": settings_document(self.settings)["settings"]} | export_request(self.exports, self.page)
 
     def run(self, source: Source) -> Product:
         from segmenter import pipeline

@@ -11,7 +11,7 @@ from segmenter.errors import SegmenterError, reason
 from segmenter.settings.segmentation import MAX_MEGAPIXELS
 
 
-def _digest(path: Path) -> str:
+def digest_of(path: Path) -> str:
     """Go by content, so that a file which was only copied or saved again does not redo a whole collection."""
     try:
         return hashlib.sha256(path.read_bytes()).hexdigest()
@@ -51,5 +51,5 @@ class Plan:
         for operation in self.operations:
             request |= operation.request()
         if self.reads:
-            request["files"] = [_digest(path) for path in self.reads]
+            request["files"] = [digest_of(path) for path in self.reads]
         return request

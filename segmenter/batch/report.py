@@ -7,16 +7,20 @@ import json
 import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import quote
 
+from segmenter.batch.class_sheet import legend_of, ranking_of, shares_of
+from segmenter.batch.classes import AREA_UNIT, SCALE_FROM
 from segmenter.batch.cutouts import CUT_OUT_ENDING, DOUBT, DOUBTFUL, KEPT_SHARE, YES
 from segmenter.batch.operation import Operation
-from segmenter.batch.state import THUMBNAIL_FOLDER, Record
+from segmenter.batch.state import THUMBNAIL_FOLDER, Record, load_record
 from segmenter.batch.tables import SUMMARY, check_report_file, table_files
 from segmenter.batch.task import CUT_OUT, thumbnail_path
 from segmenter.errors import counted
 from segmenter.export.files import write_files
-from segmenter.settings.palette import percent
+from segmenter.runtime.progress import notices
+from segmenter.settings.palette import Named, percent
 
 PAGE_IMAGES = 1000
 WORKS_PATH = f"{THUMBNAIL_FOLDER}/works.js"
@@ -28,6 +32,18 @@ COMMON_COLORS = {
 }  # fmt: skip
 NEAR_PAGES, FAR_PAGE_STEP = 10, 50
 """A page links to the first and the last, to those less than so far away, and to multiples of the step."""
+
+
+class _Sheet(NamedTuple):
+    """What all the pages share."""
+
+    title: str
+    pages: int
+    totals: str
+    tables: list[str]
+    searchable: bool
+    classes: tuple[Named, ...]
+    note: str
 
 
 def _image(record: Record, which: str, root: str) -> str:
@@ -53,8 +69,12 @@ def _facts(record: Record) -> str:
     facts = [f"{record.width} × {record.height}"]
     if record.segments:
         facts.append(f"{record.segments} segments")
-    if KEPT_SHARE in record.cells:
-        facts += [f"{percent(record.cells[KEPT_SHARE])} kept", f"doubt {record.cells[DOUBT]:.2f}"]
+    if DOUBTFUL in record.cells:  # A class could be named "kept".
+        facts.append(f"{percent(record.cells[KEPT_SHARE])} kept")
+    if DOUBT in record.cells:
+        facts.append(f"doubt {record.cells[DOUBT]:.2f}")
+    if AREA_UNIT in record.cells:
+        facts.append(f"areas in {record.cells[AREA_UNIT]} (scale: {record.cells[SCALE_FROM]})")
     return html.escape(" · ".join(facts))
 
 
@@ -86,7 +106,7 @@ def _search(root: str) -> str:
     )
 
 
-def _card(record: Record, root: str) -> str:
+def _card(record: Record, root: str, classes: Sequence[Named]) -> str:
     title = f"<h2>{html.escape(record.file)}</h2>"
     if record.error:
         return f'<article class="failed">{title}{html.escape(record.error)}</article>\n'
@@ -97,6 +117,7 @@ def _card(record: Record, root: str) -> str:
     swatches = "".join(_swatch(html.escape(color), share) for color, share in record.palette)
     return (
         f'{start}{title}<p>{_facts(record)}</p><div class="pair">{_image(record, "original", root)}{result}</div>'
+        + (shares_of(record, classes) if classes else "")
         + (f'<div class="palette">{swatches}</div>' if swatches else "")
         + "".join(f"<p>{html.escape(note)}</p>" for note in record.notes)
         + "</article>\n"
@@ -111,19 +132,23 @@ def _is_linked(other: int, page: int, pages: int) -> bool:
     return other in (1, pages) or abs(other - page) < NEAR_PAGES or other % FAR_PAGE_STEP == 0
 
 
-def _page(records: Iterator[Record], page: int, pages: int, title: str, totals: str, searchable: bool) -> bytes:
+def _page(records: Iterator[Record], page: int, sheet: _Sheet) -> bytes:
+    title, pages = sheet.title, sheet.pages
     root = "../" if page > 1 else ""
     near = [one for one in range(1, pages + 1) if _is_linked(one, page, pages)]
     links = (f"<b>{one}</b>" if one == page else f'<a href="{root}{_page_path(one)}">{one}</a>' for one in near)
     nav = f"<nav>Page {''.join(links)}</nav>" if pages > 1 else ""
-    search = _search(root) if searchable else "<p>To find works by colour, run the batch with palettes.</p>"
-    script = f"<script>\n{_resource('sheet.js')}</script>" if searchable else ""
-    cards = "".join(_card(record, root) for record in records)
+    search = _search(root) if sheet.searchable else ""
+    legend = legend_of(sheet.classes, sheet.note) if sheet.classes else ""
+    guide = legend + search or "<p>To find works by colour, run the batch with palettes.</p>"
+    tables = " · ".join(f'<a href="{root}{name}">{name}</a>' for name in sheet.tables)
+    script = f"<script>\n{_resource('sheet.js')}</script>" if sheet.searchable else ""
+    cards = "".join(_card(record, root, sheet.classes) for record in records)
     return (
         '<!doctype html>\n<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">\n'
         '<meta name="generator" content="Segmenter">\n'
         f"<title>{html.escape(title)}</title><style>{_resource('sheet.css')}</style>\n<h1>{html.escape(title)}</h1>"
-        f'<p>{totals} · <a href="{root}summary.csv">summary.csv</a></p>\n{search}{nav}\n'
+        f"<p>{sheet.totals} · {tables}</p>\n{guide}{nav}\n"
         f'<main id="sheet">\n{cards}</main>{nav}\n{script}</html>\n'
     ).encode(errors="replace")
 
@@ -132,10 +157,13 @@ def _page_count(total: int) -> int:
     return -(-total // PAGE_IMAGES)
 
 
+def _table_names(operations: Sequence[Operation]) -> list[str]:
+    return [SUMMARY, *(name for operation in operations for name in operation.folder_files)]
+
+
 def check_report_paths(output: Path, total: int, operations: Sequence[Operation]) -> None:
     """Say before any work if the report on so many images would replace a file of the user's."""
-    tables = [operation.table.name for operation in operations if operation.table]
-    for name in (SUMMARY, *tables, WORKS_PATH, *map(_page_path, range(1, _page_count(total) + 1))):
+    for name in (*_table_names(operations), WORKS_PATH, *map(_page_path, range(1, _page_count(total) + 1))):
         check_report_file(operations, output / name)
 
 
@@ -157,19 +185,22 @@ def write_report(
     pages = _page_count(total)
     doubtful = _most_doubtful_first(records(), operations)
     others = (record for record in records() if not record.error and not _is_doubtful(record))
-    ordered = itertools.chain(failures, doubtful, others)
+    classes = tuple(one for operation in operations for one in operation.legend)
+    ranked, note = ranking_of(records()) if classes else ([], "")
+    by_doubt = filter(None, (load_record(output, file) for file in ranked))
+    ordered = itertools.chain(failures, doubtful, by_doubt if classes else others)
     totals = counted(total, "image") + (f", {len(failures):,} failed" if failures else "")
     totals += f", {len(doubtful):,} doubtful" if doubtful else ""
     searchable = any(record.palette for record in itertools.islice(records(), len(failures) + 1))
+    sheet = _Sheet(title, pages, totals, _table_names(operations), searchable, classes, note)
     sheets = (
-        (
-            output / _page_path(page),
-            _page(itertools.islice(ordered, PAGE_IMAGES), page, pages, title, totals, searchable),
-        )
+        (output / _page_path(page), _page(itertools.islice(ordered, PAGE_IMAGES), page, sheet))
         for page in range(1, pages + 1)
     )
     lists = list(table_files(output, records, operations))
     if searchable:
         lists.append((output / WORKS_PATH, _works(records())))
     write_files(itertools.chain(lists, sheets), check=functools.partial(check_report_file, operations))
+    if note:
+        notices.info(f"Note: {note}")
     return tuple(record.file for record in doubtful)

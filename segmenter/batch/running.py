@@ -3,13 +3,14 @@
 import contextlib
 import os
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
-from segmenter.batch.cutouts import CutSubject, check_no_segment_options, check_no_subject_options
+from segmenter.batch.classes import Classify, Measuring
+from segmenter.batch.cutouts import CutSubject, check_no_segment_options
 from segmenter.batch.model import prepare_model
 from segmenter.batch.operation import Operation
 from segmenter.batch.operations import FindPalette, Flatten, Segment
@@ -23,13 +24,16 @@ from segmenter.runtime import progress as reporting
 from segmenter.runtime.threads import thread_count
 from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports, listed
 from segmenter.settings.framing import make_framing
-from segmenter.settings.options import Option
+from segmenter.settings.measuring import COCO, LEAST_SIZE, OBJECTS, Scale, read_scale
+from segmenter.settings.options import Option, flag_of
 from segmenter.settings.pages import USUAL_PAGE, read_page
 from segmenter.settings.palette import COLORS, USUAL_COLORS, make_palette_settings, palette_suffix
 from segmenter.settings.segmentation import FEATURES, MAX_MEGAPIXELS, STYLE, make_settings
 from segmenter.settings.styles import STYLES
 
 if TYPE_CHECKING:
+    from segmenter.batch.classifier import GivenClassifier
+    from segmenter.classes.classifier import Classifier
     from segmenter.palette.extraction.steering import GivenColors
 
 JOBS = Option("jobs", "Jobs", int, None, "Images at a time. Left out, one for each core.", 1, 1024)
@@ -134,8 +138,15 @@ def _tasks_left(plan: Plan, images: list[tuple[str, str]], force: bool) -> Itera
 
 
 def run_plan(
-    plan: Plan, *, recursive: bool = False, jobs: int | None = None, force: bool = False, scheduler: str | None = None
+    plan: Plan,
+    *,
+    recursive: bool = False,
+    jobs: int | None = None,
+    force: bool = False,
+    scheduler: str | None = None,
+    prepare: Callable[[], None] | None = None,
 ) -> BatchSummary:
+    """`prepare` may write files that the operations read. It is called once no other run uses the output."""
     if not plan.folder.is_dir():
         raise SegmenterError(
             f"{plan.folder} is not a folder. Check the name, or use 'segmenter segment' for one image."
@@ -149,6 +160,8 @@ def run_plan(
     failures = {file: Record(file, "", error=problem) for file, problem in found.unreadable}
     check_report_paths(plan.output, len(found.images) + len(failures), plan.operations)
     with exclusive(plan.output):
+        if prepare:
+            prepare()
         tasks = list(_tasks_left(plan, found.images, force))
         done = 0
         if tasks:
@@ -187,6 +200,22 @@ def _given_colors(**lists: Any) -> tuple[dict[str, Any], tuple[Path | None, ...]
     return colors, tuple(given.sources)
 
 
+def _check_unused(purpose: str, flag: str, **options: Any) -> None:
+    """Refuse the options of work that this batch does not do."""
+    for name, value in options.items():
+        if value is not None and value is not False:
+            raise SettingError(f"{flag_of(name)} is for {purpose}. Pass {flag} with it, or leave it out.")
+
+
+def _checked_classifier(classes: Any, output: Path, options: dict[str, Any]) -> "GivenClassifier":
+    from segmenter.batch.classifier import given_classifier
+    from segmenter.classes.options import check_as_taught
+
+    classifier = given_classifier(classes, output)
+    check_as_taught(options, classifier.trained, classifier.name)
+    return classifier
+
+
 def is_count(palette: object) -> bool:
     """Say whether `palette` asks for a number of colours, and does not give the colours themselves."""
     if isinstance(palette, str):
@@ -214,6 +243,11 @@ def run_batch(
     crop: bool = False,
     pad: int | str | None = None,
     background: str | Sequence[int] | None = None,
+    classes: "str | os.PathLike[str] | Classifier | None" = None,
+    scale: str | Scale | None = None,
+    least_size: int | None = None,
+    objects: bool = False,
+    coco: bool = False,
     jobs: int | None = None,
     force: bool = False,
     scheduler: str | None = None,
@@ -221,7 +255,7 @@ def run_batch(
     progress: reporting.Listener | None = None,
     **settings: Any,
 ) -> BatchSummary:
-    """Segment every image of a folder or cut out its subject, find its palette, or both. Calling again resumes.
+    """Segment, classify or cut out every image of a folder, find its palette, or both. Calling again resumes.
 
     An image that fails is listed in the summary, and does not raise.
 
@@ -247,6 +281,12 @@ def run_batch(
         crop: Leave out each cut-out's clear margins.
         pad: Crop, then leave this margin on every side: pixels, or a share of the thing's longer side like "10%".
         background: A plain colour to put behind each cut-out: "white", "#f4f1ea", or red, green and blue.
+        classes: A Classifier or its file. Each image is then classified in place of segmented, and classes.csv has the
+            share, area and count of each class. A Classifier is saved in the output, as classifier.classes.
+        scale: The length of one pixel, like "0.5 um", or "px" for areas in pixels. None goes by each image's file.
+        least_size: Of an object that is counted, in pixels. None is 10.
+        objects: Also write objects.csv, with the size, shape and place of each object.
+        coco: Also write coco.json, with a mask for each object.
         jobs: Images at a time. None is one for each core.
         force: Redo what is already done.
         scheduler: The address of a Dask scheduler, to run there.
@@ -265,6 +305,12 @@ def run_batch(
         >>> segmenter.run_batch("sample_images", "out", exports=(), palette=5, jobs=1).done
         4
     """
+    output, classifier = as_path(output).resolve(), None
+    if classes is None:
+        _check_unused("classes", "--classes", scale=scale, least_size=least_size, objects=objects, coco=coco)
+    else:
+        classifier = _checked_classifier(classes, output, settings | {SUBJECT.name: subject or None})
+        settings = {"stretch": classifier.trained.reading.stretch, "bands": classifier.trained.reading.bands}
     uses_paints = STYLES[STYLE.check(settings.get("style"))].uses_paints
     paints = None
     if uses_paints and not is_count(palette):
@@ -286,16 +332,20 @@ def run_batch(
         operations.append(CutSubject(make_framing(crop, pad, background), FILL_HOLES.check(fill_holes)))
         exports = ()
     else:
-        check_no_subject_options(fill_holes=fill_holes, crop=crop, pad=pad, background=background)
+        _check_unused("cut-outs", "--subject", fill_holes=fill_holes, crop=crop, pad=pad, background=background)
     if palette is not None:
         operations.append(FindPalette(make_palette_settings(colouring | given | {"trim": trim}), formats))
-    if any(EXPORTS[name].needs_segments for name in exports):
+    if classifier:
+        measuring = Measuring(read_scale(scale), LEAST_SIZE.check(least_size), OBJECTS.check(objects), COCO.check(coco))
+        trained, path, digest, _ = classifier
+        operations.append(Classify(path, digest, trained.classes, trained.kind, measuring, exports, paper))
+    elif any(EXPORTS[name].needs_segments for name in exports):
         operations.append(Segment(chosen, exports, paper))
     elif exports:
         operations.append(Flatten(chosen))
     plan = Plan(
         as_path(folder).resolve(),
-        as_path(output).resolve(),
+        output,
         tuple(operations),
         stretch=chosen.stretch,
         bands=chosen.bands,
@@ -304,5 +354,6 @@ def run_batch(
     )
     if not operations:
         raise SettingError("There is nothing to do without segmentation. Pass --palette 8, or --export flattened.")
+    jobs, prepare = JOBS.check(jobs), classifier.write if classifier else None
     with reporting.watched_by(progress):
-        return run_plan(plan, recursive=recursive, jobs=JOBS.check(jobs), force=force, scheduler=scheduler)
+        return run_plan(plan, recursive=recursive, jobs=jobs, force=force, scheduler=scheduler, prepare=prepare)

@@ -71,7 +71,7 @@ def scan(folder: Path, output: Path, recursive: bool, operations: Sequence[Opera
     """Both paths are resolved. Real folders come before links, and each folder is entered once."""
     found, entered = Scan(), {output}
     reserved = {"summary.csv", "index.html", THUMBNAIL_FOLDER}
-    reserved |= {_blind(operation.table.name) for operation in operations if operation.table}
+    reserved |= {_blind(name) for operation in operations for name in operation.folder_files}
     endings = list({*_ENDINGS, *(ending for operation in operations for ending in operation.endings)})
     if folder.is_relative_to(output):
         reserved.add(_blind(folder.relative_to(output).parts[0]))

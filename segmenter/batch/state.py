@@ -62,6 +62,11 @@ def record_path(output: Path, file: str) -> Path:
     return output / STATE_FOLDER / f"{key_of(file)}.json"
 
 
+def part_path(output: Path, file: str, joined: str) -> Path:
+    """Return where an image's part of the file `joined` is kept."""
+    return output / STATE_FOLDER / f"{key_of(file)}.{joined}.part"
+
+
 def save_record(output: Path, record: Record) -> None:
     stored = {"format_version": FORMAT_VERSION, **asdict(record)}
     if not record.cells:

@@ -1,12 +1,13 @@
-"""summary.csv, and the tables of operations that have their own. Records stream past, and none is kept."""
+"""summary.csv, and the operations' own files for the folder. Records stream past, and none is kept."""
 
 import codecs
+import functools
 import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from segmenter.batch.operation import Operation
-from segmenter.batch.state import Record
+from segmenter.batch.state import Record, part_path
 from segmenter.export.ownership import check_replaceable
 from segmenter.export.spreadsheets import csv_line
 
@@ -15,14 +16,14 @@ SUMMARY_COLUMNS = ("file", "status", "width", "height", "segments", "palette", "
 """These always come first, whichever operations ran, since people's scripts read them."""
 
 
-def _headings(columns: Sequence[str]) -> bytes:
+def headings(columns: Sequence[str]) -> bytes:
     return codecs.BOM_UTF8 + csv_line(columns)  # Without the byte order mark, Excel misreads accents.
 
 
 def _summary(records: Iterator[Record], operations: Sequence[Operation]) -> Iterator[bytes]:
     declared = [column for operation in operations if not operation.table for column in operation.columns]
     columns = list(dict.fromkeys([*SUMMARY_COLUMNS, *declared]))
-    yield _headings(columns)
+    yield headings(columns)
     for record in records:
         row = record.row() | {
             "file": record.file,
@@ -37,10 +38,21 @@ def _summary(records: Iterator[Record], operations: Sequence[Operation]) -> Iter
 
 
 def _own_table(records: Iterator[Record], columns: Sequence[str]) -> Iterator[bytes]:
-    yield _headings(["file", *columns])
+    yield headings(["file", *columns])
     for record in records:
         if not record.error:
             yield csv_line([record.file, *map(record.row().get, columns)])
+
+
+def _lines(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        yield from file
+
+
+def _parts(
+    output: Path, records: Callable[[], Iterator[Record]], joined: str
+) -> Iterator[tuple[Record, Iterator[bytes]]]:
+    return ((record, _lines(part_path(output, record.file, joined))) for record in records() if not record.error)
 
 
 def table_files(
@@ -50,6 +62,8 @@ def table_files(
     for operation in operations:
         if operation.table:
             yield output / operation.table.name, _own_table(records(), operation.columns)
+        for name, join in operation.joined:
+            yield output / name, join(functools.partial(_parts, output, records, name))
 
 
 def check_report_file(operations: Sequence[Operation], path: Path) -> None:

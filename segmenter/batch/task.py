@@ -10,7 +10,7 @@ from typing import Any
 
 from segmenter.batch.operation import Product, Source
 from segmenter.batch.plan import Plan
-from segmenter.batch.state import THUMBNAIL_FOLDER, Record, key_of, stamp_of
+from segmenter.batch.state import STATE_FOLDER, THUMBNAIL_FOLDER, Record, key_of, part_path, stamp_of
 from segmenter.errors import OUT_OF_MEMORY, SegmenterError, reason
 from segmenter.export.ownership import check_replaceable
 
@@ -57,9 +57,9 @@ def _thumbnail(pixels: Any, which: str) -> bytes:
 
 
 def _check(task: Task, path: Path) -> None:
-    """Refuse to replace a file of the user's. Thumbnails have names that none would have."""
+    """Refuse to replace a file of the user's. Thumbnails and parts have names that none would have."""
     relative = path.relative_to(task.plan.output)
-    if relative.as_posix() not in task.known and relative.parts[0] != THUMBNAIL_FOLDER:
+    if relative.as_posix() not in task.known and relative.parts[0] not in (THUMBNAIL_FOLDER, STATE_FOLDER):
         check_replaceable(path)
 
 
@@ -89,10 +89,12 @@ def _write(task: Task, source: Source, products: list[Product]) -> dict[str, int
     thumbnails = {
         plan.output / thumbnail_path(task.file, which): _thumbnail(pixels, which) for which, pixels in previews.items()
     }
-    files = itertools.chain(*(product.files for product in products), thumbnails.items())
+    parts = {part_path(plan.output, task.file, name): part for one in products for name, part in one.parts.items()}
+    aids = thumbnails | parts
+    files = itertools.chain(*(product.files for product in products), aids.items())
     inputs = [task.image, *plan.reads]
     written = write_files(files, [*inputs, *plan.palette_files], functools.partial(_check, task))
-    drop_stale_segments([path for path in written if path not in thumbnails], source.start.parent, inputs)
+    drop_stale_segments([path for path in written if path not in aids], source.start.parent, inputs)
     return {path.relative_to(plan.output).as_posix(): path.stat().st_size for path in written}
 
 

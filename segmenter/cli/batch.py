@@ -5,10 +5,13 @@ from typing import Annotated, Any
 
 import typer
 
+from segmenter.batch.class_files import COCO_FILE, OBJECTS_FILE
+from segmenter.batch.classes import TABLE
 from segmenter.batch.running import JOBS, is_count, run_batch
 from segmenter.cli.flags import (
     SEGMENT_OPTIONS,
     Background,
+    Classes,
     Crop,
     Drop,
     Exports,
@@ -22,6 +25,7 @@ from segmenter.cli.flags import (
     colors_in,
     exports_with,
     given,
+    given_settings,
     segment_settings,
     size_limit,
     with_flags,
@@ -30,21 +34,23 @@ from segmenter.cli.terminal import progress_bar, say
 from segmenter.errors import counted
 from segmenter.settings.exports import EXPORTS, listed
 from segmenter.settings.files import read_settings
+from segmenter.settings.measuring import COCO, LEAST_SIZE, OBJECTS
 from segmenter.settings.pages import USUAL_PAGE
 from segmenter.settings.palette import COLORS, SKIP_BLACK, SKIP_WHITE, TRIM
-from segmenter.settings.segmentation import FEATURES
+from segmenter.settings.segmentation import FEATURES, make_settings
 from segmenter.settings.styles import STYLES
 
 EXAMPLES = """\b
 Examples:
   segmenter batch photos -o out --segments 12
   segmenter batch products -o out --subject --pad 10% --background white
+  segmenter batch slides -o out --classes cells.classes --scale 0.5um --objects
   segmenter batch collection -o out --recursive --palette 8 --no-segment
   segmenter batch photos -o out --export flattened --no-segment
   segmenter batch /shared/scans -o /shared/out --scheduler tcp://head:8786
 
 Stop it at any time. The same command then resumes."""
-_OWN = (JOBS, SKIP_WHITE, SKIP_BLACK, TRIM)
+_OWN = (LEAST_SIZE, JOBS, SKIP_WHITE, SKIP_BLACK, TRIM)
 
 
 def _unsegmented(export: list[str] | None) -> tuple[str, ...]:
@@ -80,8 +86,20 @@ def command(
     crop: Crop = False,
     pad: Pad = None,
     background: Background = None,
+    classes: Classes = None,
+    scale: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LENGTH",
+            help="For the areas of classes: the length of one pixel, like 0.5um or 2cm, or px for areas in pixels. "
+            "Left out, each file's own scale or dpi is used.",
+        ),
+    ] = None,
+    objects: Annotated[bool, typer.Option(OBJECTS.flag, help=OBJECTS.help)] = False,
+    coco: Annotated[bool, typer.Option(COCO.flag, help=COCO.help)] = False,
     no_segment: Annotated[
-        bool, typer.Option("--no-segment", help="Find only palettes, or export only flattened.")
+        bool,
+        typer.Option("--no-segment", help="Write only palettes or tables of classes, or only flattened."),
     ] = False,
     force: Annotated[bool, typer.Option("--force", help="Redo what is already done.")] = False,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
@@ -90,11 +108,14 @@ def command(
     settings: SettingsFile = None,
     **flags: Any,
 ) -> None:
-    """Segment every image of a folder or cut out its subject, and find palettes. Writes summary.csv and index.html."""
-    chosen = segment_settings(read_settings(settings) if settings else None, flags)
+    """Segment, classify or cut out every image of a folder, and find palettes. Writes summary.csv and index.html."""
+    chosen = make_settings({}) if classes else segment_settings(read_settings(settings) if settings else None, flags)
     limit = size_limit(flags)
     options: dict[str, Any]
-    if palette is None:
+    if classes:
+        colors = palette and (COLORS.parse(palette) or "auto")
+        options = given_settings(flags) | {"settings": settings, "palette": colors, "use": use}
+    elif palette is None:
         options = chosen.as_dict() | {"use": use}
     elif STYLES[chosen.style].uses_paints and not is_count(palette):
         options = chosen.as_dict() | {"palette": colors_in(palette), "use": use}
@@ -116,6 +137,10 @@ def command(
             crop=crop,
             pad=pad,
             background=background,
+            classes=classes,
+            scale=scale,
+            objects=objects,
+            coco=coco,
             force=force,
             scheduler=scheduler,
             max_megapixels=limit,
@@ -127,6 +152,7 @@ def command(
     if summary.doubtful:
         say(f"Note: Found no clear subject in {counted(len(summary.doubtful), 'image')}. See the top of index.html.")
     say(f"{summary}.")
-    print(output / "summary.csv", output / "index.html", sep="\n")
+    asked = {"summary.csv": True, TABLE.name: classes, OBJECTS_FILE: objects, COCO_FILE: coco, "index.html": True}
+    print(*(output / name for name, is_written in asked.items() if is_written), sep="\n")
     if summary.failures:
         raise typer.Exit(1)

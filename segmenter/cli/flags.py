@@ -50,6 +50,12 @@ Pad = Annotated[
 Background = Annotated[
     str | None, typer.Option(metavar="COLOUR", help='Put a plain colour behind the thing, like white or "#f4f1ea".')
 ]
+Classes = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Find the classes of this file, from 'segmenter teach' or the app.", readable=False
+    ),
+]
 PageSize = Annotated[
     str,
     typer.Option("--page", metavar="SIZE", help=f"For numbers: {', '.join(NAMED_PAGES)}, or a size like 40x50cm."),
@@ -110,8 +116,12 @@ def size_limit(flags: Mapping[str, Any]) -> float:
     return given([MAX_MEGAPIXELS], flags).get(MAX_MEGAPIXELS.name, MAX_MEGAPIXELS.default)
 
 
+def given_settings(flags: Mapping[str, Any]) -> dict[str, Any]:
+    return given([option for option in SEGMENT_OPTIONS if option is not MAX_MEGAPIXELS], flags)
+
+
 def segment_settings(base: Settings | None, flags: Mapping[str, Any], **more: Any) -> Settings:
-    values = given([option for option in SEGMENT_OPTIONS if option is not MAX_MEGAPIXELS], flags) | more
+    values = given_settings(flags) | more
     return changed(base, values) if base else make_settings(values)
 
 

@@ -15,11 +15,15 @@ _HEAD_BYTES = 4096
 _FORMS = {
     # No chunk before the pixels, and zlib's mark for its fastest level. Editors and Pillow do neither.
     ".png": [rb"\x89PNG\r\n\x1a\n....IHDR.{17}....(IDAT.[\x00-\x3f]|tEXtSegmenter )"],
-    ".json": [rb'\{\s+"format_version": \d+,\s+("settings": \{[^}]*\},\s+"image": |"colors": \[\s+\{"hex")'],
+    ".json": [
+        rb'\{\s+"format_version": \d+,\s+("settings": \{[^}]*\},\s+"image": |"colors": \[\s+\{"hex")',
+        rb'\{"info": \{"description": "Classes found by Segmenter", [^\n]*\n"categories": \[\n',
+    ],
     ".geojson": [rb'\{"type": "FeatureCollection", "generator": "Segmenter"'],
     ".csv": [
         rb"label,area,share,color,centroid_x,centroid_y,left,top,width,height",
         rb"\xef\xbb\xbffile,status,width,height,segments,palette,error,notes,result",
+        rb"\xef\xbb\xbffile,object,class,area,area unit,pixels,[^\n]*,map x,map y\r\n",
     ],
     ".svg": [
         rb'<svg [^>]*>\n<g id="seam-guard" ',
@@ -57,9 +61,13 @@ def is_ours(path: Path, more_forms: Sequence[bytes] = ()) -> bool:
     return any(re.match(form, head, re.DOTALL) for form in (*_FORMS.get(path.suffix, ()), *more_forms))
 
 
+def refusal_to_replace(path: Path, writer: str = "Segmenter") -> SegmenterError:
+    return SegmenterError(
+        f"{path} was not written by {writer}, and is never replaced. Move it, or choose another output folder."
+    )
+
+
 def check_replaceable(path: Path, more_forms: Sequence[bytes] = ()) -> None:
     """Refuse a path at which a file of the user's stands. A folder there is reported by the writing itself."""
     if os.path.lexists(path) and not os.path.isdir(path) and not is_ours(path, more_forms):
-        raise SegmenterError(
-            f"{path} was not written by Segmenter, and is never replaced. Move it, or choose another output folder."
-        )
+        raise refusal_to_replace(path)

@@ -10,6 +10,7 @@ from segmenter.labels.outlines import edges, line_and_rim
 
 PIXELS_PER_WEIGHT = 2000
 """Outlines widen by a pixel for so many along the long side."""
+OVERLAY_OPACITY = 0.55
 _FIRST_HUE, _GOLDEN_ANGLE = 0.5, 2.399963
 _LIGHTNESSES, _LIGHTNESS_SPAN = np.array([62, 82, 45, 72]), 8
 _MOST_CHROMA, _CHROMA_SPAN = 56, 22
@@ -33,6 +34,12 @@ def paint(labels: np.ndarray, colors: np.ndarray, alpha: np.ndarray | None = Non
         return cv2.cvtColor(rgba, cv2.COLOR_RGBA2RGB)
     rgba[..., 3] = alpha * (labels > 0)
     return rgba
+
+
+def overlay(labels: np.ndarray, colors: np.ndarray, picture: Picture) -> np.ndarray:
+    """Lay each label's colour thinly over the picture."""
+    tinted = cv2.addWeighted(paint(labels, colors), OVERLAY_OPACITY, picture.rgb, 1 - OVERLAY_OPACITY, 0)
+    return with_alpha(tinted, picture.alpha)
 
 
 def distinct_colors(count: int) -> np.ndarray:

@@ -10,6 +10,13 @@ GeoTags = tuple[tuple[int, str | tuple[float, ...]], ...]
 _RASTER_TYPE_KEY, _GEOGRAPHIC_KEY, _PROJECTED_KEY = 1025, 2048, 3072
 _PIXEL_IS_POINT = 2
 _USER_DEFINED = 32767
+_MODEL_KEY, _ANGULAR_UNIT_KEY, _LINEAR_UNIT_KEY = 1024, 2054, 3076
+_GEOGRAPHIC_MODEL = 2
+_DEGREES = 9102, 9122
+_METRES = {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937, 9036: 1000.0}
+"""By EPSG code: the metre, the foot, the US survey foot and the kilometre."""
+_UTM_ZONES = range(32601, 32761)
+WEB_MERCATOR = 3857
 
 
 def _numbers(tags: GeoTags, code: int) -> np.ndarray:
@@ -27,6 +34,18 @@ def epsg_code(tags: GeoTags) -> int | None:
     keys = _keys(tags)
     code = keys.get(_PROJECTED_KEY, keys.get(_GEOGRAPHIC_KEY, 0))
     return code if 0 < code < _USER_DEFINED else None
+
+
+def is_in_degrees(tags: GeoTags) -> bool:
+    keys = _keys(tags)
+    is_unprojected = _GEOGRAPHIC_KEY in keys and not keys.keys() & {_MODEL_KEY, _PROJECTED_KEY}
+    is_geographic = keys.get(_MODEL_KEY) == _GEOGRAPHIC_MODEL or is_unprojected
+    return is_geographic and keys.get(_ANGULAR_UNIT_KEY, _DEGREES[0]) in _DEGREES
+
+
+def metres_per_unit(tags: GeoTags) -> float | None:
+    """Return the length of a projected map's unit, if the tags tell it."""
+    return 1.0 if epsg_code(tags) in _UTM_ZONES else _METRES.get(_keys(tags).get(_LINEAR_UNIT_KEY, 0))
 
 
 def to_map(tags: GeoTags) -> np.ndarray | None:
