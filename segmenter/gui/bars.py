@@ -13,6 +13,7 @@ from segmenter.gui.canvas.drawing import Canvas
 from segmenter.gui.panels.tools import Actions
 
 OPACITY_WIDTH = 70
+Style = Qt.ToolButtonStyle
 
 
 class Bar(QToolBar):
@@ -29,8 +30,12 @@ class Bar(QToolBar):
         for name in names:
             self.addAction(self._actions[name])
             if with_text:
-                button: Any = self.widgetForAction(self._actions[name])
-                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+                self.set_style([name], Style.ToolButtonTextBesideIcon)
+
+    def set_style(self, names: Iterable[str], style: Qt.ToolButtonStyle) -> None:
+        for name in names:
+            button: Any = self.widgetForAction(self._actions[name])
+            button.setToolButtonStyle(style)
 
     def add_stretch(self) -> None:
         gap = QWidget()
@@ -38,15 +43,24 @@ class Bar(QToolBar):
         self.addWidget(gap)
 
 
-def job_bar(actions: Actions, jobs: Iterable[str]) -> QToolBar:
-    bar = Bar("tools", actions)
-    bar.add(["open", "save", "previous_picture", "next_picture"])
-    bar.add_stretch()
-    bar.add((f"job_{name}" for name in jobs), with_text=True)
-    bar.add_stretch()
-    bar.add(["undo", "redo"])
-    bar.add(["export"], with_text=True)
-    return bar
+class JobBar(Bar):
+    """In a narrow window the jobs lose their icons, so that every button stays in sight."""
+
+    def __init__(self, actions: Actions, jobs: Iterable[str]) -> None:
+        super().__init__("tools", actions)
+        self._jobs = [f"job_{name}" for name in jobs]
+        self.add(["open", "save", "previous_picture", "next_picture"])
+        self.add_stretch()
+        self.add(self._jobs, with_text=True)
+        self.add_stretch()
+        self.add(["undo", "redo"])
+        self.add(["export"], with_text=True)
+        self._full_width = self.sizeHint().width()
+
+    def resizeEvent(self, event: Any) -> None:
+        is_narrow = self.width() < self._full_width
+        self.set_style(self._jobs, Style.ToolButtonTextOnly if is_narrow else Style.ToolButtonTextBesideIcon)
+        super().resizeEvent(event)
 
 
 class ViewBar(Bar):
@@ -58,7 +72,7 @@ class ViewBar(Bar):
         self.opacity.setRange(10, 100)
         self.opacity.setValue(round(100 * canvas.opacity))
         self.opacity.setFixedWidth(OPACITY_WIDTH)
-        widgets.describe(self.opacity, "Outline opacity", "How strongly the outlines show")
+        widgets.describe(self.opacity, "Opacity", "How strongly the outlines or the overlay show")
         self.opacity.valueChanged.connect(lambda value: canvas.adjust(opacity=value / 100))
         self._opacity_item: Any = self.addWidget(self.opacity)
         self.add_stretch()

@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
@@ -21,7 +22,10 @@ from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS
 from segmenter.settings.files import settings_document
 from segmenter.settings.pages import USUAL_PAGE, read_page
 
-LOOKS_BLACK = "A label map holds numbers, so it looks black in a viewer. For a picture, export the view Labels."
+if TYPE_CHECKING:
+    from segmenter.result import Segmentation
+
+LOOKS_BLACK = "A label map holds numbers, so it looks black in a viewer. For a picture, export the view Labels or Flat."
 
 
 class ExportActions(QObject):
@@ -58,11 +62,10 @@ class ExportActions(QObject):
             )
         return path
 
-    def export_result(self, *exports: str) -> None:
+    def export_result(self, result: "Segmentation | None", *exports: str) -> None:
         """Ask for one file, in the format of the first export or of another."""
         from segmenter.export.results import result_files
 
-        result = self._document.result
         has_page = takes_page(exports)
         if not result:
             return
@@ -81,16 +84,16 @@ class ExportActions(QObject):
         def encode(path: Path) -> bytes:
             return next(result_files(result, path.parent, "", (by_suffix[path.suffix.lower()],), page))[1]
 
-        ending = self._document.partition.job if EXPORTS[exports[0]].named_after_job else exports[0]
+        ending = self._document.job if EXPORTS[exports[0]].named_after_job else exports[0]
         formats = {suffix: EXPORTS[name].file_type for suffix, name in by_suffix.items()}
         path = self.save("Export", ending, formats, encode)
         if path and EXPORTS[by_suffix[path.suffix.lower()]].holds_labels:
             self._document.remarked.emit(LOOKS_BLACK)
 
-    def export_more(self) -> None:
+    def export_more(self, result: "Segmentation | None") -> None:
         from segmenter.export.results import result_paths, write_result
 
-        result, project = self._document.result, self._keeper.path
+        project = self._keeper.path
         chosen = self._preferences.get("exports", " ".join(USUAL_EXPORTS)).split()
         page = self._preferences.get("page", USUAL_PAGE)
         dialog = ExportDialog(self._canvas, self.folder(), Path(self._keeper.name).stem, chosen, page)

@@ -13,15 +13,16 @@ from segmenter.errors import SegmenterError
 from segmenter.gui.canvas.viewport import from_qimage
 from segmenter.gui.dialogs import questions
 from segmenter.gui.models.activity import Call
-from segmenter.gui.models.document import Document, about_unknown_jobs
-from segmenter.gui.models.editor import Editor
+from segmenter.gui.models.document import about_unknown_jobs
 from segmenter.gui.models.folder import neighbour
-from segmenter.gui.models.palette import PaletteModel
 from segmenter.gui.models.preferences import Preferences
 from segmenter.gui.models.recovery import Backup
 from segmenter.gui.models.saving import Keeper
+from segmenter.gui.models.shared import Models
 from segmenter.imaging.reading.formats import SUFFIXES
+from segmenter.project.signature import is_project
 from segmenter.project.state import State
+from segmenter.settings.classes import CLASSIFIER_SUFFIX
 from segmenter.settings.files import read_settings
 from segmenter.settings.jobs import JOB_OF_STYLE, PROJECT_SUFFIX
 from segmenter.settings.palette import READ_SUFFIXES
@@ -35,19 +36,12 @@ def local_file(mime: QMimeData) -> Path | None:
 
 
 class FileActions:
-    def __init__(
-        self,
-        window: QWidget,
-        document: Document,
-        editor: Editor,
-        palettes: PaletteModel,
-        keeper: Keeper,
-        preferences: Preferences,
-    ) -> None:
+    def __init__(self, window: QWidget, models: Models, keeper: Keeper, preferences: Preferences) -> None:
         self._window = window
-        self._document = document
-        self._editor = editor
-        self._palettes = palettes
+        self._document = document = models.document
+        self._editor = models.editor
+        self._palettes = models.palettes
+        self._teacher = models.teacher
         self._keeper, self._preferences = keeper, preferences
         self._place: Path | None = None
         """The file last asked for, so that Next passes one that cannot be opened."""
@@ -59,12 +53,16 @@ class FileActions:
         assert opened
         path = self._keeper.path if opened.project else opened.picture.path
         self._place = self._place if path else None
+        if opened.project and opened.project.state.teaching.pictures:  # Teaching goes on in the picture's folder.
+            self._place = opened.picture.path or self._place
         if path:
             self._preferences.add_recent(path)
 
     def after_saving(self, unsaved: bool, then: Call) -> None:
         """Go on at once if nothing is unsaved, and otherwise once the user has saved it or let it go."""
         question = f"Save your work on {self._keeper.name} as a project, to carry on later?"
+        if self._keeper.has_unsaved_classes:
+            question = "Save your classes and their strokes as a project, to carry on later?"
         question = f"Save the changes to {self._keeper.name}?" if self._keeper.path else question
         answer = questions.choose(self._window, question, "Save", "Don't Save") if unsaved else False
         if answer:
@@ -73,23 +71,46 @@ class FileActions:
             then()
 
     def open(self, source: Path | np.ndarray) -> None:
+        if isinstance(source, Path) and source.suffix.lower() == CLASSIFIER_SUFFIX:
+            self._open_classifier(source)
+        else:
+            self._open_picture(source)
+
+    def _open_picture(self, source: Path | np.ndarray) -> None:
+        def would_lose_work() -> bool:
+            """The classes carry over to another picture, but a project brings its own."""
+            loses_classes = self._keeper.has_unsaved_classes and isinstance(source, Path) and is_project(source)
+            return loses_classes or self._keeper.has_unsaved_edits
+
         def go() -> None:
             self._place = source.absolute() if isinstance(source, Path) else None
             self._document.open(source, functools.partial(ask_again, self._document.state))
 
         def ask_again(agreed: State, take: Call) -> None:
             """The user may have worked on while the picture was being read."""
-            worked_on = self._keeper.has_unsaved_edits and not self._document.state.has_work_of(agreed)
+            worked_on = would_lose_work() and not self._document.state.has_work_of(agreed)
             self.after_saving(worked_on or self._editor.busy, take)
 
-        self._editor.when_done(lambda: self.after_saving(self._keeper.has_unsaved_edits, go))
+        self._editor.when_done(lambda: self.after_saving(would_lose_work(), go))
+
+    def choose_classifier(self) -> None:
+        start = self._preferences.get("export_folder", str(self._start_folder()))
+        filters = f"Classifiers (*{CLASSIFIER_SUFFIX});;All files (*)"
+        if name := QFileDialog.getOpenFileName(self._window, "Open Classifier", start, filters)[0]:
+            self._open_classifier(Path(name))
+
+    def _open_classifier(self, path: Path) -> None:
+        self.after_saving(self._keeper.has_unsaved_classes, lambda: self._teacher.open_classifier(path))
+
+    def start_classes_afresh(self) -> None:
+        self.after_saving(self._keeper.has_unsaved_classes, self._teacher.start_afresh)
 
     def _start_folder(self) -> Path:
         return next((path.parent for path in self._preferences.recent()), Path.home())
 
     def choose_file(self) -> None:
-        patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in (*SUFFIXES, PROJECT_SUFFIX))
-        filters = f"Images and projects ({patterns});;Projects (*{PROJECT_SUFFIX});;All files (*)"
+        patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in (*SUFFIXES, PROJECT_SUFFIX, CLASSIFIER_SUFFIX))
+        filters = f"Images, projects and classifiers ({patterns});;Projects (*{PROJECT_SUFFIX});;All files (*)"
         options = QFileDialog.Option.HideNameFilterDetails
         if name := QFileDialog.getOpenFileName(
             self._window, "Open", str(self._start_folder()), filters, options=options
@@ -153,6 +174,8 @@ class FileActions:
         start = (self._keeper.path or self._place or self._start_folder() / "any").with_name(
             Path(self._keeper.name).stem
         )
+        if self._keeper.classes_path and self._document.state.teaching.pictures:
+            start = self._keeper.classes_path
         if path := questions.ask_save_path(self._window, "Save Project", start, {PROJECT_SUFFIX: "Segmenter project"}):
             self._save_to(path, then)
 

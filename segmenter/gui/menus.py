@@ -10,7 +10,7 @@ from segmenter.gui.canvas.tools import SEGMENT_TOOLS, Tool
 from segmenter.gui.canvas.views import SEGMENT_VIEWS, View
 from segmenter.gui.desktop import install_entry
 from segmenter.gui.dialogs.help import about_dialog, shortcuts_dialog
-from segmenter.gui.jobs.segments import EDITS, can_select, has_segments
+from segmenter.gui.jobs.segments import EDITS, can_select, has_result
 from segmenter.gui.records import Action, App, Job, after_edits, has_picture, once_current
 
 ZOOM_STEP, BRUSH_STEP = 1.5, 1.25
@@ -139,7 +139,7 @@ _EXPORT = Action("export", "&Export…", "Ctrl+E", "export-variant",
                  run=once_current(lambda app: app.job.export(app)), when=lambda app: app.job.can_export(app))
 _EXPORT_MORE = Action("export_more", "&More Exports…", "Ctrl+Shift+M", "dots-horizontal",
                       tip="Choose among all files: masks, tables, cut-outs and more", short="More…",
-                      run=once_current(lambda app: app.exports.export_more()), when=has_segments)
+                      run=once_current(lambda app: app.exports.export_more(app.job.result(app))), when=has_result)
 _OTHER_FILES = (
     Action("flatten", "&Flatten…", "Ctrl+Shift+F", "blur",
            tip="Smooth away noise and texture, and keep the edges", short="Flatten the photo…",
@@ -157,7 +157,7 @@ _HISTORY = (
            when=lambda app: app.document.history.can_step(1)),
 )
 _CLIPBOARD = (
-    Action("copy", "&Copy", "Ctrl+C", "content-copy", tip="Copy the cut-out or the selected segments",
+    Action("copy", "&Copy", "Ctrl+C", "content-copy", tip="Copy the cut-out, the selected segments or the chosen class",
            run=once_current(_copy), when=lambda app: app.job.selection.exists(app)),
     Action("paste", "&Paste Image", "Ctrl+V", "content-paste", run=lambda app: app.files.paste()),
 )

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PyQt6.QtGui import QAction
@@ -17,6 +18,9 @@ from segmenter.gui.models.activity import Call
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.preferences import Preferences
 from segmenter.gui.models.shared import ModelMaker, Models
+
+if TYPE_CHECKING:
+    from segmenter.result import Segmentation
 
 Callback = Callable[["App"], object]
 Condition = Callable[["App"], object]
@@ -108,6 +112,8 @@ class Job:
     export: Callback
     """Exports what is on screen."""
     can_export: Condition
+    result: "Callable[[App], Segmentation | None]" = lambda app: None
+    """Gives what `RESULT_EXPORTS` and More Exports write, in a job that offers those."""
     lacks_result: Condition
     """Holds if stopping the work has left it with nothing to show."""
     batch: Callable[[Models], BatchControls] | None = None

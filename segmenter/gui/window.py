@@ -11,7 +11,7 @@ from PyQt6.QtWidgets import QDockWidget, QMainWindow, QScrollArea, QStackedWidge
 
 from segmenter.errors import reason
 from segmenter.gui.appearance import app_icon, apply_theme, follow_theme
-from segmenter.gui.bars import ViewBar, job_bar
+from segmenter.gui.bars import JobBar, ViewBar
 from segmenter.gui.canvas.pointer import InteractiveCanvas
 from segmenter.gui.commands import Commands
 from segmenter.gui.dialogs import questions
@@ -60,7 +60,7 @@ class Window(QMainWindow):
         apply_theme(self.preferences.get("theme", "system"))
         self._make_models()
         self.canvas = InteractiveCanvas(self.models, {name: job.scene for name, job in JOBS.items()})
-        self.files = FileActions(self, self.document, self.editor, self.palettes, self.keeper, self.preferences)
+        self.files = FileActions(self, self.models, self.keeper, self.preferences)
         self.exports = ExportActions(self.canvas, self.keeper, self.preferences)
         self.batch = BatchDialog(self, self.document, self._batch_operations())
         self.docks = {name: QDockWidget(name.capitalize()) for name in DOCK_AREAS}
@@ -98,7 +98,7 @@ class Window(QMainWindow):
         self.cutouts = self.models.cutouts
         self.editor = self.models.editor
         self.palettes = self.models.palettes
-        self.keeper = Keeper(self.document, self.palettes, self.cutouts, self.preferences.backups)
+        self.keeper = Keeper(self.models, self.preferences.backups)
 
     def _batch_operations(self) -> dict[str, BatchControls]:
         makers = {name: job.batch for name, job in JOBS.items() if job.batch}
@@ -130,7 +130,7 @@ class Window(QMainWindow):
         self._pages.addWidget(self.welcome)
         self.banner = Banner(self._pages)
         self.setCentralWidget(self._pages)
-        self.addToolBar(job_bar(self.commands.actions, JOBS))
+        self.addToolBar(JobBar(self.commands.actions, JOBS))
         self.setStatusBar(self.status)
         self.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)

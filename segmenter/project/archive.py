@@ -20,7 +20,8 @@ class Archive:
     """Whatever is wrong raises some exception, which the caller reports as damage."""
 
     def __init__(self, file: BinaryIO) -> None:
-        file.seek(-_END.size, os.SEEK_END)
+        self.size = file.seek(-_END.size, os.SEEK_END) + _END.size
+        """Of the file, in bytes."""
         signature, directory_size = _END.unpack(file.read())
         if signature != b"PK\5\6":
             raise ValueError("its end is missing")

@@ -12,7 +12,7 @@ from segmenter.errors import SegmenterError, SettingError, reason
 from segmenter.imaging.geo import GEO_TAGS
 from segmenter.imaging.picture import Picture
 from segmenter.project.archive import Archive
-from segmenter.project.checks import named_colors, need, numbers, texts, typed
+from segmenter.project.checks import named_colors, need, numbers, path_or_none, texts, typed
 from segmenter.project.parts import PARTS
 from segmenter.project.signature import starts_as_project
 from segmenter.project.state import Partition, Project, State, usual_settings
@@ -23,6 +23,7 @@ from segmenter.settings.segmentation import BANDS, MAX_MEGAPIXELS, STYLE, change
 
 LARGEST_DOCUMENT = 2**26
 """In bytes: the JSON of a million segments."""
+MOST_BANDS = 2**16
 _RUN_BYTES = 8
 _KNOWN_KEYS = {"format_version", "job", "picture", "cuts", "selection", *(part.key for part in PARTS.values())}
 
@@ -49,19 +50,21 @@ def _geo_tag(stored: list[Any]) -> tuple[int, Any]:
 def _picture(stored: dict[str, Any], archive: Archive, shape: tuple[int, int]) -> Picture:
     dpi = None if stored["dpi"] is None else numbers(stored["dpi"], 1e-3, 1e9, "its resolution")
     need(dpi is None or len(dpi) == 2, "its resolution")
-    source = None if stored["path"] is None else typed(stored["path"], str, "its picture's name")
-    need(source is None or "\0" not in source, "its picture's name")
+    source = path_or_none(stored["path"], "its picture's name")
+    band_count = stored.get("band_count")
+    need(band_count is None or 0 < typed(band_count, int, "its bands") <= MOST_BANDS, "its bands")
     alpha = archive.plane("opacity.png", shape, 1) if typed(stored["transparent"], bool, "its picture") else None
     need(alpha is None or alpha.any(), "its opacity")
     return Picture(
         archive.plane("picture.png", shape, 3),
         alpha,
-        path=Path(source) if source else None,
+        path=source,
         notes=texts(stored["notes"], "its notes"),
         stretched=typed(stored["stretched"], bool, "its picture"),
         dpi=dpi,
         bands=BANDS.check(stored["bands"]),
         geo=tuple(map(_geo_tag, stored["geo"])),
+        band_count=band_count,
     )
 
 

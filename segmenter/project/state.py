@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from segmenter.imaging.picture import Picture
+from segmenter.project.teaching import Teaching
 from segmenter.settings.cutouts import THE_SUBJECT, CutOutEdits
 from segmenter.settings.jobs import JOB_OF_STYLE, SEGMENT_JOBS, SUBJECT_SOURCE
 from segmenter.settings.palette import USUAL_COLORS, Named, PaletteSettings, make_palette_settings
@@ -96,6 +97,7 @@ class State:
     """One for each job that has segments, with the one last in use at the end."""
     colouring: Colouring = field(default_factory=Colouring)
     cut_out: CutOutEdits = field(default_factory=CutOutEdits)
+    teaching: Teaching = field(default_factory=Teaching)
     prefers_deep: bool = True
     """The user's choice of features for the next picture. This picture's may differ, so no project stores it."""
 
@@ -149,20 +151,25 @@ class State:
     def with_cut_out(self, change: CutOutChange) -> "State":
         return dataclasses.replace(self, cut_out=change(self.cut_out))
 
+    def with_teaching(self, teaching: Teaching) -> "State":
+        return dataclasses.replace(self, teaching=teaching)
+
     def with_preferred_features(self, *, has_model: bool) -> "State":
         """For a picture that has no work yet."""
         features = DEEP if self.prefers_deep and has_model else BASIC
         state = self.substituted(self.regions, self.regions.with_features(features))
         return dataclasses.replace(state, cut_out=THE_SUBJECT if has_model else CutOutEdits())
 
-    def for_another_picture(self, bands: tuple[int, ...] | None) -> "State":
-        """Keep the settings and nothing else. `bands` are those that it was read with."""
+    def for_another_picture(self, picture: Picture) -> "State":
+        """Keep the settings and the classes, and nothing else."""
+        bands = picture.bands
         unsteered = dataclasses.replace(self.colouring.settings, keep=(), drop=())
         source = self.colouring.source if self.colouring.source in LASTING_SOURCES else "whole"
         return State(
             self.job,
             tuple(Partition(changed(partition.settings, {"bands": bands})) for partition in self.partitions),
             Colouring(unsteered, source),
+            teaching=self.teaching.at_picture(picture),
             prefers_deep=self.prefers_deep,
         )
 
@@ -176,6 +183,8 @@ class Project:
     selection: frozenset[int] = frozenset()
     matte: np.ndarray | None = None
     """The cut-out's alpha before it is finished, if that has been made."""
+    class_map: np.ndarray | None = field(default=None, kw_only=True)
+    """uint8: the class of each pixel, if that has been found."""
     unknown_jobs: tuple[str, ...] = ()
     """What its file holds beyond this version's jobs, by the names used there. Saving leaves that out."""
 

@@ -4,6 +4,7 @@ import json
 import weakref
 from typing import Any
 
+from segmenter.classes.bands import COLOR, GREY
 from segmenter.editing.drawn import Drawn
 from segmenter.export.png import png
 from segmenter.imaging.color.cielab import to_hex
@@ -15,7 +16,7 @@ from segmenter.settings.files import settings_document
 from segmenter.settings.segmentation import DEEP
 
 FORMAT_VERSION, FIRST_VERSION = 2, 1
-"""Version 2 adds deep features, the subject and filled holes. Other projects stay at 1, for older releases to open."""
+"""Version 2 adds deep features, the subject, filled holes and classes. Others stay at 1, for older releases to open."""
 MEDIA_TYPE = b"application/x-segmenter"
 RUN_TYPE = "<i4"
 _encoded: "weakref.WeakKeyDictionary[Picture, dict[str, bytes]]" = weakref.WeakKeyDictionary()
@@ -41,6 +42,14 @@ def _picture(picture: Picture) -> dict[str, Any]:
         "bands": picture.bands,
         "geo": picture.geo,
     }
+
+
+def _band_count(project: Project) -> dict[str, int]:
+    """Classes need it. Without them it is left out where the pixels tell it. A reader of version 1 passes over it."""
+    picture = project.picture
+    is_plain = picture.band_count == COLOR or (picture.band_count == GREY and not picture.bands)
+    is_needed = not is_plain or not project.state.teaching.is_blank
+    return {"band_count": picture.band_count} if picture.band_count and is_needed else {}
 
 
 def _segments(drawn: Drawn) -> dict[str, Any]:
@@ -73,13 +82,14 @@ def encode_project(project: Project) -> bytes:
     document = {
         "format_version": _version(project),
         "job": state.job,
-        "picture": _picture(project.picture),
+        "picture": _picture(project.picture) | _band_count(project),
         "cuts": list(map(_partition, state.partitions)),
         "selection": sorted(project.selection),
     }
     members = _runs(state.partitions) | _picture_members(project.picture)
     for part in PARTS.values():
-        document[part.key], more = part.write(project)
+        entry, more = part.write(project)
+        document |= {part.key: entry} if entry else {}
         members |= more
     head = {"mimetype": MEDIA_TYPE, "project.json": json.dumps(document).encode()}
     return zipped(head | members, deflated=(".json", ".runs"))

@@ -9,6 +9,7 @@ SEGMENT_JOBS: dict[str, dict[str, Any]] = {
 }
 """The jobs that split a picture into segments, with the settings that each starts with. The last is used first."""
 JOB_OF_STYLE = {"shapes": "flat", "poster": "flat", "regions": "regions", "tones": "values"}
+CLASSES_JOB = "classes"
 SUBJECT_SOURCE = "subject"
 PALETTE_SOURCES = {
     "whole": "The whole picture",

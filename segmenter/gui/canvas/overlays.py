@@ -42,11 +42,13 @@ def box(painter: QPainter, camera: Camera, corners: Points) -> None:
         painter.drawRect(QRectF(*_on_screen(camera, corners)))
 
 
-def stroke(painter: QPainter, camera: Camera, points: Points, radius: float, color: QColor) -> None:
+def stroke(
+    painter: QPainter, camera: Camera, points: Points, radius: float, color: QColor, opacity: int = STROKE_OPACITY
+) -> None:
     """`radius` is in the picture's pixels."""
     faint = QColor(color)
     places = _on_screen(camera, points)
-    faint.setAlpha(STROKE_OPACITY if radius else 255)
+    faint.setAlpha(opacity if radius else 255)
     width = max(2 * radius * camera.zoom / camera.ratio, 2)
     painter.setPen(QPen(faint, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin))
     if len(places) > 1:

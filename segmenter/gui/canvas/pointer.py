@@ -203,7 +203,9 @@ class InteractiveCanvas(Canvas):
             overlays.box(painter, self.camera, self._corners())
         elif self._gesture == "stroke":
             color = (self._reversed and self._held.reversed_color) or self._held.color
-            overlays.stroke(painter, self.camera, self._points, self._radius, color)
+            overlays.stroke(
+                painter, self.camera, self._points, self._radius, color(self.models) if callable(color) else color
+            )
         if self._pointer is not None and self._radius and self._gesture_at(self._pointer) == "stroke":
             overlays.brush(painter, self._pointer, self.brush_size)
 

@@ -38,7 +38,8 @@ class Tool:
     """Its stroke has the brush's width."""
     clicks_a_point: bool = False
     """A click gives one point without width, whatever the brush."""
-    color: QColor = field(default_factory=lambda: EDIT_COLOR)
+    color: QColor | Callable[[Models], QColor] = field(default_factory=lambda: EDIT_COLOR)
+    """Of a stroke while it is drawn."""
     reversed_color: QColor | None = None
     """With one, Alt or the right button makes the tool do the opposite."""
 

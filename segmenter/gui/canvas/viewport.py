@@ -27,14 +27,25 @@ class Viewport:
     zoom: float
     _samples: dict[tuple[int, int], tuple[np.ndarray, np.ndarray]] = field(default_factory=dict, compare=False)
 
+    def _places(self, shape: tuple[int, ...], fineness: int) -> list[np.ndarray]:
+        """Return the picture's row under each row of device pixels, and likewise its columns."""
+        return [
+            (start + (np.arange(count * fineness) + 0.5) / (self.zoom * fineness)).astype(int).clip(0, limit - 1)
+            for start, count, limit in zip((self.y, self.x), (self.height, self.width), shape, strict=False)
+        ]
+
+    def nearest(self, labels: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+        """Return the label at each device pixel, from a map of any size that covers a picture of `shape`."""
+        rows, columns = (
+            places * own // full for places, own, full in zip(self._places(shape, 1), labels.shape, shape, strict=True)
+        )
+        return labels.ravel().take(rows[:, None] * labels.shape[1] + columns)
+
     def sample(self, array: np.ndarray, fineness: int = 1) -> np.ndarray:
         """Return the values of a full-size array at each device pixel, or at `fineness`² places within each."""
         key = id(array), fineness
         if key not in self._samples:
-            rows, columns = (
-                (start + (np.arange(count * fineness) + 0.5) / (self.zoom * fineness)).astype(int).clip(0, limit - 1)
-                for start, count, limit in zip((self.y, self.x), (self.height, self.width), array.shape, strict=False)
-            )
+            rows, columns = self._places(array.shape, fineness)
             if len(self._samples) > 5:
                 del self._samples[next(iter(self._samples))]
             self._samples[key] = array, array.ravel().take(rows[:, None] * array.shape[1] + columns)

@@ -20,7 +20,7 @@ from segmenter.batch.running import BatchSummary, run_batch
 from segmenter.gui import fields, widgets
 from segmenter.gui.dialogs import questions
 from segmenter.gui.dialogs.export import FolderField
-from segmenter.gui.models.deep_model import TERMS
+from segmenter.gui.models.deep_model import download_question
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.worker import Worker
 from segmenter.settings.segmentation import BASIC, DEEP, FEATURES
@@ -102,6 +102,12 @@ class BatchDialog(QDialog):
         self.rejected.connect(self.worker.cancel)
         self._show()
 
+    def show_for(self, folder: Path | None) -> None:
+        """Open with this folder of images, unless a batch is running."""
+        if folder and not self.worker.busy:
+            self.folder.text.setText(str(folder))
+        self.show()
+
     def _chosen(self) -> list[BatchControls]:
         """Return the operations that Start would run: the present job's, and those that are switched on."""
         own = self.operations.get(self._document.job)
@@ -148,7 +154,7 @@ class BatchDialog(QDialog):
 
     def _run_with_model(self, folders: Folders, options: dict[str, Any], without: dict[str, Any] | None) -> None:
         """Ask before any download. `without` are the options for a batch that does without the model, if one can."""
-        model, question = self._document.deep_model, f"{TERMS} Download it?"
+        model, question = self._document.deep_model, download_question()
 
         def go_on(_: None) -> None:
             model.withdraw_offer()

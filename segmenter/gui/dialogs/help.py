@@ -23,7 +23,7 @@ MOUSE = {
     "Add to the selection": "Shift+Click",
     "Zoom at the pointer": "Wheel",
     "Pan": "Space+Drag, or Arrows",
-    "Mark the other way": "Alt+Click, Right Click",
+    "Mark the other way, or erase": "Alt+Click, Right Click",
     "Choose a view": "1 to 5",
     "Move the divider": "Shift+Left, Shift+Right",
 }

@@ -26,6 +26,10 @@ def has_segments(app: App) -> bool:
     return document.is_segmenting_job and (document.is_current or document.segmenting.busy)
 
 
+def has_result(app: App) -> bool:
+    return app.job.exports is RESULT_EXPORTS and bool(app.job.can_export(app))
+
+
 def can_select(app: App) -> bool:
     return app.canvas.selects and app.document.is_current and not app.models.editor.busy
 
@@ -54,12 +58,12 @@ def _name(app: App) -> None:
         app.models.editor.name(name)
 
 
-def _export_view(app: App) -> None:
-    app.exports.export_result(app.canvas.present_view.export, "svg")
+def export_view(app: App) -> None:
+    app.exports.export_result(app.job.result(app), app.canvas.present_view.export, "svg")
 
 
 def _exporting(*exports: str) -> Callback:
-    return once_current(lambda app: app.exports.export_result(*exports))
+    return once_current(lambda app: app.exports.export_result(app.job.result(app), *exports))
 
 
 def _panel(app: App) -> SegmentPanel:
@@ -100,22 +104,22 @@ EDITS = (
     Action("name", "Nam&e…", "R", "tag-outline", tip="Name the selected segments", short="Name",
            run=_name, when=_selected_count),
 )
-_EXPORTS = (
+RESULT_EXPORTS = (
     Action("export_view", "This &View…", icon="export-variant",
            tip="As it is on screen, or as SVG", short="Export picture…",
-           run=once_current(_export_view), when=has_segments),
+           run=once_current(lambda app: app.job.export(app)), when=has_result),
     Action("export_svg", "Vec&tors…", icon="vector-curve",
            tip="Clean shapes as SVG, grouped by colour", short="Export SVG…",
-           run=_exporting("svg"), when=has_segments),
+           run=_exporting("svg"), when=has_result),
     Action("export_numbers", "&Sheet to Paint…", icon="numeric",
            tip="A PDF to paint by numbers", short="Export sheet to paint…",
-           run=_exporting("numbers"), when=has_segments),
+           run=_exporting("numbers"), when=has_result),
     Action("export_layers", "&Layers…", icon="layers-outline",
            tip="OpenRaster, for Krita and GIMP", short="Export layers…",
-           run=_exporting("layers"), when=has_segments),
+           run=_exporting("layers"), when=has_result),
     Action("export_labels", "La&bel Map…", icon="grid",
            tip="Each pixel's number, or GeoJSON", short="Export label map…",
-           run=_exporting("labels", "tiff", "npy", "geojson"), when=has_segments),
+           run=_exporting("labels", "tiff", "npy", "geojson"), when=has_result),
 )
 # fmt: on
 
@@ -128,9 +132,10 @@ segment_job = functools.partial(
     Job,
     panel=_panel,
     selection=SELECTED_SEGMENTS,
-    exports=_EXPORTS,
-    export=_export_view,
+    exports=RESULT_EXPORTS,
+    export=export_view,
     can_export=has_segments,
+    result=lambda app: app.document.result,
     lacks_result=lambda app: not app.document.result,
     batch=_batch,
 )

@@ -10,13 +10,17 @@ from segmenter.features.deep import weights
 from segmenter.gui.models.preferences import Preferences
 from segmenter.gui.models.worker import Worker
 
-TERMS = (
-    f"Finding subjects and whole objects needs a model of {weights.MEGABYTES} MB, which is downloaded once. "
-    "It runs on your computer, and no picture ever leaves it."
-)
+USUAL_PURPOSE = "Finding subjects and whole objects"
 _ASKED = "asked_for_model"
 Stamp = tuple[str, int]
 """A file's path and the time of its last change."""
+
+
+def download_question(purpose: str = USUAL_PURPOSE) -> str:
+    return (
+        f"{purpose} needs a model of {weights.MEGABYTES} MB, which is downloaded once. "
+        "It runs on your computer, and no picture ever leaves it. Download it?"
+    )
 
 
 def _stamp() -> Stamp | None:

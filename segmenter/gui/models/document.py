@@ -14,8 +14,9 @@ from segmenter.gui.models.activity import Activity, Call
 from segmenter.gui.models.deep_model import DeepModel
 from segmenter.gui.models.history import History
 from segmenter.gui.models.lazy import work
+from segmenter.imaging.picture import Picture
 from segmenter.project.state import Colouring, CutOutChange, Partition, Project, State
-from segmenter.settings.jobs import SEGMENT_JOBS
+from segmenter.settings.jobs import CLASSES_JOB, SEGMENT_JOBS
 from segmenter.settings.segmentation import DEEP, Settings, changed
 from segmenter.settings.styles import STYLES
 
@@ -35,7 +36,20 @@ def about_unknown_jobs(project: Project) -> str:
     return f"This project also holds work that this version cannot open ({names}). Saving leaves that work out."
 
 
+def _history_for(state: State, picture: Picture) -> History:
+    """Back at a taught picture, Undo takes its strokes back one by one."""
+    strokes = state.teaching.strokes if state.job == CLASSES_JOB else ()
+    earlier = (state.teaching.with_strokes(picture, strokes[:count]) for count in range(len(strokes)))
+    first, *later = *map(state.with_teaching, earlier), state
+    history = History(first)
+    for step in later:
+        history.push(step)
+    return history
+
+
 class Document(QObject):
+    picture_leaving = pyqtSignal()
+    """Another picture is about to take this one's place."""
     opening_done = pyqtSignal()
     """Another picture or project was opened."""
     picture_changed = pyqtSignal()
@@ -45,6 +59,7 @@ class Document(QObject):
     settings_changed = pyqtSignal()
     colouring_changed = pyqtSignal()
     cut_out_changed = pyqtSignal()
+    teaching_changed = pyqtSignal()
     result_changed = pyqtSignal()
     result_leaving = pyqtSignal(object)
     """The outcome of one job's segments gives way to another job's."""
@@ -138,6 +153,8 @@ class Document(QObject):
         Saves and exports that wait get the present picture. Then `ask` gets the call that replaces it.
         """
         settings = self.settings
+        if self.job == CLASSES_JOB and (taught := self.state.teaching.reading):
+            settings = changed(settings, {"bands": taught.bands})
 
         def done(opened: "Opened") -> None:
             self.activity.when_nothing_waits(lambda: ask(functools.partial(self._take_picture, opened)))
@@ -148,11 +165,12 @@ class Document(QObject):
         project = opened.project
         forgotten = self.activity.forget_waiting()  # A save would put this picture into the last one's project.
         if project:
-            state = dataclasses.replace(project.state, prefers_deep=self.state.prefers_deep)
+            history = History(dataclasses.replace(project.state, prefers_deep=self.state.prefers_deep))
         else:
-            state = self.state.for_another_picture(opened.picture.bands)
-            state = state.with_preferred_features(has_model=self.deep_model.is_ready)
-        self.opened, self.history = opened, History(state)
+            self.picture_leaving.emit()
+            state = self.state.for_another_picture(opened.picture)
+            history = _history_for(state.with_preferred_features(has_model=self.deep_model.is_ready), opened.picture)
+        self.opened, self.history = opened, history
         self.analysed, self.analysed_regions = None, {}
         self._put_segments_away()
         self.opening_done.emit()
@@ -163,6 +181,8 @@ class Document(QObject):
             self.failed.emit("Another picture was opened first, so nothing was saved or exported.")
         elif project and project.unknown_jobs:
             self.remarked.emit(f"{about_unknown_jobs(project)} Update Segmenter to see it.")
+        elif self.job == CLASSES_JOB and (resized := self.state.teaching.resized(opened.picture)):
+            self.remarked.emit(f"{resized.name} has changed size, so its strokes are not shown. They still count.")
         elif opened.picture.notes and not project:
             self.remarked.emit(" ".join(opened.picture.notes))
 
@@ -219,12 +239,13 @@ class Document(QObject):
             if self.outcome:
                 self.result_leaving.emit(self.outcome)
             self._put_segments_away()
-        self._segment(selecting)
+        self._segment(selecting, before)
         for differs, signal in (
             (now.job != before.job, self.job_changed),
             (now.partition is not before.partition, self.settings_changed),
             (now.colouring is not before.colouring, self.colouring_changed),
             (now.cut_out != before.cut_out, self.cut_out_changed),
+            (now.teaching is not before.teaching, self.teaching_changed),
             (True, self.state_changed),
         ):
             if differs:
@@ -281,9 +302,11 @@ class Document(QObject):
             self.selection = frozenset(labels)
             self.selection_changed.emit()
 
-    def _segment(self, selecting: Selecting | None = None) -> None:
+    def _segment(self, selecting: Selecting | None = None, before: State | None = None) -> None:
         opened, analysed, partition = self.opened, self.analysed_for(self.settings), self.partition
-        if opened and partition is not self._asked and (self.needs_segments or self.outcome or selecting):
+        is_read_anew = bool(before and before.partition.reading != partition.reading)
+        is_needed = self.needs_segments or self.outcome or selecting or is_read_anew
+        if opened and partition is not self._asked and is_needed:
             self._asked = partition
             done = functools.partial(self._take_outcome, selecting)
             if partition.takes_stand_in:

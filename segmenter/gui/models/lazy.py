@@ -13,8 +13,8 @@ class _Later:
 
 
 if TYPE_CHECKING:
-    from segmenter.gui.models import cutout_work, palette_work, work
+    from segmenter.gui.models import classes_work, cutout_work, palette_work, work
 else:
-    cutout_work, palette_work, work = map(_Later, ("cutout_work", "palette_work", "work"))
+    classes_work, cutout_work, palette_work, work = map(_Later, ("classes_work", "cutout_work", "palette_work", "work"))
 
-__all__ = ["cutout_work", "palette_work", "work"]
+__all__ = ["classes_work", "cutout_work", "palette_work", "work"]

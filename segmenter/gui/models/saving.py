@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING
 from PyQt6.QtCore import QObject, QTimer, pyqtSignal
 
 from segmenter.export.files import write_files
-from segmenter.gui.models.cutout import CutOutModel
-from segmenter.gui.models.document import Document
 from segmenter.gui.models.lazy import work
-from segmenter.gui.models.palette import PaletteModel
 from segmenter.gui.models.recovery import Backup
+from segmenter.gui.models.shared import Models
 from segmenter.gui.models.worker import Worker
 from segmenter.project.state import CutOutChange, Partition, Project, State
+from segmenter.project.teaching import NAMELESS, Teaching
 
 if TYPE_CHECKING:
     from segmenter.editing.drawn import Drawn
@@ -29,13 +28,17 @@ class Keeper(QObject):
     saved = pyqtSignal(object)
     """With the project's path."""
 
-    def __init__(self, document: Document, palettes: PaletteModel, cutouts: CutOutModel, backups: Path) -> None:
+    def __init__(self, models: Models, backups: Path) -> None:
+        document = models.document
         QObject.__init__(self, document)
         self.path: Path | None = None
         """Of the project, once it has one."""
+        self.classes_path: Path | None = None
+        """Of the project that the classes were last kept in, which may be another picture's."""
         self.worker = document.activity.new_worker(newest_wins=False, lasting=True)
         self.quiet_worker = Worker(self, newest_wins=False)
-        self._document, self._palettes, self._cutouts = document, palettes, cutouts
+        self._document, self._palettes, self._cutouts = document, models.palettes, models.cutouts
+        self._classes = models.classes
         self._saved: State | None = document.state
         self._drawn: dict[str, tuple[Partition, Drawn]] = {}
         """The segments of each job that is not on show."""
@@ -52,12 +55,13 @@ class Keeper(QObject):
         document.substituted.connect(self._excuse)
         document.cut_outs_substituted.connect(self._excuse_cut_out)
         document.state_changed.connect(self._follow)
+        models.teacher.classifier_opened.connect(self._excuse_classifier)
 
     @property
     def name(self) -> str:
         opened = self._document.opened
         path = self.path or (opened.picture.path if opened else None)
-        return path.name if path else "Pasted image"
+        return path.name if path else NAMELESS
 
     @property
     def is_unsaved(self) -> bool:
@@ -66,8 +70,21 @@ class Keeper(QObject):
 
     @property
     def has_unsaved_edits(self) -> bool:
-        """Whether more would be lost than settings, which carry over to the next picture."""
-        return self.is_unsaved and bool(self.path or self._document.history.holds_edits or not self._saved)
+        """Whether more would be lost than settings and classes, which carry over to the next picture."""
+        state, holds_edits = self._document.state, self._document.history.holds_edits
+        if not self._saved:  # It was restored after a crash.
+            return self.is_unsaved and (holds_edits or state.teaching.is_blank)
+        differs = not state.with_teaching(self._saved.teaching).has_work_of(self._saved)
+        return self.is_unsaved and differs and bool(self.path or holds_edits)
+
+    @property
+    def has_unsaved_classes(self) -> bool:
+        teaching = self._document.state.teaching
+        return self.is_unsaved and not teaching.is_blank and teaching != self._saved_teaching
+
+    @property
+    def _saved_teaching(self) -> Teaching:
+        return self._saved.teaching if self._saved else Teaching()
 
     def would_lose_jobs(self, path: Path) -> bool:
         """Say whether saving there would replace a project that holds jobs which this version does not know."""
@@ -81,13 +98,16 @@ class Keeper(QObject):
         opened, adopting = self._document.opened, self._adopting
         assert opened
         self._drawn, self._adopting = {}, None
-        self.discard_backup()
+        state = self._document.state
+        self.path = opened.source.absolute() if opened.project and isinstance(opened.source, Path) else None
+        self._saved = state if opened.project else state.with_teaching(self._saved_teaching)
+        if not self.has_unsaved_classes:  # Otherwise their copy stays until a newer one takes its place.
+            self.discard_backup()
+            self._backup = Backup.fresh(self._backups)
         if adopting and opened.source is adopting.path:
             self._backup, self.path, self._saved = adopting, None, None
-        else:
-            self._backup = Backup.fresh(self._backups)
-            self._saved = self._document.state
-            self.path = opened.source.absolute() if opened.project and isinstance(opened.source, Path) else None
+        if opened.project:
+            self.classes_path = self.path if state.teaching.pictures else None
         has_unknown_jobs = opened.project and opened.project.unknown_jobs
         self._with_unknown_jobs = self.path.resolve() if self.path and has_unknown_jobs else None
 
@@ -100,6 +120,13 @@ class Keeper(QObject):
         """Such a change never touches a matte that a project holds, so there is nothing to save."""
         if self._saved:
             self._saved = self._saved.with_cut_out(change)
+
+    def _excuse_classifier(self) -> None:
+        """A classifier that was only opened is safe in its own file."""
+        self.classes_path = None
+        if self._saved and not self.path:
+            self._saved = self._saved.with_teaching(self._document.state.teaching)
+            self._follow()
 
     def _remember(self, outcome: "Outcome") -> None:
         drawn = self._drawn
@@ -116,6 +143,7 @@ class Keeper(QObject):
         outcome = document.outcome
         state = document.state
         known = dict(self._drawn.values())
+        with_classes = self._classes.completer()
         assert opened
         selection = document.selection if outcome and outcome.partition is state.partition else frozenset()
         if palette and self._palettes.labels is not None and not self._palettes.shows_result:
@@ -135,9 +163,8 @@ class Keeper(QObject):
             partitions = tuple(
                 Partition(partition.settings, drawn=drawn_of(partition)) for partition in state.partitions
             )
-            return encode_project(
-                Project(opened.picture, dataclasses.replace(state, partitions=partitions), selection, matte)
-            )
+            project = Project(opened.picture, dataclasses.replace(state, partitions=partitions), selection, matte)
+            return encode_project(with_classes(project))
 
         return encode
 
@@ -155,6 +182,7 @@ class Keeper(QObject):
         def done(_: object) -> None:
             if self._document.history is history:
                 self.path, self._saved = path.absolute(), state
+                self.classes_path = self.path if state.teaching.pictures else None
                 if self.would_lose_jobs(path):
                     self._with_unknown_jobs = None
                 self._follow()

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from segmenter.gui.models.classes import ClassesModel
 from segmenter.gui.models.cutout import CutOutModel
 from segmenter.gui.models.deepening import Deepening
 from segmenter.gui.models.document import Document
@@ -10,6 +11,7 @@ from segmenter.gui.models.editor import Editor
 from segmenter.gui.models.palette import PaletteModel
 from segmenter.gui.models.replays import Replays
 from segmenter.gui.models.subject import SubjectModel
+from segmenter.gui.models.teacher import Teacher
 
 ModelMaker = Callable[["Models"], Any]
 """Returns a QObject that holds a job's state, and has a signal `changed`."""
@@ -23,6 +25,8 @@ class Models:
         self.editor = Editor(document)
         self.deepening = Deepening(document, self.editor)
         self.palettes = PaletteModel(document, self.cutouts, SubjectModel(document, replays))
+        self.classes = ClassesModel(document)
+        self.teacher = Teacher(document, self.classes)
         self.of_job = {job: make(self) for job, make in makers.items()}
 
     @property

@@ -8,7 +8,7 @@ from segmenter.gui import fields, widgets
 from segmenter.gui.canvas.pointer import InteractiveCanvas
 from segmenter.gui.canvas.tools import Tool
 from segmenter.gui.panels.download import ModelNotice
-from segmenter.gui.panels.tools import Actions, ToolChoice
+from segmenter.gui.panels.tools import Actions, MarksSwitch, ToolChoice
 from segmenter.settings.cutouts import FEATHER, GROW
 
 
@@ -28,9 +28,7 @@ class CutOutPanel(QWidget):
         self.fill_holes.edited.connect(lambda on: self._model.change(fill_holes=on))
         layout.addRow(self.fill_holes)
         self.notice = ModelNotice(self._deep_model, self._explanation)
-        self.marks = fields.Switch("Show the marks", "Hide them to judge the edge")
-        self.marks.setChecked(True)
-        self.marks.edited.connect(lambda on: canvas.adjust(shows_marks=on))
+        self.marks = MarksSwitch(canvas, "Show the marks", "Hide them to judge the edge")
         hair = widgets.text_label(
             "If hair or fur is missed, paint both sides broadly, and leave the wisps.", faint=True
         )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PyQt6.QtWidgets import QFrame, QProgressBar, QVBoxLayout, QWidget
 
 from segmenter.gui import widgets
-from segmenter.gui.models.deep_model import TERMS, DeepModel
+from segmenter.gui.models.deep_model import USUAL_PURPOSE, DeepModel, download_question
 
 BAR_HEIGHT = 12
 
@@ -20,12 +20,12 @@ def _card(*parts: QWidget) -> QFrame:
 
 
 class ModelNotice(QWidget):
-    def __init__(self, model: DeepModel, explain: Callable[[], str]) -> None:
+    def __init__(self, model: DeepModel, explain: Callable[[], str], purpose: str = USUAL_PURPOSE) -> None:
         """`explain` gives the line. Its owner calls `refresh` at first, and whenever that may have changed."""
         super().__init__()
         self._model, self._explain = model, explain
         self.hint = widgets.text_label(faint=True)
-        self.terms = widgets.text_label(f"{TERMS} Download it?")
+        self.terms = widgets.text_label(download_question(purpose))
         self.agree = widgets.button("Download", "Fetch the model, while you go on working", model.download)
         self.decline = widgets.button("No thanks", "Whatever needs it offers it again", model.withdraw_offer)
         self.question = _card(self.terms, widgets.row(None, self.agree, self.decline))

@@ -12,6 +12,16 @@ from segmenter.gui.canvas.tools import BRUSH_SIZES, Tool
 Actions = Mapping[str, QAction]
 
 
+class MarksSwitch(fields.Switch):
+    """Shows or hides the user's marks, in every job."""
+
+    def __init__(self, canvas: InteractiveCanvas, name: str, tip: str) -> None:
+        super().__init__(name, tip)
+        self.edited.connect(lambda on: canvas.adjust(shows_marks=on))
+        canvas.changed.connect(lambda: self.show_value(canvas.shows_marks))
+        self.show_value(canvas.shows_marks)
+
+
 class ToolChoice(QWidget):
     def __init__(self, canvas: InteractiveCanvas, actions: Actions, tools: Iterable[Tool]) -> None:
         super().__init__()

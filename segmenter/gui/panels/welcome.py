@@ -57,7 +57,9 @@ class Welcome(QWidget):
             logo,
             title,
             widgets.text_label(
-                "for its palette, its subject cut out, flat art, regions or a value study", faint=True, wrap=False
+                "for its palette, its subject cut out, flat art, regions, a value study or classes",
+                faint=True,
+                wrap=False,
             ),
             opener,
         ):

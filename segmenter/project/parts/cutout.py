@@ -5,23 +5,19 @@ from typing import Any
 
 from segmenter.export.png import png
 from segmenter.project.archive import Archive
-from segmenter.project.checks import need, numbers, typed
+from segmenter.project.checks import need, stroke_of, typed
 from segmenter.project.state import Project
 from segmenter.settings.cutouts import BOX, DROP, FEATHER, GROW, KEEP, MARK, TOUCH, CutOutEdits, Gesture
 from segmenter.settings.segmentation import DEEP, FEATURES
 
-FARTHEST = 1e7
-WIDEST = 16000
-"""In pixels: the limits on a gesture's points and on its radius."""
 _OPTIONAL = {name: getattr(CutOutEdits(), name) for name in ("fill_holes", "subject", "features")}
 """The first release has none of these keys. Each is written only where it differs from this value."""
 
 
 def _gesture(stored: dict[str, Any]) -> Gesture:
-    points = tuple(numbers(point, -FARTHEST, FARTHEST, "a mark") for point in stored["points"])
-    (radius,) = numbers([stored["radius"]], 0, WIDEST, "a mark")
+    points, radius = stroke_of(stored)
     need(stored["tool"] in (MARK, BOX, TOUCH) and typed(stored["kind"], int, "a mark") in (KEEP, DROP), "a mark")
-    need({len(point) for point in points} == {2} and (stored["tool"] != BOX or stored["kind"] == KEEP), "a mark")
+    need(stored["tool"] != BOX or stored["kind"] == KEEP, "a mark")
     return Gesture(stored["tool"], stored["kind"], points, radius)
 
 

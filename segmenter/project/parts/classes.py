@@ -1,0 +1,96 @@
+"""The classes in a project: their names, the strokes and samples of every taught picture, and the picture's result."""
+
+import dataclasses
+import io
+from typing import Any
+
+from segmenter.classes.samples import LARGEST_SAMPLES, decode_samples, encode_samples
+from segmenter.export.png import png
+from segmenter.project.archive import Archive
+from segmenter.project.checks import named_colors, need, path_or_none, stroke_of, typed
+from segmenter.project.state import Project
+from segmenter.project.teaching import ERASED, ClassStroke, MarkedPicture, Teaching
+from segmenter.settings.classes import checked_classes
+from segmenter.settings.jobs import CLASSES_JOB
+from segmenter.settings.palette import one_line
+from segmenter.settings.segmentation import BASIC, FEATURES
+
+SAMPLES, CLASS_MAP = "classes.samples", "classes.png"
+"""The samples of all pictures follow each other in one member, since an archive may have only a few."""
+
+
+def _stroke(stored: dict[str, Any], class_count: int) -> ClassStroke:
+    need(ERASED <= typed(stored["class"], int, "a mark") <= class_count, "a mark")
+    return ClassStroke(stored["class"], *stroke_of(stored))
+
+
+def _picture(stored: dict[str, Any], content: bytes, class_count: int) -> MarkedPicture:
+    height, width = (typed(stored[side], int, "a taught picture") for side in ("height", "width"))
+    picture = MarkedPicture(
+        name=one_line(typed(stored["name"], str, "a taught picture")),
+        path=path_or_none(stored["path"], "a taught picture"),
+        shape=(height, width),
+        strokes=tuple(_stroke(one, class_count) for one in typed(stored["strokes"], list, "a mark")),
+        samples=decode_samples(content),
+    )
+    need(picture.strokes or not picture.path, "a taught picture")
+    need(picture.marked and all(0 < number <= class_count for number in picture.marked), "the samples")
+    return picture
+
+
+def _pictures(stored: list[Any], archive: Archive, class_count: int) -> tuple[MarkedPicture, ...]:
+    sizes = [typed(one["sample_bytes"], int, "the samples") for one in stored]
+    need(all(0 < size <= LARGEST_SAMPLES for size in sizes) and sum(sizes) <= archive.size, "the samples")
+    samples = io.BytesIO(archive.read(SAMPLES, sum(sizes)))
+    return tuple(_picture(one, samples.read(size), class_count) for one, size in zip(stored, sizes, strict=True))
+
+
+def read(stored: dict[str, Any], archive: Archive, project: Project) -> Project:
+    classes = checked_classes(named_colors(stored["classes"]))
+    need(classes, "the classes")
+    pictures = _pictures(typed(stored["pictures"], list, "the taught pictures"), archive, len(classes))
+    teaching = Teaching(classes, pictures, FEATURES.check(stored["features"]))
+    need(all(one.serves(teaching.features) for one in pictures), "the samples")
+    if (place := stored["open"]) is not None:
+        need(0 <= typed(place, int, "the open picture") < len(pictures), "the open picture")
+        need(pictures[place].strokes and pictures[place].shape == project.picture.shape, "the open picture")
+        teaching = dataclasses.replace(teaching, open_key=pictures[place].key)
+    has_map = typed(stored["result"], bool, "the classes")
+    class_map = archive.plane(CLASS_MAP, project.picture.shape, 1) if has_map else None
+    need(class_map is None or 0 < class_map.max() <= len(classes), "the classes")
+    return dataclasses.replace(project.with_work(teaching=teaching), class_map=class_map)
+
+
+def needs_version_2(project: Project) -> bool:
+    return project.state.teaching != Teaching() or project.state.job == CLASSES_JOB
+
+
+def _stored_picture(picture: MarkedPicture, samples: bytes) -> dict[str, Any]:
+    return {
+        "name": picture.name,
+        "path": picture.path and str(picture.path),
+        "width": picture.shape[1],
+        "height": picture.shape[0],
+        "strokes": [{"class": one.number, "points": one.points, "radius": one.radius} for one in picture.strokes],
+        "sample_bytes": len(samples),
+    }
+
+
+def write(project: Project) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """Every picture must have its samples. The features are those that all of them serve."""
+    teaching = project.state.teaching
+    if teaching == Teaching():
+        return {}, {}
+    pictures = teaching.pictures
+    samples = [encode_samples(one.taught()) for one in pictures]
+    members = {SAMPLES: b"".join(samples)}
+    if project.class_map is not None:
+        members[CLASS_MAP] = png(project.class_map)
+    stored = {
+        "classes": [one.text for one in teaching.classes],
+        "features": teaching.features if all(one.serves(teaching.features) for one in pictures) else BASIC,
+        "pictures": list(map(_stored_picture, pictures, samples)),
+        "open": next((place for place, one in enumerate(pictures) if one.key is teaching.open_key), None),
+        "result": CLASS_MAP in members,
+    }
+    return stored, members
