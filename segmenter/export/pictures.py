@@ -36,9 +36,9 @@ def paint(labels: np.ndarray, colors: np.ndarray, alpha: np.ndarray | None = Non
     return rgba
 
 
-def overlay(labels: np.ndarray, colors: np.ndarray, picture: Picture) -> np.ndarray:
+def overlay(labels: np.ndarray, colors: np.ndarray, picture: Picture, opacity: float = OVERLAY_OPACITY) -> np.ndarray:
     """Lay each label's colour thinly over the picture."""
-    tinted = cv2.addWeighted(paint(labels, colors), OVERLAY_OPACITY, picture.rgb, 1 - OVERLAY_OPACITY, 0)
+    tinted = cv2.addWeighted(paint(labels, colors), opacity, picture.rgb, 1 - opacity, 0)
     return with_alpha(tinted, picture.alpha)
 
 

@@ -150,4 +150,6 @@ def color_icon(color: QColor, side: int = 16) -> QIcon:
     pixmap = QPixmap(side, side)
     with QPainter(pixmap) as painter:
         draw_chip(painter, QRectF(pixmap.rect()), color)
-    return QIcon(pixmap)
+    icon = QIcon(pixmap)
+    icon.addPixmap(pixmap, QIcon.Mode.Selected)  # Qt would tint it in a list's chosen row.
+    return icon

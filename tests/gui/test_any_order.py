@@ -20,7 +20,9 @@ def shown(app):
     result, cut = app.document.result if app.document.needs_segments else None, app.cutouts.finished
     swatches = [(swatch.rgb, swatch.title, swatch.share) for swatch in app.window.palettes.palette or ()]
     segments = result and (result.labels.tobytes(), result.colors.tolist(), result.titles)
-    return app.document.job, segments, swatches, app.document.job == "cutout" and cut and cut.rgba().tobytes()
+    found = app.document.job == "classes" and app.window.models.classes.result
+    classes = found and (found.labels.tobytes(), found.titles), app.document.state.teaching.strokes
+    return app.document.job, segments, swatches, classes, app.document.job == "cutout" and cut and cut.rgba().tobytes()
 
 
 def act(app, rng, pictures, more):
@@ -86,6 +88,14 @@ def test_any_order_of_actions_with_deep_features(deep_app, photo, tmp_path, monk
         lambda: app.document.change(range_bandwidth=11 - (app.document.settings.range_bandwidth or 6)),
     ]
     act_at_random(app, photo, tmp_path, monkeypatch, seed, more * 2)
+
+
+@pytest.mark.parametrize("seed", range(ROUNDS))
+def test_any_order_of_actions_among_classes(app, photo, tmp_path, monkeypatch, seed):
+    app.do("job_classes")
+    teacher = app.window.models.teacher
+    more = [lambda: app.trigger("job_classes"), lambda: teacher.choose(teacher.chosen + 1)]
+    act_at_random(app, photo, tmp_path, monkeypatch, seed, more * 5)
 
 
 def act_at_random(app, photo, tmp_path, monkeypatch, seed, more):

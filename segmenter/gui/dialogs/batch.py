@@ -34,7 +34,7 @@ class BatchControls(NamedTuple):
 
     choices: QWidget
     options: Callable[[], dict[str, Any]]
-    """Returns the operation's keywords for `run_batch`."""
+    """Returns the operation's keywords for `run_batch`. A value that is slow to make may be a function for a worker."""
     switch: QCheckBox | None = None
     """Adds the operation to another job's. Of those without a switch, just one runs."""
     summary: Callable[[], str] = str
@@ -172,7 +172,7 @@ class BatchDialog(QDialog):
     def _run(self, folders: Folders, options: dict[str, Any], check: Callable[[], None] = lambda: None) -> None:
         def run() -> BatchSummary:
             check()
-            return run_batch(*folders, **options)
+            return run_batch(*folders, **{name: one() if callable(one) else one for name, one in options.items()})
 
         self.worker.submit("Looking for images", run, self._finish)
 

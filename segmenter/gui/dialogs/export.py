@@ -1,6 +1,7 @@
 """Choose a folder, and the files to write there."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +22,6 @@ from segmenter.errors import SettingError
 from segmenter.gui import widgets
 from segmenter.settings.exports import EXPORTS
 from segmenter.settings.pages import NAMED_PAGES, USUAL_PAGE, read_page
-
-ROWS = len(EXPORTS) // 2 + 1
 
 
 def takes_page(exports: Iterable[str]) -> bool:
@@ -50,13 +49,15 @@ class FolderField(QWidget):
 
 
 class ExportChoices(QGroupBox):
-    def __init__(self, chosen: Iterable[str], page: str = USUAL_PAGE) -> None:
+    def __init__(self, chosen: Iterable[str], page: str = USUAL_PAGE, offered: Sequence[str] = tuple(EXPORTS)) -> None:
         super().__init__("Files to write")
         grid, self.boxes = QGridLayout(self), {}
-        for i, (name, export) in enumerate(EXPORTS.items()):
-            self.boxes[name] = box = QCheckBox(export.what[0].upper() + export.what[1:])
+        rows = math.ceil((len(offered) + takes_page(offered)) / 2)
+        for i, name in enumerate(offered):
+            what = EXPORTS[name].what
+            self.boxes[name] = box = QCheckBox(what[0].upper() + what[1:])
             box.setChecked(name in chosen)
-            grid.addWidget(box, i % ROWS, i // ROWS)
+            grid.addWidget(box, i % rows, i // rows)
         self.page = QComboBox()
         self.page.setEditable(True)
         self.page.addItems(NAMED_PAGES)
@@ -65,7 +66,8 @@ class ExportChoices(QGroupBox):
         for box in self.boxes.values():
             box.toggled.connect(self._offer_page)
         self._offer_page()
-        grid.addWidget(widgets.row(widgets.text_label("Page of the sheet", wrap=False), self.page), ROWS - 1, 1)
+        if takes_page(offered):
+            grid.addWidget(widgets.row(widgets.text_label("Page of the sheet", wrap=False), self.page), rows - 1, 1)
 
     def _offer_page(self) -> None:
         self.page.setEnabled(takes_page(self.chosen()))

@@ -1,17 +1,20 @@
 """Classes: teach them with a few strokes, and find them in every picture of a folder."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from PyQt6.QtGui import QColor
 
+from segmenter.errors import counted
 from segmenter.gui.canvas import classes as drawing
 from segmenter.gui.canvas.overlays import WHITE
 from segmenter.gui.canvas.scene import Scene
 from segmenter.gui.canvas.tools import Stroke, Tool
 from segmenter.gui.canvas.views import ORIGINAL, View
 from segmenter.gui.dialogs import questions
+from segmenter.gui.dialogs.batch import BatchControls
+from segmenter.gui.dialogs.classes import ClassChoices
 from segmenter.gui.jobs.segments import RESULT_EXPORTS, export_view
 from segmenter.gui.models.lazy import classes_work, work
 from segmenter.gui.models.shared import Models
@@ -19,6 +22,7 @@ from segmenter.gui.panels.classes import ClassesPanel
 from segmenter.gui.records import Action, App, Job, Selection, has_picture, once_current
 from segmenter.settings.classes import CLASSIFIER_SUFFIX
 from segmenter.settings.jobs import CLASSES_JOB
+from segmenter.settings.segmentation import DEEP
 
 if TYPE_CHECKING:
     from segmenter.classes.trained import Trained
@@ -110,6 +114,21 @@ def _export(app: App) -> None:
         app.exports.save("Export", "overlay", formats, lambda _: classes_work.overlay_png(result, tint))
 
 
+def _batch(models: Models) -> BatchControls:
+    choices, classes = ClassChoices(), models.classes
+
+    def options() -> dict[str, Any]:
+        get_trained = classes.classifier_getter()
+        return choices.options() | {"classes": lambda: classes_work.Classifier(get_trained())}
+
+    def summary() -> str:
+        taught = counted(len(classes.teaching.pictures), "picture")
+        features = "what things look like" if classes.kind == DEEP else "colour and texture"
+        return f"With the classes taught on {taught}, going by {features}. classes.csv has a row for each image."
+
+    return BatchControls(choices, options, summary=summary)
+
+
 # fmt: off
 PAINT = Tool("paint", "Paint", "brush", "F", "Paint the chosen class. Alt or the right button erases.",
              use=_paint, brushes=True, color=_chosen_color, reversed_color=WHITE)
@@ -139,13 +158,13 @@ _ACTIONS = (
            tip="Open a classifier, to use it or teach it further", short="Open…",
            run=lambda app: app.files.choose_classifier()),
     Action("save_classifier", "Save Classi&fier…", icon="content-save-outline",
-           tip="Save the classifier, for other pictures and for the command line", short="Save classifier…",
+           tip="Save the classifier, for other pictures and for the command line", short="Save…",
            run=once_current(_save_classifier), when=_has_classifier),
     Action("batch_classes", "Appl&y to Folder…", icon="folder-multiple-image",
            tip="Find and measure the classes in every picture of a folder", short="Apply to folder…",
            run=_apply_to_folder, when=_has_classifier),
     Action("classes_afresh", "Start Classes Afres&h", icon="close",
-           tip="Forget the classes, and the strokes on every picture", short="Start afresh",
+           tip="Forget the classes, and the strokes on every picture", short="Afresh",
            run=lambda app: app.files.start_classes_afresh(),
            when=lambda app: app.job is JOB and not app.models.teacher.teaching.is_blank),
 )
@@ -154,7 +173,7 @@ JOB: Job = Job(
     name=CLASSES_JOB,
     label="Classes",
     tip="Teach it classes with a few strokes, and measure them in a whole folder",
-    icon="shape-outline",
+    icon="tag-multiple-outline",
     model=lambda models: models.classes,
     panel=lambda app: ClassesPanel(app.canvas, app.actions, _TOOLS, app.files.open),
     scene=Scene(tools=_TOOLS, views=_VIEWS, overlay=drawing.draw_strokes),
@@ -165,4 +184,5 @@ JOB: Job = Job(
     can_export=_has_result,
     result=lambda app: app.models.classes.result,
     lacks_result=lambda app: _has_result(app) and not app.models.classes.result,
+    batch=_batch,
 )

@@ -157,7 +157,7 @@ class ClassesModel(QObject):
         is_renumbered = len(self.shares) != len(teaching.classes) and self._previewed != self._basis
         if is_renumbered or not self.can_classify:
             self._clear()
-        if document.opened and document.job == CLASSES_JOB:
+        if document.opened and document.job == CLASSES_JOB and not document.is_reading_anew:
             self._asked = teaching, self.kind
             self._start()
             self._model.offer_once()

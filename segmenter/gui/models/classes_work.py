@@ -4,7 +4,6 @@ import dataclasses
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from segmenter.classes import predicting
@@ -16,7 +15,7 @@ from segmenter.classes.samples import take_samples
 from segmenter.classes.trained import Trained
 from segmenter.classes.training import check_marked, train
 from segmenter.errors import SegmenterError
-from segmenter.export.pictures import paint, with_alpha
+from segmenter.export.pictures import overlay
 from segmenter.export.png import png
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading.loading import read_picture
@@ -67,5 +66,4 @@ def result_of(labels: np.ndarray, picture: Picture, classes: Sequence[Named], ki
 def overlay_png(result: Segmentation, tint: float) -> bytes:
     """`tint` is how much each class's colour covers the picture, from 0 to 1."""
     picture = origin_of(result).picture
-    mixed = cv2.addWeighted(picture.rgb, 1 - tint, paint(result.labels, result.colors), tint, 0)
-    return png(with_alpha(mixed, picture.alpha), picture.dpi)
+    return png(overlay(result.labels, result.colors, picture, tint), picture.dpi)

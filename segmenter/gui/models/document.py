@@ -133,6 +133,14 @@ class Document(QObject):
         return self.is_segmenting_job or self.colouring.source in SOURCES_IN_SEGMENTS
 
     @property
+    def is_reading_anew(self) -> bool:
+        """Whether the picture is about to give way to itself, with another stretch or other bands."""
+        picture = self.opened.picture if self.opened else None
+        settings = self.settings
+        differs = picture and (picture.stretched, picture.bands) != (settings.stretch, settings.bands)
+        return bool(differs) and self.segmenting.busy
+
+    @property
     def is_current(self) -> bool:
         """Whether the result is the one for the present settings, and is what the canvas shows."""
         return bool(self.outcome and self._answered is self.partition and self.shown is self.outcome.shown)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from PyQt6.QtCore import QSignalBlocker, QSize, Qt
 from PyQt6.QtGui import QColor, QIcon
-from PyQt6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
+from PyQt6.QtWidgets import QHeaderView, QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
 
 from segmenter.errors import counted
 from segmenter.gui import fields, widgets
@@ -38,6 +38,7 @@ class RowList(QTreeWidget):
         super().__init__()
         self._most_rows = most_rows
         self.setAccessibleName(name)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.setColumnCount(2)
         self.setHeaderHidden(True)
         self.setRootIsDecorated(False)
@@ -119,11 +120,9 @@ class ClassesPanel(QWidget):
             self._taught,
             None,
             widgets.column(
-                widgets.heading("Use it"),
-                buttons("batch_classes"),
-                buttons("save_classifier", "open_classifier"),
-                buttons("export_more", "classes_afresh"),
+                widgets.heading("Classifier"), buttons("save_classifier", "open_classifier", "classes_afresh")
             ),
+            widgets.column(widgets.heading("Use it"), buttons("batch_classes"), buttons("export_view", "export_more")),
         )
         for signal in (self._model.changed, self._teacher.chosen_changed):
             signal.connect(self._show)

@@ -34,7 +34,8 @@ def _picture(stored: dict[str, Any], content: bytes, class_count: int) -> Marked
         samples=decode_samples(content),
     )
     need(picture.strokes or not picture.path, "a taught picture")
-    need(picture.marked and all(0 < number <= class_count for number in picture.marked), "the samples")
+    possible = {stroke.number for stroke in picture.strokes} or set(range(class_count + 1))
+    need(picture.marked and picture.marked <= possible, "the samples")
     return picture
 
 
@@ -57,7 +58,7 @@ def read(stored: dict[str, Any], archive: Archive, project: Project) -> Project:
         teaching = dataclasses.replace(teaching, open_key=pictures[place].key)
     has_map = typed(stored["result"], bool, "the classes")
     class_map = archive.plane(CLASS_MAP, project.picture.shape, 1) if has_map else None
-    need(class_map is None or 0 < class_map.max() <= len(classes), "the classes")
+    need(class_map is None or 0 < class_map.max() <= max(teaching.marked, default=0), "the classes")
     return dataclasses.replace(project.with_work(teaching=teaching), class_map=class_map)
 
 
