@@ -69,12 +69,21 @@ def _segmented(picture: "Picture", chosen: Settings) -> "Segmentation":
 def _from_project(path: Path, limit: float, choose: Callable[[Settings], Settings]) -> tuple[Settings, Work]:
     from segmenter.editing.drawn import result_of
     from segmenter.imaging.reading.loading import as_picture
+    from segmenter.project.class_result import class_result
     from segmenter.project.reading import read_project
+    from segmenter.project.teaching import FEWEST_CLASSES
+    from segmenter.settings.jobs import CLASSES_JOB
 
     project = read_project(path, limit)
     saved = project.state.partition
     chosen = choose(saved.settings)
     chosen = dataclasses.replace(chosen, files=(*chosen.files, path))
+    if project.state.job == CLASSES_JOB:
+        is_taught = len(project.state.teaching.marked) >= FEWEST_CLASSES
+        if is_taught and chosen == saved.settings:
+            return chosen, lambda: class_result(project)
+        cause = "Other settings were given" if is_taught else "The project has strokes of fewer than two classes"
+        say(f"Note: {cause}, so its picture is segmented and not classified.")
     if (drawn := saved.drawn) and chosen == saved.settings:
         return chosen, lambda: result_of(drawn, project.picture, chosen)
     if saved.is_edited:

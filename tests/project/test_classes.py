@@ -106,3 +106,19 @@ def test_damaged_bytes_are_refused_or_harmless(tmp_path):
         except segmenter.SegmenterError:
             refused += 1
     assert refused > 70
+
+
+@pytest.mark.parametrize(("has_result", "border"), [(True, 25), (False, 30)])
+def test_the_command_exports_the_classes(has_result, border, cli, tmp_path):
+    project = example() if has_result else dataclasses.replace(example(), class_map=None)
+    (tmp_path / "work.segmenter").write_bytes(encode_project(project))
+    done = cli("segment", tmp_path / "work.segmenter", "-o", tmp_path)
+    red, green = json.loads((tmp_path / "work.json").read_text("utf-8"))["segments"]
+    assert (red["name"], green["name"]) == ("=red", "Grün"), done.stderr
+    assert red["area"] == pytest.approx(20 * border, abs=0 if has_result else 40)
+
+
+def test_the_command_says_when_it_segments_instead(cli, tmp_path):
+    (tmp_path / "work.segmenter").write_bytes(encode_project(example().with_work(teaching=Teaching())))
+    done = cli("segment", tmp_path / "work.segmenter", "-o", tmp_path)
+    assert "fewer than two classes" in done.stderr and (tmp_path / "work.labels.png").exists()

@@ -163,8 +163,8 @@ _ACTIONS = (
     Action("batch_classes", "Appl&y to Folder…", icon="folder-multiple-image",
            tip="Find and measure the classes in every picture of a folder", short="Apply to folder…",
            run=_apply_to_folder, when=_has_classifier),
-    Action("classes_afresh", "Start Classes Afres&h", icon="close",
-           tip="Forget the classes, and the strokes on every picture", short="Afresh",
+    Action("classes_afresh", "C&lear the Classes", icon="close",
+           tip="Start afresh: forget the classes, and the strokes on every picture", short="Clear",
            run=lambda app: app.files.start_classes_afresh(),
            when=lambda app: app.job is JOB and not app.models.teacher.teaching.is_blank),
 )
