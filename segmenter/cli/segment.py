@@ -9,17 +9,19 @@ import typer
 
 from segmenter.cli.flags import (
     SEGMENT_OPTIONS,
+    Classes,
     Exports,
     OutputFolder,
     PageSize,
     SettingsFile,
     colors_in,
     exports_with,
+    given_settings,
     segment_settings,
     size_limit,
     with_flags,
 )
-from segmenter.cli.terminal import progress_bar, say
+from segmenter.cli.terminal import printable, progress_bar, say
 from segmenter.errors import counted
 from segmenter.features.deep import weights
 from segmenter.imaging.reading.formats import SUFFIXES
@@ -27,7 +29,8 @@ from segmenter.project.signature import is_project
 from segmenter.runtime.progress import stage
 from segmenter.settings.files import read_settings
 from segmenter.settings.pages import USUAL_PAGE, read_page
-from segmenter.settings.segmentation import DEEP, Settings
+from segmenter.settings.palette import percent
+from segmenter.settings.segmentation import DEEP, Settings, make_settings
 from segmenter.settings.styles import STYLES
 
 if TYPE_CHECKING:
@@ -43,6 +46,7 @@ Examples:
   segmenter segment portrait.jpg -o out --style shapes --segments 8 --export svg,numbers --page Letter
   segmenter segment other.jpg -o out --settings out/photo.json
   segmenter segment portrait.jpg -o out --style tones --cuts 25,55
+  segmenter segment field.jpg -o out --classes field.classes
   segmenter segment work.segmenter -o out --export svg"""
 Work = Callable[[], "Segmentation"]
 
@@ -98,6 +102,44 @@ def _from_image(path: Path, limit: float, chosen: Settings) -> Work:
     return lambda: _segmented(picture, chosen)
 
 
+def _by_classifier(image: Path, limit: float, classes: Path, options: dict[str, Any]) -> Work:
+    from segmenter.classes.features import ClassFeatures
+    from segmenter.classes.file import read_classifier
+    from segmenter.classes.options import check_as_taught
+    from segmenter.classes.predicting import classify
+    from segmenter.imaging.reading.loading import as_picture, read_picture
+    from segmenter.project.reading import read_project
+
+    trained = read_classifier(classes)
+    check_as_taught(options, trained, classes)
+    stretch, bands = trained.reading.stretch, trained.reading.bands
+    if is_project(image):
+        picture = as_picture(read_project(image, limit).picture, stretch, bands)
+    else:
+        picture = read_picture(image, stretch=stretch, bands=bands, max_megapixels=limit)
+
+    def work() -> "Segmentation":
+        with weights.fetched_first(trained.kind == DEEP):
+            return classify(trained, ClassFeatures(picture, trained.kind)).result
+
+    return work
+
+
+def _tell_shares(result: "Segmentation") -> None:
+    for name, share in zip(result.titles, result.areas / result.areas.sum(), strict=True):
+        print(printable(f"{percent(share):>6}  {name}"))
+
+
+def _tell_count(result: "Segmentation", chosen: Settings, name: str) -> None:
+    from segmenter.result import origin_of
+
+    if result.count == 1 < origin_of(result).analysis.tree.leaves and not chosen.segments:
+        say(f"Note: {STYLES[chosen.style].one_segment_note}")
+    if chosen.range_bandwidth == "auto" and result.range_bandwidth:
+        say(f"Chose a range bandwidth of {result.range_bandwidth:g}.")
+    say(f"{name}: {counted(result.count, 'segment')}")
+
+
 @with_flags(SEGMENT_OPTIONS)
 def command(
     image: Annotated[
@@ -109,15 +151,21 @@ def command(
         str | None,
         typer.Option(metavar="COLOURS", help='For the shapes style: a palette file, or "#1f8a4c=Viridian,#ffffff".'),
     ] = None,
+    classes: Classes = None,
     page: PageSize = USUAL_PAGE,
     settings: SettingsFile = None,
     **flags: Any,
 ) -> None:
-    """Split an image into segments. Writes NAME.segmented.png, NAME.labels.png and NAME.json."""
+    """Split an image into segments or classes. Writes NAME.segmented.png, NAME.labels.png and NAME.json."""
     limit = size_limit(flags)
     base = read_settings(settings) if settings else None
     paper = read_page(page)
-    if is_project(image):
+    if classes:
+        chosen = make_settings({})
+        exports = exports_with(export, chosen)
+        options = given_settings(flags) | {"palette": palette, "settings": settings}
+        work = _by_classifier(image, limit, classes, options)
+    elif is_project(image):
         chosen, work = _from_project(image, limit, lambda saved: _chosen(base or saved, flags, palette))
         exports = exports_with(export, chosen)
     else:
@@ -126,7 +174,6 @@ def command(
         work = _from_image(image, limit, chosen)
     from segmenter.export.files import check_writable
     from segmenter.export.results import write_result
-    from segmenter.result import origin_of
 
     if output.suffix.lower() in (*SUFFIXES, ".svg", ".pdf") and not output.exists():
         say(f"Note: --output names a folder here, so {output} becomes one.")
@@ -135,12 +182,11 @@ def command(
         with stage(0, 0.8):
             result = work()
         with stage(0.8, 1, "Writing"):
-            written = write_result(result, output, image.stem, exports, paper, settings)
+            written = write_result(result, output, image.stem, exports, paper, settings or classes)
     for note in result.notes:
         say(f"Note: {note}")
-    if result.count == 1 < origin_of(result).analysis.tree.leaves and not chosen.segments:
-        say(f"Note: {STYLES[chosen.style].one_segment_note}")
-    if chosen.range_bandwidth == "auto" and result.range_bandwidth:
-        say(f"Chose a range bandwidth of {result.range_bandwidth:g}.")
-    say(f"{image.name}: {counted(result.count, 'segment')}")
+    if classes:
+        _tell_shares(result)
+    else:
+        _tell_count(result, chosen, image.name)
     print(*dict.fromkeys(path if path.parent == output else path.parent for path in written), sep="\n")

@@ -43,7 +43,7 @@ def check_writable(folder: Path) -> None:
         trial.unlink(missing_ok=True)
 
 
-def _same_file(first: Path, second: Path) -> bool:
+def same_file(first: Path, second: Path) -> bool:
     try:
         return first.samefile(second)
     except OSError:
@@ -78,7 +78,7 @@ def write_files(
             places.add(place)
             paths.append(path)
             with _explained(path):
-                if not any(_same_file(path, source) for source in protected):
+                if not any(same_file(path, source) for source in protected):
                     if check:
                         check(path)
                     staged.append((_partial_in(path.parent), path))

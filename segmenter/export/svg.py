@@ -14,6 +14,7 @@ from segmenter.export.vectors import Traced, trace_segments
 from segmenter.imaging.color.cielab import to_hex
 from segmenter.imaging.picture import Picture
 from segmenter.runtime import progress
+from segmenter.settings.measuring import FINEST_SCAN_DPI
 from segmenter.tracing.drawing import Drawing, Step, absolute_points
 from segmenter.tracing.fitting import END, FIRST_HANDLE, SECOND_HANDLE, START
 
@@ -69,7 +70,7 @@ class _Paths:
 
 def _size(picture: Picture) -> str:
     height, width = picture.shape
-    if not picture.dpi:
+    if not picture.dpi or max(picture.dpi) > FINEST_SCAN_DPI:  # At its true size, a micrograph would be a dot.
         return f'width="{width}" height="{height}" viewBox="0 0 {width} {height}"'
     across, down = picture.dpi
     stretched = ' preserveAspectRatio="none"' if across != down else ""

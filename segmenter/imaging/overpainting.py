@@ -38,7 +38,7 @@ def _flattened(picture: Picture, ground: int) -> np.ndarray:
     return cv2.addWeighted(shown, 1, cv2.bitwise_not(alpha), ground / 255, 0)
 
 
-def _on_one_ground(copy: Picture, picture: Picture) -> tuple[np.ndarray, np.ndarray]:
+def on_one_ground(copy: Picture, picture: Picture) -> tuple[np.ndarray, np.ndarray]:
     """An editor may have laid a transparent picture on white or on black."""
     ground = WHITE
     if picture.alpha is not None:
@@ -55,7 +55,7 @@ def is_copy(sheet: Picture, picture: Picture, maybe_paint: np.ndarray) -> bool:
     """
     step = max(1, round(np.sqrt(maybe_paint.size / SAMPLED_PIXELS)))
     grid = np.s_[::step, ::step]
-    shown, original = (rgb[grid] for rgb in _on_one_ground(sheet, picture))
+    shown, original = (rgb[grid] for rgb in on_one_ground(sheet, picture))
     clear = opacity(sheet)[grid] <= HALF_OPAQUE
     lacking = clear & (opacity(picture)[grid] > HALF_OPAQUE)
     same = _alike(shown, original) & ~lacking
@@ -95,7 +95,7 @@ def joined_to(seeds: np.ndarray, where: np.ndarray) -> np.ndarray:
 
 def painted_over(copy: Picture, picture: Picture) -> np.ndarray:
     """Return bool (H, W): the pixels that paint covers at least half. Paint of the picture's own colour is not seen."""
-    now, before = (cv2.split(cv2.cvtColor(rgb, cv2.COLOR_RGB2YCrCb)) for rgb in _on_one_ground(copy, picture))
+    now, before = (cv2.split(cv2.cvtColor(rgb, cv2.COLOR_RGB2YCrCb)) for rgb in on_one_ground(copy, picture))
     changes = list(map(_change, now, before))
     plainly = np.any([change > _ringing(channel) for change, channel in zip(changes, now, strict=True)], axis=0)
     most = np.max(changes, axis=0)

@@ -140,7 +140,7 @@ def _turned(array: np.ndarray, flip: int | None) -> np.ndarray:
     return turned
 
 
-def _upright(array: np.ndarray, orientation: int) -> np.ndarray:
+def upright(array: np.ndarray, orientation: int) -> np.ndarray:
     array = np.require(np.asarray(array), requirements=("C", "W"))
     flip = (None, 1, -1, 0)[(orientation - 1) % 4]
     if orientation > 4:
@@ -170,8 +170,8 @@ def convert_to_picture(samples: Samples, name: str, stretch: bool = False, bands
     elif color.shape[2] == 2:  # As green and magenta, in which microscopists show two channels.
         color = color[..., [1, 0, 1]]
     return Picture(
-        _upright(color, samples.orientation),
-        None if alpha is None else _upright(alpha, samples.orientation),
+        upright(color, samples.orientation),
+        None if alpha is None else upright(alpha, samples.orientation),
         notes=tuple(f"{name} {note}" for note in samples.notes),
         stretched=stretch,
         dpi=_true_dpi(samples),

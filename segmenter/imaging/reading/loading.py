@@ -80,21 +80,26 @@ def _decode(file: BinaryIO, name: str, bands: Bands, max_megapixels: float) -> S
         ) from error
 
 
-def read_picture(
-    path: Path, *, stretch: bool = False, bands: Bands = None, max_megapixels: float = MAX_MEGAPIXELS.default
-) -> Picture:
-    """Read a file, leaving what the user should know in the picture's notes."""
+def read_samples(path: Path, bands: Bands, max_megapixels: float) -> Samples:
+    """Read a file's values as they are stored."""
     try:
         if path.is_dir():
             raise SegmenterError(f"{path} is a folder. Choose an image in it, or run 'segmenter batch' on it.")
         if path.exists() and not path.is_file():
             raise SegmenterError(f"{path} is not a regular file. Save the image to a file first.")
         with path.open("rb") as file:
-            samples = _decode(file, str(path), bands, max_megapixels)
+            return _decode(file, str(path), bands, max_megapixels)
     except FileNotFoundError:
         raise SegmenterError(f"{path} does not exist. Check the name and the folder.") from None
     except (OSError, ValueError) as error:
         raise SegmenterError(f"{path} cannot be read: {reason(error)}. Check its name and permissions.") from error
+
+
+def read_picture(
+    path: Path, *, stretch: bool = False, bands: Bands = None, max_megapixels: float = MAX_MEGAPIXELS.default
+) -> Picture:
+    """Read a file, leaving what the user should know in the picture's notes."""
+    samples = read_samples(path, bands, max_megapixels)
     return dataclasses.replace(convert_to_picture(samples, str(path), stretch, bands), path=path.absolute())
 
 

@@ -1,7 +1,9 @@
 """Decode TIFF, which cameras, scanners, microscopes and mapping tools write in more kinds than Pillow opens."""
 
 import contextlib
+import html
 import logging
+import re
 import struct
 from typing import Any, BinaryIO
 
@@ -17,6 +19,7 @@ from segmenter.imaging.reading.decoders.exif import INDEX_TAG, Tag, name_camera_
 from segmenter.imaging.reading.decoders.tiff_pages import choose_pages
 from segmenter.imaging.samples import Samples
 from segmenter.runtime.threads import thread_count
+from segmenter.settings.measuring import METRES, unit_named
 
 logging.getLogger("tifffile").addHandler(logging.NullHandler())  # Its complaints reach the user as errors instead.
 _SPACES = {
@@ -193,6 +196,29 @@ def _name_colors(page: Any, samples: Samples) -> None:
     name_camera_space(samples, tags, _interoperability_index(page, exif))
 
 
+def _units_in_an_inch(unit: object) -> float | None:
+    metres = METRES.get(unit_named(str(unit).replace(r"\u00B5", "µ")) or "")  # ImageJ escapes the micro sign.
+    return metres and METRES["in"] / metres
+
+
+def _ome_resolution(document: str, axis: str) -> float | None:
+    size, unit = (re.search(rf'\bPhysicalSize{axis}{what}="([^"]*)"', document) for what in ("", "Unit"))
+    units = _units_in_an_inch(html.unescape(unit[1]) if unit else "µm")
+    return units / float(size[1]) if size and units else None
+
+
+def _resolution(page: Any) -> Any:
+    """Return pixels to an inch. TIFF has no micrometres, so microscopes say their unit in the description."""
+    tiff = page.parent
+    if tiff.is_ome and all(found := [_ome_resolution(tiff.ome_metadata, axis) for axis in "XY"]):
+        return found
+    stated = tiff.imagej_metadata or {}
+    units = [_units_in_an_inch(stated.get(key, stated.get("unit"))) for key in ("xunit", "yunit")]
+    if all(units):
+        return [pixels * per_inch for pixels, per_inch in zip(page.resolution, units, strict=True)]
+    return page.get_resolution(RESUNIT.INCH) if page.resolutionunit > RESUNIT.NONE else None
+
+
 def _describe(page: Any, samples: Samples) -> None:
     try:
         samples.geo = _geo_tags(page)
@@ -200,8 +226,7 @@ def _describe(page: Any, samples: Samples) -> None:
         # Mapping tools pass over the orientation, and the geo tags describe the pixels as they are stored.
         samples.orientation = int(orientation) if orientation in range(1, 9) and not samples.geo else 1
         _name_colors(page, samples)
-        if page.resolutionunit > RESUNIT.NONE:
-            samples.dpi = page.get_resolution(RESUNIT.INCH)
+        samples.dpi = _resolution(page)
     except (TypeError, ValueError, ZeroDivisionError, AttributeError, KeyError, struct.error):
         samples.notes.append("has broken tags, so its resolution, colour space or orientation may be lost.")
 
