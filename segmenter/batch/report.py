@@ -11,7 +11,7 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from segmenter.batch.class_sheet import legend_of, ranking_of, shares_of
-from segmenter.batch.classes import AREA_UNIT, SCALE_FROM
+from segmenter.batch.classes import AREA_UNIT
 from segmenter.batch.cutouts import CUT_OUT_ENDING, DOUBT, DOUBTFUL, KEPT_SHARE, YES
 from segmenter.batch.operation import Operation
 from segmenter.batch.state import THUMBNAIL_FOLDER, Record, load_record
@@ -74,7 +74,7 @@ def _facts(record: Record) -> str:
     if DOUBT in record.cells:
         facts.append(f"doubt {record.cells[DOUBT]:.2f}")
     if AREA_UNIT in record.cells:
-        facts.append(f"areas in {record.cells[AREA_UNIT]} (scale: {record.cells[SCALE_FROM]})")
+        facts.append(f"areas in {record.cells[AREA_UNIT]}")
     return html.escape(" · ".join(facts))
 
 

@@ -151,7 +151,7 @@ def _ground_of(sheet: np.ndarray) -> np.ndarray:
 def _strokes_over(sheet: Picture, picture: Picture, is_lossless: bool) -> Strokes:
     shown, below = on_one_ground(sheet, picture)
     painted, change = painted_over(sheet, picture), color_gap(shown, below)
-    beside = change[~painted]
+    beside = change[~painted & (change <= LIKE)]
     is_exact = is_lossless and int(np.count_nonzero(beside <= FLAT)) >= UNTOUCHED_SHARE * len(beside)
     return strokes_by_color(shown, below, change > LEAST_CHANGE if is_exact else painted, is_exact)
 

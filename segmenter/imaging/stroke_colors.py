@@ -15,10 +15,14 @@ EXACT, BLURRED = 12, 40
 """In sRGB steps: within so much of a brush's colour lies its paint, if that is solid and if it is not."""
 FLAT = 2
 """In sRGB steps: flat paint varies no more within 3 x 3 pixels."""
+SOLID_SHARE = 0.25
+"""More than this share of a hard brush's stroke is flat, if it is three pixels wide."""
 MOST_VOTERS = 60_000
 MOST_CANDIDATES = 1024
 LEAST_SHARE = 0.2
 """Paint that is not flat must make up so much of the middle of some stroke, to be a colour of its own."""
+DAB_SHARE = 0.1
+"""Thinned paint that stands apart belongs to the full colour, if there is less than this share as much of it."""
 LEAST_BLURRED = 6
 """In pixels of the middle. Fewer of a colour are JPEG's noise."""
 NEARBY = 8
@@ -43,6 +47,9 @@ class _Votes(NamedTuple):
     strokes: np.ndarray
     """The connected area of paint that each lies in."""
     is_flat: np.ndarray
+    """Whether its 3 x 3 pixels are alike. In a lossless file, no rim is."""
+    is_thick: np.ndarray
+    """Whether 2 x 2 are. The line along which two colours meet is not."""
 
 
 class _Mode(NamedTuple):
@@ -56,8 +63,14 @@ def color_gap(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return cv2.max(red, cv2.max(green, blue))
 
 
-def flat_pixels(rgb: np.ndarray) -> np.ndarray:
-    return color_gap(cv2.dilate(rgb, _NEIGHBOURS), cv2.erode(rgb, _NEIGHBOURS)) <= FLAT
+def flat_pixels(rgb: np.ndarray, within: int = FLAT, window: np.ndarray = _NEIGHBOURS) -> np.ndarray:
+    return color_gap(cv2.dilate(rgb, window), cv2.erode(rgb, window)) <= within
+
+
+def _in_solid_blocks(rgb: np.ndarray) -> np.ndarray:
+    """Mark the pixels that are one of 2 x 2 of the very same colour."""
+    block = _NEIGHBOURS[:2, :2]
+    return cv2.dilate(flat_pixels(rgb, 0, block).view(np.uint8), block, anchor=(0, 0)) > 0
 
 
 def _middles(painted: np.ndarray) -> np.ndarray:
@@ -91,12 +104,14 @@ def _is_thinned(shown: np.ndarray, below: np.ndarray, paint: np.ndarray, reach: 
 
 
 def _is_rim(votes: _Votes, modes: list[_Mode], owners: np.ndarray, place: int) -> bool:
-    """Say whether most of a mode's votes are thinned paint of another mode in the same stroke."""
-    shown, below, strokes, _ = (values[owners == place] for values in votes)
-    is_explained = np.zeros(len(shown), bool)
-    for other in set(owners[np.isin(votes.strokes, strokes)].tolist()) - {-1, place}:
-        shares_stroke = np.isin(strokes, votes.strokes[owners == other])
-        is_explained |= shares_stroke & _is_thinned(shown, below, modes[other].color, modes[place].reach)
+    """Say whether most of a mode's votes are thinned paint of another: the rim of its stroke, or a faint dab of it."""
+    shown, below, strokes, *_ = (values[owners == place] for values in votes)
+    is_explained, reach = np.zeros(len(shown), bool), modes[place].reach
+    for other in set(owners.tolist()) - {-1, place}:
+        theirs = votes.strokes[owners == other]
+        is_dab = reach == BLURRED and len(strokes) < DAB_SHARE * len(theirs)
+        if (may_be := is_dab | np.isin(strokes, theirs)).any():
+            is_explained |= may_be & _is_thinned(shown, below, modes[other].color, max(reach, modes[other].reach))
     return bool(is_explained.mean() > 0.5)
 
 
@@ -110,11 +125,11 @@ def _brush_colors(votes: _Votes, is_exact: bool) -> np.ndarray:
     modes, owners = _modes(votes.shown, is_exact)
     for place in reversed(range(len(modes))):  # The rarest go first, so that of two like ones the commoner stays.
         own = owners == place
-        is_flat = votes.is_flat[own].mean() > 0.5
-        if is_exact and is_flat:
+        if is_exact and votes.is_flat[own].mean() > SOLID_SHARE:
             continue
         is_noise = not is_exact and np.count_nonzero(own) < LEAST_BLURRED
-        if is_noise or (not is_flat and _is_stray(votes, owners, place)) or _is_rim(votes, modes, owners, place):
+        is_stray = votes.is_thick[own].mean() <= 0.5 and _is_stray(votes, owners, place)
+        if is_noise or is_stray or _is_rim(votes, modes, owners, place):
             owners[own] = -1
     return np.array([modes[place].color for place in np.unique(owners[owners >= 0])], np.uint8)
 
@@ -137,14 +152,16 @@ def strokes_by_color(shown: np.ndarray, below: np.ndarray, painted: np.ndarray, 
     labels = np.zeros(painted.shape, np.uint16)
     if not painted.any():
         return Strokes(labels, np.empty((0, 3), np.uint8))
-    flat = flat_pixels(shown) & painted
-    pure = flat | _middles(painted)
+    flat = flat_pixels(shown, 0 if is_exact else FLAT)
+    thick = _in_solid_blocks(shown) if is_exact else flat
+    pure = thick & painted | _middles(painted)
     joined = painted.view(np.uint8) if is_exact else cv2.dilate(painted.view(np.uint8), np.ones((NEARBY, NEARBY)))
     strokes = np.asarray(cv2.connectedComponents(joined)[1])
     places = np.flatnonzero(pure)
     places = np.random.default_rng(0).choice(places, min(len(places), MOST_VOTERS), replace=False)
     at = np.unravel_index(places, painted.shape)
-    colors = _brush_colors(_Votes(shown[at].astype(int), below[at].astype(int), strokes[at], flat[at]), is_exact)
+    votes = _Votes(shown[at].astype(int), below[at].astype(int), strokes[at], flat[at], thick[at])
+    colors = _brush_colors(votes, is_exact)
     if len(colors):
         labels[pure] = _nearest_colors(shown[pure], colors)
         labels = nearest_visible(labels, labels > 0) * painted

@@ -129,6 +129,13 @@ def test_a_run_that_failed_in_part_and_was_resumed_ends_alike(root, finished):
     assert contents(root / "backwards") == contents(finished / "out")
 
 
+def test_a_cluster_gives_the_local_results(finished, dask, tmp_path):
+    address, add_workers = dask
+    add_workers(1)
+    run(finished, tmp_path / "out", scheduler=address)
+    assert contents(tmp_path / "out") == contents(finished / "out")
+
+
 def test_another_classifier_or_scale_redoes_the_images(root):
     assert run(root).done == 0
     land_classifier().save(root / "land.classes")

@@ -89,6 +89,13 @@ def test_solid_colours_stay_apart_where_they_touch(tmp_path, colors):
     assert (marks.numbered({value: colors.index(color) for value, color in marks.colors.items()}) == truth).all()
 
 
+def test_a_thin_stroke_beside_a_broad_one(tmp_path):
+    truth = land_marks((1,))
+    truth[20:30, 32:34] = 2
+    Image.fromarray(np.where(truth[..., None], colored(truth, BLACK, RED, YELLOW), land())).save(tmp_path / "marks.png")
+    assert (values_of(read(tmp_path / "marks.png")) == truth).all()
+
+
 @pytest.mark.parametrize("below", [land(), 0 * land()], ids=["copy", "black"])
 def test_a_sheet_may_be_mostly_paint(tmp_path, below):
     truth = np.tile(np.uint8([1, 0, 2]).repeat([50, 30, 40]), (60, 1))
