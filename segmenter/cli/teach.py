@@ -121,7 +121,7 @@ def command(
     files: Annotated[
         list[Path],
         typer.Argument(
-            metavar="IMAGE MARKS [IMAGE MARKS]...",
+            metavar="IMAGE MARKS",
             help="Marks are strokes in one colour for each class, on a copy of the image or on a blank layer. Or they "
             "are a label image, with 0 for unmarked and k for class k.",
             readable=False,
