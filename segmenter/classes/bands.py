@@ -1,11 +1,13 @@
 """What the channels of a picture stand for. A classifier only knows pictures that were read as those it was taught."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from segmenter.errors import SegmenterError
 from segmenter.imaging.picture import Picture
+from segmenter.settings.checks import need, numbers, typed
+from segmenter.settings.segmentation import BANDS
 
 GREY, COLOR = 1, 3
 _PIXELS_LOOKED_AT = 2**16
@@ -35,6 +37,13 @@ def reading_of(picture: Picture) -> Reading:
     count = picture.band_count or max(COLOR, *picture.bands or (COLOR,))
     passes_for_grey = count == COLOR and not picture.bands and _is_grey(picture)
     return Reading(picture.stretched, picture.bands, (GREY, COLOR) if passes_for_grey else (count,))
+
+
+def stored_reading(stored: dict[str, Any]) -> Reading:
+    """The inverse of `Reading._asdict`, for values that are not trusted."""
+    counts = tuple(typed(count, int, "its bands") for count in numbers(stored["band_counts"], 1, BANDS.high, "its bands"))
+    need(counts, "its bands")
+    return Reading(typed(stored["stretch"], bool, "its levels"), BANDS.check(stored["bands"]), counts)
 
 
 def check_alike(name: str, reading: Reading, taught: Reading) -> None:

@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from segmenter.runtime.jit import kernel
+from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_chunks
 
 SUREST = 15.0
@@ -27,25 +27,60 @@ def sigmoid(logits: np.ndarray) -> np.ndarray:
     return 1 / (1 + np.exp(-logits))
 
 
+def softmax(logits: np.ndarray) -> np.ndarray:
+    """Along the first axis."""
+    powers = np.exp(logits - logits.max(axis=0))
+    return powers / powers.sum(axis=0)
+
+
+@helper
+def add_weighted(weights: Any, inputs: Any, out: Any) -> None:
+    """Add each row of `inputs`, times its weight, to `out`.
+
+    A matrix product would do, but its sums may depend on the number of threads of the library behind it.
+    """
+    count = len(inputs)
+    for i in range(0, count - 3, 4):
+        a, b, c, d = inputs[i], inputs[i + 1], inputs[i + 2], inputs[i + 3]
+        wa, wb, wc, wd = weights[i], weights[i + 1], weights[i + 2], weights[i + 3]
+        for case in range(len(out)):
+            out[case] += wa * a[case] + wb * b[case] + wc * c[case] + wd * d[case]
+    for i in range(count - count % 4, count):
+        a, wa = inputs[i], weights[i]
+        for case in range(len(out)):
+            out[case] += wa * a[case]
+
+
 @kernel
 def _layer(weights: Any, inputs: Any, floor: Any, outputs: Any) -> None:
-    """A matrix product would do, but its sums may depend on the number of threads of the library behind it."""
-    count = len(inputs)
     for unit in range(len(weights)):
         own, out = weights[unit], outputs[unit]
         for case in range(len(out)):
-            out[case] = own[count]
-        for i in range(0, count - 3, 4):
-            a, b, c, d = inputs[i], inputs[i + 1], inputs[i + 2], inputs[i + 3]
-            wa, wb, wc, wd = own[i], own[i + 1], own[i + 2], own[i + 3]
-            for case in range(len(out)):
-                out[case] += wa * a[case] + wb * b[case] + wc * c[case] + wd * d[case]
-        for i in range(count - count % 4, count):
-            a, wa = inputs[i], own[i]
-            for case in range(len(out)):
-                out[case] += wa * a[case]
+            out[case] = own[len(inputs)]
+        add_weighted(own, inputs, out)
         for case in range(len(out)):
             out[case] = max(out[case], floor)
+
+
+@kernel
+def _add_products(left: Any, rights: Any, outs: Any) -> None:
+    for place in range(len(rights)):
+        for row in range(len(left)):
+            add_weighted(left[row], rights[place], outs[place, row])
+
+
+def add_products(left: np.ndarray, rights: np.ndarray, outs: np.ndarray) -> None:
+    """`outs += left @ rights` for stacks of contiguous float32 matrices. It is quick where their rows are long."""
+    if outs.shape != (len(rights), len(left), rights.shape[2]) or left.shape[1] != rights.shape[1]:
+        raise ValueError(f"{left.shape} times {rights.shape} does not give {outs.shape}.")
+    _add_products(np.ascontiguousarray(left, np.float32), rights, outs)
+
+
+def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Return `left @ right` in float32."""
+    out = np.zeros((1, len(left), right.shape[1]), np.float32)
+    add_products(left, np.ascontiguousarray(right, np.float32)[None], out)
+    return out[0]
 
 
 def forward(network: Network, features: np.ndarray) -> np.ndarray:

@@ -1,0 +1,192 @@
+"""From the sums of the first layer to a class for each pixel.
+
+Each pixel's chances are noisy, so they pass through a guided filter (He et al. 2013): nearby, each class's chance is
+fitted as a linear function of colour. That moves borders onto the picture's edges, but it also wipes out thin things.
+So a pixel that is very sure of its own class keeps a say.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import cv2
+import numpy as np
+
+from segmenter.classes.layout import COLORS, HIDDEN
+from segmenter.classes.planes import Stack, band_height, enlarged, held
+from segmenter.classes.scales import with_pixels
+from segmenter.classes.trained import Weights
+from segmenter.imaging.pyramid import starts
+from segmenter.networks.dense import add_weighted
+from segmenter.runtime.floats import exp2
+from segmenter.runtime.jit import kernel
+from segmenter.runtime.threads import for_chunks
+
+BLOCKS, WINDOW = 80**2, 7
+"""The picture is cut into about so many blocks, and each fit looks at a square of this many to a side."""
+SMALLEST_BLOCK = 4
+"""In pixels."""
+FLATNESS = 1.0
+"""In squared CIELAB units: the filter's epsilon. Colours that vary less than this explain nothing."""
+THINNESSES = 0.1, 0.6
+BROAD_LEADS, THIN_LEADS = (2.0, 8.0), (0.0, 1.5)
+"""In logits, over the second best class. A pixel's own say grows from nothing to OWN_SAY between these."""
+OWN_SAY = 1.0
+_BLOCK_ROWS_AT_ONCE = 8
+_TERMS = len(COLORS) + 1
+"""A fit has a factor for each colour, and a constant."""
+_MIDDLE_GREY = 50
+_BYTE = 255
+f32 = np.float32
+
+
+class Votes(NamedTuple):
+    """What each pixel makes of its own features."""
+
+    best: np.ndarray  # uint8 (H, W): the place of its highest logit
+    say: np.ndarray  # uint8 (H, W): 255 is OWN_SAY
+    fits: np.ndarray  # a whole stack over the blocks: for each class, the factors of the colours and the constant
+
+
+class Decision(NamedTuple):
+    labels: np.ndarray  # uint8 (H, W)
+    doubt: np.ndarray  # uint8 (H, W)
+
+
+@kernel
+def _rank(scores: Any, first: Any, second: Any, best: Any) -> None:
+    """Find the two highest scores of each column, and the row of the highest."""
+    for x in range(len(best)):
+        first[x], second[x], best[x] = scores[0, x], f32(-1e30), 0
+    for place in range(1, len(scores)):
+        own = scores[place]
+        for x in range(len(best)):
+            best[x] = np.uint8(place) if own[x] > first[x] else best[x]
+            second[x] = max(second[x], min(own[x], first[x]))
+            first[x] = max(first[x], own[x])
+
+
+@kernel
+def _vote(units: Any, second_layer: Any, ramps: Any, colors: Any, spare: Any, best: Any, say: Any, moments: Any) -> None:
+    """`moments` (terms + classes, terms, W) gains each term of a fit, times each term and times each chance."""
+    highest, runner_up, total, terms = spare[0], spare[1], spare[2], spare[3:]
+    width = len(total)
+    for y in range(len(units)):
+        hidden, logits = units[y, :HIDDEN], units[y, HIDDEN:]
+        for unit in range(HIDDEN):
+            for x in range(width):
+                hidden[unit, x] = max(hidden[unit, x], f32(0))
+        for place in range(len(logits)):
+            add_weighted(second_layer[place], hidden, logits[place])
+        _rank(logits, highest, runner_up, best[y])
+        for x in range(width):
+            sureness = (highest[x] - runner_up[x]) * ramps[best[y, x], 0] + ramps[best[y, x], 1]
+            say[y, x] = np.uint8(f32(_BYTE) * min(max(sureness, f32(0)), f32(1)))
+        total[:] = 0
+        for place in range(len(logits)):
+            for x in range(width):
+                logits[place, x] = exp2((logits[place, x] - highest[x]) * f32(1 / math.log(2)))
+                total[x] += logits[place, x]
+        for place in range(len(logits)):
+            for x in range(width):
+                logits[place, x] /= total[x]
+        for term in range(_TERMS - 1):
+            for x in range(width):
+                terms[term, x] = colors[y, term, x] - f32(0 if term else _MIDDLE_GREY)
+        terms[_TERMS - 1] = 1
+        for place in range(len(moments)):
+            factor = terms[place] if place < _TERMS else logits[place - _TERMS]
+            for term in range(_TERMS):
+                for x in range(width):
+                    moments[place, term, x] += factor[x] * terms[term, x]
+
+
+def _around(blocks: np.ndarray) -> np.ndarray:
+    """Return the mean over each block's window, for (..., rows, columns)."""
+    planes = blocks.reshape(-1, *blocks.shape[-2:])
+    means = [cv2.blur(plane, (WINDOW, WINDOW), borderType=cv2.BORDER_REFLECT) for plane in planes]
+    return np.reshape(means, blocks.shape)
+
+
+def _inverse(matrices: np.ndarray) -> np.ndarray:
+    """Of symmetric (3, 3, ...), by cofactors."""
+    cofactors = np.array([np.cross(matrices[row - 2], matrices[row - 1], axis=0) for row in range(3)])
+    return cofactors / (matrices[0] * cofactors[0]).sum(axis=0)
+
+
+def _fits(moments: np.ndarray) -> np.ndarray:
+    """From the means of `_vote`'s moments in each block, (terms + classes, terms, rows, columns), to `Votes.fits`."""
+    means = _around(moments.astype(float))
+    colors, chances = means[: _TERMS - 1, -1], means[_TERMS:, -1]
+    covariance = means[: _TERMS - 1, :-1] - colors[:, None] * colors + FLATNESS * np.eye(len(colors))[..., None, None]
+    factors = np.einsum("ijyx,kjyx->kiyx", _inverse(covariance), means[_TERMS:, :-1] - chances[:, None] * colors)
+    constants = chances - np.einsum("kiyx,iyx->kyx", factors, colors) - _MIDDLE_GREY * factors[:, 0]
+    fits = _around(np.concatenate([factors, constants[:, None]], axis=1).astype(f32))
+    return fits.reshape(-1, *fits.shape[2:]).transpose(1, 0, 2)
+
+
+def _ramps(thinness: np.ndarray) -> np.ndarray:
+    """Return each class's slope and offset, from a pixel's lead to its say."""
+    start, end = (np.interp(thinness, THINNESSES, leads) for leads in zip(BROAD_LEADS, THIN_LEADS, strict=True))
+    return (np.column_stack([np.ones_like(start), -start]) / (end - start)[:, None]).astype(f32)
+
+
+def vote(units: Stack, weights: Weights, colors: Stack) -> Votes:
+    """`units` is from `logits.units`. The first planes of `colors` are CIELAB."""
+    (height, width), count = units.shape, len(weights.numbers)
+    ramps = _ramps(weights.thinness)
+    blocks = with_pixels(units.shape, min(BLOCKS, max(1, height * width // SMALLEST_BLOCK)))
+    tops = starts(blocks[0], height)
+    best, say = np.empty((2, height, width), np.uint8)
+    means = np.empty((_TERMS + count, _TERMS, *blocks), f32)
+    rows_at_once = band_height(width, HIDDEN + count)
+
+    def work(first: int, last: int) -> None:
+        spare, sums = np.empty((3 + _TERMS, width), f32), np.zeros((_TERMS + count, _TERMS, width), f32)
+        block = first
+        for top in range(tops[first], tops[last], rows_at_once):
+            bottom = min(top + rows_at_once, tops[last])
+            band, lab, y = units.rows(top, bottom), colors.rows(top, bottom), top
+            while y < bottom:  # The band is cut where a row of blocks ends.
+                end = min(bottom, tops[block + 1])
+                own = slice(y - top, end - top)
+                _vote(band[own], weights.second, ramps, lab[own], spare, best[y:end], say[y:end], sums)
+                if end == tops[block + 1]:
+                    lines = sums.reshape(-1, width)
+                    mean = cv2.resize(lines, (blocks[1], len(lines)), interpolation=cv2.INTER_AREA) / (end - tops[block])
+                    means[:, :, block] = mean.reshape(-1, _TERMS, blocks[1])
+                    sums[:], block = 0, block + 1
+                y = end
+
+    for_chunks(work, blocks[0], _BLOCK_ROWS_AT_ONCE)
+    return Votes(best, say, _fits(means))
+
+
+@kernel
+def _decide(fits: Any, colors: Any, own: Any, say: Any, scores: Any, spare: Any, labels: Any, doubt: Any) -> None:
+    highest, runner_up = spare[0], spare[1]
+    for y in range(len(labels)):
+        lightness, a, b = colors[y, 0], colors[y, 1], colors[y, 2]
+        for place in range(len(scores)):
+            fit, score = fits[y, _TERMS * place :], scores[place]
+            for x in range(len(score)):
+                chance = fit[0, x] * lightness[x] + fit[1, x] * a[x] + fit[2, x] * b[x] + fit[3, x]
+                score[x] = chance + f32(OWN_SAY / _BYTE) * f32(say[y, x]) * f32(own[y, x] == place)
+        _rank(scores, highest, runner_up, labels[y])
+        for x in range(len(highest)):
+            doubt[y, x] = np.uint8(f32(_BYTE) * max(f32(1) - highest[x] + runner_up[x], f32(0)))
+
+
+def decide(votes: Votes, colors: Stack) -> Decision:
+    """The labels are places among the logits."""
+    (height, width), planes = colors.shape, votes.fits.shape[1]
+    fits = enlarged(held(votes.fits), colors.shape)
+    labels, doubt = np.empty((2, height, width), np.uint8)
+
+    def work(top: int, bottom: int) -> None:
+        band = slice(top, bottom)
+        scores, spare = np.empty((planes // _TERMS, width), f32), np.empty((2, width), f32)
+        given = fits.rows(top, bottom), colors.rows(top, bottom), votes.best[band], votes.say[band]
+        _decide(*given, scores, spare, labels[band], doubt[band])
+
+    for_chunks(work, height, band_height(width, planes))
+    return Decision(labels, doubt)

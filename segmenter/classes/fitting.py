@@ -1,0 +1,137 @@
+"""Fit the two models of a classifier. Matrices have a column for each sample, and features are standardised.
+
+scikit-learn has both, but takes several times as long as a stroke may, and its sums depend on the number of threads.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse
+
+from segmenter.classes.layout import HIDDEN
+from segmenter.networks.dense import product, softmax
+from segmenter.runtime import progress
+
+BATCH = 128
+LEARNING_RATE, WEIGHT_DECAY = 0.01, 0.5
+MEAN_MEMORY, SQUARE_MEMORY = 0.9, 0.99
+"""Adam's two rates of decay."""
+NOISE_COLUMNS = 2048
+PENALTY = 0.02
+"""On half the squared weights of the logistic regression, against its mean loss."""
+ITERATIONS, HISTORY = 40, 8
+SUFFICIENT_FALL, MOST_HALVINGS = 1e-4, 20
+SEED = 0
+f32 = np.float32
+Objective = Callable[[np.ndarray], tuple[float, np.ndarray]]
+
+
+class Perceptron(NamedTuple):
+    first: np.ndarray  # (HIDDEN, features + 1), with the bias last
+    second: np.ndarray  # (classes, HIDDEN + 1)
+
+    def logits(self, features: np.ndarray) -> np.ndarray:
+        return product(self.second, _with_ones(np.maximum(product(self.first, _with_ones(features)), 0)))
+
+
+def _with_ones(columns: np.ndarray) -> np.ndarray:
+    return np.vstack([columns, np.ones((1, columns.shape[1]), f32)])
+
+
+def fit_perceptron(features: np.ndarray, truth: np.ndarray, shifts: np.ndarray, *, steps: int, noise: float) -> Perceptron:
+    """Train one hidden layer by AdamW (Loshchilov and Hutter 2019). `truth` is one-hot (classes, samples).
+
+    A few strokes show too little, so every feature gets `noise`, in standard deviations.
+    Each column of `shifts` is a way in which features move together from picture to picture, at its usual size.
+    """
+    rng = np.random.default_rng(SEED)
+    count = len(features)
+    jitter = noise * rng.standard_normal((count, NOISE_COLUMNS), f32)
+    jitter += product(shifts, rng.standard_normal((shifts.shape[1], NOISE_COLUMNS), f32))
+    noise_rows, rows, truth_rows = np.pad(jitter.T, ((0, 0), (0, 1))), _with_ones(features).T.copy(), truth.T.copy()
+
+    split = HIDDEN * (count + 1)
+    weights = np.zeros(split + len(truth) * (HIDDEN + 1), f32)
+    first, second = weights[:split].reshape(HIDDEN, -1), weights[split:].reshape(len(truth), -1)
+    first[:, :-1] = rng.standard_normal((HIDDEN, count), f32) / np.sqrt(count)
+    mean, square, hidden = np.zeros_like(weights), np.zeros_like(weights), np.ones((HIDDEN + 1, BATCH), f32)
+    batches, starts = rng.integers(len(rows), size=(steps, BATCH)), rng.integers(NOISE_COLUMNS - BATCH, size=steps)
+    for step, (batch, start) in enumerate(zip(batches, starts, strict=True), 1):
+        inputs = rows[batch] + noise_rows[start : start + BATCH]
+        np.maximum(product(first, inputs.T), 0, out=hidden[:-1])
+        error = softmax(product(second, hidden)) - truth_rows[batch].T
+        hidden_error = product(second[:, :-1].T, error) * (hidden[:-1] > 0)
+        gradient = np.append(product(hidden_error, inputs), product(error, hidden.T)) / BATCH
+        mean += (1 - MEAN_MEMORY) * (gradient - mean)
+        square += (1 - SQUARE_MEMORY) * (gradient * gradient - square)
+        direction = mean / (1 - MEAN_MEMORY**step) / (np.sqrt(square / (1 - SQUARE_MEMORY**step)) + 1e-8)
+        weights -= LEARNING_RATE * min(1, 2 * (1 - step / steps)) * (direction + WEIGHT_DECAY * weights)
+    return Perceptron(first, second)
+
+
+def _dot(first: np.ndarray, second: np.ndarray) -> float:
+    return float(np.einsum("i,i", first, second))
+
+
+def _newton_step(gradient: np.ndarray, history: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    """The two-loop recursion. `history` holds the last moves, each with the change in the gradient that it made."""
+    if not history:
+        return -gradient / max(1, _dot(gradient, gradient) ** 0.5)
+    step, shares = -gradient, []
+    for move, change in reversed(history):
+        shares.append(_dot(move, step) / _dot(move, change))
+        step = step - shares[-1] * change
+    move, change = history[-1]
+    step = step * (_dot(move, change) / _dot(change, change))
+    for (move, change), share in zip(history, reversed(shares), strict=True):
+        step = step + (share - _dot(change, step) / _dot(move, change)) * move
+    return step
+
+
+def minimised(objective: Objective, point: np.ndarray, iterations: int = ITERATIONS) -> np.ndarray:
+    """L-BFGS with backtracking (Nocedal and Wright 2006, algorithm 7.5). `objective` gives a value and its gradient."""
+    value, gradient = objective(point)
+    history: list[tuple[np.ndarray, np.ndarray]] = []
+    for _ in range(iterations):
+        progress.report()
+        move = _newton_step(gradient, history)
+        for _ in range(MOST_HALVINGS):
+            new_value, new_gradient = objective(point + move)
+            if new_value <= value + SUFFICIENT_FALL * _dot(gradient, move):
+                break
+            move = move / 2
+        change = new_gradient - gradient
+        if new_value >= value or _dot(move, change) <= 0:
+            break
+        history = [*history[1 - HISTORY :], (move, change)]
+        point, value, gradient = point + move, new_value, new_gradient
+    return point
+
+
+def fit_logistic(
+    features: np.ndarray, tokens: np.ndarray, blend: scipy.sparse.csr_array, truth: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the weights of the features, with the bias last, and those of the tokens' channels.
+
+    A sample's channels are a blend of the tokens around it: `blend` is (samples, tokens). The model is linear, so the
+    tokens' logits are blended instead, which is far less work.
+    """
+    features = _with_ones(features)
+    feature_rows, token_rows, spreading = features.T.copy(), tokens.T.copy(), blend.T.tocsr()
+    shape = len(truth), len(features) + len(tokens)
+    penalties = np.full(shape, PENALTY, f32)
+    penalties[:, len(features) - 1] = 0
+
+    def objective(point: np.ndarray) -> tuple[float, np.ndarray]:
+        weights = point.reshape(shape)
+        own, theirs = np.hsplit(weights, [len(features)])
+        chances = softmax(product(own, features) + (blend @ product(theirs, tokens).T).T)
+        loss = -np.log((chances * truth).sum(axis=0) + 1e-30).mean(dtype=float)
+        error = (chances - truth) / truth.shape[1]
+        gradient = np.hstack([product(error, feature_rows), product((spreading @ error.T).T, token_rows)])
+        pull = (penalties * weights).ravel()
+        return loss + _dot(pull, point) / 2, gradient.ravel() + pull
+
+    own, theirs = np.hsplit(minimised(objective, np.zeros(penalties.size, f32)).reshape(shape), [len(features)])
+    return own, theirs
