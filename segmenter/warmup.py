@@ -45,6 +45,9 @@ def _jobs(image: np.ndarray, folder: str) -> Iterator[object]:
     """Go through the jobs in the order in which people are likely to want them."""
     yield segmenter.extract_palette(image, 8).repaint(image)
     yield segmenter.cut_out(image, keep=[(image.shape[1] // 2, len(image) // 2)]).rgba
+    marks = np.zeros(image.shape[:2], np.uint8)
+    marks[28, 30:40], marks[30, 60:70] = 1, 2
+    yield segmenter.teach([(image, marks)], features="basic").classify(image)
     for style in ("regions", "shapes", "tones", "poster"):
         result = segmenter.segment(image, style=style, segments=4)
         yield result.cut(None)

@@ -6,8 +6,8 @@ import numpy as np
 
 from segmenter.errors import SegmenterError
 from segmenter.imaging.picture import Picture
-from segmenter.settings.checks import need, numbers, typed
 from segmenter.settings.segmentation import BANDS
+from segmenter.settings.stored import need, numbers, typed
 
 GREY, COLOR = 1, 3
 _PIXELS_LOOKED_AT = 2**16
@@ -41,7 +41,9 @@ def reading_of(picture: Picture) -> Reading:
 
 def stored_reading(stored: dict[str, Any]) -> Reading:
     """The inverse of `Reading._asdict`, for values that are not trusted."""
-    counts = tuple(typed(count, int, "its bands") for count in numbers(stored["band_counts"], 1, BANDS.high, "its bands"))
+    counts = tuple(
+        typed(count, int, "its bands") for count in numbers(stored["band_counts"], 1, BANDS.high, "its bands")
+    )
     need(counts, "its bands")
     return Reading(typed(stored["stretch"], bool, "its levels"), BANDS.check(stored["bands"]), counts)
 

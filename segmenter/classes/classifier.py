@@ -14,13 +14,14 @@ from segmenter.classes.teaching import Example, completed, teach_examples
 from segmenter.classes.trained import Trained
 from segmenter.errors import SegmenterError, SettingError, as_path, warn_each
 from segmenter.export.files import write_files
+from segmenter.features.deep import weights
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading.loading import ImageLike, as_picture
 from segmenter.result import Segmentation
 from segmenter.runtime.progress import Listener, watched_by
 from segmenter.settings.classes import check_count
 from segmenter.settings.palette import Named
-from segmenter.settings.segmentation import BANDS, FEATURES, STRETCH
+from segmenter.settings.segmentation import BANDS, DEEP, FEATURES, STRETCH
 
 Examples = Iterable[tuple[ImageLike, np.ndarray]]
 
@@ -72,7 +73,7 @@ class Classifier:
             SegmenterError: The image cannot be read, it has other bands than those taught, or the model cannot be had.
         """
         trained = self._trained
-        with watched_by(progress):
+        with watched_by(progress), weights.fetched_first(trained.kind == DEEP):
             picture = as_picture(image, trained.reading.stretch, trained.reading.bands)
             result = predicting.classify(trained, ClassFeatures(picture, trained.kind)).result
         warn_each(() if isinstance(image, Picture) else result.notes)
@@ -101,7 +102,14 @@ class Classifier:
         return Classifier(trained, (*self._files, *files))
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write the classifier to a file, by custom NAME.classes, and return its path."""
+        """Write the classifier to a file, for `load_classifier`, the commands and the app.
+
+        Args:
+            path: By custom NAME.classes. The file of a taught picture is never replaced.
+
+        Returns:
+            The path.
+        """
         return write_files([(as_path(path), encode_classifier(self._trained))], self._files)[0]
 
 
@@ -152,6 +160,9 @@ def teach(
         bands: Likewise.
         progress: As for `segment`.
 
+    Returns:
+        A Classifier, whose `classify` finds the classes in a picture and whose `save` keeps them in a file.
+
     Raises:
         SegmenterError: An image cannot be read, the marks or names do not fit, or the model cannot be had.
 
@@ -163,7 +174,7 @@ def teach(
         Classifier(names=('coffee', 'table'), features='basic')
     """
     kind, classes, notes = FEATURES.check(features), _named(names), list[str]()
-    with watched_by(progress):
+    with watched_by(progress), weights.fetched_first(kind == DEEP):
         read = _read(examples, STRETCH.check(stretch), BANDS.check(bands), notes)
         trained, files = teach_examples(read, classes, kind)
     warn_each(notes)
@@ -172,6 +183,12 @@ def teach(
 
 def load_classifier(path: str | os.PathLike[str]) -> Classifier:
     """Read a classifier that `Classifier.save`, the command `teach` or the app wrote. Nothing in the file is run.
+
+    Args:
+        path: The file, by custom NAME.classes.
+
+    Returns:
+        A Classifier that classifies as the saved one did, and can be taught further.
 
     Raises:
         SegmenterError: The file is missing, damaged, too large, or from a newer release.

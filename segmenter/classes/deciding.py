@@ -15,10 +15,10 @@ from segmenter.classes.layout import COLORS, HIDDEN
 from segmenter.classes.planes import Stack, band_height, enlarged, held
 from segmenter.classes.scales import with_pixels
 from segmenter.classes.trained import Weights
-from segmenter.imaging.pyramid import starts
+from segmenter.imaging.pyramid import spread, starts
 from segmenter.networks.dense import add_weighted
 from segmenter.runtime.floats import exp2
-from segmenter.runtime.jit import kernel
+from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_chunks
 
 BLOCKS, WINDOW = 80**2, 7
@@ -27,11 +27,10 @@ SMALLEST_BLOCK = 4
 """In pixels."""
 FLATNESS = 1.0
 """In squared CIELAB units: the filter's epsilon. Colours that vary less than this explain nothing."""
-THINNESSES = 0.1, 0.6
-BROAD_LEADS, THIN_LEADS = (2.0, 8.0), (0.0, 1.5)
-"""In logits, over the second best class. A pixel's own say grows from nothing to OWN_SAY between these."""
-OWN_SAY = 1.0
-_BLOCK_ROWS_AT_ONCE = 8
+BROAD_LEADS, THIN_LEADS = (2.0, 8.0), (0.5, 2.5)
+"""In logits, over the second best class: between these, a pixel's own say grows from nothing to a whole chance."""
+BROAD, THIN = 0.1, 0.6
+"""The thinness up to which a class has the former leads, and from which it has the latter."""
 _TERMS = len(COLORS) + 1
 """A fit has a factor for each colour, and a constant."""
 _MIDDLE_GREY = 50
@@ -43,7 +42,7 @@ class Votes(NamedTuple):
     """What each pixel makes of its own features."""
 
     best: np.ndarray  # uint8 (H, W): the place of its highest logit
-    say: np.ndarray  # uint8 (H, W): 255 is OWN_SAY
+    say: np.ndarray  # uint8 (H, W): 255 is a whole chance
     fits: np.ndarray  # a whole stack over the blocks: for each class, the factors of the colours and the constant
 
 
@@ -52,7 +51,7 @@ class Decision(NamedTuple):
     doubt: np.ndarray  # uint8 (H, W)
 
 
-@kernel
+@helper
 def _rank(scores: Any, first: Any, second: Any, best: Any) -> None:
     """Find the two highest scores of each column, and the row of the highest."""
     for x in range(len(best)):
@@ -65,39 +64,51 @@ def _rank(scores: Any, first: Any, second: Any, best: Any) -> None:
             first[x] = max(first[x], own[x])
 
 
-@kernel
-def _vote(units: Any, second_layer: Any, ramps: Any, colors: Any, spare: Any, best: Any, say: Any, moments: Any) -> None:
+@helper
+def _to_chances(logits: Any, highest: Any, total: Any) -> None:
+    """The softmax of each column, in place."""
+    total[:] = 0
+    for own in logits:
+        for x in range(len(total)):
+            own[x] = exp2((own[x] - highest[x]) * f32(1 / math.log(2)))
+            total[x] += own[x]
+    for own in logits:
+        for x in range(len(total)):
+            own[x] /= total[x]
+
+
+@helper
+def _add_moments(colors: Any, chances: Any, terms: Any, moments: Any) -> None:
     """`moments` (terms + classes, terms, W) gains each term of a fit, times each term and times each chance."""
+    for term in range(len(COLORS)):
+        for x in range(terms.shape[1]):
+            terms[term, x] = colors[term, x] - f32(0 if term else _MIDDLE_GREY)
+    terms[len(COLORS)] = 1
+    for place in range(len(moments)):
+        factor = terms[place] if place < _TERMS else chances[place - _TERMS]
+        for term in range(_TERMS):
+            for x in range(len(factor)):
+                moments[place, term, x] += factor[x] * terms[term, x]
+
+
+@kernel
+def _vote(
+    units: Any, colors: Any, second: Any, ramps: Any, block_of_row: Any, spare: Any, best: Any, say: Any, moments: Any
+) -> None:
     highest, runner_up, total, terms = spare[0], spare[1], spare[2], spare[3:]
-    width = len(total)
     for y in range(len(units)):
         hidden, logits = units[y, :HIDDEN], units[y, HIDDEN:]
         for unit in range(HIDDEN):
-            for x in range(width):
+            for x in range(len(total)):
                 hidden[unit, x] = max(hidden[unit, x], f32(0))
         for place in range(len(logits)):
-            add_weighted(second_layer[place], hidden, logits[place])
+            add_weighted(second[place], hidden, logits[place])
         _rank(logits, highest, runner_up, best[y])
-        for x in range(width):
+        for x in range(len(total)):
             sureness = (highest[x] - runner_up[x]) * ramps[best[y, x], 0] + ramps[best[y, x], 1]
             say[y, x] = np.uint8(f32(_BYTE) * min(max(sureness, f32(0)), f32(1)))
-        total[:] = 0
-        for place in range(len(logits)):
-            for x in range(width):
-                logits[place, x] = exp2((logits[place, x] - highest[x]) * f32(1 / math.log(2)))
-                total[x] += logits[place, x]
-        for place in range(len(logits)):
-            for x in range(width):
-                logits[place, x] /= total[x]
-        for term in range(_TERMS - 1):
-            for x in range(width):
-                terms[term, x] = colors[y, term, x] - f32(0 if term else _MIDDLE_GREY)
-        terms[_TERMS - 1] = 1
-        for place in range(len(moments)):
-            factor = terms[place] if place < _TERMS else logits[place - _TERMS]
-            for term in range(_TERMS):
-                for x in range(width):
-                    moments[place, term, x] += factor[x] * terms[term, x]
+        _to_chances(logits, highest, total)
+        _add_moments(colors[y], logits, terms, moments[block_of_row[y]])
 
 
 def _around(blocks: np.ndarray) -> np.ndarray:
@@ -115,7 +126,7 @@ def _inverse(matrices: np.ndarray) -> np.ndarray:
 
 def _fits(moments: np.ndarray) -> np.ndarray:
     """From the means of `_vote`'s moments in each block, (terms + classes, terms, rows, columns), to `Votes.fits`."""
-    means = _around(moments.astype(float))
+    means = _around(moments.astype(float, order="C"))
     colors, chances = means[: _TERMS - 1, -1], means[_TERMS:, -1]
     covariance = means[: _TERMS - 1, :-1] - colors[:, None] * colors + FLATNESS * np.eye(len(colors))[..., None, None]
     factors = np.einsum("ijyx,kjyx->kiyx", _inverse(covariance), means[_TERMS:, :-1] - chances[:, None] * colors)
@@ -126,39 +137,33 @@ def _fits(moments: np.ndarray) -> np.ndarray:
 
 def _ramps(thinness: np.ndarray) -> np.ndarray:
     """Return each class's slope and offset, from a pixel's lead to its say."""
-    start, end = (np.interp(thinness, THINNESSES, leads) for leads in zip(BROAD_LEADS, THIN_LEADS, strict=True))
+    start, end = (np.interp(thinness, (BROAD, THIN), leads) for leads in zip(BROAD_LEADS, THIN_LEADS, strict=True))
     return (np.column_stack([np.ones_like(start), -start]) / (end - start)[:, None]).astype(f32)
 
 
 def vote(units: Stack, weights: Weights, colors: Stack) -> Votes:
     """`units` is from `logits.units`. The first planes of `colors` are CIELAB."""
-    (height, width), count = units.shape, len(weights.numbers)
-    ramps = _ramps(weights.thinness)
-    blocks = with_pixels(units.shape, min(BLOCKS, max(1, height * width // SMALLEST_BLOCK)))
-    tops = starts(blocks[0], height)
+    (height, width), count, ramps = units.shape, len(weights.numbers), _ramps(weights.thinness)
+    rows, columns = with_pixels(units.shape, min(BLOCKS, max(1, height * width // SMALLEST_BLOCK)))
+    block_of_row, tops = spread(rows, height), starts(rows, height)
     best, say = np.empty((2, height, width), np.uint8)
-    means = np.empty((_TERMS + count, _TERMS, *blocks), f32)
+    means = np.empty((rows, _TERMS + count, _TERMS, columns), f32)
     rows_at_once = band_height(width, HIDDEN + count)
 
     def work(first: int, last: int) -> None:
-        spare, sums = np.empty((3 + _TERMS, width), f32), np.zeros((_TERMS + count, _TERMS, width), f32)
-        block = first
+        """Take some rows of blocks, band by band."""
+        spare = np.empty((3 + _TERMS, width), f32)
+        sums = np.zeros((last - first, _TERMS + count, _TERMS, width), f32)
         for top in range(tops[first], tops[last], rows_at_once):
-            bottom = min(top + rows_at_once, tops[last])
-            band, lab, y = units.rows(top, bottom), colors.rows(top, bottom), top
-            while y < bottom:  # The band is cut where a row of blocks ends.
-                end = min(bottom, tops[block + 1])
-                own = slice(y - top, end - top)
-                _vote(band[own], weights.second, ramps, lab[own], spare, best[y:end], say[y:end], sums)
-                if end == tops[block + 1]:
-                    lines = sums.reshape(-1, width)
-                    mean = cv2.resize(lines, (blocks[1], len(lines)), interpolation=cv2.INTER_AREA) / (end - tops[block])
-                    means[:, :, block] = mean.reshape(-1, _TERMS, blocks[1])
-                    sums[:], block = 0, block + 1
-                y = end
+            band = slice(top, min(top + rows_at_once, tops[last]))
+            given = units.rows(top, band.stop), colors.rows(top, band.stop), weights.second, ramps
+            _vote(*given, block_of_row[band] - first, spare, best[band], say[band], sums)
+        lines = sums.reshape(-1, width)
+        across = cv2.resize(lines, (columns, len(lines)), interpolation=cv2.INTER_AREA).reshape(means[first:last].shape)
+        means[first:last] = across / np.diff(tops)[first:last, None, None, None]
 
-    for_chunks(work, blocks[0], _BLOCK_ROWS_AT_ONCE)
-    return Votes(best, say, _fits(means))
+    for_chunks(work, rows, max(1, rows_at_once // math.ceil(height / rows)))
+    return Votes(best, say, _fits(means.transpose(1, 2, 0, 3)))
 
 
 @kernel
@@ -170,7 +175,7 @@ def _decide(fits: Any, colors: Any, own: Any, say: Any, scores: Any, spare: Any,
             fit, score = fits[y, _TERMS * place :], scores[place]
             for x in range(len(score)):
                 chance = fit[0, x] * lightness[x] + fit[1, x] * a[x] + fit[2, x] * b[x] + fit[3, x]
-                score[x] = chance + f32(OWN_SAY / _BYTE) * f32(say[y, x]) * f32(own[y, x] == place)
+                score[x] = chance + f32(1 / _BYTE) * f32(say[y, x]) * f32(own[y, x] == place)
         _rank(scores, highest, runner_up, labels[y])
         for x in range(len(highest)):
             doubt[y, x] = np.uint8(f32(_BYTE) * max(f32(1) - highest[x] + runner_up[x], f32(0)))

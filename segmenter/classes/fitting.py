@@ -36,10 +36,12 @@ class Perceptron(NamedTuple):
 
 
 def _with_ones(columns: np.ndarray) -> np.ndarray:
-    return np.vstack([columns, np.ones((1, columns.shape[1]), f32)])
+    return np.ascontiguousarray(np.vstack([columns, np.ones((1, columns.shape[1]), f32)]))
 
 
-def fit_perceptron(features: np.ndarray, truth: np.ndarray, shifts: np.ndarray, *, steps: int, noise: float) -> Perceptron:
+def fit_perceptron(
+    features: np.ndarray, truth: np.ndarray, shifts: np.ndarray, *, steps: int, noise: float
+) -> Perceptron:
     """Train one hidden layer by AdamW (Loshchilov and Hutter 2019). `truth` is one-hot (classes, samples).
 
     A few strokes show too little, so every feature gets `noise`, in standard deviations.

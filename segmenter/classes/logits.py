@@ -15,6 +15,8 @@ TOKENS_SCALE = 2
 """The tokens' logits join the sums at this scale, which is finer than their own grid."""
 LEAST_SHARE = 0.02
 """Added to each class's share of a picture, so that a rare class keeps a chance."""
+PRIOR_STRENGTH = 0.5
+"""The smoothing favours the commoner class too, so the whole correction would be too much."""
 
 
 def token_logits(weights: Weights, tokens: np.ndarray | None) -> np.ndarray:
@@ -42,7 +44,7 @@ def prior_shift(weights: Weights, scales: Scales, from_tokens: np.ndarray, visib
     if visible is not None:
         seen = visible[y * len(visible) // scales.shape[0], x * visible.shape[1] // scales.shape[1]] > 0
         chances = chances[:, seen] if seen.any() else chances
-    return np.log((chances.mean(axis=1) + LEAST_SHARE) / weights.shares)
+    return PRIOR_STRENGTH * np.log((chances.mean(axis=1) + LEAST_SHARE) / weights.shares)
 
 
 def _plus(coarser: Stack, weights: np.ndarray, features: Stack, from_tokens: Stack | None) -> Stack:

@@ -1,6 +1,8 @@
 """The training samples of one picture. They are all that teaching needs, so the picture itself may go."""
 
 import dataclasses
+import functools
+import io
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,19 +13,20 @@ import numpy as np
 from segmenter.classes.bands import Reading, reading_of, stored_reading
 from segmenter.classes.layout import CHANNELS, FILTERS, MOST_SAMPLES, TOKENS
 from segmenter.classes.storing import joined, parted
-from segmenter.settings.checks import need, numbers, typed
+from segmenter.runtime.archive import Archive
 from segmenter.settings.segmentation import DEEP, FEATURES
+from segmenter.settings.stored import need, numbers, typed
 
 if TYPE_CHECKING:
     from segmenter.classes.features import ClassFeatures
 
 FORMAT_VERSION = 1
-LARGEST_SAMPLES = 2**22
+LARGEST_SAMPLES = 2**21
 """In bytes: no picture's samples are larger when encoded."""
 LONGEST_NAME = 1024
 CORNERS = 4
 LARGEST_SIDE = 2**20
-HALF = np.dtype("<f2")
+HALF = "<f2"
 """Samples are held as they are stored, so that teaching goes on from a file just as it would have without."""
 
 
@@ -48,7 +51,7 @@ class TaughtPicture:
     """(4, samples): the rows of `tokens` that each sample lies between. With basic features it is (0, samples)."""
     corner_weights: np.ndarray
 
-    @property
+    @functools.cached_property
     def marked(self) -> frozenset[int]:
         """The classes that it has samples of."""
         return frozenset(np.unique(self.classes[self.is_marked]).tolist())
@@ -132,7 +135,19 @@ def decode_samples(content: bytes) -> TaughtPicture:
     count, token_count = _count(head["samples"], MOST_SAMPLES), _count(head["tokens"], 2 * TOKENS)
     around = (CORNERS if kind == DEEP else 0), count
     layout = [("u1", (2, count)), (HALF, (len(FILTERS), count)), (HALF, (token_count, CHANNELS))]
-    (classes, is_marked), filters, tokens, corners, weights = parted(body, [*layout, ("<u2", around), (HALF, around)], "its samples")
+    layout += [("<u2", around), (HALF, around)]
+    (classes, is_marked), filters, tokens, corners, weights = parted(body, layout, "its samples")
     need(classes.all() and (corners < token_count).all() and (abs(weights) <= 1).all(), "its samples")
+    need(set(classes.tolist()) == set(classes[is_marked > 0].tolist()), "its samples")
     reading = stored_reading(head["reading"])
-    return TaughtPicture(name, kind, reading, side, sharpness, classes, is_marked > 0, filters, tokens, corners, weights)
+    return TaughtPicture(
+        name, kind, reading, side, sharpness, classes, is_marked > 0, filters, tokens, corners, weights
+    )
+
+
+def read_samples(archive: Archive, member: str, sizes: list[Any]) -> tuple[TaughtPicture, ...]:
+    """Read those of several pictures, which follow each other in one member. They have these sizes in bytes."""
+    need(all(0 < typed(size, int, "its samples") <= LARGEST_SAMPLES for size in sizes), "its samples")
+    need(sum(sizes) <= archive.size, "its samples")
+    content = io.BytesIO(archive.read(member, sum(sizes)))
+    return tuple(decode_samples(content.read(size)) for size in sizes)

@@ -1,4 +1,4 @@
-"""A picture's filter responses at five scales, from its single pixels up to about a fiftieth of its side.
+"""A picture's filter responses at six scales, from its single pixels up to about a twentieth of its side.
 
 The smaller copies are kept whole. The responses at full size are worked out for just the rows or pixels in use.
 """

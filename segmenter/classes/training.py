@@ -11,16 +11,17 @@ import numpy as np
 import scipy.sparse
 
 from segmenter.classes.bands import check_alike
-from segmenter.classes.fitting import fit_logistic, fit_perceptron
+from segmenter.classes.fitting import Perceptron, fit_logistic, fit_perceptron
 from segmenter.classes.layout import FILTERS, FINE, MOST_PICTURES
-from segmenter.classes.neighbours import label_neighbours
+from segmenter.classes.neighbours import Neighbours, label_neighbours
 from segmenter.classes.samples import TaughtPicture
 from segmenter.classes.trained import Trained, Weights
 from segmenter.errors import SegmenterError
+from segmenter.runtime.threads import meanwhile
 from segmenter.settings.palette import Named
 from segmenter.settings.segmentation import DEEP
 
-MOST_FITTED = 12000
+MOST_FITTED = 16000
 """Samples. More would slow each stroke, and add little."""
 LEAST_SPREAD = 0.05
 """Added to each feature's standard deviation, so that one that was constant in teaching cannot swamp the rest."""
@@ -32,8 +33,10 @@ SHIFTS = (
 )
 """The responses that move together when exposure, white balance or focus changes, and by how much they usually do."""
 PERCEPTRON_SHARE = 0.3
-STEPS, NOISE = 300, 0.6
+"""Of its logits, beside the regression's. It grows towards 1 if a class is thin, as tokens are too coarse for that."""
+STEPS, NOISE = 400, 0.6
 FINE_STEPS, FINE_NOISE = 100, 0.2
+"""Of the network, and of the one that sees only the finest responses. See `fit_perceptron`."""
 f32 = np.float32
 
 
@@ -56,7 +59,10 @@ def check_marked(classes: Sequence[Named], pictures: Sequence[TaughtPicture]) ->
 
 
 def _thinned(pictures: Sequence[TaughtPicture]) -> list[TaughtPicture]:
-    """Return them with at most about MOST_FITTED samples in all. Only the commoner classes lose any."""
+    """Return them with at most about MOST_FITTED samples in all. Only the commoner classes lose any.
+
+    A class keeps at least dozens, of which half are marked.
+    """
     counts = np.bincount(np.hstack([picture.classes for picture in pictures]))
     if counts.sum() <= MOST_FITTED:
         return list(pictures)
@@ -93,28 +99,55 @@ def _blend(pictures: Sequence[TaughtPicture]) -> scipy.sparse.csr_array:
     return scipy.sparse.csr_array((weights.ravel(), corners.ravel(), starts), (len(corners), firsts[-1]))
 
 
+def _shifts(filters: _Standard) -> np.ndarray:
+    """Return SHIFTS as columns, in standard deviations."""
+    return np.array([[size * (name in moved) for moved, size in SHIFTS] for name in FILTERS]) / filters.spreads[:, None]
+
+
+def _one_hot(places: np.ndarray) -> np.ndarray:
+    return (places == np.arange(places.max() + 1)[:, None]).astype(f32)
+
+
+def _neighbours(filters: _Standard, places: np.ndarray, is_marked: np.ndarray) -> Neighbours:
+    fine, shifts = filters.columns[: len(FINE)], _shifts(filters)[: len(FINE)]
+    truth = _one_hot(places[is_marked])
+    network = fit_perceptron(fine[:, is_marked], truth, shifts, steps=FINE_STEPS, noise=FINE_NOISE)
+    return label_neighbours(network, fine, places, is_marked)
+
+
 def _weights(pictures: Sequence[TaughtPicture], kind: str) -> Weights:
     numbers, places = np.unique(np.hstack([picture.classes for picture in pictures]), return_inverse=True)
-    is_marked = np.hstack([picture.is_marked for picture in pictures])
     filters = _standardised(np.hstack([picture.filters for picture in pictures]))
-    shifts = np.array([[size * (name in moved) for moved, size in SHIFTS] for name in FILTERS]) / filters.spreads[:, None]
-    one_hot, fine = np.eye(len(numbers), dtype=f32), filters.columns[: len(FINE)]
-    fine_network = fit_perceptron(fine[:, is_marked], one_hot[:, places[is_marked]], shifts[: len(FINE)], steps=FINE_STEPS, noise=FINE_NOISE)
-    places, thinness = label_neighbours(fine_network, fine, places, is_marked)
+    places, thinness = _neighbours(filters, places, np.hstack([picture.is_marked for picture in pictures]))
     used = places >= 0
-    columns, truth = filters.columns[:, used], one_hot[:, places[used]]
-    hidden, second = fit_perceptron(columns, truth, shifts, steps=STEPS, noise=NOISE)
+    columns, truth = filters.columns[:, used], _one_hot(places[used])
+
+    def fit_network() -> Perceptron:
+        return fit_perceptron(columns, truth, _shifts(filters), steps=STEPS, noise=NOISE)
+
     direct, of_tokens = np.zeros((len(numbers), len(FILTERS) + 1), f32), np.zeros((len(numbers), 0), f32)
     if kind == DEEP:
-        tokens = _standardised(np.vstack([picture.tokens for picture in pictures]).T)
-        direct, of_tokens = fit_logistic(columns, tokens.columns, _blend(pictures)[used], truth)
+        with meanwhile(fit_network) as network:
+            tokens = _standardised(np.vstack([picture.tokens for picture in pictures]).T)
+            direct, of_tokens = fit_logistic(columns, tokens.columns, _blend(pictures)[used], truth)
+            hidden, second = network()
         of_tokens, offsets = tokens.folded(of_tokens)
         direct[:, -1] += offsets
         second = second * f32(PERCEPTRON_SHARE + (1 - PERCEPTRON_SHARE) * thinness.max())
+    else:
+        hidden, second = fit_network()
     direct[:, -1] += second[:, -1]
     both = np.vstack([hidden, direct])
     first, offsets = filters.folded(both[:, :-1])
-    return Weights(numbers, truth.mean(axis=1), thinness.astype(f32), first, both[:, -1] + offsets, second[:, :-1].copy(), of_tokens)
+    return Weights(
+        numbers=numbers,
+        shares=truth.mean(axis=1),
+        thinness=thinness.astype(f32),
+        first=first,
+        biases=both[:, -1] + offsets,
+        second=second[:, :-1].copy(),
+        tokens=of_tokens,
+    )
 
 
 def train(classes: tuple[Named, ...], pictures: Sequence[TaughtPicture], kind: str) -> Trained:

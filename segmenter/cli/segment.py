@@ -185,7 +185,7 @@ def command(
             written = write_result(result, output, image.stem, exports, paper, settings or classes)
     for note in result.notes:
         say(f"Note: {note}")
-    if classes:
+    if STYLES[result.settings.style].is_taught:
         _tell_shares(result)
     else:
         _tell_count(result, chosen, image.name)

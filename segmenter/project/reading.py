@@ -8,18 +8,18 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from segmenter.editing.drawn import Drawn
-from segmenter.errors import SegmenterError, SettingError, reason
+from segmenter.errors import SegmenterError
 from segmenter.imaging.geo import GEO_TAGS
 from segmenter.imaging.picture import Picture
-from segmenter.project.archive import Archive
-from segmenter.project.checks import named_colors, need, numbers, path_or_none, texts, typed
 from segmenter.project.parts import PARTS
 from segmenter.project.signature import starts_as_project
 from segmenter.project.state import Partition, Project, State, usual_settings
 from segmenter.project.writing import FORMAT_VERSION, RUN_TYPE
+from segmenter.runtime.archive import Archive, opened
 from segmenter.settings.jobs import JOB_OF_STYLE, SEGMENT_JOBS
 from segmenter.settings.palette import one_line
 from segmenter.settings.segmentation import BANDS, MAX_MEGAPIXELS, STYLE, changed, make_settings
+from segmenter.settings.stored import check_version, named_colors, need, numbers, path_or_none, texts, typed
 
 LARGEST_DOCUMENT = 2**26
 """In bytes: the JSON of a million segments."""
@@ -95,15 +95,6 @@ def _partition(stored: dict[str, Any], archive: Archive, pixels: int) -> Partiti
     return Partition(settings, drawn=drawn)
 
 
-def _check_version(document: dict[str, Any], path: Path) -> None:
-    version = typed(document["format_version"], int, "its version")
-    need(version > 0, "its version")
-    if version > FORMAT_VERSION:
-        raise SegmenterError(
-            f"{path} has format version {version}, newer than this one, {FORMAT_VERSION}. Update Segmenter to open it."
-        )
-
-
 def _style(stored: dict[str, Any]) -> str:
     return typed(stored["settings"].get("style") or STYLE.default, str, "its settings")
 
@@ -129,7 +120,7 @@ def _selection(stored: list[Any], partition: Partition) -> frozenset[int]:
 def _project(file: BinaryIO, path: Path, max_megapixels: float) -> Project:
     archive = Archive(file)
     document = json.loads(archive.read("project.json", LARGEST_DOCUMENT))
-    _check_version(document, path)
+    check_version(document, FORMAT_VERSION, path)
     shape = _shape(document["picture"], path, max_megapixels)
     picture = _picture(document["picture"], archive, shape)
 
@@ -152,25 +143,7 @@ def _project(file: BinaryIO, path: Path, max_megapixels: float) -> Project:
 
 
 def read_project(path: Path, max_megapixels: float = MAX_MEGAPIXELS.default) -> Project:
-    if not path.is_file():
-        raise SegmenterError(f"{path} does not exist, or is no file. Check the name and the folder.")
-    try:
-        file = path.open("rb")
-    except OSError as error:
-        raise SegmenterError(f"{path} cannot be read: {reason(error)}. Check its permissions.") from error
-    with file:
-        try:
-            if not starts_as_project(file):
-                raise SegmenterError(
-                    f"{path} is not a Segmenter project, or is damaged. Choose one that the app saved."
-                )
-            return _project(file, path, max_megapixels)
-        except SettingError as error:
-            cause = str(error).split(". ")[0].rstrip(".")
-        except (SegmenterError, MemoryError):
-            raise
-        except KeyError as error:
-            cause = f"{error} is missing"
-        except Exception as error:  # Archives and decoders meet damaged data with every kind of exception.
-            cause = reason(error)
-    raise SegmenterError(f"{path} is a damaged project ({cause[:120]}). Open a backup, or copy it again.")
+    with opened(path, "project", "Open a backup, or copy it again.") as file:
+        if not starts_as_project(file):
+            raise SegmenterError(f"{path} is not a Segmenter project, or is damaged. Choose one that the app saved.")
+        return _project(file, path, max_megapixels)

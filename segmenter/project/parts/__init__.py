@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from segmenter.project.archive import Archive
 from segmenter.project.parts import classes, cutout, palette
 from segmenter.project.state import Project
+from segmenter.runtime.archive import Archive
 from segmenter.settings.jobs import CLASSES_JOB
 
 

@@ -1,19 +1,18 @@
 """The classes in a project: their names, the strokes and samples of every taught picture, and the picture's result."""
 
 import dataclasses
-import io
 from typing import Any
 
-from segmenter.classes.samples import LARGEST_SAMPLES, decode_samples, encode_samples
+from segmenter.classes.samples import TaughtPicture, encode_samples, read_samples
 from segmenter.export.png import png
-from segmenter.project.archive import Archive
-from segmenter.project.checks import named_colors, need, path_or_none, stroke_of, typed
 from segmenter.project.state import Project
 from segmenter.project.teaching import ERASED, ClassStroke, MarkedPicture, Teaching
+from segmenter.runtime.archive import Archive
 from segmenter.settings.classes import checked_classes
 from segmenter.settings.jobs import CLASSES_JOB
 from segmenter.settings.palette import one_line
 from segmenter.settings.segmentation import BASIC, FEATURES
+from segmenter.settings.stored import named_colors, need, path_or_none, stroke_of, typed
 
 SAMPLES, CLASS_MAP = "classes.samples", "classes.png"
 """The samples of all pictures follow each other in one member, since an archive may have only a few."""
@@ -24,14 +23,14 @@ def _stroke(stored: dict[str, Any], class_count: int) -> ClassStroke:
     return ClassStroke(stored["class"], *stroke_of(stored))
 
 
-def _picture(stored: dict[str, Any], content: bytes, class_count: int) -> MarkedPicture:
+def _picture(stored: dict[str, Any], samples: TaughtPicture, class_count: int) -> MarkedPicture:
     height, width = (typed(stored[side], int, "a taught picture") for side in ("height", "width"))
     picture = MarkedPicture(
         name=one_line(typed(stored["name"], str, "a taught picture")),
         path=path_or_none(stored["path"], "a taught picture"),
         shape=(height, width),
         strokes=tuple(_stroke(one, class_count) for one in typed(stored["strokes"], list, "a mark")),
-        samples=decode_samples(content),
+        samples=samples,
     )
     need(picture.strokes or not picture.path, "a taught picture")
     possible = {stroke.number for stroke in picture.strokes} or set(range(class_count + 1))
@@ -40,10 +39,8 @@ def _picture(stored: dict[str, Any], content: bytes, class_count: int) -> Marked
 
 
 def _pictures(stored: list[Any], archive: Archive, class_count: int) -> tuple[MarkedPicture, ...]:
-    sizes = [typed(one["sample_bytes"], int, "the samples") for one in stored]
-    need(all(0 < size <= LARGEST_SAMPLES for size in sizes) and sum(sizes) <= archive.size, "the samples")
-    samples = io.BytesIO(archive.read(SAMPLES, sum(sizes)))
-    return tuple(_picture(one, samples.read(size), class_count) for one, size in zip(stored, sizes, strict=True))
+    samples = read_samples(archive, SAMPLES, [one["sample_bytes"] for one in stored])
+    return tuple(_picture(one, own, class_count) for one, own in zip(stored, samples, strict=True))
 
 
 def read(stored: dict[str, Any], archive: Archive, project: Project) -> Project:

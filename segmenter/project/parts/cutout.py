@@ -4,11 +4,11 @@ import dataclasses
 from typing import Any
 
 from segmenter.export.png import png
-from segmenter.project.archive import Archive
-from segmenter.project.checks import need, stroke_of, typed
 from segmenter.project.state import Project
+from segmenter.runtime.archive import Archive
 from segmenter.settings.cutouts import BOX, DROP, FEATHER, GROW, KEEP, MARK, TOUCH, CutOutEdits, Gesture
 from segmenter.settings.segmentation import DEEP, FEATURES
+from segmenter.settings.stored import need, stroke_of, typed
 
 _OPTIONAL = {name: getattr(CutOutEdits(), name) for name in ("fill_holes", "subject", "features")}
 """The first release has none of these keys. Each is written only where it differs from this value."""

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from segmenter.project.archive import Archive
-from segmenter.project.checks import named_colors, need, numbers, typed
 from segmenter.project.state import Colouring, Project
+from segmenter.runtime.archive import Archive
 from segmenter.settings.jobs import PALETTE_SOURCES, SUBJECT_SOURCE
 from segmenter.settings.palette import COLORS, PALETTE_OPTIONS, Named, make_palette_settings
+from segmenter.settings.stored import named_colors, need, numbers, typed
 
 
 def read(stored: dict[str, Any], archive: Archive, project: Project) -> Project:

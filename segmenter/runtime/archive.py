@@ -1,19 +1,48 @@
-"""A project's ZIP archive, read with a limit on every size before any memory is spent on it."""
+"""The ZIP archive of a project or a classifier, read with a limit on every size before any memory is spent on it."""
 
 import os
 import struct
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import BinaryIO
 
 import imagecodecs
 import numpy as np
 
+from segmenter.errors import SegmenterError, SettingError, reason
+
 LARGEST_DIRECTORY = 2**14
-"""In bytes. A project has a handful of members, and Python reads an archive's whole list before anything else."""
+"""In bytes. Ours have a handful of members, and Python reads an archive's whole list before anything else."""
 _END = struct.Struct("<4s8xI6x")
 _PNG_HEAD = struct.Struct(">16xIIBB")
 _PNG_TYPES = {1: 0, 3: 2}
 """PNG's colour type for a number of channels."""
+
+
+@contextmanager
+def opened(path: Path, noun: str, remedy: str) -> Iterator[BinaryIO]:
+    """Open a file, and report whatever goes wrong in the enclosed reading as damage to it."""
+    if not os.path.isfile(path):
+        raise SegmenterError(f"{path} does not exist, or is no file. Check the name and the folder.")
+    try:
+        file = path.open("rb")
+    except OSError as error:
+        raise SegmenterError(f"{path} cannot be read: {reason(error)}. Check its permissions.") from error
+    with file:
+        try:
+            yield file
+            return
+        except SettingError as error:
+            cause = str(error).split(". ")[0].rstrip(".")
+        except (SegmenterError, MemoryError):
+            raise
+        except KeyError as error:
+            cause = f"{error} is missing"
+        except Exception as error:  # Archives and decoders meet damaged data with every kind of exception.
+            cause = reason(error)
+    raise SegmenterError(f"{path} is a damaged {noun} ({cause[:120]}). {remedy}") from None
 
 
 class Archive:

@@ -1,8 +1,9 @@
-"""Checks on the values in a project's JSON. Each raises ValueError, which the reader reports as damage."""
+"""Checks on the values in a project or a classifier. Each raises ValueError, which the reader reports as damage."""
 
 from pathlib import Path
 from typing import Any
 
+from segmenter.errors import SegmenterError
 from segmenter.settings.palette import Named
 
 FARTHEST = 1e7
@@ -27,6 +28,15 @@ def numbers(values: Any, low: float, high: float, what: str) -> tuple[Any, ...]:
 
 def texts(values: Any, what: str) -> tuple[str, ...]:
     return tuple(typed(value, str, what) for value in typed(values, list, what))
+
+
+def check_version(document: dict[str, Any], newest: int, path: Path) -> None:
+    version = typed(document["format_version"], int, "its version")
+    need(version > 0, "its version")
+    if version > newest:
+        raise SegmenterError(
+            f"{path} has format version {version}, newer than this one, {newest}. Update Segmenter to open it."
+        )
 
 
 def path_or_none(stored: Any, what: str) -> Path | None:
