@@ -26,6 +26,7 @@ SECTIONS = (
     "palettes",
     "shapes",
     "cutouts",
+    "classes",
     "choices",
     "app",
     "batch",

@@ -14,7 +14,7 @@ import pytest
 
 import segmenter
 from segmenter import modes
-from segmenter.features.deep import encoder
+from segmenter.features.deep import encoder, weights
 from segmenter.imaging.color import matrices
 from segmenter.imaging.color.spaces import PRIMARIES, profile_of
 from segmenter.settings.methods import METHODS
@@ -128,15 +128,34 @@ def test_segment_cut_and_save(style, attempt, tmp_path):
     assert made > 15
 
 
-def test_deep_regions(attempt, monkeypatch):
+@pytest.fixture
+def noisy_tokens(monkeypatch):
     """Noise stands in for the encoder, which has no kernel of ours."""
 
-    def encode(picture):
+    def encode(picture, tokens=None):
         grid, rng = encoder.grid_shape(picture.shape, 60), np.random.default_rng(0)
         return encoder.Tokens(rng.random((*grid, 4, 384), np.float32), rng.random((*grid, 6), np.float32))
 
     monkeypatch.setattr(encoder, "session", lambda: None)
     monkeypatch.setattr(encoder, "encode", encode)
+    monkeypatch.setattr(weights, "is_present", lambda: True)
+
+
+def test_classes(attempt, noisy_tokens, tmp_path):
+    for rng in seeds(30):
+        image, other, count = odd_image(rng), odd_image(rng), pick(rng, [2, 2, 3, 9])
+        marks = rng.integers(1, count + 1, image.shape[:2]) * (rng.random(image.shape[:2]) < pick(rng, [0.2, 1]))
+        if classifier := attempt(segmenter.teach, [(image, marks)], features=pick(rng, ["basic", "deep"])):
+            classifier = segmenter.load_classifier(classifier.save(tmp_path / "odd.classes"))
+            for one in (image, other):
+                if result := attempt(classifier.classify, one):
+                    assert result.labels.shape == one.shape[:2]
+                    assert (np.bincount(result.labels.ravel(), minlength=result.count + 1)[1:] == result.areas).all()
+                    assert one.shape[2] == 4 or result.labels.all()
+                    assert segmenter.save_result(result, tmp_path, exports="svg,csv,mode")
+
+
+def test_deep_regions(attempt, noisy_tokens):
     for rng in seeds(40):
         image, spatial = odd_image(rng), pick(rng, [None, None, 0.001, np.inf])
         if result := attempt(segmenter.segment, image, features="deep", spatial_bandwidth=spatial):

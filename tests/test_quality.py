@@ -7,7 +7,7 @@ import itertools
 
 import numpy as np
 import pytest
-from scoring import bsds, cutouts, subjects
+from scoring import bsds, classes, cutouts, subjects
 
 import segmenter
 
@@ -62,3 +62,16 @@ def test_deep_cut_outs_agree_better(model):
     assert from_a_box > 0.92
     assert from_clicks > 0.91
     assert subjects.score(lambda rgb: segmenter.cut_out(rgb, subject=True).mask, "val", SUBJECTS).overlap > 0.91
+
+
+@pytest.mark.parametrize(("features", "floors"), [("basic", (0.77, 0.61)), ("deep", (0.86, 0.70))])
+def test_classes_agree_with_peoples_labels(features, floors, data, request):
+    if features == "deep":
+        request.getfixturevalue("model")
+
+    def teach(examples):
+        classifier = segmenter.teach(examples, features=features)
+        return lambda rgb: classifier.classify(rgb).labels
+
+    for name, floor in zip(("cells", "weeds"), floors, strict=True):
+        assert classes.score_set(teach, data / "classes" / name).overlap > floor

@@ -24,6 +24,10 @@ for image in (photo, np.dstack([photo, photo[..., 0]]), photo // 128 * 255):
         segmenter.save_result(segmenter.segment(image, style=style).cut(3), tempfile.mkdtemp(), exports="all")
     segmenter.extract_palette(image, trim=True).label_map(image)
     segmenter.cut_out(image, box=(15, 3, 110, 95)).rgba
+    marks = (np.arange(photo[..., 0].size) % 9 % 3).reshape(photo.shape[:2])
+    classifier = segmenter.teach([(image, marks)], features="deep" if weights.is_present() else "basic")
+    for factor in (1, 7):
+        classifier.classify(image.repeat(factor, axis=0).repeat(factor, axis=1))
     if weights.is_present():
         segmenter.segment(image, features="deep")
         segmenter.cut_out(image, subject=True, drop=[(70, 50)], keep=[(5, 5)])

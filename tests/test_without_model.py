@@ -4,7 +4,9 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+from PIL import Image
 
 from segmenter.features.deep import weights
 from tests.support.project import run_command
@@ -70,6 +72,14 @@ def test_released_calls_are_the_same_with_and_without_the_model(model, no_model,
     assert not no_model.parent.exists()
     monkeypatch.setenv(weights.FOLDER_VARIABLE, str(model.parent))
     assert released_results(image, tmp_path / "with") == without != {}
+    assert log.read_text() == ""
+
+
+def test_basic_classes_touch_neither_the_model_nor_the_network(no_model, image, log, tmp_path):
+    Image.fromarray(np.uint8([[1], [2]])).resize(Image.open(image).size, Image.NEAREST).save(tmp_path / "marks.png")
+    classifier = tmp_path / "halves.classes"
+    assert not run_command("teach", image, tmp_path / "marks.png", "-o", classifier, "--features", "basic").returncode
+    assert not run_command("batch", image.parent, "-o", tmp_path / "out", "--classes", classifier).returncode
     assert log.read_text() == ""
 
 

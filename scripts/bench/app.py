@@ -1,10 +1,13 @@
 """The app on the 24 megapixel clownfish, warm, in multiples of the time that Pillow takes to decode it."""
 
+import contextlib
+import functools
 import itertools
 import os
 import statistics
 import tempfile
 import time
+from collections.abc import Iterator
 
 from PIL import Image
 from PyQt6.QtCore import QEventLoop, QSettings, QTimer
@@ -52,16 +55,31 @@ def click_times(window: Window) -> list[float]:
     return times
 
 
-def run() -> None:
+@functools.cache
+def _application() -> QApplication:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    path = data() / "photos" / "clownfish.jpg"
-    app = QApplication([])
-    decode = seconds(lambda: Image.open(path).load(), 7)
+    return QApplication([])
+
+
+@contextlib.contextmanager
+def fresh_window() -> Iterator[Window]:
+    """Show a window with the usual preferences, and close it afterwards."""
+    app = _application()
     with tempfile.TemporaryDirectory() as folder:
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
         window = Window()
         window.resize(1440, 880)
         window.show()
+        yield window
+        window.close_without_asking()
+        window.shut_down(10)
+    app.processEvents()
+
+
+def run() -> None:
+    path = data() / "photos" / "clownfish.jpg"
+    decode = seconds(lambda: Image.open(path).load(), 7)
+    with fresh_window() as window:
         document, slider = window.document, window.panels["regions"].slider
         document.take_up("regions")
         openings, steps, stalls = [], [], []
@@ -79,9 +97,6 @@ def run() -> None:
             later = wait_until(lambda: document.is_current)
             stalls.append(max(steps[-10:] + [b - a for run in (ticks, later) for a, b in itertools.pairwise(run)]))
         clicks = click_times(window)
-        window.close_without_asking()
-        window.shut_down(10)
-    app.processEvents()
     figures = (
         statistics.median(openings[1:]),
         statistics.median(steps[10:]),

@@ -39,9 +39,9 @@ def with_pixels(shape: Shape, most: int) -> Shape:
 
 
 def sharpness(rgb: np.ndarray) -> float:
-    """Return the mean logarithm of the gradient. It changes when a picture is scaled, and little when it is cropped."""
+    """Return the median logarithm of the gradient. It changes when a picture is scaled, and little when it is cropped."""
     shape = rgb.shape[0], rgb.shape[1]
-    return float(fine_at(rgb, *lattice(shape, with_pixels(shape, SURVEYED_PIXELS)))[GRADIENT].mean())
+    return float(np.median(fine_at(rgb, *lattice(shape, with_pixels(shape, SURVEYED_PIXELS)))[GRADIENT]))
 
 
 def _averaged(image: np.ndarray, shape: Shape) -> np.ndarray:

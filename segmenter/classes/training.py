@@ -23,7 +23,7 @@ from segmenter.settings.segmentation import DEEP
 
 MOST_FITTED = 16000
 """Samples. More would slow each stroke, and add little."""
-LEAST_SPREAD = 0.05
+LEAST_SPREAD = 0.08
 """Added to each feature's standard deviation, so that one that was constant in teaching cannot swamp the rest."""
 SHIFTS = (
     (("lightness",), 8.0),

@@ -17,6 +17,7 @@ from segmenter.project.writing import encode_project
 from segmenter.runtime.zipping import zipped
 from segmenter.settings.palette import Named
 from tests.support.driver import INKS
+from tests.support.project import ROOT
 from tests.support.scenes import damaged, stripes
 from tests.support.stored_project import members
 
@@ -122,3 +123,10 @@ def test_the_command_says_when_it_segments_instead(cli, tmp_path):
     (tmp_path / "work.segmenter").write_bytes(encode_project(example().with_work(teaching=Teaching())))
     done = cli("segment", tmp_path / "work.segmenter", "-o", tmp_path)
     assert "fewer than two classes" in done.stderr and (tmp_path / "work.labels.png").exists()
+
+
+def test_a_stored_project_with_classes_opens_whole():
+    project = read_project(ROOT / "tests" / "stored" / "project-2-classes.segmenter")
+    teaching, made = project.state.teaching, example()
+    assert (teaching.classes, teaching.strokes) == (made.state.teaching.classes, made.state.teaching.strokes)
+    assert (teaching.pictures[0].taught().marked, project.class_map.tolist()) == ({1, 2}, made.class_map.tolist())
