@@ -27,8 +27,10 @@ SMALLEST_BLOCK = 4
 """In pixels."""
 FLATNESS = 1.0
 """In squared CIELAB units: the filter's epsilon. Colours that vary less than this explain nothing."""
-BROAD_LEADS, THIN_LEADS = (2.0, 8.0), (0.5, 2.5)
-"""In logits, over the second best class: between these, a pixel's own say grows from nothing to a whole chance."""
+BROAD_LEADS, THIN_LEADS = (2.0, 14.0), (0.0, 2.0)
+"""In logits, over the second best class: between these, a pixel's own say grows from nothing to FULL_SAY."""
+FULL_SAY = 2.0
+"""It is added to the smoothed chance, so a say above 1 always wins."""
 BROAD, THIN = 0.1, 0.6
 """The thinness up to which a class has the former leads, and from which it has the latter."""
 _TERMS = len(COLORS) + 1
@@ -42,7 +44,7 @@ class Votes(NamedTuple):
     """What each pixel makes of its own features."""
 
     best: np.ndarray  # uint8 (H, W): the place of its highest logit
-    say: np.ndarray  # uint8 (H, W): 255 is a whole chance
+    say: np.ndarray  # uint8 (H, W): 255 is FULL_SAY
     fits: np.ndarray  # a whole stack over the blocks: for each class, the factors of the colours and the constant
 
 
@@ -175,7 +177,7 @@ def _decide(fits: Any, colors: Any, own: Any, say: Any, scores: Any, spare: Any,
             fit, score = fits[y, _TERMS * place :], scores[place]
             for x in range(len(score)):
                 chance = fit[0, x] * lightness[x] + fit[1, x] * a[x] + fit[2, x] * b[x] + fit[3, x]
-                score[x] = chance + f32(1 / _BYTE) * f32(say[y, x]) * f32(own[y, x] == place)
+                score[x] = chance + f32(FULL_SAY / _BYTE) * f32(say[y, x]) * f32(own[y, x] == place)
         _rank(scores, highest, runner_up, labels[y])
         for x in range(len(highest)):
             doubt[y, x] = np.uint8(f32(_BYTE) * max(f32(1) - highest[x] + runner_up[x], f32(0)))

@@ -47,7 +47,7 @@ def encode_classifier(trained: Trained) -> bytes:
 def _weights(content: bytes, numbers: list[int], kind: str) -> Weights:
     count, units = len(numbers), HIDDEN + len(numbers)
     channels = CHANNELS if kind == DEEP else 0
-    shapes = (count,), (count,), (units, len(FILTERS)), (units,), (count, HIDDEN), (count, channels)
+    shapes = (count,), (count,), (2, len(FILTERS)), (units, len(FILTERS)), (units,), (count, HIDDEN), (count, channels)
     weights = Weights(*parted(content, [("u1", (count,)), *(("<f4", shape) for shape in shapes)], "its weights"))
     need(weights.numbers.tolist() == numbers and np.all(weights.shares > 0), "its weights")
     return weights

@@ -33,14 +33,14 @@ def _compressed(value: Any) -> Any:
 
 
 @kernel
-def _fine(lab: Any, out: Any) -> None:
-    """`lab` is three planes, each with a rim of one pixel."""
+def _fine(lab: Any, smoothed: Any, out: Any) -> None:
+    """Colours are only half blurred, which keeps a pixel at a sharp border on its own side."""
     for y in range(len(out)):
         for channel in range(len(COLORS)):
-            source, target = lab[channel, y + 1, 1:], out[y, channel]
+            sharp, soft, target = lab[y + MARGIN, MARGIN:], smoothed[channel, y + 1, 1:], out[y, channel]
             for x in range(len(target)):
-                target[x] = source[x]
-        above, row, below = lab[0, y], lab[0, y + 1], lab[0, y + 2]
+                target[x] = f32(0.5) * (sharp[x, channel] + soft[x])
+        above, row, below = smoothed[0, y], smoothed[0, y + 1], smoothed[0, y + 2]
         gradient, larger, smaller = out[y, GRADIENT], out[y, GRADIENT + 1], out[y, GRADIENT + 2]
         for x in range(len(gradient)):
             dx, dy = row[x + 2] - row[x], below[x + 1] - above[x + 1]
@@ -54,15 +54,13 @@ def _fine(lab: Any, out: Any) -> None:
             smaller[x] = _compressed(dxx + dyy - gap)
 
 
-def _smoothed(lab: np.ndarray) -> np.ndarray:
-    """From (H, W, 3) with a rim of MARGIN to three blurred planes with a rim of 1."""
-    return np.stack([plane[MARGIN - 1 : 1 - MARGIN, MARGIN - 1 : 1 - MARGIN] for plane in cv2.split(blur(lab, SIGMA))])
-
-
-def _fine_stack(smoothed: np.ndarray, planes: int) -> np.ndarray:
-    out = np.empty((smoothed.shape[1] - 2, planes, smoothed.shape[2] - 2), f32)
-    _fine(smoothed, out)
-    return out
+def _filtered(lab: np.ndarray, planes: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return a stack that starts with FINE, and three blurred planes with a rim of 1. `lab` has a rim of MARGIN."""
+    inner = slice(MARGIN - 1, 1 - MARGIN)
+    smoothed = np.stack([plane[inner, inner] for plane in cv2.split(blur(lab, SIGMA))])
+    out = np.empty((len(lab) - 2 * MARGIN, planes, lab.shape[1] - 2 * MARGIN), f32)
+    _fine(lab, smoothed, out)
+    return out, smoothed
 
 
 def _with_rim(image: np.ndarray, above: int = MARGIN, below: int = MARGIN) -> np.ndarray:
@@ -73,7 +71,7 @@ def fine_rows(rgb: np.ndarray, top: int, bottom: int) -> np.ndarray:
     """Return the stack of FINE for some rows of a picture."""
     start, stop = max(top - MARGIN, 0), min(bottom + MARGIN, len(rgb))
     band = _with_rim(rgb[start:stop], MARGIN - (top - start), MARGIN - (stop - bottom))
-    return _fine_stack(_smoothed(lab_rows(band)), len(FINE))
+    return _filtered(lab_rows(band), len(FINE))[0]
 
 
 def fine_at(rgb: np.ndarray, y: np.ndarray, x: np.ndarray) -> np.ndarray:
@@ -82,7 +80,7 @@ def fine_at(rgb: np.ndarray, y: np.ndarray, x: np.ndarray) -> np.ndarray:
     rows = (y + around[:, None]).clip(0, len(rgb) - 1)
     columns = (x[:, None] + around).clip(0, rgb.shape[1] - 1)
     patches = rgb.reshape(-1, 3).take(rows[..., None] * rgb.shape[1] + columns, axis=0).reshape(len(around), -1, 3)
-    return _fine_stack(_smoothed(lab_rows(patches)), len(FINE))[0, :, :: len(around)]
+    return _filtered(lab_rows(patches), len(FINE))[0][0, :, :: len(around)]
 
 
 def steps_of(rgb: np.ndarray) -> np.ndarray:
@@ -94,8 +92,7 @@ def steps_of(rgb: np.ndarray) -> np.ndarray:
 
 def coarse_stack(lab: np.ndarray, steps: np.ndarray) -> np.ndarray:
     """Return the stack of COARSE for a smaller copy. `steps` is the full picture's `steps_of`, averaged alike."""
-    smoothed = _smoothed(_with_rim(lab))
-    out = _fine_stack(smoothed, len(COARSE))
+    out, smoothed = _filtered(_with_rim(lab), len(COARSE))
     chroma, contrast, coherence, grain, *above_surround = out.transpose(1, 0, 2)[len(FINE) :]
     dx, ax, bx = (smoothed[:, 1:-1, 2:] - smoothed[:, 1:-1, :-2]) / 2
     dy, ay, by = (smoothed[:, 2:, 1:-1] - smoothed[:, :-2, 1:-1]) / 2

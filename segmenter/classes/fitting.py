@@ -3,7 +3,7 @@
 scikit-learn has both, but takes several times as long as a stroke may, and its sums depend on the number of threads.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,11 @@ BATCH = 128
 LEARNING_RATE, WEIGHT_DECAY = 0.01, 0.5
 MEAN_MEMORY, SQUARE_MEMORY = 0.9, 0.99
 """Adam's two rates of decay."""
-NOISE_COLUMNS = 2048
+CHANGES = 2048
+"""So many random changes are drawn ahead, and each batch takes a run of them."""
+ROUNDS, HARD_WEIGHT = 4, 5
+"""In each round, a sample that is surely wrong comes about so many times as often as one that is right."""
+TINY = 1e-8
 PENALTY = 0.02
 """On half the squared weights of the logistic regression, against its mean loss."""
 ITERATIONS, HISTORY = 40, 8
@@ -39,37 +43,61 @@ def _with_ones(columns: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(np.vstack([columns, np.ones((1, columns.shape[1]), f32)]))
 
 
-def fit_perceptron(
-    features: np.ndarray, truth: np.ndarray, shifts: np.ndarray, *, steps: int, noise: float
-) -> Perceptron:
-    """Train one hidden layer by AdamW (Loshchilov and Hutter 2019). `truth` is one-hot (classes, samples).
+class Augmentation(NamedTuple):
+    """A few strokes show too little, so each sample is changed at random whenever the network sees it."""
 
-    A few strokes show too little, so every feature gets `noise`, in standard deviations.
-    Each column of `shifts` is a way in which features move together from picture to picture, at its usual size.
-    """
+    noise: float  # on every feature, in standard deviations
+    shifts: np.ndarray  # each column is a way in which features move together, at its usual size
+    swap_share: float = 0  # of the samples take some features from another sample, of any class
+    swap_starts: tuple[int, ...] = (0,)  # they take all from one of these on
+
+
+def _changes(augmentation: Augmentation, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """Return CHANGES rows, each with a place for the bias: what is added to a sample, and what is swapped."""
+    count, shift_count = augmentation.shifts.shape
+    added = augmentation.noise * rng.standard_normal((count, CHANGES), f32)
+    added += product(augmentation.shifts, rng.standard_normal((shift_count, CHANGES), f32))
+    starts = np.where(
+        rng.random(CHANGES) < augmentation.swap_share, rng.choice(augmentation.swap_starts, CHANGES), count
+    )
+    return np.pad(added.T, ((0, 0), (0, 1))).copy(), np.arange(count + 1) >= starts[:, None]
+
+
+def _batches(
+    network: Perceptron, features: np.ndarray, truth: np.ndarray, steps: int, rng: np.random.Generator
+) -> Iterator[np.ndarray]:
+    """Yield the samples of each step. Those that the network still gets wrong come more often, as in boosting."""
+    for _ in range(ROUNDS):
+        wrong = 1 - (softmax(network.logits(features)) * truth).sum(axis=0, dtype=float)
+        chances = 1 + HARD_WEIGHT * wrong.clip(0) ** 2
+        yield from rng.choice(len(chances), (steps // ROUNDS, BATCH), p=chances / chances.sum())
+
+
+def fit_perceptron(features: np.ndarray, truth: np.ndarray, augmentation: Augmentation, steps: int) -> Perceptron:
+    """Train one hidden layer by AdamW (Loshchilov and Hutter 2019). `truth` is one-hot (classes, samples)."""
     rng = np.random.default_rng(SEED)
-    count = len(features)
-    jitter = noise * rng.standard_normal((count, NOISE_COLUMNS), f32)
-    jitter += product(shifts, rng.standard_normal((shifts.shape[1], NOISE_COLUMNS), f32))
-    noise_rows, rows, truth_rows = np.pad(jitter.T, ((0, 0), (0, 1))), _with_ones(features).T.copy(), truth.T.copy()
+    added, swapped = _changes(augmentation, rng)
+    rows, truth_rows = _with_ones(features).T.copy(), truth.T.copy()
 
-    split = HIDDEN * (count + 1)
+    split = HIDDEN * rows.shape[1]
     weights = np.zeros(split + len(truth) * (HIDDEN + 1), f32)
-    first, second = weights[:split].reshape(HIDDEN, -1), weights[split:].reshape(len(truth), -1)
-    first[:, :-1] = rng.standard_normal((HIDDEN, count), f32) / np.sqrt(count)
+    first, second = network = Perceptron(weights[:split].reshape(HIDDEN, -1), weights[split:].reshape(len(truth), -1))
+    first[:, :-1] = rng.standard_normal((HIDDEN, len(features)), f32) / np.sqrt(len(features))
     mean, square, hidden = np.zeros_like(weights), np.zeros_like(weights), np.ones((HIDDEN + 1, BATCH), f32)
-    batches, starts = rng.integers(len(rows), size=(steps, BATCH)), rng.integers(NOISE_COLUMNS - BATCH, size=steps)
-    for step, (batch, start) in enumerate(zip(batches, starts, strict=True), 1):
-        inputs = rows[batch] + noise_rows[start : start + BATCH]
+    for step, batch in enumerate(_batches(network, features, truth, steps, rng), 1):
+        start, inputs = rng.integers(CHANGES - BATCH), rows[batch]
+        inputs = np.where(swapped[start : start + BATCH], inputs[::-1], inputs) + added[start : start + BATCH]
         np.maximum(product(first, inputs.T), 0, out=hidden[:-1])
         error = softmax(product(second, hidden)) - truth_rows[batch].T
         hidden_error = product(second[:, :-1].T, error) * (hidden[:-1] > 0)
         gradient = np.append(product(hidden_error, inputs), product(error, hidden.T)) / BATCH
+
         mean += (1 - MEAN_MEMORY) * (gradient - mean)
         square += (1 - SQUARE_MEMORY) * (gradient * gradient - square)
-        direction = mean / (1 - MEAN_MEMORY**step) / (np.sqrt(square / (1 - SQUARE_MEMORY**step)) + 1e-8)
-        weights -= LEARNING_RATE * min(1, 2 * (1 - step / steps)) * (direction + WEIGHT_DECAY * weights)
-    return Perceptron(first, second)
+        direction = mean / (1 - MEAN_MEMORY**step) / (np.sqrt(square / (1 - SQUARE_MEMORY**step)) + TINY)
+        rate = LEARNING_RATE * min(1, 2 * (1 - step / steps))  # It falls to nothing over the second half.
+        weights -= rate * (direction + WEIGHT_DECAY * weights)
+    return network
 
 
 def _dot(first: np.ndarray, second: np.ndarray) -> float:
@@ -129,7 +157,7 @@ def fit_logistic(
         weights = point.reshape(shape)
         own, theirs = np.hsplit(weights, [len(features)])
         chances = softmax(product(own, features) + (blend @ product(theirs, tokens).T).T)
-        loss = -np.log((chances * truth).sum(axis=0) + 1e-30).mean(dtype=float)
+        loss = -np.log((chances * truth).sum(axis=0) + TINY).mean(dtype=float)
         error = (chances - truth) / truth.shape[1]
         gradient = np.hstack([product(error, feature_rows), product((spreading @ error.T).T, token_rows)])
         pull = (penalties * weights).ravel()

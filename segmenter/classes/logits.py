@@ -29,7 +29,7 @@ def token_logits(weights: Weights, tokens: np.ndarray | None) -> np.ndarray:
 
 def logits_at(weights: Weights, filters: np.ndarray) -> np.ndarray:
     """From (FILTERS, pixels) to (classes, pixels), without the tokens."""
-    units = product(weights.first, filters) + weights.biases[:, None]
+    units = product(weights.first, filters.clip(*weights.ranges[..., None])) + weights.biases[:, None]
     return product(weights.second, np.maximum(units[:HIDDEN], 0)) + units[HIDDEN:]
 
 
@@ -47,13 +47,13 @@ def prior_shift(weights: Weights, scales: Scales, from_tokens: np.ndarray, visib
     return PRIOR_STRENGTH * np.log((chances.mean(axis=1) + LEAST_SHARE) / weights.shares)
 
 
-def _plus(coarser: Stack, weights: np.ndarray, features: Stack, from_tokens: Stack | None) -> Stack:
+def _plus(coarser: Stack, weights: np.ndarray, ranges: np.ndarray, features: Stack, from_tokens: Stack | None) -> Stack:
     """Return the sums of the coarser scales, enlarged, with those of one more."""
-    sums = enlarged(coarser, features.shape)
+    sums, (lowest, highest) = enlarged(coarser, features.shape), ranges[..., None]
 
     def rows(top: int, bottom: int) -> np.ndarray:
         out = sums.rows(top, bottom)
-        add_products(weights, features.rows(top, bottom), out)
+        add_products(weights, np.minimum(np.maximum(features.rows(top, bottom), lowest), highest), out)
         if from_tokens:
             out[:, HIDDEN:] += enlarged(from_tokens, features.shape).rows(top, bottom)
         return out
@@ -63,8 +63,10 @@ def _plus(coarser: Stack, weights: np.ndarray, features: Stack, from_tokens: Sta
 
 def units(weights: Weights, stacks: list[Stack], from_tokens: np.ndarray) -> Stack:
     """Return the first layer's sums at the size of the finest stack, with the tokens' logits added to the last ones."""
-    by_scale = np.hsplit(weights.first, range(len(FINE), weights.first.shape[1], len(COARSE)))
+    starts = range(len(FINE), weights.first.shape[1], len(COARSE))
+    firsts, ranges = np.hsplit(weights.first, starts), np.hsplit(weights.ranges, starts)
     sums = held(weights.biases[None, :, None])
     for scale in reversed(range(len(stacks))):
-        sums = _plus(sums, by_scale[scale].copy(), stacks[scale], held(from_tokens) if scale == TOKENS_SCALE else None)
+        joining = held(from_tokens) if scale == TOKENS_SCALE else None
+        sums = _plus(sums, firsts[scale].copy(), ranges[scale], stacks[scale], joining)
     return sums

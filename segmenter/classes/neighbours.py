@@ -19,11 +19,14 @@ UNSEEN_RATE = 0.02
 """Added to the rate at which it errs on the strokes, since those do not show all of a class."""
 CLEAR_RATIO = 5.0
 """The rate among the neighbours must be so many times that."""
+NEARLY_ALL = 0.97
+"""Classes begin to count as plain where it gets this share of each one's strokes right."""
 
 
 class Neighbours(NamedTuple):
     places: np.ndarray  # of each sample's class; or -1 for a neighbour that is left out
     thinness: np.ndarray  # of each class: the share of its neighbours that were found to be of another
+    plainness: float  # from 0 to 1, where the finest responses alone tell all the strokes apart
 
 
 def _rates(own: np.ndarray, given: np.ndarray, count: int) -> np.ndarray:
@@ -41,4 +44,5 @@ def label_neighbours(fine: Perceptron, columns: np.ndarray, places: np.ndarray, 
     is_real = beside >= CLEAR_RATIO * (on_strokes + UNSEEN_RATE)
     is_real[:, count] = is_real[np.diag_indices(count)] = False
     found = np.where(is_real[places, given], given, -1)
-    return Neighbours(np.where(is_marked, places, found), (beside * is_real).sum(axis=1))
+    plainness = float(np.interp(on_strokes.diagonal().min(), (NEARLY_ALL, 1), (0, 1)))
+    return Neighbours(np.where(is_marked, places, found), (beside * is_real).sum(axis=1), plainness)

@@ -39,7 +39,7 @@ def with_pixels(shape: Shape, most: int) -> Shape:
 
 
 def sharpness(rgb: np.ndarray) -> float:
-    """Return the median logarithm of the gradient. It changes when a picture is scaled, and little when it is cropped."""
+    """Return the median logarithm of the gradient. Scaling a picture changes it, and cropping hardly does."""
     shape = rgb.shape[0], rgb.shape[1]
     return float(np.median(fine_at(rgb, *lattice(shape, with_pixels(shape, SURVEYED_PIXELS)))[GRADIENT]))
 

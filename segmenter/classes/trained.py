@@ -15,12 +15,14 @@ class Weights(NamedTuple):
 
         second @ relu(units[:HIDDEN]) + units[HIDDEN:] + tokens @ channels,  with  units = first @ filters + biases.
 
+    The filters are first clipped to `ranges`, since nothing is known beyond.
     There is one for each class that was marked. All but `numbers` are float32.
     """
 
     numbers: np.ndarray  # uint8 (marked,): the class of each logit
     shares: np.ndarray  # (marked,): of the training samples
     thinness: np.ndarray  # (marked,): the share of the pixels beside its strokes that are of another class
+    ranges: np.ndarray  # (2, FILTERS): the lowest and the highest of each in teaching
     first: np.ndarray  # (HIDDEN + marked, FILTERS)
     biases: np.ndarray  # (HIDDEN + marked,)
     second: np.ndarray  # (marked, HIDDEN)

@@ -11,8 +11,8 @@ import numpy as np
 import scipy.sparse
 
 from segmenter.classes.bands import check_alike
-from segmenter.classes.fitting import Perceptron, fit_logistic, fit_perceptron
-from segmenter.classes.layout import FILTERS, FINE, MOST_PICTURES
+from segmenter.classes.fitting import Augmentation, Perceptron, fit_logistic, fit_perceptron
+from segmenter.classes.layout import COARSE, FILTERS, FINE, MOST_PICTURES
 from segmenter.classes.neighbours import Neighbours, label_neighbours
 from segmenter.classes.samples import TaughtPicture
 from segmenter.classes.trained import Trained, Weights
@@ -32,11 +32,16 @@ SHIFTS = (
     (("gradient", "chroma gradient", "contrast", "grain"), 0.2),
 )
 """The responses that move together when exposure, white balance or focus changes, and by how much they usually do."""
+SWAP_SHARE, SWAP_STARTS = 0.9, tuple(len(FINE) + scale * len(COARSE) for scale in range(3))
+"""Where the classes are plain, so many samples get the coarser scales of another, so that the network ignores those.
+
+A single stroke has surroundings of its own, which would otherwise seem to matter as much as its colour does.
+"""
 PERCEPTRON_SHARE = 0.3
-"""Of its logits, beside the regression's. It grows towards 1 if a class is thin, as tokens are too coarse for that."""
+"""Of its logits, beside the regression's. It grows where the classes are thin or plain, since tokens are coarse."""
 STEPS, NOISE = 400, 0.6
 FINE_STEPS, FINE_NOISE = 100, 0.2
-"""Of the network, and of the one that sees only the finest responses. See `fit_perceptron`."""
+"""Of the network, and of the one that sees only the finest responses."""
 f32 = np.float32
 
 
@@ -111,19 +116,20 @@ def _one_hot(places: np.ndarray) -> np.ndarray:
 def _neighbours(filters: _Standard, places: np.ndarray, is_marked: np.ndarray) -> Neighbours:
     fine, shifts = filters.columns[: len(FINE)], _shifts(filters)[: len(FINE)]
     truth = _one_hot(places[is_marked])
-    network = fit_perceptron(fine[:, is_marked], truth, shifts, steps=FINE_STEPS, noise=FINE_NOISE)
+    network = fit_perceptron(fine[:, is_marked], truth, Augmentation(FINE_NOISE, shifts), FINE_STEPS)
     return label_neighbours(network, fine, places, is_marked)
 
 
 def _weights(pictures: Sequence[TaughtPicture], kind: str) -> Weights:
     numbers, places = np.unique(np.hstack([picture.classes for picture in pictures]), return_inverse=True)
     filters = _standardised(np.hstack([picture.filters for picture in pictures]))
-    places, thinness = _neighbours(filters, places, np.hstack([picture.is_marked for picture in pictures]))
+    places, thinness, plainness = _neighbours(filters, places, np.hstack([picture.is_marked for picture in pictures]))
     used = places >= 0
     columns, truth = filters.columns[:, used], _one_hot(places[used])
 
     def fit_network() -> Perceptron:
-        return fit_perceptron(columns, truth, _shifts(filters), steps=STEPS, noise=NOISE)
+        augmentation = Augmentation(NOISE, _shifts(filters), SWAP_SHARE * plainness, SWAP_STARTS)
+        return fit_perceptron(columns, truth, augmentation, STEPS)
 
     direct, of_tokens = np.zeros((len(numbers), len(FILTERS) + 1), f32), np.zeros((len(numbers), 0), f32)
     if kind == DEEP:
@@ -133,7 +139,7 @@ def _weights(pictures: Sequence[TaughtPicture], kind: str) -> Weights:
             hidden, second = network()
         of_tokens, offsets = tokens.folded(of_tokens)
         direct[:, -1] += offsets
-        second = second * f32(PERCEPTRON_SHARE + (1 - PERCEPTRON_SHARE) * thinness.max())
+        second = second * f32(PERCEPTRON_SHARE + (1 - PERCEPTRON_SHARE) * thinness.max() + plainness)
     else:
         hidden, second = fit_network()
     direct[:, -1] += second[:, -1]
@@ -143,6 +149,7 @@ def _weights(pictures: Sequence[TaughtPicture], kind: str) -> Weights:
         numbers=numbers,
         shares=truth.mean(axis=1),
         thinness=thinness.astype(f32),
+        ranges=np.array([columns.min(axis=1), columns.max(axis=1)]) * filters.spreads + filters.means,
         first=first,
         biases=both[:, -1] + offsets,
         second=second[:, :-1].copy(),

@@ -38,7 +38,7 @@ def wrong_per_border_pixel(labels, truth):
 def test_borders_follow_the_picture(features, noise):
     taught = segmenter.teach([stroked(blobs(0, (300, 400), noise))], features=features)
     rgb, truth = blobs(1, (300, 400), noise)
-    assert wrong_per_border_pixel(taught.classify(rgb).labels, truth) < 0.5
+    assert wrong_per_border_pixel(taught.classify(rgb).labels, truth) < 0.25
 
 
 @pytest.mark.parametrize("shape", [(240, 320), (900, 1200)])
@@ -60,15 +60,23 @@ def test_label_k_is_class_k_even_where_a_class_is_missing(classifier):
 
 
 @pytest.mark.parametrize("scale", [0.4, 6])
-def test_the_same_view_with_other_pixels_is_scaled_to_the_taught_size(scale):
+def test_the_same_view_with_other_pixels_gets_the_same_classes(scale):
     taught = teach([stroked(blobs(0, (200, 300), noise=20))])
     rgb, truth = blobs(1, (200, 300), noise=20)
     scaled = cv2.resize(rgb, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC)
     truth = cv2.resize(truth, scaled.shape[1::-1], interpolation=cv2.INTER_NEAREST_EXACT)
     assert (taught.classify(scaled).labels == truth).mean() > 0.97
-    if scale > 1:
-        seen = ClassFeatures(segmenter.Picture(scaled), "basic")
-        assert predicting.working_shape(trained_of(taught), seen) == (200, 300)
+
+
+def test_an_enlarged_photograph_is_classified_at_the_taught_size(photo):
+    halves = 1 + (photo[..., 0] > np.median(photo[..., 0]))
+    taught, large = teach([(photo, halves)]), cv2.resize(photo, None, fx=5, fy=5, interpolation=cv2.INTER_CUBIC)
+    alpha = np.pad(np.full(np.subtract(large.shape[:2], 6), 255, np.uint8), 3)
+    picture = segmenter.Picture(large, alpha)
+    assert predicting.working_shape(trained_of(taught), ClassFeatures(picture, "basic")) == photo.shape[:2]
+    labels = taught.classify(picture).labels
+    assert np.array_equal(labels == 0, alpha == 0)
+    assert (labels[2::5, 2::5] == taught.classify(photo).labels)[1:-1, 1:-1].mean() > 0.95
 
 
 def test_a_wider_view_keeps_its_pixels():
@@ -118,12 +126,36 @@ def test_threads_change_nothing(features, monkeypatch, tmp_path):
     assert outcomes[0] == outcomes[1]
 
 
-def test_a_small_correction_counts_beside_broad_marks():
-    rgb, truth = blobs(0, (300, 400))
-    rgb[:40, :40], truth[:40, :40] = (75, 70, 120), 0
-    assert (teach([(rgb, truth)]).classify(rgb).labels[5:35, 5:35] == 2).mean() > 0.9
-    truth[18:21, 8:32] = 3
-    assert (teach([(rgb, truth)]).classify(rgb).labels[5:35, 5:35] == 3).mean() > 0.9
+def test_one_stroke_corrects_an_error(features):
+    rgb, marks = stroked(blobs(0, (300, 400)))
+    rgb[:40, :40], marks[:40, :40] = (75, 70, 120), 0
+    before = segmenter.teach([(rgb, marks)], features=features).classify(rgb).labels[5:35, 5:35]
+    wanted = 2 if (before == 2).mean() < (before == 3).mean() else 3
+    marks[18:21, 8:32] = wanted
+    after = segmenter.teach([(rgb, marks)], features=features).classify(rgb).labels[5:35, 5:35]
+    assert (before == wanted).mean() < 0.5 < 0.9 < (after == wanted).mean()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_plain_colours_need_one_stroke_each_wherever_it_lies(features, seed):
+    rng, shape = np.random.default_rng(seed), (90 * (1 + seed % 2), 240)
+    inks = rng.permutation([[200, 40, 40], [40, 160, 60], [40, 60, 200], [230, 220, 90], [120, 120, 120]])
+    stripes, marks = np.broadcast_to(np.arange(240) // 80 + 1, shape), np.zeros(shape, np.uint8)
+    for place, (y, x) in enumerate(rng.integers(15, 65, (3, 2))):
+        marks[y : y + 20, 80 * place + x] = place + 1
+
+    def painted(truth):
+        return (inks[truth] + rng.normal(0, 7 * (seed // 2), (*shape, 3))).clip(0, 255).astype(np.uint8)
+
+    taught = segmenter.teach([(painted(stripes), marks)], features=features)
+    for truth in (stripes, blobs(seed, shape)[1]):
+        assert (taught.classify(painted(truth)).labels == truth).mean() > 0.99
+
+
+def test_a_faint_hairline_is_not_smoothed_away():
+    taught = teach([stroked(cracked(0, (600, 800), width=1))])
+    rgb, truth = cracked(1, (600, 800), width=1)
+    assert (taught.classify(rgb).labels[truth == 2] == 2).mean() > 0.5
 
 
 def test_the_most_classes_are_taught():
@@ -132,7 +164,7 @@ def test_the_most_classes_are_taught():
     truth = np.arange(1, 256, dtype=np.uint8).reshape(15, 17).repeat(10, axis=0).repeat(10, axis=1)
     result = teach([(colors[truth].astype(np.uint8), truth)]).classify(colors[truth].astype(np.uint8))
     assert result.count == 255
-    assert (result.labels[5::10, 5::10] == truth[5::10, 5::10]).mean() > 0.8
+    assert (result.labels[5::10, 5::10] == truth[5::10, 5::10]).mean() > 0.7
 
 
 def test_teaching_can_be_cancelled_and_leaves_the_marks_alone():

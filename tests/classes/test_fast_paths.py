@@ -54,15 +54,15 @@ def test_enlarging_by_bands_and_at_points(seed):
 def test_fine_responses_by_bands_and_at_points(seed):
     rng = np.random.default_rng(seed)
     rgb = rng.integers(0, 256, (*rng.integers(3, 30, 2), 3), np.uint8)
-    lab = np.pad(rgb2lab(rgb), ((1, 1), (1, 1), (0, 0)), "edge")
-    lab = scipy.ndimage.gaussian_filter(lab, filters.SIGMA, mode="nearest", radius=2, axes=(0, 1))
+    sharp = np.pad(rgb2lab(rgb), ((1, 1), (1, 1), (0, 0)), "edge")
+    lab = scipy.ndimage.gaussian_filter(sharp, filters.SIGMA, mode="nearest", radius=2, axes=(0, 1))
     light = lab[..., 0]
     dy, dx = np.gradient(light)
     dyy, dxx = (scipy.ndimage.correlate1d(light, [1, -2, 1], axis) for axis in (0, 1))
     dxy = np.gradient(dy, axis=1)
     curvatures = 2 * np.linalg.eigvalsh(np.moveaxis([[dxx, dxy], [dxy, dyy]], (0, 1), (2, 3)))[..., ::-1]
     gradient = np.log(np.hypot(dx, dy) + filters.CALM)
-    plain = np.dstack([lab, gradient, np.sign(curvatures) * np.log1p(abs(curvatures))])[1:-1, 1:-1]
+    plain = np.dstack([(sharp + lab) / 2, gradient, np.sign(curvatures) * np.log1p(abs(curvatures))])[1:-1, 1:-1]
 
     bands = np.vstack([filters.fine_rows(rgb, 0, 2), filters.fine_rows(rgb, 2, len(rgb))])
     assert np.allclose(bands.transpose(0, 2, 1), plain, atol=0.03)
@@ -73,9 +73,12 @@ def test_fine_responses_by_bands_and_at_points(seed):
 def test_sums_by_scale_are_those_of_enlarged_features():
     weights = trained_of(segmenter.teach([stroked(blobs(0))], features="basic")).weights
     stacks = scales.Scales(blobs(1, (70, 93))[0]).whole()
-    features = whole(stacks[-1])
-    for stack in stacks[-2::-1]:
-        features = np.concatenate([whole(stack), resized(features, stack.shape)], axis=1)
+    features = np.empty((1, 0, 1), np.float32)
+    for stack in stacks[::-1]:
+        own = whole(stack)
+        lowest, highest = weights.ranges[:, -features.shape[1] - own.shape[1] :][:, : own.shape[1], None]
+        coarser = [resized(features, stack.shape)] if features.size else []
+        features = np.concatenate([own.clip(lowest, highest), *coarser], axis=1)
     assert features.shape[1] == len(FINE) + len(COARSE) * (len(stacks) - 1)
     plain = np.einsum("uf,yfx->yux", weights.first, features) + weights.biases[:, None]
     plain[:, HIDDEN:] += [[1], [2], [3]]
@@ -108,7 +111,7 @@ def test_the_guided_filter_is_a_least_squares_fit_in_each_window(band_values, mo
 
     large = resized(votes.fits.copy(), (height, width)).reshape(height, 3, 4, width)
     scores = (large[:, :, :3] * lab[:, None]).sum(axis=2) + large[:, :, 3]
-    scores += (votes.best[:, None] == np.arange(3)[:, None]) * votes.say[:, None] / 255
+    scores += (votes.best[:, None] == np.arange(3)[:, None]) * (votes.say[:, None] / 255 * deciding.FULL_SAY)
     decision, ranked = deciding.decide(votes, planes.held(lab)), np.sort(scores, axis=1)
     assert (decision.labels == scores.argmax(axis=1)).mean() > 0.998
     assert np.allclose(decision.doubt, 255 * (1 - ranked[:, -1] + ranked[:, -2]).clip(0), atol=1.1)
