@@ -62,7 +62,7 @@ def speed() -> None:
         examples, others = classes.cases(data() / "classes" / name)
         rgb = cv2.resize(others[0][0], (800, 600), interpolation=cv2.INTER_AREA)
         deep, forest = (functools.partial(one, rgb) for one in (ours(examples, "deep"), random_forest(examples)))
-        times = np.median([[seconds(deep, 3), seconds(forest)] for _ in range(3)], axis=0)
+        times = np.median([[seconds(deep, 3), seconds(forest)] for _ in range(5)], axis=0)
         show_speedup(f"{name}, a new 800 x 600 picture, deep: times faster", *times, ">= 5")
 
 

@@ -30,7 +30,7 @@ class Reading(NamedTuple):
 def _is_grey(picture: Picture) -> bool:
     pixels = picture.rgb.reshape(-1, 3)
     some = pixels[:: 1 + len(pixels) // _PIXELS_LOOKED_AT]
-    return not np.ptp(some, axis=1).any()
+    return bool((some[:, 0] == some[:, 1]).all() and (some[:, 0] == some[:, 2]).all())
 
 
 def reading_of(picture: Picture) -> Reading:

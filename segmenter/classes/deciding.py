@@ -38,6 +38,7 @@ _TERMS = len(COLORS) + 1
 _MIDDLE_GREY = 50
 _BYTE = 255
 f32 = np.float32
+_LOWEST = f32(-1e30)
 
 
 class Votes(NamedTuple):
@@ -55,13 +56,14 @@ class Decision(NamedTuple):
 
 @helper
 def _rank(scores: Any, first: Any, second: Any, best: Any) -> None:
-    """Find the two highest scores of each column, and the row of the highest."""
-    for x in range(len(best)):
-        first[x], second[x], best[x] = scores[0, x], f32(-1e30), 0
-    for place in range(1, len(scores)):
+    """Find the two highest scores of each column, and the row of the highest, as a float so that it vectorises."""
+    first[:], second[:], best[:] = _LOWEST, _LOWEST, 0
+    for place in range(len(scores)):
         own = scores[place]
         for x in range(len(best)):
-            best[x] = np.uint8(place) if own[x] > first[x] else best[x]
+            score, highest, holder = own[x], first[x], best[x]
+            best[x] = f32(place) if score > highest else holder
+        for x in range(len(best)):
             second[x] = max(second[x], min(own[x], first[x]))
             first[x] = max(first[x], own[x])
 
@@ -70,11 +72,13 @@ def _rank(scores: Any, first: Any, second: Any, best: Any) -> None:
 def _to_chances(logits: Any, highest: Any, total: Any) -> None:
     """The softmax of each column, in place."""
     total[:] = 0
-    for own in logits:
+    for place in range(len(logits)):
+        own = logits[place]
         for x in range(len(total)):
             own[x] = exp2((own[x] - highest[x]) * f32(1 / math.log(2)))
             total[x] += own[x]
-    for own in logits:
+    for place in range(len(logits)):
+        own = logits[place]
         for x in range(len(total)):
             own[x] /= total[x]
 
@@ -83,32 +87,36 @@ def _to_chances(logits: Any, highest: Any, total: Any) -> None:
 def _add_moments(colors: Any, chances: Any, terms: Any, moments: Any) -> None:
     """`moments` (terms + classes, terms, W) gains each term of a fit, times each term and times each chance."""
     for term in range(len(COLORS)):
-        for x in range(terms.shape[1]):
-            terms[term, x] = colors[term, x] - f32(0 if term else _MIDDLE_GREY)
+        color, centred, middle = colors[term], terms[term], f32(0 if term else _MIDDLE_GREY)
+        for x in range(len(color)):
+            centred[x] = color[x] - middle
     terms[len(COLORS)] = 1
     for place in range(len(moments)):
         factor = terms[place] if place < _TERMS else chances[place - _TERMS]
         for term in range(_TERMS):
+            other, total = terms[term], moments[place, term]
             for x in range(len(factor)):
-                moments[place, term, x] += factor[x] * terms[term, x]
+                total[x] += factor[x] * other[x]
 
 
 @kernel
 def _vote(
     units: Any, colors: Any, second: Any, ramps: Any, block_of_row: Any, spare: Any, best: Any, say: Any, moments: Any
 ) -> None:
-    highest, runner_up, total, terms = spare[0], spare[1], spare[2], spare[3:]
+    highest, runner_up, winner, total, terms = spare[0], spare[1], spare[2], spare[3], spare[4:]
     for y in range(len(units)):
-        hidden, logits = units[y, :HIDDEN], units[y, HIDDEN:]
+        hidden, logits, own_best, own_say = units[y][:HIDDEN], units[y][HIDDEN:], best[y], say[y]
         for unit in range(HIDDEN):
-            for x in range(len(total)):
-                hidden[unit, x] = max(hidden[unit, x], f32(0))
+            row = hidden[unit]
+            for x in range(len(row)):
+                row[x] = max(row[x], f32(0))
         for place in range(len(logits)):
             add_weighted(second[place], hidden, logits[place])
-        _rank(logits, highest, runner_up, best[y])
-        for x in range(len(total)):
-            sureness = (highest[x] - runner_up[x]) * ramps[best[y, x], 0] + ramps[best[y, x], 1]
-            say[y, x] = np.uint8(f32(_BYTE) * min(max(sureness, f32(0)), f32(1)))
+        _rank(logits, highest, runner_up, winner)
+        for x in range(len(winner)):
+            place = np.uint8(np.int32(winner[x]))
+            sureness = (highest[x] - runner_up[x]) * ramps[place, 0] + ramps[place, 1]
+            own_best[x], own_say[x] = place, np.int32(f32(_BYTE) * min(max(sureness, f32(0)), f32(1)))
         _to_chances(logits, highest, total)
         _add_moments(colors[y], logits, terms, moments[block_of_row[y]])
 
@@ -154,7 +162,7 @@ def vote(units: Stack, weights: Weights, colors: Stack) -> Votes:
 
     def work(first: int, last: int) -> None:
         """Take some rows of blocks, band by band."""
-        spare = np.empty((3 + _TERMS, width), f32)
+        spare = np.empty((4 + _TERMS, width), f32)
         sums = np.zeros((last - first, _TERMS + count, _TERMS, width), f32)
         for top in range(tops[first], tops[last], rows_at_once):
             band = slice(top, min(top + rows_at_once, tops[last]))
@@ -170,17 +178,21 @@ def vote(units: Stack, weights: Weights, colors: Stack) -> Votes:
 
 @kernel
 def _decide(fits: Any, colors: Any, own: Any, say: Any, scores: Any, spare: Any, labels: Any, doubt: Any) -> None:
-    highest, runner_up = spare[0], spare[1]
+    highest, runner_up, winner = spare[0], spare[1], spare[2]
     for y in range(len(labels)):
-        lightness, a, b = colors[y, 0], colors[y, 1], colors[y, 2]
+        lightness, a, b, own_best, own_say = colors[y, 0], colors[y, 1], colors[y, 2], own[y], say[y]
         for place in range(len(scores)):
-            fit, score = fits[y, _TERMS * place :], scores[place]
+            fit, score = fits[y][_TERMS * place :], scores[place]
+            by_lightness, by_a, by_b, constant = fit[0], fit[1], fit[2], fit[3]
             for x in range(len(score)):
-                chance = fit[0, x] * lightness[x] + fit[1, x] * a[x] + fit[2, x] * b[x] + fit[3, x]
-                score[x] = chance + f32(FULL_SAY / _BYTE) * f32(say[y, x]) * f32(own[y, x] == place)
-        _rank(scores, highest, runner_up, labels[y])
-        for x in range(len(highest)):
-            doubt[y, x] = np.uint8(f32(_BYTE) * max(f32(1) - highest[x] + runner_up[x], f32(0)))
+                score[x] = by_lightness[x] * lightness[x] + by_a[x] * a[x] + by_b[x] * b[x] + constant[x]
+        for x in range(len(winner)):
+            scores[own_best[x], x] += f32(FULL_SAY / _BYTE) * f32(own_say[x])
+        _rank(scores, highest, runner_up, winner)
+        label, unsure = labels[y], doubt[y]
+        for x in range(len(winner)):
+            label[x] = np.int32(winner[x])
+            unsure[x] = np.int32(f32(_BYTE) * max(f32(1) - highest[x] + runner_up[x], f32(0)))
 
 
 def decide(votes: Votes, colors: Stack) -> Decision:
@@ -191,7 +203,7 @@ def decide(votes: Votes, colors: Stack) -> Decision:
 
     def work(top: int, bottom: int) -> None:
         band = slice(top, bottom)
-        scores, spare = np.empty((planes // _TERMS, width), f32), np.empty((2, width), f32)
+        scores, spare = np.empty((planes // _TERMS, width), f32), np.empty((3, width), f32)
         given = fits.rows(top, bottom), colors.rows(top, bottom), votes.best[band], votes.say[band]
         _decide(*given, scores, spare, labels[band], doubt[band])
 

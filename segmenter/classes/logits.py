@@ -3,13 +3,16 @@
 The first layer is linear. So it is applied to each scale at that scale's own size, and only the sums are enlarged.
 """
 
+from typing import Any
+
 import numpy as np
 
 from segmenter.classes.layout import COARSE, FINE, HIDDEN
 from segmenter.classes.planes import Stack, enlarged, held, interpolated
 from segmenter.classes.scales import SURVEYED_PIXELS, Scales, lattice, with_pixels
 from segmenter.classes.trained import Weights
-from segmenter.networks.dense import add_products, product, softmax
+from segmenter.networks.dense import add_weighted, product, softmax
+from segmenter.runtime.jit import kernel
 
 TOKENS_SCALE = 2
 """The tokens' logits join the sums at this scale, which is finer than their own grid."""
@@ -47,15 +50,26 @@ def prior_shift(weights: Weights, scales: Scales, from_tokens: np.ndarray, visib
     return PRIOR_STRENGTH * np.log((chances.mean(axis=1) + LEAST_SHARE) / weights.shares)
 
 
+@kernel
+def _add_clipped(weights: Any, ranges: Any, features: Any, clipped: Any, sums: Any) -> None:
+    for y in range(len(features)):
+        for plane in range(len(clipped)):
+            source, target, lowest, highest = features[y, plane], clipped[plane], ranges[0, plane], ranges[1, plane]
+            for x in range(len(source)):
+                target[x] = min(max(source[x], lowest), highest)
+        for unit in range(len(weights)):
+            add_weighted(weights[unit], clipped, sums[y, unit])
+
+
 def _plus(coarser: Stack, weights: np.ndarray, ranges: np.ndarray, features: Stack, from_tokens: Stack | None) -> Stack:
     """Return the sums of the coarser scales, enlarged, with those of one more."""
-    sums, (lowest, highest) = enlarged(coarser, features.shape), ranges[..., None]
+    sums, joining = enlarged(coarser, features.shape), from_tokens and enlarged(from_tokens, features.shape)
 
     def rows(top: int, bottom: int) -> np.ndarray:
-        out = sums.rows(top, bottom)
-        add_products(weights, np.minimum(np.maximum(features.rows(top, bottom), lowest), highest), out)
-        if from_tokens:
-            out[:, HIDDEN:] += enlarged(from_tokens, features.shape).rows(top, bottom)
+        out, own = sums.rows(top, bottom), features.rows(top, bottom)
+        _add_clipped(weights, ranges, own, np.empty_like(own[0]), out)
+        if joining:
+            out[:, HIDDEN:] += joining.rows(top, bottom)
         return out
 
     return Stack(features.shape, rows)
@@ -68,5 +82,5 @@ def units(weights: Weights, stacks: list[Stack], from_tokens: np.ndarray) -> Sta
     sums = held(weights.biases[None, :, None])
     for scale in reversed(range(len(stacks))):
         joining = held(from_tokens) if scale == TOKENS_SCALE else None
-        sums = _plus(sums, firsts[scale].copy(), ranges[scale], stacks[scale], joining)
+        sums = _plus(sums, firsts[scale].copy(), ranges[scale].copy(), stacks[scale], joining)
     return sums

@@ -73,15 +73,15 @@ def _blend(rows: Any, first: Any, second: Any, share: Any, out: Any) -> None:
 
 def enlarged(stack: Stack, shape: Shape) -> Stack:
     """Its rows are fresh arrays, which the caller may change."""
+    first, second, share = taps(np.arange(shape[0]), shape[0], stack.shape[0])
 
     def rows(top: int, bottom: int) -> np.ndarray:
-        down = taps(np.arange(top, bottom), shape[0], stack.shape[0])
-        start = down.first[0]
-        coarse = stack.rows(start, down.second[-1] + 1)
+        start = first[top]
+        coarse = stack.rows(start, second[bottom - 1] + 1)
         lines = coarse.reshape(-1, coarse.shape[2])
         wide = cv2.resize(lines, (shape[1], len(lines)), interpolation=cv2.INTER_LINEAR).reshape(len(coarse), -1)
         out = np.empty((bottom - top, wide.shape[1]), f32)
-        _blend(wide, down.first - start, down.second - start, down.share, out)
+        _blend(wide, first[top:bottom] - start, second[top:bottom] - start, share[top:], out)
         return out.reshape(bottom - top, -1, shape[1])
 
     return Stack(shape, rows)

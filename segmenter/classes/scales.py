@@ -8,7 +8,7 @@ import math
 import cv2
 import numpy as np
 
-from segmenter.classes.filters import GRADIENT, coarse_stack, fine_at, fine_rows, steps_of
+from segmenter.classes.filters import CALM, GRADIENT, coarse_stack, fine_at, fine_rows, steps_of
 from segmenter.classes.layout import COPIES, FINE
 from segmenter.classes.planes import Shape, Stack, band_height, held, interpolated
 from segmenter.imaging.color.lab_rows import lab_rows
@@ -39,9 +39,10 @@ def with_pixels(shape: Shape, most: int) -> Shape:
 
 
 def sharpness(rgb: np.ndarray) -> float:
-    """Return the median logarithm of the gradient. Scaling a picture changes it, and cropping hardly does."""
+    """Return the logarithm of the median curvature. Scaling a picture changes it, and cropping hardly does."""
     shape = rgb.shape[0], rgb.shape[1]
-    return float(np.median(fine_at(rgb, *lattice(shape, with_pixels(shape, SURVEYED_PIXELS)))[GRADIENT]))
+    curvatures = fine_at(rgb, *lattice(shape, with_pixels(shape, SURVEYED_PIXELS)))[GRADIENT + 1 :]
+    return math.log(np.median(abs(curvatures).sum(axis=0)) + CALM)
 
 
 def _averaged(image: np.ndarray, shape: Shape) -> np.ndarray:

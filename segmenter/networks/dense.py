@@ -63,24 +63,18 @@ def _layer(weights: Any, inputs: Any, floor: Any, outputs: Any) -> None:
 
 
 @kernel
-def _add_products(left: Any, rights: Any, outs: Any) -> None:
-    for place in range(len(rights)):
-        for row in range(len(left)):
-            add_weighted(left[row], rights[place], outs[place, row])
-
-
-def add_products(left: np.ndarray, rights: np.ndarray, outs: np.ndarray) -> None:
-    """`outs += left @ rights` for stacks of contiguous float32 matrices. It is quick where their rows are long."""
-    if outs.shape != (len(rights), len(left), rights.shape[2]) or left.shape[1] != rights.shape[1]:
-        raise ValueError(f"{left.shape} times {rights.shape} does not give {outs.shape}.")
-    _add_products(np.ascontiguousarray(left, np.float32), rights, outs)
+def _add_product(left: Any, right: Any, out: Any) -> None:
+    for row in range(len(left)):
+        add_weighted(left[row], right, out[row])
 
 
 def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Return `left @ right` in float32."""
-    out = np.zeros((1, len(left), right.shape[1]), np.float32)
-    add_products(left, np.ascontiguousarray(right, np.float32)[None], out)
-    return out[0]
+    """Return `left @ right` in float32, on one thread. It is quick where the rows of `right` are long."""
+    if left.shape[1] != len(right):
+        raise ValueError(f"A matrix of {left.shape} cannot be multiplied by one of {right.shape}.")
+    out = np.zeros((len(left), right.shape[1]), np.float32)
+    _add_product(np.ascontiguousarray(left, np.float32), np.ascontiguousarray(right, np.float32), out)
+    return out
 
 
 def forward(network: Network, features: np.ndarray) -> np.ndarray:
