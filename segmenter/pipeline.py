@@ -44,6 +44,8 @@ def segment(
     smooth_radius: int | None = None,
     stretch: bool = False,
     detail: float = 0.5,
+    emphasis: bool = False,
+    simplify: float = 0.0,
     palette: "GivenColors | None" = None,
     cuts: Sequence[float] | None = None,
     bands: Sequence[int] | None = None,
@@ -60,7 +62,8 @@ def segment(
             scattered. "tones" gives bands of lightness. "shapes" gives clean flat art, with one segment for each
             colour. The last two use no method.
         features: For regions: "basic" goes by colour and texture. "deep" also goes by what things look like, so its
-            regions are more often whole things. It is slower, and its first use downloads a model of 88 MB.
+            regions are more often whole things. It is slower, and its first use downloads a model of 88 MB. For
+            shapes, see `emphasis`.
         spatial_bandwidth: Gaussian sigma as a share of the long side, or math.inf for colour alone. Smaller keeps
             finer detail. None is the style's default.
         range_bandwidth: Gaussian sigma in CIELAB units. Smaller tells closer colours apart. None is the style's
@@ -70,6 +73,10 @@ def segment(
         smooth_radius: Radius of that vote in pixels. None is 1, or up to 4 on a large poster.
         stretch: Spread the darkest to the brightest value over black to white first.
         detail: For shapes: from 0 for a few bold ones to 1 for fine ones, alike at any size of image.
+        emphasis: For shapes: spend detail on the subject and on faces, before patterns and the ground. It goes by
+            contrast, or with deep features, which turn it on, by what the picture shows.
+        simplify: For tones: from 0 for a plain threshold of each pixel to 1 for a few broad masses. Eyes and
+            highlights outlast cracks and specks. 0.5 suits a value study.
         palette: For shapes: your own colours, as a Palette, a palette file, or texts like "#1f8a4c=Viridian". Label
             i + 1 is then colour i.
         cuts: For tones: the lightness values that part them, between black at 0 and white at 100.
@@ -104,6 +111,8 @@ def segment(
         "smooth_radius": smooth_radius,
         "stretch": stretch,
         "detail": detail,
+        "emphasis": emphasis,
+        "simplify": simplify,
         "cuts": cuts,
         "bands": bands,
         "palette": None if palette is None else given.colors(palette),

@@ -17,8 +17,8 @@ BASIC, DEEP = "basic", "deep"
 STYLE = Option("style", "Style", str, REGIONS.name,
                " ".join(f"{name}: {style.help}." for name, style in CHOICES.items()), words=tuple(CHOICES))
 FEATURES = Option("features", "Features", str, BASIC,
-                  "For the regions style. basic: colour and texture. deep: also what things look like, from a model "
-                  "of 88 MB that is downloaded once.", words=(BASIC, DEEP))
+                  "For regions and shapes. basic: colour and texture. deep: also what things look like, from a model "
+                  "of 88 MB that is downloaded once. For shapes, deep turns on the emphasis.", words=(BASIC, DEEP))
 SEGMENTS = Option("segments", "Segments", int, None,
                   "Exactly this many regions, colours or tones, where the image has that many. Left out, the image "
                   "decides.", 1)
@@ -37,6 +37,11 @@ STRETCH = Option("stretch", "Stretch levels", bool, False,
                  "Spread the values over black to white, as for 12-bit data in a 16-bit file. Outliers do not count.")
 DETAIL = Option("detail", "Detail", float, 0.5,
                 "For the shapes style: from 0 for a few bold shapes to 1 for fine ones.", 0, 1)
+EMPHASIS = Option("emphasis", "Emphasis", bool, False,
+                  "For the shapes style: spend detail on the subject and on faces, before patterns and the ground.")
+SIMPLIFY = Option("simplify", "Simplify", float, 0.0,
+                  "For the tones style: from 0 for a plain threshold of each pixel to 1 for a few broad masses. 0.5 "
+                  "suits a value study.", 0, 1)
 CUTS = Option("cuts", "Cuts", tuple, None,
               "For the tones style: the lightness values that part the tones, from black at 0 to white at 100, like "
               "30,65. They set the segments.", 0, 100)
@@ -56,9 +61,13 @@ OPTIONS = (
     SMOOTH_RADIUS,
     STRETCH,
     DETAIL,
+    EMPHASIS,
+    SIMPLIFY,
     CUTS,
     BANDS,
 )
+NEWER_OPTIONS = FEATURES, EMPHASIS, SIMPLIFY
+"""The first releases refuse these, and their records lack them. So each is stored only if it is not at its default."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +92,8 @@ class Settings:
     cuts: tuple[float, ...] | None = None
     bands: tuple[int, ...] | None = None
     features: str = BASIC
+    emphasis: bool = EMPHASIS.default
+    simplify: float = SIMPLIFY.default
 
     def as_dict(self) -> dict[str, Any]:
         """Return the keywords with which `segment` gives the same result. Of classes, just say how they were found."""
@@ -94,8 +105,9 @@ class Settings:
                 del values[name]
         if not STYLES[self.style].uses_paints:
             del values[DETAIL.name]
-        if self.features == BASIC:  # As in the stored records of the releases that had no choice.
-            del values[FEATURES.name]
+        for option in NEWER_OPTIONS:
+            if values[option.name] == option.default:
+                del values[option.name]
         for name in (CUTS.name, BANDS.name):
             if numbers := values.pop(name):
                 values[name] = list(numbers)
@@ -148,6 +160,9 @@ def make_settings(values: Mapping[str, Any]) -> Settings:
     _check_features(style, general)
     if not style.uses_paints:
         general[DETAIL.name] = DETAIL.default
+    general[EMPHASIS.name] = style.uses_paints and (general[EMPHASIS.name] or general[FEATURES.name] == DEEP)
+    if not style.takes_cuts:
+        general[SIMPLIFY.name] = SIMPLIFY.default
     return Settings(**general, options=tuple(options.items()), palette=palette)
 
 

@@ -28,15 +28,15 @@ class Style:
     merges_superpixels: bool = False
     """Its modes are small superpixels, which a merge tree joins into connected segments."""
     takes_deep_features: bool = False
-    """Its tree can also go by the tokens of the encoder."""
+    """It can also go by the tokens of the encoder."""
     modes_are_segments: bool = False
     """Each mode is a segment, so a false mode shows, and the number of segments is the number of clusters."""
     mean_colored: bool = False
     """A segment is shown in its mean colour, and not in its commonest."""
     uses_paints: bool = False
-    """Each segment is a named paint. The style takes `palette` and `detail`, and each count needs a new analysis."""
+    """Each segment is a named paint. The style takes `palette`, `detail` and `emphasis`, and no count serves another."""
     takes_cuts: bool = False
-    """Its segments are bands of lightness, which `cuts` may part."""
+    """Its segments are bands of lightness, which `cuts` may part and `simplify` cleans."""
     takes_smoothing: bool = True
     """The mode filter runs on its labels. Otherwise the style makes smooth borders itself."""
     is_taught: bool = False
@@ -92,6 +92,7 @@ SHAPES = Style(
     help="clean flat art in a palette's colours",
     noun="Colours",
     slider_end=32,
+    takes_deep_features=True,
     uses_paints=True,
     takes_smoothing=False,
     too_few_note="No more of its colours fill a shape.",

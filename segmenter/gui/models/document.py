@@ -152,7 +152,7 @@ class Document(QObject):
 
     def analysed_for(self, settings: Settings) -> "Segmentation | None":
         """Return the earlier result whose analysis is the likeliest to serve."""
-        has_choice = STYLES[settings.style].takes_deep_features
+        has_choice = STYLES[settings.style].merges_superpixels
         return self.analysed_regions.get(settings.features) if has_choice else self.analysed
 
     def open(self, source: Path | np.ndarray, ask: Callable[[Call], object] = lambda take: take()) -> None:
@@ -338,7 +338,7 @@ class Document(QObject):
             self.analysed_regions = {}
         if not outcome.partition.drawn:
             self.analysed = outcome.result
-            if STYLES[settings.style].takes_deep_features:
+            if STYLES[settings.style].merges_superpixels:
                 self.analysed_regions[settings.features] = outcome.result
 
     def _take_outcome(self, selecting: Selecting | None, outcome: "Outcome") -> None:
