@@ -2,8 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from segmenter.errors import SegmenterError
 from segmenter.imaging.picture import Picture
 from segmenter.settings.segmentation import BANDS

@@ -114,9 +114,9 @@ def _vote(
             add_weighted(second[place], hidden, logits[place])
         _rank(logits, highest, runner_up, winner)
         for x in range(len(winner)):
-            place = np.uint8(np.int32(winner[x]))
-            sureness = (highest[x] - runner_up[x]) * ramps[place, 0] + ramps[place, 1]
-            own_best[x], own_say[x] = place, np.int32(f32(_BYTE) * min(max(sureness, f32(0)), f32(1)))
+            leader = np.uint8(np.int32(winner[x]))
+            sureness = (highest[x] - runner_up[x]) * ramps[leader, 0] + ramps[leader, 1]
+            own_best[x], own_say[x] = leader, np.int32(f32(_BYTE) * min(max(sureness, f32(0)), f32(1)))
         _to_chances(logits, highest, total)
         _add_moments(colors[y], logits, terms, moments[block_of_row[y]])
 

@@ -34,7 +34,7 @@ class Style:
     mean_colored: bool = False
     """A segment is shown in its mean colour, and not in its commonest."""
     uses_paints: bool = False
-    """Each segment is a named paint. The style takes `palette`, `detail` and `emphasis`, and no count serves another."""
+    """Each segment is a named paint. It takes `palette`, `detail` and `emphasis`. Each count needs a new analysis."""
     takes_cuts: bool = False
     """Its segments are bands of lightness, which `cuts` may part and `simplify` cleans."""
     takes_smoothing: bool = True
