@@ -9,9 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from segmenter.export.lettering import fitted_line, has_right_to_left, visual_order
 from segmenter.export.pictures import with_alpha
 from segmenter.export.png import png, with_text
 from segmenter.imaging.picture import Picture
+from segmenter.imaging.pixel_size import true_aspect
 from segmenter.palette.formats.captions import HAIRLINE, is_light
 from segmenter.palette.formats.documents import write_json
 from segmenter.palette.swatches import Palette, Swatch, colors_of
@@ -33,16 +35,18 @@ Font = ImageFont.FreeTypeFont | ImageFont.ImageFont
 
 
 @functools.cache
-def _font(size: int, wide: bool = False) -> Font:
+def _font(size: int, wide: bool = False, ordered: bool = False) -> Font:
+    """Text that is `ordered` already must not be turned again by Raqm, which only some builds of Pillow have."""
     for name in WIDE_FONTS if wide else ():
         with contextlib.suppress(OSError):
-            return ImageFont.truetype(name, size - 1)
+            return ImageFont.truetype(name, size - 1, layout_engine=ImageFont.Layout.BASIC if ordered else None)
     return ImageFont.load_default(size)
 
 
 def _fitted(picture: Picture, width: float, height: float) -> Image.Image:
-    scale = min(width / picture.shape[1], height / picture.shape[0])
-    size = max(1, round(picture.shape[1] * scale)), max(1, round(picture.shape[0] * scale))
+    true_height = picture.shape[1] / true_aspect(picture)
+    scale = min(width / picture.shape[1], height / true_height)
+    size = max(1, round(picture.shape[1] * scale)), max(1, round(true_height * scale))
     resampling = Image.Resampling.NEAREST if scale >= 4 else Image.Resampling.LANCZOS  # Pixel art stays square.
     return Image.fromarray(with_alpha(picture.rgb, picture.alpha)).resize(size, resampling, reducing_gap=3)
 
@@ -88,13 +92,10 @@ def _series(palette: Palette, pictures: Sequence[Picture]) -> Image.Image:
 def _two_lines(title: str, font: Font, width: float) -> list[str]:
     lines = [""]
     for word in title.split():
-        if lines[-1] and len(lines) < 2 and font.getlength(f"{lines[-1]} {word}") > width:
+        if lines[-1] and len(lines) < 2 and font.getlength(visual_order(f"{lines[-1]} {word}")) > width:
             lines.append("")
         lines[-1] = f"{lines[-1]} {word}".strip()
-    for place in range(len(lines)):
-        while font.getlength(lines[place]) > width:
-            lines[place] = lines[place].removesuffix("...")[: min(len(lines[place]) - 4, int(width) // 4)] + "..."
-    return lines
+    return [fitted_line(line, width, font.getlength, title) for line in lines]
 
 
 def _draw_tile(page: Image.Image, swatch: Swatch, box: tuple[int, int, int, int]) -> None:
@@ -104,7 +105,7 @@ def _draw_tile(page: Image.Image, swatch: Swatch, box: tuple[int, int, int, int]
     baseline = bottom + HEX_SIZE + GAP // 2
     draw.text((left, baseline), swatch.hex, INK, _font(HEX_SIZE), anchor="ls")
     draw.text((left + width, baseline), percent(swatch.share), FAINT_INK, _font(TITLE_SIZE), anchor="rs")
-    font = _font(TITLE_SIZE, wide=not swatch.title.isascii())
+    font = _font(TITLE_SIZE, wide=not swatch.title.isascii(), ordered=has_right_to_left(swatch.title))
     for place, line in enumerate(_two_lines(swatch.title, font, width), 1):
         draw.text((left, baseline + 4 + place * LINE), line, FAINT_INK, font, anchor="ls")
 

@@ -70,11 +70,11 @@ class _Paths:
 
 def _size(picture: Picture) -> str:
     height, width = picture.shape
+    across, down = picture.dpi or (1.0, 1.0)
+    view = f'viewBox="0 0 {width} {height}"' + (' preserveAspectRatio="none"' if across != down else "")
     if not picture.dpi or max(picture.dpi) > FINEST_SCAN_DPI:  # At its true size, a micrograph would be a dot.
-        return f'width="{width}" height="{height}" viewBox="0 0 {width} {height}"'
-    across, down = picture.dpi
-    stretched = ' preserveAspectRatio="none"' if across != down else ""
-    return f'width="{width / across:.6g}in" height="{height / down:.6g}in" viewBox="0 0 {width} {height}"{stretched}'
+        return f'width="{width}" height="{height * across / down:.10g}" {view}'
+    return f'width="{width / across:.6g}in" height="{height / down:.6g}in" {view}'
 
 
 def _identifier(title: str, taken: set[str]) -> str:

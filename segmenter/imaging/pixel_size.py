@@ -82,6 +82,13 @@ def _by_resolution(dpi: tuple[float, float]) -> PixelSize:
     return PixelSize(np.diag(METRES["in"] / METRES[unit] / np.array(dpi)), unit, f"{stated} {FROM_DPI}")
 
 
+def true_aspect(picture: Picture) -> float:
+    """Return the picture's width over its height on paper. A fax's pixels, for one, are not square."""
+    height, width = picture.shape
+    across, down = picture.dpi or (1.0, 1.0)
+    return width / height * (down / across)
+
+
 def pixel_size(picture: Picture, scale: Scale | None = None) -> PixelSize:
     if scale:
         return PixelSize(scale.length * np.eye(2), scale.unit, GIVEN)

@@ -12,6 +12,7 @@ from segmenter.export.card import WIDE_FONTS
 
 PLAIN_FONT = "Helvetica"
 BOLD_FONT = "Helvetica-Bold"
+ARABIC_AND_HEBREW_FONTS = ("tahoma.ttf", "NotoSansArabic-Regular.ttf", "NotoSansHebrew-Regular.ttf", "FreeSerif.ttf")
 EAST_ASIAN_FONTS = ("DroidSansFallbackFull.ttf", "wqy-microhei.ttc", "msyh.ttc", "msgothic.ttc", "malgun.ttf")
 _READERS_FONTS = {"cp932": "HeiseiKakuGo-W5", "gbk": "STSong-Light", "cp949": "HYGothic-Medium"}
 """Fonts that PDF readers supply, by the encoding whose letters they hold."""
@@ -24,7 +25,7 @@ def _fits(text: str, encoding: str) -> bool:
 @functools.cache
 def _installed() -> list[TTFont]:
     fonts = []
-    for name in WIDE_FONTS + EAST_ASIAN_FONTS:
+    for name in WIDE_FONTS + ARABIC_AND_HEBREW_FONTS + EAST_ASIAN_FONTS:
         with contextlib.suppress(OSError, TTFError):
             fonts.append(TTFont(name, ImageFont.truetype(name).path))
             pdfmetrics.registerFont(fonts[-1])

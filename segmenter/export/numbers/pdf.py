@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from reportlab.pdfgen.canvas import FILL_NON_ZERO, Canvas
 
-from segmenter.export.numbers.fonts import BOLD_FONT, PLAIN_FONT, font_for
+from segmenter.export.numbers.fonts import BOLD_FONT, PLAIN_FONT
 from segmenter.export.numbers.layout import ENTRY_HEIGHT, Box, lay_out
+from segmenter.export.numbers.names import draw_name
 from segmenter.export.numbers.sheet import DIGIT_HEIGHT, Sheet, make_sheet
 from segmenter.export.segments import Segments
 from segmenter.imaging.color.cielab import to_hex, to_lab
+from segmenter.imaging.pixel_size import true_aspect
 from segmenter.palette.formats.captions import DARK_BELOW
 from segmenter.settings.pages import Page
 from segmenter.settings.palette import one_line, percent
@@ -20,8 +22,8 @@ from segmenter.tracing.drawing import Step
 LINE_WIDTH = 0.35
 LINE_GREY, NUMBER_GREY, TEXT_GREY, FAINT_GREY = 0.45, 0.3, 0.1, 0.4
 CHIP_WIDTH, CHIP_HEIGHT, CHIP_GAP = 24.0, 18.0, 5.0
-CHIP_SIZE, NAME_SIZE, SMALLEST_NAME, FACTS_SIZE = 9.0, 8.0, 6.0, 6.5
-NAME_BASELINE, FACTS_BASELINE = 7.5, 16.5
+CHIP_SIZE, FACTS_SIZE = 9.0, 6.5
+FACTS_BASELINE = 16.5
 ROUND_JOINS = 1
 MARK = b" Segmenter"
 
@@ -63,17 +65,6 @@ def _draw_preview(canvas: Any, sheet: Sheet, box: Box, pixel: complex, colors: n
     canvas.rect(*box)
 
 
-def _draw_name(canvas: Any, name: str, left: float, room: float) -> None:
-    """A long name gets smaller, and then shorter."""
-    font = font_for(name)
-    size = max(SMALLEST_NAME, NAME_SIZE * room / max(room, canvas.stringWidth(name, font, NAME_SIZE)))
-    name = name[: int(room)]
-    while canvas.stringWidth(name, font, size) > room + 1:
-        name = name.removesuffix("...")[:-1] + "..."
-    canvas.setFont(font, size)
-    canvas.drawString(left, NAME_BASELINE, name)
-
-
 def _draw_entry(canvas: Any, box: Box, number: int, color: np.ndarray, name: str, share: float) -> None:
     unit, left = box.height / ENTRY_HEIGHT, CHIP_WIDTH + CHIP_GAP
     canvas.saveState()
@@ -85,7 +76,7 @@ def _draw_entry(canvas: Any, box: Box, number: int, color: np.ndarray, name: str
     canvas.setFont(BOLD_FONT, CHIP_SIZE)
     canvas.drawCentredString(CHIP_WIDTH / 2, (CHIP_HEIGHT + DIGIT_HEIGHT * CHIP_SIZE) / 2, str(number))
     canvas.setFillGray(TEXT_GREY)
-    _draw_name(canvas, name, left, box.width / unit - left - CHIP_GAP)
+    draw_name(canvas, name, left, box.width / unit - left - CHIP_GAP)
     canvas.setFillGray(FAINT_GREY)
     canvas.setFont(PLAIN_FONT, FACTS_SIZE)
     canvas.drawString(left, FACTS_BASELINE, f"{to_hex(color)}   {percent(share)}")
@@ -100,8 +91,7 @@ def _marked(pdf: bytes) -> bytes:
 
 
 def numbers_pdf(segments: Segments, page: Page) -> bytes:
-    height, width = segments.picture.shape
-    layout = lay_out(page, width / height, max(segments.count, 1))
+    layout = lay_out(page, true_aspect(segments.picture), max(segments.count, 1))
     sheet = make_sheet(segments, layout.drawing.width, layout.drawing.height)
     layout = layout._replace(entries=layout.entries[: np.count_nonzero(sheet.shares)])
     file = io.BytesIO()

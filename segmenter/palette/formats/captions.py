@@ -1,5 +1,7 @@
 """The name that a file gives a swatch, and the colours in which a swatch is captioned and framed."""
 
+import unicodedata
+
 from segmenter.palette.swatches import Swatch
 from segmenter.settings.palette import one_line
 
@@ -8,6 +10,8 @@ LIGHT_FROM = 85.0
 DARK_BELOW = 55.0
 """In L*. Text on a darker colour is white."""
 LONGEST_NAME = 1000
+RIGHT_TO_LEFT = ("R", "AL")
+"""Unicode's bidirectional classes for the letters of Hebrew, Arabic and their like."""
 
 
 def is_light(swatch: Swatch) -> bool:
@@ -18,6 +22,12 @@ def is_light(swatch: Swatch) -> bool:
 def ink_on(swatch: Swatch) -> str:
     """Return the colour in which text is legible on the swatch."""
     return "#111111" if swatch.lab[0] > DARK_BELOW else "#ffffff"
+
+
+def reads_from_right(text: str) -> bool:
+    """The first letter that has a direction decides."""
+    classes = map(unicodedata.bidirectional, text)
+    return next((one for one in classes if one == "L" or one in RIGHT_TO_LEFT), "L") != "L"
 
 
 def written_name(swatch: Swatch) -> str:

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from PIL import PngImagePlugin
 
 from segmenter.palette.formats import Damaged
-from segmenter.palette.formats.captions import HAIRLINE, ink_on, is_light, written_name
+from segmenter.palette.formats.captions import HAIRLINE, ink_on, is_light, reads_from_right, written_name
 from segmenter.palette.notations import MARKED, read_color
 from segmenter.palette.swatches import Palette, Swatch, sources_of
 from segmenter.settings.palette import CARD_KEYWORD, JSON_VERSION, Named, percent
@@ -111,7 +111,10 @@ def write_json(palette: Palette, title: str) -> bytes:
 def _svg_tile(swatch: Swatch, place: int) -> str:
     left, top = SVG_TILE * (place % SVG_COLUMNS), SVG_TILE * (place // SVG_COLUMNS)
     border = f' stroke="{HAIRLINE}"' if is_light(swatch) else ""
-    lines = [*textwrap.wrap(swatch.title, SVG_LETTERS, max_lines=2, placeholder="…"), percent(swatch.share)]
+    lines = textwrap.wrap(swatch.title, SVG_LETTERS, max_lines=2, placeholder="…")
+    if reads_from_right(swatch.title):  # Viewers take each line to run from the left, unless told.
+        lines = [f"\N{RIGHT-TO-LEFT EMBEDDING}{line}\N{POP DIRECTIONAL FORMATTING}" for line in lines]
+    lines.append(percent(swatch.share))
     captions = "".join(
         f'<text x="10" y="{116 + 16 * i}" font-size="11">{html.escape(line)}</text>' for i, line in enumerate(lines)
     )
