@@ -8,9 +8,9 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["SEGMENTER_THREADS"] = "1"  # Th
 import argparse
 
 import cv2
-from training import cutout, deep_regions, palette, regions
+from training import cutout, deep_regions, emphasis, palette, regions
 
-PARTS = {"regions": regions, "deep-regions": deep_regions, "cutout": cutout, "palette": palette}
+PARTS = {"regions": regions, "deep-regions": deep_regions, "cutout": cutout, "emphasis": emphasis, "palette": palette}
 
 
 def main() -> None:
