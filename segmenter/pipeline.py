@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def serves(result: Segmentation, settings: Settings) -> bool:
     """Say whether cutting a result's analysis gives what `run` would give with other settings."""
     before = dataclasses.replace(result.settings, smooth=settings.smooth, smooth_radius=settings.smooth_radius)
-    before = dataclasses.replace(before, cuts=settings.cuts)
+    before = dataclasses.replace(before, cuts=settings.cuts, simplify=settings.simplify)
     within = (settings.segments or 1) <= origin_of(result).analysis.most_served
     return settings == (dataclasses.replace(before, segments=settings.segments) if within else before)
 

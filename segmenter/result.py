@@ -9,7 +9,7 @@ import numpy as np
 from segmenter.errors import SegmenterError, warn_each
 from segmenter.imaging.picture import Picture
 from segmenter.labels.components import relabel
-from segmenter.labels.measures import areas_and_means, commonest_colors
+from segmenter.labels.measures import areas_and_means, commonest_colors, label_areas
 from segmenter.labels.mode_filter import remove_halos, smooth_segments
 from segmenter.modes.cloud import falling_weight
 from segmenter.modes.clustering import shortfall
@@ -213,8 +213,14 @@ def cut(analysis: Analysis, settings: Settings, groups: np.ndarray | None = None
         _by_paint(groups, analysis.areas, paints) if paints else _by_area(np.bincount(groups, analysis.areas))[groups]
     )
     areas = np.bincount(groups, analysis.areas, len(paints.palette) + 1 if paints else 0).astype(np.int64)
-    labels = relabel(analysis.superpixels, groups)
-    _smooth(labels, areas, analysis.picture, settings)
+    if settings.simplify and isinstance(analysis.tree, ToneBands):
+        from segmenter.styles.value_masses import masses
+
+        labels = masses(analysis, groups, settings.simplify)
+        areas = label_areas(labels, len(areas))
+    else:
+        labels = relabel(analysis.superpixels, groups)
+        _smooth(labels, areas, analysis.picture, settings)
     if not paints and (np.diff(areas[1:]) > 0).any():  # Smoothing seldom changes the order.
         numbers = _by_area(areas)
         groups = numbers[groups]

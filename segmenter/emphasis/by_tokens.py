@@ -12,7 +12,7 @@ import numpy as np
 from segmenter.features.deep import encoder
 from segmenter.features.deep.graph import BLOCKS, WIDTH
 from segmenter.imaging.picture import Picture
-from segmenter.imaging.pyramid import scaled_shape, shrink
+from segmenter.imaging.pyramid import blur, scaled_shape, shrink
 from segmenter.networks.dense import Network, forward, sigmoid
 from segmenter.networks.files import read_weights
 
@@ -20,6 +20,8 @@ MODEL_FILE = Path(__file__).with_name("model.json")
 BLOCK = BLOCKS[-1]
 INPUTS = {"subject and face": tuple(f"block {BLOCK}: {channel}" for channel in range(WIDTH))}
 LARGEST_PIXELS = 2**19
+SOFTENING = 0.8
+"""In tokens."""
 
 
 @functools.cache
@@ -37,4 +39,4 @@ def subject_and_faces(picture: Picture) -> tuple[np.ndarray, np.ndarray]:
     small = shrink(picture, scaled_shape(picture.shape, math.sqrt(LARGEST_PIXELS / math.prod(picture.shape))))
     grid = channels(encoder.encode(small))
     subject, faces = sigmoid(forward(_network(), grid.reshape(-1, WIDTH))).T.reshape(-1, *grid.shape[:2])
-    return subject.copy(), faces.copy()
+    return blur(subject.copy(), SOFTENING), faces.copy()

@@ -16,7 +16,7 @@ GROUND_WORTH, SUBJECT_WORTH, FACE_WORTH = 0.3, 1.2, 12.0
 """Beside 1 for a shape without any emphasis."""
 PATTERN_SIGMA = 0.03
 """As a share of the picture's side: the neighbourhood in which borders are counted."""
-PATTERN_DENSITY = 40.0
+PATTERN_DENSITY = 32.0
 """Worth halves where the borders, laid side by side across the picture, would number so many."""
 _PATTERN_PIXELS = 2**14
 
@@ -41,17 +41,17 @@ def at_size(chances: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     return cv2.resize(chances, shape[1::-1], interpolation=cv2.INTER_LINEAR)
 
 
-def _plainness(labels: np.ndarray) -> np.ndarray:
+def plainness_of(labels: np.ndarray) -> np.ndarray:
     """Return a small map that is 1 where borders are few, and near 0 in a pattern."""
     side = math.sqrt(labels.size)
     small = scaled_shape(labels.shape, math.sqrt(_PATTERN_PIXELS) / side)
     shares = cv2.resize(edges(labels).astype(np.float32), small[::-1], interpolation=cv2.INTER_AREA)
     density = side * blur(shares, PATTERN_SIGMA * math.sqrt(shares.size))
-    return 1 / (1 + (density / PATTERN_DENSITY) ** 2)
+    return 1 / (1 + (density / PATTERN_DENSITY) ** 3)
 
 
 def worth(emphasis: Emphasis, labels: np.ndarray, visibility: np.ndarray | float = 1.0) -> np.ndarray:
     """Return float32 (H, W): how much an error counts at each pixel. `visibility` lowers that, except on faces."""
-    subject, faces, plainness = (at_size(one, labels.shape) for one in (*emphasis, _plainness(labels)))
+    subject, faces, plainness = (at_size(one, labels.shape) for one in (*emphasis, plainness_of(labels)))
     elsewhere = (GROUND_WORTH + (SUBJECT_WORTH - GROUND_WORTH) * subject) * plainness * visibility
     return elsewhere + (FACE_WORTH - elsewhere) * faces**2

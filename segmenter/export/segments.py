@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from segmenter.emphasis.maps import Emphasis
 from segmenter.errors import SegmenterError
 from segmenter.imaging.picture import Picture
 from segmenter.labels.components import relabel
@@ -36,6 +37,8 @@ class Segments:
     range_bandwidth: float | None
     settings: Settings
     edited: bool
+    emphasis: Emphasis | None
+    """Where the style spent its detail, if it was asked to."""
 
     @property
     def count(self) -> int:
@@ -105,4 +108,5 @@ def segments_of(result: Segmentation) -> Segments:
         range_bandwidth=result.range_bandwidth,
         settings=result.settings,
         edited=origin.edited or not as_cut,
+        emphasis=origin.analysis.emphasis,
     )

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from segmenter.emphasis.maps import Emphasis
 from segmenter.features.cells import Cells, gather_cells
 from segmenter.features.picture import Features
 from segmenter.imaging.picture import Picture
@@ -85,6 +86,8 @@ class Analysis:
     paints: Paints | None = None
     seen_colors: np.ndarray | None = None
     """As `colors`: what the picture shows where each superpixel lies, if that is painted in another colour."""
+    emphasis: Emphasis | None = None
+    """In the shapes style: where its detail was spent, if it was asked for and the picture is no flat artwork."""
     features: Features | None = None
     """In the regions style: those of the picture as it was segmented, which other jobs share."""
 

@@ -10,6 +10,7 @@ import math
 import cv2
 import numpy as np
 
+from segmenter.emphasis.maps import Emphasis, at_size, worth
 from segmenter.imaging.color.cielab import image_to_lab, to_lab, to_rgb
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import blur, filled, opacity, scaled_shape, shrink
@@ -19,6 +20,7 @@ from segmenter.labels.smoothing import LabelSmoothing, crisp_edges, smoothed_lab
 from segmenter.palette.mapping import nearest_colors
 from segmenter.runtime import progress
 from segmenter.runtime.arrays import with_blank_row
+from segmenter.styles.emphasised_colors import swapped_for
 
 WORKING_PIXELS = 960 * 720
 DETAILS = 0.0, 0.5, 1.0
@@ -44,6 +46,10 @@ MEDIAN_STEPS = 3
 MOST_DRIFT = 10.0
 """In CIELAB units. Refitted further, an accent would fade into the duller colours that it also has to paint."""
 RESCUED_RADIUS = 4.0
+LIKELY_FACE, FACE_DETAIL = 0.3, 0.5
+"""Above that chance of a face, the labels are smoothed as at this much more detail."""
+FACES_WEIGHT, MOST_FACE_WEIGHT = 0.5, 30.0
+"""For the colours, faces weigh this much beside the whole picture, unless a pixel would weigh more than the latter."""
 SPARSE_STEP = 2
 """Colours are refitted on every so many rows and columns."""
 _SPARSE = np.s_[::SPARSE_STEP, ::SPARSE_STEP]
@@ -53,14 +59,21 @@ def _at(detail: float, values: tuple[float, ...]) -> float:
     return math.exp(np.interp(detail, DETAILS, np.log(values)))
 
 
-def _refitted(palette: np.ndarray, labels: np.ndarray, lab: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+def _unit(image: np.ndarray) -> float:
+    """Return the size of a working copy's pixel in those of a smaller picture."""
+    return math.sqrt(math.prod(image.shape[:2]) / WORKING_PIXELS)
+
+
+def _refitted(
+    palette: np.ndarray, labels: np.ndarray, lab: np.ndarray, weights: np.ndarray, chosen: np.ndarray
+) -> np.ndarray:
     """Move each colour towards the geometric median of its pixels, by Weiszfeld's steps, but not far from `chosen`."""
     owners = labels.ravel().astype(np.intp)
     colors = lab.reshape(-1, 3)
     palette = with_blank_row(palette)
     for _ in range(MEDIAN_STEPS):
         gaps = colors - palette.astype(np.float32).take(owners, axis=0)
-        pulls = 1 / (np.sqrt(np.einsum("ij,ij->i", gaps, gaps)) + 1)
+        pulls = weights / (np.sqrt(np.einsum("ij,ij->i", gaps, gaps)) + 1)
         totals, *sums = (np.bincount(owners, pulls * values, len(palette)) for values in (1, *colors.T))
         palette[totals > 0] = np.transpose(sums)[totals > 0] / totals[totals > 0, None]
     drifts = palette[1:] - chosen
@@ -74,8 +87,9 @@ def _visibility(lab: np.ndarray, side: float, error: float) -> np.ndarray:
     return 1 / (1 + variance / (BUSY * error) ** 2)
 
 
-def _with_every_color(labels: np.ndarray, lab: np.ndarray, palette: np.ndarray, radius: int) -> None:
+def with_every_color(labels: np.ndarray, lab: np.ndarray, palette: np.ndarray) -> None:
     """A colour that smoothing has wiped out gets back the patch where it fits best, in place."""
+    radius = max(2, round(RESCUED_RADIUS * _unit(lab)))
     for label in np.flatnonzero(np.bincount(labels.ravel(), minlength=len(palette) + 1)[1:] == 0) + 1:
         own = np.linalg.norm(lab - palette[labels - 1], axis=2)
         gains = (own - np.linalg.norm(lab - palette[label - 1], axis=2)).astype(np.float32) * (labels > 0)
@@ -84,34 +98,92 @@ def _with_every_color(labels: np.ndarray, lab: np.ndarray, palette: np.ndarray, 
         labels[patch & (gains > 0)] = label
 
 
-def painted_shapes(picture: Picture, colors: np.ndarray, detail: float, own: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Return full-size labels, i + 1 for row i of the colours. If those are the picture's `own`, they are refitted."""
-    small = shrink(picture, scaled_shape(picture.shape, math.sqrt(WORKING_PIXELS / math.prod(picture.shape))))
-    unit = math.sqrt(math.prod(small.shape) / WORKING_PIXELS)
-    visible = opacity(small) > 0
-    palette = chosen = to_lab(colors)
-    seen = image_to_lab(filled(small))
-    lab = crisp_edges(seen, max(1, round(EDGE_REACH * unit)))
-    error = max(float(nearest_colors(lab[visible], palette)[1].mean()), LEAST_ERROR)
-    weights = _visibility(lab, TEXTURE_SIDE * unit, error) * visible
+def working_copy(picture: Picture) -> Picture:
+    return shrink(picture, scaled_shape(picture.shape, math.sqrt(WORKING_PIXELS / math.prod(picture.shape))))
+
+
+def at_full_size(labels: np.ndarray, picture: Picture) -> np.ndarray:
+    if labels.shape != picture.shape:
+        labels = rounded(labels, FINAL_ROUNDING, picture.shape)
+    return labels if picture.alpha is None else labels * (picture.alpha > 0)
+
+
+def _smoothing(detail: float, unit: float, error: float) -> LabelSmoothing:
+    lengths = _at(detail, COST_BLUR) * unit, _at(detail, NEIGHBOURHOOD) * unit
+    return LabelSmoothing(*lengths, PULL * error, TEMPERATURE * error, ROUNDS)
+
+
+def _smooth_labels(lab: np.ndarray, palette: np.ndarray, error: float, detail: float, unit: float) -> np.ndarray:
+    labels = smoothed_labels(lab, np.ones(lab.shape[:2], bool), palette, _smoothing(detail, unit, error))
+    return rounded(labels, max(_at(detail, ROUNDING) * unit, LEAST_ROUNDING), labels.shape)
+
+
+def _with_fine_faces(
+    labels: np.ndarray, lab: np.ndarray, palette: np.ndarray, error: float, detail: float, faces: np.ndarray
+) -> None:
+    """Smooth the faces less than the rest, in place."""
+    left, top, width, height = cv2.boundingRect(faces.view(np.uint8))
+    if width:
+        box, detail = np.s_[top : top + height, left : left + width], min(1, detail + FACE_DETAIL)
+        np.copyto(labels[box], _smooth_labels(lab[box].copy(), palette, error, detail, _unit(lab)), where=faces[box])
+
+
+def clean_shapes(
+    lab: np.ndarray,
+    visible: np.ndarray,
+    palette: np.ndarray,
+    error: float,
+    detail: float,
+    emphasis: Emphasis | None,
+    *,
+    is_reduced: bool,
+) -> np.ndarray:
+    """Label the working copy, i + 1 for row i of the CIELAB palette. `error` is its mean distance from that."""
+    unit = _unit(lab)
+    weights = _visibility(lab, TEXTURE_SIDE * unit, error)
     least_loss = _at(detail, LEAST_LOSS) * (error * unit) ** 2
     least_area = _at(detail, LEAST_AREA) * unit**2
-    smoothing = LabelSmoothing(
-        _at(detail, COST_BLUR) * unit, _at(detail, NEIGHBOURHOOD) * unit, PULL * error, TEMPERATURE * error, ROUNDS
-    )
+    with progress.stage(0.2, 0.7):
+        labels = _smooth_labels(lab, palette, error, detail, unit)
+    if emphasis:
+        weights = worth(emphasis, labels, weights)
+        least_area = min(least_area, LEAST_AREA[1] * unit**2)  # An eye is small at any detail.
+        _with_fine_faces(labels, lab, palette, error, detail, at_size(emphasis.faces, labels.shape) > LIKELY_FACE)
+    pixels = lab, weights * visible
+    labels = prune(labels, palette, least_loss, least_area, pixels)
+    if is_reduced:
+        labels = prune(rounded(labels, FINAL_ROUNDING, labels.shape), palette, 0, least_area, pixels)
+    return labels
+
+
+def _color_weights(emphasis: Emphasis, visible: np.ndarray) -> np.ndarray:
+    """Faces get a fixed share of the weight, however small they are."""
+    subject, faces = (at_size(one, visible.shape) for one in emphasis)
+    weights, faces = (1 + subject) * visible, faces * (faces > LIKELY_FACE) * visible
+    return weights + faces * min(MOST_FACE_WEIGHT, FACES_WEIGHT * weights.sum() / max(faces.sum(), 1))
+
+
+def painted_shapes(
+    picture: Picture, colors: np.ndarray, detail: float, own: bool, emphasis: Emphasis | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return full-size labels, i + 1 for row i of the colours. If those are the picture's `own`, they are refitted."""
+    small = working_copy(picture)
+    visible, seen = opacity(small) > 0, image_to_lab(filled(small))
+    unit = _unit(seen)
+    lab = crisp_edges(seen, max(1, round(EDGE_REACH * unit)))
+    chosen, weights = to_lab(colors), np.ones(1, np.float32)
+    if emphasis and own:
+        weights = _color_weights(emphasis, visible[_SPARSE]).ravel()
+        chosen = swapped_for(chosen, lab[_SPARSE], weights)
+    error = max(float(nearest_colors(lab[visible], chosen)[1].mean()), LEAST_ERROR)
+    smoothing = _smoothing(detail, unit, error)
     rough = smoothing._replace(cost_blur=smoothing.cost_blur / SPARSE_STEP, rounds=0)
+    palette = chosen
     for _ in range(REFITS if own else 0):
         labels = smoothed_labels(lab[_SPARSE].copy(), visible[_SPARSE], palette, rough)
-        palette = _refitted(palette, labels, seen[_SPARSE], chosen)
-    with progress.stage(0.2, 0.7):
-        labels = smoothed_labels(lab, np.ones_like(visible), palette, smoothing)
-    labels = rounded(labels, max(_at(detail, ROUNDING) * unit, LEAST_ROUNDING), small.shape)
-    labels = prune(labels, palette, least_loss, least_area, (lab, weights))
-    if small.shape != picture.shape:
-        labels = prune(rounded(labels, FINAL_ROUNDING, small.shape), palette, 0, least_area, (lab, weights))
+        palette = _refitted(palette, labels, seen[_SPARSE], weights, chosen)
+    labels = clean_shapes(lab, visible, palette, error, detail, emphasis, is_reduced=small.shape != picture.shape)
     if own:
-        _with_every_color(labels, lab, palette, max(2, round(RESCUED_RADIUS * unit)))
-        colors = to_rgb(_refitted(palette, (labels * visible)[_SPARSE], seen[_SPARSE], chosen))
-    if small.shape != picture.shape:
-        labels = rounded(labels, FINAL_ROUNDING, picture.shape)
-    return labels if picture.alpha is None else labels * (picture.alpha > 0), colors
+        with_every_color(labels, lab, palette)
+        colors = to_rgb(_refitted(palette, (labels * visible)[_SPARSE], seen[_SPARSE], weights, chosen))
+    return at_full_size(labels, picture), colors

@@ -5,6 +5,7 @@ import math
 import cv2
 import numpy as np
 
+from segmenter.emphasis.maps import find_emphasis
 from segmenter.imaging.color.cielab import to_lab, unpack
 from segmenter.imaging.halftones import without_halftone
 from segmenter.imaging.picture import Picture
@@ -73,10 +74,12 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
         if not settings.palette:
             count = settings.segments and min(settings.segments, MOST_COLORS)
             colors = unpack(pick(found, count, tuning=PAINTS_TUNING))
+    emphasis = None
     with progress.stage(0.2, 0.95, "Finding shapes"):
         if len(found.painted.lab):
             source = without_halftone(rimmed) if found.halftoned else rimmed
-            labels, colors = painted_shapes(source, colors, settings.detail, own=not settings.palette)
+            emphasis = find_emphasis(source, settings.features) if settings.emphasis else None
+            labels, colors = painted_shapes(source, colors, settings.detail, not settings.palette, emphasis)
             seen = colors
         else:
             labels, seen = _flat_shapes(rimmed, found, colors, settings.detail)
@@ -87,5 +90,14 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
     tree = Tree(complete_by_color(np.empty((0, 2), np.int32), own_colors, areas[used]), int(used.sum()) - 1)
     paints = Paints(settings.palette, np.flatnonzero(used)) if settings.palette else None
     return Analysis(
-        picture, labels, areas[used], own_colors, tree, modes=None, most_served=0, paints=paints, seen_colors=seen
+        picture,
+        labels,
+        areas[used],
+        own_colors,
+        tree,
+        modes=None,
+        most_served=0,
+        paints=paints,
+        seen_colors=seen,
+        emphasis=emphasis,
     )

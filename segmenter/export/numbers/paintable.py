@@ -3,7 +3,6 @@
 Label 0 is bare paper, and needs no number.
 """
 
-import math
 from typing import NamedTuple
 
 import cv2
@@ -18,14 +17,8 @@ from segmenter.runtime import progress
 
 CORNER_REACH = 1.5
 """A pixel stays if it lies within so many brush radii of where the brush fits, so that right angles stay sharp."""
-STRIKING = 22.0
-"""In CIELAB units. A small shape that differs this much from all its neighbours grows, where others dissolve."""
-LEAST_TO_GROW = 0.6
-"""As a share of the room that its number needs."""
 PAPER_DISTANCE = 1000.0
 """Further than any two colours, so that a shape becomes paper only if it touches nothing else."""
-SPARE_ROOM = 0.6
-"""For what smoothing takes from a grown shape."""
 SMOOTHING = 1.0
 
 
@@ -38,7 +31,7 @@ class Shapes(NamedTuple):
     centres: np.ndarray  # the x and y of that disc's pixel
 
 
-def _depths(labels: np.ndarray) -> np.ndarray:
+def depths_of(labels: np.ndarray) -> np.ndarray:
     """Return how far each pixel's middle lies from a border or from the frame."""
     inner = np.zeros(labels.shape, np.uint8)
     middle = labels[1:-1, 1:-1]
@@ -49,7 +42,7 @@ def _depths(labels: np.ndarray) -> np.ndarray:
 
 def measure(labels: np.ndarray) -> Shapes:
     numbers, owners = connected_shapes(labels + 1)
-    depths = _depths(labels)
+    depths = depths_of(labels)
     rooms = np.zeros(len(owners), np.float32)
     np.maximum.at(rooms, numbers.ravel(), depths.ravel())
     ys, xs = np.nonzero(depths == rooms[numbers])
@@ -67,7 +60,7 @@ def _disc(radius: float) -> np.ndarray:
 
 
 def _too_thin(labels: np.ndarray, brush: float) -> np.ndarray:
-    cores = _depths(labels) >= brush
+    cores = depths_of(labels) >= brush
     disc = _disc(CORNER_REACH * brush)
     thin = np.ones(labels.shape, bool)
     for label in np.flatnonzero(np.bincount(labels[cores])):
@@ -94,24 +87,6 @@ def _neighbours(shapes: Shapes, lab: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return guests, hosts, np.where(own * other > 0, np.linalg.norm(lab[own] - lab[other], axis=1), PAPER_DISTANCE)
 
 
-def _grow_striking(labels: np.ndarray, lab: np.ndarray, needs: np.ndarray) -> None:
-    """Widen eyes, stars and the last shape of a paint just enough for their numbers, in place."""
-    shapes = measure(labels)
-    guests, _, distances = _neighbours(shapes, lab)
-    contrasts = np.full(len(shapes.owners), np.inf)
-    wanted = needs[shapes.owners]
-    np.minimum.at(contrasts, guests, distances)
-    grows = (contrasts >= STRIKING) & (shapes.rooms >= LEAST_TO_GROW * wanted)
-    grows[least_for_each(shapes.owners, -shapes.rooms)] = True
-    boxes = ndimage.find_objects(shapes.numbers)
-    for shape in np.flatnonzero(grows & (shapes.rooms < wanted + SPARE_ROOM) & (shapes.owners > 0)):
-        growth = wanted[shape] + 2 * SPARE_ROOM - shapes.rooms[shape]
-        reach = math.ceil(growth)
-        box = tuple(slice(max(side.start - reach, 0), side.stop + reach) for side in boxes[shape - 1])
-        grown = ndimage.distance_transform_edt(shapes.numbers[box] != shape) <= growth
-        labels[box][grown] = shapes.owners[shape]
-
-
 def _dissolved(labels: np.ndarray, lab: np.ndarray, needs: np.ndarray) -> np.ndarray:
     """Give each cramped shape to its likest neighbour, the most cramped first, until none is left."""
     while True:
@@ -135,7 +110,5 @@ def paintable(labels: np.ndarray, lab: np.ndarray, needs: np.ndarray, brush: flo
 
     `lab` has each label's colour, and `brush` is the radius of the thinnest stroke.
     """
-    labels = labels.copy()
-    _grow_striking(labels, lab, needs)
     labels = rounded(_without_thin_parts(labels, brush), SMOOTHING, labels.shape)
     return _dissolved(labels, lab, needs)

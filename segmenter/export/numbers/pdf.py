@@ -47,7 +47,8 @@ def _draw_outlines(canvas: Any, sheet: Sheet, box: Box) -> None:
     """Each border is drawn once, so that all are equally faint."""
     canvas.setStrokeGray(LINE_GREY)
     canvas.setLineWidth(LINE_WIDTH * sheet.unit)
-    chains = ([(chain, False)] for chain in range(len(sheet.drawing.sides)))
+    is_drawn = (sheet.drawing.sides <= len(sheet.shares)).any(axis=1)  # Between two filled shapes, none is needed.
+    chains = ([(chain, False)] for chain in np.flatnonzero(is_drawn).tolist())
     canvas.drawPath(_path(canvas, sheet, box, chains, sheet.pixel))
     canvas.setFillGray(NUMBER_GREY)
     for number in sheet.numbers:
@@ -55,12 +56,19 @@ def _draw_outlines(canvas: Any, sheet: Sheet, box: Box) -> None:
         canvas.drawCentredString(box.left + number.x, box.top + number.y + DIGIT_HEIGHT * number.size / 2, number.text)
 
 
-def _draw_preview(canvas: Any, sheet: Sheet, box: Box, pixel: complex, colors: np.ndarray) -> None:
+def _fill(canvas: Any, sheet: Sheet, box: Box, pixel: complex, colors: np.ndarray, first: int) -> None:
+    """Paint the drawing's labels from `first` on."""
     canvas.setLineWidth(LINE_WIDTH / 2)  # It closes the seams.
     for label, loops in sheet.drawing.outlines.items():
-        canvas.setFillColorRGB(*colors[label - 1] / 255)
-        canvas.setStrokeColorRGB(*colors[label - 1] / 255)
-        canvas.drawPath(_path(canvas, sheet, box, loops, pixel), fill=1, fillMode=FILL_NON_ZERO)
+        if label >= first:
+            color = colors[(label - 1) % len(colors)] / 255
+            canvas.setFillColorRGB(*color)
+            canvas.setStrokeColorRGB(*color)
+            canvas.drawPath(_path(canvas, sheet, box, loops, pixel), fill=1, fillMode=FILL_NON_ZERO)
+
+
+def _draw_preview(canvas: Any, sheet: Sheet, box: Box, pixel: complex, colors: np.ndarray) -> None:
+    _fill(canvas, sheet, box, pixel, colors, first=1)
     canvas.setStrokeGray(LINE_GREY)
     canvas.rect(*box)
 
@@ -103,6 +111,7 @@ def numbers_pdf(segments: Segments, page: Page) -> bytes:
     canvas.setLineJoin(ROUND_JOINS)
     canvas.setLineCap(ROUND_JOINS)
     _draw_outlines(canvas, sheet, layout.drawing)
+    _fill(canvas, sheet, layout.drawing, sheet.pixel, segments.colors, first=segments.count + 1)
     shrunk = sheet.pixel * layout.preview.width / layout.drawing.width
     _draw_preview(canvas, sheet, layout.preview, shrunk, segments.colors)
     titles = segments.color_titles()
