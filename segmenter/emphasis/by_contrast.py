@@ -1,6 +1,7 @@
-"""Guess a small picture's subject and faces with no model."""
+"""Guess a small picture's subject, faces and striking spots with no model."""
 
 import functools
+import math
 from typing import Any
 
 import cv2
@@ -24,7 +25,16 @@ SMALLEST_FACE = 24
 SCALE_STEP, LEAST_HITS = 1.2, 4
 FACE_RADII = 0.5, 0.62
 """Across and down, as shares of the cascade's box, which ends above the chin."""
-FACE_SOFTENING = 2.0
+FACE_SOFTENING = 1.5
+FACES_SIDE, TILTS = 300, (0, -20, 20)
+"""Faces are sought on a copy so many pixels long, turned by each of these angles."""
+SPOT_SIGMAS, CROWD_SIGMA = (0.004, 0.007, 0.012), 0.05
+"""As shares of the picture's side."""
+LEAST_SPOT, CALM_SPOTS = 2.0, 1.0
+"""A round spot's strength is about a quarter of its contrast in lightness. The latter is added to its crowd's."""
+GROUND_SPOTS, LEAST_SCORE, MOST_SPOTS = 0.4, 1.6, 12
+SPOT_REACH = 3.0
+"""In its sigmas."""
 
 
 def subject(picture: Picture) -> np.ndarray:
@@ -48,14 +58,50 @@ def _cascade() -> Any:
     return Cascade(lbp_frontal_face_cascade_filename())
 
 
-def faces(picture: Picture) -> np.ndarray:
-    """scikit-image's cascade of local binary patterns (Liao et al. 2007) finds people who face the camera."""
-    found = np.zeros(picture.shape, np.float32)
-    if min(picture.shape) <= SMALLEST_FACE:
-        return found
-    grey = cv2.cvtColor(filled(picture), cv2.COLOR_RGB2GRAY)
-    sizes = (SMALLEST_FACE,) * 2, (min(picture.shape),) * 2
-    for box in _cascade().detect_multi_scale(grey, SCALE_STEP, 1, *sizes, min_neighbor_number=LEAST_HITS):
+def _faces_at(grey: np.ndarray, tilt: float) -> np.ndarray:
+    size, found = grey.shape[::-1], np.zeros(grey.shape, np.float32)
+    turn = cv2.getRotationMatrix2D(np.divide(size, 2), tilt, 1)
+    turned = cv2.warpAffine(grey, turn, size, borderMode=cv2.BORDER_REPLICATE)
+    sizes = (SMALLEST_FACE,) * 2, (min(size),) * 2
+    for box in _cascade().detect_multi_scale(turned, SCALE_STEP, 1, *sizes, min_neighbor_number=LEAST_HITS):
         centre = box["c"] + box["width"] // 2, box["r"] + box["height"] // 2
         cv2.ellipse(found, centre, [round(share * box["width"]) for share in FACE_RADII], 0, 0, 360, 1, -1)
-    return blur(found, FACE_SOFTENING)
+    return cv2.warpAffine(found, turn, size, flags=cv2.WARP_INVERSE_MAP)
+
+
+def faces(picture: Picture) -> np.ndarray:
+    """scikit-image's cascade of local binary patterns (Liao et al. 2007) finds people who face the camera."""
+    picture = shrink(picture, scaled_shape(picture.shape, FACES_SIDE / max(picture.shape)))
+    if min(picture.shape) <= SMALLEST_FACE:
+        return np.zeros(picture.shape, np.float32)
+    grey = cv2.cvtColor(filled(picture), cv2.COLOR_RGB2GRAY)
+    return blur(np.max([_faces_at(grey, tilt) for tilt in TILTS], axis=0), FACE_SOFTENING).clip(0, 1)
+
+
+def _spot_strength(lightness: np.ndarray, sigma: float) -> np.ndarray:
+    """Return the root of the Hessian's determinant, scaled as by Lindeberg (1998). Edges and lines give nothing."""
+    soft = blur(lightness, sigma)
+    dxx, dyy, dxy = (cv2.Sobel(soft, -1, *orders, scale=sigma**2 / 4) for orders in ((2, 0), (0, 2), (1, 1)))
+    return np.sqrt((dxx * dyy - dxy * dxy).clip(0))
+
+
+def spots(picture: Picture, subject: np.ndarray) -> np.ndarray:
+    """Mark the few small dark or light spots that stand out most, such as eyes and highlights.
+
+    `subject` has the picture's shape. A spot counts less off the subject, and among others as strong.
+    """
+    lightness, side = image_to_lab(filled(picture))[..., 0].copy(), math.sqrt(subject.size)
+    sigmas = [max(1.0, share * side) for share in SPOT_SIGMAS]
+    by_size = np.array([_spot_strength(lightness, sigma) for sigma in sigmas])
+    strength = by_size.max(axis=0)
+    crowd = np.sqrt(blur(strength**2, max(1.0, CROWD_SIGMA * side)))
+    scores = strength / (crowd + CALM_SPOTS) * (GROUND_SPOTS + subject) * (strength >= LEAST_SPOT)
+    found = np.zeros(picture.shape, np.float32)
+    for _ in range(MOST_SPOTS):
+        _, score, _, (x, y) = cv2.minMaxLoc(scores)
+        if score < LEAST_SCORE:
+            break
+        radius = round(SPOT_REACH * sigmas[by_size[:, y, x].argmax()])
+        cv2.circle(found, (x, y), radius, 1, -1)
+        cv2.circle(scores, (x, y), radius, 0, -1)
+    return found

@@ -14,6 +14,8 @@ from segmenter.settings.segmentation import BASIC, DEEP
 LOOKED_AT_PIXELS = 400 * 300
 GROUND_WORTH, SUBJECT_WORTH, FACE_WORTH = 0.3, 1.2, 12.0
 """Beside 1 for a shape without any emphasis."""
+SPOT_FOCUS = 0.7
+"""Beside 1 for a face."""
 PATTERN_SIGMA = 0.03
 """As a share of the picture's side: the neighbourhood in which borders are counted."""
 PATTERN_DENSITY = 32.0
@@ -26,15 +28,22 @@ class Emphasis(NamedTuple):
 
     subject: np.ndarray
     faces: np.ndarray
+    spots: np.ndarray  # small and striking, like eyes and highlights
+
+    def focus(self, shape: tuple[int, ...]) -> np.ndarray:
+        """Return where the finest detail belongs, at this size."""
+        return np.maximum(at_size(self.faces, shape), SPOT_FOCUS * at_size(self.spots, shape))
 
 
 def find_emphasis(picture: Picture, features: str = BASIC) -> Emphasis:
     from segmenter.emphasis import by_contrast, by_tokens
 
-    if features == DEEP:
-        return Emphasis(*by_tokens.subject_and_faces(picture))
     small = shrink(picture, scaled_shape(picture.shape, math.sqrt(LOOKED_AT_PIXELS / math.prod(picture.shape))))
-    return Emphasis(by_contrast.subject(small), by_contrast.faces(small))
+    if features == DEEP:
+        subject, faces = by_tokens.subject_and_faces(picture)
+    else:
+        subject, faces = by_contrast.subject(small), by_contrast.faces(small)
+    return Emphasis(subject, faces, by_contrast.spots(small, at_size(subject, small.shape)))
 
 
 def at_size(chances: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
@@ -51,7 +60,7 @@ def plainness_of(labels: np.ndarray) -> np.ndarray:
 
 
 def worth(emphasis: Emphasis, labels: np.ndarray, visibility: np.ndarray | float = 1.0) -> np.ndarray:
-    """Return float32 (H, W): how much an error counts at each pixel. `visibility` lowers that, except on faces."""
-    subject, faces, plainness = (at_size(one, labels.shape) for one in (*emphasis, plainness_of(labels)))
+    """Return float32 (H, W): how much an error counts at each pixel. `visibility` lowers that, except in the focus."""
+    subject, plainness = (at_size(one, labels.shape) for one in (emphasis.subject, plainness_of(labels)))
     elsewhere = (GROUND_WORTH + (SUBJECT_WORTH - GROUND_WORTH) * subject) * plainness * visibility
-    return elsewhere + (FACE_WORTH - elsewhere) * faces**2
+    return elsewhere + (FACE_WORTH - elsewhere) * emphasis.focus(labels.shape) ** 2

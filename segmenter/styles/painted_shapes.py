@@ -148,7 +148,7 @@ def clean_shapes(
     if emphasis:
         weights = worth(emphasis, labels, weights)
         least_area = min(least_area, LEAST_AREA[1] * unit**2)  # An eye is small at any detail.
-        _with_fine_faces(labels, lab, palette, error, detail, at_size(emphasis.faces, labels.shape) > LIKELY_FACE)
+        _with_fine_faces(labels, lab, palette, error, detail, emphasis.focus(labels.shape) > LIKELY_FACE)
     pixels = lab, weights * visible
     labels = prune(labels, palette, least_loss, least_area, pixels)
     if is_reduced:
@@ -158,7 +158,7 @@ def clean_shapes(
 
 def _color_weights(emphasis: Emphasis, visible: np.ndarray) -> np.ndarray:
     """Faces get a fixed share of the weight, however small they are."""
-    subject, faces = (at_size(one, visible.shape) for one in emphasis)
+    subject, faces = (at_size(one, visible.shape) for one in (emphasis.subject, emphasis.faces))
     weights, faces = (1 + subject) * visible, faces * (faces > LIKELY_FACE) * visible
     return weights + faces * min(MOST_FACE_WEIGHT, FACES_WEIGHT * weights.sum() / max(faces.sum(), 1))
 
