@@ -25,6 +25,7 @@ SECTIONS = (
     "swaps",
     "palettes",
     "shapes",
+    "emphasis",
     "cutouts",
     "classes",
     "choices",

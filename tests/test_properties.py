@@ -202,11 +202,25 @@ def test_shapes_and_their_files(attempt, tmp_path):
     for rng in seeds(24):
         image, paints = odd_image(rng), rng.integers(0, 256, (pick(rng, [1, 2, 9]), 3)).tolist()
         colors = pick(rng, [{}, {"segments": 1}, {"segments": 3}, {"segments": 20}, {"palette": paints}])
-        if result := attempt(segmenter.segment, image, style="shapes", detail=pick(rng, [0, 0.5, 1]), **colors):
+        if result := attempt(
+            segmenter.segment,
+            image,
+            style="shapes",
+            detail=pick(rng, [0, 0.5, 1]),
+            emphasis=rng.random() < 0.5,
+            **colors,
+        ):
             assert (np.bincount(result.labels.ravel(), minlength=result.count + 1)[1:] == result.areas).all()
             assert segmenter.save_result(result, tmp_path, exports="svg,layers,csv,masks")
             made += bool(attempt(segmenter.save_result, result, tmp_path, exports="numbers", page="90x260mm"))
     assert made > 10
+
+
+def test_simplified_values(attempt):
+    for rng in seeds(24):
+        image, tones = odd_image(rng), pick(rng, [{}, {"segments": 2}, {"segments": 300}, {"cuts": [1, 50, 99]}])
+        if result := attempt(segmenter.segment, image, style="tones", simplify=pick(rng, [1e-9, 0.5, 1]), **tones):
+            check(result, image.shape)
 
 
 def test_edited_labels_are_saved_as_they_stand(attempt, tmp_path):

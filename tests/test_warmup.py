@@ -22,6 +22,8 @@ photo = segmenter.load_image("sample_images/coffee.jpg").rgb[::4, ::4]
 for image in (photo, np.dstack([photo, photo[..., 0]]), photo // 128 * 255):
     for style in ("regions", "poster", "tones", "shapes"):
         segmenter.save_result(segmenter.segment(image, style=style).cut(3), tempfile.mkdtemp(), exports="all")
+    segmenter.segment(image, style="tones", segments=3, simplify=0.5)
+    segmenter.segment(image, style="shapes", emphasis=True)
     segmenter.extract_palette(image, trim=True).label_map(image)
     segmenter.cut_out(image, box=(15, 3, 110, 95)).rgba
     marks = (np.arange(photo[..., 0].size) % 9 % 3).reshape(photo.shape[:2])

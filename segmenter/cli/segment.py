@@ -46,6 +46,7 @@ Examples:
   segmenter segment portrait.jpg -o out --style shapes --segments 8 --export svg,numbers --page Letter
   segmenter segment other.jpg -o out --settings out/photo.json
   segmenter segment portrait.jpg -o out --style tones --cuts 25,55
+  segmenter segment portrait.jpg -o out --style tones --segments 4 --simplify 0.5
   segmenter segment field.jpg -o out --classes field.classes
   segmenter segment work.segmenter -o out --export svg"""
 Work = Callable[[], "Segmentation"]

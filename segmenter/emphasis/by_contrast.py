@@ -23,16 +23,19 @@ SOFTENING = 1.5
 SMALLEST_FACE = 24
 """In pixels: the window that the cascade was trained on."""
 SCALE_STEP, LEAST_HITS = 1.2, 4
-FACE_RADII = 0.5, 0.62
+FACE_RADII = 0.43, 0.55
 """Across and down, as shares of the cascade's box, which ends above the chin."""
 FACE_SOFTENING = 1.5
 FACES_SIDE, TILTS = 300, (0, -20, 20)
 """Faces are sought on a copy so many pixels long, turned by each of these angles."""
 SPOT_SIGMAS, CROWD_SIGMA = (0.004, 0.007, 0.012), 0.05
 """As shares of the picture's side."""
-LEAST_SPOT, CALM_SPOTS = 2.0, 1.0
+SLOPE_PENALTY = 0.3
+LEAST_SPOT, CALM_SPOTS = 1.5, 1.0
 """A round spot's strength is about a quarter of its contrast in lightness. The latter is added to its crowd's."""
 GROUND_SPOTS, LEAST_SCORE, MOST_SPOTS = 0.4, 1.6, 12
+LEAST_SCORE_BESIDE_FACES = 2.8
+"""Where a face was found, its eyes need no spots, and weak ones would lie in patterns."""
 SPOT_REACH = 3.0
 """In its sigmas."""
 
@@ -60,7 +63,7 @@ def _cascade() -> Any:
 
 def _faces_at(grey: np.ndarray, tilt: float) -> np.ndarray:
     size, found = grey.shape[::-1], np.zeros(grey.shape, np.float32)
-    turn = cv2.getRotationMatrix2D(np.divide(size, 2), tilt, 1)
+    turn = cv2.getRotationMatrix2D((size[0] / 2, size[1] / 2), tilt, 1)
     turned = cv2.warpAffine(grey, turn, size, borderMode=cv2.BORDER_REPLICATE)
     sizes = (SMALLEST_FACE,) * 2, (min(size),) * 2
     for box in _cascade().detect_multi_scale(turned, SCALE_STEP, 1, *sizes, min_neighbor_number=LEAST_HITS):
@@ -79,13 +82,14 @@ def faces(picture: Picture) -> np.ndarray:
 
 
 def _spot_strength(lightness: np.ndarray, sigma: float) -> np.ndarray:
-    """Return the root of the Hessian's determinant, scaled as by Lindeberg (1998). Edges and lines give nothing."""
+    """Return the Hessian's weaker eigenvalue where both have one sign, less the slope. Edges and lines give nothing."""
     soft = blur(lightness, sigma)
     dxx, dyy, dxy = (cv2.Sobel(soft, -1, *orders, scale=sigma**2 / 4) for orders in ((2, 0), (0, 2), (1, 1)))
-    return np.sqrt((dxx * dyy - dxy * dxy).clip(0))
+    slope = np.hypot(*(cv2.Sobel(soft, -1, *orders, scale=sigma / 8) for orders in ((1, 0), (0, 1))))
+    return (abs(dxx + dyy) / 2 - np.hypot((dxx - dyy) / 2, dxy) - SLOPE_PENALTY * slope).clip(0)
 
 
-def spots(picture: Picture, subject: np.ndarray) -> np.ndarray:
+def spots(picture: Picture, subject: np.ndarray, *, beside_faces: bool) -> np.ndarray:
     """Mark the few small dark or light spots that stand out most, such as eyes and highlights.
 
     `subject` has the picture's shape. A spot counts less off the subject, and among others as strong.
@@ -99,7 +103,7 @@ def spots(picture: Picture, subject: np.ndarray) -> np.ndarray:
     found = np.zeros(picture.shape, np.float32)
     for _ in range(MOST_SPOTS):
         _, score, _, (x, y) = cv2.minMaxLoc(scores)
-        if score < LEAST_SCORE:
+        if score < (LEAST_SCORE_BESIDE_FACES if beside_faces else LEAST_SCORE):
             break
         radius = round(SPOT_REACH * sigmas[by_size[:, y, x].argmax()])
         cv2.circle(found, (x, y), radius, 1, -1)

@@ -83,7 +83,8 @@ TONES = Style(
     takes_cuts=True,
     too_few_note="It has no more tones.",
     one_segment_note=(
-        "Its lightness has just one peak. Pass --segments 4 for a value study, or --segments 2 for a threshold."
+        "Its lightness has just one peak. Pass --segments 4 --simplify 0.5 for a value study, or --segments 2 for a "
+        "threshold."
     ),
 )
 SHAPES = Style(

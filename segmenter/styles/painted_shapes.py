@@ -10,7 +10,8 @@ import math
 import cv2
 import numpy as np
 
-from segmenter.emphasis.maps import Emphasis, at_size, worth
+from segmenter.emphasis.maps import LIKELY_FACE, Emphasis, at_size, worth
+from segmenter.emphasis.patterns import with_calm_patterns
 from segmenter.imaging.color.cielab import image_to_lab, to_lab, to_rgb
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import blur, filled, opacity, scaled_shape, shrink
@@ -46,8 +47,8 @@ MEDIAN_STEPS = 3
 MOST_DRIFT = 10.0
 """In CIELAB units. Refitted further, an accent would fade into the duller colours that it also has to paint."""
 RESCUED_RADIUS = 4.0
-LIKELY_FACE, FACE_DETAIL = 0.3, 0.5
-"""Above that chance of a face, the labels are smoothed as at this much more detail."""
+FACE_DETAIL = 0.5
+"""Small faces and spots are smoothed as at this much more detail."""
 FACES_WEIGHT, MOST_FACE_WEIGHT = 0.5, 30.0
 """For the colours, faces weigh this much beside the whole picture, unless a pixel would weigh more than the latter."""
 SPARSE_STEP = 2
@@ -121,10 +122,10 @@ def _smooth_labels(lab: np.ndarray, palette: np.ndarray, error: float, detail: f
 def _with_fine_faces(
     labels: np.ndarray, lab: np.ndarray, palette: np.ndarray, error: float, detail: float, faces: np.ndarray
 ) -> None:
-    """Smooth the faces less than the rest, in place."""
+    """Label the faces afresh at this detail, in place."""
     left, top, width, height = cv2.boundingRect(faces.view(np.uint8))
     if width:
-        box, detail = np.s_[top : top + height, left : left + width], min(1, detail + FACE_DETAIL)
+        box = np.s_[top : top + height, left : left + width]
         np.copyto(labels[box], _smooth_labels(lab[box].copy(), palette, error, detail, _unit(lab)), where=faces[box])
 
 
@@ -147,8 +148,10 @@ def clean_shapes(
         labels = _smooth_labels(lab, palette, error, detail, unit)
     if emphasis:
         weights = worth(emphasis, labels, weights)
+        labels = with_calm_patterns(labels, emphasis)
         least_area = min(least_area, LEAST_AREA[1] * unit**2)  # An eye is small at any detail.
-        _with_fine_faces(labels, lab, palette, error, detail, emphasis.focus(labels.shape) > LIKELY_FACE)
+        finer = min(1, detail + FACE_DETAIL * emphasis.smallness**2)
+        _with_fine_faces(labels, lab, palette, error, finer, emphasis.focus(labels.shape) > LIKELY_FACE)
     pixels = lab, weights * visible
     labels = prune(labels, palette, least_loss, least_area, pixels)
     if is_reduced:

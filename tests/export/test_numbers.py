@@ -1,3 +1,5 @@
+import dataclasses
+
 import cv2
 import numpy as np
 import pypdfium2
@@ -5,8 +7,12 @@ import pytest
 from scipy import ndimage
 
 import segmenter
+from segmenter.emphasis.maps import Emphasis
 from segmenter.export.numbers.paintable import measure, paintable
+from segmenter.export.numbers.sheet import make_sheet
 from segmenter.export.ownership import is_ours
+from segmenter.export.segments import segments_of
+from tests.support.portraits import EYES, PEARL, SHIRT, portrait
 from tests.support.scenes import stripes
 
 ZOOM = 6
@@ -23,7 +29,7 @@ def words(page):
 
 
 @pytest.mark.parametrize(("style", "segments"), [("shapes", 12), ("poster", 6)])
-def test_every_shape_holds_one_legible_number_that_crosses_no_line(style, segments, photo, tmp_path):
+def test_every_shape_holds_a_legible_number_that_crosses_no_line_or_is_filled(style, segments, photo, tmp_path):
     page = sheet(segmenter.segment(photo, style=style, segments=segments), tmp_path, page="a5")
     outlines, *others = page.get_objects()
     assert pypdfium2.raw.FPDF_PAGEOBJ_IMAGE not in {one.type for one in others}
@@ -31,7 +37,15 @@ def test_every_shape_holds_one_legible_number_that_crosses_no_line(style, segmen
     texts = [one.get_bounds() for one in others if one.type == pypdfium2.raw.FPDF_PAGEOBJ_TEXT]
     numbers = [box for box in texts if left < box[0] < right and bottom < box[1] < top]
     for one in others:
-        page.remove_obj(one)
+        if (
+            one.type == pypdfium2.raw.FPDF_PAGEOBJ_PATH
+            and left <= one.get_bounds()[0] < right
+            and bottom <= one.get_bounds()[3] <= top + 1
+        ):
+            pypdfium2.raw.FPDFPageObj_SetFillColor(one, 0, 0, 0, 255)
+            pypdfium2.raw.FPDFPageObj_SetStrokeColor(one, 0, 0, 0, 255)
+        else:
+            page.remove_obj(one)
     page.gen_content()
     areas, _ = ndimage.label(page.render(ZOOM, grayscale=True).to_numpy().squeeze() > 240)
     held = []
@@ -42,14 +56,15 @@ def test_every_shape_holds_one_legible_number_that_crosses_no_line(style, segmen
         held.append(area)
     more_than_specks = np.flatnonzero(np.bincount(areas.ravel()) > ZOOM**2)
     assert len(held) > 20
-    assert sorted(held) == [area for area in more_than_specks if area not in (0, areas[0, 0])]
+    assert 0 not in held
+    assert sorted(set(held)) == [area for area in more_than_specks if area not in (0, areas[0, 0])]
 
 
 def test_the_legend_has_the_users_names_and_numbers(tmp_path):
     paints = ["#00ff00=Unused", "#0000c8=Серый (b) \\", "#c80000=Rouge <écarlate>"]
     result = segmenter.segment(stripes([(200, 0, 0), (0, 0, 200)], [75, 25]), style="shapes", palette=paints)
     page = sheet(result, tmp_path)
-    assert sorted(words(page).split()[:2]) == ["2", "3"]
+    assert {word for word in words(page).split() if word.isdigit()} == {"2", "3"}
     assert all(text in words(page) for text in ("Серый (b) \\", "Rouge <écarlate>", "#c80000 7", "#0000c8 2"))
     assert "Unused" not in words(page)
     path = tmp_path / "image.numbers.pdf"
@@ -94,9 +109,54 @@ def test_paintable_against_plain_distances(seed):
         assert depths[y + 1, x + 1] >= max(needs[labels[y, x]], depths.max() - 1)
 
 
-def test_a_small_striking_shape_grows_and_a_faint_one_dissolves():
-    labels = np.ones((60, 150), np.int32)
-    for x, radius, label in ((20, 4, 2), (45, 4, 3), (80, 12, 2), (120, 12, 3)):
-        cv2.circle(labels, (x, 30), radius, label, -1)
-    found = paintable(labels, np.array([[0, 0, 0], [80, 0, 0], [10, 0, 0], [75, 0, 0]]), np.full(4, 5.5), 2)
-    assert found[30, [20, 45]].tolist() == [2, 1]
+def drawing_of(page, side):
+    """Return the drawing of a square picture in grey, at so many pixels a side."""
+    left, bottom, right, top = next(page.get_objects()).get_bounds()
+    crop = left, bottom, page.get_width() - right, page.get_height() - top
+    return page.render(side / (right - left), crop=crop, grayscale=True).to_numpy().squeeze()
+
+
+@pytest.mark.parametrize(("seed", "emphasis"), [(0, False), (1, True)])
+def test_eyes_and_a_pearl_are_printed_filled(seed, emphasis, tmp_path):
+    result = segmenter.segment(portrait(seed), style="shapes", segments=8, emphasis=emphasis)
+    page = sheet(result, tmp_path, page="a5")
+    grey = drawing_of(page, 800)
+    assert all(grey[2 * y + 1, 2 * x + 1] < 110 for x, y in EYES)
+    x, y = PEARL
+    assert grey[2 * y - 9 : 2 * y + 9, 2 * x - 9 : 2 * x + 9].min() < 200
+    assert "filled already" in words(page)
+
+
+def test_beside_a_face_a_pattern_gives_way():
+    segments = segments_of(segmenter.segment(portrait(0), style="shapes", segments=8))
+    everywhere, nowhere = np.ones((20, 20), np.float32), np.zeros((20, 20), np.float32)
+    face = cv2.circle(nowhere.copy(), (10, 7), 3, 1, -1)
+
+    def borders_in_shirt(edited):
+        given = dataclasses.replace(segments, emphasis=Emphasis(everywhere, face, nowhere), edited=edited)
+        drawing = make_sheet(given, 400, 400).drawing
+        lines = (drawing.flattened([(chain, False)], 8) / 2 for chain in range(len(drawing.sides)))
+        return sum(abs(np.diff(line))[line.imag[1:] > SHIRT[0].start].sum() for line in lines)
+
+    assert borders_in_shirt(edited=False) < 0.75 * borders_in_shirt(edited=True)
+
+
+def test_a_small_striking_shape_is_filled_and_a_faint_one_dissolves(tmp_path):
+    rgb = np.full((400, 400, 3), 200, np.uint8)
+    for x, radius, grey in ((60, 2, 20), (130, 2, 170), (230, 30, 20), (330, 30, 170)):
+        cv2.circle(rgb, (x, 200), radius, (grey,) * 3, -1)
+    grey = drawing_of(sheet(segmenter.segment(rgb, style="poster", smooth=0), tmp_path, page="a5"), 400)
+    assert grey[200, 60] < 60
+    assert grey[190:210, 120:140].min() == 255
+
+
+def test_a_sprawling_shape_gets_its_number_again_and_a_compact_one_once():
+    rgb = np.full((400, 400, 3), 255, np.uint8)
+    cv2.circle(rgb, (200, 200), 180, (200, 0, 0), 12)
+    cv2.circle(rgb, (200, 200), 40, (0, 0, 200), -1)
+    result = segmenter.segment(rgb, style="shapes", palette=["#ffffff", "#c80000", "#0000c8"])
+    numbers = make_sheet(segments_of(result), 400, 400).numbers
+    assert all(result.labels[int(one.y), int(one.x)] == int(one.text) for one in numbers)
+    on_ring = np.sort([np.arctan2(one.y - 200, one.x - 200) for one in numbers if one.text == "2"])
+    assert 0.4 < np.diff(on_ring).min() <= np.diff(on_ring, append=on_ring[0] + 2 * np.pi).max() < 1.2
+    assert [one.text for one in numbers].count("3") == 1

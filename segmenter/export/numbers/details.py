@@ -14,12 +14,14 @@ LEAST_LOSS = 10000.0
 """With the area in square points."""
 STRIKING = 26.0
 """In CIELAB units: the least error of a detail at a worth of 1."""
+MOST_WORTH = 4.0
+"""With more, the faint bands between the tones of a face would be filled too."""
 REACH = 1.5
 """In points. A part that sticks out less from what is left of its colour is just a border that has moved."""
 COMPACT = 8.0
 """In squares of its room: the largest area of a spot. A spot with few borders around it counts wherever it lies."""
-MOST_FILLED = 0.025
-"""As a share of the drawing, so that the sheet stays one to paint."""
+MOST_DETAILS, MOST_FILLED = 80, 0.025
+"""Their number, and their share of the drawing, so that the sheet stays one to paint."""
 
 
 def _strays(labels: np.ndarray, painted: np.ndarray) -> np.ndarray:
@@ -45,13 +47,14 @@ def lost_details(
     is_compact = areas < COMPACT * (lost.rooms + 1) ** 2
     alone = at_size(plainness_of(labels), labels.shape) * is_compact[lost.numbers]
     errors = ((lab[:, None] - lab) ** 2).sum(axis=2)[labels, painted]
-    losses = np.bincount(numbers, (errors * np.maximum(weights, alone)).ravel())
+    losses = np.bincount(numbers, (errors * weights.clip(alone, MOST_WORTH)).ravel())
 
     sticks_out = np.bincount(numbers[_strays(labels, painted).ravel() >= reach], minlength=len(areas)) > 0
     is_small = (lost.owners > 0) & (lost.rooms < needs[lost.owners] + reach)
     is_detail = is_small & sticks_out & (losses >= LEAST_LOSS * point**2) & (losses >= STRIKING**2 * areas)
     best_first = np.flatnonzero(is_detail)[np.argsort(-(losses / areas)[is_detail], kind="stable")]
     is_detail[best_first[areas[best_first].cumsum() > MOST_FILLED * labels.size]] = False
+    is_detail[best_first[MOST_DETAILS:]] = False
     return is_detail[lost.numbers]
 
 

@@ -4,11 +4,11 @@ import dataclasses
 
 import numpy as np
 
-from segmenter.emphasis.maps import Emphasis, at_size
+from segmenter.emphasis.maps import LIKELY_FACE, Emphasis, at_size
 from segmenter.export.segments import Segments
 from segmenter.imaging.color.cielab import to_lab
 from segmenter.settings.styles import STYLES
-from segmenter.styles.painted_shapes import LIKELY_FACE, painted_shapes
+from segmenter.styles.painted_shapes import painted_shapes
 
 FLAT_ERROR = 2.0
 """In CIELAB units. Where most pixels lie this near their segment's colour, every shape was drawn on purpose."""
@@ -28,7 +28,7 @@ def has_even_detail(segments: Segments) -> bool:
 
 def with_finer_faces(segments: Segments, emphasis: Emphasis) -> Segments:
     """Return them with an index whose faces are as the emphasis would have made them, in the same colours."""
-    if emphasis.faces.max() <= LIKELY_FACE:
+    if not emphasis.has_faces:
         return segments
     finer, _ = painted_shapes(segments.picture, segments.seen_colors, segments.settings.detail, False, emphasis)
     is_kept = (at_size(emphasis.faces, finer.shape) <= LIKELY_FACE) | (segments.index == 0)

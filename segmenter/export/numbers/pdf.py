@@ -25,6 +25,7 @@ CHIP_WIDTH, CHIP_HEIGHT, CHIP_GAP = 24.0, 18.0, 5.0
 CHIP_SIZE, FACTS_SIZE = 9.0, 6.5
 FACTS_BASELINE = 16.5
 ROUND_JOINS = 1
+FILLED_NOTE = "The smallest shapes are filled already. Paint around them."
 MARK = b" Segmenter"
 
 
@@ -91,6 +92,14 @@ def _draw_entry(canvas: Any, box: Box, number: int, color: np.ndarray, name: str
     canvas.restoreState()
 
 
+def _draw_note(canvas: Any, sheet: Sheet, box: Box) -> None:
+    """It stands in the margin above the drawing."""
+    if max(sheet.drawing.outlines) > len(sheet.shares):
+        canvas.setFillGray(FAINT_GREY)
+        canvas.setFont(PLAIN_FONT, FACTS_SIZE * sheet.unit)
+        canvas.drawString(box.left, box.top - CHIP_GAP * sheet.unit, FILLED_NOTE)
+
+
 def _marked(pdf: bytes) -> bytes:
     """Sign the comment on the second line, by which the file is known as ours. Its length must stay."""
     version, comment, rest = pdf.split(b"\n", 2)
@@ -112,6 +121,7 @@ def numbers_pdf(segments: Segments, page: Page) -> bytes:
     canvas.setLineCap(ROUND_JOINS)
     _draw_outlines(canvas, sheet, layout.drawing)
     _fill(canvas, sheet, layout.drawing, sheet.pixel, segments.colors, first=segments.count + 1)
+    _draw_note(canvas, sheet, layout.drawing)
     shrunk = sheet.pixel * layout.preview.width / layout.drawing.width
     _draw_preview(canvas, sheet, layout.preview, shrunk, segments.colors)
     titles = segments.color_titles()

@@ -32,11 +32,12 @@ def _candidates(shapes: Shapes, depths: np.ndarray, needs: np.ndarray, cell: int
 
 
 def places_of(labels: np.ndarray, shapes: Shapes, needs: np.ndarray, spacing: float) -> list[Place]:
-    """Each shape but paper gets a number where it has most room. One that sprawls gets more, `spacing` or more apart."""
+    """Each shape gets a number where it has most room. One that sprawls gets more, at least `spacing` apart."""
     depths = depths_of(labels)
     found: dict[int, list[Place]] = defaultdict(list)
     for shape in np.flatnonzero(shapes.owners > 0).tolist():
-        found[shape].append(Place(shapes.owners[shape], *shapes.centres[shape], shapes.rooms[shape]))
+        x, y = shapes.centres[shape]
+        found[shape].append(Place(shapes.owners[shape], x, y, shapes.rooms[shape]))
     for y, x in zip(*_candidates(shapes, depths, needs, math.ceil(spacing / CELLS_TO_A_SPACING)), strict=True):
         own = found.get(shapes.numbers[y, x])
         apart = min(max(SPACING_IN_ROOMS * depths[y, x], spacing), WIDEST_SPACING * spacing)

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from segmenter.emphasis.maps import find_emphasis, worth
+from segmenter.emphasis.patterns import with_calm_patterns
 from segmenter.errors import SegmenterError
 from segmenter.export.numbers.details import lost_details, with_cramped_rests
 from segmenter.export.numbers.evenness import has_even_detail, with_finer_faces
@@ -32,7 +33,7 @@ BRUSH = 1.5
 PIXELS_PER_POINT = 2.0
 MOST_PIXELS = 3e6
 """The shapes are worked out on a grid that fine, within so many pixels. Past a pixel a point, the numbers grow."""
-PATTERN_LOSS = 15000.0
+PATTERN_LOSS = 10000.0
 """In square points times squared CIELAB units, under the emphasis: a shape that costs less to lose is left out."""
 NUMBER_SPACING = 80.0
 PIECE_SAMPLES = 24
@@ -72,13 +73,15 @@ def _rasterised(segments: Segments, shape: tuple[int, int]) -> np.ndarray:
 def _for_painting(
     segments: Segments, shape: tuple[int, int], needs: np.ndarray, point: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the labels as the sheet has them, and which of their pixels it prints filled. A point is so many pixels."""
+    """Return the sheet's labels, and which of their pixels it prints filled. A point is so many pixels."""
     lab = to_lab(with_blank_row(segments.colors)).astype(np.float32)
     emphasis, is_even = segments.emphasis or find_emphasis(segments.picture), has_even_detail(segments)
     labels = simpler = _rasterised(with_finer_faces(segments, emphasis) if is_even else segments, shape)
     weights = worth(emphasis, labels)
     if is_even:
-        simpler = prune(labels, lab[1:], PATTERN_LOSS * point**2, 0, (lab[labels], weights))
+        simpler = prune(
+            with_calm_patterns(labels, emphasis), lab[1:], PATTERN_LOSS * point**2, 0, (lab[labels], weights)
+        )
     painted = paintable(simpler, lab, needs, BRUSH * point)
     is_filled = lost_details(labels, painted, lab, weights, needs, point)
     is_filled = with_cramped_rests(painted, is_filled, needs)
