@@ -30,11 +30,11 @@ FACES_SIDE, TILTS = 300, (0, -20, 20)
 """Faces are sought on a copy so many pixels long, turned by each of these angles."""
 SPOT_SIGMAS, CROWD_SIGMA = (0.004, 0.007, 0.012), 0.05
 """As shares of the picture's side."""
-SLOPE_PENALTY = 0.3
+SLOPE_PENALTY = 0.8
 LEAST_SPOT, CALM_SPOTS = 1.5, 1.0
 """A round spot's strength is about a quarter of its contrast in lightness. The latter is added to its crowd's."""
 GROUND_SPOTS, LEAST_SCORE, MOST_SPOTS = 0.4, 1.6, 12
-LEAST_SCORE_BESIDE_FACES = 2.8
+LEAST_SCORE_BESIDE_FACES = 4.5
 """Where a face was found, its eyes need no spots, and weak ones would lie in patterns."""
 SPOT_REACH = 3.0
 """In its sigmas."""

@@ -9,7 +9,7 @@ from segmenter.imaging.pyramid import scaled_shape
 from segmenter.labels.borders import resample
 from segmenter.labels.rounding import rounded
 
-LEAST_PLAINNESS = 0.12
+LEAST_PLAINNESS = 0.15
 VOTED_SIDE, VOTE_SIGMA = 200, 1.9
 """In pixels: the vote is taken on a copy with about this side."""
 
