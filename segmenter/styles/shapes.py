@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from segmenter.emphasis.maps import find_emphasis
-from segmenter.imaging.color.cielab import to_lab, unpack
+from segmenter.imaging.color.cielab import pack, to_lab, unpack
 from segmenter.imaging.halftones import without_halftone
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.solidity import solid_opacity
@@ -14,12 +14,16 @@ from segmenter.labels.components import relabel
 from segmenter.labels.measures import areas_and_means
 from segmenter.labels.pruning import prune
 from segmenter.labels.unmixing import label_inks
+from segmenter.modes.nearby import squared_distances
+from segmenter.palette.extraction.inks import is_lossy
 from segmenter.palette.extraction.picking import MOST_COLORS, pick
 from segmenter.palette.extraction.pixel_art import is_pixel_art
+from segmenter.palette.extraction.sampling import Tally
 from segmenter.palette.extraction.surroundings import step_of
-from segmenter.palette.extraction.survey import ColorSurvey, survey_colors
+from segmenter.palette.extraction.survey import NO_COLORS, ColorSurvey, survey_colors
 from segmenter.palette.extraction.tuning import TUNED
 from segmenter.palette.mapping import map_picture, nearest_colors
+from segmenter.palette.scans.reading import Scan, read_scan
 from segmenter.regions.tree import Tree, complete_by_color
 from segmenter.runtime import progress
 from segmenter.runtime.arrays import with_blank_row
@@ -51,32 +55,64 @@ def _without_specks(labels: np.ndarray, inks: np.ndarray, detail: float) -> np.n
     return prune(labels, to_lab(inks), least_loss)
 
 
+def _scan_of(picture: Picture, found: ColorSurvey) -> Scan | None:
+    """Read the picture as a scan, unless its inks are exact."""
+    if found.halftoned:
+        return None
+    exact = not len(found.painted.lab)
+    if exact and not is_lossy(found.tally, np.searchsorted(found.tally.packed, found.inks.packed)):
+        return None
+    return None if is_pixel_art(picture) else read_scan(picture)
+
+
+def _survey_of(scan: Scan) -> ColorSurvey:
+    areas = np.bincount(scan.labels.ravel(), minlength=len(scan.inks) + 1)[1:]
+    inks = Tally(pack(scan.inks).astype(np.int64), to_lab(scan.inks), areas / areas.sum(), areas > 0)
+    return ColorSurvey(inks, inks.where(inks.plain), NO_COLORS)
+
+
+def _in_colors(
+    labels: np.ndarray, inks: np.ndarray, owners: np.ndarray, colors: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give each ink's label to its owner among the colours. Also return the ink that each colour mostly stands for."""
+    seen = colors.copy()
+    seen[owners[::-1]] = inks[::-1]  # The commonest ink is written last.
+    return relabel(labels, np.append(0, owners + 1), labels), seen
+
+
 def _flat_shapes(
     picture: Picture, found: ColorSurvey, colors: np.ndarray, detail: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return labels for the colours, and the ink that each colour mostly stands for."""
     inks = unpack(found.inks.packed)
     if is_pixel_art(picture):
         labels = map_picture(picture, inks, skip_white=False, skip_black=False)
     else:
         labels = _without_specks(label_inks(picture, inks, step_of(picture)), inks, detail)
-    owners, _ = nearest_colors(to_lab(inks), to_lab(colors))
-    seen = colors.copy()
-    seen[owners[::-1]] = inks[::-1]  # The commonest ink is written last.
-    return relabel(labels, np.append(0, owners + 1), labels), seen
+    return _in_colors(labels, inks, nearest_colors(to_lab(inks), to_lab(colors))[0], colors)
+
+
+def _scanned_shapes(scan: Scan, colors: np.ndarray, detail: float) -> tuple[np.ndarray, np.ndarray]:
+    """However pale a line is, it takes the paper's colour only if there is no other."""
+    gaps = squared_distances(to_lab(scan.inks), to_lab(colors))
+    gaps[scan.lines, gaps[0].argmin()] = np.inf
+    return _in_colors(_without_specks(scan.labels, scan.inks, detail), scan.inks, gaps.argmin(axis=1), colors)
 
 
 def analyse(picture: Picture, settings: Settings) -> Analysis:
     with progress.stage(0, 0.2, "Choosing colours"):
         solid, rimmed = _without_soft_parts(picture)
         found = survey_colors(solid)
+        if scan := _scan_of(rimmed, found):
+            found = _survey_of(scan)
         colors = np.array([paint.rgb for paint in settings.palette], np.uint8)
         if not settings.palette:
             count = settings.segments and min(settings.segments, MOST_COLORS)
             colors = unpack(pick(found, count, tuning=PAINTS_TUNING))
     emphasis = None
     with progress.stage(0.2, 0.95, "Finding shapes"):
-        if len(found.painted.lab):
+        if scan:
+            labels, seen = _scanned_shapes(scan, colors, settings.detail)
+        elif len(found.painted.lab):
             source = without_halftone(rimmed) if found.halftoned else rimmed
             emphasis = find_emphasis(source, settings.features) if settings.emphasis else None
             labels, colors = painted_shapes(source, colors, settings.detail, not settings.palette, emphasis)

@@ -213,7 +213,8 @@ def ground_ink(tally: Tally) -> np.ndarray:
     return _commonest(tally, tally.plain)[:1]
 
 
-def _is_lossy(tally: Tally, inks: np.ndarray) -> bool:
+def is_lossy(tally: Tally, inks: np.ndarray) -> bool:
+    """Say whether noise or compression has scattered colours around these rows of the tally."""
     others = np.ones(len(tally.packed), np.bool_)
     others[inks] = False
     nearly = nearest_colors(tally.lab, tally.lab[inks])[1] < NEARLY
@@ -232,7 +233,7 @@ def with_strokes(flagged: FlaggedSamples, inks: np.ndarray, among: np.ndarray | 
     tally = flagged.tally
     counts = flagged.counts(among & (flagged.flags & BLEND == 0))
     counts[inks] = 0
-    lossy = _is_lossy(tally, inks)
+    lossy = is_lossy(tally, inks)
     candidates = tally.plain & (counts > 0)
     colors = _rgb(tally, candidates)
     found, explained = find_strokes(colors, counts[candidates], _rgb(tally, inks), lossy)

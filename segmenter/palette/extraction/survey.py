@@ -23,7 +23,7 @@ RIPPLE = 6.0
 LETTERING = 0.05
 """If at most this share of flat artwork seems painted, it may be lettering that compression has blurred."""
 _NO_INKS = np.empty(0, np.intp)
-_NO_COLORS = Colors(np.empty((0, 3)), np.empty(0), np.empty(0))
+NO_COLORS = Colors(np.empty((0, 3)), np.empty(0), np.empty(0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ def _painted(picture: Picture, inked: Picture | None = None) -> tuple[Colors, fl
     ink = np.ascontiguousarray(small[..., -1])
     counted = (opacity > 0) & (cv2.blur(ink, (3, 3)) < INKED)
     if not counted.any():
-        return _NO_COLORS, 0.0
+        return NO_COLORS, 0.0
     shares = opacity[counted] / opacity.sum()
     return gather(lab[counted], shares, unrest_of(lab, opacity > 0)[counted]), float(shares.sum())
 
@@ -65,14 +65,14 @@ def _inks_and_paint(
     """Return the tally's rows that are inks and the colours that those leave, or None if all is paint."""
     flagged = finding.flag_samples(picture, samples, tally) if finding.may_have_areas(tally) or complete else None
     if flagged and complete and (inks := finding.pixel_art_inks(picture, flagged)) is not None:
-        return inks, _NO_COLORS
+        return inks, NO_COLORS
     if flagged and (inks := finding.area_inks(flagged)) is not None:
         inked = finding.are_inked(tally, inks, RIPPLE)[flagged.rows]
         painted, share = _painted(picture, _white_where(inked, samples))
         if share <= LETTERING:
             lettered, explained = finding.with_strokes(flagged, inks, among=True)
             if explained:
-                return lettered, _NO_COLORS
+                return lettered, NO_COLORS
         return finding.with_strokes(flagged, inks, flagged.flags & THIN > 0)[0], painted
     if finding.is_line_work(picture):
         flagged = flagged or finding.flag_samples(picture, samples, tally)
