@@ -94,7 +94,8 @@ def _flat_shapes(
 def _scanned_shapes(scan: Scan, colors: np.ndarray, detail: float) -> tuple[np.ndarray, np.ndarray]:
     """However pale a line is, it takes the paper's colour only if there is no other."""
     gaps = squared_distances(to_lab(scan.inks), to_lab(colors))
-    gaps[scan.lines, gaps[0].argmin()] = np.inf
+    if scan.line_work:
+        gaps[1:, gaps[0].argmin()] = np.inf
     return _in_colors(_without_specks(scan.labels, scan.inks, detail), scan.inks, gaps.argmin(axis=1), colors)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 KNOTS = 13
 """The logarithm of the light is bilinear between so many knots along each side."""
 SAMPLES = 4000
-STIFFNESS = 1.0
+STIFFNESS = 0.4
 ANCHOR = 1e-4
 """The penalties on the knots' second differences and on their values, against a white sample's squared error."""
 FLARE = 8.0

@@ -43,11 +43,12 @@ BETWEEN_LINES = 0.4
 """The ground shows at a pixel that is only this share as far from it as the pixels around are from any ink."""
 PLAINLY_DRAWN = 40.0
 """Noise takes no pixel this far from the ground."""
-SAME_INK = 20.0
+SAME_INK, SAME_CHROMA = 20.0, 2.0
 ALONG_LINES = 0.03
 """A small area is a part of the lines if that share of their ridges lie within SAME_INK of it."""
-NEAR_MIX = 20.0
-"""In sRGB steps. An area that is not solid is a blend if it lies this near to a mix of two other inks."""
+NEAR_MIX = 10.0
+"""An area that is not solid is a blend if it lies this near to a mix of two other inks. Outlines are often black."""
+BLACK = np.zeros(3, np.uint8)
 MARGIN, MARGIN_SHARE = 4, 0.008
 """An area's edge and outline lie within so many working pixels of its even part, plus this share of the long side."""
 EDGE_SAMPLES = 20_000
@@ -56,7 +57,7 @@ EDGE_SAMPLES = 20_000
 class Scan(NamedTuple):
     inks: np.ndarray  # uint8 (k, 3), with the ground first
     labels: np.ndarray  # int32 (H, W): i + 1 for ink i, and 0 where transparent
-    lines: np.ndarray  # bool (k,): whether the ink only draws lines on the ground
+    line_work: bool  # whether no ink but the ground fills a wide area
 
 
 class _Page(NamedTuple):
@@ -77,6 +78,15 @@ def _is_lighting(light: np.ndarray, ground: Area) -> bool:
     red, green, blue = light[ground.core][::7].T
     strength, *casts = (np.divide(*np.quantile(one, (0.99, 0.01))) for one in (green, red / green, blue / green))
     return max(casts) < MOST_CAST and (strength < EVEN_LIGHT or _is_paper(ground.ink))
+
+
+def _is_shadow(area: Area, ground: Area, pieces: np.ndarray) -> bool:
+    """Say whether an area is what is left of uneven light: a shade of the ground that no edge parts from it."""
+    luma, *chroma = luma_and_chroma(area.ink) - luma_and_chroma(ground.ink)
+    if abs(luma) > SAME_INK or np.hypot(*chroma) > SAME_CHROMA:
+        return False
+    own = pieces[area.core & (pieces > 0)]
+    return bool(np.isin(own, pieces[ground.core]).sum() > len(own) / 2)
 
 
 def _nearest_inks(rgb: np.ndarray, inks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -109,11 +119,13 @@ def _page(picture: Picture) -> _Page | None:
     inner = cv2.erode(even.view(np.uint8), square(3))
     if not inner.any():
         return None
-    light = fit_light(smooth, cv2.connectedComponents(inner, connectivity=4)[1])
+    pieces = cv2.connectedComponents(inner, connectivity=4)[1]
+    light = fit_light(smooth, pieces)
     smooth = evenly_lit(smooth, light)
     areas, tight = find_areas(smooth, even)
     if not areas or not areas[0].wide or not _is_lighting(light, areas[0]):
         return None
+    areas[1:] = [area for area in areas[1:] if not _is_shadow(area, areas[0], pieces)]
     page = _Page(light, areas, tight)
     return None if _is_shaded(evenly_lit(rgb, light), smooth, visible, page) else page
 
@@ -135,8 +147,8 @@ def _own_inks(ground: Area, areas: list[Area], lines: Lines) -> list[Area]:
     """Leave out the areas that are only paler places in the lines, or blends on an edge."""
     kept: list[Area] = []
     for area in areas:
-        others = np.array([ground.ink, *(other.ink for other in areas if other is not area), *lines.inks], float)
-        blend = not area.solid and are_mixes(area.ink[None].astype(float), others, NEAR_MIX)[0]
+        others = np.array([ground.ink, *(other.ink for other in areas if other is not area), *lines.inks, BLACK])
+        blend = not area.solid and are_mixes(luma_and_chroma(area.ink[None]), luma_and_chroma(others), NEAR_MIX)[0]
         along = len(lines.ridges) and np.mean(_nearest_inks(lines.ridges[None], area.ink[None])[1] < SAME_INK)
         in_full = any(distance(area.ink, ink) < SAME_INK for ink in lines.inks)
         known = any(distance(area.ink, other.ink) < 2 * SAME_INK for other in kept)
@@ -204,4 +216,4 @@ def read_scan(picture: Picture) -> Scan | None:
             return None
         inks = outlined
         np.copyto(labels, label_inks(Picture(cleaned, picture.alpha), inks, step_of(picture)), where=filled_in)
-    return Scan(inks, labels, np.isin(np.arange(len(inks)), rows[rows > len(areas)]))
+    return Scan(inks, labels, line_work=not any(area.wide for area in areas))
