@@ -62,7 +62,9 @@ def _scan_of(picture: Picture, found: ColorSurvey) -> Scan | None:
     exact = not len(found.painted.lab)
     if exact and not is_lossy(found.tally, np.searchsorted(found.tally.packed, found.inks.packed)):
         return None
-    return None if is_pixel_art(picture) else read_scan(picture)
+    scan = None if is_pixel_art(picture) else read_scan(picture)
+    # Where compression is all that has touched filled areas, the survey knows their inks better.
+    return scan if scan and (not exact or scan.grainy or scan.line_work) else None
 
 
 def _survey_of(scan: Scan) -> ColorSurvey:

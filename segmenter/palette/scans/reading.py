@@ -51,6 +51,8 @@ NEAR_MIX = 10.0
 BLACK = np.zeros(3, np.uint8)
 MARGIN, MARGIN_SHARE = 4, 0.008
 """An area's edge and outline lie within so many working pixels of its even part, plus this share of the long side."""
+LEAST_EXACT = 0.6
+"""Compression alone leaves this share of the ground's even pixels at its very colour."""
 EDGE_SAMPLES = 20_000
 
 
@@ -58,6 +60,7 @@ class Scan(NamedTuple):
     inks: np.ndarray  # uint8 (k, 3), with the ground first
     labels: np.ndarray  # int32 (H, W): i + 1 for ink i, and 0 where transparent
     line_work: bool  # whether no ink but the ground fills a wide area
+    grainy: bool  # whether the ground varies even away from edges
 
 
 class _Page(NamedTuple):
@@ -216,4 +219,5 @@ def read_scan(picture: Picture) -> Scan | None:
             return None
         inks = outlined
         np.copyto(labels, label_inks(Picture(cleaned, picture.alpha), inks, step_of(picture)), where=filled_in)
-    return Scan(inks, labels, line_work=not any(area.wide for area in areas))
+    exact = (picture.rgb[bare] == ground.ink).all(axis=1).mean()
+    return Scan(inks, labels, line_work=not any(area.wide for area in areas), grainy=bool(exact < LEAST_EXACT))
