@@ -76,7 +76,8 @@ def _inked(depths: np.ndarray, peaks: np.ndarray, least: float, allowed: np.ndar
 
 def _common_tints(tints: np.ndarray) -> tuple[np.ndarray, float]:
     """Return the peaks among the tints, and the share of those that lie near one."""
-    total, found = len(tints), []
+    total = len(tints)
+    found: list[np.ndarray] = []
     while len(tints) and len(found) < MOST_INKS:
         near = squared_distances(tints[:: -(-len(tints) // TRIED_TINTS)], tints) < SAME_TINT**2
         own = near[near.sum(axis=1).argmax()]

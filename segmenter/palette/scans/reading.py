@@ -28,6 +28,7 @@ from segmenter.palette.scans.areas import (
 from segmenter.palette.scans.lighting import evenly_lit, fit_light
 from segmenter.palette.scans.lines import Lines, find_lines, is_paler
 from segmenter.runtime import progress
+from segmenter.runtime.threads import for_rows
 
 WORKING_SIDE, SMALLEST_SIDE = 800, 48
 LEAST_EVEN = 0.4
@@ -94,8 +95,15 @@ def _is_shadow(area: Area, ground: Area, pieces: np.ndarray) -> bool:
 
 def _nearest_inks(rgb: np.ndarray, inks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the row of each pixel's nearest ink, and the distance to it."""
-    owners, gaps = nearest_colors(luma_and_chroma(rgb).reshape(-1, 3), luma_and_chroma(inks))
-    return owners.reshape(rgb.shape[:2]), gaps.reshape(rgb.shape[:2])
+    owners, gaps = np.empty(rgb.shape[:2], np.uint8), np.empty(rgb.shape[:2], np.float32)
+
+    def work(top: int, bottom: int) -> None:
+        rows = np.s_[top:bottom]
+        found = nearest_colors(luma_and_chroma(rgb[rows]).reshape(-1, 3), luma_and_chroma(inks))
+        owners[rows], gaps[rows] = (one.reshape(-1, rgb.shape[1]) for one in found)
+
+    for_rows(work, rgb.shape)
+    return owners, gaps
 
 
 def _is_shaded(rgb: np.ndarray, smooth: np.ndarray, visible: np.ndarray, page: _Page) -> bool:
