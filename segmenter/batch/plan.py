@@ -8,6 +8,7 @@ from typing import Any
 
 from segmenter.batch.operation import Operation
 from segmenter.errors import SegmenterError, reason
+from segmenter.imaging.level_map import Fit, Levels
 from segmenter.settings.segmentation import MAX_MEGAPIXELS
 
 
@@ -27,6 +28,8 @@ class Plan:
     """They run in this order, on one reading of the image."""
     stretch: bool = False
     bands: tuple[int, ...] | None = None
+    levels: Levels | Fit = Fit.USUAL
+    """A classifier's, whose file is part of the request."""
     max_megapixels: float = MAX_MEGAPIXELS.default
     palette_files: tuple[Path | None, ...] = ()
     """Where the colours in the operations' settings came from. No result replaces these."""

@@ -20,6 +20,7 @@ from segmenter.batch.scanning import scan
 from segmenter.batch.state import Record, exclusive, is_intact, load_record, save_record, stamp_of, sweep
 from segmenter.batch.task import Task
 from segmenter.errors import SegmenterError, SettingError, as_path
+from segmenter.imaging.level_map import Fit
 from segmenter.runtime import progress as reporting
 from segmenter.runtime.threads import thread_count
 from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports, listed
@@ -349,6 +350,7 @@ def run_batch(
         tuple(operations),
         stretch=chosen.stretch,
         bands=chosen.bands,
+        levels=classifier.trained.reading.levels if classifier else Fit.USUAL,
         max_megapixels=MAX_MEGAPIXELS.check(max_megapixels),
         palette_files=inputs,
     )

@@ -104,7 +104,9 @@ def _work(task: Task) -> Record:
 
     plan = task.plan
     stamp = stamp_of(task.image)  # Before reading, so that an image which changes meanwhile is done again.
-    picture = read_picture(task.image, stretch=plan.stretch, bands=plan.bands, max_megapixels=plan.max_megapixels)
+    picture = read_picture(
+        task.image, stretch=plan.stretch, bands=plan.bands, levels=plan.levels, max_megapixels=plan.max_megapixels
+    )
     source = Source(picture, sample(picture, (2 * THUMBNAIL_SIDE) ** 2), plan.output / task.name)
     products = _run_operations(plan, source)
     outputs = _write(task, source, products)

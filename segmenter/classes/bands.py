@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from segmenter.errors import SegmenterError
+from segmenter.imaging.level_map import OWN_RANGE, Levels, stored_levels
 from segmenter.imaging.picture import Picture
 from segmenter.settings.segmentation import BANDS
 from segmenter.settings.stored import need, numbers, typed
@@ -17,6 +18,13 @@ class Reading(NamedTuple):
     """Those that were chosen, from 1."""
     band_counts: tuple[int, ...]
     """How many bands its file may be said to have. A colour file that holds only greys passes for either."""
+    levels: Levels
+    """Those of the first taught picture, so that one value is one grey in every picture."""
+
+    @property
+    def way(self) -> tuple[bool, tuple[int, ...] | None, Levels]:
+        """The reader's arguments: stretch, bands and levels."""
+        return self.stretch, self.bands, self.levels
 
     def __str__(self) -> str:
         count = max(self.band_counts)
@@ -34,7 +42,8 @@ def _is_grey(picture: Picture) -> bool:
 def reading_of(picture: Picture) -> Reading:
     count = picture.band_count or max(COLOR, *picture.bands or (COLOR,))
     passes_for_grey = count == COLOR and not picture.bands and _is_grey(picture)
-    return Reading(picture.stretched, picture.bands, (GREY, COLOR) if passes_for_grey else (count,))
+    counts = (GREY, COLOR) if passes_for_grey else (count,)
+    return Reading(picture.stretched, picture.bands, counts, picture.levels or OWN_RANGE)
 
 
 def stored_reading(stored: dict[str, Any]) -> Reading:
@@ -43,20 +52,27 @@ def stored_reading(stored: dict[str, Any]) -> Reading:
         typed(count, int, "its bands") for count in numbers(stored["band_counts"], 1, BANDS.high, "its bands")
     )
     need(counts, "its bands")
-    return Reading(typed(stored["stretch"], bool, "its levels"), BANDS.check(stored["bands"]), counts)
+    bands, levels = BANDS.check(stored["bands"]), stored_levels(stored["levels"])
+    used = len(bands) if bands else max(counts)
+    need(levels.suit(used, mixed=levels.mix is not None), "its levels")
+    return Reading(typed(stored["stretch"], bool, "its levels"), bands, counts, levels)
 
 
-def check_alike(name: str, reading: Reading, taught: Reading) -> None:
-    """Refuse the picture `name` unless it was read as the taught ones were."""
+def check_bands(name: str, reading: Reading, taught: Reading) -> None:
+    """Refuse the picture `name` unless it has the bands of the taught ones."""
     same_count = set(reading.band_counts) & set(taught.band_counts)
     if reading.bands != taught.bands or not same_count:
         remedy = "Read it with the same bands" if same_count else "Use pictures with the same bands"
         raise SegmenterError(
             f"{name} has {reading}, but the classes were taught on {taught}. {remedy}, or teach another classifier."
         )
-    if reading.stretch != taught.stretch:
-        own, theirs = ("with", "without") if reading.stretch else ("without", "with")
+
+
+def check_alike(name: str, reading: Reading, taught: Reading) -> None:
+    """Refuse the picture `name` unless it was read as the taught ones were."""
+    check_bands(name, reading, taught)
+    if reading.way != taught.way:
         raise SegmenterError(
-            f"{name} was read {own} stretched levels, but the classes were taught {theirs} them. Read it in the same "
-            "way, or teach another classifier."
+            f"{name} cannot be given the levels that the classes were taught with. Use pictures of the same kind, or "
+            "teach another classifier."
         )

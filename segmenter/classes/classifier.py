@@ -10,13 +10,13 @@ import numpy as np
 from segmenter.classes import predicting
 from segmenter.classes.features import ClassFeatures
 from segmenter.classes.file import encode_classifier, read_classifier
+from segmenter.classes.reading import new_notes, read_like
 from segmenter.classes.teaching import Example, completed, teach_examples
 from segmenter.classes.trained import Trained
 from segmenter.errors import SegmenterError, SettingError, as_path, warn_each
 from segmenter.export.files import write_files
 from segmenter.features.deep import weights
-from segmenter.imaging.picture import Picture
-from segmenter.imaging.reading.loading import ImageLike, as_picture
+from segmenter.imaging.reading.loading import ImageLike
 from segmenter.result import Segmentation
 from segmenter.runtime.progress import Listener, watched_by
 from segmenter.settings.classes import check_count
@@ -62,7 +62,8 @@ class Classifier:
         """Give each pixel its class.
 
         Args:
-            image: As for `segment`. It is read with the `stretch` and `bands` that were taught.
+            image: As for `segment`. It is read with the bands and the very levels of the first taught picture. A
+                Picture that has other levels is read again from its file.
             progress: As for `segment`.
 
         Returns:
@@ -74,9 +75,9 @@ class Classifier:
         """
         trained = self._trained
         with watched_by(progress), weights.fetched_first(trained.kind == DEEP):
-            picture = as_picture(image, trained.reading.stretch, trained.reading.bands)
+            picture = read_like(image, trained.reading)
             result = predicting.classify(trained, ClassFeatures(picture, trained.kind)).result
-        warn_each(() if isinstance(image, Picture) else result.notes)
+        warn_each(new_notes(picture, image))
         return result
 
     def teach(
@@ -96,8 +97,7 @@ class Classifier:
                 f"The classifier has {len(start.classes)} classes. Give a name for each, and any new ones."
             )
         with watched_by(progress):
-            read = _read(examples, start.reading.stretch, start.reading.bands, notes)
-            trained, files = teach_examples(read, classes, start.kind, start)
+            trained, files = teach_examples(_pairs(examples), classes, start.kind, start, tell=notes.append)
         warn_each(notes)
         return Classifier(trained, (*self._files, *files))
 
@@ -127,16 +127,12 @@ def _named(names: Any, known: Sequence[Named] = ()) -> list[Named] | None:
     return [Named(one.rgb, name) for one, name in zip(completed(known, len(names)), names, strict=False)]
 
 
-def _read(examples: Any, stretch: bool, bands: tuple[int, ...] | None, notes: list[str]) -> Iterator[Example]:
-    """Read each picture only when its turn comes, and add what the user should know to `notes`."""
+def _pairs(examples: Any) -> Iterator[Example]:
     is_list = isinstance(examples, Iterable) and not isinstance(examples, str | bytes | np.ndarray)
     for example in examples if is_list else [None]:
         if not isinstance(example, tuple | list) or len(example) != len(Example._fields):
             raise SegmenterError("The examples are not pairs. Pass a list like [(image, marks), (image, marks)].")
-        image, marks = example
-        picture = as_picture(image, stretch, bands)
-        notes += () if isinstance(image, Picture) else picture.notes
-        yield Example(picture, marks)
+        yield Example(*example)
 
 
 def teach(
@@ -156,8 +152,8 @@ def teach(
         names: Of the classes, in order. None gives "class 1", "class 2" and so on.
         features: "deep" goes by what things look like, and its first use downloads a model of 88 MB. "basic" goes by
             colour and texture alone, and needs no model.
-        stretch: As for `segment`. The classifier reads every later picture in the same way.
-        bands: Likewise.
+        stretch: As for `segment`. The levels that it finds in the first picture are used for every later one.
+        bands: As for `segment`. They too are used for every later picture.
         progress: As for `segment`.
 
     Returns:
@@ -175,8 +171,9 @@ def teach(
     """
     kind, classes, notes = FEATURES.check(features), _named(names), list[str]()
     with watched_by(progress), weights.fetched_first(kind == DEEP):
-        read = _read(examples, STRETCH.check(stretch), BANDS.check(bands), notes)
-        trained, files = teach_examples(read, classes, kind)
+        trained, files = teach_examples(
+            _pairs(examples), classes, kind, tell=notes.append, stretch=STRETCH.check(stretch), bands=BANDS.check(bands)
+        )
     warn_each(notes)
     return Classifier(trained, files)
 

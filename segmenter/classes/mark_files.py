@@ -156,14 +156,23 @@ def _strokes_over(sheet: Picture, picture: Picture, is_lossless: bool) -> Stroke
     return strokes_by_color(shown, below, change > LEAST_CHANGE if is_exact else painted, is_exact)
 
 
+def _is_layer(sheet: Picture) -> bool:
+    return sheet.alpha is not None and sheet.alpha.min() == 0
+
+
+def _is_plain(sheet: Picture) -> bool:
+    return bool((sheet.rgb[:, 1:] == sheet.rgb[:, :-1]).all(axis=2).sum() >= FLAT_SHARE * sheet.rgb[:, 1:, 0].size)
+
+
 def _strokes_on_blank(path: Path, sheet: Picture, picture: Picture, is_lossless: bool) -> Strokes:
-    if sheet.alpha is not None and sheet.alpha.min() == 0:
+    if sheet.alpha is not None and _is_layer(sheet):
         painted = sheet.alpha > sheet.alpha.max() // 2
         return strokes_by_color(sheet.rgb, sheet.rgb, painted, is_lossless)
-    if (sheet.rgb[:, 1:] == sheet.rgb[:, :-1]).all(axis=2).sum() < FLAT_SHARE * sheet.rgb[:, 1:, 0].size:
+    if not _is_plain(sheet):
         raise SegmenterError(
             f"{path} is neither a copy of {picture.path} nor a plain sheet with strokes. "
-            "Give each image first, and then its own marks."
+            "Give each image first, and then its own marks. If the copy was edited, save the strokes alone, on a "
+            "transparent layer."
         )
     ground = np.empty_like(sheet.rgb)
     ground[:] = _ground_of(sheet.rgb)
@@ -180,9 +189,25 @@ def _painted(path: Path, strokes: Strokes, shape: tuple[int, int]) -> Marks:
     return _marks(path, labels, strokes.colors, is_painted=True)
 
 
+def _is_solid_color(sheet: Picture) -> np.ndarray:
+    return flat_pixels(sheet.rgb) & (color_gap(sheet.rgb, np.roll(sheet.rgb, 1, axis=2)) > LIKE)
+
+
+def _toned_like(sheet: Picture, view: Picture) -> Picture:
+    """Return the view with the sheet's tone curve: each of its levels becomes the sheet's median where it has that."""
+    view, bare, steps = sample(view, MOST_PIXELS), ~_is_solid_color(sheet), np.arange(WHITE + 1)
+    toned = view.rgb.copy()
+    for channel in range(toned.shape[2] if bare.any() else 0):
+        own, theirs = view.rgb[..., channel], sheet.rgb[..., channel]
+        counts = cv2.calcHist([own[bare], theirs[bare]], [0, 1], None, [256, 256], [0, 256, 0, 256]).cumsum(axis=1)
+        medians, used = (2 * counts >= counts[:, -1:]).argmax(axis=1), counts[:, -1] > 0
+        toned[..., channel] = np.rint(np.interp(steps, steps[used], medians[used]))[own]
+    return Picture(toned, view.alpha)
+
+
 def _original_of(sheet: Picture, views: Iterable[Picture]) -> Picture | None:
     """Return the view that the sheet is a copy of, even if solid paint hides most of it."""
-    is_solid_color = flat_pixels(sheet.rgb) & (color_gap(sheet.rgb, np.roll(sheet.rgb, 1, axis=2)) > LIKE)
+    is_solid_color = _is_solid_color(sheet)
     for view in (sample(view, MOST_PIXELS) for view in views):
         if is_copy(sheet, view, is_solid_color & (color_gap(sheet.rgb, view.rgb) > LIKE)):
             return view
@@ -205,7 +230,11 @@ def read_marks(path: Path, views: list[Picture], class_count: int, max_megapixel
         return _marks(path, upright(greys.astype(np.float32), samples.orientation))
     are_numbers = greys is not None and _are_numbers(greys, samples, class_count)
     sheet = sample(convert_to_picture(samples, str(path)), MOST_PIXELS)
-    if original := _original_of(sheet, views):
+    original = _original_of(sheet, views)
+    if not original and picture.levels and not (indexed or are_numbers or _is_layer(sheet) or _is_plain(sheet)):
+        # Every program has its own way to show deep values in 8 bits.
+        original = _original_of(sheet, [_toned_like(sheet, view) for view in views if view.stretched])
+    if original:
         return _painted(path, _strokes_over(sheet, original, kind in LOSSLESS), picture.shape)
     if indexed and indexed[0].shape == stored_shape:
         return _marks(path, upright(indexed[0], samples.orientation), indexed[1])

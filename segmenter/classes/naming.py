@@ -38,6 +38,8 @@ class Legend(NamedTuple):
     classes: tuple[Named, ...]
     numbers: list[dict[int, int]]
     """For each file, the class of each of its values."""
+    guess: str = ""
+    """A note, if only their order gave the names to the colours."""
 
 
 def _color_in(text: str) -> Rgb | None:
@@ -89,10 +91,10 @@ def _hls(rgb: Rgb) -> tuple[float, float, float]:
 
 
 def _rainbow_place(rgb: Rgb) -> tuple[bool, float, float]:
-    """Red, orange, yellow, green, blue, purple and pink, and then white, grey and black."""
+    """Red, orange, yellow, green, blue, purple and pink, and then black, grey and white."""
     hue, lightness, _ = _hls(rgb)
     if max(rgb) - min(rgb) < GREY_CHROMA:
-        return True, 0, -lightness
+        return True, 0, lightness
     return False, hue - (hue >= FIRST_HUE and lightness < PINK_LIGHTNESS), -lightness
 
 
@@ -168,6 +170,20 @@ def _brush_classes(
     return classes | dict(zip(left, plain or itertools.count(len(roster) + 1), strict=False))
 
 
+def _guess(classes: Sequence[Named]) -> str:
+    """`classes` are those whose names were given without a colour, and went to strokes."""
+    if len(classes) <= 1:
+        return ""
+    words = [plain_words(one.rgb).split()[-1] for one in classes]
+    if len(set(words)) < len(words) or not all(map(_color_in, words)):
+        words = [Named(one.rgb).text for one in classes]
+    pairs = ",".join(f"{one.name}={word}" for one, word in zip(classes, words, strict=True))
+    return (
+        f'The names went to the colours in the rainbow\'s order, as if you had passed --names "{pairs}". '
+        "If that is wrong, give each name its colour in this way."
+    )
+
+
 def _palette_colors(marks: Sequence[Marks]) -> dict[int, Rgb]:
     """Return the colour that label images give each number. An editor may have numbered each file's colours anew."""
     colors: dict[int, Rgb] = {}
@@ -232,6 +248,9 @@ def legend_of(marks: Sequence[Marks], names: Sequence[Name], known: Sequence[Nam
     colors = _palette_colors(marks) | {number: name.color for number, name in enumerate(roster, 1) if name.color}
     colors |= {number: brushes[brush] for brush, number in of_brush.items()}
     new = [Named(colors.get(number, usual_color(number)), name.text) for number, name in enumerate(roster, 1)]
-    legend = Legend(checked_classes([*known, *new[len(known) :]]), numbers)
+    stated = _stated_classes(brushes, _roster(names, known), known)
+    guessed = sorted(number for brush, number in of_brush.items() if names and brush not in stated)
+    classes = checked_classes([*known, *new[len(known) :]])
+    legend = Legend(classes, numbers, _guess([classes[number - 1] for number in guessed]))
     _check_complete(legend, marks, len(known))
     return legend

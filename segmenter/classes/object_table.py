@@ -65,7 +65,7 @@ def _shape_cells(outline: Outline, pixels: int, size: PixelSize, is_square: bool
         size.unit,
         round(math.sqrt(1 - (minor / major) ** 2), DECIMALS) if major else 0.0,
         round(min(1.0, 4 * math.pi * pixels / perimeter**2), DECIMALS) if is_square else None,
-        round(angle, DECIMALS) % 180,
+        round(angle % 180, DECIMALS) % 180,
     )
 
 

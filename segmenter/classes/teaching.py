@@ -1,6 +1,6 @@
 """Check the examples that a caller gives, and teach them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,18 +8,21 @@ import numpy as np
 
 from segmenter.classes.bands import check_alike, reading_of
 from segmenter.classes.features import ClassFeatures
+from segmenter.classes.reading import new_notes, read_first, read_like
 from segmenter.classes.samples import TaughtPicture, take_samples
 from segmenter.classes.trained import Trained
 from segmenter.classes.training import check_marked, marked_classes, train
 from segmenter.errors import SegmenterError, SettingError
 from segmenter.imaging.picture import Picture
+from segmenter.imaging.reading.loading import ImageLike
 from segmenter.runtime import progress
 from segmenter.settings.classes import MOST_CLASSES, checked_classes, usual_color, usual_name
 from segmenter.settings.palette import Named
+from segmenter.settings.segmentation import MAX_MEGAPIXELS
 
 
 class Example(NamedTuple):
-    picture: Picture
+    image: ImageLike
     marks: Any
     """As the caller gave them."""
 
@@ -52,17 +55,32 @@ def completed(known: Sequence[Named], count: int) -> tuple[Named, ...]:
 
 
 def teach_examples(
-    examples: Iterable[Example], classes: Sequence[Named] | None, kind: str, start: Trained | None = None
+    examples: Iterable[Example],
+    classes: Sequence[Named] | None,
+    kind: str,
+    start: Trained | None = None,
+    *,
+    tell: Callable[[str], object],
+    stretch: bool = False,
+    bands: tuple[int, ...] | None = None,
+    max_megapixels: float = MAX_MEGAPIXELS.default,
 ) -> tuple[Trained, list[Path]]:
     """Return the classifier, and the files of its new pictures. Examples are taken one by one, and may be made lazily.
 
-    Without `classes`, there are as many as the marks say. `start` is a classifier to teach further.
+    Without `classes`, there are as many as the marks say. `start` is a classifier to teach further. `tell` gets
+    each note. `stretch` and `bands` are for the first taught picture, and every later one is read as that was.
     """
     named = checked_classes(classes) if classes is not None else None
     pictures: list[TaughtPicture] = list(start.pictures) if start else []
     sources = []
-    for place, (picture, given) in enumerate(examples, 1):
+    for place, (image, given) in enumerate(examples, 1):
         progress.report()
+        if pictures:
+            picture = read_like(image, pictures[0].reading, max_megapixels)
+        else:
+            picture = read_first(image, stretch, bands, max_megapixels)
+        for note in new_notes(picture, image):
+            tell(note)
         name = picture.path.name if picture.path else f"picture {len(pictures) + 1}"
         told = str(picture.path or f"picture {place}")
         marks = _checked_marks(given, picture, told)

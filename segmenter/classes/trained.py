@@ -40,5 +40,5 @@ class Trained:
 
     @property
     def reading(self) -> Reading:
-        """How a picture must be read: pass its `stretch` and `bands` to the reader."""
+        """How a picture must be read: pass it to `read_like`."""
         return self.pictures[0].reading

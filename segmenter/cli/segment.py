@@ -108,16 +108,12 @@ def _by_classifier(image: Path, limit: float, classes: Path, options: dict[str, 
     from segmenter.classes.file import read_classifier
     from segmenter.classes.options import check_as_taught
     from segmenter.classes.predicting import classify
-    from segmenter.imaging.reading.loading import as_picture, read_picture
+    from segmenter.classes.reading import read_like
     from segmenter.project.reading import read_project
 
     trained = read_classifier(classes)
     check_as_taught(options, trained, classes)
-    stretch, bands = trained.reading.stretch, trained.reading.bands
-    if is_project(image):
-        picture = as_picture(read_project(image, limit).picture, stretch, bands)
-    else:
-        picture = read_picture(image, stretch=stretch, bands=bands, max_megapixels=limit)
+    picture = read_like(read_project(image, limit).picture if is_project(image) else image, trained.reading, limit)
 
     def work() -> "Segmentation":
         with weights.fetched_first(trained.kind == DEEP):

@@ -74,22 +74,23 @@ def _read_all_marks(pairs: Pairs, reading: dict[str, Any], class_count: int, lim
     for place, (image, marks) in enumerate(pairs):
         progress.report(place / len(pairs))
         views = [read_picture(image, max_megapixels=limit, **reading)]
-        for note in views[0].notes:
-            say(f"Note: {note}")
         if any(reading.values()):  # An editor shows the file as it is.
             views.append(read_picture(image, max_megapixels=limit))
+        if views[-1].levels and not views[0].stretched:  # A viewer of deep files spreads their values.
+            views.append(read_picture(image, max_megapixels=limit, stretch=True, bands=views[0].bands))
         yield read_marks(marks, views, class_count, limit)
 
 
-def _examples(
-    pairs: Pairs, marks: list["Marks"], legend: "Legend", reading: dict[str, Any], limit: float
-) -> Iterator["Example"]:
-    """Each picture is read a second time here, so that only one is ever held."""
+def _examples(pairs: Pairs, marks: list["Marks"], legend: "Legend") -> Iterator["Example"]:
+    """Each picture is read again when its turn comes, so that only one is ever held."""
     from segmenter.classes.teaching import Example
-    from segmenter.imaging.reading.loading import read_picture
 
     for (image, _), own, numbers in zip(pairs, marks, legend.numbers, strict=True):
-        yield Example(read_picture(image, max_megapixels=limit, **reading), own.numbered(numbers))
+        yield Example(image, own.numbered(numbers))
+
+
+def _note(text: str) -> None:
+    say(f"Note: {text}")
 
 
 def _prepare_model() -> None:
@@ -135,7 +136,7 @@ def command(
         typer.Option(
             metavar="A,B",
             help='Of the classes, like "sky=blue,tree=green". Names without a colour go to the numbers from 1, or to '
-            "the strokes in the rainbow's order: red, orange, yellow, green, blue, purple, pink, white, grey, black.",
+            "the strokes in the rainbow's order: red, orange, yellow, green, blue, purple, pink, black, grey, white.",
         ),
     ] = None,
     earlier: Annotated[
@@ -166,7 +167,12 @@ def command(
             with progress.stage(_MARKS_READ, _MODEL_READY):
                 _prepare_model()
         with progress.stage(_MODEL_READY, 1, "Teaching"):
-            trained, _ = teach_examples(_examples(pairs, marks, legend, reading, limit), legend.classes, kind, start)
+            examples = _examples(pairs, marks, legend)
+            trained, _ = teach_examples(
+                examples, legend.classes, kind, start, tell=_note, max_megapixels=limit, **reading
+            )
     write_files([(output, encode_classifier(trained))], files)
     _tell(legend, marks)
+    if legend.guess:
+        _note(legend.guess)
     print(output)

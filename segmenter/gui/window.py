@@ -151,6 +151,7 @@ class Window(QMainWindow):
         document.job_changed.connect(self._show_job)
         document.failed.connect(lambda text: self.banner.say(text, problem=True))
         document.remarked.connect(self.banner.say)
+        document.stepping.connect(self.banner.hide)
         document.state_changed.connect(self.banner.expire)
         document.state_changed.connect(self._remember_features)
         document.stopped.connect(self._offer_to_resume)

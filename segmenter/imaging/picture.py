@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from segmenter.imaging.geo import GeoTags
+from segmenter.imaging.level_map import Levels
 
 FAINT_ALPHA = 16
 """Below this, of 255, a pixel is all but invisible, and its colour is mostly rounding."""
@@ -28,6 +29,7 @@ class Picture:
         bands: Which of its file's bands it shows, from 1, if any were chosen.
         band_count: How many bands it was made from: 1 for grey, 3 for colour, or those of measured data.
         geo: Its file's GeoTIFF tags, as pairs of code and value. Label TIFFs and GeoJSON use them.
+        levels: The reader's record of how deep or stretched values became 8 bits, which classifiers go by.
 
     Example:
         >>> import numpy as np, segmenter
@@ -46,6 +48,7 @@ class Picture:
     bands: tuple[int, ...] | None = None
     geo: GeoTags = ()
     band_count: int | None = None
+    levels: Levels | None = None
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from segmenter.classes.features import ClassFeatures
 from segmenter.classes.predicting import classify
+from segmenter.classes.reading import read_like
 from segmenter.classes.results import as_result
 from segmenter.classes.training import train
 from segmenter.features.deep import weights
@@ -19,4 +20,4 @@ def class_result(project: Project) -> Segmentation:
         return as_result(project.class_map.astype(np.int32), picture, teaching.classes, teaching.features)
     with weights.fetched_first(teaching.features == DEEP):
         trained = train(teaching.classes, [one.taught() for one in teaching.pictures], teaching.features)
-        return classify(trained, ClassFeatures(picture, teaching.features)).result
+        return classify(trained, ClassFeatures(read_like(picture, trained.reading), teaching.features)).result

@@ -10,6 +10,7 @@ import numpy as np
 from segmenter.editing.drawn import Drawn
 from segmenter.errors import SegmenterError
 from segmenter.imaging.geo import GEO_TAGS
+from segmenter.imaging.level_map import stored_levels
 from segmenter.imaging.picture import Picture
 from segmenter.project.parts import PARTS
 from segmenter.project.signature import starts_as_project
@@ -65,6 +66,7 @@ def _picture(stored: dict[str, Any], archive: Archive, shape: tuple[int, int]) -
         bands=BANDS.check(stored["bands"]),
         geo=tuple(map(_geo_tag, stored["geo"])),
         band_count=band_count,
+        levels=stored_levels(stored["levels"]) if "levels" in stored else None,
     )
 
 
@@ -135,7 +137,7 @@ def _project(file: BinaryIO, path: Path, max_megapixels: float) -> Project:
     # The selection is among the segments that were saved last, which may be those of an unknown job.
     selects = known and known[-1] is entries[-1] and state.partition in held
     selection = _selection(document.get("selection", []), state.partition) if selects else frozenset()
-    project = Project(picture, state, selection, unknown_jobs=tuple(unknown))
+    project = Project(picture, state, selection, folder=path.parent, unknown_jobs=tuple(unknown))
     for part in PARTS.values():
         if part.key in document:
             project = part.read(document[part.key], archive, project)

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -185,6 +186,8 @@ class Project:
     """The cut-out's alpha before it is finished, if that has been made."""
     class_map: np.ndarray | None = field(default=None, kw_only=True)
     """uint8: the class of each pixel, if that has been found."""
+    folder: Path | None = field(default=None, kw_only=True)
+    """Where its file lies, or is about to. Taught pictures are also looked for from there."""
     unknown_jobs: tuple[str, ...] = ()
     """What its file holds beyond this version's jobs, by the names used there. Saving leaves that out."""
 

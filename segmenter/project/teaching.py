@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -38,6 +39,14 @@ def _path_of(picture: Picture) -> Path | None:
     return Path(os.path.abspath(picture.path)) if picture.path else None
 
 
+def fingerprint_of(picture: Picture) -> int:
+    """It changes when the picture's file is replaced, or is read in another way."""
+    checksum = zlib.crc32(repr((picture.stretched, picture.bands, picture.levels)).encode())
+    for plane in (picture.rgb, picture.alpha):
+        checksum = checksum if plane is None else zlib.crc32(np.ascontiguousarray(plane).data, checksum)
+    return checksum
+
+
 @dataclass(frozen=True)
 class MarkedPicture:
     """A picture that teaches. One from a classifier's file has only its name and its samples.
@@ -56,6 +65,8 @@ class MarkedPicture:
     """What each class of the samples is called now, if classes have been removed since they were taken."""
     picture: Picture | None = field(default=None, compare=False)
     """It is held for as long as there are no samples."""
+    fingerprint: int | None = field(default=None, compare=False)
+    """Of the picture that was on show when the samples were taken, if that is known."""
 
     @property
     def marked(self) -> frozenset[int]:
@@ -87,8 +98,11 @@ class MarkedPicture:
         alpha = self.picture.alpha
         return bool(self.marks().any(where=True if alpha is None else alpha > 0))
 
-    def with_samples(self, samples: "TaughtPicture") -> "MarkedPicture":
-        return dataclasses.replace(self, samples=samples, numbers=(), picture=None)
+    def with_samples(self, samples: "TaughtPicture", fingerprint: int | None = None) -> "MarkedPicture":
+        return dataclasses.replace(self, samples=samples, numbers=(), picture=None, fingerprint=fingerprint)
+
+    def without_samples(self, picture: Picture) -> "MarkedPicture":
+        return dataclasses.replace(self, samples=None, numbers=(), picture=picture, fingerprint=None)
 
     def renumbered(self, numbers: Sequence[int]) -> "MarkedPicture":
         """Class k becomes `numbers[k]`. A stroke of a removed class still erases what it covered."""
@@ -131,7 +145,8 @@ class Teaching:
 
     def _of_file(self, picture: Picture) -> list[MarkedPicture]:
         """Return those that were read from this picture's file, whatever size that had then."""
-        return [one for one in self.pictures if one.path and one.path == _path_of(picture)]
+        file = picture.path and os.path.realpath(picture.path)
+        return [one for one in self.pictures if one.path and os.path.realpath(one.path) == file]
 
     def resized(self, picture: Picture) -> MarkedPicture | None:
         """Return what was taught on the open `picture` when its file had another size, unless it has new strokes."""

@@ -52,6 +52,11 @@ def _band_count(project: Project) -> dict[str, int]:
     return {"band_count": picture.band_count} if picture.band_count and is_needed else {}
 
 
+def _levels(picture: Picture) -> dict[str, Any]:
+    """A reader of version 1 passes over them."""
+    return {"levels": picture.levels} if picture.levels else {}
+
+
 def _segments(drawn: Drawn) -> dict[str, Any]:
     tables = {name: list(map(to_hex, getattr(drawn, name))) for name in ("colors", "mode_colors", "seen_colors")}
     more = {"painted": drawn.painted.tolist(), "names": drawn.names, "edited": drawn.edited}
@@ -82,7 +87,7 @@ def encode_project(project: Project) -> bytes:
     document = {
         "format_version": _version(project),
         "job": state.job,
-        "picture": _picture(project.picture) | _band_count(project),
+        "picture": _picture(project.picture) | _band_count(project) | _levels(project.picture),
         "cuts": list(map(_partition, state.partitions)),
         "selection": sorted(project.selection),
     }

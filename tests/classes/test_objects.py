@@ -88,3 +88,7 @@ def test_a_picture_that_is_one_object_or_none(monkeypatch):
     (whole,) = annotations(objects.find_objects(labels, labels.size))
     assert whole["segmentation"]["counts"] == coco_masks.encode(labels.astype(np.uint8, "F"))["counts"].decode()
     assert list(annotations(objects.find_objects(labels, 10**12))) == table(labels, 10**12, [1.0, 1.0]) == []
+
+
+def test_angles_have_no_more_than_three_decimals(case):
+    assert all(row["angle"] == round(row["angle"], 3) < 180 for row in table(*case, [1.0, 1.0]))

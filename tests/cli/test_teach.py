@@ -6,6 +6,7 @@ import tifffile
 from PIL import Image
 
 import segmenter
+from tests.support.cells import cell_marks, cells, truth
 from tests.support.marks import land, land_classifier, land_marks
 
 BASIC = ("--features", "basic")
@@ -104,3 +105,27 @@ def test_options_that_do_not_go_with_classes(cli, tmp_path, command, option):
     land_classifier().save("land.classes")
     done = cli(*command.split(), "-o", "out", "--classes", "land.classes", *option.split())
     assert (done.exit_code, option.split()[0] in done.stderr, (tmp_path / "out").exists()) == (2, True, False)
+
+
+@pytest.mark.parametrize("shown", [lambda v: v / 16, lambda v: (v - 200) / 5, lambda v: 255 * (v / 4095) ** 0.45])
+def test_strokes_on_a_bright_copy_of_a_dim_picture(cli, shown):
+    values = cells(2, "u2")
+    Image.fromarray(values).save("dim.png")
+    copy = np.dstack([shown(values.astype(float)).clip(0, 255).astype(np.uint8)] * 3)
+    copy[cell_marks() == 1], copy[cell_marks() == 2] = (255, 0, 0), (0, 0, 255)
+    Image.fromarray(copy).save("copy.png")
+    done = cli("teach", "dim.png", "copy.png", "--names", "ground=red,cell=blue", "-o", "a.classes", *BASIC)
+    assert (done.exit_code, done.stderr) == (0, "")
+    assert ((segmenter.load_classifier("a.classes").classify("dim.png").labels == 2) == truth(2)).mean() > 0.98
+
+
+def test_a_note_says_which_colour_each_plain_name_got(cli):
+    done = cli("teach", "land.png", "two.png", "--names", "sky,tree", "-o", "a.classes", *BASIC)
+    assert '--names "sky=green,tree=blue"' in done.stderr
+
+
+def test_grey_labels_rise(cli):
+    Image.fromarray(land_marks() * np.uint8(85)).save("greys.png")
+    assert cli("teach", "land.png", "greys.png", "--names", "a,b,c", "-o", "a.classes", *BASIC).exit_code == 0
+    labels = segmenter.load_classifier("a.classes").classify("land.png").labels
+    assert (labels == land_marks())[land_marks() > 0].mean() > 0.95

@@ -51,7 +51,8 @@ def _has_classifier(app: App) -> bool:
 
 
 def _has_result(app: App) -> bool:
-    return _has_classifier(app) and has_picture(app) and not app.models.classes.problem
+    classes = app.models.classes
+    return _has_classifier(app) and has_picture(app) and bool(classes.result or not classes.problem)
 
 
 def _take_brush(app: App) -> None:

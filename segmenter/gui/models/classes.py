@@ -11,7 +11,7 @@ from PyQt6.QtCore import QObject, pyqtSignal
 from segmenter.features.deep.weights import MEGABYTES
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.lazy import classes_work
-from segmenter.gui.models.trainer import LATEST, Trainer
+from segmenter.gui.models.trainer import Trainer
 from segmenter.project.state import Project
 from segmenter.project.teaching import FEWEST_CLASSES, MarkedPicture, Teaching
 from segmenter.runtime.progress import stage
@@ -52,7 +52,8 @@ class ClassesModel(QObject):
         self._kind_preparing = self._kind_prepared = ""
         self._previewed: Basis | None = None
         self._full_size: tuple[Basis, np.ndarray] | None = None
-        self._history = document.history
+        self._told: set[str] = set()
+        """The notes on this picture that the user has had."""
         document.picture_leaving.connect(self._keep_samples)
         document.picture_changed.connect(self._start_over)
         document.resumed.connect(self._resume)
@@ -116,9 +117,7 @@ class ClassesModel(QObject):
         document = self._document
         assert document.opened
         self.trainer = Trainer(document.opened.picture, self._model.check, self.trainer)
-        if document.history is self._history:  # The same picture was read in another way, so its samples differ.
-            self.trainer.classifiers.pop(LATEST, None)
-        self._history = document.history
+        self._told = set(document.opened.picture.notes)
         self._preparing.cancel()
         self._asked, self._kind_prepared = None, ""
         self._clear()
@@ -176,7 +175,7 @@ class ClassesModel(QObject):
 
     def _prepare(self) -> None:
         """Look at the picture before the first stroke. No stroke interrupts that, since it would start again."""
-        trainer, kind = self.trainer, self.kind
+        trainer, teaching, kind = self.trainer, self.teaching, self.kind
 
         def go_on(_: None) -> None:
             self._kind_prepared = kind
@@ -185,7 +184,7 @@ class ClassesModel(QObject):
 
         if not (self._preparing.busy and self._kind_preparing == kind):
             self._kind_preparing, self._kind_prepared = kind, ""
-            self._preparing.submit("Looking at the picture", lambda: trainer.features(kind).prepare(), go_on)
+            self._preparing.submit("Looking at the picture", lambda: trainer.prepare(teaching, kind), go_on)
 
     def _draft(self) -> None:
         trainer, teaching, kind, basis = self.trainer, self.teaching, self.kind, self._basis
@@ -195,7 +194,8 @@ class ClassesModel(QObject):
                 sampled = trainer.sampled(teaching, kind)
             if len(marked := sampled.marked) < FEWEST_CLASSES:
                 return marked, None
-            return marked, classes_work.preview(trainer.trained(sampled, kind), trainer.features(kind))
+            trained = trainer.trained(sampled, kind)
+            return marked, classes_work.preview(trained, trainer.features(kind, trained.reading))
 
         def take(outcome: "tuple[frozenset[int], Preview | None]") -> None:
             self.marked, preview = outcome
@@ -220,11 +220,14 @@ class ClassesModel(QObject):
             if labels is not None:
                 return classes_work.result_of(labels, picture, teaching.classes, kind)
             trained = trainer.trained(trainer.sampled(teaching, kind), kind)
-            return classes_work.classified(trained, trainer.features(kind))
+            return classes_work.classified(trained, trainer.features(kind, trained.reading))
 
         def keep(result: "Segmentation") -> None:
             self.result, self._full_size = result, (basis, result.labels)
             self._show(result.labels, result.areas)
+            if notes := [note for note in result.notes if note not in self._told]:
+                self._told.update(notes)
+                self._document.remarked.emit(" ".join(notes))
             self.changed.emit()
 
         if labels is None:

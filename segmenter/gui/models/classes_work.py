@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from segmenter.classes import predicting
+from segmenter.classes.bands import Reading, check_alike, reading_of
 from segmenter.classes.classifier import Classifier
 from segmenter.classes.features import ClassFeatures
 from segmenter.classes.file import encode_classifier, read_classifier
+from segmenter.classes.reading import read_like, refitted, relevelled
 from segmenter.classes.results import as_result
 from segmenter.classes.samples import take_samples
 from segmenter.classes.trained import Trained
@@ -18,7 +20,6 @@ from segmenter.errors import SegmenterError
 from segmenter.export.pictures import overlay
 from segmenter.export.png import png
 from segmenter.imaging.picture import Picture
-from segmenter.imaging.reading.loading import read_picture
 from segmenter.project.teaching import MarkedPicture
 from segmenter.result import Segmentation, origin_of
 from segmenter.settings.palette import Named
@@ -35,15 +36,23 @@ class Preview(NamedTuple):
 def read_again(marked: MarkedPicture) -> Picture:
     """Return the picture that its samples were taken from."""
     assert marked.path and marked.samples
-    reading = marked.samples.reading
-    picture = read_picture(marked.path, stretch=reading.stretch, bands=reading.bands)
+    picture = read_like(marked.path, marked.samples.reading)
     if picture.shape != marked.shape:
         raise SegmenterError(f"{marked.path} has changed size, so its strokes no longer fit it.")
     return picture
 
 
-def sampled(marked: MarkedPicture, features: ClassFeatures) -> MarkedPicture:
-    return marked.with_samples(take_samples(features, marked.marks(), marked.name))
+def as_taught(picture: Picture, taught: Reading | None) -> Picture:
+    """Return a picture on show as the classes must see it. Without `taught`, it is the first."""
+    if taught is None:
+        return refitted(picture, picture.stretched, picture.bands)
+    picture = relevelled(picture, taught)
+    check_alike(str(picture.path or "The picture"), reading_of(picture), taught)
+    return picture
+
+
+def sampled(marked: MarkedPicture, features: ClassFeatures, fingerprint: int | None) -> MarkedPicture:
+    return marked.with_samples(take_samples(features, marked.marks(), marked.name), fingerprint)
 
 
 def renamed(trained: Trained, classes: tuple[Named, ...]) -> Trained:

@@ -69,6 +69,8 @@ class Document(QObject):
     """With the change that the model's coming or going made to the cut-out, which was no step either."""
     shown_changed = pyqtSignal()
     selection_changed = pyqtSignal()
+    stepping = pyqtSignal()
+    """Undo or redo is about to change the state, so what was said of the last step no longer holds."""
     stopped = pyqtSignal()
     """The user cancelled all work."""
     resumed = pyqtSignal()
@@ -211,6 +213,7 @@ class Document(QObject):
         """Undo (-1) or redo (1)."""
         if self.history.can_step(by):
             before = self.state
+            self.stepping.emit()
             self.history.step(by)
             self._follow(before)
 

@@ -136,8 +136,8 @@ class Keeper(QObject):
 
         self.worker.submit("Keeping the segments", lambda: work.drawn_of(outcome), keep)
 
-    def _encoder(self) -> Callable[[], bytes]:
-        """Return a function, for a worker, that gives the project as it stands now."""
+    def _encoder(self, folder: Path | None = None) -> Callable[[], bytes]:
+        """Return a function, for a worker, that gives the project as it stands now, to be saved in `folder`."""
         document, palette, matte = self._document, self._palettes.palette, self._cutouts.matte
         opened = document.opened
         outcome = document.outcome
@@ -164,7 +164,7 @@ class Keeper(QObject):
                 Partition(partition.settings, drawn=drawn_of(partition)) for partition in state.partitions
             )
             project = Project(opened.picture, dataclasses.replace(state, partitions=partitions), selection, matte)
-            return encode_project(with_classes(project))
+            return encode_project(with_classes(dataclasses.replace(project, folder=folder)))
 
         return encode
 
@@ -175,7 +175,7 @@ class Keeper(QObject):
     def _save_now(self, path: Path, then: Callable[[], object]) -> None:
         opened = self._document.opened
         state = self._document.state
-        encode = self._encoder()
+        encode = self._encoder(path.parent)
         assert opened
         history = self._document.history
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from segmenter.classes.bands import check_alike, reading_of
+from segmenter.classes.bands import check_bands, reading_of
 from segmenter.errors import SegmenterError, counted
 from segmenter.gui.models.classes import ClassesModel
 from segmenter.gui.models.document import Document
@@ -90,7 +90,7 @@ class Teacher(QObject):
 
     def remove_class(self) -> None:
         name, had_marks = self.chosen_class.name, self.chosen in self._classes.marked
-        self._go(self._classes.trainer.settled(self.teaching, but=self.teaching.open_key).without_class(self.chosen))
+        self._go(self._classes.trainer.settled(self.teaching, keep_open=True).without_class(self.chosen))
         if had_marks:
             self._document.remarked.emit(f"Removed '{name}', with its strokes on every picture. Undo brings it back.")
 
@@ -100,7 +100,8 @@ class Teacher(QObject):
         picture = opened.picture
         try:
             if (taught := teaching.reading) and not teaching.strokes:
-                check_alike(str(picture.path or "The picture"), reading_of(picture), taught)
+                own = reading_of(picture)._replace(bands=taught.bands)  # The classes read it in their own way.
+                check_bands(str(picture.path or "The picture"), own, taught)
         except SegmenterError as error:
             self._document.failed.emit(str(error))
             return

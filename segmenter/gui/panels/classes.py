@@ -106,7 +106,7 @@ class ClassesPanel(QWidget):
         self.open = widgets.button("Open", "Go back to this picture and its strokes", self._open_picture)
         self.forget = widgets.button("Forget", "Forget all that this picture taught", self._forget_picture)
         self._taught = widgets.column(
-            widgets.heading("Taught pictures"), self.pictures, widgets.row(self.open, self.forget)
+            widgets.row(widgets.heading("Taught"), None, self.open, self.forget), self.pictures
         )
 
         def buttons(*names: str) -> QWidget:
@@ -120,9 +120,11 @@ class ClassesPanel(QWidget):
             self._taught,
             None,
             widgets.column(
-                widgets.heading("Classifier"), buttons("save_classifier", "open_classifier", "classes_afresh")
+                widgets.heading("Classifier"),
+                buttons("save_classifier", "open_classifier", "classes_afresh"),
+                buttons("batch_classes"),
+                buttons("export_view", "export_more"),
             ),
-            widgets.column(widgets.heading("Use it"), buttons("batch_classes"), buttons("export_view", "export_more")),
         )
         for signal in (self._model.changed, self._teacher.chosen_changed):
             signal.connect(self._show)

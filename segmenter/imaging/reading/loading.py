@@ -13,6 +13,7 @@ from PIL import Image
 
 from segmenter.errors import SegmenterError, as_path, reason, warn_each
 from segmenter.imaging.color.conversion import Bands, convert_to_picture
+from segmenter.imaging.level_map import Fit, Levels
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import decoders
 from segmenter.imaging.reading.formats import HEAD_BYTES, PROJECT, RAW, RAW_SUFFIXES, READABLE, recognise
@@ -96,18 +97,29 @@ def read_samples(path: Path, bands: Bands, max_megapixels: float) -> Samples:
 
 
 def read_picture(
-    path: Path, *, stretch: bool = False, bands: Bands = None, max_megapixels: float = MAX_MEGAPIXELS.default
+    path: Path,
+    *,
+    stretch: bool = False,
+    bands: Bands = None,
+    levels: Levels | Fit = Fit.USUAL,
+    max_megapixels: float = MAX_MEGAPIXELS.default,
 ) -> Picture:
     """Read a file, leaving what the user should know in the picture's notes."""
     samples = read_samples(path, bands, max_megapixels)
-    return dataclasses.replace(convert_to_picture(samples, str(path), stretch, bands), path=path.absolute())
+    return dataclasses.replace(convert_to_picture(samples, str(path), stretch, bands, levels), path=path.absolute())
 
 
 def _is_content(image: object) -> bool:
     return isinstance(image, Content) or callable(getattr(image, "read", None))
 
 
-def _read_content(source: Any, stretch: bool, bands: Bands, max_megapixels: float = MAX_MEGAPIXELS.default) -> Picture:
+def _read_content(
+    source: Any,
+    stretch: bool,
+    bands: Bands,
+    levels: Levels | Fit = Fit.USUAL,
+    max_megapixels: float = MAX_MEGAPIXELS.default,
+) -> Picture:
     """Read bytes, or an open file from its start. That stays open."""
     own_name = getattr(source, "name", None)
     path = Path(os.fsdecode(own_name)) if isinstance(own_name, str | bytes) and os.path.isfile(own_name) else None
@@ -123,7 +135,7 @@ def _read_content(source: Any, stretch: bool, bands: Bands, max_megapixels: floa
         raise SegmenterError(
             f"{name} cannot be read: {reason(error)}. Pass a file that is open for reading."
         ) from error
-    return dataclasses.replace(convert_to_picture(samples, name, stretch, bands), path=path and path.absolute())
+    return dataclasses.replace(convert_to_picture(samples, name, stretch, bands, levels), path=path and path.absolute())
 
 
 def pixel_count(path: Path) -> int:
@@ -178,7 +190,7 @@ def _apart(picture: Picture, *callers: np.ndarray | None) -> Picture:
     return dataclasses.replace(picture, rgb=own(picture.rgb), alpha=own(picture.alpha))
 
 
-def _checked(picture: Picture, stretch: bool, bands: Bands) -> Picture:
+def _checked(picture: Picture, stretch: bool, bands: Bands, levels: Levels | Fit) -> Picture:
     """A caller may have made the picture, and the kernels trust its layout."""
     samples = from_array(np.asarray(picture.rgb))
     if picture.alpha is not None:
@@ -188,15 +200,19 @@ def _checked(picture: Picture, stretch: bool, bands: Bands) -> Picture:
     if bands and picture.bands not in (None, bands):
         raise SegmenterError("The picture was read with other bands. Read its file again with these.")
     fresh = convert_to_picture(
-        samples, "The picture", stretch and not picture.stretched, None if picture.bands else bands
+        samples, "The picture", stretch and not picture.stretched, None if picture.bands else bands, levels
     )
     fresh = _apart(fresh, np.asarray(picture.rgb), samples.alpha)
     read_as: dict[str, Any] = {"stretched": stretch or picture.stretched, "bands": bands or picture.bands}
     read_as["band_count"] = picture.band_count or (None if picture.bands else fresh.band_count)
+    if fresh.levels:  # If it was levelled before, no one map leads from its file to these pixels.
+        read_as["levels"] = None if picture.levels else fresh.levels
+    if isinstance(levels, Levels):
+        read_as["notes"] = (*picture.notes, *fresh.notes)
     return dataclasses.replace(picture, rgb=fresh.rgb, alpha=fresh.alpha, **read_as)
 
 
-def _from_pillow(image: Image.Image, stretch: bool, bands: Bands) -> Picture:
+def _from_pillow(image: Image.Image, stretch: bool, bands: Bands, levels: Levels | Fit) -> Picture:
     from segmenter.imaging.reading.decoders.pillow import from_pillow
 
     if 0 in image.size:
@@ -206,23 +222,26 @@ def _from_pillow(image: Image.Image, stretch: bool, bands: Bands) -> Picture:
     except (OSError, ValueError, SyntaxError) as error:
         raise SegmenterError(f"The Pillow image cannot be decoded ({reason(error)}). Open its file again.") from error
     source = getattr(image, "filename", None)
-    picture = convert_to_picture(samples, "The image", stretch, bands)
+    picture = convert_to_picture(samples, "The image", stretch, bands, levels)
     return dataclasses.replace(picture, path=Path(os.fsdecode(source)) if source else None)
 
 
-def as_picture(image: ImageLike, stretch: bool = False, bands: Bands = None) -> Picture:
+def as_picture(
+    image: ImageLike, stretch: bool = False, bands: Bands = None, levels: Levels | Fit = Fit.USUAL
+) -> Picture:
     """Return a checked picture whose arrays are its own."""
     if isinstance(image, str | os.PathLike):
-        return read_picture(Path(image), stretch=stretch, bands=bands)
+        return read_picture(Path(image), stretch=stretch, bands=bands, levels=levels)
     if isinstance(image, Picture):
-        return _checked(image, stretch, bands)
+        return _checked(image, stretch, bands, levels)
     if isinstance(image, np.ndarray):
-        samples = from_array(image, stretch=stretch, has_bands=bool(bands))
-        return _apart(convert_to_picture(samples, "The image", stretch, bands), image)
+        takes_any_values = stretch or (isinstance(levels, Levels) and bool(levels.spans))
+        samples = from_array(image, stretch=takes_any_values, has_bands=bool(bands))
+        return _apart(convert_to_picture(samples, "The image", stretch, bands, levels), image)
     if isinstance(image, Image.Image):
-        return _from_pillow(image, stretch, bands)
+        return _from_pillow(image, stretch, bands, levels)
     if _is_content(image):
-        return _read_content(image, stretch, bands)
+        return _read_content(image, stretch, bands, levels)
     raise SegmenterError(
         f"The image is a {type(image).__name__}. Pass a path, a Pillow image, a NumPy array, bytes or an open file."
     )
