@@ -80,8 +80,9 @@ def test_the_panel_fits_a_small_screen_and_undo_ends_its_message(app, flags, ans
     answers.append("fourth"), app.do("add_class"), paint(app, None, GREEN)
     app.window.resize(1280, 690), app.settle()
     panel = app.window.panels["classes"]
-    panel.notice.hide(), app.settle()  # As it is with the model.
-    assert panel.size() == panel.parentWidget().size()
+    app.qtbot.waitUntil(lambda: panel.width() == panel.parentWidget().width())
+    panel.notice.hide()  # As it is with the model.
+    app.qtbot.waitUntil(lambda: panel.size() == panel.parentWidget().size())
     app.do("remove_class")
     assert "Undo brings it back" in app.message
     app.do("undo")

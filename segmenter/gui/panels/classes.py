@@ -22,6 +22,8 @@ from segmenter.settings.segmentation import DEEP
 MOST_CLASS_ROWS, MOST_PICTURE_ROWS = 8, 4
 """A longer list scrolls."""
 ROW_PADDING = 6
+BUTTON_GAP = 2
+"""In pixels. With more, a row of buttons does not fit beside a scroll bar."""
 
 
 class Row(NamedTuple):
@@ -110,7 +112,10 @@ class ClassesPanel(QWidget):
         )
 
         def buttons(*names: str) -> QWidget:
-            return widgets.row(*(widgets.tool(actions[name]) for name in names))
+            row = widgets.row(*(widgets.tool(actions[name]) for name in names))
+            if layout := row.layout():
+                layout.setSpacing(BUTTON_GAP)
+            return row
 
         edits = widgets.tool_row(actions[f"{verb}_class"] for verb in ("add", "name", "color", "remove"))
         widgets.fill(
