@@ -29,12 +29,22 @@ class Drawn:
     edited: bool
     tone_cuts: tuple[float, ...] = ()
     """In a value study, where the tones were parted."""
+    base: np.ndarray | None = None
+    """As `runs`: the cut that the edits began with. The projects of the first releases lack it."""
+
+    @property
+    def base_count(self) -> int:
+        return len(self.names) if self.base is None else int(self.base[:, 0].max())
 
 
 def runs_of(labels: np.ndarray) -> np.ndarray:
     flat = labels.ravel()
     starts = np.append(0, np.flatnonzero(flat[1:] != flat[:-1]) + 1)
     return np.column_stack([flat[starts], np.diff(starts, append=len(flat))]).astype(np.int32)
+
+
+def labels_of(runs: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    return np.repeat(*runs.T).reshape(shape)
 
 
 def tone_cuts(result: Segmentation) -> tuple[float, ...]:
@@ -64,7 +74,7 @@ def drawn_from(result: Segmentation) -> Drawn:
 
 def result_of(drawn: Drawn, picture: Picture, settings: Settings) -> Segmentation:
     """Each segment is one superpixel of the result's analysis."""
-    labels = np.repeat(*drawn.runs.T).reshape(picture.shape)
+    labels = labels_of(drawn.runs, picture.shape)
     count = len(drawn.colors)
     areas, means = areas_and_means(labels, picture, count + 1)
     mode_colors = with_blank_row(drawn.mode_colors)

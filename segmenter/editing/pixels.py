@@ -6,8 +6,10 @@ from collections.abc import Iterable, Sequence
 import cv2
 import numpy as np
 
-from segmenter.editing.drawn import Drawn, runs_of
+from segmenter.editing.drawn import Drawn, drawn_from, runs_of
+from segmenter.editing.halves import Halves, cut_in_halves, smaller_half
 from segmenter.errors import SegmenterError
+from segmenter.imaging.color.cielab import to_lab
 from segmenter.imaging.strokes import draw_stroke
 from segmenter.labels.components import relabel
 from segmenter.labels.measures import areas_and_means, label_areas
@@ -15,6 +17,7 @@ from segmenter.result import Segmentation, origin_of
 from segmenter.settings.palette import one_line
 from segmenter.settings.styles import STYLES
 from segmenter.styles.analysis import Analysis
+from segmenter.styles.tones import ToneBands
 
 Points = Sequence[tuple[float, float]]
 END_OF_STROKE = 0.25
@@ -39,11 +42,23 @@ class Sketch:
         self._paints: dict[int, tuple[int, int, int]] = {}
         self._own_colors: set[int] = set()
         """New labels that take the mean colour of their pixels."""
+        self._borrowed: dict[int, tuple[Drawn, int]] = {}
+        """Labels that take their colours from a row of other segments."""
+        self._tone_cuts = drawn.tone_cuts
 
     def _new_label(self, like: int) -> int:
         self._rows.append(self._rows[like - 1])
         self._names.append("")
         return len(self._rows)
+
+    def add_like(self, other: Drawn, label: int) -> int:
+        """Return a new label, as yet without pixels, that has the colours of one among other segments."""
+        new = self._new_label(1)
+        self._borrowed[new] = other, label - 1
+        return new
+
+    def redraw(self, labels: np.ndarray) -> None:
+        self._labels = labels
 
     def _stroke(self, points: Points | np.ndarray, radius: float) -> np.ndarray:
         plane = np.zeros(self._labels.shape, np.uint8)
@@ -67,6 +82,9 @@ class Sketch:
         numbers = np.arange(len(areas))
         numbers[guests] = host
         relabel(self._labels, numbers, self._labels)
+        tones = to_lab(self._drawn.mode_colors[[self._rows[label - 1] for label in labels]])[:, 0]
+        bands = set(np.searchsorted(self._tone_cuts, tones).tolist())
+        self._tone_cuts = tuple(cut for below, cut in enumerate(self._tone_cuts) if not {below, below + 1} <= bands)
         return {host}
 
     def paint(self, points: Points, radius: float) -> set[int]:
@@ -127,22 +145,33 @@ class Sketch:
             raise NothingToEdit("That stroke parts nothing. Draw it right across a segment, or around a part of it.")
         return new
 
+    def _label_halves(self, label: int, fresh: Drawn, halves: Halves) -> tuple[int, int]:
+        """Return the labels of a segment's larger and smaller half. A paint that a merge used up comes back."""
+        if self._settings.palette:
+            if halves.smaller == label and not (self._labels == halves.larger).any():
+                return halves.larger, label
+            is_free = not (self._labels == halves.smaller).any()
+            return label, halves.smaller if is_free else self.add_like(fresh, halves.smaller)
+        if not self._drawn.painted[self._rows[label - 1]]:
+            self._borrowed[label] = fresh, halves.larger - 1
+        return label, self.add_like(fresh, halves.smaller)
+
     def halve(self, labels: frozenset[int], analysis: Analysis) -> set[int]:
         """Split each segment where the analysis joined its superpixels last."""
-        both = set()
-        for label in sorted(labels):
-            inside = self._labels == label
-            superpixels = analysis.superpixels[inside]
-            shared = np.bincount(superpixels, minlength=len(analysis.areas))
-            members = 2 * shared > analysis.areas
-            if members.sum() > 1:
-                halves = analysis.tree.halves(members)
-                largest = np.bincount(halves, shared * members).argmax()
-                moved = members & (halves != largest)
-                if moved.any():
-                    self._labels[inside] = np.where(moved[superpixels], self._new_label(label), label)
-                    self._own_colors.add(len(self._rows))
-                    both |= {label, len(self._rows)}
+        both: set[int] = set()
+        if found := cut_in_halves(self._labels, labels, analysis, self._settings):
+            fresh, halves_of = found
+            colored = drawn_from(fresh)
+            for label, halves in halves_of.items():
+                inside = self._labels == label
+                side = smaller_half(inside, fresh, halves)
+                if 0 < np.count_nonzero(side) < np.count_nonzero(inside):
+                    larger, smaller = self._label_halves(label, colored, halves)
+                    self._labels[inside] = np.where(side[inside], smaller, larger)
+                    both |= {larger, smaller}
+                    if isinstance(analysis.tree, ToneBands):
+                        added = analysis.tree.cuts_of(halves.of_superpixels).round(2).tolist()
+                        self._tone_cuts = tuple(sorted({*self._tone_cuts, *added}))
         if not both:
             raise NothingToEdit("That segment has no border within it. Split it with the knife instead.")
         return both
@@ -158,6 +187,10 @@ class Sketch:
         for row in (label - 1 for label in self._own_colors):
             colors[row] = mode_colors[row] = seen[row] = means[row]
             painted[row] = False
+        for label, (other, source) in self._borrowed.items():
+            row = label - 1
+            colors[row], mode_colors[row] = other.colors[source], other.mode_colors[source]
+            seen[row], painted[row] = other.seen_colors[source], False
         for label, rgb in self._paints.items():
             colors[label - 1], painted[label - 1] = rgb, True
         if STYLES[self._settings.style].mean_colored:
@@ -177,5 +210,7 @@ class Sketch:
             painted=painted[order],
             names=tuple(self._names[row] for row in order),
             edited=True,
+            tone_cuts=self._tone_cuts,
+            base=drawn.base if drawn.edited else drawn.runs,
         )
         return edited, frozenset(numbers[sorted(about)].tolist()) - {0}

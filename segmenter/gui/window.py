@@ -89,11 +89,10 @@ class Window(QMainWindow):
 
     def _make_models(self) -> None:
         last_job = self.preferences.get("job", "")
-        labels = {name: job.label for name, job in JOBS.items()}
         self._prefers_deep = self.preferences.get("deep_regions", default=True)
         first = State(last_job if last_job in JOBS else next(iter(JOBS)), prefers_deep=self._prefers_deep)
         self.deep_model = DeepModel(self, self.preferences)
-        self.document = Document(self, first, labels, self.deep_model)
+        self.document = Document(self, first, self.deep_model)
         self.models = Models(self.document, {name: job.model for name, job in JOBS.items() if job.model})
         self.cutouts = self.models.cutouts
         self.editor = self.models.editor

@@ -70,7 +70,15 @@ def _picture(stored: dict[str, Any], archive: Archive, shape: tuple[int, int]) -
     )
 
 
-def _drawn(stored: dict[str, Any], content: bytes, pixels: int) -> Drawn:
+def _runs(archive: Archive, name: str, pixels: int, highest: int) -> np.ndarray:
+    runs = np.frombuffer(archive.read(name, _RUN_BYTES * pixels), RUN_TYPE).reshape(-1, 2).astype(np.int32)
+    labels, lengths = runs.T
+    need(lengths.sum(dtype=np.int64) == pixels and lengths.min() > 0, "the labels")
+    need(labels.min() >= 0 and 0 < labels.max() <= highest, "the labels")
+    return runs
+
+
+def _drawn(stored: dict[str, Any], archive: Archive, job: str, pixels: int) -> Drawn:
     names = tuple(map(one_line, texts(stored["names"], "the segments' names")))
     colors, mode_colors, seen_colors = (
         np.array([color.rgb for color in named_colors(stored[table])], np.uint8)
@@ -78,21 +86,19 @@ def _drawn(stored: dict[str, Any], content: bytes, pixels: int) -> Drawn:
     )
     painted = np.array([typed(one, bool, "a segment") for one in stored["painted"]], np.bool_)
     need(len(names) == len(colors) == len(mode_colors) == len(seen_colors) == len(painted) > 0, "the segments")
-    runs = np.frombuffer(content, RUN_TYPE).reshape(-1, 2).astype(np.int32)
-    labels, lengths = runs.T
-    need(lengths.sum(dtype=np.int64) == pixels and lengths.min() > 0, "the labels")
-    need(labels.min() >= 0 and 0 < labels.max() <= len(names), "the labels")
+    runs = _runs(archive, f"{job}.runs", pixels, len(names))
+    has_base = typed(stored.get("has_base", False), bool, "the segments")
+    base = _runs(archive, f"{job}.base.runs", pixels, max(pixels, len(names))) if has_base else None
     edited = typed(stored["edited"], bool, "the segments")
     cuts = numbers(stored["tone_cuts"], 0, 100, "the cuts")
-    return Drawn(runs, colors, mode_colors, seen_colors, painted, names, edited, cuts)
+    return Drawn(runs, colors, mode_colors, seen_colors, painted, names, edited, cuts, base)
 
 
 def _partition(stored: dict[str, Any], archive: Archive, pixels: int) -> Partition:
     settings = make_settings(typed(stored["settings"], dict, "its settings"))
     if stored["segments"] is None:
         return Partition(settings)
-    content = archive.read(f"{JOB_OF_STYLE[settings.style]}.runs", _RUN_BYTES * pixels)
-    drawn = _drawn(stored["segments"], content, pixels)
+    drawn = _drawn(stored["segments"], archive, JOB_OF_STYLE[settings.style], pixels)
     need(len(drawn.names) >= len(settings.palette), "the segments")
     return Partition(settings, drawn=drawn)
 

@@ -14,7 +14,7 @@ from segmenter.settings.cutouts import THE_SUBJECT, CutOutEdits
 from segmenter.settings.jobs import JOB_OF_STYLE, SEGMENT_JOBS, SUBJECT_SOURCE
 from segmenter.settings.palette import USUAL_COLORS, Named, PaletteSettings, make_palette_settings
 from segmenter.settings.segmentation import BASIC, DEEP, Settings, changed, make_settings
-from segmenter.settings.styles import REGIONS
+from segmenter.settings.styles import REGIONS, SHAPES, STYLES
 
 if TYPE_CHECKING:
     from segmenter.editing.drawn import Drawn
@@ -29,10 +29,12 @@ class Partition:
     """All that decides the segments of a picture. Analyses are repeatable, so none needs to be kept."""
 
     settings: Settings
-    groups: np.ndarray | None = None
-    """The segment of each superpixel, if the user only merged or split some."""
     drawn: "Drawn | None" = None
-    """The segments themselves, if they were edited further or read from a project."""
+    """The segments themselves, if they were edited or read from a project."""
+    edits_of: "Partition | None" = None
+    """An edited partition with other settings, whose edits are put on this one's cut."""
+    count: int | None = None
+    """The number of segments that there should be with those edits, if the user asked for one."""
 
     @property
     def job(self) -> str:
@@ -45,21 +47,38 @@ class Partition:
 
     @property
     def is_edited(self) -> bool:
-        return self.groups is not None or bool(self.drawn and self.drawn.edited)
+        return self.edits_of is not None or bool(self.drawn and self.drawn.edited)
 
     @property
     def is_from_settings(self) -> bool:
         """Whether the settings alone give its segments, with no edit and none that a project stored."""
-        return self.groups is None and self.drawn is None
+        return self.edits_of is None and self.drawn is None
 
     @property
     def takes_stand_in(self) -> bool:
         """Whether basic regions may be shown in its place while its deep ones are found."""
-        return self.settings.features == DEEP and self.is_from_settings
+        has_draft = STYLES[self.settings.style].merges_superpixels
+        return has_draft and self.settings.features == DEEP and self.is_from_settings
 
     def with_features(self, features: str) -> "Partition":
         """Edits do not carry over, since other features give other segments."""
         return Partition(dataclasses.replace(self.settings, features=features))
+
+    def _is_recut_by(self, settings: Settings) -> bool:
+        """Say whether other settings differ only in the number of segments, or in how clean those are."""
+        own = self.settings
+        free = {name: getattr(settings, name) for name in ("segments", "smooth", "smooth_radius", "simplify")}
+        free["cuts"] = settings.cuts and own.cuts
+        if STYLES[own.style].uses_paints:  # There the app chooses the features, and not the user.
+            free["features"] = settings.features
+        return not own.palette and dataclasses.replace(own, **free) == settings
+
+    def with_settings(self, settings: Settings, *, asks_count: bool = False) -> "Partition":
+        """Keep the edits if the settings allow that. They come from the last edit, so that going back loses nothing."""
+        if not (self.is_edited and self._is_recut_by(settings)):
+            return Partition(settings)
+        count = settings.segments if asks_count or settings.segments != self.settings.segments else self.count
+        return Partition(settings, edits_of=self.edits_of or self, count=count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,9 +125,16 @@ class State:
     def partition(self) -> Partition:
         return self.partitions[-1]
 
+    def partition_of(self, job: str) -> Partition:
+        return next(one for one in self.partitions if one.job == job)
+
     @property
     def regions(self) -> Partition:
-        return next(one for one in self.partitions if one.job == JOB_OF_STYLE[REGIONS.name])
+        return self.partition_of(JOB_OF_STYLE[REGIONS.name])
+
+    @property
+    def flat_art(self) -> Partition:
+        return self.partition_of(JOB_OF_STYLE[SHAPES.name])
 
     @property
     def edited_jobs(self) -> set[str]:
@@ -155,10 +181,19 @@ class State:
     def with_teaching(self, teaching: Teaching) -> "State":
         return dataclasses.replace(self, teaching=teaching)
 
+    def preferred_features(self, *, has_model: bool) -> str:
+        return DEEP if self.prefers_deep and has_model else BASIC
+
+    def preferred_flat_art(self, *, has_model: bool) -> Partition:
+        """Return the flat art with the preferred features for its emphasis, unless it holds segments to keep."""
+        flat, features = self.flat_art, self.preferred_features(has_model=has_model)
+        follows = flat.settings.emphasis and flat.is_from_settings and flat.settings.features != features
+        return flat.with_features(features) if follows else flat
+
     def with_preferred_features(self, *, has_model: bool) -> "State":
         """For a picture that has no work yet."""
-        features = DEEP if self.prefers_deep and has_model else BASIC
-        state = self.substituted(self.regions, self.regions.with_features(features))
+        state = self.substituted(self.regions, self.regions.with_features(self.preferred_features(has_model=has_model)))
+        state = state.substituted(self.flat_art, self.preferred_flat_art(has_model=has_model))
         return dataclasses.replace(state, cut_out=THE_SUBJECT if has_model else CutOutEdits())
 
     def for_another_picture(self, picture: Picture) -> "State":

@@ -13,10 +13,10 @@ from segmenter.project.parts import PARTS
 from segmenter.project.state import Partition, Project
 from segmenter.runtime.zipping import zipped
 from segmenter.settings.files import settings_document
-from segmenter.settings.segmentation import DEEP
+from segmenter.settings.segmentation import NEWER_OPTIONS
 
 FORMAT_VERSION, FIRST_VERSION = 2, 1
-"""Version 2 adds deep features, the subject, filled holes and classes. Others stay at 1, for older releases to open."""
+"""Version 2 adds the newer options, the subject, filled holes and classes. Others stay at 1, for older releases."""
 MEDIA_TYPE = b"application/x-segmenter"
 RUN_TYPE = "<i4"
 _encoded: "weakref.WeakKeyDictionary[Picture, dict[str, bytes]]" = weakref.WeakKeyDictionary()
@@ -60,11 +60,11 @@ def _levels(picture: Picture) -> dict[str, Any]:
 def _segments(drawn: Drawn) -> dict[str, Any]:
     tables = {name: list(map(to_hex, getattr(drawn, name))) for name in ("colors", "mode_colors", "seen_colors")}
     more = {"painted": drawn.painted.tolist(), "names": drawn.names, "edited": drawn.edited}
-    return tables | more | {"tone_cuts": drawn.tone_cuts}
+    return tables | more | {"tone_cuts": drawn.tone_cuts} | ({} if drawn.base is None else {"has_base": True})
 
 
 def _partition(partition: Partition) -> dict[str, Any]:
-    assert partition.groups is None, "Groups of superpixels mean nothing to another version. Save the drawn segments."
+    assert partition.edits_of is None, "Edits mean nothing on another version's cut. Save the drawn segments."
     return {
         "settings": settings_document(partition.settings)["settings"],
         "segments": partition.drawn and _segments(partition.drawn),
@@ -72,13 +72,18 @@ def _partition(partition: Partition) -> dict[str, Any]:
 
 
 def _runs(partitions: tuple[Partition, ...]) -> dict[str, bytes]:
-    return {f"{one.job}.runs": one.drawn.runs.astype(RUN_TYPE).tobytes() for one in partitions if one.drawn}
+    members = {}
+    for partition in partitions:
+        if drawn := partition.drawn:
+            members |= {f"{partition.job}.runs": drawn.runs, f"{partition.job}.base.runs": drawn.base}
+    return {name: runs.astype(RUN_TYPE).tobytes() for name, runs in members.items() if runs is not None}
 
 
 def _version(project: Project) -> int:
-    has_deep_regions = any(partition.settings.features == DEEP for partition in project.state.partitions)
+    stored = {name for partition in project.state.partitions for name in partition.settings.as_dict()}
+    has_newer_option = any(option.name in stored for option in NEWER_OPTIONS)
     has_newer_part = any(part.needs_version_2(project) for part in PARTS.values())
-    return FORMAT_VERSION if has_deep_regions or has_newer_part else FIRST_VERSION
+    return FORMAT_VERSION if has_newer_option or has_newer_part else FIRST_VERSION
 
 
 def encode_project(project: Project) -> bytes:

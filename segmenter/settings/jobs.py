@@ -3,8 +3,8 @@
 from typing import Any
 
 SEGMENT_JOBS: dict[str, dict[str, Any]] = {
-    "values": {"style": "tones", "segments": 4},
-    "flat": {"style": "shapes"},
+    "values": {"style": "tones", "segments": 4, "simplify": 0.5},
+    "flat": {"style": "shapes", "emphasis": True},
     "regions": {},
 }
 """The jobs that split a picture into segments, with the settings that each starts with. The last is used first."""

@@ -116,5 +116,8 @@ class Deepening(QObject):
         document.prefer_deep()
         if not document.selection:
             self.resume()
+            flat, preferred = document.state.flat_art, document.state.preferred_flat_art(has_model=True)
+            if preferred is not flat and not (self._editor.busy or self._editor.is_drawing):
+                document.substitute(flat, preferred)
         if document.state.regions.settings.features == BASIC:
             document.remarked.emit("The model is ready. Your regions stay until you switch on Find whole objects.")

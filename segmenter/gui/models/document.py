@@ -2,19 +2,20 @@
 
 import dataclasses
 import functools
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from segmenter.errors import SegmenterError
+from segmenter.errors import SegmenterError, counted
 from segmenter.gui.models.activity import Activity, Call
+from segmenter.gui.models.changes import about_lost_edits, changed_settings, changed_state
 from segmenter.gui.models.deep_model import DeepModel
-from segmenter.gui.models.history import History
+from segmenter.gui.models.history import History, history_for
 from segmenter.gui.models.lazy import work
-from segmenter.imaging.picture import Picture
+from segmenter.gui.models.words import in_words_of
 from segmenter.project.state import Colouring, CutOutChange, Partition, Project, State
 from segmenter.settings.jobs import CLASSES_JOB, SEGMENT_JOBS
 from segmenter.settings.segmentation import DEEP, Settings, changed
@@ -34,17 +35,6 @@ LONGEST_LIST = 80
 def about_unknown_jobs(project: Project) -> str:
     names = " ".join(", ".join(project.unknown_jobs).split())[:LONGEST_LIST]
     return f"This project also holds work that this version cannot open ({names}). Saving leaves that work out."
-
-
-def _history_for(state: State, picture: Picture) -> History:
-    """Back at a taught picture, Undo takes its strokes back one by one."""
-    strokes = state.teaching.strokes if state.job == CLASSES_JOB else ()
-    earlier = (state.teaching.with_strokes(picture, strokes[:count]) for count in range(len(strokes)))
-    first, *later = *map(state.with_teaching, earlier), state
-    history = History(first)
-    for step in later:
-        history.push(step)
-    return history
 
 
 class Document(QObject):
@@ -78,10 +68,9 @@ class Document(QObject):
     failed = pyqtSignal(str)
     remarked = pyqtSignal(str)
 
-    def __init__(self, parent: QObject, first: State, job_labels: Mapping[str, str], deep_model: DeepModel) -> None:
+    def __init__(self, parent: QObject, first: State, deep_model: DeepModel) -> None:
         QObject.__init__(self, parent)
         self.deep_model = deep_model
-        self._job_labels = job_labels
         self.opened: Opened | None = None
         self.outcome: Outcome | None = None
         self.analysed: Segmentation | None = None
@@ -152,6 +141,9 @@ class Document(QObject):
         """The partition that the result is of, or stands in for."""
         return (self.outcome.stands_in_for or self.outcome.partition) if self.outcome else None
 
+    def worded(self, text: str) -> str:
+        return in_words_of(self.settings.style, text)
+
     def analysed_for(self, settings: Settings) -> "Segmentation | None":
         """Return the earlier result whose analysis is the likeliest to serve."""
         has_choice = STYLES[settings.style].merges_superpixels
@@ -179,7 +171,7 @@ class Document(QObject):
         else:
             self.picture_leaving.emit()
             state = self.state.for_another_picture(opened.picture)
-            history = _history_for(state.with_preferred_features(has_model=self.deep_model.is_ready), opened.picture)
+            history = history_for(state.with_preferred_features(has_model=self.deep_model.is_ready), opened.picture)
         self.opened, self.history = opened, history
         self.analysed, self.analysed_regions = None, {}
         self._put_segments_away()
@@ -264,12 +256,13 @@ class Document(QObject):
 
     def change(self, **values: Any) -> None:
         try:
-            self.apply(changed(self.settings, values), " ".join(values))
+            settings = changed_settings(self.state, self.settings, values, has_model=self.deep_model.is_ready)
+            self.apply(settings, " ".join(values), asks_count="segments" in values)
         except SegmenterError as error:
             self.failed.emit(str(error))
             self.settings_changed.emit()
 
-    def apply(self, settings: Settings, gesture: str = "") -> None:
+    def apply(self, settings: Settings, gesture: str = "", *, asks_count: bool = False) -> None:
         """Settings of another style take up that style's job."""
         project = self.opened.project if self.opened else None
         if project and project.possible(settings) != settings:
@@ -277,26 +270,21 @@ class Document(QObject):
             self.settings_changed.emit()
             self.remarked.emit("A project keeps its picture's stretch and bands. Open the original to change them.")
             return
-        partition = Partition(settings)
-        present = next(one for one in self.state.partitions if one.job == partition.job)
-        if settings == present.settings:
+        present = self.state.partition_of(Partition(settings).job)
+        is_miscounted = present.is_edited and self.result and settings.segments not in (None, self.result.count)
+        if settings == present.settings and not (asks_count and is_miscounted):
             if present is self.partition:
                 self._show(self.outcome.shown if self.outcome and self._answered is present else self.shown)
                 self._ask_again()
             else:
                 self.take_up(present.job)
             return
-        smoothing = {"smooth": settings.smooth, "smooth_radius": settings.smooth_radius}
-        if changed(present.settings, smoothing) == settings:
-            partition = Partition(settings, present.groups)
-        state = self.state.with_partition(partition)
-        if settings.features != present.settings.features:
-            state = dataclasses.replace(state, prefers_deep=settings.features == DEEP)
-        lost = self.state.edited_jobs - state.edited_jobs
-        self.go(state, "" if lost else gesture)
-        if lost:
-            jobs = " and ".join(label for name, label in self._job_labels.items() if name in lost)
-            self.remarked.emit(f"The segments of {jobs} were cut afresh. Undo brings your edits back.")
+        partition = present.with_settings(settings, asks_count=asks_count)
+        state = changed_state(self.state, partition, has_model=self.deep_model.is_ready)
+        loss = about_lost_edits(self.state, state)
+        self.go(state, "" if loss else gesture)
+        if loss:
+            self.remarked.emit(loss)
 
     def preview(self, **values: Any) -> None:
         """Show another number of segments, or other cuts, at once and without making that the setting."""
@@ -320,11 +308,12 @@ class Document(QObject):
         if opened and partition is not self._asked and is_needed:
             self._asked = partition
             done = functools.partial(self._take_outcome, selecting)
+            doing, check = self.worded("Finding segments"), self.deep_model.check
             if partition.takes_stand_in:
                 known = dict(self.analysed_regions)
-                self.segmenting.submit("Segmenting", lambda: work.segment_or_stand_in(opened, known, partition), done)
+                self.segmenting.submit(doing, lambda: work.segment_or_stand_in(opened, known, partition), done)
             else:
-                self.segmenting.submit("Segmenting", lambda: work.segment(opened, analysed, partition), done)
+                self.segmenting.submit(doing, lambda: work.segment_as_able(opened, analysed, partition, check), done)
 
     def take_deep(self, outcome: "Outcome") -> None:
         """Replace the stand-in. If the number of segments or the smoothing changed meanwhile, cut the analysis anew."""
@@ -339,10 +328,10 @@ class Document(QObject):
         settings = outcome.partition.settings
         if outcome.opened is not self.opened:
             self.analysed_regions = {}
-        if not outcome.partition.drawn:
-            self.analysed = outcome.result
+        if outcome.fresh:
+            self.analysed = outcome.fresh
             if STYLES[settings.style].merges_superpixels:
-                self.analysed_regions[settings.features] = outcome.result
+                self.analysed_regions[settings.features] = outcome.fresh
 
     def _take_outcome(self, selecting: Selecting | None, outcome: "Outcome") -> None:
         self.outcome, self.shown, result = outcome, outcome.shown, outcome.result
@@ -351,12 +340,17 @@ class Document(QObject):
         if outcome.opened is not self.opened:
             self.opened = outcome.opened
             self.picture_changed.emit()
+        if outcome.stands_in_for and not outcome.stands_in_for.takes_stand_in:  # No deep segments will follow.
+            self.substitute(outcome.stands_in_for, outcome.partition)
         self.result_changed.emit()
         self.shown_changed.emit()
         self.selection_changed.emit()
         is_final_cut = outcome.partition.is_from_settings and outcome.partition is self.partition
         for note in result.notes[len(outcome.opened.picture.notes) :] if is_final_cut else ():
-            self.remarked.emit(note)
+            self.remarked.emit(self.worded(note))
+        if outcome.lost:
+            lost = counted(outcome.lost, "segment")
+            self.remarked.emit(self.worded(f"That joined {lost} that you named or repainted to others. Undo goes back."))
 
     def _show(self, shown: "Shown | None") -> None:
         self.shown = shown

@@ -36,7 +36,7 @@ class Editor(QObject):
         self._queue: list[Edit] = []
         self._afterwards: list[Call] = []
         self._worker.failed.disconnect()
-        self._worker.failed.connect(document.remarked)
+        self._worker.failed.connect(lambda text: document.remarked.emit(document.worded(text)))
         document.activity.changed.connect(self._run_next)
         for signal in (document.stopped, document.opening_done, document.job_changed):
             signal.connect(self._queue.clear)
@@ -82,22 +82,12 @@ class Editor(QObject):
         edit = self._queue.pop(0)
         self._worker.submit("Editing", lambda: work.sketched(outcome, edit), done)
 
-    def _regroup(self, groups: np.ndarray) -> None:
-        document = self._document
-        assert document.result
-        superpixels = work.superpixels_of(document.result, document.selection)
-        state = document.state.with_partition(Partition(document.settings, groups))
-        document.go(state, selecting=lambda result: work.segments_of(result, superpixels))
-
     def merge(self) -> None:
-        document, selection = self._document, self._document.selection
-        if document.partition.drawn:
-            self._sketch(lambda sketch: sketch.merge(selection))
-        elif document.result:
-            self._regroup(work.merged(document.result, selection))
+        selection = self._document.selection
+        self._sketch(lambda sketch: sketch.merge(selection))
 
     def _analysis_to_split(self) -> Callable[[], "Analysis"]:
-        """Return a function for a worker. A project's deep regions are split along basic borders if need be."""
+        """Return a function for a worker. A project's deep segments are split along basic borders if need be."""
         document = self._document
         assert document.opened
         picture, partition, model = document.opened.picture, document.partition, document.deep_model
@@ -106,7 +96,7 @@ class Editor(QObject):
 
         def analysis() -> "Analysis":
             settings = partition.settings
-            if settings.features == DEEP and not known[settings]:
+            if settings.features == DEEP and not work.serves(known[settings], picture, settings):
                 try:
                     model.check()
                 except SegmenterError:
@@ -116,15 +106,8 @@ class Editor(QObject):
         return analysis
 
     def split(self) -> None:
-        document, selection = self._document, self._document.selection
-        assert document.result
-        if document.partition.drawn:
-            analysis = self._analysis_to_split()
-            self._sketch(lambda sketch: sketch.halve(selection, analysis()))
-        elif (groups := work.split(document.result, selection)).max() > np.count_nonzero(document.result.areas):
-            self._regroup(groups)
-        else:
-            document.remarked.emit("That segment has no border within it. Split it with the knife instead.")
+        selection, analysis = self._document.selection, self._analysis_to_split()
+        self._sketch(lambda sketch: sketch.halve(selection, analysis()))
 
     def paint(self, points: Points, radius: float) -> None:
         self.began.emit()

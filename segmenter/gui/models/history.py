@@ -2,7 +2,9 @@
 
 import time
 
+from segmenter.imaging.picture import Picture
 from segmenter.project.state import CutOutChange, Partition, State
+from segmenter.settings.jobs import CLASSES_JOB
 
 GESTURE_SECONDS = 0.7
 """Changes of one control that follow each other this closely are undone together."""
@@ -64,3 +66,14 @@ class History:
             self.amend(wanted)
         else:
             self.push(wanted)
+
+
+def history_for(state: State, picture: Picture) -> History:
+    """Back at a taught picture, Undo takes its strokes back one by one."""
+    strokes = state.teaching.strokes if state.job == CLASSES_JOB else ()
+    earlier = (state.teaching.with_strokes(picture, strokes[:count]) for count in range(len(strokes)))
+    first, *later = *map(state.with_teaching, earlier), state
+    history = History(first)
+    for step in later:
+        history.push(step)
+    return history

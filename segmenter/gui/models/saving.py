@@ -153,8 +153,8 @@ class Keeper(QObject):
         def drawn_of(partition: Partition) -> "Drawn | None":
             if outcome and outcome.partition is partition:
                 return work.drawn_of(outcome)
-            if partition not in known and partition.groups is not None:
-                return work.drawn_of(work.segment(opened, None, partition))
+            if partition not in known and partition.edits_of:
+                return work.drawn_of(work.segment_as_able(opened, None, partition, document.deep_model.check))
             return known.get(partition, partition.drawn)
 
         def encode() -> bytes:

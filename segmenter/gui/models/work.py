@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from segmenter import pipeline
+from segmenter.editing.carrying import Carried, carried, carried_to_count, with_base
 from segmenter.editing.drawn import Drawn, drawn_from, result_of, tone_cuts
-from segmenter.editing.groups import merged, split, superpixels_of
 from segmenter.editing.pixels import Sketch
 from segmenter.errors import SegmenterError
 from segmenter.export.pictures import cut_out, distinct_colors, with_alpha
@@ -32,7 +32,9 @@ from segmenter.styles.analysis import Analysis
 
 SMALLEST_LEVEL, PREVIEW_SIDE = 500, 900
 HISTOGRAM_BINS, HISTOGRAM_PIXELS = 64, 60_000
-__all__ = ["merged", "split", "superpixels_of", "tone_cuts"]
+MOST_TITLED = 256
+"""More colours than this go by their numbers in the list."""
+__all__ = ["tone_cuts"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +69,16 @@ class Outcome:
     partition: Partition
     result: Segmentation
     shown: Shown
+    titles: tuple[str, ...]
+    """What to call each segment. Those that are empty or missing go by their numbers."""
+    fresh: Segmentation | None
+    """What was cut from an analysis, before any edits were put on it. None if the partition had its segments."""
+    drawn: Drawn | None
+    """The segments, if they are not those of `fresh`."""
+    lost: int = 0
+    """How many segments lost the user's name or colour to the change of settings."""
     stands_in_for: Partition | None = None
-    """The deep partition that was asked for, if these are the basic regions that are shown meanwhile."""
+    """The deep partition that was asked for, if these are basic segments that are shown in its place."""
 
 
 def _shown(labels: np.ndarray, table: np.ndarray, colors: np.ndarray, areas: np.ndarray, final: bool) -> Shown:
@@ -106,33 +116,81 @@ def _read_as(opened: Opened, settings: Settings) -> Opened:
     return _opened(opened.source, as_picture(project.picture if project else opened.source, stretch, bands), project)
 
 
-def _serves(analysed: Segmentation | None, picture: Picture, settings: Settings) -> bool:
+def serves(analysed: Segmentation | None, picture: Picture, settings: Settings) -> bool:
     return bool(analysed and origin_of(analysed).picture is picture and pipeline.serves(analysed, settings))
 
 
 def analysis_for(picture: Picture, analysed: Segmentation | None, settings: Settings) -> Analysis:
     """`analysed` is an earlier result of the same picture."""
-    reuse = _serves(analysed, picture, settings)
+    reuse = serves(analysed, picture, settings)
     return origin_of(analysed).analysis if analysed and reuse else pipeline.analyse(picture, settings)
+
+
+def _cut(picture: Picture, analysed: Segmentation | None, settings: Settings) -> Segmentation:
+    with stage(0, 0.85):
+        analysis = analysis_for(picture, analysed, settings)
+    with stage(0.85, 1, "Smoothing"):
+        return cut(analysis, settings)
+
+
+def _carried(picture: Picture, analysed: Segmentation | None, partition: Partition) -> Carried:
+    settings, edited = partition.settings, partition.edits_of
+    assert edited and edited.drawn
+    drawn, before = edited.drawn, edited.settings
+
+    def cut_with(wanted: Settings) -> Segmentation:
+        nonlocal analysed
+        analysed = _cut(picture, analysed, wanted)
+        return analysed
+
+    def cut_into(count: int) -> Segmentation:
+        return cut_with(replace(settings, segments=count))
+
+    if drawn.base is None:
+        drawn = with_base(drawn, cut_with(replace(before, features=settings.features)))
+    is_nested = STYLES[settings.style].merges_superpixels and replace(before, segments=settings.segments) == settings
+    if partition.count:
+        return carried_to_count(drawn, cut_into, partition.count, is_nested=is_nested)
+    return carried(drawn, cut_into(drawn.base_count) if settings.segments else cut_with(settings), is_nested=is_nested)
+
+
+def _titles(result: Segmentation) -> tuple[str, ...]:
+    """A region is not known by its colour."""
+    is_titled = not STYLES[result.settings.style].merges_superpixels and result.count <= MOST_TITLED
+    return result.titles if is_titled else origin_of(result).names
 
 
 def segment(opened: Opened, analysed: Segmentation | None, partition: Partition) -> Outcome:
     opened = _read_as(opened, partition.settings)
-    if partition.drawn:
-        result = result_of(partition.drawn, opened.picture, partition.settings)
+    drawn, fresh, lost = partition.drawn, None, 0
+    if partition.edits_of:
+        drawn, fresh, lost = _carried(opened.picture, analysed, partition)
+    if drawn:
+        result = result_of(drawn, opened.picture, partition.settings)
     else:
-        with stage(0, 0.85):
-            analysis = analysis_for(opened.picture, analysed, partition.settings)
-        with stage(0.85, 1, "Smoothing"):
-            result = cut(analysis, partition.settings, partition.groups)
-    colors = with_blank_row(result.colors)
+        result = fresh = _cut(opened.picture, analysed, partition.settings)
     areas = np.append(0, result.areas)
-    return Outcome(opened, partition, result, _shown(result.labels, np.arange(len(areas)), colors, areas, final=True))
+    shown = _shown(result.labels, np.arange(len(areas)), with_blank_row(result.colors), areas, final=True)
+    return Outcome(opened, partition, result, shown, _titles(result), fresh, drawn, lost)
+
+
+def segment_as_able(
+    opened: Opened, analysed: Segmentation | None, partition: Partition, check_model: Callable[[], None]
+) -> Outcome:
+    """Go by basic features if deep ones would need a model that cannot run."""
+    settings = partition.settings
+    if settings.features == DEEP and not partition.drawn and not serves(analysed, opened.picture, settings):
+        try:
+            check_model()
+        except SegmenterError:
+            basic = replace(partition, settings=replace(settings, features=BASIC))
+            return replace(segment(opened, None, basic), stands_in_for=partition)
+    return segment(opened, analysed, partition)
 
 
 def segment_or_stand_in(opened: Opened, known: Mapping[str, Segmentation], deep: Partition) -> Outcome:
     """Cut deep regions if they have been analysed, and else basic ones. `known` has earlier results by features."""
-    if _serves(known.get(DEEP), opened.picture, deep.settings):
+    if serves(known.get(DEEP), opened.picture, deep.settings):
         return segment(opened, known[DEEP], deep)
     return replace(segment(opened, known.get(BASIC), deep.with_features(BASIC)), stands_in_for=deep)
 
@@ -151,17 +209,13 @@ def preview(analysed: Segmentation, settings: Settings) -> Shown:
 
 
 def drawn_of(outcome: Outcome) -> Drawn:
-    return outcome.partition.drawn or drawn_from(outcome.result)
+    return outcome.drawn or drawn_from(outcome.result)
 
 
 def sketched(outcome: Outcome, edit: Callable[[Sketch], set[int]]) -> tuple[Drawn, frozenset[int]]:
     """Return the edited segments, and those of them to select."""
     sketch = Sketch(outcome.result, drawn_of(outcome))
     return sketch.finished(edit(sketch))
-
-
-def segments_of(result: Segmentation, superpixels: np.ndarray) -> list[int]:
-    return origin_of(result).groups[superpixels].tolist()
 
 
 def own_name(result: Segmentation, label: int) -> str:

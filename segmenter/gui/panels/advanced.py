@@ -5,6 +5,7 @@ import math
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from segmenter.gui import fields, widgets
+from segmenter.gui.models.changes import changed_settings
 from segmenter.gui.models.document import Document
 from segmenter.project.state import usual_settings
 from segmenter.settings.methods import METHODS
@@ -16,7 +17,6 @@ from segmenter.settings.segmentation import (
     SMOOTH_RADIUS,
     SPATIAL_BANDWIDTH,
     STRETCH,
-    changed,
 )
 from segmenter.settings.styles import STYLES, Bandwidths
 
@@ -46,7 +46,9 @@ class Advanced(QWidget):
     def _reset(self) -> None:
         """The choice of features is a preference, which only its own switch changes."""
         document = self._document
-        document.apply(changed(usual_settings(document.partition.job), {"features": document.settings.features}))
+        usual = usual_settings(document.partition.job)
+        kept = {"features": document.settings.features} if STYLES[usual.style].merges_superpixels else {}
+        document.apply(changed_settings(document.state, usual, kept, has_model=document.deep_model.is_ready))
 
     def _form(self, *options: Option) -> tuple[QWidget, Editors]:
         page = QWidget()
