@@ -14,8 +14,10 @@ from tests.support.project import ROOT
 
 APP = """
 import pathlib, segmenter, sys
+from PyQt6.QtCore import QUrl
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
+from segmenter.gui.dialogs.manual import ManualDialog
 from segmenter.gui.window import Window
 app = QApplication([])
 window = Window()
@@ -27,6 +29,10 @@ window.welcome.samples[0].click()
 while window.document.busy:
     QTest.qWait(20)
 assert window.document.result.count > 1 and window.palettes.palette
+window.commands.actions["manual"].trigger()
+pages = window.findChild(ManualDialog).pages
+assert pathlib.Path(pages.source().toLocalFile()).is_relative_to(sys.argv[1]) and "Flat art" in pages.toPlainText()
+assert not pages.document().resource(2, QUrl("images/app.png")).isNull()
 window.document.change(method="exact", style="poster")
 QTest.qWait(300)
 window.close_without_asking()

@@ -23,6 +23,7 @@ _COLORS = {
     "light": {"Window": "#f1f0ee", "Base": "#ffffff", "Button": "#f1f0ee", "Text": "#1e1d1b", "Faint": "#67645f"},
     "dark": {"Window": "#303134", "Base": "#222325", "Button": "#43454a", "Text": "#e9e9ea", "Faint": "#a4a6ab"},
 }
+_LINK_COLORS = {"light": "#1a5fa8", "dark": "#7db7f2"}
 
 
 def app_icon() -> QIcon:
@@ -64,5 +65,6 @@ def apply_theme(name: str) -> None:
             palette.setColor(QPalette.ColorGroup.Disabled, text, QColor("#8a8a8a"))
         for accent in (role.Highlight, role.Accent):
             palette.setColor(accent, QColor("#2f7fd1"))
+        palette.setColor(role.Link, QColor(_LINK_COLORS[name]))
         palette.setColor(role.HighlightedText, QColor("white"))
     QApplication.setPalette(palette)

@@ -14,6 +14,8 @@ from segmenter.gui.panels.tools import Actions
 
 OPACITY_WIDTH = 70
 Style = Qt.ToolButtonStyle
+JOB_STYLES = Style.ToolButtonTextBesideIcon, Style.ToolButtonTextOnly, Style.ToolButtonIconOnly
+"""From the widest to the narrowest."""
 
 
 class Bar(QToolBar):
@@ -44,7 +46,7 @@ class Bar(QToolBar):
 
 
 class JobBar(Bar):
-    """In a narrow window the jobs lose their icons, so that every button stays in sight."""
+    """In a narrow window the jobs lose their icons, or else their words, so that every button stays in sight."""
 
     def __init__(self, actions: Actions, jobs: Iterable[str]) -> None:
         super().__init__("tools", actions)
@@ -55,11 +57,17 @@ class JobBar(Bar):
         self.add_stretch()
         self.add(["undo", "redo"])
         self.add(["export"], with_text=True)
-        self._full_width = self.sizeHint().width()
+        self._widths = {style: self._width_with(style) for style in JOB_STYLES}
+
+    def _width_with(self, style: Qt.ToolButtonStyle) -> int:
+        self.set_style(self._jobs, style)
+        layout: Any = self.layout()
+        layout.invalidate()
+        return self.sizeHint().width()
 
     def resizeEvent(self, event: Any) -> None:
-        is_narrow = self.width() < self._full_width
-        self.set_style(self._jobs, Style.ToolButtonTextOnly if is_narrow else Style.ToolButtonTextBesideIcon)
+        fitting = (style for style, width in self._widths.items() if width <= self.width())
+        self.set_style(self._jobs, next(fitting, JOB_STYLES[-1]))
         super().resizeEvent(event)
 
 

@@ -60,9 +60,16 @@ class Commands:
         action.triggered.connect(lambda: record.run(self._app))
         return action
 
+    def _reword(self) -> None:
+        for name, record in self._records.items():
+            self.actions[name].setText(self._app.document.worded(record.text))
+            self._set_tip(name)
+
     def _set_tip(self, name: str) -> None:
         action = self.actions[name]
-        tip = self._records[name].tip.rstrip(".") or action.text().replace("&", "").rstrip("…")
+        tip = self._app.document.worded(self._records[name].tip).rstrip(".") or action.text().replace("&", "").rstrip(
+            "…"
+        )
         key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         action.setToolTip(f"{tip} ({key})" if key else tip)
 
@@ -95,5 +102,6 @@ class Commands:
         if self._job is not self._app.job:
             self._job = self._app.job
             self._number_views()
+            self._reword()
         for name in self._records:
             self._refresh_action(name)

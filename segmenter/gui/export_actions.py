@@ -1,5 +1,6 @@
 """How anything leaves the app, and the exports that belong to no single job."""
 
+import functools
 import json
 import os
 from collections.abc import Callable
@@ -9,15 +10,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from segmenter.errors import SettingError, counted
+from segmenter.errors import counted
 from segmenter.export.files import write_files
 from segmenter.gui.canvas.drawing import Canvas
 from segmenter.gui.clipboard import Clipping, clipping_of, put_on_clipboard
 from segmenter.gui.dialogs import questions
 from segmenter.gui.dialogs.export import ExportDialog, takes_page
 from segmenter.gui.dialogs.flatten import FlattenDialog
+from segmenter.gui.dialogs.sheet import SheetDialog
 from segmenter.gui.models.preferences import Preferences
 from segmenter.gui.models.saving import Keeper
+from segmenter.gui.models.words import in_words_of
 from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS
 from segmenter.settings.files import settings_document
 from segmenter.settings.pages import USUAL_PAGE, read_page
@@ -38,6 +41,8 @@ class ExportActions(QObject):
         self.worker = self._document.activity.new_worker(newest_wins=False)
         self.flattening = FlattenDialog(canvas, self._document)
         self.flattening.accepted.connect(self._export_flattened)
+        self.sheet = SheetDialog(canvas, self._document.activity)
+        self.sheet.accepted.connect(self._export_sheet)
 
     def folder(self) -> str:
         opened = self._document.opened
@@ -66,19 +71,9 @@ class ExportActions(QObject):
         """Ask for one file, in the format of the first export or of another."""
         from segmenter.export.results import result_files
 
-        has_page = takes_page(exports)
         if not result:
             return
-        typed = questions.ask_page(self._canvas, self._preferences.get("page", USUAL_PAGE)) if has_page else USUAL_PAGE
-        if not typed:
-            return
-        try:
-            page = read_page(typed)
-        except SettingError as error:
-            self._document.failed.emit(str(error))
-            return
-        if has_page:
-            self._preferences.put("page", page.name)
+        page = read_page(USUAL_PAGE)
         by_suffix = {EXPORTS[name].suffix: name for name in exports}
 
         def encode(path: Path) -> bytes:
@@ -90,14 +85,26 @@ class ExportActions(QObject):
         if path and EXPORTS[by_suffix[path.suffix.lower()]].holds_labels:
             self._document.remarked.emit(LOOKS_BLACK)
 
+    def preview_sheet(self, result: "Segmentation | None") -> None:
+        if result:
+            self.sheet.preview(result, self._preferences.get("page", USUAL_PAGE))
+
+    def _export_sheet(self) -> None:
+        content, export = self.sheet.content, EXPORTS["numbers"]
+        self._preferences.put("page", self.sheet.paper.name)
+        self.save("Export", "numbers", {export.suffix: export.file_type}, lambda _: content)
+
     def export_more(self, result: "Segmentation | None") -> None:
         from segmenter.export.results import result_paths, write_result
 
+        if not result:
+            return
         project = self._keeper.path
+        worded = functools.partial(in_words_of, result.settings.style)
         chosen = self._preferences.get("exports", " ".join(USUAL_EXPORTS)).split()
         page = self._preferences.get("page", USUAL_PAGE)
-        dialog = ExportDialog(self._canvas, self.folder(), Path(self._keeper.name).stem, chosen, page)
-        if not result or not dialog.exec():
+        dialog = ExportDialog(self._canvas, self.folder(), Path(self._keeper.name).stem, chosen, page, worded)
+        if not dialog.exec():
             return
         folder = dialog.folder.path()
         name = dialog.name.text()

@@ -10,6 +10,7 @@ from segmenter.gui.canvas.tools import SEGMENT_TOOLS, Tool
 from segmenter.gui.canvas.views import SEGMENT_VIEWS, View
 from segmenter.gui.desktop import install_entry
 from segmenter.gui.dialogs.help import about_dialog, shortcuts_dialog
+from segmenter.gui.dialogs.manual import show_manual
 from segmenter.gui.jobs.segments import EDITS, can_select, has_result
 from segmenter.gui.records import Action, App, Job, after_edits, has_picture, once_current
 
@@ -113,7 +114,7 @@ def _dock_action(dock: str, text: str, keys: str, icon: str, tip: str = "") -> A
         icon,
         tip=tip,
         run=lambda app: app.docks[dock].setVisible(app.docks[dock].isHidden()),
-        when=has_picture,
+        when=lambda app: has_picture(app) and app.job.beside != dock,
         chosen=lambda app: not app.docks[dock].isHidden(),
     )
 
@@ -144,8 +145,8 @@ _OTHER_FILES = (
     Action("flatten", "&Flatten…", "Ctrl+Shift+F", "blur",
            tip="Smooth away noise and texture, and keep the edges", short="Flatten the photo…",
            run=lambda app: app.exports.flattening.ask(), when=has_picture),
-    Action("batch", "&Batch…", "Ctrl+B", "folder-multiple-image", tip="Run the present job on a folder",
-           run=lambda app: app.batch.show()),
+    Action("batch", "&Batch…", "Ctrl+B", "folder-multiple-image", tip="Run a job on a folder",
+           run=lambda app: app.batch.show_for(None)),
     Action("load_settings", "&Load Settings…", icon="tune", run=lambda app: app.files.load_settings()),
     Action("save_settings", "Save Se&ttings…", icon="tune", run=lambda app: app.exports.save_settings()),
 )
@@ -198,8 +199,10 @@ _LAYOUT = (
     Menu("&Theme", [[_theme_action(name, label) for name, label in THEMES.items()]]),
 )
 _HELP = (
+    Action("manual", "&Manual", "Shift+F1", "book-open-outline", tip="Read about this job",
+           run=lambda app: show_manual(app.window, app.job.label if has_picture(app) else "")),
     Action("shortcuts", "&Shortcuts", "F1", "keyboard-outline", run=_show_shortcuts),
-    Action("install", "Add to the Applications &Menu", icon="apps", run=_install, visible=sys.platform == "linux"),
+    Action("install", "Add to the A&pplications Menu", icon="apps", run=_install, visible=sys.platform == "linux"),
     Action("about", "&About Segmenter", icon="information-outline", run=lambda app: about_dialog(app.window).open()),
 )
 # fmt: on

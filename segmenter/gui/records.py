@@ -98,10 +98,10 @@ class Job:
     """Gives the model of its state. A job without one works on the document's segments."""
     panel: Callable[[App], QWidget]
     """Makes its controls. Jobs that give the same function share one panel."""
-    dock: str = "segments"
-    """Where the panel lies."""
-    buttons: tuple[str, ...] = ()
-    """The actions that a shared panel offers in this job alone."""
+    beside: str = ""
+    """The dock, if any, that can show its panel beside the other jobs."""
+    buttons: Mapping[str, str] = field(default_factory=dict)
+    """The actions that a shared panel offers in this job alone, by their labels."""
     scene: Scene
     """Its tools and views."""
     selection: Selection
@@ -117,7 +117,7 @@ class Job:
     lacks_result: Condition
     """Holds if stopping the work has left it with nothing to show."""
     batch: Callable[[Models], BatchControls] | None = None
-    """Makes the controls of its batch operation. Jobs that give the same function share one."""
+    """Makes the controls of its batch operation."""
 
 
 def has_picture(app: App) -> bool:

@@ -1,7 +1,8 @@
 """Small widgets and layouts that panels share."""
 
+import functools
 import html
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 from PyQt6.QtCore import QRectF, QSize, Qt
 from PyQt6.QtGui import QAction, QColor, QIcon, QPainter, QPixmap
@@ -10,6 +11,7 @@ from PyQt6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QPushButton,
+    QScrollArea,
     QSizePolicy,
     QToolButton,
     QVBoxLayout,
@@ -71,6 +73,26 @@ def tool_row(actions: Iterable[QAction]) -> QWidget:
     if layout := holder.layout():
         layout.setSpacing(2)
     return holder
+
+
+def short_tool_row(actions: Mapping[str, QAction]) -> QWidget:
+    """As `tool_row`, but each button has the name that it is given here."""
+    holder = tool_row(actions.values())
+    for button, (text, action) in zip(holder.findChildren(QToolButton), actions.items(), strict=True):
+        button.setAccessibleName(action.iconText())
+        button.setText(text)
+        action.changed.connect(functools.partial(button.setText, text))
+    return holder
+
+
+def scrolling(panel: QWidget) -> QScrollArea:
+    """What does not fit scrolls, so no panel can push the window beyond the screen."""
+    area = QScrollArea()
+    area.setWidget(panel)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return area
 
 
 def column(*widgets: QWidget) -> QWidget:

@@ -10,12 +10,13 @@ from PyQt6.QtCore import QByteArray, QEvent, Qt
 from PyQt6.QtWidgets import QDockWidget, QMainWindow, QScrollArea, QStackedWidget, QVBoxLayout, QWidget
 
 from segmenter.errors import reason
+from segmenter.gui import widgets
 from segmenter.gui.appearance import app_icon, apply_theme, follow_theme
 from segmenter.gui.bars import JobBar, ViewBar
 from segmenter.gui.canvas.pointer import InteractiveCanvas
 from segmenter.gui.commands import Commands
 from segmenter.gui.dialogs import questions
-from segmenter.gui.dialogs.batch import BatchControls, BatchDialog
+from segmenter.gui.dialogs.batch import BatchDialog
 from segmenter.gui.export_actions import ExportActions
 from segmenter.gui.file_actions import FileActions, local_file
 from segmenter.gui.jobs import JOBS
@@ -36,6 +37,8 @@ DOCK_AREAS = {
     "palette": Area.RightDockWidgetArea,
     "insight": Area.BottomDockWidgetArea,
 }
+CONTROLS = "segments"
+"""The dock of the present job's panel. Stored layouts know it by this name."""
 PANEL_WIDTH, PANEL_LETTERS = 280, 38
 INSIGHT_HEIGHT = 330
 USUAL_SIZE, TITLE_HEIGHT = (1440, 880), 30
@@ -43,12 +46,7 @@ MESSAGE_MS = 4000
 
 
 def _scrolling(panel: QWidget) -> QScrollArea:
-    """What does not fit scrolls, so no panel can push the window beyond the screen."""
-    area = QScrollArea()
-    area.setWidget(panel)
-    area.setWidgetResizable(True)
-    area.setFrameShape(QScrollArea.Shape.NoFrame)
-    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area = widgets.scrolling(panel)
     area.setMinimumWidth(max(PANEL_WIDTH, area.fontMetrics().averageCharWidth() * PANEL_LETTERS))
     return area
 
@@ -62,7 +60,8 @@ class Window(QMainWindow):
         self.canvas = InteractiveCanvas(self.models, {name: job.scene for name, job in JOBS.items()})
         self.files = FileActions(self, self.models, self.keeper, self.preferences)
         self.exports = ExportActions(self.canvas, self.keeper, self.preferences)
-        self.batch = BatchDialog(self, self.document, self._batch_operations())
+        operations = {name: job.batch(self.models) for name, job in JOBS.items() if job.batch}
+        self.batch = BatchDialog(self, self.document, operations, {name: job.label for name, job in JOBS.items()})
         self.docks = {name: QDockWidget(name.capitalize()) for name in DOCK_AREAS}
         self._app = App(
             window=self,
@@ -99,11 +98,6 @@ class Window(QMainWindow):
         self.palettes = self.models.palettes
         self.keeper = Keeper(self.models, self.preferences.backups)
 
-    def _batch_operations(self) -> dict[str, BatchControls]:
-        makers = {name: job.batch for name, job in JOBS.items() if job.batch}
-        made = {make: make(self.models) for make in dict.fromkeys(makers.values())}
-        return {name: made[make] for name, make in makers.items()}
-
     def _make_panels(self) -> None:
         self.welcome = Welcome(self.files.choose_file, self.open)
         self.status = Status(self.canvas)
@@ -113,7 +107,7 @@ class Window(QMainWindow):
         self.view_bar = ViewBar(self.canvas, self.commands.actions)
         self._stacks = {name: QStackedWidget() for name in DOCK_AREAS}
         """Each dock shows one of its panels at a time."""
-        docks = {self.panels[name]: job.dock for name, job in JOBS.items()} | {self.insight_panel: "insight"}
+        docks = dict.fromkeys(self.panels.values(), CONTROLS) | {self.insight_panel: "insight"}
         self._scrollers = {panel: _scrolling(panel) for panel in docks}
         for panel, dock in docks.items():
             self._stacks[dock].addWidget(self._scrollers[panel])
@@ -167,7 +161,7 @@ class Window(QMainWindow):
             self._pages.setFocusProxy(self.canvas)
             if not self.restoreState(self.preferences.get("layout", QByteArray()), VERSION):
                 self.resizeDocks(
-                    [self.docks["segments"], self.docks["palette"]], [PANEL_WIDTH] * 2, Qt.Orientation.Horizontal
+                    [self.docks[CONTROLS], self.docks["palette"]], [PANEL_WIDTH] * 2, Qt.Orientation.Horizontal
                 )
                 self.resizeDocks([self.docks["insight"]], [INSIGHT_HEIGHT], Qt.Orientation.Vertical)
         self.banner.hide()
@@ -178,21 +172,26 @@ class Window(QMainWindow):
             shown = [name for name, dock in self.docks.items() if not dock.isHidden()]
             self.preferences.put(f"panels_{self._job_shown}", " ".join(shown))
 
-    def _raise_panel(self, job: Job) -> None:
-        self._stacks[job.dock].setCurrentWidget(self._scrollers[self.panels[job.name]])
-        self.docks[job.dock].setWindowTitle(job.label)
+    def _put_panel(self, job: Job, dock: str) -> None:
+        scroller = self._scrollers[self.panels[job.name]]
+        if self._stacks[dock].indexOf(scroller) < 0:
+            self._stacks[dock].addWidget(scroller)
+        self._stacks[dock].setCurrentWidget(scroller)
+        self.docks[dock].setWindowTitle(job.label)
 
     def _show_job(self) -> None:
-        """Each job has its own panel, and any others that the user opened beside it."""
+        """Every job has its panel in the same place, so the picture stays put. The user may add others."""
         job = self.document.job
         self.preferences.put("job", job)
         if not self.document.opened or job == self._job_shown:
             return
         self._remember_panels()
         self._job_shown = job
-        shown = {JOBS[job].dock, *self.preferences.get(f"panels_{job}", "").split()}
-        self._raise_panel(JOBS[self.document.partition.job])  # It stays within reach if this job uses another dock.
-        self._raise_panel(JOBS[job])
+        shown = {CONTROLS, *self.preferences.get(f"panels_{job}", "").split()} - {JOBS[job].beside}
+        for other in JOBS.values():
+            if other.beside and other.name != job:
+                self._put_panel(other, other.beside)
+        self._put_panel(JOBS[job], CONTROLS)
         for name, dock in self.docks.items():
             dock.setVisible(name in shown)
         self.canvas.setFocus()

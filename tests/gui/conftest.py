@@ -88,6 +88,6 @@ def flag(tmp_path):
 def answers(monkeypatch):
     """Stands in for the modal questions: append the answers that the user will give."""
     queue = []
-    for question in ("confirm", "choose", "ask_save_path", "ask_text", "ask_page", "ask_color"):
+    for question in ("confirm", "choose", "ask_save_path", "ask_text", "ask_color"):
         monkeypatch.setattr(questions, question, lambda *_: queue.pop(0))
     return queue

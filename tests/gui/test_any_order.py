@@ -12,7 +12,7 @@ from tests.support.driver import LEFT, PLAIN
 
 ROUNDS = int(os.environ.get("SEGMENTER_ROUNDS", 1))
 LEFT_OUT = ("open", "quit", "batch", "load_settings", "export_more", "shortcuts", "install", "about", "paste", "theme")
-LEFT_OUT += ("flatten",)
+LEFT_OUT += ("flatten", "manual")
 
 
 def shown(app):
@@ -101,7 +101,7 @@ def test_any_order_of_actions_among_classes(app, photo, tmp_path, monkeypatch, s
 def act_at_random(app, photo, tmp_path, monkeypatch, seed, more):
     rng, small, failures = np.random.default_rng(seed), photo[::2, ::2], []
     pictures = [small, np.dstack([small, np.uint8(255) * (small[..., 0] > 90)]), small[:2, :40]]
-    for name, answer in (("choose", False), ("ask_text", "A name"), ("ask_color", QColor("teal")), ("ask_page", "A4")):
+    for name, answer in (("choose", False), ("ask_text", "A name"), ("ask_color", QColor("teal"))):
         monkeypatch.setattr(questions, name, lambda *_, answer=answer: answer)
     monkeypatch.setattr(questions, "ask_save_path", lambda _, __, ___, formats: tmp_path / f"a{next(iter(formats))}")
     app.document.failed.connect(failures.append)

@@ -31,10 +31,9 @@ def shown(app):
 
 def test_it_shows_only_what_applies(app):
     app.do("batch")
-    segments = {"flat", "regions", "values"}
-    for job, expected in (("regions", segments), ("cutout", {"cutout"}), ("palette", {"palette", *segments})):
+    for job in ("regions", "flat", "values", "cutout", "palette"):
         app.do(f"job_{job}")
-        assert shown(app) == expected
+        assert shown(app) == {job}
     app.window.palettes.take_from("subject")
     assert shown(app) == {"cutout", "palette"} and "style" not in app.window.batch.using.text()
 
@@ -63,3 +62,16 @@ def test_it_asks_before_any_download(app, hub, folder, answers):
     app.do("job_cutout")
     answers.append(None)
     assert (run(app, folder), answers, hub.requests) == ([], [], [])
+
+
+@pytest.mark.parametrize(("job", "written"), [("values", ["ball.segmented.png"]), ("palette", ["ball.palette.json"])])
+def test_another_job_can_be_chosen_and_writes_only_its_own_files(app, folder, job, written):
+    dialog = app.window.batch
+    app.do("batch")
+    dialog.job.setCurrentIndex(dialog.job.findData(job))
+    assert (shown(app), app.document.job) == ({job}, "regions")
+    assert run(app, folder) == written
+    if job == "values":
+        assert len(Image.open(folder.parent / "out" / written[0]).getcolors()) <= 4
+    dialog.reject(), app.do("batch")
+    assert shown(app) == {"regions"} and "numbers" not in dialog.operations["regions"].choices.boxes

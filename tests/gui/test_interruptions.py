@@ -27,7 +27,7 @@ def test_another_reading_says_which_job_loses_its_edits(app, flag):
     merged = app.merge_two()
     app.do("job_values")
     app.document.change(stretch=True)
-    assert "Regions were cut afresh" in said(app)
+    assert "The regions were cut afresh" in said(app)
     app.settle(), app.do("undo")
     assert (app.do("job_regions").labels == merged.labels).all()
 

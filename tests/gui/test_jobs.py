@@ -44,7 +44,7 @@ def test_a_palette(app, answers, tmp_path, look):
     app.press("Alt+1")
     look("welcome")
     assert app.open(COFFEE) is None
-    assert (shown_panels(app), app.canvas.view) == (["palette"], "original")
+    assert (shown_panels(app), app.canvas.view) == (["segments"], "original")
     app.window.panels["palette"].tools["pick"].trigger()
     app.click(285, y=140)
     look("palette")
@@ -104,13 +104,13 @@ def test_flat_art(app, answers, tmp_path, look):
     app.panel.count.setValue(6)
     app.settle()
     app.click(285, y=140)
-    answers += [QColor("#2f7fd1"), "Blue <coffee>", tmp_path / "a.svg", "A3", tmp_path / "a.pdf", tmp_path / "a.ora"]
+    answers += [QColor("#2f7fd1"), "Blue <coffee>", tmp_path / "a.svg", tmp_path / "a.pdf", tmp_path / "a.ora"]
     app.press("C"), app.press("R"), app.press("F7")
     app.window.panels["palette"].source.setCurrentText("The segments' own colours")
     result = app.settle()
     assert [swatch.title for swatch in app.window.palettes.palette] == list(result.titles)
     look("flat")
-    app.do("export_svg"), app.do("export_numbers"), app.do("export_layers")
+    app.do("export_svg"), app.do("export_numbers"), app.window.exports.sheet.export.click(), app.do("export_layers")
     assert '<g id="Blue_coffee" fill="#2f7fd1"><title>Blue &lt;coffee&gt;</title>' in (tmp_path / "a.svg").read_text()
     assert "Blue <coffee>" in "".join(
         page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(tmp_path / "a.pdf")

@@ -119,7 +119,7 @@ def test_every_method_and_style_matches_the_library(app, photo):
     app.advanced.options["exact"]["kernel"].setCurrentIndex(1)
     assert app.document.settings.as_dict()["kernel"] == "epanechnikov"
     app.advanced.reset.click()
-    assert app.settle().settings == segmenter.segment(small, style="shapes").settings
+    assert app.settle().settings == segmenter.segment(small, style="shapes", emphasis=True).settings
 
 
 def test_merge_split_undo_and_redo(app, flag):

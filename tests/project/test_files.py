@@ -16,6 +16,7 @@ from segmenter.project.writing import encode_project
 from segmenter.runtime.zipping import zipped
 from segmenter.settings.cutouts import BOX, DROP, KEEP, MARK, THE_SUBJECT, CutOutEdits, Gesture
 from segmenter.settings.palette import Named
+from segmenter.settings.segmentation import changed
 from tests.support.driver import INKS
 from tests.support.scenes import BALL, GROUND, damaged, stripes
 from tests.support.stored_project import STORED, STORED_2, members, stored_document, stored_with
@@ -122,10 +123,19 @@ def test_damaged_bytes_are_refused_or_harmless(tmp_path):
     assert refused > 300
 
 
-@pytest.mark.parametrize(("features", "version"), [("basic", 1), ("deep", 2)])
-def test_only_deep_features_raise_the_version(features, version, tmp_path):
-    project = example()
-    state = project.state.substituted(project.state.regions, project.state.regions.with_features(features))
+@pytest.mark.parametrize(
+    ("job", "values", "version"),
+    [
+        ("regions", {}, 1),
+        ("regions", {"features": "deep"}, 2),
+        ("values", {"simplify": 0.5}, 2),
+        ("flat", {"style": "shapes", "emphasis": True}, 2),
+    ],
+)
+def test_only_newer_options_raise_the_version(job, values, version, tmp_path):
+    project = read_project(STORED)
+    before = project.state.partition_of(job)
+    state = project.state.substituted(before, Partition(changed(before.settings, values)))
     content = encode_project(dataclasses.replace(project, state=state))
     assert json.loads(members(content)["project.json"])["format_version"] == version
     assert read(content, tmp_path).state.regions.settings.features == features

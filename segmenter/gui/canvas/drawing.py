@@ -40,7 +40,7 @@ class Canvas(QWidget):
         self._layers: dict[str, tuple[tuple[Any, ...], Any]] = {}
         self.checks = _checkerboard()
         self.setAccessibleName("Picture")
-        self.setMinimumSize(240, 160)
+        self.setMinimumSize(160, 160)
         document.picture_changed.connect(self._start_over)
         document.shown_changed.connect(lambda: self.adjust(hovered=0))
         document.selection_changed.connect(self.update)

@@ -36,12 +36,12 @@ class View:
 
 
 ORIGINAL = View("original", "Original", "The picture as it is")
-FLAT = View("flat", "Flat", "Each segment in its own colour", segment_colors=lambda shown: shown.colors)
+FLAT = View("flat", "Flat", "Each segment filled flat", segment_colors=lambda shown: shown.colors)
 OUTLINES = View("outlines", "Outlines", "The borders over the picture", outlined=True, export="outlines")
 LABELS = View(
     "labels",
     "Labels",
-    "A distinct colour for each segment",
+    "A distinct hue for each segment",
     segment_colors=lambda shown: shown.distinct,
     export="colors",
 )

@@ -1,4 +1,4 @@
-"""Run the present job, with its settings, on a folder."""
+"""Run a job, with its settings, on a folder."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -40,24 +40,29 @@ class BatchControls(NamedTuple):
     summary: Callable[[], str] = str
     """Says what will be done, where the choices do not."""
     beside: Callable[[], str] = str
-    """For one with a switch, while its own job is on show: the job that it joins, if not the one with segments."""
+    """For one with a switch, while its own job is chosen: another job that it joins, if any."""
+    follow: Callable[[str], object] = str
+    """Is told which job is chosen, before anything is asked of it."""
     needs_model: bool = False
     """Whether it has no way to run without the model."""
 
 
 class BatchDialog(QDialog):
-    def __init__(self, parent: QWidget, document: Document, operations: Mapping[str, BatchControls]) -> None:
-        """`operations` are by the name of each job that declares one. Jobs may share one."""
+    def __init__(
+        self, parent: QWidget, document: Document, operations: Mapping[str, BatchControls], labels: Mapping[str, str]
+    ) -> None:
+        """`operations` are by the name of each job that declares one, and so are the `labels`."""
         super().__init__(parent)
         self.setWindowTitle("Batch")
         self._document = document
         self.operations = operations
         self.worker = Worker(self)
+        self.job = fields.Dropdown("Job", "What to do with each image", {name: labels[name] for name in operations})
         self.folder = FolderField("Folder of images", "")
         self.output = FolderField("Folder for results", "")
         self.recursive = fields.Switch("Include sub-folders", "They are mirrored in the results")
         self.force = fields.Switch("Redo finished images", "Otherwise only what is missing or changed is done")
-        self._distinct = sorted(dict.fromkeys(operations.values()), key=lambda one: one.switch is not None)
+        self._distinct = sorted(operations.values(), key=lambda one: one.switch is not None)
         switches = [one.switch for one in self._distinct if one.switch is not None]
         self.using = widgets.text_label(faint=True)
         self.state = widgets.text_label()
@@ -75,6 +80,7 @@ class BatchDialog(QDialog):
         column, layout = QVBoxLayout(self), widgets.form()
         column.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)  # It shrinks when choices are put away.
         self.folder.setMinimumWidth(FOLDER_LETTERS * self.fontMetrics().averageCharWidth())
+        layout.addRow("Job", self.job)
         layout.addRow("Images", self.folder)
         layout.addRow("Results", self.output)
         column.addLayout(layout)
@@ -92,6 +98,7 @@ class BatchDialog(QDialog):
         self.worker.failed.connect(self.state.setText)
         for signal in (
             self.worker.changed,
+            self.job.edited,
             self.folder.text.textChanged,
             self.output.text.textChanged,
             document.settings_changed,
@@ -100,23 +107,33 @@ class BatchDialog(QDialog):
         ):
             signal.connect(self._show)
         self.rejected.connect(self.worker.cancel)
-        self._show()
+        document.job_changed.connect(self._take_job_on_show)
+        self._take_job_on_show()
+
+    def _take_job_on_show(self) -> None:
+        if not self.worker.busy:  # A running batch goes on as it was started, whichever job the window turns to.
+            job = self._document.job
+            self.job.show_value(job if job in self.operations else self._document.partition.job)
+            self._show()
 
     def show_for(self, folder: Path | None) -> None:
-        """Open with this folder of images, unless a batch is running."""
+        """Open with the job on show and this folder of images, unless a batch is running."""
         if folder and not self.worker.busy:
             self.folder.text.setText(str(folder))
+        self._take_job_on_show()
         self.show()
 
     def _chosen(self) -> list[BatchControls]:
-        """Return the operations that Start would run: the present job's, and those that are switched on."""
-        own = self.operations.get(self._document.job)
-        joined = self.operations[(own.beside() if own else "") or self._document.partition.job]
-        main = own if own and own.switch is None else joined
-        return [one for one in self._distinct if one in (main, own) or (one.switch and one.switch.isChecked())]
+        """Return the operations that Start would run: the chosen job's, and those that are switched on."""
+        job = self.job.currentData()
+        for operation in self._distinct:
+            operation.follow(job)
+        own = self.operations[job]
+        joined = self.operations.get(own.beside())
+        return [one for one in self._distinct if one in (own, joined) or (one.switch and one.switch.isChecked())]
 
     def _show_operations(self) -> None:
-        chosen, own = self._chosen(), self.operations.get(self._document.job)
+        chosen, own = self._chosen(), self.operations[self.job.currentData()]
         for operation in self._distinct:
             operation.choices.setVisible(operation in chosen)
             if operation.switch is not None:
@@ -125,7 +142,8 @@ class BatchDialog(QDialog):
 
     def _show(self) -> None:
         busy = self.worker.busy
-        if not busy:  # A running batch goes on as it was started, whichever job the window turns to.
+        self.job.setEnabled(not busy)
+        if not busy:
             self._show_operations()
         self.start.setText("Stop" if busy else "Start")
         self.start.setEnabled(bool(busy or (self.folder.text.text() and self.output.text.text())))

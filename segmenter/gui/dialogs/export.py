@@ -1,7 +1,7 @@
 """Choose a folder, and the files to write there."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,9 +23,23 @@ from segmenter.gui import widgets
 from segmenter.settings.exports import EXPORTS
 from segmenter.settings.pages import NAMED_PAGES, USUAL_PAGE, read_page
 
+PAGE_LETTERS = 10
+
 
 def takes_page(exports: Iterable[str]) -> bool:
     return any(EXPORTS[name].takes_page for name in exports)
+
+
+def page_choice(page: str) -> QComboBox:
+    choice = QComboBox()
+    choice.setEditable(True)
+    choice.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+    choice.setMinimumContentsLength(PAGE_LETTERS)
+    choice.addItems(NAMED_PAGES)
+    choice.setCurrentIndex(choice.findText(page))
+    choice.setCurrentText(page)
+    widgets.describe(choice, "Page", "The paper of the paint-by-numbers sheet. Or type a size, like 40x50cm.")
+    return choice
 
 
 class FolderField(QWidget):
@@ -49,20 +63,22 @@ class FolderField(QWidget):
 
 
 class ExportChoices(QGroupBox):
-    def __init__(self, chosen: Iterable[str], page: str = USUAL_PAGE, offered: Sequence[str] = tuple(EXPORTS)) -> None:
+    def __init__(
+        self,
+        chosen: Iterable[str],
+        page: str = USUAL_PAGE,
+        offered: Sequence[str] = tuple(EXPORTS),
+        worded: Callable[[str], str] = str,
+    ) -> None:
         super().__init__("Files to write")
         grid, self.boxes = QGridLayout(self), {}
         rows = math.ceil((len(offered) + takes_page(offered)) / 2)
         for i, name in enumerate(offered):
-            what = EXPORTS[name].what
+            what = worded(EXPORTS[name].what) if EXPORTS[name].needs_segments else EXPORTS[name].what
             self.boxes[name] = box = QCheckBox(what[0].upper() + what[1:])
             box.setChecked(name in chosen)
             grid.addWidget(box, i % rows, i // rows)
-        self.page = QComboBox()
-        self.page.setEditable(True)
-        self.page.addItems(NAMED_PAGES)
-        self.page.setCurrentText(page)
-        widgets.describe(self.page, "Page", "The paper of the paint-by-numbers sheet. Or type a size, like 40x50cm.")
+        self.page = page_choice(page)
         for box in self.boxes.values():
             box.toggled.connect(self._offer_page)
         self._offer_page()
@@ -80,12 +96,14 @@ class ExportChoices(QGroupBox):
 
 
 class ExportDialog(QDialog):
-    def __init__(self, parent: QWidget, folder: str, name: str, chosen: Iterable[str], page: str) -> None:
+    def __init__(
+        self, parent: QWidget, folder: str, name: str, chosen: Iterable[str], page: str, worded: Callable[[str], str]
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("More Exports")
         self.folder = FolderField("Folder", folder)
         self.name = QLineEdit(name)
-        self.choices = ExportChoices(chosen, page)
+        self.choices = ExportChoices(chosen, page, worded=worded)
         self.name.setAccessibleName("Name")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.export: Any = buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole)

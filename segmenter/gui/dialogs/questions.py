@@ -12,8 +12,6 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from segmenter.settings.pages import NAMED_PAGES
-
 
 def confirm(parent: QWidget, question: str, yes: str) -> bool:
     box = QMessageBox(QMessageBox.Icon.Warning, "Segmenter", question, QMessageBox.StandardButton.Cancel, parent)
@@ -39,12 +37,6 @@ def choose(parent: QWidget, question: str, yes: str, no: str, neither: str = "Ca
 def ask_text(parent: QWidget, title: str, label: str, start: str) -> str | None:
     text, agreed = QInputDialog.getText(parent, title, label, text=start)
     return text if agreed else None
-
-
-def ask_page(parent: QWidget, start: str) -> str | None:
-    pages = list(dict.fromkeys([start, *NAMED_PAGES]))
-    page, agreed = QInputDialog.getItem(parent, "Sheet to Paint", "The paper, or a size like 40x50cm", pages)
-    return page if agreed else None
 
 
 def ask_save_path(parent: QWidget, title: str, start: Path, formats: dict[str, str]) -> Path | None:

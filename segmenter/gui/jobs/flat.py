@@ -1,7 +1,7 @@
 """Flat art: a picture as shapes in a few colours."""
 
 from segmenter.gui.canvas.views import FLAT, ORIGINAL, OUTLINES, SPLIT
-from segmenter.gui.jobs.segments import segment_job, segment_scene
+from segmenter.gui.jobs.segments import segment_batch, segment_job, segment_scene
 
 JOB = segment_job(
     name="flat",
@@ -9,5 +9,6 @@ JOB = segment_job(
     tip="Clean shapes in a few colours, as vectors or a sheet to paint",
     icon="shape-outline",
     scene=segment_scene(FLAT, ORIGINAL, OUTLINES, SPLIT),
-    buttons=("export_svg", "export_numbers", "export_layers", "flatten"),
+    buttons={"SVG": "export_svg", "Sheet": "export_numbers", "Layers": "export_layers", "Flatten": "flatten"},
+    batch=segment_batch("flat", chosen=("segmented", "svg"), others=("numbers", "layers", "masks", "csv", "flattened")),
 )

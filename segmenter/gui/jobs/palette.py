@@ -99,6 +99,8 @@ class PaletteChoices(QGroupBox):
         self._document = models.document
         self._palettes = models.palettes
         self._cutouts = models.cutouts
+        self._job = ""
+        """The one that the batch runs."""
         grid = QGridLayout(self)
         self.boxes = {suffix: fields.Switch(suffix, what) for suffix, what in PALETTE_FORMATS.items()}
         self.boxes[".json"].setChecked(True)
@@ -112,10 +114,13 @@ class PaletteChoices(QGroupBox):
     def _show(self) -> None:
         self.same.setEnabled(bool(self._palettes.palette))
 
+    def follow(self, job: str) -> None:
+        self._job = job
+
     @property
     def of_subjects(self) -> bool:
-        """Whether the batch is opened from Cut out, or from a subject's palette."""
-        source, job = self._palettes.source, self._document.job
+        """Whether the batch is of Cut out, or of a subject's palette."""
+        source, job = self._palettes.source, self._job
         shows_subject = source == SUBJECT_SOURCE or (source == "cutout" and self._cutouts.edits.subject)
         return job == cutout.JOB.name or (job == JOB.name and shows_subject)
 
@@ -124,8 +129,11 @@ class PaletteChoices(QGroupBox):
         formats = [suffix for suffix, box in self.boxes.items() if box.isChecked()]
         options = {name: getattr(settings, name) for name in ("skip_white", "skip_black", "trim")}
         options |= {"palette": settings.colors or "auto", "palette_formats": formats}
-        if self._document.settings.palette and not self.of_subjects:
-            return options | {"use": self._document.settings.palette}
+        if self._job == JOB.name and not self.of_subjects:
+            options |= self._document.partition.reading | {"exports": ()}
+        flat_art = self._document.state.flat_art
+        if self._job == flat_art.job and flat_art.settings.palette:
+            return options | {"use": flat_art.settings.palette}
         if self.same.isChecked() and self._palettes.palette:
             return options | {"use": self._palettes.palette}
         return options | {"keep": settings.keep, "drop": settings.drop}
@@ -140,6 +148,7 @@ def _batch(models: Models) -> BatchControls:
         switch,
         summary=lambda: "Each palette is of the subject alone." if choices.of_subjects else "",
         beside=lambda: cutout.JOB.name if choices.of_subjects else "",
+        follow=choices.follow,
     )
 
 
@@ -163,7 +172,7 @@ JOB: Job = Job(
     icon="palette-outline",
     model=lambda models: models.palettes,
     panel=_panel,
-    dock="palette",
+    beside="palette",
     scene=Scene(
         tools=(SELECT,),
         views=(ORIGINAL, REPAINTED),

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from PyQt6.QtGui import QColor
 
+from segmenter.errors import counted
 from segmenter.gui.canvas.scene import Scene
 from segmenter.gui.canvas.tools import SEGMENT_TOOLS
 from segmenter.gui.canvas.views import View
@@ -15,10 +16,12 @@ from segmenter.gui.dialogs.batch import BatchControls
 from segmenter.gui.dialogs.export import ExportChoices
 from segmenter.gui.models.lazy import work
 from segmenter.gui.models.shared import Models
+from segmenter.gui.models.words import in_words_of
 from segmenter.gui.panels.segments import SegmentPanel
 from segmenter.gui.records import Action, App, Callback, Job, Selection, once_current
-from segmenter.settings.exports import USUAL_EXPORTS
-from segmenter.settings.segmentation import DEEP
+from segmenter.settings.jobs import SEGMENT_JOBS
+from segmenter.settings.segmentation import BASIC, DEEP, STYLE
+from segmenter.settings.styles import STYLES
 
 
 def has_segments(app: App) -> bool:
@@ -53,7 +56,8 @@ def _recolor(app: App) -> None:
 def _name(app: App) -> None:
     assert app.document.result
     present = work.own_name(app.document.result, min(app.document.selection))
-    name = questions.ask_text(app.window, "Name the Segment", "Its name in tables, SVG and layers", present)
+    title = app.document.worded("Name the Segment")
+    name = questions.ask_text(app.window, title, "Its name in tables, SVG and layers", present)
     if name is not None:
         app.models.editor.name(name)
 
@@ -71,20 +75,30 @@ def _panel(app: App) -> SegmentPanel:
     return SegmentPanel(app.canvas, app.actions, buttons)
 
 
-def _batch(models: Models) -> BatchControls:
-    choices = ExportChoices(USUAL_EXPORTS)
+def segment_batch(job: str, chosen: tuple[str, ...], others: tuple[str, ...]) -> Callable[[Models], BatchControls]:
+    """Declare a job's batch, with the exports that are ticked at first and the others that it offers."""
+    worded = functools.partial(in_words_of, STYLE.check(SEGMENT_JOBS[job].get(STYLE.name)))
 
-    def options() -> dict[str, Any]:
-        return models.document.settings.as_dict() | {"exports": choices.chosen(), "page": choices.chosen_page()}
+    def make(models: Models) -> BatchControls:
+        document, choices = models.document, ExportChoices(chosen, offered=chosen + others, worded=worded)
 
-    def summary() -> str:
-        settings = models.document.settings
-        count = f"{settings.segments} segments" if settings.segments else "as many segments as each image suggests"
-        count = "your own colours" if settings.palette else count
-        objects = ", finding whole objects" if settings.features == DEEP else ""
-        return f"With the present settings: {settings.style} style, {count}{objects}."
+        def options() -> dict[str, Any]:
+            settings = document.state.partition_of(job).settings
+            files = {"exports": choices.chosen(), "page": choices.chosen_page()}
+            goes_without = STYLES[settings.style].uses_paints and not document.deep_model.is_ready
+            return settings.as_dict() | files | ({"features": BASIC} if goes_without else {})
 
-    return BatchControls(choices, options, summary=summary)
+        def summary() -> str:
+            settings = document.state.partition_of(job).settings
+            count = len(settings.cuts) + 1 if settings.cuts else settings.segments
+            amount = counted(count, "segment") if count else "as many segments as each image suggests"
+            amount = "your own colours" if settings.palette else amount
+            finds_objects = settings.features == DEEP and STYLES[settings.style].merges_superpixels
+            return worded(f"With this job's settings: {amount}{', finding whole objects' if finds_objects else ''}.")
+
+        return BatchControls(choices, options, summary=summary)
+
+    return make
 
 
 SELECTED_SEGMENTS = Selection(
@@ -99,7 +113,7 @@ EDITS = (
            run=lambda app: app.models.editor.merge(), when=lambda app: _selected_count(app) > 1),
     Action("split", "&Split", "S", "call-split", tip="Split the selected segment at its strongest border",
            run=lambda app: app.models.editor.split(), when=_selected_count),
-    Action("recolor", "Recol&our…", "C", "format-color-fill", tip="Give the selected segments a colour", short="Colour",
+    Action("recolor", "Recol&our…", "C", "format-color-fill", tip="Repaint the selected segments", short="Colour",
            run=_recolor, when=_selected_count),
     Action("name", "Nam&e…", "R", "tag-outline", tip="Name the selected segments", short="Name",
            run=_name, when=_selected_count),
@@ -112,8 +126,8 @@ RESULT_EXPORTS = (
            tip="Clean shapes as SVG, grouped by colour", short="Export SVG…",
            run=_exporting("svg"), when=has_result),
     Action("export_numbers", "&Sheet to Paint…", icon="numeric",
-           tip="A PDF to paint by numbers", short="Export sheet to paint…",
-           run=_exporting("numbers"), when=has_result),
+           tip="See a PDF to paint by numbers, and export it", short="Export sheet to paint…",
+           run=once_current(lambda app: app.exports.preview_sheet(app.job.result(app))), when=has_result),
     Action("export_layers", "&Layers…", icon="layers-outline",
            tip="OpenRaster, for Krita and GIMP", short="Export layers…",
            run=_exporting("layers"), when=has_result),
@@ -137,6 +151,5 @@ segment_job = functools.partial(
     can_export=has_segments,
     result=lambda app: app.document.result,
     lacks_result=lambda app: not app.document.result,
-    batch=_batch,
 )
 """Declares such a job. Its first settings are a row of `settings.jobs.SEGMENT_JOBS`."""

@@ -10,7 +10,7 @@ from segmenter.settings.styles import STYLES
 
 
 def changed_settings(state: State, settings: Settings, values: Mapping[str, Any], *, has_model: bool) -> Settings:
-    """Return settings with some values changed. The emphasis goes by the preferred features, and has no switch for them."""
+    """Return settings with some values changed. The emphasis goes by the preferred features."""
     if not STYLES[changed(settings, values).style].uses_paints:
         return changed(settings, values)
     has_emphasis = values.get(EMPHASIS.name, settings.emphasis)

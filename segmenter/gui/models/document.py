@@ -349,8 +349,8 @@ class Document(QObject):
         for note in result.notes[len(outcome.opened.picture.notes) :] if is_final_cut else ():
             self.remarked.emit(self.worded(note))
         if outcome.lost:
-            lost = counted(outcome.lost, "segment")
-            self.remarked.emit(self.worded(f"That joined {lost} that you named or repainted to others. Undo goes back."))
+            lost = self.worded(counted(outcome.lost, "segment"))
+            self.remarked.emit(f"That changed {lost} too much to keep the name or paint you gave. Undo goes back.")
 
     def _show(self, shown: "Shown | None") -> None:
         self.shown = shown

@@ -10,7 +10,7 @@ from PyQt6.QtWidgets import QWidget
 
 from segmenter.gui import widgets
 
-HEIGHT, STRIP, HANDLE = 130, 16, 7
+HEIGHT, STRIP, HANDLE = 104, 16, 7
 """In pixels: the whole, the strip of tones under the bars, and a handle's radius."""
 LEAST_GAP = 0.5
 """In lightness: between two cuts, and from black and white."""

@@ -69,7 +69,7 @@ class InsightPanel(QTabWidget):
         if self._drawn is not None:
             return ""
         if self._document.result:
-            return "These segments come from a project. Change a setting to analyse the picture again."
+            return self._document.worded("These segments come from a project. Change a setting to find them again.")
         return "There are no segments yet. Insight plots how those of Regions, Flat art or a Value study came about."
 
     def _draw(self, data: dict[str, Any]) -> None:

@@ -1,9 +1,9 @@
 """The controls of the three jobs that split a picture: flat art, regions and the value study."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from segmenter.gui import fields, widgets
 from segmenter.gui.canvas.pointer import InteractiveCanvas
@@ -12,47 +12,70 @@ from segmenter.gui.models.lazy import work
 from segmenter.gui.panels.advanced import Advanced
 from segmenter.gui.panels.deep import DeepControls
 from segmenter.gui.panels.histogram import Histogram
+from segmenter.gui.panels.segment_list import SegmentList
 from segmenter.gui.panels.tools import Actions, ToolChoice
 from segmenter.settings.methods import METHOD, METHODS
-from segmenter.settings.segmentation import DETAIL, SEGMENTS
+from segmenter.settings.segmentation import DETAIL, EMPHASIS, SEGMENTS, SIMPLIFY
 from segmenter.settings.styles import POSTER, SHAPES, STYLES
 
 LOOKS = {style.name: style.label for style in (SHAPES, POSTER)}
+EMPHASIS_TIP = "Spend detail on the subject and on faces, before patterns and the ground."
+SIMPLIFY_TIP = "From every speck to a few broad masses. Eyes and highlights last the longest."
+SECTION_GAP = 8
 
 
 class SegmentPanel(QWidget):
-    def __init__(self, canvas: InteractiveCanvas, actions: Actions, buttons: Mapping[str, Iterable[str]]) -> None:
-        """`buttons` names the actions that each job offers at the foot of the panel."""
+    def __init__(self, canvas: InteractiveCanvas, actions: Actions, buttons: Mapping[str, Mapping[str, str]]) -> None:
+        """`buttons` has the exports that each job offers at the foot of the panel: their actions, by their labels."""
         super().__init__()
         self._document, self._palettes = document, palettes = canvas.document, canvas.palettes
         self.look = fields.Dropdown(
             "Look", "Few clean shapes to edit or paint, or flat colours that keep the texture", LOOKS
         )
-        self.look.edited.connect(lambda name: document.change(style=name, spatial_bandwidth=None, range_bandwidth=None))
+        self.look.edited.connect(self._choose_look)
         self.deep = DeepControls(document, canvas.models.deepening)
         self.advanced = Advanced(document)
-        self.fold = widgets.Fold("Advanced", "Reach, smoothing and the method's own options", self.advanced)
+        rarely_needed = widgets.column(self._method_controls(), self.advanced)
+        self.fold = widgets.Fold("Advanced", "The method, its options, and smoothing", rarely_needed)
+        self.list = SegmentList(canvas)
+        self.list.doubleClicked.connect(lambda: actions["name"].trigger())
         edits = widgets.tool_row(actions[name] for name in ("merge", "split", "recolor", "name"))
         self._exports = {
-            job: widgets.column(*(widgets.tool(actions[name]) for name in names)) for job, names in buttons.items()
+            job: widgets.short_tool_row({text: actions[name] for text, name in {**own, "More": "export_more"}.items()})
+            for job, own in buttons.items()
         }
-        widgets.fill(
-            self,
+        self._lay_out(
             self.look,
             self._count_controls(),
             self.deep,
             self._cut_controls(),
             self._shape_controls(actions),
-            widgets.column(widgets.heading("Touch up"), ToolChoice(canvas, actions, SEGMENT_TOOLS), edits),
-            self._method_controls(),
+            widgets.column(widgets.heading("Touch up"), ToolChoice(canvas, actions, SEGMENT_TOOLS)),
+            self.list,
+            edits,
             self.fold,
-            None,
-            widgets.column(*self._exports.values(), widgets.tool(actions["export_more"])),
         )
         document.settings_changed.connect(self._show)
         document.result_changed.connect(self._show)
         palettes.changed.connect(self._show_paints)
         self._show()
+
+    def _lay_out(self, *sections: QWidget) -> None:
+        """The list takes any spare height. The exports stay in sight while the rest scrolls."""
+        body, foot = QWidget(), QWidget()
+        upper, lower, whole = QVBoxLayout(body), QVBoxLayout(foot), QVBoxLayout(self)
+        upper.setSpacing(SECTION_GAP)
+        for section in sections:
+            upper.addWidget(section, stretch=section is self.list)
+        lower.addWidget(widgets.column(widgets.heading("Export"), *self._exports.values()))
+        whole.setContentsMargins(0, 0, 0, 0)
+        whole.setSpacing(0)
+        whole.addWidget(widgets.scrolling(body), 1)
+        whole.addWidget(foot)
+
+    def _choose_look(self, style: str) -> None:
+        emphasis = STYLES[style].uses_paints
+        self._document.change(style=style, spatial_bandwidth=None, range_bandwidth=None, emphasis=emphasis)
 
     def _count_controls(self) -> QWidget:
         self._counted = widgets.heading("")
@@ -77,13 +100,18 @@ class SegmentPanel(QWidget):
         self.histogram = Histogram()
         self.histogram.dragged.connect(lambda cuts: self._document.preview(cuts=cuts))
         self.histogram.edited.connect(lambda cuts: self._document.change(cuts=cuts))
-        hint = widgets.text_label("Drag a cut to move where one value ends and the next begins.", faint=True)
-        self._cuts = widgets.column(self.histogram, hint)
+        hint = widgets.text_label("Drag a cut between two values.", faint=True)
+        self.simplify = fields.Slider(SIMPLIFY)
+        widgets.describe(self.simplify, SIMPLIFY.label, SIMPLIFY_TIP)
+        self.simplify.edited.connect(lambda amount: self._document.change(simplify=amount))
+        self._cuts = widgets.column(self.histogram, hint, widgets.row(widgets.heading(SIMPLIFY.label), self.simplify))
         return self._cuts
 
     def _shape_controls(self, actions: Actions) -> QWidget:
         self.detail = fields.Slider(DETAIL)
         self.detail.edited.connect(lambda detail: self._document.change(detail=detail))
+        self.emphasis = fields.Switch(f"{EMPHASIS.label} on the subject", EMPHASIS_TIP)
+        self.emphasis.edited.connect(lambda on: self._document.change(emphasis=on))
         bold, fine = (widgets.text_label(word, faint=True, wrap=False) for word in ("Bold", "Fine"))
 
         def paint() -> None:
@@ -93,9 +121,8 @@ class SegmentPanel(QWidget):
 
         self.use_palette = widgets.button("Paint with the palette", "Use its colours, names and order", paint)
         self._paints_hint = widgets.text_label(faint=True)
-        self.shape_controls = widgets.column(
-            self.use_palette, self._paints_hint, widgets.row(widgets.heading("Detail"), bold, self.detail, fine)
-        )
+        detail = widgets.row(widgets.heading("Detail"), bold, self.detail, fine)
+        self.shape_controls = widgets.column(self.use_palette, self._paints_hint, detail, self.emphasis)
         return self.shape_controls
 
     def _show_paints(self) -> None:
@@ -118,7 +145,7 @@ class SegmentPanel(QWidget):
         document = self._document
         cuts = document.settings.cuts
         if document.opened and (cuts or document.is_current) and document.result:
-            drawn = document.partition.drawn
+            drawn = document.outcome.drawn if document.outcome else None
             cuts = cuts or (drawn.tone_cuts if drawn else work.tone_cuts(document.result))
             self.histogram.show_value(document.opened.lightness, cuts)
 
@@ -129,21 +156,26 @@ class SegmentPanel(QWidget):
         style = STYLES[settings.style]
         self.look.show_value(settings.style)
         self.look.setVisible(style.name in LOOKS)
-        self.deep.setVisible(style.takes_deep_features)
+        self.deep.setVisible(style.merges_superpixels)
         self._cuts.setVisible(style.takes_cuts)
         self.shape_controls.setVisible(style.uses_paints)
         self.method_controls.setVisible(style.uses_method)
         for name, exports in self._exports.items():
             exports.setVisible(name == job)
-        count = result.count if result and self._document.partition.is_edited else settings.segments
+        is_counted = result and self._document.partition.is_edited and self._document.is_current
+        count = result.count if result and is_counted else settings.segments
         count = count or (result.count if result else 1)
         self._counted.setText(style.noun)
+        self.slider.setAccessibleName(style.noun)
+        widgets.describe(self.count, style.noun, self._document.worded("So many segments, if the picture has them."))
         self.slider.high = max(style.slider_end, count)
         if not self.slider.isSliderDown():
             self.slider.show_value(count)
             self.count.show_value(count)
             self.automatic.show_value(not (settings.segments or settings.palette or settings.cuts))
         self.detail.show_value(settings.detail)
+        self.emphasis.show_value(settings.emphasis)
+        self.simplify.show_value(settings.simplify)
         self.method.show_value(settings.method)
         self._method_hint.setText(METHODS[settings.method].help)
         self._show_paints()

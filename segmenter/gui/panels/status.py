@@ -141,11 +141,16 @@ class Status(QStatusBar):
             area = shown.areas[hovered]
             name = work.own_name(document.result, hovered) if document.result and shown.final else ""
             self.chip.setPixmap(widgets.color_icon(color).pixmap(14))
-            parts = [name or f"Segment {hovered}", color.name(), f"{area:,} pixels", percent(area / shown.areas.sum())]
+            parts = [
+                name or document.worded(f"Segment {hovered}"),
+                color.name(),
+                f"{area:,} pixels",
+                percent(area / shown.areas.sum()),
+            ]
         elif document.opened:
             height, width = document.opened.picture.shape
             parts = [f"{width} × {height} pixels"]
-            parts += [counted(len(shown.areas) - 1, "segment")] if shown else []
+            parts += [document.worded(counted(len(shown.areas) - 1, "segment"))] if shown else []
         if shown and document.selection:
             parts.append(f"{len(document.selection)} selected")
         self.zoom.setText(f" {self._canvas.camera.zoom:.0%} " if document.opened else "")

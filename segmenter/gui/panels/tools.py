@@ -37,10 +37,11 @@ class ToolChoice(QWidget):
             widgets.column(widgets.tool_row(actions[f"tool_{tool.name}"] for tool in tools), self._hint, self._size)
         )
         canvas.changed.connect(self._show)
+        canvas.document.settings_changed.connect(self._show)
         self._show()
 
     def _show(self) -> None:
         tool = self._canvas.present_tool
-        self._hint.setText(tool.tip)
+        self._hint.setText(self._canvas.document.worded(tool.tip))
         self._size.setEnabled(tool.brushes)
         self.slider.show_value(self._canvas.brush_size)
