@@ -73,7 +73,7 @@ def _put_on(fresh: Segmentation, drawn: Drawn, edited: np.ndarray, held: np.ndar
     held = (held | is_sliver[fresh.labels]) & (edited != 0)
 
     sketch = Sketch(fresh, drawn_from(fresh))
-    for label in np.flatnonzero((heirs == 0) & (label_areas(edited * held, count) > 0)):
+    for label in np.flatnonzero((heirs == 0) & (label_areas(edited * held, count) > 0)).tolist():
         if label:  # The user made this segment, so no cut has it.
             heirs[label] = sketch.add_like(drawn, label)
     labels = fresh.labels.copy()

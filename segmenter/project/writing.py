@@ -4,6 +4,8 @@ import json
 import weakref
 from typing import Any
 
+import numpy as np
+
 from segmenter.classes.bands import COLOR, GREY
 from segmenter.editing.drawn import Drawn
 from segmenter.export.png import png
@@ -72,7 +74,7 @@ def _partition(partition: Partition) -> dict[str, Any]:
 
 
 def _runs(partitions: tuple[Partition, ...]) -> dict[str, bytes]:
-    members = {}
+    members: dict[str, np.ndarray | None] = {}
     for partition in partitions:
         if drawn := partition.drawn:
             members |= {f"{partition.job}.runs": drawn.runs, f"{partition.job}.base.runs": drawn.base}

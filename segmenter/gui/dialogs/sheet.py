@@ -34,9 +34,11 @@ def _sheet(result: "Segmentation", page: Page) -> bytes:
 class SheetView(QPdfView):
     """Ctrl and the wheel zoom. At a zoom of 1, a page is as large as on paper."""
 
-    def __init__(self) -> None:
-        super().__init__(None)
-        self.pdf, self._file = QPdfDocument(self), QBuffer(self)
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        # Qt crashes if the document dies before its view, as a child would. A later sibling outlives it.
+        self.pdf = QPdfDocument(parent)
+        self._file = QBuffer(self.pdf)
         self.setDocument(self.pdf)
         self.setPageMode(QPdfView.PageMode.MultiPage)
         self.setAccessibleName("The sheet")
@@ -101,7 +103,7 @@ class SheetDialog(QDialog):
         self._worker = activity.new_worker()
         self._worker.failed.disconnect()
         self._worker.failed.connect(self._show_state)
-        self.view, self.page, self.state = SheetView(), page_choice(USUAL_PAGE), widgets.text_label()
+        self.view, self.page, self.state = SheetView(self), page_choice(USUAL_PAGE), widgets.text_label()
         self.export = widgets.button("Export…", "Write this sheet as a PDF", self.accept)
         zooms = (
             widgets.button("−", "Zoom out (Ctrl and the wheel)", lambda: self.view.zoom_by(1 / ZOOM_STEP)),

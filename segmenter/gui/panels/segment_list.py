@@ -115,7 +115,7 @@ class SegmentList(QTreeView):
             self._document.worded("List of segments"),
             self._document.worded("Click to select a segment, and double-click to name it."),
         )
-        self.doItemsLayout()
+        self.executeDelayedItemsLayout()
         bar.setValue(place)
 
     def _show_selection(self) -> None:
