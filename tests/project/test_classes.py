@@ -19,7 +19,7 @@ from segmenter.settings.palette import Named
 from tests.support.driver import INKS
 from tests.support.project import ROOT
 from tests.support.scenes import damaged, stripes
-from tests.support.stored_project import members
+from tests.support.stored_project import RELEASED_PARTITIONS, members
 
 
 def example():
@@ -49,12 +49,12 @@ def test_what_is_read_is_written_alike(tmp_path):
 
 
 def test_a_project_without_classes_has_no_trace_of_them():
-    document = document_of(Project(example().picture, State("regions")))
+    document = document_of(Project(example().picture, State("regions", RELEASED_PARTITIONS)))
     assert (document["format_version"], "classes" in document, "band_count" in document["picture"]) == (1, False, False)
 
 
 def test_the_count_of_measured_bands_is_kept(tmp_path):
-    project = Project(dataclasses.replace(example().picture, band_count=7), State("regions"))
+    project = Project(dataclasses.replace(example().picture, band_count=7), State("regions", RELEASED_PARTITIONS))
     assert read(encode_project(project), tmp_path).picture.band_count == 7
     assert document_of(project)["format_version"] == 1
 

@@ -19,7 +19,7 @@ from segmenter.settings.palette import Named
 from segmenter.settings.segmentation import changed
 from tests.support.driver import INKS
 from tests.support.scenes import BALL, GROUND, damaged, stripes
-from tests.support.stored_project import STORED, STORED_2, members, stored_document, stored_with
+from tests.support.stored_project import RELEASED_PARTITIONS, STORED, STORED_2, members, stored_document, stored_with
 
 
 def example():
@@ -31,7 +31,9 @@ def example():
     drawn, selection = sketch.finished(sketch.name([2], "Grün") | sketch.recolor([2], (1, 2, 3)))
     colouring = Colouring(swatches=(Named(INKS[0], "Red"), Named(INKS[1])), shares=(0.75, 0.25))
     cut_out = CutOutEdits((Gesture(BOX, KEEP, ((2, 1), (30, 9))), Gesture(MARK, DROP, ((20.5, 4.5),))), feather=1)
-    state = State("flat", colouring=colouring, cut_out=cut_out).with_partition(Partition(result.settings, drawn=drawn))
+    state = State("flat", RELEASED_PARTITIONS, colouring, cut_out).with_partition(
+        Partition(result.settings, drawn=drawn)
+    )
     return Project(picture, state, selection, np.uint8(255) * (rgb[..., 0] == 200))
 
 
@@ -133,12 +135,12 @@ def test_damaged_bytes_are_refused_or_harmless(tmp_path):
     ],
 )
 def test_only_newer_options_raise_the_version(job, values, version, tmp_path):
-    project = read_project(STORED)
+    project = dataclasses.replace(read_project(STORED), selection=frozenset())
     before = project.state.partition_of(job)
     state = project.state.substituted(before, Partition(changed(before.settings, values)))
     content = encode_project(dataclasses.replace(project, state=state))
     assert json.loads(members(content)["project.json"])["format_version"] == version
-    assert read(content, tmp_path).state.regions.settings.features == features
+    assert read(content, tmp_path).state.partition_of(job).settings == state.partition_of(job).settings
 
 
 @pytest.mark.parametrize(

@@ -4,12 +4,18 @@ import io
 import json
 import zipfile
 
+from segmenter.project.state import Partition
 from segmenter.runtime.zipping import zipped
+from segmenter.settings.segmentation import make_settings
 from tests.support.project import ROOT
 
 STORED = ROOT / "tests" / "stored" / "project-1.segmenter"
 STORED_2 = STORED.with_name("project-2.segmenter")
 """It has deep regions, a corrected subject with its holes filled, and the subject's palette."""
+RELEASED_PARTITIONS = tuple(
+    Partition(make_settings(values)) for values in ({"style": "tones", "segments": 4}, {"style": "shapes"}, {})
+)
+"""The jobs as the first releases started them, with no option that needs version 2."""
 
 
 def members(content):
