@@ -20,7 +20,7 @@ LONGEST_HOLD = 240
 
 
 class Gate:
-    """Holds up deep analyses while it is shut, and counts the encoder's runs."""
+    """Holds up analyses of deep regions while it is shut, and counts the encoder's runs."""
 
     def __init__(self):
         self.runs, self.is_reached = 0, False
@@ -29,7 +29,7 @@ class Gate:
         self.open()
 
     def analyse(self, picture, settings):
-        if settings.features == "deep":
+        if (settings.style, settings.features) == ("regions", "deep"):
             self.is_reached = True
             assert self._passable.wait(LONGEST_HOLD)
         return self._analyse(picture, settings)
@@ -88,7 +88,8 @@ def test_there_is_one_switch_and_only_among_the_regions(app, flag):
     assert app.deep.switch.isVisible() and "features" not in app.advanced.general
     app.advanced.reset.click()
     assert features(app) == "deep"
-    assert app.do("job_flat").settings.features == "basic" and not app.deep.switch.isVisible()
+    assert app.do("job_values").settings.features == "basic" and not app.deep.switch.isVisible()
+    assert app.do("job_flat").settings.features == "deep" and not app.deep.switch.isVisible()
 
 
 def test_the_choice_is_remembered_and_can_be_undone(app, start_app, flag):
@@ -111,7 +112,7 @@ def test_the_encoder_runs_once_for_all_that_only_cuts_its_analysis(app, gate, ph
     app.document.change(segments=3, smooth=2)
     app.settle(), app.document.select({1})
     assert app.do("split").count == 4
-    app.do("undo"), app.do("job_flat"), app.do("job_regions")
+    app.do("undo"), app.do("job_values"), app.do("job_regions")
     app.deep.switch.click(), app.settle(), app.deep.switch.click()
     assert (features(app), gate.runs) == ("deep", 1)
 
