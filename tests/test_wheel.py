@@ -32,7 +32,7 @@ assert window.document.result.count > 1 and window.palettes.palette
 window.commands.actions["manual"].trigger()
 pages = window.findChild(ManualDialog).pages
 assert pathlib.Path(pages.source().toLocalFile()).is_relative_to(sys.argv[1]) and "Flat art" in pages.toPlainText()
-assert not pages.document().resource(2, QUrl("images/app.png")).isNull()
+assert pages.document().resource(2, QUrl("images/app.png")).width() > 500
 window.document.change(method="exact", style="poster")
 QTest.qWait(300)
 window.close_without_asking()

@@ -12,6 +12,7 @@ from segmenter.gui.desktop import ICON
 THEMES = {"system": "Follow the System", "light": "Light", "dark": "Dark"}
 TOOL_STYLE = """
 QToolButton { padding: 4px 6px; border: 1px solid transparent; border-radius: 4px }
+QToolBarExtension { padding: 0 }
 QToolButton:hover { background: rgba(128, 128, 128, 45) }
 QToolButton:checked { background: rgba(47, 127, 209, 70); border-color: palette(highlight) }
 QToolButton:focus { border-color: palette(text) }

@@ -8,7 +8,7 @@ from typing import Any
 from PyQt6.QtCore import Qt, QUrl
 from PyQt6.QtGui import (
     QDesktopServices,
-    QImageReader,
+    QImage,
     QTextBlock,
     QTextCharFormat,
     QTextCursor,
@@ -109,8 +109,12 @@ class Pages(QTextBrowser):
         for part in block.textFormats():
             if part.format.isImageFormat():
                 image = part.format.toImageFormat()
-                file = page.resolved(QUrl(image.name())).toLocalFile()
-                image.setWidth(min(QImageReader(file).size().width(), WIDEST_PICTURE))
+                name = QUrl(image.name())
+                pixels = QImage(page.resolved(name).toLocalFile())
+                image.setWidth(min(pixels.width(), WIDEST_PICTURE))
+                width = round(image.width() * self.devicePixelRatioF())
+                smooth = pixels.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+                document.addResource(QTextDocument.ResourceType.ImageResource, name, smooth)
                 _select(document, block.position() + part.start, part.length).setCharFormat(image)
 
 
