@@ -133,6 +133,9 @@ def test_the_subjects_palette_is_the_librarys_and_carries_over(deep_app, photo):
 
 def test_only_a_subject_that_was_seen_raises_a_projects_version(deep_app, answers, tmp_path):
     app = deep_app
+    for job, plain in (("values", {"simplify": 0}), ("flat", {"emphasis": False})):  # These would raise it too.
+        app.document.take_up(job), app.document.change(**plain)
+    app.document.take_up("regions")
     app.open(ball()), app.deep.switch.click(), app.settle()
     assert save(app, answers, tmp_path / "unseen.segmenter") == 1
     app.open(tmp_path / "unseen.segmenter"), app.do("job_cutout")
