@@ -50,10 +50,12 @@ def random_edit(rng, result, analysis):
     return edits[rng.integers(len(edits))]
 
 
-@pytest.mark.parametrize(("seed", "style"), list(enumerate(["regions", "regions", "poster", "tones", "shapes"])))
+@pytest.mark.parametrize(
+    ("seed", "style"), list(enumerate(["regions", "regions", "poster", "tones", "shapes", "tones"]))
+)
 def test_any_edits_leave_the_other_segments_as_they_were(photo, style, seed):
     rng = np.random.default_rng(seed)
-    result, drawn = segmenter.segment(photo, style=style, segments=9), None
+    result, drawn = segmenter.segment(photo, style=style, segments=9, simplify=0.5 * (seed > 4)), None
     analysis, before, compared = origin_of(result).analysis, exported(result), 0
     for _ in range(10):
         edit, touched = random_edit(rng, result, analysis)

@@ -175,5 +175,5 @@ def test_a_value_study(app, answers, tmp_path, look):
     look("values")
     answers.append(tmp_path / "study.png")
     app.press("Ctrl+E")
-    expected = segmenter.segment(COFFEE, style="tones", cuts=app.document.settings.cuts)
+    expected = segmenter.segment(COFFEE, style="tones", simplify=0.5, cuts=app.document.settings.cuts)
     assert (np.array(Image.open(tmp_path / "study.png")) == expected.colors[expected.labels - 1]).all()

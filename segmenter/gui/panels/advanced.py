@@ -107,7 +107,7 @@ class Advanced(QWidget):
         style = STYLES[settings.style]
         values = settings.as_dict() | dict(settings.options)
         self._bandwidths.setVisible(style.uses_method)
-        self._smoothing.setVisible(style.takes_smoothing)
+        self._smoothing.setVisible(style.takes_smoothing and not settings.simplify)
         for name, page in self._pages.items():
             page.setVisible(style.uses_method and name == settings.method)
         for name, editor in (self.general | self.options[settings.method]).items():
