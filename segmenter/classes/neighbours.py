@@ -44,5 +44,6 @@ def label_neighbours(fine: Perceptron, columns: np.ndarray, places: np.ndarray, 
     is_real = beside >= CLEAR_RATIO * (on_strokes + UNSEEN_RATE)
     is_real[:, count] = is_real[np.diag_indices(count)] = False
     found = np.where(is_real[places, given], given, -1)
-    plainness = float(np.interp(on_strokes.diagonal().min(), (NEARLY_ALL, 1), (0, 1)))
+    rightly = _rates(places[is_marked], chances.argmax(axis=0)[is_marked], count).diagonal()
+    plainness = float(np.interp(rightly.min(), (NEARLY_ALL, 1), (0, 1)))
     return Neighbours(np.where(is_marked, places, found), (beside * is_real).sum(axis=1), plainness)

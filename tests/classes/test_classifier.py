@@ -152,6 +152,16 @@ def test_plain_colours_need_one_stroke_each_wherever_it_lies(features, seed):
         assert (taught.classify(painted(truth)).labels == truth).mean() > 0.99
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_two_dabs_teach_the_true_area_of_noisy_discs(seed):
+    truth, marks = np.zeros((2, 200, 300), np.uint8)
+    for y, x in np.ndindex(2, 3):
+        cv2.circle(truth, (50 + 100 * x, 50 + 100 * y), 20, 1, -1)
+    marks[45:55, 45:55], marks[100, 20:280] = 2, 1
+    taught, new = np.uint8(60 + 130 * truth + np.random.default_rng(seed).normal(0, 8, (2, *truth.shape)))
+    assert teach([(taught, marks)]).classify(new).areas[1] == pytest.approx(truth.sum(), rel=0.02)
+
+
 def test_a_faint_hairline_is_not_smoothed_away():
     taught = teach([stroked(cracked(0, (600, 800), width=1))])
     rgb, truth = cracked(1, (600, 800), width=1)
