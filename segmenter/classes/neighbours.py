@@ -19,7 +19,7 @@ UNSEEN_RATE = 0.02
 """Added to the rate at which it errs on the strokes, since those do not show all of a class."""
 CLEAR_RATIO = 5.0
 """The rate among the neighbours must be so many times that."""
-NEARLY_ALL = 0.97
+NEARLY_ALL = 0.99
 """Classes begin to count as plain where it gets this share of each one's strokes right."""
 
 
