@@ -150,6 +150,13 @@ def test_a_small_striking_shape_is_filled_and_a_faint_one_dissolves(tmp_path):
     assert grey[190:210, 120:140].min() == 255
 
 
+def test_the_fine_lines_of_a_drawing_are_all_printed(tmp_path):
+    rgb = np.full((600, 600, 3), 255, np.uint8)
+    rgb[::50], rgb[1::50], rgb[:, ::50], rgb[:, 1::50] = 0, 0, 0, 0
+    grey = drawing_of(sheet(segmenter.segment(rgb, style="shapes"), tmp_path, page="a5"), 600)
+    assert (grey[25:590:50, 48:548].reshape(12, 10, 50)[..., :6].min(axis=2) < 60).all()
+
+
 def test_a_sprawling_shape_gets_its_number_again_and_a_compact_one_once():
     rgb = np.full((400, 400, 3), 255, np.uint8)
     cv2.circle(rgb, (200, 200), 180, (200, 0, 0), 12)

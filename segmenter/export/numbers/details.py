@@ -35,11 +35,18 @@ def _strays(labels: np.ndarray, painted: np.ndarray) -> np.ndarray:
 
 
 def lost_details(
-    labels: np.ndarray, painted: np.ndarray, lab: np.ndarray, weights: np.ndarray, needs: np.ndarray, point: float
+    labels: np.ndarray,
+    painted: np.ndarray,
+    lab: np.ndarray,
+    weights: np.ndarray,
+    needs: np.ndarray,
+    point: float,
+    *,
+    sparingly: bool,
 ) -> np.ndarray:
     """Mark the small or thin parts of `labels` that `painted` lacks, and that would be missed.
 
-    `weights` is each pixel's worth, and a point is so many pixels.
+    `weights` is each pixel's worth, and a point is so many pixels. `sparingly` keeps to the most striking few.
     """
     lost = measure(np.where((labels != painted) & (painted > 0), labels, 0))
     numbers, reach = lost.numbers.ravel(), REACH * point
@@ -52,9 +59,10 @@ def lost_details(
     sticks_out = np.bincount(numbers[_strays(labels, painted).ravel() >= reach], minlength=len(areas)) > 0
     is_small = (lost.owners > 0) & (lost.rooms < needs[lost.owners] + reach)
     is_detail = is_small & sticks_out & (losses >= LEAST_LOSS * point**2) & (losses >= STRIKING**2 * areas)
-    best_first = np.flatnonzero(is_detail)[np.argsort(-(losses / areas)[is_detail], kind="stable")]
-    is_detail[best_first[areas[best_first].cumsum() > MOST_FILLED * labels.size]] = False
-    is_detail[best_first[MOST_DETAILS:]] = False
+    if sparingly:
+        best_first = np.flatnonzero(is_detail)[np.argsort(-(losses / areas)[is_detail], kind="stable")]
+        is_detail[best_first[areas[best_first].cumsum() > MOST_FILLED * labels.size]] = False
+        is_detail[best_first[MOST_DETAILS:]] = False
     return is_detail[lost.numbers]
 
 

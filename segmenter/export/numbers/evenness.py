@@ -10,20 +10,27 @@ from segmenter.imaging.color.cielab import to_lab
 from segmenter.settings.styles import STYLES
 from segmenter.styles.painted_shapes import painted_shapes
 
-FLAT_ERROR = 2.0
-"""In CIELAB units. Where most pixels lie this near their segment's colour, every shape was drawn on purpose."""
+FLAT_ERROR, FLAT_SHARE = 4.0, 0.8
+"""In flat artwork, that share of the pixels lie within so many CIELAB units of their segment's colour."""
+MOST_LINE_INKS = 3
+"""With no more colours than this, it is taken for a drawing, however uneven its paper is."""
 SAMPLED_SIDE = 100
 
 
-def has_even_detail(segments: Segments) -> bool:
-    """Say whether it is unedited flat art of a photograph or a painting, made with no emphasis."""
-    settings = segments.settings
-    if not STYLES[settings.style].uses_paints or settings.emphasis or segments.edited:
-        return False
+def is_artwork(segments: Segments) -> bool:
+    """Say whether every shape was drawn on purpose, as in a logo or a drawing."""
+    if segments.count <= MOST_LINE_INKS:
+        return True
     sampled = tuple(slice(None, None, 1 + length // SAMPLED_SIDE) for length in segments.index.shape)
     index, rgb = segments.index[sampled], segments.picture.rgb[sampled]
     errors = np.linalg.norm(to_lab(rgb[index > 0]) - to_lab(segments.seen_colors)[index[index > 0] - 1], axis=1)
-    return len(errors) > 0 and bool(np.median(errors) > FLAT_ERROR)
+    return bool(np.count_nonzero(errors < FLAT_ERROR) >= FLAT_SHARE * len(errors))
+
+
+def has_even_detail(segments: Segments) -> bool:
+    """Say whether it is unedited flat art, made with no emphasis."""
+    settings = segments.settings
+    return STYLES[settings.style].uses_paints and not settings.emphasis and not segments.edited
 
 
 def with_finer_faces(segments: Segments, emphasis: Emphasis) -> Segments:

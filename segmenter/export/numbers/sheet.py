@@ -10,7 +10,7 @@ from segmenter.emphasis.maps import find_emphasis, worth
 from segmenter.emphasis.patterns import with_calm_patterns
 from segmenter.errors import SegmenterError
 from segmenter.export.numbers.details import lost_details, with_cramped_rests
-from segmenter.export.numbers.evenness import has_even_detail, with_finer_faces
+from segmenter.export.numbers.evenness import has_even_detail, is_artwork, with_finer_faces
 from segmenter.export.numbers.paintable import measure, paintable
 from segmenter.export.numbers.placing import places_of
 from segmenter.export.segments import Segments
@@ -75,15 +75,18 @@ def _for_painting(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the sheet's labels, and which of their pixels it prints filled. A point is so many pixels."""
     lab = to_lab(with_blank_row(segments.colors)).astype(np.float32)
-    emphasis, is_even = segments.emphasis or find_emphasis(segments.picture), has_even_detail(segments)
-    labels = simpler = _rasterised(with_finer_faces(segments, emphasis) if is_even else segments, shape)
-    weights = worth(emphasis, labels)
-    if is_even:
-        simpler = prune(
-            with_calm_patterns(labels, emphasis), lab[1:], PATTERN_LOSS * point**2, 0, (lab[labels], weights)
-        )
+    if is_drawn := is_artwork(segments):
+        labels = simpler = _rasterised(segments, shape)
+        weights = np.ones(shape, np.float32)
+    else:
+        emphasis, is_even = segments.emphasis or find_emphasis(segments.picture), has_even_detail(segments)
+        labels = simpler = _rasterised(with_finer_faces(segments, emphasis) if is_even else segments, shape)
+        weights = worth(emphasis, labels)
+        if is_even:
+            calm = with_calm_patterns(labels, emphasis)
+            simpler = prune(calm, lab[1:], PATTERN_LOSS * point**2, 0, (lab[labels], weights))
     painted = paintable(simpler, lab, needs, BRUSH * point)
-    is_filled = lost_details(labels, painted, lab, weights, needs, point)
+    is_filled = lost_details(labels, painted, lab, weights, needs, point, sparingly=not is_drawn)
     is_filled = with_cramped_rests(painted, is_filled, needs)
     return np.where(is_filled & (labels > 0), labels, painted), is_filled
 
