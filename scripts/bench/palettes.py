@@ -9,7 +9,7 @@ from colorthief import ColorThief
 from PIL import Image
 from pylette import extract_colors
 from scipy.spatial.distance import cdist
-from scoring import artwork, pigments
+from scoring import accents, artwork, pigments, subjects
 from sklearn.cluster import KMeans
 
 import segmenter
@@ -18,7 +18,9 @@ from segmenter.imaging.color.cielab import to_lab, to_rgb
 
 SEEDS = range(100)
 UNTUNED = np.s_[1::2]
-"""The paintings, and the colour names, that no constant was chosen on."""
+"""The colour names that no rule was chosen on."""
+PHOTOGRAPHS = np.s_[::4]
+"""Those of the validation set whose fit is measured."""
 
 
 def sampled_lab(rgb: np.ndarray) -> np.ndarray:
@@ -58,15 +60,24 @@ def quality() -> None:
         targets = (">= 0.975", ">= 0.92", "<= 1.08") if name == "auto" else ("", "", "")
         show(f"{name}: pigments", round(found.pigments, 3), targets[0])
         show(f"{name}: accents", round(found.accents, 3), targets[1])
-        show(f"{name}: fit against k-means", round(fits.mean(), 3), targets[2], f"untuned {fits[UNTUNED].mean():.3f}")
+        show(f"{name}: fit against k-means", round(fits.mean(), 3), targets[2])
     sunrise = segmenter.extract_palette(data() / "paintings" / "monet-impression-sunrise.jpg")
     show("Impression, Sunrise: highest a*", round(max(swatch.lab[1] for swatch in sunrise)), ">= 25")
 
 
+def photographs() -> None:
+    extract = ours("auto")
+    for name, method in (("auto", extract), ("k-means", k_means)):
+        show(f"{name}: accents on subjects", round(accents.score(method, "val"), 3))
+    photos = [rgb for rgb, _ in subjects.cases("val", PHOTOGRAPHS)]
+    fits = [misfit(rgb, extract(rgb, 8)) / misfit(rgb, k_means(rgb, 8)) for rgb in photos]
+    show("auto: fit against k-means, on photographs", round(np.mean(fits), 3))
+
+
 def steadiness() -> None:
     means, swaps = artwork.drift_scores(ours("auto"))
-    show("mean move of a swatch", round(means.mean(), 2), "<= 1", f"untuned {means[UNTUNED].mean():.2f}")
-    show("copies with a swap", round(swaps.mean(), 3), "<= 0.06", f"untuned {swaps[UNTUNED].mean():.3f}")
+    show("mean move of a swatch", round(means.mean(), 2), "<= 1")
+    show("copies with a swap", round(swaps.mean(), 3), "<= 0.06")
     show("largest move in a mirrored or turned copy", means[..., :2].max(), "<= 0")
 
 
@@ -90,5 +101,5 @@ def speed() -> None:
 
 def run() -> None:
     warnings.simplefilter("ignore")
-    for part in (quality, steadiness, titles, speed):
+    for part in (quality, photographs, steadiness, titles, speed):
         part()

@@ -1,7 +1,8 @@
 """Tune the constants in segmenter/palette/extraction/tuning.py by an evolution strategy, and print them.
 
 It uses pigment canvases from seed 1000, every second painting with four crops of each, and those with a small accent
-painted in. The benchmark reports on other canvases, and on the other paintings apart. It takes about 8 minutes.
+painted in, and training photographs with an accent on the subject. The benchmark reports on other canvases and
+photographs. It takes about 10 minutes.
 """
 
 import argparse
@@ -15,7 +16,7 @@ from bench.common import data
 from PIL import Image
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
-from scoring import artwork
+from scoring import accents, artwork
 from scoring.pigments import paint, recovered
 from sklearn.cluster import KMeans
 
@@ -24,9 +25,11 @@ from segmenter.imaging.color.cielab import to_lab, to_rgb
 from segmenter.palette.extraction.averaging import average, averaged_shape
 from segmenter.palette.extraction.cells import gather, unrest_of
 from segmenter.palette.extraction.choosing import choose
+from segmenter.palette.extraction.salience import salience_of
 from segmenter.palette.extraction.tuning import TUNED, Tuning
 
 CANVASES = range(1000, 1080)
+PHOTOGRAPHS = np.s_[::5]
 POPULATION, PARENTS = 8, 3
 FIRST_STEP, NARROWING = 0.3, 0.9
 """The spread of a generation in the logarithm of each constant, and its factor from one to the next."""
@@ -37,6 +40,7 @@ AIMS = {
     "move": 1.5,
     "swaps": 0.12,
     "missed dots": 0.09,
+    "missed on subjects": 0.25,
 }
 """The loss is the sum of the squares of each figure as a share of its aim. Moves and swaps are of the copies that
 can differ: trimmed, halved and resaved. Their aims are loose, since a few chance ties sway them."""
@@ -48,6 +52,7 @@ NO_LOCKS = np.empty((0, 3))
 class Averaged(NamedTuple):
     lab: np.ndarray
     unrest: np.ndarray
+    salience: np.ndarray
 
 
 class Painting(NamedTuple):
@@ -61,7 +66,8 @@ class Painting(NamedTuple):
 def averaged(rgb: np.ndarray) -> Averaged:
     picture = Picture(np.ascontiguousarray(rgb))
     lab = cv2.cvtColor(average(picture, averaged_shape(picture))[..., :3].copy(), cv2.COLOR_RGB2Lab)
-    return Averaged(lab.reshape(-1, 3), unrest_of(lab, np.ones(lab.shape[:2], bool)).ravel())
+    opacity = np.ones(lab.shape[:2])
+    return Averaged(lab.reshape(-1, 3), unrest_of(lab, opacity > 0).ravel(), salience_of(lab, opacity).ravel())
 
 
 def with_dot(rgb: np.ndarray, pixels: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
@@ -84,7 +90,7 @@ def painting(rgb: np.ndarray, rng: np.random.Generator) -> Painting:
     return Painting(copies, pixels, cdist(pixels, means).min(axis=1).mean(), averaged(dotted), dot)
 
 
-def load() -> tuple[list[tuple[Averaged, np.ndarray]], list[Painting]]:
+def load() -> tuple[list[tuple[Averaged, np.ndarray]], list[Painting], list[tuple[Averaged, np.ndarray]]]:
     rng = np.random.default_rng(0)
     canvases = [(averaged(Image.open(io.BytesIO(jpeg))), pigments) for jpeg, pigments in map(paint, CANVASES)]
     paintings = []
@@ -92,16 +98,16 @@ def load() -> tuple[list[tuple[Averaged, np.ndarray]], list[Painting]]:
         rows, columns = (side * 3 // 5 for side in rgb.shape[:2])
         parts = rgb, rgb[:rows], rgb[-rows:], rgb[:, :columns], rgb[:, -columns:]
         paintings += [painting(np.ascontiguousarray(part), rng) for part in parts]
-    return canvases, paintings
+    return canvases, paintings, [(averaged(rgb), accent) for rgb, accent in accents.cases("train", PHOTOGRAPHS)]
 
 
 def palettes(picture: Averaged, counts: tuple[int, ...], tuning: Tuning) -> list[np.ndarray]:
-    colors = gather(picture.lab, np.ones(len(picture.lab)), picture.unrest, tuning)
+    colors = gather(picture.lab, np.ones(len(picture.lab)), picture.unrest, picture.salience, tuning)
     return [choose(colors, count, NO_LOCKS, tuning) for count in counts]
 
 
 def figures(tuning: Tuning) -> dict[str, float]:
-    canvases, paintings = cases
+    canvases, paintings, photographs = cases
     found = [
         recovered(to_rgb(palettes(canvas, (len(pigments),), tuning)[0]), pigments) for canvas, pigments in canvases
     ]
@@ -112,6 +118,7 @@ def figures(tuning: Tuning) -> dict[str, float]:
         gaps = [cdist(own, copied) for other in others for own, copied in zip(first, other, strict=True)]
         moves += [matrix[linear_sum_assignment(matrix)] for matrix in gaps]
         dots.append(cdist([one.dot], palettes(one.dotted, (8,), tuning)[0]).min())
+    on_subjects = [accents.is_found(accent, palettes(photo, (8,), tuning)[0]) for photo, accent in photographs]
     swap = artwork.SWAP
     return {
         "missed pigments": 1 - np.concatenate(found).mean(),
@@ -120,6 +127,7 @@ def figures(tuning: Tuning) -> dict[str, float]:
         "move": np.mean([move.mean() for move in moves]),
         "swaps": np.mean([move.max() > swap for move in moves]),
         "missed dots": np.mean(np.array(dots) > swap),
+        "missed on subjects": 1 - np.mean(on_subjects),
     }
 
 

@@ -25,13 +25,13 @@ def _color(one: Named) -> str:
     return f"background:#{bytes(one.rgb).hex()}"
 
 
-def _entry(one: Named, more: str = "") -> str:
+def legend_entry(one: Named, more: str = "") -> str:
     return f'<li><i style="{_color(one)}"></i><bdi>{html.escape(one.name)}</bdi>{html.escape(more)}</li>'
 
 
 def legend_of(classes: Sequence[Named], note: str) -> str:
     remarks = "".join(f"<p>{text}</p>" for text in ("The least sure pictures come first.", html.escape(note)) if text)
-    return f'{remarks}<ul class="legend" id="legend">{"".join(map(_entry, classes))}</ul>'
+    return f'{remarks}<ul class="legend" id="legend">{"".join(map(legend_entry, classes))}</ul>'
 
 
 def shares_of(record: Record, classes: Sequence[Named]) -> str:
@@ -41,7 +41,7 @@ def shares_of(record: Record, classes: Sequence[Named]) -> str:
         for one, share in shares
     )
     largest = sorted(shares, key=lambda pair: -pair[1])[:MOST_LISTED]
-    entries = "".join(_entry(one, f" {percent(share)}") for one, share in shares if (one, share) in largest)
+    entries = "".join(legend_entry(one, f" {percent(share)}") for one, share in shares if (one, share) in largest)
     entries += f"<li>and {len(shares) - len(largest)} more</li>" if len(shares) > len(largest) else ""
     return f'<div class="shares">{bar}</div><ul class="legend">{entries}</ul>'
 

@@ -46,7 +46,7 @@ class Product:
     mask: "np.ndarray | None" = None
     """Becomes `Source.mask` for the operations that follow."""
     cells: dict[str, Any] = field(default_factory=dict)
-    """A text or a number for each of the operation's columns."""
+    """A text or a number for each of the operation's columns, and what else it keeps in the record."""
     swatches: Sequence[tuple[str, float]] = ()
     """The hex colour and the share of each, for the contact sheet and the column "palette"."""
     parts: dict[str, Content] = field(default_factory=dict)
@@ -112,6 +112,10 @@ class Operation(ABC):
     def needs_model(self) -> bool:
         """Whether `run` uses deep features. Their model is then fetched before the work, and given memory."""
         return False
+
+    def completed(self, record: Record) -> Record:
+        """Return a finished image's record with what an earlier release did not store in it."""
+        return record
 
     @abstractmethod
     def request(self) -> dict[str, Any]:

@@ -1,15 +1,17 @@
 """The operations of a batch. Their requests are stored, so a change to a key makes people redo finished folders."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from segmenter.batch.operation import Operation, Product, Source
+from segmenter.batch.operation import Joined, Operation, Product, Source
+from segmenter.batch.palette_table import PALETTES_FILE, TITLES, palettes_file
+from segmenter.batch.state import Record
 from segmenter.settings.exports import EXPORTS
 from segmenter.settings.files import settings_document
 from segmenter.settings.flattening import flattening_of
 from segmenter.settings.pages import Page
-from segmenter.settings.palette import PaletteSettings
+from segmenter.settings.palette import Named, PaletteSettings
 from segmenter.settings.segmentation import DEEP, Settings
 
 SHARE_DECIMALS = 4
@@ -39,6 +41,20 @@ class FindPalette(Operation):
     def columns(self) -> tuple[str, ...]:
         return ("palette",)
 
+    @property
+    def joined(self) -> tuple[Joined, ...]:
+        return (Joined(PALETTES_FILE, palettes_file),)
+
+    def completed(self, record: Record) -> Record:
+        if TITLES in record.cells:
+            return record
+        from segmenter.palette.titles import distinct_titles
+
+        kept = {color.rgb: color.name for color in self.settings.keep if color.name}
+        colors = [Named.from_text(color).rgb for color, _ in record.palette]
+        names = [color.name for color in self.settings.use] or [kept.get(rgb, "") for rgb in colors]
+        return replace(record, cells=record.cells | {TITLES: distinct_titles(colors, names)})
+
     def request(self) -> dict[str, Any]:
         values = json.loads(json.dumps(vars(self.settings)))  # Tuples become lists, as in a stored record.
         used = {name: value for name, value in values.items() if value or name not in _STORED_ONLY_IF_USED}
@@ -54,6 +70,7 @@ class FindPalette(Operation):
             files={path: encode_palette(palette, path, [source.picture]) for path in paths}.items(),
             notes=[note for path in paths for note in (*palette.notes, *format_notes(palette, path))],
             swatches=[(swatch.hex, round(swatch.share, SHARE_DECIMALS)) for swatch in palette],
+            cells={TITLES: [swatch.title for swatch in palette]},
         )
 
 

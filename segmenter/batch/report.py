@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from segmenter.batch.class_sheet import legend_of, ranking_of, shares_of
+from segmenter.batch.class_sheet import legend_entry, legend_of, ranking_of, shares_of
 from segmenter.batch.classes import AREA_UNIT
 from segmenter.batch.cutouts import CUT_OUT_ENDING, DOUBT, DOUBTFUL, KEPT_SHARE, YES
 from segmenter.batch.operation import Operation
+from segmenter.batch.palette_table import titled_swatches
 from segmenter.batch.state import THUMBNAIL_FOLDER, Record, load_record
 from segmenter.batch.tables import SUMMARY, check_report_file, table_files
 from segmenter.batch.task import CUT_OUT, thumbnail_path
@@ -30,6 +31,7 @@ COMMON_COLORS = {
     "blue": "#35609c", "purple": "#73508c", "pink": "#e0a0b0", "brown": "#6b4a2e", "black": "#1a1a1a",
     "grey": "#8a8a8a", "white": "#f2f0ea",
 }  # fmt: skip
+MOST_UNFOLDED = 16
 NEAR_PAGES, FAR_PAGE_STEP = 10, 50
 """A page links to the first and the last, to those less than so far away, and to multiples of the step."""
 
@@ -54,6 +56,20 @@ def _image(record: Record, which: str, root: str) -> str:
 def _swatch(color: str, share: float) -> str:
     title = f"{color} {html.escape(percent(share))}"
     return f'<button value="{color}" style="background:{color};flex:{share:f}" title="{title}"></button>'
+
+
+def _palette(record: Record) -> str:
+    """A bar of the colours, over their names and shares. A long list is folded away."""
+    swatches = list(titled_swatches(record))
+    bar = "".join(_swatch(html.escape(color), share) for _, color, share in swatches)
+    entries = (
+        legend_entry(Named.from_text(f"{color}={title or color}"), f" {percent(share)}")
+        for title, color, share in swatches
+    )
+    legend = f'<ul class="legend">{"".join(entries)}</ul>'
+    if len(swatches) > MOST_UNFOLDED:
+        legend = f"<details><summary>{len(swatches)} colours</summary>{legend}</details>"
+    return f'<div class="palette">{bar}</div>{legend}'
 
 
 def _result_link(record: Record) -> str | None:
@@ -114,11 +130,10 @@ def _card(record: Record, root: str, classes: Sequence[Named]) -> str:
     result = _image(record, "result", root) + _image(record, CUT_OUT, root)
     if link := _result_link(record):
         result = f'<a href="{root}{link}">{result}</a>'
-    swatches = "".join(_swatch(html.escape(color), share) for color, share in record.palette)
     return (
         f'{start}{title}<p>{_facts(record)}</p><div class="pair">{_image(record, "original", root)}{result}</div>'
         + (shares_of(record, classes) if classes else "")
-        + (f'<div class="palette">{swatches}</div>' if swatches else "")
+        + (_palette(record) if record.palette else "")
         + "".join(f"<p>{html.escape(note)}</p>" for note in record.notes)
         + "</article>\n"
     )

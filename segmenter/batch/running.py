@@ -136,6 +136,10 @@ def _tasks_left(plan: Plan, images: list[tuple[str, str]], force: bool) -> Itera
         as_asked = (record.name, record.stamp, record.request) == (name, stamp_of(plan.folder / file), request)
         if force or not as_asked or not is_intact(plan.output, record):
             yield Task(plan, file, name, frozenset(record.outputs))
+            continue
+        for operation in plan.operations:
+            if (completed := operation.completed(record)) != record:
+                save_record(plan.output, record := completed)
 
 
 def run_plan(
@@ -262,7 +266,7 @@ def run_batch(
 
     Args:
         folder: The images.
-        output: For their results, summary.csv and index.html.
+        output: For their results, summary.csv and index.html. With palettes, palettes.csv lists their colours.
         recursive: Also take sub-folders, and mirror them.
         exports: As for `save_result`. With none, images are not segmented.
         page: As for `save_result`.

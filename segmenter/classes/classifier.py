@@ -14,12 +14,12 @@ from segmenter.classes.reading import new_notes, read_like
 from segmenter.classes.teaching import Example, completed, teach_examples
 from segmenter.classes.trained import Trained
 from segmenter.errors import SegmenterError, SettingError, as_path, warn_each
-from segmenter.export.files import write_files
+from segmenter.export.files import same_file, write_files
 from segmenter.features.deep import weights
 from segmenter.imaging.reading.loading import ImageLike
 from segmenter.result import Segmentation
 from segmenter.runtime.progress import Listener, watched_by
-from segmenter.settings.classes import check_count
+from segmenter.settings.classes import check_classifier_path, check_count
 from segmenter.settings.palette import Named
 from segmenter.settings.segmentation import BANDS, DEEP, FEATURES, STRETCH
 
@@ -105,12 +105,15 @@ class Classifier:
         """Write the classifier to a file, for `load_classifier`, the commands and the app.
 
         Args:
-            path: By custom NAME.classes. The file of a taught picture is never replaced.
+            path: NAME.classes. Another extension is refused, and the file of a taught picture is never replaced.
 
         Returns:
             The path.
         """
-        return write_files([(as_path(path), encode_classifier(self._trained))], self._files)[0]
+        path = as_path(path)
+        if not any(file and same_file(path, file) for file in self._files):  # Those get their own refusal.
+            check_classifier_path(path)
+        return write_files([(path, encode_classifier(self._trained))], self._files)[0]
 
 
 def trained_of(classifier: Classifier) -> Trained:

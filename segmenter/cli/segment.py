@@ -24,9 +24,9 @@ from segmenter.cli.flags import (
 from segmenter.cli.terminal import printable, progress_bar, say
 from segmenter.errors import counted
 from segmenter.features.deep import weights
-from segmenter.imaging.reading.formats import SUFFIXES
 from segmenter.project.signature import is_project
 from segmenter.runtime.progress import stage
+from segmenter.settings.extensions import has_extension
 from segmenter.settings.files import read_settings
 from segmenter.settings.pages import USUAL_PAGE, read_page
 from segmenter.settings.palette import percent
@@ -172,7 +172,7 @@ def command(
     from segmenter.export.files import check_writable
     from segmenter.export.results import write_result
 
-    if output.suffix.lower() in (*SUFFIXES, ".svg", ".pdf") and not output.exists():
+    if has_extension(output) and not output.exists():
         say(f"Note: --output names a folder here, so {output} becomes one.")
     check_writable(output)
     with progress_bar():

@@ -12,7 +12,7 @@ from segmenter.cli.terminal import printable, progress_bar, say
 from segmenter.errors import SegmenterError, SettingError, counted
 from segmenter.imaging.reading.formats import SUFFIXES
 from segmenter.runtime import progress
-from segmenter.settings.classes import CLASSIFIER_SUFFIX
+from segmenter.settings.classes import CLASSIFIER_SUFFIX, check_classifier_path
 from segmenter.settings.segmentation import BANDS, BASIC, DEEP, FEATURES, MAX_MEGAPIXELS, STRETCH
 
 if TYPE_CHECKING:
@@ -53,6 +53,7 @@ def _check_output(output: Path, files: list[Path]) -> None:
         raise SettingError(f"{output} is an input, and is never replaced. {remedy}")
     if output.is_dir() or output.suffix.lower() in (*SUFFIXES, ".npy"):
         raise SettingError(f"{output} names {'a folder' if output.is_dir() else 'an image'}. {remedy}")
+    check_classifier_path(output)
     check_writable(output.parent)
 
 

@@ -23,6 +23,8 @@ _FORMS = {
     ".csv": [
         rb"label,area,share,color,centroid_x,centroid_y,left,top,width,height",
         rb"\xef\xbb\xbffile,status,width,height,segments,palette,error,notes,result",
+        rb"\xef\xbb\xbffile,swatch,name,hex,share\r\n",
+        rb"\xef\xbb\xbfname,hex,red,green,blue,L\*,a\*,b\*,share\r\n",
         rb"\xef\xbb\xbffile,object,class,area,area unit,pixels,[^\n]*,map x,map y\r\n",
     ],
     ".svg": [

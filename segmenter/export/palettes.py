@@ -37,7 +37,8 @@ def save_palette(palette: Palette, path: str | os.PathLike[str], *, image: Image
 
     Args:
         palette: From `extract_palette`, `common_palette` or `load_palette`.
-        path: Its extension names the format: .ase, .aco, .gpl, .kpl, .swatches, .css, .json, .hex, .txt, .svg or .png.
+        path: Its extension names the format: .ase, .aco, .gpl, .kpl, .swatches, .css, .json, .csv, .hex, .txt, .svg
+            or .png.
         image: As for `segment`. A .png card shows it above the swatches.
 
     Example:

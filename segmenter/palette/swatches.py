@@ -19,8 +19,9 @@ from segmenter.imaging.reading.loading import ImageLike, as_picture
 from segmenter.modes.nearby import squared_distances
 from segmenter.palette.mapping import map_picture
 from segmenter.palette.notations import read_color, write_color
+from segmenter.palette.paints import Rgb
 from segmenter.palette.selection import Rectangle, SubjectFinder, select, within_subject
-from segmenter.palette.titles import Rgb, distinct_titles, plain_words
+from segmenter.palette.titles import distinct_titles, plain_words
 from segmenter.runtime.arrays import with_blank_row
 from segmenter.settings.palette import NOTATION, one_line
 

@@ -6,17 +6,15 @@ and hue in degrees. The borders were set by eye, and checked on every second nam
 
 import bisect
 import itertools
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from segmenter.imaging.color.cielab import to_lab, to_oklch
-from segmenter.runtime.arrays import ranks_of
+from segmenter.imaging.color.cielab import to_oklch
+from segmenter.palette.paints import Rgb, is_paint_name, paint_names
 
-Rgb = tuple[int, int, int]
 Bands = tuple[tuple[float, str], ...]
 """Words, each with the value below which it holds."""
 
@@ -96,10 +94,6 @@ USUAL_LIGHTNESS = {
 }
 DEPTHS: Bands = ((-0.23, "very dark"), (-0.1, "dark"), (0.1, ""), (0.25, "light"), (np.inf, "very light"))
 """By lightness less the usual one of the basic colour."""
-COMPARISONS = (("darker", "lighter"), ("greener", "redder"), ("bluer", "yellower"), ("duller", "stronger"))
-"""Along each axis of CIELAB, and by chroma."""
-PLAINNESS = 1.0, 0.6, 0.6, 1.0
-"""How readily each is understood. A paler orange is not called bluer."""
 
 
 def _band(bands: Sequence[tuple[float, object]], value: float) -> int:
@@ -142,42 +136,40 @@ def plain_words(rgb: Rgb) -> str:
     return f"{modifier} {name}".strip()
 
 
-def is_made_by_rule(title: str, rgb: Rgb) -> bool:
-    """Say whether a title is the colour's plain words, with or without a comparison to another."""
-    comparisons = "|".join(word for pair in COMPARISONS for word in pair)
-    return re.sub(rf" \(({comparisons})\)$", "", title) == plain_words(rgb)
+def _made_titles(colors: Sequence[Rgb], names: Sequence[str]) -> dict[Rgb, str]:
+    """Return plain words for each colour without a name. Where colours would share them, all but one get a paint's."""
+    titles = {rgb: plain_words(rgb) for rgb, name in zip(colors, names, strict=True) if not name}
+    taken = {name.lower() for name in names}
+    alike = defaultdict(list)
+    for rgb, words in titles.items():
+        alike[words].append(rgb)
+    shared = {words: group for words, group in alike.items() if len(group) > 1 or words in taken}
+    if shared:
+        titles |= paint_names(list(shared.values()), [words not in taken for words in shared], taken | set(alike))
+    return titles
 
 
-def _told_apart(words: str, colors: list[Rgb]) -> list[str]:
-    """Compare two or three colours along the axis on which they differ most, and number more from light to dark."""
-    lab = to_lab(np.array(colors))
-    lab = np.column_stack([lab, np.hypot(lab[:, 1], lab[:, 2])])
-    if len(colors) > 3 or len(set(colors)) < len(colors):
-        axis = 0
-        titles = [f"{words} {number}" for number in range(len(colors), 0, -1)]
-    else:
-        axis = int((np.ptp(lab, axis=0) * PLAINNESS).argmax())
-        low, high = (f"{words} ({word})" for word in COMPARISONS[axis])
-        titles = [low, high] if len(colors) == 2 else [low, words, high]
-    return [titles[rank] for rank in ranks_of(lab[:, axis])]
+def own_names(colors: Sequence[Rgb], titles: Sequence[str]) -> list[str]:
+    """Return the titles of a file, with "" for each that the rules would make again and so is not the user's."""
+    names = ["" if title and title == plain_words(rgb) else title for rgb, title in zip(colors, titles, strict=True)]
+    without_paints = ["" if is_paint_name(name) else name for name in names]
+    if without_paints == names:
+        return names
+    made = distinct_titles(colors, without_paints)
+    are_made = all(name == title for name, title in zip(names, made, strict=True) if is_paint_name(name))
+    return without_paints if are_made else names
 
 
 def distinct_titles(colors: Sequence[Rgb], names: Sequence[str]) -> list[str]:
-    """Return a title for each colour: its name if it has one, or else plain words. No two are the same."""
-    titles = list(names)
-    unnamed = defaultdict(list)
-    for place, rgb in enumerate(colors):
-        if not names[place]:
-            unnamed[plain_words(rgb)].append(place)
-    for words, places in unnamed.items():
-        told = _told_apart(words, [colors[place] for place in places]) if len(places) > 1 else [words]
-        for place, title in zip(places, told, strict=True):
-            titles[place] = title
+    """Return a title for each colour: its name if it has one, or else plain words or a paint's. No two are the same."""
+    made = _made_titles(colors, names)
+    titles = [name or made[rgb] for rgb, name in zip(colors, names, strict=True)]
     # What still repeats gets a number. The user's names are served first.
     wanted = set(titles)
     used: set[str] = set()
     next_number: dict[str, int] = defaultdict(lambda: 2)
-    for place in sorted(range(len(titles)), key=lambda place: not names[place]):
+    ranks = [() if name else rgb for rgb, name in zip(colors, names, strict=True)]
+    for place in sorted(range(len(titles)), key=ranks.__getitem__):
         base = title = titles[place]
         while title in used or (title != base and title in wanted):
             title = f"{base} {next_number[base]}"

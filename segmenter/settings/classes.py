@@ -3,8 +3,10 @@
 import colorsys
 import unicodedata
 from collections.abc import Sequence
+from pathlib import Path
 
 from segmenter.errors import SettingError
+from segmenter.settings.extensions import has_extension
 from segmenter.settings.palette import Named, one_line
 
 Rgb = tuple[int, int, int]
@@ -16,6 +18,11 @@ _FIRST_COLORS = "56b4e9", "009e73", "e69f00", "cc79a7", "f0e442", "0072b2", "d55
 """All but the last are Okabe and Ito's, which people with colour blindness can tell apart."""
 _GOLDEN_TURN = 0.381966
 _LIGHTNESSES, _SATURATION = (0.42, 0.58, 0.72), 0.75
+
+
+def check_classifier_path(path: Path) -> None:
+    if has_extension(path) and path.suffix.lower() != CLASSIFIER_SUFFIX:
+        raise SettingError(f"{path} cannot hold a classifier. End its name with {CLASSIFIER_SUFFIX}.")
 
 
 def usual_name(number: int) -> str:

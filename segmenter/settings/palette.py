@@ -11,6 +11,7 @@ from segmenter.settings.options import Option, check_all
 
 USUAL_COLORS = 8
 JSON_VERSION = 1
+CSV_COLUMNS = ("name", "hex", "red", "green", "blue", "L*", "a*", "b*", "share")
 CARD_KEYWORD = "Segmenter palette"
 """Of the PNG text chunk in which a card carries its palette."""
 # fmt: off
@@ -56,6 +57,7 @@ PALETTE_WRITERS = {
                                holds_names=False, program="Procreate", most_colors=PROCREATE_SLOTS),
     ".css": PaletteWriter("CSS custom properties", "palette.formats.documents:write_css"),
     ".json": PaletteWriter("JSON", "palette.formats.documents:write_json"),
+    ".csv": PaletteWriter("Table for a spreadsheet", "export.palette_table:write_csv"),
     ".hex": PaletteWriter("List of hex colours", "palette.formats.lists:write_hex_list", holds_names=False),
     ".txt": PaletteWriter("List of hex colours as text", "palette.formats.lists:write_text_list"),
     ".svg": PaletteWriter("SVG swatches", "palette.formats.documents:write_svg"),
@@ -63,7 +65,7 @@ PALETTE_WRITERS = {
 # fmt: on
 PALETTE_FORMATS = {suffix: writer.what for suffix, writer in PALETTE_WRITERS.items()}
 """The words for each extension, as file dialogs and help texts list them."""
-READ_SUFFIXES = (*PALETTE_FORMATS, ".csv", ".tsv", ".pal")
+READ_SUFFIXES = (*PALETTE_FORMATS, ".tsv", ".pal")
 
 
 def percent(share: float) -> str:

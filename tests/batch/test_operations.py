@@ -107,3 +107,23 @@ def test_what_the_second_release_wrote_resumes(tmp_path, name):
     summary = (tmp_path / name / "summary.csv").read_bytes()
     assert str(run_batch(tmp_path / "in", tmp_path / name, **SECOND_RELEASE[name])) == "0 done, 1 already done"
     assert (tmp_path / name / "summary.csv").read_bytes() == summary
+    if name == "palettes":
+        rows = [line.split(",")[:4] for line in (tmp_path / name / "palettes.csv").read_text("utf-8").splitlines()]
+        assert rows[1:] == [["a.png", "1", "Lime", "#00ff00"], ["a.png", "2", "vivid red", "#ff0000"]]
+
+
+def test_one_palette_for_all_gives_each_images_shares_in_the_table_and_the_sheet(folder):
+    Image.fromarray(stripes([(200, 60, 50), (40, 150, 90)], [60, 60], 80)).save(folder / "b.png")
+    options = {"exports": (), "use": ["#28965a==<b>Leaf", "#ff0000"], "palette_formats": "csv", "jobs": 1}
+    for expected in ("2 done", "0 done, 2 already done"):
+        assert str(run_batch(folder, folder.parent / "out", **options)) == expected
+        assert lines(folder, "palettes.csv") == [
+            "file,swatch,name,hex,share",
+            "a.png,1,'=<b>Leaf,#28965a,0.75",
+            "a.png,2,vivid red,#ff0000,0.25",
+            "b.png,1,'=<b>Leaf,#28965a,0.5",
+            "b.png,2,vivid red,#ff0000,0.5",
+        ]
+    sheet = "".join(lines(folder, "index.html"))
+    assert all(f"=&lt;b&gt;Leaf</bdi> {share}" in sheet for share in ("75.0%", "50.0%"))
+    assert lines(folder, "b.palette.csv")[2].endswith(",0.500000")

@@ -141,3 +141,9 @@ def test_an_absurdly_large_file_is_refused_unread(content, tmp_path):
 def test_other_files_are_refused(path):
     with pytest.raises(segmenter.SegmenterError, match=r"not a Segmenter classifier|does not exist"):
         segmenter.load_classifier(path)
+
+
+def test_a_classifier_is_not_written_under_another_extension(tmp_path):
+    with pytest.raises(segmenter.SettingError, match=r"a\.csv cannot hold a classifier"):
+        segmenter.load_classifier(ROOT / "tests" / "stored" / "basic-1.classes").save(tmp_path / "a.csv")
+    assert not list(tmp_path.iterdir())

@@ -84,6 +84,7 @@ def test_pictures_are_read_as_they_were_taught(cli):
         ("land.png 12.png --from land.png", "land.png"),
         ("land.png 12.png -o 12.png", "12.png is an input"),
         ("land.png 12.png -o grey.png", "grey.png names an image"),
+        ("land.png 12.png -o land.csv", "land.csv cannot hold a classifier"),
     ],
 )
 def test_bad_input_is_one_line_and_changes_nothing(cli, tmp_path, arguments, words):

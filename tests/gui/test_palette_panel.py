@@ -2,13 +2,15 @@
 
 import json
 
+import pytest
 from PIL import Image
 from PyQt6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PyQt6.QtGui import QColor, QDropEvent
-from PyQt6.QtWidgets import QApplication, QLineEdit
+from PyQt6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
 import segmenter
 from segmenter.gui.dialogs import questions
+from segmenter.settings.palette import PALETTE_FORMATS
 from tests.support.driver import INKS, LEFT, PLAIN
 from tests.support.palettes import colors, gaps
 from tests.support.scenes import matted, stripes
@@ -118,3 +120,36 @@ def test_the_batch_dialog_takes_the_panels_steering_and_formats(app, flag, tmp_p
     app.qtbot.waitUntil(lambda: not dialog.worker.busy, timeout=240_000)
     assert colors(segmenter.load_palette(tmp_path / "out" / "a.palette.gpl")) == [INKS[1], INKS[0], INKS[3]]
     assert json.loads((tmp_path / "out" / "a.palette.json").read_text())["colors"][2]["title"] == "Lemon"
+
+
+def test_the_selection_follows_the_colour(app, photo):
+    app.open(photo)
+    panel, model = app.window.panels["palette"], app.window.palettes
+    panel.swatches.go_to(6)
+    chosen, rows = model.palette[6].rgb, set()
+    for count in (12, 3, 8):
+        panel.editors["colors"].setValue(count)
+        app.settle()
+        assert panel.swatches.row == gaps(model.palette, [chosen]).argmin()
+        rows.add(panel.swatches.row)
+    assert (len(rows) > 1, model.palette[panel.swatches.row].rgb) == (True, chosen)
+    use(app, "remove", 2)
+    assert panel.swatches.row == 2
+
+
+@pytest.mark.parametrize(
+    ("typed", "replies", "written"),
+    [
+        (["x.CSV"], [], "x.CSV"),
+        (["study 1.2"], [], "study 1.2.png"),
+        (["x.xlsx"], [None], None),
+        (["x.xlsx"], [False], "x.xlsx.png"),
+        (["x.xlsx", "x.csv"], [True], "x.csv"),
+    ],
+)
+def test_an_unknown_extension_is_asked_about(tmp_path, monkeypatch, typed, replies, written):
+    names, left = iter(typed), list(replies)
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / next(names)), ""))
+    monkeypatch.setattr(questions, "choose", lambda *_: left.pop())
+    assert questions.ask_save_path(None, "Export", tmp_path, PALETTE_FORMATS) == (written and tmp_path / written)
+    assert not left

@@ -1,5 +1,6 @@
 import colorsys
 import contextlib
+import csv
 import json
 import os
 import re
@@ -319,3 +320,21 @@ def test_version_1_json_opens():
     assert [list(one.rgb) for one in load_palette(stored)] == [
         row["rgb"] for row in json.loads(stored.read_text())["colors"]
     ]
+
+
+@pytest.mark.parametrize("name", ["=1+1", "-5 grey", "'=quoted", "'Tis blue", "a; --b: #fff", 'x, "y"'])
+def test_csv_has_every_figure_and_its_names_stay_text(palette, tmp_path, name):
+    save_palette(palette.edited(2, title=name), path := tmp_path / "p.csv")
+    headings, _, white, blue = csv.reader(path.read_text("utf-8-sig").splitlines())
+    assert headings == ["name", "hex", "red", "green", "blue", "L*", "a*", "b*", "share"]
+    assert white == ["white", "#ffffff", "255", "255", "255", "100.00", "0.00", "0.00", "0.300000"]
+    assert list(map(float, blue[5:8])) == pytest.approx(palette[2].lab, abs=0.005)
+    assert blue[0][0] not in "=+-@"
+    assert [swatch.own_name for swatch in load_palette(path)] == ["", "", name]
+
+
+def test_a_series_csv_has_the_shares_of_each_image(tmp_path):
+    save_palette(segmenter.common_palette([IMAGE, IMAGE[:, :50]], 3), path := tmp_path / "p.csv")
+    first = next(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
+    assert [float(first[key]) for key in ("share", "share of image 1", "share of image 2")] == [0.75, 0.5, 1]
+    assert colors(load_palette(path)) == INKS

@@ -58,8 +58,8 @@ def test_titles_differ_within_a_palette_whatever_its_order(seed):
 
 def test_two_blacks_are_told_apart_in_words():
     assert [one.title for one in Palette((Swatch((20, 20, 20), 0), Swatch((0, 0, 0), 0)))] == [
-        "black (lighter)",
-        "black (darker)",
+        "ivory black",
+        "black",
     ]
 
 
@@ -175,6 +175,6 @@ def test_a_name_keeps_its_joiners():
     assert segmenter.Swatch((90, 50, 20), 1, f"{name}\n").title == name
 
 
-def test_a_weaker_colour_of_one_hue_is_duller_not_bluer():
+def test_a_weaker_colour_of_one_hue_gets_a_quieter_name():
     palette = segmenter.Palette((segmenter.Swatch((225, 160, 105), 0), segmenter.Swatch((240, 150, 60), 0)))
-    assert [swatch.title for swatch in palette] == ["orange (duller)", "orange (stronger)"]
+    assert [swatch.title for swatch in palette] == ["warm tan", "orange"]

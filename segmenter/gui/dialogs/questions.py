@@ -12,6 +12,8 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from segmenter.settings.extensions import has_extension
+
 
 def confirm(parent: QWidget, question: str, yes: str) -> bool:
     box = QMessageBox(QMessageBox.Icon.Warning, "Segmenter", question, QMessageBox.StandardButton.Cancel, parent)
@@ -40,12 +42,21 @@ def ask_text(parent: QWidget, title: str, label: str, start: str) -> str | None:
 
 
 def ask_save_path(parent: QWidget, title: str, start: Path, formats: dict[str, str]) -> Path | None:
-    """Ask for a file in one of `formats`, by suffix. A name without one gets that of the chosen format."""
+    """Ask for a file in one of `formats`, by suffix. A name without one gets that of the chosen format.
+
+    A name with another extension gets it only if the user agrees.
+    """
     filters = {f"{what} (*{suffix})": suffix for suffix, what in formats.items()}
     name, chosen = QFileDialog.getSaveFileName(parent, title, str(start), ";;".join(filters))
-    if not name or Path(name).suffix.lower() in formats:
-        return Path(name) if name else None
+    typed = Path(name)
+    if not name or typed.suffix.lower() in formats:
+        return typed if name else None
     path = Path(name + filters.get(chosen, next(iter(formats))))
+    if has_extension(typed):
+        question = f"{typed.name} cannot be written as {typed.suffix}. End its name with {' or '.join(formats)}."
+        rename = choose(parent, question, "Choose Another Name", f"Save as {path.suffix}")
+        if rename is not False:
+            return ask_save_path(parent, title, typed.with_suffix(path.suffix), formats) if rename else None
     return path if not path.exists() or confirm(parent, f"{path.name} exists. Replace it?", "Replace") else None
 
 

@@ -102,7 +102,7 @@ class PalettePanel(QWidget):
             "rename": _SwatchAction("Rename", "rename-box", lambda: swatches.edit(swatches.currentIndex()), has_swatch,
                                     "F2", "Give it a name of your own"),
             "edit": _SwatchAction("Edit…", "palette-swatch-outline", self._edit, has_swatch, "E", "Change this colour"),
-            "remove": _SwatchAction("Remove", "delete-outline", lambda: model.remove(swatches.row),
+            "remove": _SwatchAction("Remove", "delete-outline", self._remove,
                                     lambda: has_swatch() and len(model.colors) > 1,
                                     "Del", "Remove this colour, and keep it away"),
             "up": _SwatchAction("Move Up", "arrow-up", lambda: self._move(-1), has_swatch, "Alt+Up"),
@@ -140,6 +140,12 @@ class PalettePanel(QWidget):
         row = self.swatches.row
         if color := questions.ask_color(self, QColor(*self._model.colors[row].rgb)):
             self._model.replace(row, rgb=(color.red(), color.green(), color.blue()))
+            self.swatches.go_to(row)
+
+    def _remove(self) -> None:
+        row = self.swatches.row
+        self._model.remove(row)
+        self.swatches.go_to(row)
 
     def _move(self, by: int) -> None:
         row = self.swatches.row

@@ -1,6 +1,7 @@
 """The list of a palette's swatches, with their titles, shares and locks."""
 
 import html
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -77,6 +78,8 @@ class SwatchList(QTreeWidget):
     def __init__(self, model: PaletteModel, copy: Callable[[int], object]) -> None:
         super().__init__()
         self._palettes, self._copy = model, copy
+        self._followed: tuple[float, float, float] | None = None
+        """The CIELAB colour that the user chose. Whatever the count, the nearest swatch is the present one."""
         widgets.describe(
             self, "Swatches", "Point at a colour to see where it lies. Click to copy it, and drag to reorder."
         )
@@ -93,6 +96,7 @@ class SwatchList(QTreeWidget):
         # Queued, since the list is rebuilt by the change and its editor must close first.
         rows.renamed.connect(self._rename, Qt.ConnectionType.QueuedConnection)
         self.setItemDelegate(rows)
+        self.currentItemChanged.connect(self._follow_present)
         self.entered.connect(lambda index: self.pointed.emit(index.row() + 1))
         self.viewportEntered.connect(lambda: self.pointed.emit(0))
 
@@ -103,10 +107,15 @@ class SwatchList(QTreeWidget):
 
     def go_to(self, row: int) -> None:
         self.setCurrentItem(self.topLevelItem(min(row, self.topLevelItemCount() - 1)))
+        self._follow_present()
+
+    def _follow_present(self) -> None:
+        swatches = self._palettes.palette or ()
+        self._followed = swatches[self.row].lab if 0 <= self.row < len(swatches) else None
 
     def show_swatches(self, notation: str) -> None:
-        """Rows are changed in place, so that the present one, the scroll position and an open editor stay."""
-        swatches = self._palettes.palette or ()
+        """Rows are changed in place, so that the scroll position and an open editor stay."""
+        swatches, followed = self._palettes.palette or (), self._followed
         while self.topLevelItemCount() > len(swatches):
             self.takeTopLevelItem(self.topLevelItemCount() - 1)
         for place, swatch in enumerate(swatches):
@@ -124,6 +133,11 @@ class SwatchList(QTreeWidget):
                 Qt.ItemDataRole.AccessibleTextRole: spoken,
             }.items():
                 item.setData(0, role, value)
+        if followed and swatches:
+            gaps = [math.dist(swatch.lab, followed) for swatch in swatches]
+            if self.row < 0 or gaps[self.row] > min(gaps):
+                self.go_to(gaps.index(min(gaps)))
+            self._followed = followed
 
     def _rename(self, row: int, name: str) -> None:
         if row < len(self._palettes.colors):

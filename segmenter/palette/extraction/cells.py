@@ -6,6 +6,7 @@ import numpy as np
 
 from segmenter.features.cells import gather_colors
 from segmenter.labels.components import squared_gap
+from segmenter.palette.extraction.salience import fading
 from segmenter.palette.extraction.tuning import TUNED, Tuning
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_chunks
@@ -28,6 +29,7 @@ class Colors(NamedTuple):
     lab: np.ndarray
     weights: np.ndarray  # shares of the picture, without its specks and the blends on its edges
     patches: np.ndarray  # the part of those that lies in even patches of one paint
+    salient: np.ndarray  # and the part that draws the eye
 
     def where(self, chosen: np.ndarray) -> "Colors":
         return Colors(*(field[chosen] for field in self))
@@ -83,11 +85,6 @@ def unrest_of(lab: np.ndarray, visible: np.ndarray) -> np.ndarray:
     return unrest
 
 
-def _fading(unrest: np.ndarray, half: float) -> np.ndarray:
-    """Fall smoothly from 1 to 0. A hard threshold would let a slightly changed copy give another palette."""
-    return 1 / (1 + np.square(np.square(unrest / half)))
-
-
 def pooled(colors: Colors) -> Colors:
     """Merge near colours until there are at most MOST_CELLS."""
     opaque = np.full((1, len(colors.lab)), 255, np.uint8)
@@ -95,12 +92,14 @@ def pooled(colors: Colors) -> Colors:
     index = cells.index[0]
     weights = np.bincount(index, colors.weights)
     lab = np.stack([np.bincount(index, colors.weights * axis) / weights for axis in colors.lab.T], axis=1)
-    return Colors(lab, weights, np.bincount(index, colors.patches))
+    return Colors(lab, weights, np.bincount(index, colors.patches), np.bincount(index, colors.salient))
 
 
-def gather(lab: np.ndarray, shares: np.ndarray, unrest: np.ndarray, tuning: Tuning = TUNED) -> Colors:
+def gather(
+    lab: np.ndarray, shares: np.ndarray, unrest: np.ndarray, salience: np.ndarray, tuning: Tuning = TUNED
+) -> Colors:
     """Each argument has a row for each pixel that counts."""
-    clean = _fading(unrest, tuning.speck_unrest)
+    clean = fading(unrest, tuning.speck_unrest)
     clean = clean - NEGLIGIBLE if clean.max() > NEGLIGIBLE else clean
-    patches = np.minimum(_fading(unrest, tuning.patch_unrest), clean)
-    return pooled(Colors(lab, shares * clean, shares * patches).where(clean > 0))
+    patches = np.minimum(fading(unrest, tuning.patch_unrest), clean)
+    return pooled(Colors(lab, shares * clean, shares * patches, shares * clean * salience).where(clean > 0))

@@ -1,8 +1,8 @@
 """The method `auto`. Lengths are in CIELAB units.
 
-Each colour weighs its area, plus a bonus if it belongs to a distinct pigment: an even patch, at a peak of the density
-that stands apart. Swatches are placed to fit those weights. No step has a threshold, so a small change of the picture
-makes a small change of the weights, and nearly always of the palette.
+Each colour weighs its area, plus a bonus if it belongs to a distinct pigment: an even or a salient patch, at a peak of
+the density that stands apart. Swatches are placed to fit those weights. No weight has a threshold, so a small change of
+the picture makes a small change of the weights, and nearly always of the palette. One swatch may then go to an accent.
 """
 
 import bisect
@@ -14,8 +14,9 @@ import numpy as np
 from segmenter.modes.cloud import make_cloud
 from segmenter.modes.density import estimate, step
 from segmenter.modes.nearby import squared_distances
+from segmenter.palette.extraction.accents import with_accent
 from segmenter.palette.extraction.cells import Colors
-from segmenter.palette.extraction.placing import place
+from segmenter.palette.extraction.placing import place, towards_medians
 from segmenter.palette.extraction.tuning import TUNED, Tuning
 from segmenter.palette.mapping import nearest_colors
 
@@ -26,7 +27,9 @@ LANDING_STEPS = 5
 VOID_GAINS = 3.0, 9.0
 """A swatch starts to move if its density would rise by the first factor, and goes all the way from the second."""
 FULL_BONUS_COUNT = 5
-"""With fewer swatches than this the bonus fades, since the main colours must come first."""
+"""With fewer swatches than this the bonus fades, since the main colours must come first. An accent needs more."""
+MEDIAN_BONUS = 0.1
+"""Once the swatches are placed, they settle on what they serve with only this much of the bonus."""
 PIGMENT_GAP = 12.0
 """A colour this far from every swatch is not served by them."""
 GOOD_FIT = 6.5
@@ -40,7 +43,7 @@ class _Weighed(NamedTuple):
     lab: np.ndarray
     shifted: np.ndarray  # after one mean shift step
     areas: np.ndarray  # they sum to 1
-    pigments: np.ndarray  # they sum to about 1 for each distinct pigment
+    pigments: np.ndarray  # they sum to about 1 for each distinct pigment, and to more for a salient one
 
 
 def _shift(lab: np.ndarray, shares: np.ndarray, bandwidth: float) -> tuple[np.ndarray, np.ndarray]:
@@ -58,7 +61,8 @@ def _weigh(colors: Colors, tuning: Tuning) -> _Weighed:
     likes = wide + tuning.least_pigment
     areas = shares * likes**-tuning.rarity_power
     apartness = narrow / likes  # Near 1 for a tight colour with no other near, and small within a continuum.
-    return _Weighed(colors.lab, shifted, areas / areas.sum(), colors.patches / total / likes * apartness)
+    marked = colors.patches + tuning.salience_bonus * colors.salient**2 / colors.weights
+    return _Weighed(colors.lab, shifted, areas / areas.sum(), marked / total / likes * apartness)
 
 
 def _landed(lab: np.ndarray, weights: np.ndarray, swatches: np.ndarray, served: np.ndarray) -> np.ndarray:
@@ -78,20 +82,26 @@ def _landed(lab: np.ndarray, weights: np.ndarray, swatches: np.ndarray, served: 
     return swatches + way[:, None] * (peaks - swatches)
 
 
-def _swatches(weighed: _Weighed, locked: np.ndarray, count: int, tuning: Tuning) -> np.ndarray:
+def _swatches(colors: Colors, weighed: _Weighed, locked: np.ndarray, count: int, tuning: Tuning) -> np.ndarray:
     """Return the swatches that join the locked ones to make `count`."""
-    bonus = tuning.pigment_bonus * min(1, (count - 1) / (FULL_BONUS_COUNT - 1)) ** 3
-    weights = weighed.areas + bonus * weighed.pigments
-    middles = place(weighed.shifted, weights, locked, count)
+    bonuses = weighed.pigments * tuning.pigment_bonus * min(1, (count - 1) / (FULL_BONUS_COUNT - 1)) ** 3
+    weights = weighed.areas + bonuses
+    middles, fixed = place(weighed.shifted, weights, locked, count), len(locked)
+    has_room = count > max(FULL_BONUS_COUNT, fixed + 1)
+    if has_room and (accented := with_accent(colors, weighed.shifted, weights, middles, fixed)) is not None:
+        middles, fixed = accented, fixed + 1
+    shares = colors.weights / colors.weights.sum()
+    middles = towards_medians(weighed.shifted, shares + MEDIAN_BONUS * bonuses, middles, fixed)
     owners, _ = nearest_colors(weighed.shifted, middles)
-    free = np.arange(len(locked), count)
-    return _landed(weighed.lab, weights, middles[free], served=free[:, None] == owners)
+    free = np.arange(fixed, count)
+    middles[free] = _landed(weighed.lab, weights, middles[free], served=free[:, None] == owners)
+    return middles[len(locked) :]
 
 
 def choose(colors: Colors, count: int | None, locked: np.ndarray, tuning: Tuning = TUNED) -> np.ndarray:
     """Return the CIELAB swatches that join the `locked` ones, to make `count` or a good number."""
     weighed = _weigh(colors, tuning)
-    swatches_for = functools.cache(lambda total: _swatches(weighed, locked, total, tuning))
+    swatches_for = functools.cache(lambda total: _swatches(colors, weighed, locked, total, tuning))
     most = len(locked) + len(colors.lab)
 
     def is_enough(total: int) -> bool:

@@ -138,7 +138,7 @@ def pick(
     tally = survey.tally
     allowed = (_gaps(tally.lab, dropped) > KEPT_AWAY) | np.isin(tally.packed, inks.packed)
     real = tally.where(tally.plain & allowed & ~np.isin(tally.packed, packed_of(keep)))
-    colors = joined([painted, Colors(inks.lab, inks.shares, inks.shares)])
+    colors = joined([painted, Colors(inks.lab, inks.shares, inks.shares, np.zeros(len(inks.lab)))])
     targets = _targets(colors, count, method, locked, tuning)[:wanted]
     rows = _nearest_real(_substantial(targets, colors, locked), real, inks)
     return real.packed[_filled(rows, real, locked, wanted, 1.0) if count else rows]

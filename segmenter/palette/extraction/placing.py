@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from segmenter.modes.seeding import draw, kmeans_plus_plus
+from segmenter.palette.mapping import nearest_colors
 from segmenter.runtime import progress
 from segmenter.runtime.jit import helper, kernel
 
@@ -20,6 +21,9 @@ PROMISE = 1.03
 MOVES = 120
 WORK = 2e6
 """Pairs of a colour and a swatch over all moves. With many swatches fewer moves are tried, as each matters less."""
+MEDIAN_STEPS = 4
+MEDIAN_SOFTNESS = 3.0
+"""In CIELAB units. Colours nearer to a swatch than this pull about alike, so that it does not stick to one."""
 _FAR = np.float32(1e30)
 
 
@@ -107,3 +111,21 @@ def place(lab: np.ndarray, weights: np.ndarray, locked: np.ndarray, count: int) 
             if error < least:
                 best, least = trial, error
     return best
+
+
+def error_of(lab: np.ndarray, weights: np.ndarray, swatches: np.ndarray) -> float:
+    """Return the root mean square distance from a colour to its nearest swatch."""
+    return float(np.sqrt(np.average(nearest_colors(lab, swatches)[1] ** 2, weights=weights)))
+
+
+def towards_medians(lab: np.ndarray, weights: np.ndarray, swatches: np.ndarray, locked: int) -> np.ndarray:
+    """Move the swatches after the locked ones towards their colours' geometric medians, by Weiszfeld's algorithm."""
+    moved, count = swatches.astype(float), len(swatches)
+    for _ in range(MEDIAN_STEPS):
+        owners, gaps = nearest_colors(lab, moved)
+        pulls = weights / np.hypot(gaps, MEDIAN_SOFTNESS)
+        totals = np.bincount(owners, pulls, count)
+        sums = np.stack([np.bincount(owners, pulls * axis, count) for axis in lab.T], axis=1)
+        free = (totals > 0) & (np.arange(count) >= locked)
+        moved[free] = sums[free] / totals[free, None]
+    return moved

@@ -40,8 +40,8 @@ def _mean_tally(tallies: list[Tally]) -> Tally:
 def together(surveys: list[ColorSurvey]) -> ColorSurvey:
     if len(surveys) == 1:
         return surveys[0]
-    lab, weights, patches = joined([survey.painted for survey in surveys])
-    painted = Colors(lab, weights / len(surveys), patches / len(surveys))
+    lab, *shares = joined([survey.painted for survey in surveys])
+    painted = Colors(lab, *(share / len(surveys) for share in shares))
     return ColorSurvey(
         _mean_tally([survey.tally for survey in surveys]),
         _mean_tally([survey.inks for survey in surveys]),

@@ -12,6 +12,7 @@ from segmenter.imaging.picture import Picture
 from segmenter.palette.extraction import inks as finding
 from segmenter.palette.extraction.averaging import OPACITY, average, averaged_shape, upright
 from segmenter.palette.extraction.cells import Colors, gather, unrest_of
+from segmenter.palette.extraction.salience import salience_of
 from segmenter.palette.extraction.sampling import SampleGrid, Tally, take_samples, tally_every_pixel, tally_samples
 from segmenter.palette.extraction.surroundings import THIN
 from segmenter.runtime.threads import meanwhile
@@ -23,7 +24,7 @@ RIPPLE = 6.0
 LETTERING = 0.05
 """If at most this share of flat artwork seems painted, it may be lettering that compression has blurred."""
 _NO_INKS = np.empty(0, np.intp)
-NO_COLORS = Colors(np.empty((0, 3)), np.empty(0), np.empty(0))
+NO_COLORS = Colors(np.empty((0, 3)), np.empty(0), np.empty(0), np.empty(0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,8 @@ def _painted(picture: Picture, inked: Picture | None = None) -> tuple[Colors, fl
     if not counted.any():
         return NO_COLORS, 0.0
     shares = opacity[counted] / opacity.sum()
-    return gather(lab[counted], shares, unrest_of(lab, opacity > 0)[counted]), float(shares.sum())
+    unrest, salience = unrest_of(lab, opacity > 0), salience_of(lab, opacity)
+    return gather(lab[counted], shares, unrest[counted], salience[counted]), float(shares.sum())
 
 
 def _white_where(chosen: np.ndarray, samples: SampleGrid) -> Picture:

@@ -1,6 +1,6 @@
 """The constants of the method `auto`. Lengths are in CIELAB units, and densities in shares of the picture.
 
-`scripts/train.py palette` chose them, and prints the values below.
+`scripts/train.py palette` searches around them. The two bonuses come from a grid search on the same kinds of picture.
 """
 
 from typing import NamedTuple
@@ -17,8 +17,10 @@ class Tuning(NamedTuple):
     """Colours within about this are one pigment, and share its bonus."""
     rarity_power: float = 0.2
     """A colour counts by its density to minus this power, so that a broad ground cannot take every swatch."""
-    pigment_bonus: float = 2.1
+    pigment_bonus: float = 1.5
     """What a distinct pigment weighs whatever its area, where the whole picture weighs 1."""
+    salience_bonus: float = 2.0
+    """A wholly salient pixel counts towards that so many times as much as one in an even patch."""
     least_pigment: float = 0.00087
     """A pigment of this share gets a quarter of the bonus."""
 

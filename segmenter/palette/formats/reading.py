@@ -9,8 +9,8 @@ from pathlib import Path
 from segmenter.errors import SegmenterError, as_path, warn_each
 from segmenter.palette.formats import Damaged, adobe, archives, documents, lists, tables
 from segmenter.palette.swatches import Palette, Swatch
-from segmenter.palette.titles import is_made_by_rule
-from segmenter.settings.palette import Named, one_line
+from segmenter.palette.titles import own_names
+from segmenter.settings.palette import CSV_COLUMNS, Named, one_line
 from segmenter.settings.textfiles import decode_text, is_unicode, read_small_file
 
 MOST_COLORS = 65535
@@ -34,20 +34,24 @@ def _read_text(text: str) -> Iterator[Named]:
         return documents.read_json(text)
     if first.startswith("<"):
         return documents.read_svg(text)
-    if re.search(r"(^|[{;])[ \t]*--[\w-]+[ \t]*:", text, re.MULTILINE):
+    is_own_table = first.startswith(",".join(CSV_COLUMNS).lower())  # A name in it may look like CSS.
+    if not is_own_table and re.search(r"(^|[{;])[ \t]*--[\w-]+[ \t]*:", text, re.MULTILINE):
         return documents.read_css(text)
     table = tables.find_table(text)
     return tables.read_table(table) if table else lists.read_list(lines)
 
 
-def _as_swatch(color: Named) -> Swatch:
-    """What GIMP or Segmenter writes for a colour without a name is no name of the user's."""
+def _title(color: Named) -> str:
+    """What GIMP or the first release writes for a colour without a name is no title."""
     bare = Swatch(color.rgb, 0.0)
     name = one_line(color.name)
     released = name.endswith(bare.hex) and name in (bare.hex, f"{bare.name} {bare.hex}")
-    if not name or name == "Untitled" or released or is_made_by_rule(name, color.rgb):
-        return bare
-    return Swatch(color.rgb, 0.0, name)
+    return "" if name == "Untitled" or released else name
+
+
+def _as_swatches(colors: list[Named]) -> tuple[Swatch, ...]:
+    names = own_names([color.rgb for color in colors], list(map(_title, colors)))
+    return tuple(Swatch(color.rgb, 0.0, name) for color, name in zip(colors, names, strict=True))
 
 
 def read_palette(path: Path) -> Palette:
@@ -66,7 +70,7 @@ def read_palette(path: Path) -> Palette:
     note = (
         f"{path} is not in Unicode, so its names were read as Western European. If they look wrong, save it as UTF-8."
     )
-    return Palette(tuple(map(_as_swatch, colors)), (note,) if guessed else (), _sources=(path.absolute(),))
+    return Palette(_as_swatches(colors), (note,) if guessed else (), _sources=(path.absolute(),))
 
 
 def load_palette(path: str | os.PathLike[str]) -> Palette:

@@ -10,6 +10,8 @@ from segmenter.palette.formats import Damaged
 from segmenter.palette.notations import read_color
 from segmenter.settings.palette import Named
 
+GUARD = r"'(?='*[=+@-])"
+"""The apostrophe that keeps a spreadsheet from running a name as a formula."""
 _DELIMITERS = ",;\t|"
 _HEADING_WITHIN = 30
 """Rows from the top."""
@@ -86,4 +88,4 @@ def read_table(table: Table) -> Iterator[Named]:
         if found is None:
             raise Damaged(f"row {number} has {' '.join(cells)!r:.40} where a colour like #1f8a4c belongs")
         if found[1]:
-            yield Named(found[0], "" if table.name is None else row[table.name])
+            yield Named(found[0], "" if table.name is None else re.sub(f"^{GUARD}", "", row[table.name]))
