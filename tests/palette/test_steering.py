@@ -58,8 +58,8 @@ def test_titles_differ_within_a_palette_whatever_its_order(seed):
 
 def test_two_blacks_are_told_apart_in_words():
     assert [one.title for one in Palette((Swatch((20, 20, 20), 0), Swatch((0, 0, 0), 0)))] == [
-        "ivory black",
         "black",
+        "lamp black",
     ]
 
 
@@ -177,4 +177,4 @@ def test_a_name_keeps_its_joiners():
 
 def test_a_weaker_colour_of_one_hue_gets_a_quieter_name():
     palette = segmenter.Palette((segmenter.Swatch((225, 160, 105), 0), segmenter.Swatch((240, 150, 60), 0)))
-    assert [swatch.title for swatch in palette] == ["warm tan", "orange"]
+    assert [swatch.title for swatch in palette] == ["apricot", "orange"]

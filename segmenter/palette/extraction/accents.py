@@ -17,7 +17,7 @@ LIGHTNESS_WEIGHT, CHROMA_WEIGHT = 0.2, 0.7
 SMALL_ACCENT = 0.0003
 """An accent of this salient share of the picture is worth half."""
 LEAST_WORTH = 3.0
-WORTH_PER_ERROR = 0.6
+WORTH_PER_ERROR = 0.7
 """An accent must be worth the first, and the second times the palette's error: a many-coloured picture has no room."""
 PRICE = 8.0
 """It must also be worth so many times the error that it adds."""

@@ -8,7 +8,7 @@ import numpy as np
 from segmenter.imaging.color.cielab import pack, to_rgb
 from segmenter.modes.cloud import make_cloud
 from segmenter.modes.clustering import seek
-from segmenter.palette.extraction.cells import Colors, joined
+from segmenter.palette.extraction.cells import MOST_CELLS, Colors, joined
 from segmenter.palette.extraction.choosing import choose
 from segmenter.palette.extraction.inks import MOST_INKS, VARIANT
 from segmenter.palette.extraction.sampling import Tally, lab_of
@@ -34,6 +34,8 @@ INK_POWER = 0.25
 TRACE = 0.001
 NEAR_MIX = 5.0
 """A swatch for less than a TRACE of the picture is a blend if it lies within so many sRGB steps of a mix of others."""
+SPECK_GAP, SPECK_WORTH = 20.0, 1e-6
+"""A colour this far from all that count occurs only in specks. In filling a palette, its share counts by the factor."""
 KMODES_BANDWIDTH = 6.0
 HMAC_BANDWIDTH = 2.6
 HMAC_SEPARABILITY = 0.5
@@ -120,6 +122,14 @@ def _filled(rows: np.ndarray, real: Tally, locked: np.ndarray, count: int, power
     return np.array(chosen, np.intp)
 
 
+def _with_specks_last(real: Tally, colors: Colors) -> Tally:
+    """Take the share from common colours that are near none of those that count, so that dust fills no spare swatch."""
+    common = np.argsort(-real.shares, kind="stable")[:MOST_CELLS]
+    shares = real.shares.copy()
+    shares[common[_gaps(real.lab[common], colors.lab) > SPECK_GAP]] *= SPECK_WORTH
+    return real._replace(shares=shares)
+
+
 def pick(
     survey: ColorSurvey,
     count: int | None,
@@ -141,4 +151,6 @@ def pick(
     colors = joined([painted, Colors(inks.lab, inks.shares, inks.shares, np.zeros(len(inks.lab)))])
     targets = _targets(colors, count, method, locked, tuning)[:wanted]
     rows = _nearest_real(_substantial(targets, colors, locked), real, inks)
-    return real.packed[_filled(rows, real, locked, wanted, 1.0) if count else rows]
+    if count and len(rows) < wanted:
+        rows = _filled(rows, _with_specks_last(real, colors), locked, wanted, 1.0)
+    return real.packed[rows]

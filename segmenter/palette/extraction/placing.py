@@ -21,7 +21,7 @@ PROMISE = 1.03
 MOVES = 120
 WORK = 2e6
 """Pairs of a colour and a swatch over all moves. With many swatches fewer moves are tried, as each matters less."""
-MEDIAN_STEPS = 4
+MEDIAN_STEPS = 2
 MEDIAN_SOFTNESS = 3.0
 """In CIELAB units. Colours nearer to a swatch than this pull about alike, so that it does not stick to one."""
 _FAR = np.float32(1e30)
