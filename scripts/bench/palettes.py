@@ -9,7 +9,7 @@ from colorthief import ColorThief
 from PIL import Image
 from pylette import extract_colors
 from scipy.spatial.distance import cdist
-from scoring import accents, artwork, pigments, subjects
+from scoring import accents, artwork, pigments
 from sklearn.cluster import KMeans
 
 import segmenter
@@ -19,8 +19,6 @@ from segmenter.imaging.color.cielab import to_lab, to_rgb
 SEEDS = range(100)
 UNTUNED = np.s_[1::2]
 """The colour names that no rule was chosen on."""
-PHOTOGRAPHS = np.s_[::4]
-"""Those of the validation set whose fit is measured."""
 
 
 def sampled_lab(rgb: np.ndarray) -> np.ndarray:
@@ -66,12 +64,7 @@ def quality() -> None:
 
 
 def photographs() -> None:
-    extract = ours("auto")
-    for name, method in (("auto", extract), ("k-means", k_means)):
-        show(f"{name}: accents on subjects", round(accents.score(method, "val"), 3))
-    photos = [rgb for rgb, _ in subjects.cases("val", PHOTOGRAPHS)]
-    fits = [misfit(rgb, extract(rgb, 8)) / misfit(rgb, k_means(rgb, 8)) for rgb in photos]
-    show("auto: fit against k-means, on photographs", round(np.mean(fits), 3))
+    show("auto: accents on subjects", round(accents.score(ours("auto"), "val"), 3))
 
 
 def steadiness() -> None:

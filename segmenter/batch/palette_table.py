@@ -1,6 +1,5 @@
 """palettes.csv, with a row for each colour of each image. It is made from the records alone."""
 
-import itertools
 from collections.abc import Iterator
 
 from segmenter.batch.operation import Parts
@@ -16,7 +15,8 @@ TITLES = "swatch titles"
 
 def titled_swatches(record: Record) -> Iterator[tuple[str, str, float]]:
     """Yield the title, the hex colour and the share of each."""
-    for (color, share), title in itertools.zip_longest(record.palette, record.cells.get(TITLES, ()), fillvalue=""):
+    titles = record.cells.get(TITLES) or [""] * len(record.palette)
+    for (color, share), title in zip(record.palette, titles, strict=True):
         yield title, color, share
 
 
