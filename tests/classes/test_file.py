@@ -144,6 +144,6 @@ def test_other_files_are_refused(path):
 
 
 def test_a_classifier_is_not_written_under_another_extension(tmp_path):
-    with pytest.raises(segmenter.SettingError, match=r"a\.csv cannot hold a classifier"):
+    with pytest.raises(segmenter.SegmenterError, match=r"a\.csv cannot hold a classifier"):
         segmenter.load_classifier(ROOT / "tests" / "stored" / "basic-1.classes").save(tmp_path / "a.csv")
     assert not list(tmp_path.iterdir())
