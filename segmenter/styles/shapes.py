@@ -31,8 +31,10 @@ from segmenter.settings.segmentation import Settings
 from segmenter.styles.analysis import Analysis, Paints
 from segmenter.styles.painted_shapes import DETAILS, painted_shapes
 
-PAINTS_TUNING = TUNED._replace(pigment_bonus=1.0)
-"""These colours must repaint the whole picture, so an accent counts about half as much as in a palette."""
+EMPHASISED_TUNING = TUNED._replace(pigment_bonus=1.0)
+PAINTS_TUNING = EMPHASISED_TUNING._replace(salience_bonus=0.0)
+"""These colours must repaint the whole picture, so an accent counts less than in a palette. A small one on the subject
+gets a colour only with the emphasis."""
 SPECK_LOSS = 1.0, 0.002, 1e-9
 """Flat artwork loses the shapes that cost less than this at each of DETAILS, as their share of the picture times the
 square of their contrast in CIELAB. At the usual detail, that is only what compression leaves."""
@@ -110,7 +112,7 @@ def analyse(picture: Picture, settings: Settings) -> Analysis:
         colors = np.array([paint.rgb for paint in settings.palette], np.uint8)
         if not settings.palette:
             count = settings.segments and min(settings.segments, MOST_COLORS)
-            colors = unpack(pick(found, count, tuning=PAINTS_TUNING))
+            colors = unpack(pick(found, count, tuning=EMPHASISED_TUNING if settings.emphasis else PAINTS_TUNING))
     emphasis = None
     with progress.stage(0.2, 0.95, "Finding shapes"):
         if scan:

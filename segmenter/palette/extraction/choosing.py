@@ -87,11 +87,12 @@ def _swatches(colors: Colors, weighed: _Weighed, locked: np.ndarray, count: int,
     bonuses = weighed.pigments * tuning.pigment_bonus * min(1, (count - 1) / (FULL_BONUS_COUNT - 1)) ** 3
     weights = weighed.areas + bonuses
     middles, fixed = place(weighed.shifted, weights, locked, count), len(locked)
-    has_room = count > max(FULL_BONUS_COUNT, fixed + 1)
-    if has_room and (accented := with_accent(colors, weighed.shifted, weights, middles, fixed)) is not None:
-        middles, fixed = accented, fixed + 1
-    shares = colors.weights / colors.weights.sum()
-    middles = towards_medians(weighed.shifted, shares + MEDIAN_BONUS * bonuses, middles, fixed)
+    if tuning.salience_bonus:
+        has_room = count > max(FULL_BONUS_COUNT, fixed + 1)
+        if has_room and (accented := with_accent(colors, weighed.shifted, weights, middles, fixed)) is not None:
+            middles, fixed = accented, fixed + 1
+        shares = colors.weights / colors.weights.sum()
+        middles = towards_medians(weighed.shifted, shares + MEDIAN_BONUS * bonuses, middles, fixed)
     owners, _ = nearest_colors(weighed.shifted, middles)
     free = np.arange(fixed, count)
     middles[free] = _landed(weighed.lab, weights, middles[free], served=free[:, None] == owners)

@@ -20,7 +20,10 @@ class Tuning(NamedTuple):
     pigment_bonus: float = 1.5
     """What a distinct pigment weighs whatever its area, where the whole picture weighs 1."""
     salience_bonus: float = 2.0
-    """A wholly salient pixel counts towards that so many times as much as one in an even patch."""
+    """A wholly salient pixel counts towards that so many times as much as one in an even patch.
+
+    At 0, no swatch goes to a salient accent, and the others need not move to make up for one.
+    """
     least_pigment: float = 0.00087
     """A pigment of this share gets a quarter of the bonus."""
 
