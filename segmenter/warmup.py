@@ -66,6 +66,7 @@ def _large_jobs(art: np.ndarray) -> Iterator[object]:
     large = art.repeat(LARGE, axis=0).repeat(LARGE, axis=1)
     yield segmenter.cut_out(large, keep=[(large.shape[1] // 2, len(large) // 2)])
     yield segmenter.segment(large, style="poster")
+    yield segmenter.segment(large[..., :3].repeat(2, axis=1))
 
 
 def _choices(photo: np.ndarray) -> Iterator[object]:

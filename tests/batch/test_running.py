@@ -78,7 +78,7 @@ def test_a_messy_collection(cli, tmp_path, photo):
     sheet = Sheet(output / "index.html")
     assert sheet.tags.count("script") == 1  # The search's own.
     assert sheet.text.index("zbad.jpg") < sheet.text.index("<script>é#?.png")
-    assert len(sheet.links) == 25
+    assert len(sheet.links) == 26
     assert all((output / link).is_file() for link in sheet.links)
 
 

@@ -49,7 +49,7 @@ def test_download_prints_the_path_or_one_error(cli, hub):
 def test_only_commands_that_can_use_deep_features_have_the_flag():
     commands = typer.main.get_command(app).commands
     having = [name for name, one in commands.items() if any("--features" in flag.opts for flag in one.params)]
-    assert having == ["segment", "cutout", "batch"]
+    assert having == ["segment", "cutout", "teach", "batch"]
 
 
 @POSIX

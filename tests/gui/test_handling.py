@@ -93,6 +93,9 @@ def test_a_value_study_shows_no_methods_options(app, flag):
     app.do("job_values")
     app.panel.fold.button.click()
     assert not any(editor.isVisible() for editor in app.advanced.options["blurring"].values())
+    assert not app.advanced.general["smooth"].isVisible()
+    app.window.document.change(simplify=0)
+    app.settle()
     assert app.advanced.general["smooth"].isVisible()
 
 

@@ -51,7 +51,7 @@ def test_threads_do_not_matter(photo, result, monkeypatch):
 def test_settings_repeat_it_and_name_the_style_that_has_deep_features(photo, result):
     assert result.settings.as_dict()["features"] == "deep"
     assert "features" not in segmenter.segment(photo).settings.as_dict()
-    with pytest.raises(segmenter.SegmenterError, match="for the style regions, not tones"):
+    with pytest.raises(segmenter.SegmenterError, match="for the style regions or shapes, not tones"):
         deep(photo, style="tones")
 
 
