@@ -5,7 +5,8 @@ from scoring import subjects
 
 import segmenter
 from bench.common import show
-from segmenter.emphasis.maps import at_size, find_emphasis
+from segmenter.emphasis.maps import find_emphasis
+from segmenter.features.filters import resized
 from segmenter.imaging.color.cielab import to_lab
 from segmenter.labels.pruning import connected_shapes
 
@@ -31,7 +32,7 @@ def _scores(rgb: np.ndarray, faces: np.ndarray, settings: dict) -> tuple[float, 
 def run() -> None:
     scores = []
     for rgb, _ in subjects.cases("val", PHOTOGRAPHS):
-        faces = at_size(find_emphasis(segmenter.Picture(rgb), "deep").faces, rgb.shape) > 0.5
+        faces = resized(find_emphasis(segmenter.Picture(rgb), "deep").faces, rgb.shape) > 0.5
         if faces.mean() >= LEAST_FACE:
             scores.append([_scores(rgb, faces, settings) for settings in WAYS.values()])
     show("photographs", len(scores))

@@ -119,11 +119,11 @@ def _newton_step(gradient: np.ndarray, history: list[tuple[np.ndarray, np.ndarra
     return step
 
 
-def minimised(objective: Objective, point: np.ndarray, iterations: int = ITERATIONS) -> np.ndarray:
+def minimised(objective: Objective, point: np.ndarray) -> np.ndarray:
     """L-BFGS with backtracking (Nocedal and Wright 2006, algorithm 7.5). `objective` gives a value and its gradient."""
     value, gradient = objective(point)
     history: list[tuple[np.ndarray, np.ndarray]] = []
-    for _ in range(iterations):
+    for _ in range(ITERATIONS):
         progress.report()
         move = _newton_step(gradient, history)
         for _ in range(MOST_HALVINGS):

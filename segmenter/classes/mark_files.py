@@ -12,6 +12,7 @@ from PIL import Image
 from segmenter.errors import SegmenterError, reason
 from segmenter.imaging.color.conversion import convert_to_picture, upright
 from segmenter.imaging.overpainting import BLACK, LIKE, WHITE, is_copy, on_one_ground, painted_over
+from segmenter.imaging.parts import resized_nearest
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import sample
 from segmenter.imaging.reading.formats import HEAD_BYTES, recognise
@@ -185,7 +186,7 @@ def _painted(path: Path, strokes: Strokes, shape: tuple[int, int]) -> Marks:
             f"{path} has strokes in {len(strokes.colors)} colours, but there can be at most {MOST_CLASSES} classes. "
             "Paint each class in one opaque colour."
         )
-    labels = cv2.resize(strokes.labels.astype(np.uint8), shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
+    labels = resized_nearest(strokes.labels.astype(np.uint8), shape)
     return _marks(path, labels, strokes.colors, is_painted=True)
 
 

@@ -13,6 +13,7 @@ from segmenter.classes.planes import Shape
 from segmenter.classes.results import as_result
 from segmenter.classes.scales import PREVIEW_PIXELS, sharpness, side_of, with_pixels
 from segmenter.classes.trained import Trained
+from segmenter.imaging.parts import resized_nearest
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import pyramid
 from segmenter.labels.borders import enlarge, resample
@@ -71,16 +72,12 @@ def _decided(trained: Trained, features: ClassFeatures, *, whole: bool) -> Decis
     return Decision(cv2.LUT(places, np.resize(weights.numbers, 256)), doubt)
 
 
-def _nearest(plane: np.ndarray, shape: Shape) -> np.ndarray:
-    return cv2.resize(plane, shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
-
-
 def preview(trained: Trained, features: ClassFeatures) -> Preview:
     """Quick at any size, once the features are prepared. A picture with other bands is refused."""
     picture = features.picture
     shape = with_pixels(picture.shape, PREVIEW_PIXELS)
-    labels, doubt = (_nearest(plane, shape) for plane in _decided(trained, features, whole=False))
-    visible = True if picture.alpha is None else _nearest(picture.alpha, shape) > 0
+    labels, doubt = (resized_nearest(plane, shape) for plane in _decided(trained, features, whole=False))
+    visible = True if picture.alpha is None else resized_nearest(picture.alpha, shape) > 0
     return Preview(labels * visible, doubt * visible)
 
 
@@ -101,6 +98,6 @@ def classify(trained: Trained, features: ClassFeatures) -> Classified:
     picture = features.picture
     with progress.stage(0, 0.9):
         labels, doubt = _decided(trained, features, whole=True)
-    visible = None if picture.alpha is None else _nearest(picture.alpha, (len(doubt), doubt.shape[1]))
+    visible = None if picture.alpha is None else resized_nearest(picture.alpha, (len(doubt), doubt.shape[1]))
     result = as_result(_at_full_size(labels, picture, len(trained.classes)), picture, trained.classes, trained.kind)
     return Classified(result, cv2.mean(doubt, visible)[0] / 255)

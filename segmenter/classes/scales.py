@@ -21,6 +21,8 @@ COARSEST_SIDE = 22
 PREVIEW_PIXELS = 2**19
 SURVEYED_PIXELS = 1024
 """So many evenly spaced pixels stand for a whole picture."""
+ROW_PLANES, SCATTERED_PLANES = 2, 20
+"""Working memory for each filter, in planes: over whole rows, and at scattered pixels."""
 
 
 def side_of(shape: Shape) -> float:
@@ -28,9 +30,9 @@ def side_of(shape: Shape) -> float:
     return math.sqrt(shape[0] * shape[1])
 
 
-def lattice(shape: Shape, small: Shape) -> tuple[np.ndarray, np.ndarray]:
+def lattice(shape: Shape, small: Shape, rows: slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:
     """Return y and x of the pixel at the middle of each cell of a smaller grid, row after row."""
-    y, x = np.meshgrid(spread(shape[0], small[0]), spread(shape[1], small[1]), indexing="ij")
+    y, x = np.meshgrid(spread(shape[0], small[0])[rows], spread(shape[1], small[1]), indexing="ij")
     return y.ravel().astype(np.int64), x.ravel().astype(np.int64)
 
 
@@ -102,14 +104,14 @@ class Scales:
     def _fine_preview(self) -> np.ndarray:
         height, width = self.preview_shape
         out = np.empty((height, len(FINE), width), np.float32)
-        y, x = (place.reshape(height, width) for place in lattice(self.shape, self.preview_shape))
+        is_whole = self.preview_shape == self.shape
 
         def work(top: int, bottom: int) -> None:
-            if self.preview_shape == self.shape:
+            if is_whole:
                 out[top:bottom] = fine_rows(self.rgb, top, bottom)
             else:
-                found = fine_at(self.rgb, y[top:bottom].ravel(), x[top:bottom].ravel())
+                found = fine_at(self.rgb, *lattice(self.shape, self.preview_shape, slice(top, bottom)))
                 out[top:bottom] = found.reshape(len(FINE), -1, width).transpose(1, 0, 2)
 
-        for_chunks(work, height, band_height(width, len(FINE) * (2 if self.preview_shape == self.shape else 20)))
+        for_chunks(work, height, band_height(width, len(FINE) * (ROW_PLANES if is_whole else SCATTERED_PLANES)))
         return out

@@ -4,7 +4,6 @@
 """
 
 import functools
-import math
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from segmenter.features.deep import encoder
 from segmenter.features.deep.graph import BLOCKS, WIDTH
 from segmenter.imaging.picture import Picture
-from segmenter.imaging.pyramid import blur, scaled_shape, shrink
+from segmenter.imaging.pyramid import blur, shape_within, shrink
 from segmenter.networks.dense import Network, forward, sigmoid
 from segmenter.networks.files import read_weights
 
@@ -36,7 +35,7 @@ def channels(tokens: encoder.Tokens) -> np.ndarray:
 
 
 def subject_and_faces(picture: Picture) -> tuple[np.ndarray, np.ndarray]:
-    small = shrink(picture, scaled_shape(picture.shape, math.sqrt(LARGEST_PIXELS / math.prod(picture.shape))))
+    small = shrink(picture, shape_within(picture.shape, LARGEST_PIXELS))
     grid = channels(encoder.encode(small))
     subject, faces = sigmoid(forward(_network(), grid.reshape(-1, WIDTH))).T.reshape(-1, *grid.shape[:2])
     return blur(subject.copy(), SOFTENING), faces.copy()

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from segmenter.features.filters import resized
 from segmenter.imaging.picture import Picture
-from segmenter.imaging.pyramid import blur, scaled_shape, shrink
+from segmenter.imaging.pyramid import blur, scaled_shape, shape_within, shrink
 from segmenter.labels.outlines import edges
 from segmenter.settings.segmentation import BASIC, DEEP
 
@@ -46,23 +47,19 @@ class Emphasis(NamedTuple):
 
     def focus(self, shape: tuple[int, ...]) -> np.ndarray:
         """Return where the finest detail belongs, at this size."""
-        return np.maximum(self.smallness * at_size(self.faces, shape), SPOT_FOCUS * at_size(self.spots, shape))
+        return np.maximum(self.smallness * resized(self.faces, shape), SPOT_FOCUS * resized(self.spots, shape))
 
 
 def find_emphasis(picture: Picture, features: str = BASIC) -> Emphasis:
     from segmenter.emphasis import by_contrast, by_tokens
 
-    small = shrink(picture, scaled_shape(picture.shape, math.sqrt(LOOKED_AT_PIXELS / math.prod(picture.shape))))
+    small = shrink(picture, shape_within(picture.shape, LOOKED_AT_PIXELS))
     if features == DEEP:
         subject, faces = by_tokens.subject_and_faces(picture)
     else:
         subject, faces = by_contrast.subject(small), by_contrast.faces(small)
-    spots = by_contrast.spots(small, at_size(subject, small.shape), beside_faces=faces.max() > LIKELY_FACE)
+    spots = by_contrast.spots(small, resized(subject, small.shape), beside_faces=faces.max() > LIKELY_FACE)
     return Emphasis(subject, faces, spots)
-
-
-def at_size(chances: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    return cv2.resize(chances, shape[1::-1], interpolation=cv2.INTER_LINEAR)
 
 
 def plainness_of(labels: np.ndarray, usual_ratio: float = 0) -> np.ndarray:
@@ -80,6 +77,6 @@ def plainness_of(labels: np.ndarray, usual_ratio: float = 0) -> np.ndarray:
 def worth(emphasis: Emphasis, labels: np.ndarray, visibility: np.ndarray | float = 1.0) -> np.ndarray:
     """Return float32 (H, W): how much an error counts at each pixel. `visibility` lowers that, except in the focus."""
     plainness = plainness_of(labels, 0 if emphasis.has_faces else FACELESS_RATIO)
-    subject, plainness = (at_size(one, labels.shape) for one in (emphasis.subject, plainness))
+    subject, plainness = (resized(one, labels.shape) for one in (emphasis.subject, plainness))
     elsewhere = (GROUND_WORTH + (SUBJECT_WORTH - GROUND_WORTH) * subject) * plainness * visibility
     return elsewhere + (FACE_WORTH - elsewhere) * emphasis.focus(labels.shape) ** 2

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from segmenter.emphasis.maps import LIKELY_FACE, Emphasis, at_size, plainness_of
+from segmenter.emphasis.maps import LIKELY_FACE, Emphasis, plainness_of
+from segmenter.features.filters import resized
 from segmenter.imaging.pyramid import scaled_shape
 from segmenter.labels.borders import resample
 from segmenter.labels.rounding import rounded
@@ -18,7 +19,7 @@ def with_calm_patterns(labels: np.ndarray, emphasis: Emphasis) -> np.ndarray:
     """Give each pixel of a pattern the commonest label around it. Label 0 neither changes nor spreads."""
     if not emphasis.has_faces:
         return labels
-    is_pattern = at_size(plainness_of(labels), labels.shape) < LEAST_PLAINNESS
+    is_pattern = resized(plainness_of(labels), labels.shape) < LEAST_PLAINNESS
     is_pattern &= emphasis.focus(labels.shape) <= LIKELY_FACE
     if not is_pattern.any():
         return labels

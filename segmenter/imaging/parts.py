@@ -20,6 +20,11 @@ def resized(image: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     return cv2.resize(image, shape[1::-1], interpolation=how)
 
 
+def resized_nearest(image: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """Resize without blending, as labels and masks need."""
+    return cv2.resize(image, shape[1::-1], interpolation=cv2.INTER_NEAREST_EXACT)
+
+
 def interpolated(image: np.ndarray, corner: Pair, step: Pair, size: tuple[int, int]) -> np.ndarray:
     """Return a grid of pixels that are `step` wide and high, from `corner` on. Each pair is (x, y)."""
     (left, top), (across, down) = corner, step

@@ -31,6 +31,11 @@ def scaled_shape(shape: tuple[int, int], scale: float) -> tuple[int, int]:
     return max(1, round(shape[0] * min(scale, 1))), max(1, round(shape[1] * min(scale, 1)))
 
 
+def shape_within(shape: tuple[int, int], most_pixels: int) -> tuple[int, int]:
+    """Return `shape` scaled down to about so many pixels, or unchanged if it has fewer."""
+    return scaled_shape(shape, math.sqrt(most_pixels / math.prod(shape)))
+
+
 @kernel
 def _average_visible(rgb: Any, alpha: Any, rows: Any, columns: Any, small_rgb: Any, small_alpha: Any) -> None:
     for row in range(len(small_alpha)):
@@ -98,7 +103,7 @@ def pyramid(picture: Picture, shape: tuple[int, int]) -> list[Picture]:
 
 def sample(picture: Picture, most_pixels: int) -> Picture:
     """Pick evenly spaced pixels. Unlike averaging, this invents no colour."""
-    shape = scaled_shape(picture.shape, math.sqrt(most_pixels / math.prod(picture.shape)))
+    shape = shape_within(picture.shape, most_pixels)
     if shape == picture.shape:
         return picture
     chosen = np.ix_(spread(picture.shape[0], shape[0]), spread(picture.shape[1], shape[1]))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from segmenter.imaging.color.cielab import pack
 from segmenter.imaging.pyramid import nearest_visible
 
 EXACT, BLURRED = 12, 40
@@ -138,8 +139,7 @@ def _nearest_colors(shown: np.ndarray, colors: np.ndarray) -> np.ndarray:
     """Return which of the colours each pixel has, from 1, or 0."""
     from scipy.spatial import KDTree
 
-    packed = shown.astype(np.int32) @ np.array([2**16, 2**8, 1], np.int32)
-    _, firsts, inverse = np.unique(packed, return_index=True, return_inverse=True)
+    _, firsts, inverse = np.unique(pack(shown), return_index=True, return_inverse=True)
     gaps, nearest = KDTree(colors).query(shown[firsts], p=np.inf)
     return np.where(gaps <= BLURRED, nearest + 1, 0).astype(np.uint16)[inverse]
 

@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 
 from segmenter.imaging.color.cielab import image_to_lab, to_hex
+from segmenter.imaging.parts import resized_nearest
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import opacity, scaled_shape, shrink
 from segmenter.palette.mapping import NEUTRAL_CHROMA
@@ -133,7 +134,7 @@ def find_trim(picture: Picture) -> Trim | None:
     square = (np.roll(corners, 1, axis=0) == corners).any(axis=1).all()
     if small is not picture or not square:
         region = _eroded(region, INSET)
-    inside = cv2.resize(region.view(np.uint8), picture.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
+    inside = resized_nearest(region.view(np.uint8), picture.shape)
     if not np.logical_and(inside, opacity(picture)).any():
         return None
     *_, width, height = cv2.boundingRect(inside)

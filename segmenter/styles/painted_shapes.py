@@ -10,11 +10,12 @@ import math
 import cv2
 import numpy as np
 
-from segmenter.emphasis.maps import LIKELY_FACE, Emphasis, at_size, worth
+from segmenter.emphasis.maps import LIKELY_FACE, Emphasis, worth
 from segmenter.emphasis.patterns import with_calm_patterns
+from segmenter.features.filters import resized
 from segmenter.imaging.color.cielab import image_to_lab, to_lab, to_rgb
 from segmenter.imaging.picture import Picture
-from segmenter.imaging.pyramid import blur, filled, opacity, scaled_shape, shrink
+from segmenter.imaging.pyramid import blur, filled, opacity, shape_within, shrink
 from segmenter.labels.pruning import prune
 from segmenter.labels.rounding import rounded
 from segmenter.labels.smoothing import LabelSmoothing, crisp_edges, smoothed_labels
@@ -100,7 +101,7 @@ def with_every_color(labels: np.ndarray, lab: np.ndarray, palette: np.ndarray) -
 
 
 def working_copy(picture: Picture) -> Picture:
-    return shrink(picture, scaled_shape(picture.shape, math.sqrt(WORKING_PIXELS / math.prod(picture.shape))))
+    return shrink(picture, shape_within(picture.shape, WORKING_PIXELS))
 
 
 def at_full_size(labels: np.ndarray, picture: Picture) -> np.ndarray:
@@ -161,7 +162,7 @@ def clean_shapes(
 
 def _color_weights(emphasis: Emphasis, visible: np.ndarray) -> np.ndarray:
     """Faces get a fixed share of the weight, however small they are."""
-    subject, faces = (at_size(one, visible.shape) for one in (emphasis.subject, emphasis.faces))
+    subject, faces = (resized(one, visible.shape) for one in (emphasis.subject, emphasis.faces))
     weights, faces = (1 + subject) * visible, faces * (faces > LIKELY_FACE) * visible
     return weights + faces * min(MOST_FACE_WEIGHT, FACES_WEIGHT * weights.sum() / max(faces.sum(), 1))
 

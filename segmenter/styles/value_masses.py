@@ -6,7 +6,8 @@ import weakref
 import cv2
 import numpy as np
 
-from segmenter.emphasis.maps import Emphasis, at_size, find_emphasis
+from segmenter.emphasis.maps import Emphasis, find_emphasis
+from segmenter.features.filters import resized
 from segmenter.imaging.color.cielab import image_to_lab, to_lab
 from segmenter.imaging.halftones import as_seen
 from segmenter.imaging.picture import Picture
@@ -36,7 +37,7 @@ def _without_cracks(lightness: np.ndarray, simplify: float, emphasis: Emphasis) 
     """A median removes hairlines, even from a face. It leaves edges, and is kept off the striking spots."""
     radius = min(WIDEST_MEDIAN, round(CRACK_SHARE * simplify * math.sqrt(lightness.size)))
     median = cv2.medianBlur(lightness, 2 * radius + 1) if radius else lightness
-    return np.where(at_size(emphasis.spots, lightness.shape) > 0, lightness, median)
+    return np.where(resized(emphasis.spots, lightness.shape) > 0, lightness, median)
 
 
 def masses(analysis: Analysis, groups: np.ndarray, simplify: float) -> np.ndarray:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import segmenter
-from segmenter.emphasis.maps import at_size, find_emphasis
+from segmenter.emphasis.maps import find_emphasis
+from segmenter.features.filters import resized
 from segmenter.imaging.color.cielab import to_lab
 from segmenter.styles.emphasised_colors import swapped_for
 from tests.support.portraits import EYES, PEARL, SHIRT, portrait, shape_count
@@ -32,7 +33,7 @@ def shown(result):
 
 
 def test_the_face_is_found(astronaut, features):
-    faces = at_size(find_emphasis(astronaut, features).faces, astronaut.shape)
+    faces = resized(find_emphasis(astronaut, features).faces, astronaut.shape)
     assert faces[FACE].mean() > 0.8
     assert faces.mean() < 0.08
 

@@ -6,8 +6,9 @@ Lengths are in pixels. A loss is an area times the square of its error in CIELAB
 import cv2
 import numpy as np
 
-from segmenter.emphasis.maps import at_size, plainness_of
+from segmenter.emphasis.maps import plainness_of
 from segmenter.export.numbers.paintable import measure
+from segmenter.features.filters import resized
 from segmenter.runtime import progress
 
 LEAST_LOSS = 10000.0
@@ -52,7 +53,7 @@ def lost_details(
     numbers, reach = lost.numbers.ravel(), REACH * point
     areas = np.bincount(numbers).clip(1)
     is_compact = areas < COMPACT * (lost.rooms + 1) ** 2
-    alone = at_size(plainness_of(labels), labels.shape) * is_compact[lost.numbers]
+    alone = resized(plainness_of(labels), labels.shape) * is_compact[lost.numbers]
     errors = ((lab[:, None] - lab) ** 2).sum(axis=2)[labels, painted]
     losses = np.bincount(numbers, (errors * weights.clip(alone, MOST_WORTH)).ravel())
 

@@ -4,8 +4,9 @@ import dataclasses
 
 import numpy as np
 
-from segmenter.emphasis.maps import LIKELY_FACE, Emphasis, at_size
+from segmenter.emphasis.maps import LIKELY_FACE, Emphasis
 from segmenter.export.segments import Segments
+from segmenter.features.filters import resized
 from segmenter.imaging.color.cielab import to_lab
 from segmenter.settings.styles import STYLES
 from segmenter.styles.painted_shapes import painted_shapes
@@ -38,6 +39,6 @@ def with_finer_faces(segments: Segments, emphasis: Emphasis) -> Segments:
     if not emphasis.has_faces:
         return segments
     finer, _ = painted_shapes(segments.picture, segments.seen_colors, segments.settings.detail, False, emphasis)
-    is_kept = (at_size(emphasis.faces, finer.shape) <= LIKELY_FACE) | (segments.index == 0)
+    is_kept = (resized(emphasis.faces, finer.shape) <= LIKELY_FACE) | (segments.index == 0)
     np.copyto(finer, segments.index, where=is_kept)
     return dataclasses.replace(segments, index=finer)

@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from segmenter.imaging.color.cielab import to_lab
+from segmenter.imaging.parts import resized_nearest
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import filled, opacity, scaled_shape, shrink
 from segmenter.labels.unmixing import REACH, label_inks
@@ -142,7 +143,7 @@ def _page(picture: Picture) -> _Page | None:
 
 
 def _enlarged(mask: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
-    return cv2.resize(mask.view(np.uint8), shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT).view(bool)
+    return resized_nearest(mask.view(np.uint8), shape).view(bool)
 
 
 def _near(areas: list[Area], picture: Picture) -> np.ndarray:
