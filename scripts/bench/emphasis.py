@@ -1,11 +1,12 @@
 """Flat art and value studies of the photographs of `subjects/val` that show a face."""
 
+import cv2
 import numpy as np
 from scoring import subjects
 
 import segmenter
 from bench.common import show
-from segmenter.emphasis.maps import find_emphasis
+from segmenter.emphasis.maps import LIKELY_FACE, find_emphasis
 from segmenter.features.filters import resized
 from segmenter.imaging.color.cielab import to_lab
 from segmenter.labels.pruning import connected_shapes
@@ -29,7 +30,21 @@ def _scores(rgb: np.ndarray, faces: np.ndarray, settings: dict) -> tuple[float, 
     return errors[faces].mean(), errors[~faces].mean(), len(np.unique(connected_shapes(result.labels)[0][~faces]))
 
 
+def _count_faces() -> None:
+    """The model's map is the judge, since the photographs' faces are not marked."""
+    found = stray = 0
+    for rgb, _ in subjects.cases("val"):
+        emphasis = find_emphasis(segmenter.Picture(rgb))
+        if emphasis.has_faces:
+            judged = resized(find_emphasis(segmenter.Picture(rgb), "deep").faces, emphasis.faces.shape)
+            count, faces = cv2.connectedComponents(np.uint8(emphasis.faces > LIKELY_FACE))
+            found += 1
+            stray += any(judged[faces == face].mean() < LIKELY_FACE for face in range(1, count))
+    show("photographs with a face, with no model", found, detail=f"in {stray}, the model sees none at that place")
+
+
 def run() -> None:
+    _count_faces()
     scores = []
     for rgb, _ in subjects.cases("val", PHOTOGRAPHS):
         faces = resized(find_emphasis(segmenter.Picture(rgb), "deep").faces, rgb.shape) > 0.5

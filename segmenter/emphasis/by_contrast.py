@@ -1,8 +1,6 @@
-"""Guess a small picture's subject, faces and striking spots with no model."""
+"""Guess a small picture's subject and striking spots with no model."""
 
-import functools
 import math
-from typing import Any
 
 import cv2
 import numpy as np
@@ -20,14 +18,6 @@ HALF_CONTRAST = 12.0
 CENTRE_SIGMA = 0.33
 """As a share of the width and of the height."""
 SOFTENING = 1.5
-SMALLEST_FACE = 24
-"""In pixels: the window that the cascade was trained on."""
-SCALE_STEP, LEAST_HITS = 1.2, 4
-FACE_RADII = 0.43, 0.55
-"""Across and down, as shares of the cascade's box, which ends above the chin."""
-FACE_SOFTENING = 1.5
-FACES_SIDE, TILTS = 300, (0, -20, 20)
-"""Faces are sought on a copy so many pixels long, turned by each of these angles."""
 SPOT_SIGMAS, CROWD_SIGMA = (0.004, 0.007, 0.012), 0.05
 """As shares of the picture's side."""
 SLOPE_PENALTY = 0.8
@@ -51,34 +41,6 @@ def subject(picture: Picture) -> np.ndarray:
     central = np.exp(-(x * x + y * y) / (2 * CENTRE_SIGMA**2))
     chances = blur((central * contrast / (contrast + HALF_CONTRAST)).astype(np.float32), SOFTENING)
     return chances / max(chances.max(), 1e-6)
-
-
-@functools.cache
-def _cascade() -> Any:
-    from skimage.data import lbp_frontal_face_cascade_filename
-    from skimage.feature import Cascade
-
-    return Cascade(lbp_frontal_face_cascade_filename())
-
-
-def _faces_at(grey: np.ndarray, tilt: float) -> np.ndarray:
-    size, found = grey.shape[::-1], np.zeros(grey.shape, np.float32)
-    turn = cv2.getRotationMatrix2D((size[0] / 2, size[1] / 2), tilt, 1)
-    turned = cv2.warpAffine(grey, turn, size, borderMode=cv2.BORDER_REPLICATE)
-    sizes = (SMALLEST_FACE,) * 2, (min(size),) * 2
-    for box in _cascade().detect_multi_scale(turned, SCALE_STEP, 1, *sizes, min_neighbor_number=LEAST_HITS):
-        centre = box["c"] + box["width"] // 2, box["r"] + box["height"] // 2
-        cv2.ellipse(found, centre, [round(share * box["width"]) for share in FACE_RADII], 0, 0, 360, 1, -1)
-    return cv2.warpAffine(found, turn, size, flags=cv2.WARP_INVERSE_MAP)
-
-
-def faces(picture: Picture) -> np.ndarray:
-    """scikit-image's cascade of local binary patterns (Liao et al. 2007) finds people who face the camera."""
-    picture = shrink(picture, scaled_shape(picture.shape, FACES_SIDE / max(picture.shape)))
-    if min(picture.shape) <= SMALLEST_FACE:
-        return np.zeros(picture.shape, np.float32)
-    grey = cv2.cvtColor(filled(picture), cv2.COLOR_RGB2GRAY)
-    return blur(np.max([_faces_at(grey, tilt) for tilt in TILTS], axis=0), FACE_SOFTENING).clip(0, 1)
 
 
 def _spot_strength(lightness: np.ndarray, sigma: float) -> np.ndarray:

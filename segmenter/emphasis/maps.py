@@ -52,12 +52,13 @@ class Emphasis(NamedTuple):
 
 def find_emphasis(picture: Picture, features: str = BASIC) -> Emphasis:
     from segmenter.emphasis import by_contrast, by_tokens
+    from segmenter.emphasis.faces import find_faces
 
     small = shrink(picture, shape_within(picture.shape, LOOKED_AT_PIXELS))
     if features == DEEP:
         subject, faces = by_tokens.subject_and_faces(picture)
     else:
-        subject, faces = by_contrast.subject(small), by_contrast.faces(small)
+        subject, faces = by_contrast.subject(small), find_faces(small)
     spots = by_contrast.spots(small, resized(subject, small.shape), beside_faces=faces.max() > LIKELY_FACE)
     return Emphasis(subject, faces, spots)
 

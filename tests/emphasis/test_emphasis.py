@@ -1,9 +1,11 @@
 """The emphasis, and the flat art and value studies that follow it."""
 
+import cv2
 import numpy as np
 import pytest
 
 import segmenter
+from segmenter.emphasis import faces as faces_module
 from segmenter.emphasis.maps import find_emphasis
 from segmenter.features.filters import resized
 from segmenter.imaging.color.cielab import to_lab
@@ -36,6 +38,23 @@ def test_the_face_is_found(astronaut, features):
     faces = resized(find_emphasis(astronaut, features).faces, astronaut.shape)
     assert faces[FACE].mean() > 0.8
     assert faces.mean() < 0.08
+
+
+@pytest.mark.parametrize("tilt", [-25, 25])
+def test_a_tilted_face_is_found_in_a_grey_picture(astronaut, tilt):
+    turn = cv2.getRotationMatrix2D((225, 125), tilt, 1)
+    grey = cv2.warpAffine(cv2.cvtColor(astronaut.rgb, cv2.COLOR_RGB2GRAY), turn, astronaut.shape[::-1])
+    assert resized(find_emphasis(segmenter.Picture(np.dstack([grey] * 3))).faces, grey.shape)[FACE].mean() > 0.7
+
+
+def test_texture_that_sets_the_cascade_off_is_no_face():
+    candidates = 0
+    for seed in range(4):
+        noise = cv2.GaussianBlur(np.random.default_rng(seed).normal(size=(300, 300)), (0, 0), 2.5)
+        grass = (np.array([90, 130, 70]) + 25 * noise[..., None] / noise.std()).clip(0, 255).astype(np.uint8)
+        candidates += len(list(faces_module._candidates(cv2.cvtColor(grass, cv2.COLOR_RGB2GRAY))))
+        assert not find_emphasis(segmenter.Picture(grass)).has_faces
+    assert candidates >= 4
 
 
 def test_flat_art_spends_its_detail_on_the_face(astronaut, features):
