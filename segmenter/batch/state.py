@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from segmenter.errors import SegmenterError
-from segmenter.export.files import PARTIAL_SUFFIX, check_writable, write_files
+from segmenter.export.files import check_writable, write_files
+from segmenter.export.transaction import PARTIAL_SUFFIX
 from segmenter.runtime.locks import locked
 
 STATE_FOLDER = ".segmenter"
@@ -38,6 +39,8 @@ class Record:
     error: str = ""
     cells: dict[str, Any] = field(default_factory=dict)
     """The values of the operations' columns, but for the two that have fields above."""
+    earlier_outputs: list[str] = field(default_factory=list)
+    """Files that earlier runs wrote and this one did not, and that bear no mark."""
 
     def row(self) -> dict[str, Any]:
         """Return the values of all the operations' columns."""
@@ -69,9 +72,10 @@ def part_path(output: Path, file: str, joined: str) -> Path:
 
 def save_record(output: Path, record: Record) -> None:
     stored = {"format_version": FORMAT_VERSION, **asdict(record)}
-    if not record.cells:
-        del stored["cells"]  # Earlier releases would take a record with this key for a damaged one.
-    write_files([(record_path(output, record.file), json.dumps(stored).encode())])
+    for key in ("cells", "earlier_outputs"):
+        if not stored[key]:
+            del stored[key]  # Earlier releases would take a record with this key for a damaged one.
+    write_files([(record_path(output, record.file), json.dumps(stored).encode())], sync=False)
 
 
 def load_record(output: Path, file: str) -> Record | None:

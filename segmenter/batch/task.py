@@ -12,7 +12,7 @@ from segmenter.batch.operation import Product, Source
 from segmenter.batch.plan import Plan
 from segmenter.batch.state import STATE_FOLDER, THUMBNAIL_FOLDER, Record, key_of, part_path, stamp_of
 from segmenter.errors import OUT_OF_MEMORY, SegmenterError, reason
-from segmenter.export.ownership import check_replaceable
+from segmenter.export.ownership import EarlierResult, is_ours
 
 THUMBNAIL_SIDE = 320
 THUMBNAIL_QUALITY = 80
@@ -56,11 +56,10 @@ def _thumbnail(pixels: Any, which: str) -> bytes:
     return file.getvalue()
 
 
-def _check(task: Task, path: Path) -> None:
+def _check(task: Task, earlier: EarlierResult, path: Path) -> None:
     """Refuse to replace a file of the user's. Thumbnails and parts have names that none would have."""
-    relative = path.relative_to(task.plan.output)
-    if relative.as_posix() not in task.known and relative.parts[0] not in (THUMBNAIL_FOLDER, STATE_FOLDER):
-        check_replaceable(path)
+    if path.relative_to(task.plan.output).parts[0] not in (THUMBNAIL_FOLDER, STATE_FOLDER):
+        earlier.check_replaceable(path)
 
 
 def _run_operations(plan: Plan, source: Source) -> list[Product]:
@@ -77,7 +76,6 @@ def _write(task: Task, source: Source, products: list[Product]) -> dict[str, int
     """Write all of an image's files or none. Return the size of each, by its path within the output."""
     from segmenter.export.files import write_files
     from segmenter.export.pictures import with_alpha
-    from segmenter.export.results import drop_stale_segments
 
     plan = task.plan
     previews = {"original": with_alpha(source.small.rgb, source.small.alpha)}
@@ -90,12 +88,17 @@ def _write(task: Task, source: Source, products: list[Product]) -> dict[str, int
         plan.output / thumbnail_path(task.file, which): _thumbnail(pixels, which) for which, pixels in previews.items()
     }
     parts = {part_path(plan.output, task.file, name): part for one in products for name, part in one.parts.items()}
-    aids = thumbnails | parts
-    files = itertools.chain(*(product.files for product in products), aids.items())
-    inputs = [task.image, *plan.reads]
-    written = write_files(files, [*inputs, *plan.palette_files], functools.partial(_check, task))
-    drop_stale_segments([path for path in written if path not in aids], source.start.parent, inputs)
+    files = itertools.chain(*(product.files for product in products), thumbnails.items(), parts.items())
+    inputs = [task.image, *plan.reads, *plan.palette_files]
+    earlier = EarlierResult(source.start.parent, source.start.name, {plan.output / path for path in task.known})
+    check = functools.partial(_check, task, earlier)
+    # What a power cut shortens or loses no longer fits the record, and is made again.
+    written = write_files(files, inputs, check, stale=earlier.stale_segments, sync=False)
     return {path.relative_to(plan.output).as_posix(): path.stat().st_size for path in written}
+
+
+def _needs_record(path: Path) -> bool:
+    return path.is_file() and not is_ours(path)
 
 
 def _work(task: Task) -> Record:
@@ -125,6 +128,7 @@ def _work(task: Task) -> Record:
         palette=[swatch for product in products for swatch in product.swatches],
         notes=[note.replace(str(task.image), task.file) for note in notes],
         cells=cells,
+        earlier_outputs=sorted(path for path in task.known - outputs.keys() if _needs_record(plan.output / path)),
     )
 
 

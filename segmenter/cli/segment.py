@@ -170,7 +170,7 @@ def command(
         exports = exports_with(export, chosen)
         work = _from_image(image, limit, chosen)
     from segmenter.export.files import check_writable
-    from segmenter.export.results import write_result
+    from segmenter.export.results import result_name, write_result
 
     if has_extension(output) and not output.exists():
         say(f"Note: --output names a folder here, so {output} becomes one.")
@@ -179,7 +179,7 @@ def command(
         with stage(0, 0.8):
             result = work()
         with stage(0.8, 1, "Writing"):
-            written = write_result(result, output, image.stem, exports, paper, settings or classes)
+            written = write_result(result, output, result_name(image, exports), exports, paper, settings or classes)
     for note in result.notes:
         say(f"Note: {note}")
     if STYLES[result.settings.style].is_taught:

@@ -1,15 +1,19 @@
 """Encode the label map itself, as PNG, TIFF or a NumPy array."""
 
 import io
+import struct
 from typing import Any
 
 import numpy as np
 
 from segmenter.errors import SegmenterError
+from segmenter.export.ownership import NPY_HEADER_BYTES, SIGNED_AS
 from segmenter.export.png import painted_png
 from segmenter.export.segments import Segments
 from segmenter.imaging.geo import GEO_TAGS, NO_DATA_TAG
 from segmenter.result import MOST_16_BIT
+
+_NPY_LENGTH = struct.Struct("<H")
 
 
 def _fits_16_bits(segments: Segments) -> bool:
@@ -39,11 +43,15 @@ def labels_tiff(segments: Segments) -> bytes:
     geo = [*picture.geo, (NO_DATA_TAG, "0")] if picture.geo else []
     tags = [(code, GEO_TAGS.get(code, "s"), len(value), _tag_value(code, value), True) for code, value in geo]
     size: dict[str, Any] = {"resolution": picture.dpi, "resolutionunit": "inch"} if picture.dpi else {}
-    tifffile.imwrite(file, labels, photometric="minisblack", compression="zlib", metadata=None, extratags=tags, **size)
+    about = size | {"software": SIGNED_AS, "metadata": None, "extratags": tags}
+    tifffile.imwrite(file, labels, photometric="minisblack", compression="zlib", **about)
     return file.getvalue()
 
 
 def labels_npy(segments: Segments) -> bytes:
-    file = io.BytesIO()
-    np.save(file, segments.labels)
-    return file.getvalue()
+    """Version 1.0 of NumPy's format, with the padding that marks the file as ours."""
+    labels, start = np.ascontiguousarray(segments.labels), np.lib.format.magic(1, 0)
+    length = NPY_HEADER_BYTES - len(start) - _NPY_LENGTH.size
+    fields = {"descr": labels.dtype.str, "fortran_order": False, "shape": labels.shape}
+    header = f"{repr(fields)[:-1]}, }}".ljust(length - 1) + "\n"
+    return b"".join([start, _NPY_LENGTH.pack(length), header.encode(), labels.data])

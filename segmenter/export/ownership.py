@@ -1,58 +1,52 @@
 """Tell the files that Segmenter wrote from the user's own, which it must not replace under a name that it made up.
 
-A file is known by how it starts, since no release kept a list of what it wrote. So when a writer changes, add its new
-form here and keep the old one.
+A file is ours if it bears our mark, or if a batch's record lists it. Palette formats need no mark, since only a batch
+makes up names for them.
 """
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from segmenter.errors import SegmenterError
+from segmenter.export.unmarked import RELEASED_RESULT, UNMARKED_FORMS
 
+SIGNED_AS = "Segmenter result"
+"""The keyword of a PNG's text, and the software of a TIFF."""
+NPY_HEADER_BYTES = 320
+"""The mark of a label array. Its format has no room for a name, but any padding is allowed, and NumPy pads to 128."""
 _HEAD_BYTES = 4096
-_FORMS = {
-    # No chunk before the pixels, and zlib's mark for its fastest level. Editors and Pillow do neither.
-    ".png": [rb"\x89PNG\r\n\x1a\n....IHDR.{17}....(IDAT.[\x00-\x3f]|tEXtSegmenter )"],
+_MARKS = {
+    ".png": [rb"\x89PNG\r\n\x1a\n....IHDR.{17}....tEXtSegmenter "],
+    ".tiff": [rb"II[*+]\0.*%s\0" % SIGNED_AS.encode()],
+    ".npy": [rb"(?=.{%d}\n)\x93NUMPY\x01\0..\{'descr': [^}]*\} +\n" % (NPY_HEADER_BYTES - 1)],
+    ".geojson": [rb'\{"type": "FeatureCollection", "generator": "Segmenter"'],
+    ".pdf": [rb"%PDF-1\.\d\n%\S+ Segmenter *\n"],
+    ".ora": [rb"PK.*image/openraster.*<!-- Segmenter -->"],
+    ".js": [rb"// Segmenter: "],
+    # In the rest, the mark is a row of keys, headings or ids that are our own. The releases wrote these too.
     ".json": [
-        rb'\{\s+"format_version": \d+,\s+("settings": \{[^}]*\},\s+"image": |"colors": \[\s+\{"hex")',
+        rb'\{\s*"format_version": \d+,\s+("settings": \{[^}]*\},\s+"image": |"colors": \[\s+\{"hex")',
         rb'\{"info": \{"description": "Classes found by Segmenter", [^\n]*\n"categories": \[\n',
     ],
-    ".geojson": [rb'\{"type": "FeatureCollection", "generator": "Segmenter"'],
     ".csv": [
-        rb"label,area,share,color,centroid_x,centroid_y,left,top,width,height",
+        rb"label,area,share,color,centroid_x,centroid_y,left,top,width,height(,name)?\r?\n",
         rb"\xef\xbb\xbffile,status,width,height,segments,palette,error,notes,result",
         rb"\xef\xbb\xbffile,swatch,name,hex,share\r\n",
         rb"\xef\xbb\xbfname,hex,red,green,blue,L\*,a\*,b\*,share\r\n",
         rb"\xef\xbb\xbffile,object,class,area,area unit,pixels,[^\n]*,map x,map y\r\n",
     ],
-    ".svg": [
-        rb'<svg [^>]*>\n<g id="seam-guard" ',
-        rb'<svg xmlns="[^>]*" id="segments" width="[^>]*>\n',
-        rb'<svg [^>]*font-size="15">\n<title>[^<]*\.palette</title>',
-    ],
+    ".svg": [rb'<svg [^>]*>\n<g id="seam-guard" ', rb'<svg xmlns="[^>]*" id="segments" width="[^>]*>\n'],
     ".html": [
         rb'<!doctype html>\n<html lang="en"><meta charset="utf-8">.*<a href="(\.\./)?summary\.csv">summary\.csv<',
         rb'<!doctype html>\n[^\n]*\n<meta name="generator" content="Segmenter">',
     ],
-    ".pdf": [rb"%PDF-1\.\d\n%\S+ Segmenter *\n"],
-    ".ora": [rb"PK.*image/openraster.*<!-- Segmenter -->"],
-    ".js": [rb"// Segmenter: "],
-    ".tiff": [rb"II\*\0.*tifffile\.py\0"],
-    ".npy": [rb"\x93NUMPY\x01\0..\{'descr': '<i4', 'fortran_order': False, 'shape': \(\d+, \d+\)"],
-    ".ase": [rb"ASEF.{8}\xc0\x01.*\0\.\0p\0a\0l\0e\0t\0t\0e\0\0"],
-    ".aco": [rb"\0\x01(..)(\0\0(.)\3(.)\4(.)\5\0\0)+\0\x02\1"],
-    ".gpl": [rb"GIMP Palette\nName: [^\n]*\.palette\nColumns: \d\n#\n"],
-    ".kpl": [rb'PK.*<ColorSet version="1.0" name="[^"]*\.palette" comment=""'],
-    ".swatches": [rb'PK.*\[\{"name": "[^\n]*\.palette", "swatches": '],
-    ".css": [rb":root \{\n  --color-1: #[0-9a-f]{6}; /\* "],
-    ".hex": [rb"(#[0-9a-f]{6}\n)+\Z"],
-    ".txt": [rb"(#[0-9a-f]{6}( // [^\n]*)?\n)+\Z"],
 }
+_SEGMENT_FILE = re.compile(r"(\d{4,}|-\d{3,})\.png")
 
 
-def is_ours(path: Path, more_forms: Sequence[bytes] = ()) -> bool:
+def _starts_as(path: Path, forms: Mapping[str, Sequence[bytes]]) -> bool:
     try:
         if not path.is_file():
             return False
@@ -60,7 +54,12 @@ def is_ours(path: Path, more_forms: Sequence[bytes] = ()) -> bool:
             head = file.read(_HEAD_BYTES)
     except OSError:
         return False
-    return any(re.match(form, head, re.DOTALL) for form in (*_FORMS.get(path.suffix, ()), *more_forms))
+    return any(re.match(form, head, re.DOTALL) for form in forms.get(path.suffix, ()))
+
+
+def is_ours(path: Path) -> bool:
+    """Say whether the file bears our mark."""
+    return _starts_as(path, _MARKS)
 
 
 def refusal_to_replace(path: Path, writer: str = "Segmenter") -> SegmenterError:
@@ -69,7 +68,40 @@ def refusal_to_replace(path: Path, writer: str = "Segmenter") -> SegmenterError:
     )
 
 
-def check_replaceable(path: Path, more_forms: Sequence[bytes] = ()) -> None:
-    """Refuse a path at which a file of the user's stands. A folder there is reported by the writing itself."""
-    if os.path.lexists(path) and not os.path.isdir(path) and not is_ours(path, more_forms):
+def _is_taken(path: Path) -> bool:
+    """A folder at the path is reported by the writing itself."""
+    return os.path.lexists(path) and not os.path.isdir(path)
+
+
+def check_replaceable(path: Path, more_marks: Sequence[bytes] = ()) -> None:
+    """Refuse a path at which a file stands that bears no mark of ours."""
+    if _is_taken(path) and not is_ours(path) and not _starts_as(path, {path.suffix: more_marks}):
         raise refusal_to_replace(path)
+
+
+class EarlierResult:
+    """The files that an earlier run left under one NAME. `recorded` holds those that a batch's record lists."""
+
+    def __init__(self, folder: Path, name: str, recorded: Collection[Path] = ()) -> None:
+        self._folder, self._name, self._recorded = folder, name, recorded
+
+    def _has_witness(self, path: Path) -> bool:
+        """Say whether a file of ours beside it shows that we wrote unmarked files here."""
+        if _starts_as(self._folder / f"{self._name}.json", {".json": [RELEASED_RESULT]}):
+            return True
+        is_palette = path.stem == f"{self._name}.palette" and path.suffix != ".png"
+        return is_palette and not self._recorded and is_ours(path.with_suffix(".json"))
+
+    def holds(self, path: Path) -> bool:
+        return path in self._recorded or is_ours(path) or (_starts_as(path, UNMARKED_FORMS) and self._has_witness(path))
+
+    def check_replaceable(self, path: Path) -> None:
+        if _is_taken(path) and not self.holds(path):
+            raise refusal_to_replace(path)
+
+    def stale_segments(self, written: list[Path]) -> Iterator[Path]:
+        """Yield its masks and cut-outs that lie among those just written."""
+        for folder in sorted({path.parent for path in written if _SEGMENT_FILE.fullmatch(path.name)}):
+            for path in sorted(set(folder.glob("*.png")) - set(written)):
+                if _SEGMENT_FILE.fullmatch(path.name) and self.holds(path):
+                    yield path

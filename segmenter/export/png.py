@@ -6,6 +6,7 @@ from typing import Any
 import cv2
 import numpy as np
 
+from segmenter.export.ownership import SIGNED_AS
 from segmenter.imaging.chunks import METRES_PER_INCH, SIGNATURE, framed
 from segmenter.runtime.jit import kernel
 from segmenter.runtime.lanes import LANES, differences, lowest_bit
@@ -35,15 +36,14 @@ def _with_resolution(encoded: bytes, dpi: tuple[float, float]) -> bytes:
 
 def _signed(encoded: bytes, dpi: tuple[float, float] | None) -> bytes:
     """Add the text by which `ownership` knows the file as ours."""
-    return with_text(_with_resolution(encoded, dpi) if dpi else encoded, "Segmenter result", b"")
+    return with_text(_with_resolution(encoded, dpi) if dpi else encoded, SIGNED_AS, b"")
 
 
 def png(image: np.ndarray, dpi: tuple[float, float] | None = None) -> bytes:
     """Encode grey (uint8 or uint16), RGB or RGBA."""
     if image.ndim == 3:
         image = cv2.cvtColor(image, cv2.COLOR_RGB2BGR if image.shape[2] == 3 else cv2.COLOR_RGBA2BGRA)
-    encoded = cv2.imencode(".png", image)[1].tobytes()
-    return _signed(encoded, dpi) if dpi else encoded
+    return _signed(cv2.imencode(".png", image)[1].tobytes(), dpi)
 
 
 @kernel

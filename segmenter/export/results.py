@@ -4,14 +4,14 @@ import contextlib
 import functools
 import os
 import pkgutil
-import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from segmenter.errors import SegmenterError, as_path, require
 from segmenter.export.files import write_files
-from segmenter.export.ownership import check_replaceable, is_ours
+from segmenter.export.names import name_after
+from segmenter.export.ownership import EarlierResult
 from segmenter.export.segments import Segments, segments_of
 from segmenter.result import MOST_16_BIT, Segmentation, origin_of
 from segmenter.runtime import progress
@@ -19,7 +19,10 @@ from segmenter.runtime.threads import meanwhile
 from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, Export, check_exports
 from segmenter.settings.pages import USUAL_PAGE, Page, read_page
 
-_SEGMENT_FILE = re.compile(r"(\d{4,}|-\d{3,})\.png")
+
+def result_name(source: Path | None, exports: Iterable[str]) -> str:
+    """Return the NAME for the results of an image's file."""
+    return name_after(source, [EXPORTS[export].ending for export in exports]) if source else "image"
 
 
 def result_paths(folder: Path, name: str, exports: tuple[str, ...]) -> list[Path]:
@@ -58,15 +61,6 @@ def result_files(
                 yield path, content
 
 
-def drop_stale_segments(written: list[Path], folder: Path, inputs: list[Path]) -> None:
-    """Remove the masks and cut-outs that an earlier result left beside those just written below `folder`."""
-    kept = {path.resolve() for path in inputs}
-    for parent in {path.parent for path in written} - {folder}:
-        for path in set(parent.iterdir()) - set(written):
-            if _SEGMENT_FILE.fullmatch(path.name) and path.resolve() not in kept and is_ours(path):
-                path.unlink()
-
-
 def write_result(
     result: Segmentation,
     folder: Path,
@@ -74,13 +68,14 @@ def write_result(
     exports: tuple[str, ...],
     page: Page,
     other_input: Path | None = None,
-    check: Callable[[Path], None] | None = check_replaceable,
+    *,
+    is_agreed: bool = False,
 ) -> list[Path]:
-    """`check` is as for `write_files`."""
+    """`is_agreed` says that the user has agreed to replace whatever has these names."""
     inputs = [path for path in (origin_of(result).picture.path, other_input, *result.settings.files) if path]
-    written = write_files(result_files(result, folder, name, exports, page), inputs, check)
-    drop_stale_segments(written, folder, inputs)
-    return written
+    earlier = EarlierResult(folder, name)
+    check = None if is_agreed else earlier.check_replaceable
+    return write_files(result_files(result, folder, name, exports, page), inputs, check, stale=earlier.stale_segments)
 
 
 def save_result(
@@ -96,7 +91,7 @@ def save_result(
     Args:
         result: From `segment`. Its labels and colours are saved as they stand, with any edits of yours.
         folder: Made if it is missing.
-        name: The start of each file's name. None takes that of the image's file, or "image".
+        name: The start of each file's name. None takes that of the image's file, shortened if need be, or "image".
         exports: "all", or some of these. Pictures: segmented, mean, mode, outlines, colors, svg. Label maps: labels
             (16-bit PNG), tiff, npy. Tables: json, csv. Polygons: geojson. A file for each segment: masks, cutouts. For
             artists, and part of "all" only in the shapes style: numbers (a PDF to paint), layers (OpenRaster).
@@ -113,9 +108,9 @@ def save_result(
         ['coffee.labels.png', 'coffee.csv']
     """
     require(result, Segmentation, "a result of segment")
-    source = origin_of(result).picture.path
-    name = name or (source.stem if source else "image")
+    exports = check_exports(exports, result.settings.style)
+    name = name or result_name(origin_of(result).picture.path, exports)
     require(name, str, "a text as the name")
     if Path(name).name != name:
         raise SegmenterError(f"The name {name!r} holds a folder. Pass that as the folder, and a plain name.")
-    return write_result(result, as_path(folder), name, check_exports(exports, result.settings.style), read_page(page))
+    return write_result(result, as_path(folder), name, exports, read_page(page))

@@ -48,7 +48,9 @@ def segments_json(segments: Segments) -> bytes:
     if segments.settings.range_bandwidth == "auto" and segments.range_bandwidth:
         more["chosen"] = {"range_bandwidth": segments.range_bandwidth}
     more["segments"] = segment_rows(segments)
-    return (json.dumps(settings_document(segments.settings) | more, indent=2) + "\n").encode()
+    text = json.dumps(settings_document(segments.settings) | more, indent=2)
+    # With the version on the first line, `ownership` can tell that the files beside this one bear their marks.
+    return ("{" + text.removeprefix("{").lstrip() + "\n").encode()
 
 
 def segments_csv(segments: Segments) -> bytes:

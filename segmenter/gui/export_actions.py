@@ -12,6 +12,7 @@ from PyQt6.QtCore import QObject, pyqtSignal
 
 from segmenter.errors import counted
 from segmenter.export.files import write_files
+from segmenter.export.names import name_after
 from segmenter.gui.canvas.drawing import Canvas
 from segmenter.gui.clipboard import Clipping, clipping_of, put_on_clipboard
 from segmenter.gui.dialogs import questions
@@ -56,7 +57,8 @@ class ExportActions(QObject):
     def save(self, title: str, ending: str, formats: dict[str, str], encode: Callable[[Path], bytes]) -> Path | None:
         """Ask for a file, and have a worker write what `encode` gives for it. `ending` ends the name suggested."""
         opened = self._document.opened
-        name = (Path(self._keeper.name).stem + "-" if opened else "") + ending
+        stem = name_after(Path(self._keeper.name), [f"-{ending}{suffix}" for suffix in formats])
+        name = f"{stem}-{ending}" if opened else ending
         if path := questions.ask_save_path(self._canvas, title, Path(self.folder(), name), formats):
             self._preferences.put("export_folder", str(path.parent))
             inputs = [self._keeper.path, opened.picture.path if opened else None]
@@ -95,7 +97,7 @@ class ExportActions(QObject):
         self.save("Export", "numbers", {export.suffix: export.file_type}, lambda _: content)
 
     def export_more(self, result: "Segmentation | None") -> None:
-        from segmenter.export.results import result_paths, write_result
+        from segmenter.export.results import result_name, result_paths, write_result
 
         if not result:
             return
@@ -103,7 +105,8 @@ class ExportActions(QObject):
         worded = functools.partial(in_words_of, result.settings.style)
         chosen = self._preferences.get("exports", " ".join(USUAL_EXPORTS)).split()
         page = self._preferences.get("page", USUAL_PAGE)
-        dialog = ExportDialog(self._canvas, self.folder(), Path(self._keeper.name).stem, chosen, page, worded)
+        suggested = result_name(Path(self._keeper.name), EXPORTS)
+        dialog = ExportDialog(self._canvas, self.folder(), suggested, chosen, page, worded)
         if not dialog.exec():
             return
         folder = dialog.folder.path()
@@ -121,8 +124,8 @@ class ExportActions(QObject):
         def done(paths: list[Path]) -> None:
             self.finished.emit(f"Exported {counted(len(paths), 'file')} to {folder}")
 
-        # The user has agreed to replace whatever has these names.
-        self.worker.submit("Exporting", lambda: write_result(result, folder, name, exports, paper, project, None), done)
+        write = functools.partial(write_result, result, folder, name, exports, paper, project, is_agreed=True)
+        self.worker.submit("Exporting", write, done)
 
     def _export_flattened(self) -> None:
         from segmenter.export.flattened import flattened_png

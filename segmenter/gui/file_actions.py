@@ -10,6 +10,7 @@ from PyQt6.QtGui import QImage
 from PyQt6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from segmenter.errors import SegmenterError
+from segmenter.export.names import name_after
 from segmenter.gui.canvas.viewport import from_qimage
 from segmenter.gui.dialogs import questions
 from segmenter.gui.models.activity import Call
@@ -171,9 +172,8 @@ class FileActions:
             self.save_as(then)
 
     def save_as(self, then: Call = lambda: None) -> None:
-        start = (self._keeper.path or self._place or self._start_folder() / "any").with_name(
-            Path(self._keeper.name).stem
-        )
+        name = name_after(Path(self._keeper.name), [PROJECT_SUFFIX])
+        start = (self._keeper.path or self._place or self._start_folder() / "any").with_name(name)
         if self._keeper.classes_path and self._document.state.teaching.pictures:
             start = self._keeper.classes_path
         if path := questions.ask_save_path(self._window, "Save Project", start, {PROJECT_SUFFIX: "Segmenter project"}):

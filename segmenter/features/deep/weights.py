@@ -16,6 +16,7 @@ from segmenter.features.deep.onnx_runtime import import_runtime as import_runtim
 from segmenter.runtime import progress
 from segmenter.runtime.code_cache import user_cache
 from segmenter.runtime.locks import locked
+from segmenter.runtime.syncing import sync_file
 
 REPOSITORY, REVISION = "facebook/dinov2-small", "ed25f3a31f01632728cabb09d1542f84ab7b0056"
 FILE_NAME = "model.safetensors"
@@ -100,6 +101,8 @@ def _fetch(target: Path, mirror: Mirror) -> None:
         with partial.open("wb") as file:
             progress.notices.info(f"Downloading the model ({MEGABYTES} MB) from {mirror.address}. This happens once.")
             _receive_into(file, mirror)
+            file.flush()
+            sync_file(file.fileno())
         os.replace(partial, target)
     finally:
         with contextlib.suppress(OSError):
