@@ -130,6 +130,36 @@ def test_a_crash_backup_of_version_1_is_restored_whole(app, answers):
     assert (len(app.cutouts.edits.gestures), app.cutouts.finished.matte.sum()) == (2, 255 * 160)
 
 
+@pytest.mark.parametrize(
+    "lock",
+    [b"", b"\0" * 40, b"1\npython\nanother-machine\n0123\n4567\n", b"%d\n\n\n" % os.getpid()],
+    ids=["empty", "zeros", "another machine's", "a reused process number"],
+)
+def test_a_backup_is_offered_whatever_its_dead_lock_says(app, answers, lock):
+    folder = app.window.preferences.backups / "0123456789abcdef"
+    folder.mkdir(parents=True)
+    (folder / "work.segmenter").write_bytes(STORED.read_bytes())
+    folder.with_suffix(".lock").write_bytes(lock)
+    answers.append(True)
+    assert app.window.files.offer_unsaved_work()
+    assert app.settle().titles[1] == "Grün"
+
+
+def test_the_backup_goes_only_once_the_project_is_on_the_disk(app, flag, answers, tmp_path, qtbot, monkeypatch):
+    app.open(flag)
+    app.merge_two()
+    backups, synced = app.window.preferences.backups, set()
+    qtbot.waitUntil(lambda: any(backups.glob("*/*.segmenter")))
+    monkeypatch.setattr(
+        os, "fsync", lambda one: any(backups.glob("*/*.segmenter")) and synced.add(os.fstat(one).st_ino)
+    )
+    answers.append(path := tmp_path / "work.segmenter")
+    app.do("save")
+    assert not any(backups.glob("*/*.segmenter"))
+    assert path.stat().st_ino in synced
+    assert tmp_path.stat().st_ino in synced or os.name == "nt"
+
+
 def test_an_unknown_job_is_lost_only_if_the_user_agrees(app, answers, tmp_path):
     path, content = tmp_path / "newer.segmenter", stored_with(stored_document() | {"job": "depth", "depth": {}})
     path.write_bytes(content)

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from PyQt6.QtCore import QLockFile
 
-from segmenter.export.files import PARTIAL_SUFFIX, make_folder, write_files
+from segmenter.export.files import make_folder, write_files
+from segmenter.export.transaction import PARTIAL_SUFFIX
 from segmenter.runtime import progress
 from segmenter.settings.jobs import PROJECT_SUFFIX
 
@@ -40,7 +41,12 @@ class Backup:
         return [backup for _, backup in sorted(found, key=lambda pair: -pair[0])]
 
     def claim(self) -> bool:
-        return self._lock.isLocked() or self._lock.tryLock(0)
+        """Qt judges a lock by the process named in it, so it never gives up an empty one or another machine's.
+
+        But a living app also holds the system's lock on that file, and Qt's removal by force respects that.
+        """
+        lock = self._lock
+        return lock.isLocked() or lock.tryLock(0) or (lock.removeStaleLockFile() and lock.tryLock(0))
 
     @property
     def name(self) -> str:
