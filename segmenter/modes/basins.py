@@ -7,7 +7,7 @@ import numpy as np
 
 from segmenter.modes.checks import distinct
 from segmenter.modes.climbing import LEAP, climb
-from segmenter.modes.cloud import WIDEST, Cloud, make_cloud
+from segmenter.modes.cloud import WIDEST, Cloud, cell_side, make_cloud
 from segmenter.modes.clustering import Clustering, seek
 from segmenter.modes.density import estimate
 from segmenter.modes.nearby import centroids, nearest
@@ -57,7 +57,7 @@ class Basins(NamedTuple):
 def _cells(points: np.ndarray) -> np.ndarray:
     """Number the occupied cells, in a fixed order."""
     numbers = np.zeros(len(points), np.int64)
-    for places in np.floor(points.T / CELL).astype(np.int64):
+    for places in np.floor(points.T / cell_side(CELL, points.shape[1])).astype(np.int64):
         places -= places.min()
         if (int(numbers.max()) + 1) * (int(places.max()) + 1) >= 2**62:
             numbers = renumbered(numbers)

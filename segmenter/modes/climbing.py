@@ -21,7 +21,7 @@ LEAP = 0.2
 _SAME_WAY = 0.99
 """The cosine between two steps on a plateau."""
 _MOST_STEPS_LEAPT = 50
-_USUAL_STEPS = 40
+USUAL_STEPS = 40
 """Of a trajectory. It only sizes the chunks of work."""
 
 
@@ -69,7 +69,7 @@ def climb(
     def work(start: int, stop: int) -> None:
         _climb_each(density, ends[start:stop], tolerance, most, leap, steps[start:stop], scratch(starts))
 
-    for_chunks(work, len(starts), chunk_size(density, _USUAL_STEPS))
+    for_chunks(work, len(starts), chunk_size(density, USUAL_STEPS))
     return ends, steps
 
 

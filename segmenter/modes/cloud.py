@@ -18,6 +18,8 @@ LIGHTEST = 1e-20
 MOST_COUNTED = 1e30
 """Options that count points take the mean weight as at most this, and at least its inverse."""
 MEDIAN_POINTS = 256
+FULL_CELL_AXES = 16
+"""Beyond so many dimensions a cell's side shrinks, so that its diagonal stays that of four sides."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,11 @@ class Found:
     """Makes the hierarchy, given the clusters in their final order and the place of each of the caller's points."""
     share: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
     """Makes soft assignments, given the same."""
+
+
+def cell_side(side: float, dimensions: int) -> float:
+    """A cell's diagonal grows with the root of the dimensions, until one cell would hold groups that lie far apart."""
+    return side * min(1.0, (FULL_CELL_AXES / dimensions) ** 0.5)
 
 
 def falling_weight(totals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -113,15 +113,21 @@ def shift_within(density: Density, low: int, high: int, x: np.ndarray, shift: np
 
 
 @helper
-def shift_at(density: Density, x: np.ndarray, shift: np.ndarray) -> float:
-    """Write the mean shift vector at `x` to the head of `shift`, a buffer from `scratch`. Return the density."""
+def run_at(density: Density, x: np.ndarray) -> tuple[int, int]:
+    """Return the first slot and the end of the run that holds every point within reach of `x`."""
     strips = density.starts.shape[0]
     bins = density.starts.shape[1] - 1
     strip = _slot(x[density.across], density.strip_origin, density.strip_size, strips)
     first = _slot(x[density.along] - density.reach, density.bin_origin, density.bin_size, bins)
     last = _slot(x[density.along] + density.reach, density.bin_origin, density.bin_size, bins)
     low = density.starts[strip, first]
-    high = low + (density.starts[strip, last + 1] - low + LANES - 1) // LANES * LANES
+    return low, low + (density.starts[strip, last + 1] - low + LANES - 1) // LANES * LANES
+
+
+@helper
+def shift_at(density: Density, x: np.ndarray, shift: np.ndarray) -> float:
+    """Write the mean shift vector at `x` to the head of `shift`, a buffer from `scratch`. Return the density."""
+    low, high = run_at(density, x)
     return shift_within(density, low, high, x, shift)
 
 

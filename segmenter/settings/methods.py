@@ -15,7 +15,10 @@ from segmenter.settings.options import Option, check_all
 class Method:
     name: str
     label: str
+    """Its published name."""
     help: str
+    source: str
+    """The paper, and the section that describes it."""
     options: tuple[Option, ...]
     for_style: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """Defaults that differ when the points are the cells of an image."""
@@ -47,7 +50,8 @@ _CLIMBING_BUDGET = {"regions": {"max_iterations": 30}}
 
 _ROWS = (
     Method(
-        "blurring", "Blurring (fastest)", "Moves like colours towards each other, and joins those that meet.",
+        "blurring", "Blurring mean shift", "Moves like colours together, and joins those that meet. The fastest.",
+        "Carreira-Perpiñán 2015, 2.1 and 2.7; Grillenzoni 2016",
         (
             Option("merge_radius", "Merge radius", float, 0.02,
                    "Points this close, in bandwidths, become one after each step. Larger is faster; 0 never merges.",
@@ -62,12 +66,16 @@ _ROWS = (
                    words=("settled", "neighbours", "entropy", "never")),
             Option("relaxation", "Step factor", float, 1.0, "Lengthens each step; about 1.25 needs the fewest.",
                    0.1, 1.9),
+            Option("shrink", "Shrinking bandwidth", float, None,
+                   "The bandwidth halves in so many steps and goes on falling, so clusters stop drifting together.",
+                   1, 1000),
             _MAX_ITERATIONS,
         ),
         {"regions": {"merge_radius": 0.5, "max_iterations": 4}, "poster": {"merge_radius": 0.4, "max_iterations": 15}},
     ),
     Method(
-        "mopup", "Sweeping paths", "Follows a few pixels to their peaks, and takes those beside each path along.",
+        "mopup", "Mop-up mean shift", "Follows a few pixels to their peaks, and takes those beside each path along.",
+        "Ameijeiras-Alonso and Einbeck 2023, 5.4",
         (
             Option("tube_radius", "Tube radius", float, 0.6,
                    "Points within this many bandwidths of a path take its mode. Smaller is slower and more exact.",
@@ -78,7 +86,8 @@ _ROWS = (
         finds_basins=True,
     ),
     Method(
-        "discretized", "Shared paths", "Follows every pixel to its peak, but stops where an earlier one has been.",
+        "discretized", "Spatial discretization", "Follows each pixel to its peak, but stops where another has been.",
+        "Carreira-Perpiñán 2015, 2.7",
         (
             Option("cell_size", "Cell size", float, 0.5,
                    "The side, in bandwidths, of the cells that paths mark. Smaller is slower and more exact.", 0.01, 2),
@@ -88,7 +97,8 @@ _ROWS = (
         finds_basins=True,
     ),
     Method(
-        "agglomerative", "Gathering steps", "Each step towards a peak takes along the pixels around where it lands.",
+        "agglomerative", "Agglomerative mean shift", "Each step to a peak takes along the pixels where it lands.",
+        "Yuan et al., in Carreira-Perpiñán 2015, 2.7",
         (
             Option("cover", "Cover", float, 0.45,
                    "The radius covered, as a share of the step's length. Smaller is slower and more exact.", 0, 1),
@@ -98,7 +108,8 @@ _ROWS = (
         finds_basins=True,
     ),
     Method(
-        "modified", "Snap to data", "Each step lands on the nearest real point, so one step from each is enough.",
+        "modified", "Modified mean shift", "Each step lands on the nearest real point, so one from each is enough.",
+        "Ghassabeh and Rudzicz 2018",
         (
             Option("min_cluster_size", "Smallest cluster", float, 0.0,
                    "Clusters of fewer points join the nearest larger one.", 0, 1e9),
@@ -108,11 +119,13 @@ _ROWS = (
     ),
     Method(
         "medoid", "Medoid shift", "Each point joins the one that best stands for its surroundings, again and again.",
+        "Sheikh et al., in Carreira-Perpiñán 2015, 2.5",
         (_CLIMB, _MAX_ITERATIONS),
         _CLIMB_ON_IMAGES,
     ),
     Method(
-        "hmac", "Hierarchical (HMAC)", "Climbs at rising bandwidths, and merges clusters that are hardly apart.",
+        "hmac", "HMAC", "Hierarchical mode association: climbs at rising bandwidths, and merges what is hardly apart.",
+        "Li, Ray and Lindsay 2007",
         (
             _CLUSTERS,
             Option("centres", "Centres", int, 100, "The data is first reduced to so many weighted points.", 1, 4000),
@@ -129,11 +142,13 @@ _ROWS = (
     ),
     Method(
         "kmodes", "K-modes", "Finds exactly as many modes as asked for, starting from k-means.",
+        "Carreira-Perpiñán 2015, 3",
         (_CLUSTERS, _MAX_ITERATIONS),
         {"regions": {"clusters": 1000, "max_iterations": 5}},
     ),
     Method(
         "laplacian_kmodes", "Laplacian K-modes", "As K-modes, but neighbours hold together, in clusters of any shape.",
+        "Carreira-Perpiñán 2015, 3",
         (
             _CLUSTERS,
             Option("smoothness", "Smoothness", float, None,
@@ -145,12 +160,15 @@ _ROWS = (
         {"regions": {"clusters": 1000, "smoothness": 0.1, "max_iterations": 3}},
     ),
     Method(
-        "exact", "Exact (very slow)", "Climbs from every single point. The reference for the others.",
+        "exact", "Exact mean shift", "Climbs from every single point. Very slow, and the reference for the others.",
+        "Fukunaga and Hostetler 1975, in Carreira-Perpiñán 2015, 2.1",
         (
             Option("kernel", "Kernel", str, "gaussian",
                    "With epanechnikov, all points within one bandwidth pull alike and no others do.",
                    words=("gaussian", "epanechnikov")),
             Option("newton", "Newton steps", bool, False, "Finish by Newton's method: fewer steps, and closer ends."),
+            Option("sparse", "Sparse EM", bool, False,
+                   "Most steps weigh only the near points anew. It finds the same modes sooner."),
             Option("perplexity", "Own bandwidths", float, None,
                    "Give each point the bandwidth at which it has about so many neighbours.", 1.5, 1000),
             _MAX_ITERATIONS,
@@ -163,7 +181,7 @@ _ROWS = (
 
 METHODS = {row.name: row for row in _ROWS}
 METHOD = Option("method", "Method", str, "blurring", "How the modes are found.", words=tuple(METHODS))
-LATER_OPTIONS = ("climb", "newton", "perplexity")
+LATER_OPTIONS = ("climb", "newton", "perplexity", "shrink", "sparse")
 """Settings leave these out at their defaults, so that the first release's batch records still match."""
 METHOD_OPTIONS = {option.name: option for row in _ROWS for option in row.options}
 

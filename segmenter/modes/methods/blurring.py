@@ -29,8 +29,15 @@ RULE_TOLERANCE = 1e-3
 BINS_PER_POINT = 0.9
 """Of the histogram of step lengths, whose entropy the stopping rule watches."""
 SAME_ENTROPY = 1e-8
+NARROWEST = 0.01
+"""A shrinking bandwidth stops here, where only points that are one cluster anyway still pull on each other."""
 MOST_QUERIED = 2**20
 """Neighbours that are looked up at a time, which bounds the memory."""
+
+
+def _shrunk(taken: int, halving_steps: float) -> float:
+    """Return the bandwidth after so many steps, which falls at a cubic rate (Grillenzoni, section 2.2)."""
+    return max(1 / (1 + (taken / halving_steps) ** 3), NARROWEST)
 
 
 def _nearest(points: np.ndarray, counts: np.ndarray, wanted: float) -> Iterator[tuple[np.ndarray, ...]]:
@@ -108,6 +115,7 @@ def find(
     local_mean: bool,
     stop: str,
     relaxation: float,
+    shrink: float | None,
     max_iterations: int,
 ) -> Found:
     if local_mean and not neighbours:
@@ -124,11 +132,13 @@ def find(
     entropy = np.inf
     for iteration in range(1, max_iterations + 1):
         counts = weights.astype(float) / cloud.unit_weight
+        width = np.float32(_shrunk(iteration - 1, shrink) if shrink else 1)
+        scaled = points / width
         if neighbours:
-            moved, heights = _neighbour_step(points, counts, neighbours, local_mean, reach)
+            moved, heights = _neighbour_step(scaled, counts, neighbours, local_mean, reach)
         else:
-            moved, heights = step(estimate(points, weights, reach), points)
-        moves = moved - points
+            moved, heights = step(estimate(scaled, weights, reach), scaled)
+        moves = (moved - scaled) * width
         points = points + np.float32(relaxation) * moves
         lengths = np.sqrt(np.einsum("ij,ij->i", moves, moves))
         if stop == "entropy":

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from segmenter.modes.climbing import ARRIVED, LEAP, advance
-from segmenter.modes.cloud import Cloud, Found
+from segmenter.modes.cloud import Cloud, Found, cell_side
 from segmenter.modes.density import Density, estimate
 from segmenter.modes.trajectory_batches import Followers, Wave, batches, leave_footprint, run_wave
 from segmenter.runtime.hashing import find_slot, hash_table, scramble
@@ -62,6 +62,7 @@ def _mark(wave: Wave, taken: Any, visited: Any, count: int, cell_size: float) ->
 
 def find(cloud: Cloud, *, cell_size: float, max_iterations: int) -> Found:
     points = cloud.points
+    cell_size = cell_side(cell_size, points.shape[1])
     density = estimate(cloud.points, cloud.weights, cloud.reach)
     room = _CELLS_PER_POINT * len(points)
     visited = hash_table(room), np.empty(room, np.int64), np.empty(room, np.int64)

@@ -14,6 +14,7 @@ from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import estimate
 from segmenter.modes.entropic import entropic_widths
 from segmenter.modes.newton import newton_rounds
+from segmenter.modes.sparse_em import climb_sparsely
 from segmenter.runtime import progress
 
 _TRIAL_POINTS = 24
@@ -25,11 +26,15 @@ _POINTS_PER_STAGE = 500
 class _Climber:
     """The density of a cloud, and the way up it."""
 
-    def __init__(self, cloud: Cloud, kernel: str, max_iterations: int, newton: bool, perplexity: float | None) -> None:
+    def __init__(
+        self, cloud: Cloud, kernel: str, max_iterations: int, newton: bool, perplexity: float | None, sparse: bool
+    ) -> None:
         weights = cloud.weights
         flat = kernel == "epanechnikov"
         if newton and flat:
             raise SettingError("Newton steps need a smooth density. Use the kernel gaussian with them.")
+        if sparse and (newton or flat):
+            raise SettingError("Sparse EM takes plain steps with the kernel gaussian. Leave out sparse, or the other.")
         if perplexity and cloud.widths is not None:
             raise SettingError("perplexity sets a bandwidth for each point itself. Pass one number as the bandwidth.")
         widths, self.unit = (cloud.widths, 1.0) if perplexity is None else entropic_widths(cloud, perplexity)
@@ -41,10 +46,13 @@ class _Climber:
         self.narrowest = 1.0 if widths is None else float(widths.min())
         self._most = max_iterations
         self._newton = newton
+        self._sparse = sparse
         self._axes = len(cloud.origin)
 
     def climb(self, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return where each trajectory ends, and how many steps it took."""
+        if self._sparse:
+            return climb_sparsely(self.density, starts, self._most, self.narrowest)
         if not self._newton:
             return climb(self.density, starts, self._most, ARRIVED * self.narrowest)
         ends = starts.copy()
@@ -55,9 +63,11 @@ class _Climber:
         return ends, steps
 
     def paths(self, traced: np.ndarray) -> list[np.ndarray]:
+        """Sparse EM keeps so close to the plain paths that those are given for it."""
         starts = self.points[traced]
         if not self._newton:
-            return [path * self.unit for path in retrace(self.density, starts, self.climb(starts)[1])]
+            steps = climb(self.density, starts, self._most, ARRIVED * self.narrowest)[1]
+            return [path * self.unit for path in retrace(self.density, starts, steps)]
         paths = [[start] for start in starts]
         for moving, places in newton_rounds(self.density, starts, self._axes, self._most, self.narrowest):
             for index, place in zip(moving, places, strict=True):
@@ -66,7 +76,7 @@ class _Climber:
 
     def expected_time(self) -> str:
         trial = self.points[:: len(self.points) // _TRIAL_POINTS + 1]
-        climb(self.density, trial[:1], 1)  # Compiling must not count.
+        self.climb(trial[:1])  # Compiling must not count.
         start = time.perf_counter()
         self.climb(trial)
         seconds = (time.perf_counter() - start) * len(self.points) / len(trial)
@@ -78,8 +88,10 @@ def trajectories(cloud: Cloud, **options: Any) -> list[np.ndarray]:
     return _Climber(cloud, **options).paths(cloud.traced)
 
 
-def find(cloud: Cloud, *, kernel: str, newton: bool, perplexity: float | None, max_iterations: int) -> Found:
-    climber = _Climber(cloud, kernel, max_iterations, newton, perplexity)
+def find(
+    cloud: Cloud, *, kernel: str, newton: bool, sparse: bool, perplexity: float | None, max_iterations: int
+) -> Found:
+    climber = _Climber(cloud, kernel, max_iterations, newton, perplexity, sparse)
     message = f"Exact mean shift from {len(cloud.points):,} points will take up to about {climber.expected_time()}."
     progress.notices.info(message)
     parts = np.array_split(climber.points, min(_STAGES, len(cloud.points) // _POINTS_PER_STAGE + 1))
