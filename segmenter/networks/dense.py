@@ -12,6 +12,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from segmenter.runtime.jit import helper, kernel
+from segmenter.runtime.lanes import data_pointer
 from segmenter.runtime.threads import for_chunks
 
 SUREST = 15.0
@@ -133,7 +134,7 @@ def predict_one(_context: Any, network: Any, features: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         arrays = zip(signature.args, arguments, strict=True)
-        record, row = (context.make_array(kind)(context, builder, array).data for kind, array in arrays)
+        record, row = (data_pointer(context, builder, kind, array) for kind, array in arrays)
         place = ir.IntType(32)
         weights = builder.bitcast(record, ir.FloatType().as_pointer())
         values = [builder.load(builder.gep(row, [place(i)])) for i in range(shapes[0][0] - 1)]

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
@@ -18,21 +19,21 @@ _CUBE_ROOT_BIAS = 2 / 3 * _ONE - 0.0331 * _DOUBLING
 _ROOT_OF_HALF = int(f32(0.5**0.5).view(np.int32))
 
 
-def _reinterpreted(source: Any, target: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(target))
+def _reinterpreted(source: Any, target: Any, llvm_target: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], llvm_target)
 
     return target(source), generate
 
 
 @intrinsic
 def _as_float(_context: Any, _bits: Any) -> Any:
-    return _reinterpreted(types.int32, types.float32)
+    return _reinterpreted(types.int32, types.float32, ir.FloatType())
 
 
 @intrinsic
 def _as_bits(_context: Any, _value: Any) -> Any:
-    return _reinterpreted(types.float32, types.int32)
+    return _reinterpreted(types.float32, types.int32, ir.IntType(32))
 
 
 @helper

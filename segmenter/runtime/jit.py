@@ -1,32 +1,39 @@
 """The decorators behind every compiled loop.
 
 Kernels are serial, release the GIL and never allocate: their callers hand them every buffer. They compile on first
-use, and `code_cache` keeps the result. Every use of numba's private parts is in this file, with a public way beside it.
+use, and `code_cache` keeps the result. Where `numba_hooks` fail their trial, numba's public way takes their place.
 """
 
-# ruff: noqa: SLF001
-
+import contextlib
 import functools
-import pickle
+import os
 import platform
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import llvmlite.binding
 import numba
-from numba.core import event
 
-from segmenter.runtime.code_cache import cache_folder, digest, fingerprint, read_entry, write_entry
+from segmenter.runtime.code_cache import cache_folder, digest, fingerprint
+from segmenter.runtime.numba_hooks import (
+    HELPER_OPTIONS,
+    INLINE_OPTIONS,
+    KERNEL_OPTIONS,
+    Trial,
+    keep_in,
+    passes,
+    try_hooks,
+    try_inlining,
+)
 from segmenter.runtime.progress import notices
 
 _PUBLIC_OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy"}
-_PRIVATE_OPTIONS = {"no_cfunc_wrapper": True, "_nrt": False}
-"""Without numba's runtime there is no counting of references, and cached code loads without its compiler."""
-_HOOKS_FAILED = "use-numbas-cache"
-"""A file of this name says that an earlier run found this numba's private hooks changed."""
+_SWITCHES = ("CPU_NAME", "CPU_FEATURES", "BOUNDSCHECK", "OPT", "DISABLE_JIT")
+"""numba's settings that change compiled code, or the outcome of a trial."""
+_CACHE_VARIABLE = "NUMBA_CACHE_DIR"
 _config_lock = threading.Lock()
 
 
@@ -38,7 +45,7 @@ def _target() -> str:
         features = ""
     processor = llvmlite.binding.get_host_cpu_name(), features
     versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
-    switches = [str(getattr(numba.config, name, None)) for name in ("CPU_NAME", "CPU_FEATURES", "BOUNDSCHECK", "OPT")]
+    switches = [str(getattr(numba.config, name, os.environ.get(f"NUMBA_{name}"))) for name in _SWITCHES]
     return f"{platform.machine()}-{digest(sys.platform, processor, versions, switches)}"
 
 
@@ -49,93 +56,83 @@ def code_folder() -> Path | None:
 
 
 @functools.cache
-def _has_hooks() -> bool:
+def _works(trial: Trial) -> bool:
+    return passes(trial, code_folder())
+
+
+@contextlib.contextmanager
+def _by_setting(folder: Path) -> Iterator[None]:
+    before = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
     try:
-        from numba.core.compiler import CompileResult
-        from numba.core.cpu import CPUTargetOptions
-    except ImportError:
-        return False
-    hooks = [(CompileResult, "_reduce"), (CompileResult, "_rebuild"), (numba.njit(lambda: 0), "_cache")]
-    hooks += [(CPUTargetOptions, name) for name in (*_PRIVATE_OPTIONS, "no_cpython_wrapper")]
-    folder = code_folder()
-    return all(hasattr(*hook) for hook in hooks) and not (folder and (folder / _HOOKS_FAILED).exists())
+        yield
+    finally:
+        numba.config.CACHE_DIR = before
 
 
-class _Cache:
-    """Stands in for a kernel's own cache.
-
-    Before that one loads anything it imports the whole compiler and SciPy's linear algebra, which takes longer than
-    segmenting a photograph.
-    """
-
-    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
-        self._function = function
-        self.cache_path = folder
-
-    def _path(self, signature: Any) -> Path:
-        key = digest(fingerprint(self._function.__module__), str(signature))
-        return self.cache_path / f"{self._function.__name__}-{key}.nbc"
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        from numba.core.compiler import CompileResult
-
-        content = read_entry(self._path(signature))
-        try:
-            return CompileResult._rebuild(context, *pickle.loads(content)) if content else None
-        except Exception:
-            write_entry(self.cache_path / _HOOKS_FAILED, b"")
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        try:
-            from numba.core.serialize import dumps
-
-            if not compiled.library.has_dynamic_globals:  # Such code holds addresses of this process.
-                write_entry(self._path(signature), dumps(compiled._reduce()))
-        except Exception:
-            write_entry(self.cache_path / _HOOKS_FAILED, b"")
+@contextlib.contextmanager
+def _by_variable(folder: Path) -> Iterator[None]:
+    """This is the second choice, because reloading undoes what the calling program has set in `numba.config`."""
+    before = os.environ.get(_CACHE_VARIABLE)
+    os.environ[_CACHE_VARIABLE] = str(folder)
+    try:
+        numba.config.reload_config()
+        yield
+    finally:
+        if before is None:
+            del os.environ[_CACHE_VARIABLE]
+        else:
+            os.environ[_CACHE_VARIABLE] = before
+        numba.config.reload_config()
 
 
 def _public_kernel(function: Callable[..., Any], folder: Path | None) -> Any:
-    """Use numba's own cache, in a folder for this source: its own check misses an edit in another file."""
-    if folder is None:
-        return numba.njit(**_PUBLIC_OPTIONS)(function)
-    with _config_lock:
-        before = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(folder / fingerprint(function.__module__))
-        try:
-            return numba.njit(cache=True, **_PUBLIC_OPTIONS)(function)
-        finally:
-            numba.config.CACHE_DIR = before
+    """Use numba's own cache only in a folder for this source: its own check misses an edit in another file."""
+    if folder:
+        own = folder / fingerprint(function.__module__)
+        for cache_in in (_by_setting, _by_variable):
+            with contextlib.suppress(Exception), _config_lock, cache_in(own):
+                compiled = numba.njit(cache=True, **_PUBLIC_OPTIONS)(function)
+                if Path(compiled.stats.cache_path).is_relative_to(own):
+                    return compiled
+    return numba.njit(**_PUBLIC_OPTIONS)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a loop that Python calls. Under fastmath, infinities and NaNs must not reach it."""
     folder = code_folder()
-    if not _has_hooks():
+    if not _works(try_hooks):
         return _public_kernel(function, folder)
-    compiled = numba.njit(**_PUBLIC_OPTIONS, **_PRIVATE_OPTIONS)(function)
+    compiled = numba.njit(**_PUBLIC_OPTIONS, **KERNEL_OPTIONS)(function)
     if folder:
-        compiled._cache = _Cache(function, folder)
+        keep_in(folder, compiled)
     return compiled
 
 
 def helper(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call."""
-    private = _PRIVATE_OPTIONS | {"no_cpython_wrapper": True} if _has_hooks() else {}
-    return numba.njit(forceinline=True, **_PUBLIC_OPTIONS, **private)(function)
+    private = HELPER_OPTIONS if _works(try_hooks) else {}
+    inline = INLINE_OPTIONS if _works(try_inlining) else {}
+    return numba.njit(**_PUBLIC_OPTIONS, **private, **inline)(function)
 
 
-class _CompileNotice(event.Listener):
-    said = False
+def _announce_compiling() -> None:
+    from numba.core import event
 
-    def on_start(self, started: Any) -> None:
-        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("segmenter."):
-            self.said = True
-            notices.info("Compiling for this computer. This takes up to a minute, on first use only.")
+    class Notice(event.Listener):
+        said = False
 
-    def on_end(self, ended: Any) -> None:
-        """Only the start is news."""
+        def on_start(self, started: Any) -> None:
+            with contextlib.suppress(AttributeError, LookupError, TypeError):  # Raising would stop the compilation.
+                if not self.said and started.data["dispatcher"].py_func.__module__.startswith("segmenter."):
+                    self.said = True
+                    notices.info("Compiling for this computer. This takes up to a minute, on first use only.")
+
+        def on_end(self, ended: Any) -> None:
+            """Only the start is news."""
+
+    event.register("numba:compile", Notice())
 
 
-event.register("numba:compile", _CompileNotice())
+with contextlib.suppress(Exception):  # If numba's events change, only the notice is lost.
+    _announce_compiling()

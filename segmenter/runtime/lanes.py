@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from segmenter.runtime.jit import helper
@@ -14,8 +15,13 @@ ALL_LANES = (1 << LANES) - 1
 _LANES_TYPE = ir.VectorType(ir.IntType(32), LANES)
 
 
+def data_pointer(context: Any, builder: Any, array_type: Any, array: Any) -> Any:
+    """Emit the address of an array's first element, by the struct proxy that numba's guide to extending it uses."""
+    return cgutils.create_struct_proxy(array_type)(context, builder, value=array).data
+
+
 def _load(context: Any, builder: Any, row_type: Any, row: Any, start: Any) -> Any:
-    first = builder.gep(context.make_array(row_type)(context, builder, row).data, [start])
+    first = builder.gep(data_pointer(context, builder, row_type, row), [start])
     return builder.load(builder.bitcast(first, _LANES_TYPE.as_pointer()), align=4)
 
 

@@ -63,7 +63,7 @@ def test_any_damage_to_an_entry_is_seen(tmp_path):
 
 @POSIX
 def test_a_full_disk_costs_only_time(tmp_path):
-    assert compiles(tmp_path, "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))") == 1
+    assert compiles(tmp_path, "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10))") == 1
     assert files(tmp_path) == []
 
 
@@ -83,12 +83,6 @@ def test_a_folder_that_others_can_write_is_refused(tmp_path, monkeypatch, caplog
     (tmp_path / shared).chmod(mode)
     assert code_cache.cache_folder("target") == tmp_path / f"segmenter-{os.getuid()}" / "target"
     assert "Others can write" in caplog.text
-
-
-def test_a_missing_hook_falls_back_to_numbas_own_cache(tmp_path):
-    hidden = "import numba.core.cpu; del numba.core.cpu.CPUTargetOptions"
-    assert [compiles(tmp_path, hidden), compiles(tmp_path, hidden)] == [1, 0]
-    assert list(tmp_path.rglob("*.nbi"))
 
 
 def test_a_hook_that_fails_falls_back_from_the_next_run(warm):
