@@ -68,7 +68,7 @@ def suggest(word: object, known: Iterable[str]) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def reason(error: BaseException) -> str:

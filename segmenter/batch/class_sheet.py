@@ -42,7 +42,7 @@ def shares_of(record: Record, classes: Sequence[Named]) -> str:
     )
     largest = sorted(shares, key=lambda pair: -pair[1])[:MOST_LISTED]
     entries = "".join(legend_entry(one, f" {percent(share)}") for one, share in shares if (one, share) in largest)
-    entries += f"<li>and {len(shares) - len(largest)} more</li>" if len(shares) > len(largest) else ""
+    entries += f"<li>and {len(shares) - len(largest):,} more</li>" if len(shares) > len(largest) else ""
     return f'<div class="shares">{bar}</div><ul class="legend">{entries}</ul>'
 
 

@@ -68,7 +68,7 @@ def _palette(record: Record) -> str:
     )
     legend = f'<ul class="legend">{"".join(entries)}</ul>'
     if len(swatches) > MOST_UNFOLDED:
-        legend = f"<details><summary>{len(swatches)} colours</summary>{legend}</details>"
+        legend = f"<details><summary>{len(swatches):,} colours</summary>{legend}</details>"
     return f'<div class="palette">{bar}</div>{legend}'
 
 
@@ -84,7 +84,7 @@ def _is_doubtful(record: Record) -> bool:
 def _facts(record: Record) -> str:
     facts = [f"{record.width} × {record.height}"]
     if record.segments:
-        facts.append(f"{record.segments} segments")
+        facts.append(counted(record.segments, "segment"))
     if DOUBTFUL in record.cells:  # A class could be named "kept".
         facts.append(f"{percent(record.cells[KEPT_SHARE])} kept")
     if DOUBT in record.cells:
