@@ -4,20 +4,21 @@ import contextlib
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from segmenter.batch.classes import Classify, Measuring
 from segmenter.batch.cutouts import CutSubject, check_no_segment_options
+from segmenter.batch.exclusion import Pattern, read_patterns
 from segmenter.batch.model import prepare_model
 from segmenter.batch.operation import Operation
 from segmenter.batch.operations import FindPalette, Flatten, Segment
 from segmenter.batch.plan import Plan
 from segmenter.batch.report import check_report_paths, write_report
-from segmenter.batch.scanning import scan
+from segmenter.batch.scanning import Scan, scan
 from segmenter.batch.state import Record, exclusive, is_intact, load_record, save_record, stamp_of, sweep
+from segmenter.batch.summary import BatchSummary
 from segmenter.batch.task import Task
 from segmenter.errors import SegmenterError, SettingError, as_path
 from segmenter.imaging.level_map import Fit
@@ -50,40 +51,6 @@ class Executor(Protocol):
         """Return the tasks that have ended, waiting about so long for one."""
 
     def close(self) -> None: ...
-
-
-@dataclass(frozen=True)
-class BatchSummary:
-    """What a call of `run_batch` did. Printed, it is one line of counts.
-
-    Attributes:
-        done: Images whose results were written by this run.
-        unchanged: Images whose results were there already.
-        passed_over: Hidden files, and files that are no images.
-        failures: The cause for each image that failed, by its path within the folder.
-        doubtful: With `subject=True`, the paths of the images that have no clear subject, the most doubtful first.
-
-    Example:
-        >>> import segmenter
-        >>> print(segmenter.BatchSummary(done=3, unchanged=0, passed_over=1, failures={"a.png": "a.png is empty."}))
-        3 done, 1 failed, 1 passed over
-    """
-
-    done: int
-    unchanged: int
-    passed_over: int
-    failures: dict[str, str]
-    doubtful: tuple[str, ...] = ()
-
-    def __str__(self) -> str:
-        counts = {
-            "done": self.done,
-            "already done": self.unchanged,
-            "doubtful": len(self.doubtful),
-            "failed": len(self.failures),
-            "passed over": self.passed_over,
-        }
-        return ", ".join(f"{count:,} {what}" for what, count in counts.items() if count or what == "done")
 
 
 def _pace(done: int, total: int, seconds: float) -> str:
@@ -142,10 +109,26 @@ def _tasks_left(plan: Plan, images: list[tuple[str, str]], force: bool) -> Itera
                 save_record(plan.output, record := completed)
 
 
+def _find_images(plan: Plan, recursive: bool, exclude: Sequence[Pattern]) -> Scan:
+    found = scan(plan.folder, plan.output, recursive, plan.operations, exclude)
+    if not found.images:
+        if found.matched:
+            raise SegmenterError(f"{plan.folder} holds no images that are not excluded. Pass a narrower --exclude.")
+        remedy = "Pass --recursive to look in its sub-folders." if found.subfolders else "Choose a folder with images."
+        raise SegmenterError(f"{plan.folder} holds no images. {remedy}")
+    for pattern in exclude:
+        if pattern not in found.matched:
+            reporting.notices.info(
+                f"Note: --exclude '{pattern.text}' left nothing out. Give a name, or a path that starts in the folder."
+            )
+    return found
+
+
 def run_plan(
     plan: Plan,
     *,
     recursive: bool = False,
+    exclude: Sequence[Pattern] = (),
     jobs: int | None = None,
     force: bool = False,
     scheduler: str | None = None,
@@ -158,10 +141,7 @@ def run_plan(
         )
     if plan.output.exists() and plan.output.samefile(plan.folder):
         raise SettingError(f"{plan.output} is the input folder. Choose another for the results, such as one inside it.")
-    found = scan(plan.folder, plan.output, recursive, plan.operations)
-    if not found.images:
-        remedy = "Pass --recursive to look in its sub-folders." if found.subfolders else "Choose a folder with images."
-        raise SegmenterError(f"{plan.folder} holds no images. {remedy}")
+    found = _find_images(plan, recursive, exclude)
     failures = {file: Record(file, "", error=problem) for file, problem in found.unreadable}
     check_report_paths(plan.output, len(found.images) + len(failures), plan.operations)
     with exclusive(plan.output):
@@ -187,7 +167,8 @@ def run_plan(
         failed = [failures[file] for file in sorted(failures)]
         doubtful = write_report(plan.output, plan.folder.name, records, failed, len(files), plan.operations)
     causes = {one.file: one.error for one in failed}
-    return BatchSummary(done, len(found.images) - len(tasks), found.passed_over, causes, doubtful)
+    passed_over = dict(sorted(found.passed_over.items()))
+    return BatchSummary(done, len(found.images) - len(tasks), len(passed_over), causes, doubtful, passed_over)
 
 
 def _given_colors(**lists: Any) -> tuple[dict[str, Any], tuple[Path | None, ...]]:
@@ -233,6 +214,7 @@ def run_batch(
     output: str | os.PathLike[str],
     *,
     recursive: bool = False,
+    exclude: str | Iterable[str] | None = (),
     exports: str | Iterable[str] = USUAL_EXPORTS,
     page: str = USUAL_PAGE,
     palette: "int | GivenColors | None" = None,
@@ -268,6 +250,8 @@ def run_batch(
         folder: The images.
         output: For their results, summary.csv and index.html. With palettes, palettes.csv lists their colours.
         recursive: Also take sub-folders, and mirror them.
+        exclude: A glob, or several, for files and folders to pass over: a name like "*.tif", or a path within the
+            folder like "2019/drafts". Case is ignored.
         exports: As for `save_result`. With none, images are not segmented.
         page: As for `save_result`.
         palette: The number of colours, or "auto". None finds no palette, or 8 colours with `trim`, `keep` or `drop`.
@@ -361,5 +345,8 @@ def run_batch(
     if not operations:
         raise SettingError("There is nothing to do without segmentation. Pass --palette 8, or --export flattened.")
     jobs, prepare = JOBS.check(jobs), classifier.write if classifier else None
+    patterns = read_patterns(exclude)
     with reporting.watched_by(progress):
-        return run_plan(plan, recursive=recursive, jobs=jobs, force=force, scheduler=scheduler, prepare=prepare)
+        return run_plan(
+            plan, recursive=recursive, exclude=patterns, jobs=jobs, force=force, scheduler=scheduler, prepare=prepare
+        )

@@ -68,6 +68,15 @@ def command(
     recursive: Annotated[
         bool, typer.Option("--recursive", "-r", help="Also take sub-folders, and mirror them.")
     ] = False,
+    exclude: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PATTERN", help="Pass over this name or path, like '*.tif' or 2019/drafts. It can be repeated."
+        ),
+    ] = None,
+    list_passed_over: Annotated[
+        bool, typer.Option("--list-passed-over", help="Print each path that was passed over, and why.")
+    ] = False,
     palette: Annotated[
         str | None,
         typer.Option(
@@ -127,6 +136,7 @@ def command(
             folder,
             output,
             recursive=recursive,
+            exclude=exclude,
             exports=_unsegmented(export) if no_segment else exports_with(export, chosen),
             page=page,
             palette_formats=palette_format,
@@ -147,6 +157,9 @@ def command(
             **given(_OWN, flags),
             **options,
         )
+    if list_passed_over:
+        for path, why in summary.passed_over_paths.items():
+            say(f"Passed over {path}: {why}")
     for error in summary.failures.values():
         say(f"Error: {error}")
     if summary.doubtful:

@@ -1,5 +1,6 @@
 """Run a job, with its settings, on a folder."""
 
+import itertools
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,13 +11,15 @@ from PyQt6.QtWidgets import (
     QCheckBox,
     QDialog,
     QLayout,
+    QLineEdit,
     QPlainTextEdit,
     QProgressBar,
     QVBoxLayout,
     QWidget,
 )
 
-from segmenter.batch.running import BatchSummary, run_batch
+from segmenter.batch.running import run_batch
+from segmenter.batch.summary import BatchSummary
 from segmenter.gui import fields, widgets
 from segmenter.gui.dialogs import questions
 from segmenter.gui.dialogs.export import FolderField
@@ -26,6 +29,8 @@ from segmenter.gui.models.worker import Worker
 from segmenter.settings.segmentation import BASIC, DEEP, FEATURES
 
 FOLDER_LETTERS = 70
+MOST_LISTED = 1000
+"""Of the paths that were passed over. A collection may have a sidecar file for each of a million images."""
 Folders = tuple[Path, Path]
 
 
@@ -60,6 +65,9 @@ class BatchDialog(QDialog):
         self.job = fields.Dropdown("Job", "What to do with each image", {name: labels[name] for name in operations})
         self.folder = FolderField("Folder of images", "")
         self.output = FolderField("Folder for results", "")
+        self.exclude = QLineEdit()
+        self.exclude.setPlaceholderText("For example: *.tif; drafts")
+        widgets.describe(self.exclude, "Exclude", "Names or paths to pass over, with semicolons between them")
         self.recursive = fields.Switch("Include sub-folders", "They are mirrored in the results")
         self.force = fields.Switch("Redo finished images", "Otherwise only what is missing or changed is done")
         self._distinct = sorted(operations.values(), key=lambda one: one.switch is not None)
@@ -73,6 +81,11 @@ class BatchDialog(QDialog):
         self.problems.setReadOnly(True)
         self.problems.setMaximumHeight(90)
         self.problems.hide()
+        self.passed_over = QPlainTextEdit()
+        self.passed_over.setAccessibleName("Passed over")
+        self.passed_over.setReadOnly(True)
+        self.passed_over.setMaximumHeight(self.problems.maximumHeight())
+        self.passed_over.hide()
         self.sheet = widgets.button("Open contact sheet", "See the results in your browser", self._open_sheet)
         self.sheet.hide()
         self.start = widgets.button("Start", "Start, or resume where it stopped", self._start_or_stop)
@@ -82,6 +95,7 @@ class BatchDialog(QDialog):
         self.folder.setMinimumWidth(FOLDER_LETTERS * self.fontMetrics().averageCharWidth())
         layout.addRow("Job", self.job)
         layout.addRow("Images", self.folder)
+        layout.addRow("Exclude", self.exclude)
         layout.addRow("Results", self.output)
         column.addLayout(layout)
         close = widgets.button("Close", "Close this window; a running batch stops", self.reject)
@@ -92,6 +106,7 @@ class BatchDialog(QDialog):
             self.bar,
             self.state,
             self.problems,
+            self.passed_over,
             widgets.row(self.sheet, None, self.start, close),
         ):
             column.addWidget(widget)
@@ -158,10 +173,12 @@ class BatchDialog(QDialog):
             self.state.setText("Stopped. Start resumes from here.")
             return
         options: dict[str, Any] = {"recursive": self.recursive.isChecked(), "force": self.force.isChecked()}
+        options["exclude"] = [text.strip() for text in self.exclude.text().split(";") if text.strip()]
         chosen = self._chosen()
         for operation in chosen:
             options |= operation.options()
         self.problems.hide()
+        self.passed_over.hide()
         folders = self.folder.path(), self.output.path()
         if any(operation.needs_model for operation in chosen):
             self._run_with_model(folders, options, None)
@@ -198,6 +215,11 @@ class BatchDialog(QDialog):
         self.state.setText(f"{summary}.")
         self.problems.setPlainText("\n".join(summary.failures.values()))
         self.problems.setVisible(bool(summary.failures))
+        listed = itertools.islice(summary.passed_over_paths.items(), MOST_LISTED)
+        self.passed_over.setPlainText("\n".join(f"Passed over {path}: {why}" for path, why in listed))
+        if summary.passed_over > MOST_LISTED:
+            self.passed_over.appendPlainText(f"and {summary.passed_over - MOST_LISTED:,} more")
+        self.passed_over.setVisible(bool(summary.passed_over))
         self.sheet.show()
 
     def _open_sheet(self) -> None:
