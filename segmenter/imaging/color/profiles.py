@@ -3,6 +3,7 @@
 import functools
 import itertools
 from collections.abc import Callable
+from typing import Any
 
 import cv2
 import numpy as np
@@ -13,6 +14,8 @@ from segmenter.runtime.threads import for_chunks
 
 _BAND_PIXELS = 2**21
 _MANY_PIXELS = 2**18
+_FULL_INK = 100
+"""Little CMS counts floats of ink in per cent."""
 # fmt: off
 _INKS = np.array([
     (255, 255, 255), (255, 242, 0), (236, 0, 140), (237, 28, 36), (0, 174, 239), (0, 166, 81), (46, 49, 146),
@@ -26,6 +29,8 @@ _BLACK_INK = np.array([35, 31, 32], np.float32) / 255
 def _transform(color: np.ndarray, space: str, profile: bytes) -> np.ndarray:
     import imagecodecs
 
+    if space == "gray":
+        return _grey_table(profile, np.iinfo(color.dtype).max)[color[..., 0]]
     if space == "rgb" and color.dtype == np.uint8 and color.size > 3 * _MANY_PIXELS:
         from segmenter.imaging.color import matrices
 
@@ -35,12 +40,33 @@ def _transform(color: np.ndarray, space: str, profile: bytes) -> np.ndarray:
     srgb = imagecodecs.cms_profile("srgb")
 
     def work(top: int, bottom: int) -> None:
-        band = np.ascontiguousarray(color[top:bottom, :, 0] if space == "gray" else color[top:bottom])
+        band = np.ascontiguousarray(color[top:bottom])
         options = {"colorspace": space, "outcolorspace": "rgb", "outdtype": "uint8", "planar": False, "intent": 0}
         rgb[top:bottom] = imagecodecs.cms_transform(band, profile, srgb, **options)  # type: ignore[arg-type]
 
     for_chunks(work, len(color), max(1, _BAND_PIXELS // color.shape[1]))
     return rgb
+
+
+def exact_srgb(shares: np.ndarray, space: str, profile: bytes) -> np.ndarray:
+    """Convert a few colours (H, W, channels) in 0..1 to uint8 sRGB. A profile that does not fit raises.
+
+    Floats go through the profile's own curves. For integers Little CMS may use a coarse table, which bends the darks.
+    """
+    import imagecodecs
+
+    if (space, profile[16:20]) == ("gray", b"RGB "):
+        shares, space = shares.repeat(3, axis=2), "rgb"
+    values = (shares[..., 0] if space == "gray" else shares) * (_FULL_INK if space == "cmyk" else 1)
+    options: dict[str, Any] = {"colorspace": space, "outcolorspace": "rgb", "planar": False, "intent": 0}
+    srgb = imagecodecs.cms_profile("srgb")
+    rgb = imagecodecs.cms_transform(values.astype(np.float32), profile, srgb, outdtype="float32", **options)
+    return np.rint(255 * np.nan_to_num(rgb).clip(0, 1)).astype(np.uint8)
+
+
+@functools.lru_cache(8)
+def _grey_table(profile: bytes, white: int) -> np.ndarray:
+    return exact_srgb(np.linspace(0, 1, white + 1)[None, :, None], "gray", profile)[0]
 
 
 @functools.lru_cache(8)

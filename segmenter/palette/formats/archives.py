@@ -13,15 +13,13 @@ from xml.etree import ElementTree
 from segmenter.imaging.color.spaces import DISPLAY_P3, profile_of
 from segmenter.palette.formats import Damaged
 from segmenter.palette.formats.captions import written_name
-from segmenter.palette.formats.models import from_lab, from_shares
+from segmenter.palette.formats.krita_colors import krita_color
+from segmenter.palette.formats.models import from_shares
 from segmenter.palette.swatches import Palette
-from segmenter.palette.titles import Rgb
 from segmenter.runtime.zipping import zipped
 from segmenter.settings.palette import PROCREATE_SLOTS, Named
 from segmenter.settings.textfiles import LARGEST
 
-_KRITA_MODELS = {"sRGB": ("rgb", "rgb"), "RGB": ("rgb", "rgb"), "Gray": ("gray", "g"), "CMYK": ("cmyk", "cmyk")}
-"""The space of each of Krita's elements, and its attributes."""
 _KRITA_COLUMNS = 8
 _PROCREATE_P3 = 1
 
@@ -39,17 +37,6 @@ def _krita_profiles(archive: zipfile.ZipFile) -> dict[str | None, bytes]:
     return {name: _member(archive, file) for name, file in files.items() if file in archive.namelist()}
 
 
-def _krita_color(entry: ElementTree.Element, profiles: dict[str | None, bytes]) -> Rgb:
-    for element in entry:
-        if element.tag == "Lab":
-            return from_lab(*(float(element.attrib[axis]) for axis in "Lab"))
-        if element.tag in _KRITA_MODELS:
-            space, channels = _KRITA_MODELS[element.tag]
-            values = [float(element.attrib[channel].replace(",", ".")) for channel in channels]
-            return from_shares(space, values, profiles.get(element.get("space")))
-    raise Damaged("a colour is not in RGB, grey, CMYK or Lab")
-
-
 def _krita_place(entry: ElementTree.Element) -> tuple[int, int]:
     position = entry.find("Position")
     return (0, 0) if position is None else (int(position.attrib["row"]), int(position.attrib["column"]))
@@ -60,7 +47,7 @@ def _read_krita(archive: zipfile.ZipFile) -> Iterator[Named]:
     profiles = _krita_profiles(archive)
     for group in (root, *root.findall("Group")):
         for entry in sorted(group.findall("ColorSetEntry"), key=_krita_place):
-            yield Named(_krita_color(entry, profiles), entry.get("name", ""))
+            yield Named(krita_color(entry, root.get("version"), profiles), entry.get("name", ""))
 
 
 def _read_procreate(archive: zipfile.ZipFile) -> Iterator[Named]:

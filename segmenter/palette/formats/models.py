@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from segmenter.imaging.color.cielab import TO_XYZ_D50, to_rgb
-from segmenter.imaging.color.profiles import to_srgb
+from segmenter.imaging.color.profiles import exact_srgb, to_srgb
 from segmenter.palette.formats import Damaged
 from segmenter.palette.titles import Rgb
 
@@ -21,6 +21,15 @@ def _check(shares: Sequence[float]) -> None:
         raise Damaged("a colour's values are out of range")
 
 
+def by_profile(space: str, shares: Sequence[float], profile: bytes) -> Rgb | None:
+    """Return None if the profile is broken or for another space. Nothing is rounded before it is applied."""
+    try:
+        red, green, blue = exact_srgb(np.array([[shares]]), space, profile)[0, 0].tolist()
+    except (RuntimeError, ValueError):
+        return None
+    return red, green, blue
+
+
 def from_shares(space: str, shares: Sequence[float], profile: bytes | None = None) -> Rgb:
     """`space` is gray, rgb, hsb or cmyk, with each value in 0..1."""
     _check(shares)
@@ -28,7 +37,9 @@ def from_shares(space: str, shares: Sequence[float], profile: bytes | None = Non
     if space == "hsb":
         space = "rgb"
         values = np.array(colorsys.hsv_to_rgb(*values))
-    red, green, blue = to_srgb(np.rint(255 * values[None, None]).astype(np.uint8), space, profile, [])[0, 0].tolist()
+    if profile and (color := by_profile(space, values.tolist(), profile)):
+        return color
+    red, green, blue = to_srgb(np.rint(255 * values[None, None]).astype(np.uint8), space, None, [])[0, 0].tolist()
     return red, green, blue
 
 
