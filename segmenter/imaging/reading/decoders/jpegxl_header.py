@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from segmenter.imaging.color.spaces import D65, PRIMARIES, SRGB
+from segmenter.imaging.reading.decoders.jpegxl_bits import Bits, Forms
 
-Forms = tuple[tuple[int, int], ...]
-"""The four ways in which a number may be stored: an offset, and how many bits are added to it."""
 _SIDE: Forms = (1, 9), (1, 13), (1, 18), (1, 30)
 _PREVIEW_EIGHTHS: Forms = (16, 0), (32, 0), (1, 5), (33, 9)
 _PREVIEW_SIDE: Forms = (1, 6), (65, 8), (321, 10), (1345, 12)
@@ -27,7 +26,11 @@ ALPHA, _SPOT, _SENSOR = 0, 2, 5
 _GREY, _XYB, _CUSTOM = 1, 2, 2
 _WHITES = {1: D65, 10: (1 / 3, 1 / 3), 11: (0.314, 0.351)}
 _PRIMARY_CODES = {1: 1, 9: 9, 11: 12}
-SRGB_TRANSFER = 13
+SRGB_TRANSFER, RELATIVE_INTENT = 13, 1
+_SIGNATURE_BITS = _HALF_FLOAT = 16
+_TONE_MAPPING_BITS = 3 * _HALF_FLOAT + 1
+_XYB_NUMBERS = 16
+_UPSAMPLING_WEIGHTS = 15, 55, 210
 
 
 @dataclass
@@ -47,32 +50,14 @@ class Header:
     chromaticities: tuple[float, ...] | None = SRGB
     transfer: int = SRGB_TRANSFER
     gamma: float | None = None
+    intent: int = RELATIVE_INTENT
+    has_extra_fields: bool = False
+    color_start: int = 0
+    color_end: int = 0
+    """Where the colour space lies in the codestream, in bits."""
 
 
-class _Bits:
-    def __init__(self, content: bytes) -> None:
-        self._value = int.from_bytes(content, "little")
-        self._left = 8 * len(content)
-
-    def take(self, count: int = 1) -> int:
-        if count > self._left:
-            raise ValueError("its header is cut off")
-        taken = self._value & (1 << count) - 1
-        self._value = self._value >> count
-        self._left = self._left - count
-        return taken
-
-    def number(self, forms: Forms) -> int:
-        offset, count = forms[self.take(2)]
-        return offset + self.take(count)
-
-    def coordinates(self, count: int) -> tuple[float, ...]:
-        """The lowest bit is the sign."""
-        packed = [self.number(_COORDINATE) for _ in range(count)]
-        return tuple((-(one + 1) // 2 if one % 2 else one // 2) / 1e6 for one in packed)
-
-
-def _size(bits: _Bits) -> tuple[int, int]:
+def _size(bits: Bits) -> tuple[int, int]:
     in_eighths = bits.take()
 
     def side() -> int:
@@ -82,7 +67,8 @@ def _size(bits: _Bits) -> tuple[int, int]:
     return height * _RATIOS[ratio - 1][0] // _RATIOS[ratio - 1][1] if ratio else side(), height
 
 
-def _read_extra_fields(bits: _Bits, header: Header) -> None:
+def _read_extra_fields(bits: Bits, header: Header) -> None:
+    header.has_extra_fields = True
     header.orientation = 1 + bits.take(3)
     if bits.take():  # A size at which to show it.
         _size(bits)
@@ -98,7 +84,7 @@ def _read_extra_fields(bits: _Bits, header: Header) -> None:
         bits.take()
 
 
-def _depth(bits: _Bits) -> int:
+def _depth(bits: Bits) -> int:
     if not bits.take():
         return bits.number(_INTEGER_DEPTH)
     depth = bits.number(_FLOAT_DEPTH)
@@ -106,7 +92,7 @@ def _depth(bits: _Bits) -> int:
     return depth
 
 
-def _extra_channel(bits: _Bits, header: Header) -> int:
+def _extra_channel(bits: Bits, header: Header) -> int:
     if bits.take():
         return ALPHA
     kind = bits.number(_CHOICE)
@@ -122,16 +108,24 @@ def _extra_channel(bits: _Bits, header: Header) -> int:
     return kind
 
 
-def _read_color_space(bits: _Bits, header: Header) -> None:
+def _read_color_space(bits: Bits, header: Header) -> None:
     header.has_profile = bool(bits.take())
     space = bits.number(_CHOICE)
     header.grey = space == _GREY
-    if header.has_profile or space == _XYB:
+    if header.has_profile:
         return
+    if space != _XYB:
+        _read_named_space(bits, header)
+    header.intent = bits.number(_CHOICE)
+
+
+def _read_named_space(bits: Bits, header: Header) -> None:
     code = bits.number(_CHOICE)
-    white = bits.coordinates(2) if code == _CUSTOM else _WHITES.get(code)
+    white = bits.coordinates(2, _COORDINATE) if code == _CUSTOM else _WHITES.get(code)
     code = 1 if header.grey else bits.number(_CHOICE)
-    primaries = bits.coordinates(6) if code == _CUSTOM else PRIMARIES.get(_PRIMARY_CODES.get(code, 0), ())[2:]
+    primaries = (
+        bits.coordinates(6, _COORDINATE) if code == _CUSTOM else PRIMARIES.get(_PRIMARY_CODES.get(code, 0), ())[2:]
+    )
     header.chromaticities = (*white, *primaries) if white and primaries else None
     if bits.take():
         header.gamma = 1e7 / max(bits.take(24), 1)
@@ -140,7 +134,7 @@ def _read_color_space(bits: _Bits, header: Header) -> None:
 
 
 def read_header(codestream: bytes) -> Header:
-    bits = _Bits(codestream[2:])
+    bits = Bits(codestream, _SIGNATURE_BITS)
     header = Header(*_size(bits))
     if bits.take():  # All else is as usual.
         return header
@@ -150,6 +144,23 @@ def read_header(codestream: bytes) -> Header:
     _fits_16_bits = bits.take()
     header.extras = tuple(_extra_channel(bits, header) for _ in range(bits.number(_EXTRA_COUNT)))
     header.lossy = bool(bits.take())
+    header.color_start = bits.place
     if not bits.take():
         _read_color_space(bits, header)
+    header.color_end = bits.place
     return header
+
+
+def read_past_color_space(codestream: bytes, header: Header) -> Bits:
+    """Return a reader at the end of the header's fields, where a profile starts."""
+    bits = Bits(codestream, header.color_end)
+    if header.has_extra_fields and not bits.take():
+        bits.take(_TONE_MAPPING_BITS)
+    extensions = bits.long_number()
+    bits.take(sum(bits.long_number() for _ in range(extensions.bit_count())))
+    if not bits.take():  # It has transforms of its own.
+        if header.lossy and not bits.take():
+            bits.take(_HALF_FLOAT * _XYB_NUMBERS)
+        stated = bits.take(len(_UPSAMPLING_WEIGHTS))
+        bits.take(_HALF_FLOAT * sum(count for place, count in enumerate(_UPSAMPLING_WEIGHTS) if stated >> place & 1))
+    return bits
