@@ -9,7 +9,7 @@ import numpy as np
 
 from segmenter.classes.bands import Reading, check_bands, reading_of
 from segmenter.errors import Cancelled, SegmenterError
-from segmenter.imaging.color.conversion import Bands
+from segmenter.imaging.color.band_choice import Bands
 from segmenter.imaging.level_map import OWN_RANGE, Fit, Levels
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading.loading import ImageLike, as_picture, read_picture

@@ -11,6 +11,7 @@ import numpy as np
 from segmenter.export.segments import Segments
 from segmenter.export.tables import segment_rows
 from segmenter.imaging.geo import epsg_code, to_map
+from segmenter.imaging.geo_systems import system_name
 from segmenter.runtime import progress
 from segmenter.tracing.polygons import polygons
 
@@ -33,10 +34,10 @@ def _placed(ring: np.ndarray, affine: np.ndarray | None) -> list[Any]:
 
 def geojson(segments: Segments) -> bytes:
     affine = to_map(segments.picture.geo)
-    code = epsg_code(segments.picture.geo)
+    system = system_name(segments.picture.geo)
     head: dict[str, Any] = {"type": "FeatureCollection", "generator": "Segmenter"}
-    if affine is not None and code not in (None, LONGITUDE_AND_LATITUDE):
-        head["crs"] = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code}"}}
+    if affine is not None and system and epsg_code(segments.picture.geo) != LONGITUDE_AND_LATITUDE:
+        head["crs"] = {"type": "name", "properties": {"name": system}}
     rows, features = segment_rows(segments), []
     for place, own in itertools.groupby(polygons(segments.index), operator.itemgetter(0)):
         progress.report(place / segments.count)

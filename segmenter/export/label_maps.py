@@ -43,7 +43,7 @@ def labels_tiff(segments: Segments) -> bytes:
     geo = [*picture.geo, (NO_DATA_TAG, "0")] if picture.geo else []
     tags = [(code, GEO_TAGS.get(code, "s"), len(value), _tag_value(code, value), True) for code, value in geo]
     size: dict[str, Any] = {"resolution": picture.dpi, "resolutionunit": "inch"} if picture.dpi else {}
-    about = size | {"software": SIGNED_AS, "metadata": None, "extratags": tags}
+    about: dict[str, Any] = size | {"software": SIGNED_AS, "metadata": None, "extratags": tags}
     tifffile.imwrite(file, labels, photometric="minisblack", compression="zlib", **about)
     return file.getvalue()
 

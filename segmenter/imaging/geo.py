@@ -1,51 +1,103 @@
 """A picture's place on the map, as the tags of GeoTIFF (OGC 19-008r4)."""
 
+from enum import IntEnum
+
 import numpy as np
 
-SCALE, TIE_POINTS, MATRIX, KEYS = 33550, 33922, 34264, 34735
-GEO_TAGS = {SCALE: "d", TIE_POINTS: "d", MATRIX: "d", KEYS: "H", 34736: "d", 34737: "s", 50844: "d"}
-"""The type of each, as tifffile names it. The last three are the keys' numbers and texts, and a sensor's model."""
+SCALE, TIE_POINTS, MATRIX, KEYS, _KEY_NUMBERS, _KEY_TEXTS = 33550, 33922, 34264, 34735, 34736, 34737
+GEO_TAGS = {SCALE: "d", TIE_POINTS: "d", MATRIX: "d", KEYS: "H", _KEY_NUMBERS: "d", _KEY_TEXTS: "s", 50844: "d"}
+"""The type of each, as tifffile names it. The last is a sensor's model."""
 NO_DATA_TAG = 42113
 GeoTags = tuple[tuple[int, str | tuple[float, ...]], ...]
-_RASTER_TYPE_KEY, _GEOGRAPHIC_KEY, _PROJECTED_KEY = 1025, 2048, 3072
 _PIXEL_IS_POINT = 2
 _USER_DEFINED = 32767
-_MODEL_KEY, _ANGULAR_UNIT_KEY, _LINEAR_UNIT_KEY = 1024, 2054, 3076
 _GEOGRAPHIC_MODEL = 2
-_DEGREES = 9102, 9122
+DEGREES = 9102, 9122
 _METRES = {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937, 9036: 1000.0}
 """By EPSG code: the metre, the foot, the US survey foot and the kilometre."""
 _UTM_ZONES = range(32601, 32761)
 WEB_MERCATOR = 3857
 
 
+class Key(IntEnum):
+    MODEL = 1024
+    RASTER_TYPE = 1025
+    GEOGRAPHIC = 2048
+    GEOGRAPHIC_CITATION = 2049
+    DATUM = 2050
+    PRIME_MERIDIAN = 2051
+    AXIS_UNIT = 2052
+    ANGULAR_UNIT = 2054
+    ELLIPSOID = 2056
+    SEMI_MAJOR_AXIS = 2057
+    SEMI_MINOR_AXIS = 2058
+    INVERSE_FLATTENING = 2059
+    PRIME_LONGITUDE = 2061
+    TO_WGS84 = 2062
+    PROJECTED = 3072
+    PROJECTION = 3074
+    METHOD = 3075
+    LINEAR_UNIT = 3076
+    LINEAR_UNIT_SIZE = 3077
+
+
 def _numbers(tags: GeoTags, code: int) -> np.ndarray:
     return np.array(dict(tags).get(code, ()), float)
 
 
-def _keys(tags: GeoTags) -> dict[int, int]:
-    """Return those whose value stands in the directory itself."""
+def _entries(tags: GeoTags) -> list[list[int]]:
+    """Return each key with the tag that holds its values, their count, and their offset or else the value itself."""
     numbers = _numbers(tags, KEYS).astype(int)
-    entries = numbers[4 : len(numbers) // 4 * 4].reshape(-1, 4).tolist()
-    return {key: value for key, place, _, value in entries if not place}
+    return numbers[4 : len(numbers) // 4 * 4].reshape(-1, 4).tolist()
+
+
+def key_codes(tags: GeoTags) -> dict[int, int]:
+    """Return the keys whose value stands in the directory itself."""
+    return {key: value for key, place, _, value in _entries(tags) if not place}
+
+
+def key_numbers(tags: GeoTags) -> dict[int, list[float]]:
+    numbers = _numbers(tags, _KEY_NUMBERS).tolist()
+    found = {key: numbers[start:][:count] for key, place, count, start in _entries(tags) if place == _KEY_NUMBERS}
+    return {key: values for key, values in found.items() if values}
+
+
+def key_texts(tags: GeoTags) -> dict[int, str]:
+    texts = str(dict(tags).get(_KEY_TEXTS, ""))
+    return {
+        key: texts[start:][:count].rstrip("|") for key, place, count, start in _entries(tags) if place == _KEY_TEXTS
+    }
+
+
+def registered(code: int | None) -> int | None:
+    """Return a key's value if it is an EPSG code."""
+    return code if code and 0 < code < _USER_DEFINED else None
+
+
+def is_geographic(tags: GeoTags) -> bool:
+    keys = key_codes(tags)
+    is_unprojected = Key.GEOGRAPHIC in keys and not keys.keys() & {Key.MODEL, Key.PROJECTED, Key.PROJECTION, Key.METHOD}
+    return keys.get(Key.MODEL) == _GEOGRAPHIC_MODEL or is_unprojected
 
 
 def epsg_code(tags: GeoTags) -> int | None:
-    keys = _keys(tags)
-    code = keys.get(_PROJECTED_KEY, keys.get(_GEOGRAPHIC_KEY, 0))
-    return code if 0 < code < _USER_DEFINED else None
+    """The geographic system that a projection starts from is not that of the coordinates."""
+    keys = key_codes(tags)
+    return registered(keys.get(Key.PROJECTED)) or (
+        registered(keys.get(Key.GEOGRAPHIC)) if is_geographic(tags) else None
+    )
 
 
 def is_in_degrees(tags: GeoTags) -> bool:
-    keys = _keys(tags)
-    is_unprojected = _GEOGRAPHIC_KEY in keys and not keys.keys() & {_MODEL_KEY, _PROJECTED_KEY}
-    is_geographic = keys.get(_MODEL_KEY) == _GEOGRAPHIC_MODEL or is_unprojected
-    return is_geographic and keys.get(_ANGULAR_UNIT_KEY, _DEGREES[0]) in _DEGREES
+    return is_geographic(tags) and key_codes(tags).get(Key.ANGULAR_UNIT, DEGREES[0]) in DEGREES
 
 
 def metres_per_unit(tags: GeoTags) -> float | None:
     """Return the length of a projected map's unit, if the tags tell it."""
-    return 1.0 if epsg_code(tags) in _UTM_ZONES else _METRES.get(_keys(tags).get(_LINEAR_UNIT_KEY, 0))
+    if epsg_code(tags) in _UTM_ZONES:
+        return 1.0
+    unit = key_codes(tags).get(Key.LINEAR_UNIT, 0)
+    return key_numbers(tags).get(Key.LINEAR_UNIT_SIZE, [None])[0] if unit == _USER_DEFINED else _METRES.get(unit)
 
 
 def to_map(tags: GeoTags) -> np.ndarray | None:
@@ -63,6 +115,6 @@ def to_map(tags: GeoTags) -> np.ndarray | None:
         affine = np.linalg.lstsq(np.column_stack([ties[:, :2], np.ones(len(ties))]), ties[:, 3:5])[0].T
     else:
         return None
-    if _keys(tags).get(_RASTER_TYPE_KEY) == _PIXEL_IS_POINT:
+    if key_codes(tags).get(Key.RASTER_TYPE) == _PIXEL_IS_POINT:
         affine[:, 2] -= affine[:, :2].sum(axis=1) / 2
     return affine

@@ -30,6 +30,8 @@ class Samples:
     premultiplied: bool = False
     spare: np.ndarray | None = None
     """Further bands beside the colour's."""
+    alpha_band: int | None = None
+    """Which of the file's bands the alpha is, from 1, in formats whose writers also mark measurements as alpha."""
     missing: np.ndarray | None = None
     """bool (H, W): where there is no data."""
     dpi: Any = None

@@ -3,10 +3,12 @@
 import cv2
 import numpy as np
 
-from segmenter.errors import SegmenterError, counted
+from segmenter.errors import SegmenterError
+from segmenter.imaging.color.band_choice import Bands, choose_bands, note_if_graded, take_alpha_as_band
 from segmenter.imaging.color.bands import band_spans, mixed, principal_mix, spread
 from segmenter.imaging.color.levels import extent_of, rescale, sampled
 from segmenter.imaging.color.profiles import to_srgb
+from segmenter.imaging.geo_systems import system_notes
 from segmenter.imaging.level_map import OWN_RANGE, Fit, Levels, Span
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.samples import Samples
@@ -25,28 +27,10 @@ PLACEHOLDER_DPI = 72, 96
 """What programs write when they know no size."""
 LEAST_DPI, MOST_DPI = 10, 1e7
 _TURNED_COLUMNS = 80
-Bands = tuple[int, ...] | None
 
 
 def _full_scale(values: np.ndarray, white: float | None) -> float:
     return white or (np.iinfo(values.dtype).max if values.dtype.kind in "ui" else 1)
-
-
-def _choose_bands(samples: Samples, bands: Bands, name: str) -> int:
-    """Return how many bands there were to choose from. Those of a colour space, if used as such, count as three."""
-    count = samples.color.shape[2] + (0 if samples.spare is None else samples.spare.shape[2])
-    if bands and max(bands) > count:
-        raise SegmenterError(f"{name} has {counted(count, 'band')}, and no band {max(bands)}. Count from 1.")
-    if bands:
-        everything = samples.color if samples.spare is None else np.dstack([samples.color, samples.spare])
-        samples.color = everything[..., np.subtract(bands, 1)]
-        samples.profile = None
-        samples.space = "gray" if len(bands) == 1 else "bands"
-    elif samples.spare is not None:
-        samples.notes.append(f"has {count} bands, of which only its colours are used. Pass --bands to choose others.")
-    elif count > 3 and samples.space == "bands":
-        samples.notes.append(f"has {count} bands, which were all mixed into three channels. Pass --bands to choose.")
-    return count if bands or samples.space == "bands" else min(samples.color.shape[2], 3)
 
 
 def _opacity(samples: Samples, name: str) -> np.ndarray | None:
@@ -56,6 +40,7 @@ def _opacity(samples: Samples, name: str) -> np.ndarray | None:
         opaque = _full_scale(alpha, samples.opaque or samples.white)
         in_bytes = alpha.dtype.itemsize > 1 and alpha.max() == 255  # GDAL keeps 8-bit alpha beside deep bands.
         alpha = rescale(alpha, 0, 255 if in_bytes else opaque, np.uint8)
+        note_if_graded(samples, alpha)
     if samples.color.dtype.kind == "f":
         unknown = ~np.isfinite(samples.color).all(axis=2)
         if unknown.any() and missing is None:
@@ -224,9 +209,10 @@ def convert_to_picture(
     samples: Samples, name: str, stretch: bool = False, bands: Bands = None, levels: Levels | Fit = Fit.USUAL
 ) -> Picture:
     """Scale, convert to sRGB and turn upright. `name` starts each note and error. Given `levels` replace any fit."""
+    take_alpha_as_band(samples, bands)
     if samples.premultiplied and samples.alpha is not None:
         samples.color = _straightened(samples)
-    band_count = _choose_bands(samples, bands, name)
+    band_count = choose_bands(samples, bands, name)
     alpha = _opacity(samples, name)
     if samples.space in NEVER_LEVELLED and isinstance(levels, Levels) and levels.spans:
         _convert_ahead(samples)
@@ -239,7 +225,7 @@ def convert_to_picture(
     return Picture(
         upright(color, samples.orientation),
         None if alpha is None else upright(alpha, samples.orientation),
-        notes=tuple(f"{name} {note}" for note in samples.notes),
+        notes=tuple(f"{name} {note}" for note in samples.notes + system_notes(samples.geo)),
         stretched=stretch,
         dpi=_true_dpi(samples),
         bands=bands,

@@ -12,7 +12,8 @@ import numpy as np
 from PIL import Image
 
 from segmenter.errors import SegmenterError, as_path, reason, warn_each
-from segmenter.imaging.color.conversion import Bands, convert_to_picture
+from segmenter.imaging.color.band_choice import Bands
+from segmenter.imaging.color.conversion import convert_to_picture
 from segmenter.imaging.level_map import Fit, Levels
 from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import decoders

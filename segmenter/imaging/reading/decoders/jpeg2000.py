@@ -77,6 +77,7 @@ def _arranged(pixels: np.ndarray, code: int | None, definitions: bytes | None, p
     samples.spare = pixels[..., rest] if rest else None
     for channel, role in alphas:
         samples.alpha = pixels[..., channel]
+        samples.alpha_band = channel + 1
         samples.premultiplied = role == _PREMULTIPLIED
     return samples
 

@@ -14,7 +14,7 @@ import tifffile
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, RESUNIT
 
 from segmenter.imaging.geo import GEO_TAGS, NO_DATA_TAG, GeoTags
-from segmenter.imaging.reading.decoders import Request, frames_note, ycbcr
+from segmenter.imaging.reading.decoders import Request, frames_note, lerc, ycbcr
 from segmenter.imaging.reading.decoders.exif import INDEX_TAG, Tag, name_camera_space
 from segmenter.imaging.reading.decoders.tiff_pages import choose_pages
 from segmenter.imaging.samples import Samples
@@ -67,13 +67,17 @@ def _unlisted_channels(page: Any, notes: list[str]) -> list[np.ndarray]:
     return [tiff.filehandle.read_array(kind, page.size).reshape(*page.shape, 1) for _ in range(channels - 1)]
 
 
-def _pixels(page: Any, notes: list[str]) -> np.ndarray:
-    """Return (H, W, samples)."""
+def _pixels(page: Any, notes: list[str], gaps: list[np.ndarray]) -> np.ndarray:
+    """Return (H, W, samples). A compression that has its own mask adds to `gaps` where there is no data."""
     overrun = max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True))) - page.parent.filehandle.size
     if overrun > 0:
         if page.compression != COMPRESSION.NONE or sum(page.databytecounts) - overrun < page.nbytes:
             raise ValueError("it ends before its pixels do")
         notes.append("states a wrong length for its pixels, but has them all.")
+    if lerc.is_lerc(page):
+        pixels, missing = lerc.read_masked(page)
+        gaps += [missing] if missing.any() else []
+        return pixels
     if _is_raw_ycbcr(page) and page.compression not in _JPEGS:
         whole = page.compression != COMPRESSION.NONE or sum(page.databytecounts) >= page.nbytes
         if (steps := tuple(page.subsampling or ((1, 1) if whole else (2, 2)))) != (1, 1):
@@ -131,6 +135,7 @@ def _arranged(page: Any, array: np.ndarray) -> Samples:
         samples.spare = array[..., rest]
     for channel in alphas:
         samples.alpha = array[..., channel]
+        samples.alpha_band = channel + 1
         samples.opaque = samples.white
         samples.premultiplied = meanings[channel - channels] == EXTRASAMPLE.ASSOCALPHA and space != "lab"
     samples.missing = _no_data(page, samples.color)
@@ -150,6 +155,7 @@ def _undo_coding(page: Any, samples: Samples) -> None:
         table = page.colormap.T >> (8 if page.colormap.max() > 255 else 0)
         samples.color = table.astype(np.uint8)[color[..., 0].astype(np.uint16)]
         samples.space, samples.white = "rgb", 255
+        samples.alpha_band = None  # The colours are no longer the file's bands.
     elif page.photometric == PHOTOMETRIC.CIELAB:
         half = white // 2 + 1
         samples.color = color ^ np.array([0, half, half], color.dtype)  # Signed a and b become offsets.
@@ -242,11 +248,13 @@ def decode(file: BinaryIO, request: Request) -> Samples:
         request.admit(page.imagewidth, page.imagelength, depth)
         if page.photometric not in _SPACES:
             raise ValueError("its colour model is not grey, RGB, CMYK or Lab")
-        planes = [_pixels(band, notes) for band in bands] + _unlisted_channels(page, notes)
+        gaps: list[np.ndarray] = []
+        planes = [_pixels(band, notes, gaps) for band in bands] + _unlisted_channels(page, notes)
         samples = _arranged(page, planes[0] if len(planes) == 1 else np.dstack(planes))
         _undo_coding(page, samples)
         if mask is not None:
-            hidden = _pixels(mask, notes)[..., 0] == 0
+            gaps.append(_pixels(mask, notes, gaps)[..., 0] == 0)
+        for hidden in gaps:
             samples.missing = hidden if samples.missing is None else hidden | samples.missing
         samples.notes += dict.fromkeys(notes)
         _describe(page, samples)
