@@ -10,11 +10,9 @@ import segmenter
 from bench.common import mean_seconds, photographs, seconds, show, show_speedup
 from bench.peers import opencv
 from segmenter import modes
-from segmenter.modes.climbing import climb, distinct_modes
+from segmenter.comparison.agreement import exact_basins, matched_share
 from segmenter.modes.cloud import make_cloud
-from segmenter.modes.density import estimate
 from segmenter.settings.methods import METHODS
-from tests.support.scenes import agreement
 
 SETTINGS = {"style": "poster", "spatial_bandwidth": 0.1, "range_bandwidth": 8, "smooth": 0}
 IMAGES, SAMPLE = 50, 160
@@ -36,17 +34,17 @@ def features(image: np.ndarray) -> np.ndarray:
 def reference(image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return a random sample of pixels, and their basins in the density of all pixels."""
     points = features(image)
-    cloud = make_cloud(points, np.ones(len(points)), np.ones(5))
+    cloud = make_cloud(points, np.ones(len(points)), np.ones(5), reach=5)
     sample = np.random.default_rng(0).choice(len(points), SAMPLE, replace=False)
-    density = estimate(cloud.points, cloud.weights, 5)
-    return sample, distinct_modes(density, climb(density, cloud.points[sample], 2000)[0], 2000)[0]
+    return sample, exact_basins(cloud, sample, 2000)
 
 
 def measure(images: list[np.ndarray], references: list, **options: object) -> tuple[np.ndarray, float]:
     """Return the percentage of each image's pixels that are labelled as by exact, and the mean time."""
     work = functools.partial(segmenter.segment, **SETTINGS, **options)
     shares = [
-        agreement(work(image).labels.ravel()[at], truth) for image, (at, truth) in zip(images, references, strict=True)
+        matched_share(work(image).labels.ravel()[at], truth)
+        for image, (at, truth) in zip(images, references, strict=True)
     ]
     return 100 * np.array(shares), mean_seconds(work, images[::TIMED])
 

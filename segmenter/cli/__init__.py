@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import segmenter
-from segmenter.cli import batch, cutout, download, flatten, gui, palette, segment, teach
+from segmenter.cli import batch, compare, cutout, download, flatten, gui, palette, segment, teach
 from segmenter.cli.terminal import reporting
 from segmenter.runtime.resources import collect_garbage_seldom
 
@@ -23,6 +23,7 @@ app.command("segment", epilog=segment.EXAMPLES)(reporting(segment.command))
 app.command("palette", epilog=palette.EXAMPLES)(reporting(palette.command))
 app.command("cutout", epilog=cutout.EXAMPLES)(reporting(cutout.command))
 app.command("flatten", epilog=flatten.EXAMPLES)(reporting(flatten.command))
+app.command("compare", epilog=compare.EXAMPLES)(reporting(compare.command))
 app.command("teach", epilog=teach.EXAMPLES)(reporting(teach.command))
 app.command("batch", epilog=batch.EXAMPLES)(reporting(batch.command))
 app.command("download", epilog=download.NOTES)(reporting(download.command))

@@ -10,12 +10,14 @@ import typer
 
 from segmenter.settings.exports import EXPORTS, USUAL_EXPORTS, check_exports
 from segmenter.settings.framing import CROP
-from segmenter.settings.methods import METHOD_OPTIONS, METHODS, owners_of
+from segmenter.settings.methods import METHOD, METHOD_OPTIONS, METHODS, owners_of
 from segmenter.settings.options import Option
 from segmenter.settings.pages import NAMED_PAGES
 from segmenter.settings.segmentation import MAX_MEGAPIXELS, OPTIONS, Settings, changed, make_settings
 
 SEGMENT_OPTIONS = (*OPTIONS, MAX_MEGAPIXELS, *METHOD_OPTIONS.values())
+METHOD_LIST = "".join(f"\n\n{row.name}: {row.label}. {row.help} Source: {row.source}." for row in METHODS.values())
+"""A paragraph of help for each method."""
 OutputFolder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")]
 SettingsFile = Annotated[
     Path | None,
@@ -83,6 +85,8 @@ def _parameter(option: Option) -> inspect.Parameter:
         text += f" Choices: {', '.join(option.words)}."
     if option.kind is not bool and option.default is not None:
         text += f" Default: {_default_text(option, owners)}."
+    if option is METHOD:
+        text += METHOD_LIST
     flag = typer.Option(
         f"{option.flag}/--no-{option.flag[2:]}" if option.kind is bool else option.flag,
         help=text,
