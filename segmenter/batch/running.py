@@ -63,7 +63,7 @@ def _pace(done: int, total: int, seconds: float) -> str:
 def _mark_unfinished(task: Task) -> None:
     """Its files are about to change, so a run that is stopped now may trust the old record for their names alone."""
     if task.known:
-        save_record(task.plan.output, Record(task.file, task.name, outputs=dict.fromkeys(sorted(task.known), 0)))
+        save_record(task.plan.output, Record(task.file, task.name, outputs=task.known))
 
 
 def _execute(executor: Executor, tasks: list[Task]) -> Iterator[Record]:
@@ -102,7 +102,7 @@ def _tasks_left(plan: Plan, images: list[tuple[str, str]], force: bool) -> Itera
             continue
         as_asked = (record.name, record.stamp, record.request) == (name, stamp_of(plan.folder / file), request)
         if force or not as_asked or not is_intact(plan.output, record):
-            yield Task(plan, file, name, frozenset(record.outputs))
+            yield Task(plan, file, name, record.earlier_outputs | record.outputs)
             continue
         for operation in plan.operations:
             if (completed := operation.completed(record)) != record:

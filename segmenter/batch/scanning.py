@@ -1,6 +1,5 @@
 """Find the images under a folder, and give each a name for its results that no other's can clash with."""
 
-import hashlib
 import os
 from collections import Counter
 from collections.abc import Sequence
@@ -11,6 +10,7 @@ from segmenter.batch.exclusion import Pattern, blind, system_content
 from segmenter.batch.operation import Operation
 from segmenter.batch.state import STATE_FOLDER, THUMBNAIL_FOLDER
 from segmenter.errors import SegmenterError, reason
+from segmenter.export.names import shortened
 from segmenter.imaging.reading.formats import HEAD_BYTES, SUFFIXES, recognise
 from segmenter.settings.exports import EXPORTS
 from segmenter.settings.palette import PALETTE_FORMATS
@@ -36,7 +36,7 @@ class Scan:
 
 def _claim(choices: list[str], endings: list[str], taken: set[str]) -> str:
     """Take the first choice that is free with every ending, or else one made unique by a hash."""
-    unique = f"{choices[-1][:48]}~{hashlib.sha256(os.fsencode(choices[-1])).hexdigest()[:10]}"
+    unique = shortened(choices[-1])
     for name in [*choices, unique]:
         claims = {blind(name) + ending for ending in endings}
         if not claims & taken and len(os.fsencode(name)) <= _LONGEST_NAME_BYTES:

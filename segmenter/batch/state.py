@@ -39,8 +39,8 @@ class Record:
     error: str = ""
     cells: dict[str, Any] = field(default_factory=dict)
     """The values of the operations' columns, but for the two that have fields above."""
-    earlier_outputs: list[str] = field(default_factory=list)
-    """Files that earlier runs wrote and this one did not, and that bear no mark."""
+    earlier_outputs: dict[str, int] = field(default_factory=dict)
+    """The size of each file that earlier runs wrote and this one did not, and that bears no mark."""
 
     def row(self) -> dict[str, Any]:
         """Return the values of all the operations' columns."""
@@ -84,7 +84,8 @@ def load_record(output: Path, file: str) -> Record | None:
         stored = json.loads(record_path(output, file).read_bytes())
         if stored.pop("format_version") > FORMAT_VERSION:
             raise SegmenterError(f"{output} was written by a newer Segmenter. Update, or choose another folder.")
-        return Record(**stored) if isinstance(stored["outputs"], dict) else None
+        is_sound = isinstance(stored["outputs"], dict) and isinstance(stored.get("earlier_outputs", {}), dict)
+        return Record(**stored) if is_sound else None
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None
 

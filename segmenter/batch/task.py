@@ -20,6 +20,7 @@ THUMBNAIL_GROUND = "#dddddd"
 """It shows through transparent pixels."""
 CUT_OUT = "cut-out"
 """The one thumbnail that keeps its transparency."""
+_OWN_FOLDERS = f"{THUMBNAIL_FOLDER}/", f"{STATE_FOLDER}/"
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,8 @@ class Task:
     plan: Plan
     file: str
     name: str
-    known: frozenset[str] = frozenset()
-    """What an earlier run wrote for this image, which may be replaced even if it has been damaged since."""
+    known: dict[str, int] = dataclasses.field(default_factory=dict)
+    """The size of each file that an earlier run wrote for this image. One that was damaged since may be replaced."""
 
     @property
     def image(self) -> Path:
@@ -58,7 +59,7 @@ def _thumbnail(pixels: Any, which: str) -> bytes:
 
 def _check(task: Task, earlier: EarlierResult, path: Path) -> None:
     """Refuse to replace a file of the user's. Thumbnails and parts have names that none would have."""
-    if path.relative_to(task.plan.output).parts[0] not in (THUMBNAIL_FOLDER, STATE_FOLDER):
+    if not path.relative_to(task.plan.output).as_posix().startswith(_OWN_FOLDERS):
         earlier.check_replaceable(path)
 
 
@@ -90,15 +91,19 @@ def _write(task: Task, source: Source, products: list[Product]) -> dict[str, int
     parts = {part_path(plan.output, task.file, name): part for one in products for name, part in one.parts.items()}
     files = itertools.chain(*(product.files for product in products), thumbnails.items(), parts.items())
     inputs = [task.image, *plan.reads, *plan.palette_files]
-    earlier = EarlierResult(source.start.parent, source.start.name, {plan.output / path for path in task.known})
+    recorded = {plan.output / path: size for path, size in task.known.items()}
+    earlier = EarlierResult(source.start.parent, source.start.name, recorded)
     check = functools.partial(_check, task, earlier)
     # What a power cut shortens or loses no longer fits the record, and is made again.
     written = write_files(files, inputs, check, stale=earlier.stale_segments, sync=False)
     return {path.relative_to(plan.output).as_posix(): path.stat().st_size for path in written}
 
 
-def _needs_record(path: Path) -> bool:
-    return path.is_file() and not is_ours(path)
+def _left_unmarked(task: Task, outputs: dict[str, int]) -> dict[str, int]:
+    """Return the earlier results that still stand, and that only the record can show to be ours."""
+    left = {path: task.plan.output / path for path in sorted(task.known.keys() - outputs.keys())}
+    standing = {path: file for path, file in left.items() if file.is_file() and not path.startswith(_OWN_FOLDERS)}
+    return {path: task.known[path] for path, file in standing.items() if not is_ours(file)}
 
 
 def _work(task: Task) -> Record:
@@ -128,7 +133,7 @@ def _work(task: Task) -> Record:
         palette=[swatch for product in products for swatch in product.swatches],
         notes=[note.replace(str(task.image), task.file) for note in notes],
         cells=cells,
-        earlier_outputs=sorted(path for path in task.known - outputs.keys() if _needs_record(plan.output / path)),
+        earlier_outputs=_left_unmarked(task, outputs),
     )
 
 

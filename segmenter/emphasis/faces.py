@@ -90,7 +90,7 @@ def _close_hits(grey: np.ndarray, face: Face) -> int:
     soft = cv2.GaussianBlur(grey, (0, 0), ANTIALIASING / scale)
     for tilt in CLOSE_TILTS:
         turn = cv2.getRotationMatrix2D((face.x, face.y), face.tilt + tilt, scale)
-        turn[:, 2] += CLOSE_SIDE / 2 - face.x, CLOSE_SIDE / 2 - face.y
+        turn[:, 2] += CLOSE_SIDE / 2 - np.array([face.x, face.y])
         patch = cv2.warpAffine(soft, turn, (CLOSE_SIDE, CLOSE_SIDE), borderMode=cv2.BORDER_REPLICATE)
         count += sum(len(_windows(one, CLOSE_SCALE_STEP, *CLOSE_WIDTHS)) for one in (patch, patch[:, ::-1]))
     return count

@@ -6,7 +6,7 @@ makes up names for them.
 
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from segmenter.errors import SegmenterError
@@ -43,6 +43,7 @@ _MARKS = {
         rb'<!doctype html>\n[^\n]*\n<meta name="generator" content="Segmenter">',
     ],
 }
+_ENDS = {".png": b"IEND\xaeB`\x82", ".svg": b"</svg>"}
 _SEGMENT_FILE = re.compile(r"(\d{4,}|-\d{3,})\.png")
 
 
@@ -79,11 +80,20 @@ def check_replaceable(path: Path, more_marks: Sequence[bytes] = ()) -> None:
         raise refusal_to_replace(path)
 
 
-class EarlierResult:
-    """The files that an earlier run left under one NAME. `recorded` holds those that a batch's record lists."""
+def _is_saved_anew(path: Path, size: int) -> bool:
+    """Tell a picture that someone retouched from one that was damaged. A release recorded 0 for an unknown size."""
+    try:
+        is_changed = path.suffix in _ENDS and path.is_file() and size not in (0, path.stat().st_size)
+        return is_changed and path.read_bytes().rstrip().endswith(_ENDS[path.suffix])
+    except OSError:
+        return False
 
-    def __init__(self, folder: Path, name: str, recorded: Collection[Path] = ()) -> None:
-        self._folder, self._name, self._recorded = folder, name, recorded
+
+class EarlierResult:
+    """The files that an earlier run left under one NAME. `recorded` has the sizes in a batch's record."""
+
+    def __init__(self, folder: Path, name: str, recorded: Mapping[Path, int] | None = None) -> None:
+        self._folder, self._name, self._recorded = folder, name, recorded or {}
 
     def _has_witness(self, path: Path) -> bool:
         """Say whether a file of ours beside it shows that we wrote unmarked files here."""
@@ -93,7 +103,11 @@ class EarlierResult:
         return is_palette and not self._recorded and is_ours(path.with_suffix(".json"))
 
     def holds(self, path: Path) -> bool:
-        return path in self._recorded or is_ours(path) or (_starts_as(path, UNMARKED_FORMS) and self._has_witness(path))
+        if is_ours(path):
+            return True
+        if path in self._recorded:
+            return not _is_saved_anew(path, self._recorded[path])
+        return _starts_as(path, UNMARKED_FORMS) and self._has_witness(path)
 
     def check_replaceable(self, path: Path) -> None:
         if _is_taken(path) and not self.holds(path):

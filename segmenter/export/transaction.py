@@ -145,8 +145,8 @@ class Transaction:
         self._make_folder(place.parent)
         partial = partial_in(place.parent)
         self._changes.append(_Change(path, place, partial, had_file=old is not None))
-        mode = _PRIVATE_MODE if old else _USUAL_MODE
-        with open(partial, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+        partial.touch(_PRIVATE_MODE if old else _USUAL_MODE, exist_ok=False)
+        with partial.open("wb") as file:
             file.writelines(chunks)
             file.flush()
             if old:

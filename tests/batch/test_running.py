@@ -149,7 +149,8 @@ def test_version_1_records_open_whole(tmp_path):
     record_path(tmp_path, "a.png").parent.mkdir(parents=True)
     shutil.copy(stored, record_path(tmp_path, "a.png"))
     assert vars(load_record(tmp_path, "a.png")) | {"format_version": 1} == json.loads(stored.read_text()) | {
-        "cells": {}
+        "cells": {},
+        "earlier_outputs": {},
     }
     record_path(tmp_path, "a.png").write_text('{"format_version": 2}')
     with pytest.raises(segmenter.SegmenterError, match="newer"):

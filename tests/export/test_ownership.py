@@ -4,11 +4,15 @@ import json
 import os
 import shutil
 
+import cv2
+import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 
 import segmenter
 from segmenter.export.ownership import is_ours
+from segmenter.settings.exports import EXPORTS
 from segmenter.settings.palette import PALETTE_FORMATS
 from tests.support.project import ROOT
 
@@ -40,7 +44,81 @@ def test_a_released_batch_resumes_and_is_redone_even_without_its_records(release
     assert segmenter.run_batch(*released, **RELEASED).unchanged == 1
     shutil.rmtree(released[1] / ".segmenter")
     assert str(segmenter.run_batch(*released, **EVERYTHING, segments=1)) == "1 done"
-    assert [path.name for path in named_files(released[1]) if not is_ours(path)] == []
+    unmarked = [path.name for path in named_files(released[1]) if not is_ours(path)]
+    assert [name for name in unmarked if not name.startswith("a.palette.")] == []
+    shutil.rmtree(released[1] / ".segmenter")
+    assert str(segmenter.run_batch(*released, **EVERYTHING | {"palette": 1})) == "1 done"
+
+
+def test_a_released_result_is_saved_over_and_its_stale_masks_go(released):
+    result = segmenter.segment(released[0] / "a.png", segments=1)
+    assert len(list(released[1].glob("a.masks/*"))) > 1
+    segmenter.save_result(result, released[1], exports="all")
+    assert [path.name for path in released[1].glob("a.masks/*")] == ["0001.png"]
+
+
+LOOK_ALIKES = {
+    "a.segmented.png": lambda path, labels: cv2.imwrite(str(path), labels.astype(np.uint8)),
+    "a.masks/0001.png": lambda path, labels: cv2.imwrite(str(path), labels.astype(np.uint8)),
+    "a.labels.npy": np.save,
+    "a.labels.tiff": tifffile.imwrite,
+    "a.csv": lambda path, _: path.write_text("label,area,share,color,centroid_x,centroid_y,left,top,width,height,mine"),
+}
+
+
+@pytest.mark.parametrize("is_beside_ours", [False, True])
+@pytest.mark.parametrize("name", LOOK_ALIKES)
+def test_another_programs_file_does_not_pass_for_ours(photo, tmp_path, name, is_beside_ours):
+    result = segmenter.segment(photo[:30, :30], segments=3)
+    if is_beside_ours:
+        segmenter.save_result(result, tmp_path, "a", exports="all")
+    (path := tmp_path / name).parent.mkdir(exist_ok=True)
+    LOOK_ALIKES[name](path, result.labels)
+    before = path.read_bytes()
+    with pytest.raises(segmenter.SegmenterError, match=f"{path.name} was not written by Segmenter"):
+        segmenter.save_result(result, tmp_path, "a", exports="all")
+    assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("export", [name for name in EXPORTS if name != "numbers"])
+def test_each_export_alone_is_known_again(photo, tmp_path, export):
+    result = segmenter.segment(photo[:30, :30], segments=3)
+    segmenter.save_result(result, tmp_path, exports=export)
+    assert all(map(is_ours, named_files(tmp_path)))
+    assert segmenter.save_result(result.cut(2), tmp_path, exports=export)
+
+
+def test_the_marked_array_opens_in_numpy(photo, tmp_path):
+    result = segmenter.segment(photo[:30, :50])
+    (path,) = segmenter.save_result(result, tmp_path, exports="npy")
+    for mode in (None, "r"):
+        assert np.array_equal(labels := np.load(path, mmap_mode=mode), result.labels)
+        assert labels.dtype == np.int32
+
+
+def test_a_batch_knows_its_palettes_by_its_records_alone(photo, tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    Image.fromarray(photo[:30, :30]).save(folder / "a.png")
+
+    def run(count, formats):
+        return segmenter.run_batch(folder, tmp_path / "out", exports=(), palette=count, palette_formats=formats, jobs=1)
+
+    assert [run(2, "hex").done, run(3, "json").done, run(4, "json").done, run(5, "hex,json").done] == [1] * 4
+    (mine := tmp_path / "out" / "a.palette.txt").write_text("#123456\n")
+    assert "a.palette.txt was not written" in run(5, "txt").failures["a.png"]
+    assert mine.read_text() == "#123456\n"
+
+
+@pytest.mark.parametrize("save", [lambda path, rgb: Image.fromarray(rgb).save(path), cv2.imwrite])
+def test_a_batch_spares_a_result_that_the_user_retouched(photo, tmp_path, save):
+    (folder := tmp_path / "in").mkdir()
+    Image.fromarray(photo[:30, :30]).save(folder / "a.png")
+    segmenter.run_batch(folder, tmp_path / "out", jobs=1)
+    save(str(path := tmp_path / "out" / "a.segmented.png"), photo[:30, :30])
+    retouched = path.read_bytes()
+    for _ in range(2):
+        assert "was not written by" in segmenter.run_batch(folder, tmp_path / "out", jobs=1).failures["a.png"]
+    assert path.read_bytes() == retouched
 
 
 def test_a_damaged_result_is_redone_even_after_a_stopped_run(released):
