@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from segmenter.cli.flags import METHOD_LIST, given, with_flags
+from segmenter.cli.flags import about_methods, given, with_flags
 from segmenter.cli.terminal import progress_bar, say
 from segmenter.errors import SegmenterError, SettingError
 from segmenter.runtime.progress import stage
@@ -49,7 +49,7 @@ Methods = Annotated[
         "--method",
         metavar="NAMES",
         help=f"The methods, with commas between, or {ALL}, which includes the slow exact. "
-        f"Default: {', '.join(USUAL_METHODS)}.{METHOD_LIST}",
+        f"Default: {', '.join(USUAL_METHODS)}.{about_methods(METHODS)}",
     ),
 ]
 

@@ -16,8 +16,6 @@ from segmenter.settings.pages import NAMED_PAGES
 from segmenter.settings.segmentation import MAX_MEGAPIXELS, OPTIONS, Settings, changed, make_settings
 
 SEGMENT_OPTIONS = (*OPTIONS, MAX_MEGAPIXELS, *METHOD_OPTIONS.values())
-METHOD_LIST = "".join(f"\n\n{row.name}: {row.label}. {row.help} Source: {row.source}." for row in METHODS.values())
-"""A paragraph of help for each method."""
 OutputFolder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")]
 SettingsFile = Annotated[
     Path | None,
@@ -70,6 +68,12 @@ def colors_in(text: str) -> list[str]:
     return re.split(r"[, ]+" if bare else r"[, ]+(?=#[0-9a-fA-F]{3})", text) if bare or text[:1] == "#" else [text]
 
 
+def about_methods(names: Iterable[str]) -> str:
+    """Return a paragraph of help for each of these that is a published method."""
+    rows = [METHODS[name] for name in names if name in METHODS]
+    return "".join(f"\n\n{row.name}: {row.label}. {row.help} Source: {row.source}." for row in rows)
+
+
 def _default_text(option: Option, owners: list[str]) -> str:
     if len(owners) > 1:
         return f"{option.default}, or as suits the style"
@@ -85,8 +89,8 @@ def _parameter(option: Option) -> inspect.Parameter:
         text += f" Choices: {', '.join(option.words)}."
     if option.kind is not bool and option.default is not None:
         text += f" Default: {_default_text(option, owners)}."
-    if option is METHOD:
-        text += METHOD_LIST
+    if option.name == METHOD.name:
+        text += about_methods(option.words)
     flag = typer.Option(
         f"{option.flag}/--no-{option.flag[2:]}" if option.kind is bool else option.flag,
         help=text,

@@ -1,6 +1,7 @@
 """A comparison as one picture: the original and each method's result in a grid, with captions."""
 
 import functools
+import io
 import math
 from collections.abc import Sequence
 from importlib import resources
@@ -40,8 +41,8 @@ class Line(NamedTuple):
 def _font(size: int, bold: bool) -> Font:
     """Pillow's own font lacks the accents in the authors' names. ReportLab brings one that has them."""
     try:
-        with (resources.files("reportlab") / "fonts" / ("VeraBd.ttf" if bold else "Vera.ttf")).open("rb") as file:
-            return ImageFont.truetype(file, size)
+        file = resources.files("reportlab") / "fonts" / ("VeraBd.ttf" if bold else "Vera.ttf")
+        return ImageFont.truetype(io.BytesIO(file.read_bytes()), size)
     except OSError:
         return ImageFont.load_default(size)
 
