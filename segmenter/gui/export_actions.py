@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
+from PyQt6.QtWidgets import QWidget
 
 from segmenter.errors import counted
 from segmenter.export.files import write_files
@@ -16,9 +17,11 @@ from segmenter.export.names import name_after
 from segmenter.gui.canvas.drawing import Canvas
 from segmenter.gui.clipboard import Clipping, clipping_of, put_on_clipboard
 from segmenter.gui.dialogs import questions
+from segmenter.gui.dialogs.comparison import ComparisonDialog
 from segmenter.gui.dialogs.export import ExportDialog, takes_page
 from segmenter.gui.dialogs.flatten import FlattenDialog
 from segmenter.gui.dialogs.sheet import SheetDialog
+from segmenter.gui.models.lazy import comparison_work
 from segmenter.gui.models.preferences import Preferences
 from segmenter.gui.models.saving import Keeper
 from segmenter.gui.models.words import in_words_of
@@ -54,20 +57,38 @@ class ExportActions(QObject):
     def dpi(self) -> tuple[float, float] | None:
         return self._document.opened.picture.dpi if self._document.opened else None
 
+    @property
+    def _inputs(self) -> list[Path | None]:
+        opened = self._document.opened
+        return [self._keeper.path, opened.picture.path if opened else None]
+
+    def _ask_path(self, parent: QWidget, title: str, ending: str, formats: dict[str, str]) -> Path | None:
+        stem = name_after(Path(self._keeper.name), [f"-{ending}{suffix}" for suffix in formats])
+        name = f"{stem}-{ending}" if self._document.opened else ending
+        if path := questions.ask_save_path(parent, title, Path(self.folder(), name), formats):
+            self._preferences.put("export_folder", str(path.parent))
+        return path
+
     def save(self, title: str, ending: str, formats: dict[str, str], encode: Callable[[Path], bytes]) -> Path | None:
         """Ask for a file, and have a worker write what `encode` gives for it. `ending` ends the name suggested."""
-        opened = self._document.opened
-        stem = name_after(Path(self._keeper.name), [f"-{ending}{suffix}" for suffix in formats])
-        name = f"{stem}-{ending}" if opened else ending
-        if path := questions.ask_save_path(self._canvas, title, Path(self.folder(), name), formats):
-            self._preferences.put("export_folder", str(path.parent))
-            inputs = [self._keeper.path, opened.picture.path if opened else None]
+        if path := self._ask_path(self._canvas, title, ending, formats):
+            inputs = self._inputs
             self.worker.submit(
                 "Exporting",
                 lambda: write_files([(path, encode(path))], inputs),
                 lambda _: self.finished.emit(f"Exported {path}"),
             )
         return path
+
+    def export_comparison(self, dialog: ComparisonDialog) -> None:
+        begun, trials, inputs = dialog.model.begun, dialog.model.trials, self._inputs
+        assert begun
+        if path := self._ask_path(dialog, "Export Comparison", "methods", {".png": "PNG"}):
+            self.worker.submit(
+                "Exporting",
+                lambda: comparison_work.write_comparison(begun.comparison.original, trials, path, None, inputs),
+                lambda paths: self.finished.emit(f"Exported {path}, with {paths[-1].name} beside it"),
+            )
 
     def export_result(self, result: "Segmentation | None", *exports: str) -> None:
         """Ask for one file, in the format of the first export or of another."""

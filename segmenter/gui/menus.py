@@ -175,6 +175,9 @@ _STOP = (
     Action("resume", "&Try Again", "F5", "refresh", tip="Go on with what was stopped",
            run=_try_again, when=has_picture),
 )
+_COMPARE = Action("compare", "Compare Met&hods…", "Ctrl+K", "compare",
+                  tip="See the published methods side by side on this picture", short="Compare methods…",
+                  run=lambda app: app.comparison.ask(), when=has_picture)
 _BRUSH = (
     Action("larger_brush", "&Larger Brush", "]", "plus",
            run=lambda app: app.canvas.resize_brush(BRUSH_STEP), when=_has_brush),
@@ -221,7 +224,7 @@ def menus(jobs: Sequence[Job]) -> list[Menu]:
         Menu("&File", [_OPEN, _SAVE, [_EXPORT, export_as, _EXPORT_MORE], _OTHER_FILES, [_QUIT]]),
         Menu("&Edit", [_HISTORY, _CLIPBOARD, EDITS, _SELECT, _STOP]),
         Menu("&Job", [[_job_action(job, number) for number, job in enumerate(jobs, 1)]]),
-        Menu("&Tools", [[_tool_action(tool) for tool in tools], _BRUSH, *own_actions]),
+        Menu("&Tools", [[_tool_action(tool) for tool in tools], _BRUSH, [_COMPARE], *own_actions]),
         Menu("&View", [[_view_action(view) for view in all_views(jobs)], _ZOOM, _LAYOUT]),
         Menu("&Help", [_HELP]),
     ]

@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import QDockWidget, QMainWindow, QWidget
 from segmenter.gui.canvas.pointer import InteractiveCanvas
 from segmenter.gui.canvas.scene import Scene
 from segmenter.gui.dialogs.batch import BatchControls, BatchDialog
+from segmenter.gui.dialogs.comparison import ComparisonDialog
 from segmenter.gui.export_actions import ExportActions
 from segmenter.gui.file_actions import FileActions
 from segmenter.gui.models.activity import Call
@@ -39,6 +40,7 @@ class App:
     files: FileActions
     exports: ExportActions
     batch: BatchDialog
+    comparison: ComparisonDialog
     docks: Mapping[str, QDockWidget]
     actions: dict[str, QAction] = field(default_factory=dict)
     """By name. They are filled in as the menus are built."""

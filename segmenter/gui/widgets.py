@@ -41,6 +41,13 @@ def text_label(text: str = "", *, faint: bool = False, wrap: bool = True) -> QLa
     return label
 
 
+def source_label(source: str = "") -> QLabel:
+    """Return a label for a citation, which can be selected and copied."""
+    label = text_label(source, faint=True)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return label
+
+
 def button(text: str, tip: str, clicked: Callable[[], object]) -> QPushButton:
     push = QPushButton(text)
     describe(push, text, tip)

@@ -17,9 +17,11 @@ from segmenter.gui.canvas.pointer import InteractiveCanvas
 from segmenter.gui.commands import Commands
 from segmenter.gui.dialogs import questions
 from segmenter.gui.dialogs.batch import BatchDialog
+from segmenter.gui.dialogs.comparison import ComparisonDialog
 from segmenter.gui.export_actions import ExportActions
 from segmenter.gui.file_actions import FileActions, local_file
 from segmenter.gui.jobs import JOBS
+from segmenter.gui.models.comparison import Comparing
 from segmenter.gui.models.deep_model import DeepModel
 from segmenter.gui.models.document import Document
 from segmenter.gui.models.preferences import VERSION, Preferences
@@ -62,6 +64,7 @@ class Window(QMainWindow):
         self.exports = ExportActions(self.canvas, self.keeper, self.preferences)
         operations = {name: job.batch(self.models) for name, job in JOBS.items() if job.batch}
         self.batch = BatchDialog(self, self.document, operations, {name: job.label for name, job in JOBS.items()})
+        self.comparison = ComparisonDialog(self, Comparing(self.document))
         self.docks = {name: QDockWidget(name.capitalize()) for name in DOCK_AREAS}
         self._app = App(
             window=self,
@@ -72,6 +75,7 @@ class Window(QMainWindow):
             files=self.files,
             exports=self.exports,
             batch=self.batch,
+            comparison=self.comparison,
             docks=self.docks,
             escape=self.escape,
             set_theme=self.set_theme,
@@ -153,6 +157,9 @@ class Window(QMainWindow):
         self.keeper.changed.connect(self._show_title)
         self.keeper.saved.connect(lambda path: self.status.showMessage(f"Saved {path}", MESSAGE_MS))
         self.exports.finished.connect(lambda text: self.status.showMessage(text, MESSAGE_MS))
+        self.comparison.export_wanted.connect(lambda: self.exports.export_comparison(self.comparison))
+        for signal in (self.exports.finished, self.exports.worker.failed):
+            signal.connect(self.comparison.say)  # The dialog hides the window's own messages.
 
     def _show_picture(self) -> None:
         if self._pages.currentWidget() is self.welcome:
@@ -249,7 +256,7 @@ class Window(QMainWindow):
     def shut_down(self, seconds: float) -> bool:
         """Stop all background work. Say whether it ended in time."""
         deadline = time.monotonic() + seconds
-        apart = self.keeper.quiet_worker, self.batch.worker, self.deep_model.worker
+        apart = self.keeper.quiet_worker, self.batch.worker, self.deep_model.worker, self.comparison.model.worker
         ended = [worker.stop(deadline) for worker in (*self.document.activity.workers, *apart)]
         return all(ended)
 
@@ -269,6 +276,7 @@ class Window(QMainWindow):
         self.deep_model.worker.cancel()
         self.keeper.discard_backup()
         self.batch.reject()
+        self.comparison.reject()
         self.status.stop_listening()
         self.preferences.put("geometry", self.saveGeometry())
         if self.document.opened:

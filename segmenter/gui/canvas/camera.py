@@ -12,8 +12,9 @@ LARGEST_ZOOM = 64.0
 
 
 class Camera:
-    def __init__(self, widget: QWidget) -> None:
+    def __init__(self, widget: QWidget, margin: int = MARGIN) -> None:
         self._widget = widget
+        self._margin = margin
         self.shape = (1, 1)
         self._zoom: float | None = None
         """None keeps the picture fitted to the widget."""
@@ -25,7 +26,7 @@ class Camera:
 
     @property
     def _fitting_zoom(self) -> float:
-        room = max(self._widget.height() - 2 * MARGIN, 1), max(self._widget.width() - 2 * MARGIN, 1)
+        room = max(self._widget.height() - 2 * self._margin, 1), max(self._widget.width() - 2 * self._margin, 1)
         return min(room[0] * self.ratio / self.shape[0], room[1] * self.ratio / self.shape[1], LARGEST_ZOOM)
 
     @property
@@ -35,13 +36,17 @@ class Camera:
     def fit(self) -> None:
         self._zoom = None
 
+    def follow(self, leader: "Camera") -> None:
+        """Look at the same part of the same picture."""
+        self.shape, self._zoom, self._centre = leader.shape, leader._zoom, leader._centre  # noqa: SLF001
+
     def frame(self) -> QRectF:
         """Return where the picture lies in the widget: centred if it fits, and never panned out of sight."""
         scale, starts = self.zoom / self.ratio, []
         sides = (self._widget.width(), self._widget.height()), self.shape[::-1], (self._centre.x(), self._centre.y())
         for room, length, centre in zip(*sides, strict=True):
             spare = room - length * scale
-            start = spare / 2 if spare >= 0 else min(MARGIN, max(spare - MARGIN, room / 2 - centre * scale))
+            start = spare / 2 if spare >= 0 else min(self._margin, max(spare - self._margin, room / 2 - centre * scale))
             starts.append(round(start * self.ratio) / self.ratio)
         return QRectF(starts[0], starts[1], self.shape[1] * scale, self.shape[0] * scale)
 

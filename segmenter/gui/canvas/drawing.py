@@ -15,7 +15,7 @@ from segmenter.gui.canvas.viewport import Viewport, to_qimage
 from segmenter.gui.models.shared import Models
 
 
-def _checkerboard() -> QBrush:
+def checkerboard() -> QBrush:
     squares = np.array([[255, 204], [204, 255]], np.uint8).repeat(8, 0).repeat(8, 1)
     return QBrush(to_qimage(np.dstack([squares] * 3)))
 
@@ -38,7 +38,7 @@ class Canvas(QWidget):
         self.hovered = self.lit_swatch = 0
         self._port: Viewport | None = None
         self._layers: dict[str, tuple[tuple[Any, ...], Any]] = {}
-        self.checks = _checkerboard()
+        self.checks = checkerboard()
         self.setAccessibleName("Picture")
         self.setMinimumSize(160, 160)
         document.picture_changed.connect(self._start_over)

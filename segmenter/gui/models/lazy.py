@@ -13,8 +13,9 @@ class _Later:
 
 
 if TYPE_CHECKING:
-    from segmenter.gui.models import classes_work, cutout_work, palette_work, work
+    from segmenter.gui.models import classes_work, comparison_work, cutout_work, palette_work, work
 else:
     classes_work, cutout_work, palette_work, work = map(_Later, ("classes_work", "cutout_work", "palette_work", "work"))
+    comparison_work = _Later("comparison_work")
 
-__all__ = ["classes_work", "cutout_work", "palette_work", "work"]
+__all__ = ["classes_work", "comparison_work", "cutout_work", "palette_work", "work"]

@@ -16,6 +16,7 @@ from segmenter.gui.panels.download import ModelNotice
 from segmenter.gui.panels.swatches import SwatchList
 from segmenter.gui.panels.tools import Actions
 from segmenter.settings.jobs import PALETTE_SOURCES, SUBJECT_SOURCE
+from segmenter.settings.methods import METHODS
 from segmenter.settings.palette import NOTATION, PALETTE_METHOD, PALETTE_OPTIONS
 
 METHOD_LABELS = {"auto": "Best", "hmac": "HMAC", "kmodes": "K-modes"}
@@ -188,7 +189,9 @@ class PalettePanel(QWidget):
             editor.setEnabled(not model.shows_result)
         if model.shows_result:
             self.editors["colors"].show_value(len(model.colors))  # type: ignore[arg-type]
-        self._method_hint.setText(_METHOD_HINTS[model.settings.method])
+        method = model.settings.method
+        source = f"\nSource: {METHODS[method].source}" if method in METHODS else ""
+        self._method_hint.setText(_METHOD_HINTS[method] + source)
         usual = "Click a colour to copy it, double-click to name it." if model.palette else ""
         self.hint.setText("Click the picture to add its colour." if model.picking else model.hint or usual)
         self.swatches.show_swatches(self.notation.currentData())

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from PyQt6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, QModelIndex, Qt
+from PyQt6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, QModelIndex, QSize, Qt
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QSizePolicy, QTreeView
 
@@ -72,7 +72,7 @@ class SegmentList(QTreeView):
         self.setMouseTracking(True)
         self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
         self.setMinimumHeight(FEWEST_ROWS * (self.fontMetrics().height() + ROW_PADDING))
         header: Any = self.header()
         header.setStretchLastSection(False)
@@ -83,6 +83,10 @@ class SegmentList(QTreeView):
         self.viewportEntered.connect(lambda: self._point_at(0))
         self._document.result_changed.connect(self._show)
         self._document.selection_changed.connect(self._show_selection)
+
+    def sizeHint(self) -> QSize:
+        """Were its height ignored instead, a panel that scrolls would squeeze its other controls to make room."""
+        return QSize(0, self.minimumHeight())
 
     @property
     def chosen(self) -> frozenset[int]:

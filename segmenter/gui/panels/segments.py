@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
 from segmenter.gui import fields, widgets
 from segmenter.gui.canvas.pointer import InteractiveCanvas
@@ -35,8 +35,7 @@ class SegmentPanel(QWidget):
         self.look.edited.connect(self._choose_look)
         self.deep = DeepControls(document, canvas.models.deepening)
         self.advanced = Advanced(document)
-        rarely_needed = widgets.column(self._method_controls(), self.advanced)
-        self.fold = widgets.Fold("Advanced", "The method, its options, and smoothing", rarely_needed)
+        self.fold = widgets.Fold("Advanced", "Bandwidths, smoothing, and the method's options", self.advanced)
         self.list = SegmentList(canvas)
         self.list.doubleClicked.connect(lambda: actions["name"].trigger())
         edits = widgets.tool_row(actions[name] for name in ("merge", "split", "recolor", "name"))
@@ -48,6 +47,7 @@ class SegmentPanel(QWidget):
             self.look,
             self._count_controls(),
             self.deep,
+            self._method_controls(actions),
             self._cut_controls(),
             self._shape_controls(actions),
             widgets.column(widgets.heading("Touch up"), ToolChoice(canvas, actions, SEGMENT_TOOLS)),
@@ -132,13 +132,17 @@ class SegmentPanel(QWidget):
         self._paints_hint.setVisible(bool(paints))
         self._paints_hint.setText(f"Painted with your {len(paints)} colours. Drag Colours to have them chosen again.")
 
-    def _method_controls(self) -> QWidget:
+    def _method_controls(self, actions: Actions) -> QWidget:
         self.method = fields.Dropdown(METHOD.label, METHOD.help, {name: row.label for name, row in METHODS.items()})
         for index, row in enumerate(METHODS.values()):
             self.method.setItemData(index, row.help, Qt.ItemDataRole.ToolTipRole)
         self.method.edited.connect(lambda name: self._document.change(method=name))
-        self._method_hint = widgets.text_label(faint=True)
-        self.method_controls = widgets.column(widgets.heading("Method"), self.method, self._method_hint)
+        self.method_hint = widgets.text_label(faint=True)
+        self.method_source = widgets.source_label()
+        self.compare = widgets.tool(actions["compare"])
+        self.compare.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        title = widgets.row(widgets.heading(METHOD.label), None, self.compare)
+        self.method_controls = widgets.column(title, self.method, self.method_hint, self.method_source)
         return self.method_controls
 
     def _show_cuts(self) -> None:
@@ -177,7 +181,8 @@ class SegmentPanel(QWidget):
         self.emphasis.show_value(settings.emphasis)
         self.simplify.show_value(settings.simplify)
         self.method.show_value(settings.method)
-        self._method_hint.setText(METHODS[settings.method].help)
+        self.method_hint.setText(METHODS[settings.method].help)
+        self.method_source.setText(f"Source: {METHODS[settings.method].source}")
         self._show_paints()
         if style.takes_cuts:
             self._show_cuts()
