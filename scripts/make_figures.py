@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Draw the README's first picture, and those of docs/methods.md."""
+"""Draw the README's first picture, and those of docs/methods.md and docs/compare.md."""
 
 import math
 from pathlib import Path
@@ -8,13 +8,17 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 import segmenter
+from segmenter.comparison.sheet import sheet as comparison_sheet
+from segmenter.comparison.trials import Comparison
 from segmenter.export.pictures import distinct_colors, outlines
+from segmenter.settings.comparison import USUAL_METHODS, settings_for
 from segmenter.settings.methods import METHODS
 
 ROOT = Path(__file__).resolve().parents[1]
 FONT = ImageFont.load_default(15)
 JOB_SIZE, TILE_SIZE = (600, 400), (330, 220)
 SWATCH_HEIGHT = 64
+COMPARISON_WIDTH = 1280
 TINT = 0.3
 
 
@@ -85,6 +89,15 @@ def methods() -> None:
     sheet(tiles, 4, "methods.jpg")
 
 
+def comparison() -> None:
+    """What `segmenter compare` draws when it is given no options."""
+    compared = Comparison(segmenter.load_image(ROOT / "sample_images" / "coffee.jpg"))
+    trials = [compared.trial(settings_for(method, {})) for method in USUAL_METHODS]
+    page = Image.fromarray(comparison_sheet(compared.original, trials))
+    page.thumbnail((COMPARISON_WIDTH, page.height), Image.Resampling.LANCZOS)
+    page.save(ROOT / "docs" / "images" / "compare.jpg", quality=85)
+
+
 def bandwidths() -> None:
     image = sample("harbour.jpg", (360, 240))
     results = {
@@ -107,5 +120,6 @@ def tones() -> None:
 if __name__ == "__main__":
     jobs()
     methods()
+    comparison()
     bandwidths()
     tones()
