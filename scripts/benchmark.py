@@ -23,6 +23,8 @@ SECTIONS = (
     "large",
     "methods",
     "swaps",
+    "points",
+    "tracking",
     "palettes",
     "shapes",
     "emphasis",

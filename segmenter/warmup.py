@@ -78,6 +78,8 @@ def _choices(photo: np.ndarray) -> Iterator[object]:
     yield hierarchy and hierarchy.ridgeline(0, 0)
     yield segmenter.flatten(photo.repeat(2, axis=1), 0.1)
     yield segmenter.modes.cluster(small.reshape(-1, 3), 20, trajectories=1)
+    yield segmenter.modes.cluster(small.reshape(-1, 3), 20, sparse=True)
+    yield segmenter.modes.track([photo, photo], (20, 10, 30, 30))
     yield segmenter.modes.mode_test(photo[0, :, 0], 1, resamples=1, test="excess_mass")
     yield light_tables(profile_of(DISPLAY_P3))
     for method in ("hmac", "kmodes"):

@@ -292,6 +292,30 @@ def test_the_other_functions_on_points(attempt):
     assert made > 20
 
 
+def test_other_metrics_significance_and_neighbours(attempt):
+    made = 0
+    for rng in seeds(40):
+        points, scale, weights = odd_points(rng, pick(rng, [1, 2, 3]))
+        bandwidth = scale * pick(rng, [1, 0.1, 1e-5])
+        distances = abs(points[:, None] / 2 - points / 2).max(axis=2)
+        for found in (
+            attempt(
+                modes.cluster, points, pick(rng, [1e-5, 0.3, 3]), "exact", weights, metric="cosine", trajectories=2
+            ),
+            attempt(modes.cluster, distances, bandwidth, "medoid", weights, metric="precomputed", trajectories=2),
+        ):
+            made += bool(found)
+            assert not found or (
+                sorted(set(found.labels)) == [*range(len(found.modes))] and np.isfinite(found.modes).all()
+            )
+        tested = attempt(modes.significant_features, points, bandwidth, weights, grid=4)
+        assert tested is None or not np.isnan(tested.shift).any()
+        choice = attempt(modes.suggest_neighbours, points, bandwidth, weights, neighbours=[2, 5])
+        assert choice is None or np.isfinite(choice.score).all()
+        assert modes.track(rng.random((3, 9, 7)), (1, 1, 4, 20)).shape == (3, 4)
+    assert made > 30
+
+
 def test_flatten_and_soft_masks(attempt, tmp_path):
     made = 0
     for rng in seeds(20):

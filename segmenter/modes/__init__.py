@@ -12,6 +12,9 @@ from segmenter.modes.bandwidths import BandwidthChoice, suggest_bandwidth
 from segmenter.modes.clustering import Clustering, cluster
 from segmenter.modes.conditional import conditional_modes
 from segmenter.modes.manifolds import manifold_blurring
+from segmenter.modes.neighbour_counts import NeighbourChoice, suggest_neighbours
+from segmenter.modes.significance import Significance, significant_features
+from segmenter.modes.tracking import track
 from segmenter.modes.univariate.valleys import Valleys, antimodes, critical_bandwidth, mode_test, split_at_valleys
 
 if TYPE_CHECKING:
@@ -21,6 +24,8 @@ __all__ = [
     "BandwidthChoice",
     "Clustering",
     "MeanShift",
+    "NeighbourChoice",
+    "Significance",
     "Valleys",
     "antimodes",
     "cluster",
@@ -28,8 +33,11 @@ __all__ = [
     "critical_bandwidth",
     "manifold_blurring",
     "mode_test",
+    "significant_features",
     "split_at_valleys",
     "suggest_bandwidth",
+    "suggest_neighbours",
+    "track",
 ]
 
 

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segmenter.modes.checks import distinct
+from segmenter.modes.checks import distinct, nearest_by_scale, shares_of
 from segmenter.modes.climbing import LEAP, climb
-from segmenter.modes.cloud import WIDEST, Cloud, cell_side, make_cloud
+from segmenter.modes.cloud import WIDEST, Cloud, cell_side, falling_weight, make_cloud
 from segmenter.modes.clustering import Clustering, seek
 from segmenter.modes.density import estimate
 from segmenter.modes.nearby import centroids, nearest
+from segmenter.modes.trials import quantiles
 from segmenter.runtime.arrays import renumbered
 from segmenter.settings.methods import METHODS
 
@@ -30,6 +31,11 @@ def in_cloud(cloud: Cloud, points: np.ndarray) -> np.ndarray:
     return scaled
 
 
+def _is_far(points: np.ndarray, middle: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    with np.errstate(over="ignore"):
+        return (abs(points - middle) / scale).max(axis=1) > WIDEST / 4
+
+
 class Basins(NamedTuple):
     """Positions are in the cloud's units."""
 
@@ -37,8 +43,16 @@ class Basins(NamedTuple):
     known: np.ndarray  # the points that were clustered, if they had weight
     labels: np.ndarray  # of those
     modes: np.ndarray | None  # if the clusters are basins
+    strays: np.ndarray | None = None  # in the caller's units: points beyond the cloud, which are the last clusters
 
     def labels_of(self, points: np.ndarray) -> np.ndarray:
+        labels = self._labels_within(points)
+        if self.strays is not None:
+            far = _is_far(points, self.cloud.origin, self.cloud.bandwidth)
+            labels[far] = self.labels.max() + 1 + nearest_by_scale(self.strays, points[far], self.cloud.bandwidth)
+        return labels
+
+    def _labels_within(self, points: np.ndarray) -> np.ndarray:
         """A known point keeps its label, even where the method's shortcuts took it across a border."""
         cloud = self.cloud
         starts = in_cloud(cloud, points)
@@ -83,3 +97,21 @@ def find_basins(points: np.ndarray, weights: np.ndarray, scale: np.ndarray, meth
     modes = in_cloud(cloud, found.modes) if METHODS[method].finds_basins else None
     basins = Basins(cloud, in_cloud(cloud, points[weights > 0]), labels[weights > 0], modes)
     return dataclasses.replace(found, labels=labels), basins
+
+
+def find_basins_anywhere(
+    points: np.ndarray, weights: np.ndarray, scale: np.ndarray, method: str
+) -> tuple[Clustering, Basins]:
+    """As `find_basins`, but an outlier too far for float32, such as a code for a missing value, is its own cluster."""
+    far = _is_far(points, quantiles(points, shares_of(weights), 0.5), scale) & (weights > 0)
+    if not far.any() or not weights[~far].any():
+        return find_basins(points, weights, scale, method)
+    near = ~far & (weights > 0)
+    found, basins = find_basins(points[near], weights[near], scale, method)
+    strays, masses, places = distinct(points[far], weights[far])
+    order, rank = falling_weight(masses)
+    basins = basins._replace(strays=strays[order])
+    labels = basins.labels_of(points)
+    labels[near], labels[far] = found.labels, len(found.modes) + rank[places]
+    modes, totals = np.vstack([found.modes, strays[order]]), np.append(found.weights, masses[order])
+    return dataclasses.replace(found, labels=labels, modes=modes, weights=totals), basins

@@ -9,8 +9,8 @@ _FARTHEST = 1e100
 """In bandwidths. Squares of this still fit in a float."""
 
 
-def numbers(values: ArrayLike, name: str) -> np.ndarray:
-    """Return a float64 array that is finite and not empty."""
+def numbers(values: ArrayLike, name: str, *, may_be_infinite: bool = False) -> np.ndarray:
+    """Return a float64 array that is not empty, and holds no NaN."""
     try:
         array = np.asarray(values)
         array = array.astype(float, casting="unsafe" if array.dtype == object else "same_kind")
@@ -18,7 +18,9 @@ def numbers(values: ArrayLike, name: str) -> np.ndarray:
         raise SegmenterError(f"{name} must be real numbers, in rows of one length.") from None
     if not array.size:
         raise SegmenterError(f"{name} is empty. Pass at least one value.")
-    if not np.isfinite(array).all():
+    if may_be_infinite and np.isnan(array).any():
+        raise SegmenterError(f"{name} holds NaN. Remove or replace those values.")
+    if not may_be_infinite and not np.isfinite(array).all():
         raise SegmenterError(f"{name} holds NaN or infinity. Remove or replace those values.")
     return array
 
@@ -28,15 +30,19 @@ def checked_points(points: ArrayLike, weights: ArrayLike | None) -> tuple[np.nda
     array = numbers(points, "points")
     if array.ndim not in (1, 2):
         raise SegmenterError(f"points has shape {array.shape}. Pass (N, D), or (N,) for one dimension.")
-    masses = np.ones(len(array)) if weights is None else numbers(weights, "weights")
-    if masses.shape != (len(array),):
-        raise SegmenterError(f"There are {len(array)} points but weights has shape {masses.shape}. Pass one for each.")
+    return array.reshape(len(array), -1), checked_weights(weights, len(array))
+
+
+def checked_weights(weights: ArrayLike | None, count: int) -> np.ndarray:
+    masses = np.ones(count) if weights is None else numbers(weights, "weights")
+    if masses.shape != (count,):
+        raise SegmenterError(f"There are {count} points but weights has shape {masses.shape}. Pass one for each.")
     if masses.min() < 0 or not masses.max():
         raise SegmenterError("weights must not be negative, nor all zero.")
     with np.errstate(over="ignore"):
         if not np.isfinite(masses.sum()):
             raise SegmenterError("weights add up to more than a float holds. Divide them by the largest.")
-    return array.reshape(len(array), -1), masses
+    return masses
 
 
 def checked_bandwidth(bandwidth: ArrayLike, shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray | None]:
@@ -53,6 +59,14 @@ def checked_bandwidth(bandwidth: ArrayLike, shape: tuple[int, ...]) -> tuple[np.
     )
 
 
+def single_bandwidth(bandwidth: ArrayLike, metric: str) -> float:
+    """For a metric that knows no axes."""
+    array = numbers(bandwidth, "bandwidth")
+    if array.size > 1:
+        raise SettingError(f"bandwidth has shape {array.shape}. With the metric {metric}, pass one number.")
+    return float(checked_bandwidth(array.item(), (1, 1))[0][0])
+
+
 def shared_bandwidth(bandwidth: ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
     """Return a bandwidth for each axis, where the points cannot each have their own."""
     scale, widths = checked_bandwidth(bandwidth, shape)
@@ -61,7 +75,7 @@ def shared_bandwidth(bandwidth: ArrayLike, shape: tuple[int, ...]) -> np.ndarray
     return scale
 
 
-def _nearest(points: np.ndarray, queries: np.ndarray, scale: np.ndarray) -> np.ndarray:
+def nearest_by_scale(points: np.ndarray, queries: np.ndarray, scale: np.ndarray) -> np.ndarray:
     """Return the point nearest to each query, on as many axes as `scale` has and in its units."""
     from scipy.spatial import KDTree
 
@@ -84,7 +98,7 @@ def distinct(
     places = np.empty(len(points), np.intp)
     places[heavy] = inverse.ravel()
     if not heavy.all():
-        places[~heavy] = _nearest(unique, points[~heavy], np.ones(points.shape[1]) if scale is None else scale)
+        places[~heavy] = nearest_by_scale(unique, points[~heavy], np.ones(points.shape[1]) if scale is None else scale)
     return unique, np.bincount(places, weights), places
 
 

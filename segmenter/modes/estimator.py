@@ -1,5 +1,7 @@
 """Mean shift as a scikit-learn estimator. Without scikit-learn it still fits and predicts."""
 
+import re
+import textwrap
 from typing import Any, Self
 
 import numpy as np
@@ -7,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from segmenter.errors import SegmenterError, SettingError
 from segmenter.modes.bandwidths import suggest_bandwidth
-from segmenter.modes.basins import Basins, find_basins
-from segmenter.modes.checks import checked_points, shared_bandwidth
+from segmenter.modes.basins import Basins, find_basins, find_basins_anywhere
+from segmenter.modes.checks import checked_points, shared_bandwidth, shares_of
 from segmenter.settings.methods import METHOD
 
 try:
@@ -22,6 +24,7 @@ except ImportError:
 
 CHOOSING_POINTS = 2000
 """A bandwidth that is left open is chosen on at most so many points."""
+_LONGEST_MESSAGE = 300
 
 
 class BadPoints(SegmenterError, ValueError, TypeError):
@@ -32,10 +35,18 @@ class NotFitted(SegmenterError, NotFittedError):
     """Likewise."""
 
 
+def _without_values(message: str) -> str:
+    """Return an error of scikit-learn's on one line, without the array that it prints."""
+    words = re.sub(r":?\n(array=)?(\[.*\]|[-\d]\S*)\.?", ".", message, flags=re.DOTALL)
+    return textwrap.shorten(words, _LONGEST_MESSAGE, placeholder=" ...").rstrip(".") + "."
+
+
 def _chosen_bandwidth(points: np.ndarray, weights: np.ndarray, method: str) -> float:
     if len(points) > CHOOSING_POINTS:
-        drawn = np.random.default_rng(0).choice(len(points), CHOOSING_POINTS, p=weights / weights.sum())
-        points = points[drawn]
+        # Evenly spaced in a shuffled order, since points drawn twice by chance would look like peaks.
+        order = np.random.default_rng(0).permutation(len(points))
+        marks = (np.arange(CHOOSING_POINTS) + 0.5) / CHOOSING_POINTS
+        points = points[order[np.searchsorted(shares_of(weights[order]).cumsum(), marks)]]
         weights = np.ones(CHOOSING_POINTS)
     return suggest_bandwidth(points, "blurring" if method == "blurring" else "discretized", weights).bandwidth
 
@@ -73,10 +84,12 @@ class MeanShift(ClusterMixin, BaseEstimator):
     def _checked(self, X: Any, weights: ArrayLike | None, fitting: bool) -> tuple[np.ndarray, np.ndarray]:
         """scikit-learn's checks look for its own words, so those follow ours."""
         problems = []
+        if getattr(X, "ndim", None) == 1:
+            problems.append(f"X has shape {X.shape}, but needs a row for each point.")
         try:
             X = validate_data(self, X, reset=fitting, dtype=np.float64) if validate_data else X
         except (TypeError, ValueError) as error:
-            problems.append(" ".join(str(error).split()).rstrip(".") + ".")
+            problems.append(_without_values(str(error)))
         try:
             points, masses = checked_points(X, weights)
         except SegmenterError as error:
@@ -102,7 +115,8 @@ class MeanShift(ClusterMixin, BaseEstimator):
         points, weights = self._checked(X, sample_weight, fitting=True)
         bandwidth = _chosen_bandwidth(points, weights, method) if self.bandwidth is None else self.bandwidth
         try:
-            found, self._basins = find_basins(points, weights, shared_bandwidth(bandwidth, points.shape), method)
+            find = find_basins_anywhere if self.bandwidth is None else find_basins
+            found, self._basins = find(points, weights, shared_bandwidth(bandwidth, points.shape), method)
         except SegmenterError as error:
             raise (SettingError(str(error)) if type(error) is SegmenterError else error) from None
         self.labels_ = found.labels.astype(np.intp)

@@ -11,6 +11,8 @@ from segmenter.modes.nearby import coalesce, nearest
 from segmenter.runtime.arrays import first_of_each
 
 MOST_STEPS = 200
+FEW_AXES = 16
+"""In more dimensions, all the points of a group are about equally far from its middle, and a step leads to none."""
 
 
 class Forest(NamedTuple):
@@ -20,9 +22,12 @@ class Forest(NamedTuple):
 
 
 def grow_forest(density: Density, points: np.ndarray) -> Forest:
-    own = np.arange(len(points))
     moved, heights = step(density, points)
-    pointers = nearest(points, moved, own)
+    return forest_of(nearest(points, moved, np.arange(len(points))), heights)
+
+
+def forest_of(pointers: np.ndarray, heights: np.ndarray) -> Forest:
+    own = np.arange(len(pointers))
     roots = pointers = np.where(heights[pointers] > heights, pointers, own)  # A step rises; rounding must not loop.
     while (roots[roots] != roots).any():
         roots = roots[roots]
@@ -59,13 +64,19 @@ def finish(
     """Turn a forest on `points` into clusters of the cloud, whose points stand at `places` among them.
 
     Among sparse points a step often leads back to its own, on a slope. So with `climb`, the roots go on up `density`.
-    The steps that are reported are only those.
+    In many dimensions they always do, but without `climb` the highest root of each basin stays its mode.
+    The steps that are reported are only those of that climb.
     """
-    if not climb:
+    if not climb and points.shape[1] <= FEW_AXES:
         labels, modes = _merge_close_roots(forest, points)
         return Found(labels[places], modes, 0, paths)
     roots, own = np.unique(forest.roots[places], return_inverse=True)
     ends, taken = climbing.climb(density, points[roots], MOST_STEPS, leap=climbing.LEAP)
     groups, modes, polishing = climbing.distinct_modes(density, ends, MOST_STEPS)
-    paths = climbing.extended(density, paths, taken[own[cloud.traced]])
+    if climb:
+        paths = climbing.extended(density, paths, taken[own[cloud.traced]])
+    else:
+        falling = np.argsort(-forest.heights[roots], kind="stable")
+        modes = points[roots[falling[first_of_each(groups[falling])]]]
+        paths = climbing.ending_at(paths, modes[groups[own[cloud.traced]]])
     return Found(groups[own], modes, (taken.sum() + polishing) / len(places), paths)

@@ -41,7 +41,7 @@ class _State(NamedTuple):
 
 
 @helper
-def _gather(density: Density, near: Density, state: _State) -> int:
+def _gather(density: Density, near: Density, state: _State) -> Any:
     """Copy the plausible set about the anchor into `near`. Return its length, padded to whole lanes."""
     x, squares, slots = state.anchor, state.squares, state.slots
     low, high = run_at(density, x)
@@ -97,7 +97,7 @@ def _climb_each(
     density: Density, near: Density, positions: Any, unit: float, most: int, steps: Any, state: _State
 ) -> None:
     for i in range(len(positions)):
-        x, count, before, is_sparse = positions[i], 0, 0.0, True
+        x, count, before, is_sparse = positions[i], 0, unit**2, True
         while steps[i] < most:
             height, squared = _full_step(density, x, state)
             steps[i] += 1

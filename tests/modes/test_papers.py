@@ -7,7 +7,7 @@ from sklearn.metrics import silhouette_score
 
 from segmenter import modes
 from segmenter.modes.projection import discriminant_plane
-from tests.support.scenes import agreement, ring, table, wrong_pixels
+from tests.support.scenes import agreement, aircraft, ring, table, wrong_pixels
 
 
 def standardised(values):
@@ -42,9 +42,8 @@ def test_fifteen_clusters(data, name, bandwidth, smallest):
 
 
 def test_aircraft(data):
-    logs = standardised(np.log(np.loadtxt(data / "tables" / "aircraft.csv", delimiter=",", skiprows=1)[:, 2:]))
-    scores = logs @ np.linalg.svd(logs, full_matrices=False)[2][:2].T
-    found = modes.cluster(scores, 1.001 * scores.std(axis=0, ddof=1) * len(scores) ** (-1 / 6))
+    scores, rule_of_thumb = aircraft(data)
+    found = modes.cluster(scores, 1.001 * rule_of_thumb)
     assert (100 * found.weights / len(scores)).round(1).tolist() == [93.9, 5.6, 0.4]
 
 

@@ -73,6 +73,14 @@ def ring(seed):
     return centres[rng.choice(16, 1500, p=shares / shares.sum())] + rng.normal(0, 0.1, (1500, 2)), centres
 
 
+def aircraft(data):
+    """Return the aircraft's first two principal components, and the normal reference bandwidth of each."""
+    logs = np.log(np.loadtxt(data / "tables" / "aircraft.csv", delimiter=",", skiprows=1)[:, 2:])
+    logs = (logs - logs.mean(axis=0)) / logs.std(axis=0, ddof=1)
+    scores = logs @ np.linalg.svd(logs, full_matrices=False)[2][:2].T
+    return scores, scores.std(axis=0, ddof=1) * len(scores) ** (-1 / 6)
+
+
 def damaged(content, seed, count):
     """Yield copies of a file's bytes that are cut short, or have bytes changed, dropped or repeated."""
     rng = np.random.default_rng(seed)

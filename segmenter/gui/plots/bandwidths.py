@@ -8,7 +8,8 @@ from PyQt6.QtCore import QPointF, Qt
 from segmenter.gui import widgets
 from segmenter.gui.models.document import Document
 from segmenter.gui.plots.page import ACCENT, Chart, Page, ink
-from segmenter.modes.bandwidths import CRITERIA, BandwidthChoice, standardised
+from segmenter.modes.bandwidths import BandwidthChoice
+from segmenter.modes.criteria import CRITERIA, standardised
 from segmenter.result import Segmentation, origin_of
 from segmenter.settings.segmentation import RANGE_BANDWIDTH
 from segmenter.styles.auto_bandwidth import automatic_bandwidth, choose_bandwidth

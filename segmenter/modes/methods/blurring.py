@@ -24,6 +24,8 @@ APART = 0.5
 STRAY_SHARE = 0.02
 """Waiting for the last of the weight to settle would give whole clusters the time to drift together."""
 MOST_STRAY_STEPS = 200
+STANDSTILL = 1e-5
+"""Without far pulls, close clusters may come to rest side by side, and would otherwise count as strays for ever."""
 COINCIDENT = 1e-4
 RULE_TOLERANCE = 1e-3
 BINS_PER_POINT = 0.9
@@ -149,7 +151,7 @@ def find(
             done = _neighbour_gap(points, counts) < RULE_TOLERANCE or lengths.max() < RULE_TOLERANCE
         else:
             strays = _strays(points, weights, lengths, heights) if stop == "settled" else None
-            done = strays is not None
+            done = strays is not None or (stop == "settled" and lengths.max() < STANDSTILL)
             if strays is not None and strays.any():
                 points = _bring_home(points, weights, strays, reach)
         if merge_radius:
