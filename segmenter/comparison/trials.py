@@ -57,15 +57,6 @@ class Trial:
         return METHODS[self.settings.method]
 
 
-def _is_reference(settings: Settings) -> bool:
-    """Plain exact mean shift is what the sample stands in for, so it agrees by definition.
-
-    Measured, it could miss by the sample's own error: on a plateau, which ends count as one mode depends on the others.
-    """
-    method = METHODS[settings.method]
-    return method.every_pixel and dict(settings.options) == method.complete({}, settings.style)
-
-
 class Comparison:
     """What the trials on one picture share."""
 
@@ -110,7 +101,7 @@ class Comparison:
                 steps=modes.clusters.iterations,
                 modes=len(modes.clusters.modes),
                 segments=result.count,
-                agreement=1.0 if _is_reference(settings) else agreement(analysis, STYLES[settings.style], reference),
+                agreement=agreement(analysis, STYLES[settings.style], reference),
                 sampled=len(reference.basins),
                 spatial_bandwidth=modes.spatial_bandwidth,
                 range_bandwidth=modes.range_bandwidth,

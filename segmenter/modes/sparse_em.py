@@ -14,18 +14,16 @@ from segmenter.modes.nearby import squared_distance
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_chunks
 
-PLAUSIBLE = 3.6
+PLAUSIBLE = 4.0
 """The radius of the plausible set."""
 LEAST_SHARE = 0.8
 """Of the density. In many dimensions the near points may give less, and the trajectory then takes only full steps."""
-LONGEST_PARTIAL = 0.1
+LONGEST_PARTIAL = 0.07
 """Longer steps would leave the set behind before its gathering has paid."""
 DRIFT = 0.6
 """A full step is due so far from the last."""
 SLOW = 0.7
 """Where each step is less than this share of the last, the end is too near for a set to pay."""
-PARTLY_ARRIVED = ARRIVED / 2
-"""Partial steps go a little further than full ones must, so that the next full step is likely the last."""
 f32 = np.float32
 
 
@@ -87,7 +85,7 @@ def _partial_steps(near: Density, count: int, share: Any, x: Any, state: _State,
             move = share * state.shift[axis] + state.frozen[axis] - (1 - share) * (x[axis] - state.anchor[axis])
             x[axis] += move
             squared += move * move
-        if squared <= (PARTLY_ARRIVED * unit) ** 2 or squared_distance(x, state.anchor) > (DRIFT * unit) ** 2:
+        if squared <= (ARRIVED * unit) ** 2 or squared_distance(x, state.anchor) > (DRIFT * unit) ** 2:
             return taken
     return most
 

@@ -50,7 +50,7 @@ _CLIMBING_BUDGET = {"regions": {"max_iterations": 30}}
 
 _ROWS = (
     Method(
-        "blurring", "Blurring mean shift", "Moves like colours together, and joins those that meet. The fastest.",
+        "blurring", "Blurring mean shift", "Moves like colours towards each other, and joins those that meet.",
         "Carreira-Perpiñán 2015, 2.1 and 2.7; Grillenzoni 2016",
         (
             Option("merge_radius", "Merge radius", float, 0.02,

@@ -8,6 +8,7 @@ from PyQt6.QtCore import QObject, pyqtSignal
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QCheckBox, QLabel
 
+from segmenter import BatchSummary
 from segmenter.gui.canvas.scene import Scene
 from segmenter.gui.canvas.tools import Tool
 from segmenter.gui.canvas.views import ORIGINAL, View
@@ -97,7 +98,7 @@ def test_one_record_adds_a_job(tally, app, flag, answers, tmp_path):
 
 def test_a_batch_operation_runs_only_while_switched_on(tally, app, monkeypatch):
     runs = []
-    summary = type("Summary", (), {"failures": {}})()
+    summary = BatchSummary(0, 0, 0, {})
     monkeypatch.setattr(batch, "run_batch", lambda *_, **options: runs.append(options) or summary)
     dialog = app.window.batch
     dialog.folder.text.setText("in"), dialog.output.text.setText("out")
