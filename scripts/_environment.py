@@ -109,12 +109,6 @@ def download_model() -> None:
         signal.signal(signal.SIGINT, usual)
 
 
-def compile_kernels() -> None:
-    """If this fails or is interrupted, each kernel still compiles on its first use."""
-    say("Compiling for this computer. This happens once, and takes about two minutes.")
-    succeeds(PYTHON, "-P", "-m", "segmenter.warmup")
-
-
 def hand_over(*arguments: str) -> None:
     """Become the environment's Python."""
     if os.name == "nt":

@@ -1,19 +1,24 @@
+import os
 import subprocess
 import sys
 
+import pytest
+
+from segmenter.runtime import spare_cores
+from segmenter.runtime.kernel_list import read_rows
 from tests.support.project import ROOT
 
 CHECK = """
 import gc, tempfile, warnings
-import numba, numpy as np, segmenter
+import numpy as np, segmenter
 from segmenter import warmup
 from segmenter.features.deep import weights
+from segmenter.runtime.jit import Kernel
 from segmenter.settings.methods import METHODS
 
 def compiled():
-    kernels = (one for one in gc.get_objects() if isinstance(one, numba.core.dispatcher.Dispatcher))
-    called = (one for one in kernels if not one.targetoptions.get("forceinline"))
-    return {(one.py_func.__name__, signature) for one in called for signature in one.signatures}
+    kernels = [one for one in gc.get_objects() if type(one) is Kernel]
+    return {(one.py_func.__name__, signature) for one in kernels for signature in one.dispatcher.signatures}
 
 warmup.compile_all()
 before = compiled()
@@ -46,3 +51,42 @@ def test_after_the_warm_up_nothing_is_left_to_compile(tmp_path):
     code = f"import tempfile; tempfile.tempdir = {str(tmp_path)!r}\n{CHECK}"
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, timeout=900)
     assert done.returncode == 0, done.stderr
+
+
+def test_the_list_of_kernels_is_up_to_date():
+    code = "import list_kernels as it; assert it.PATH.read_text() == it.as_text(it.called_kernels())"
+    environment = os.environ | {"PYTHONPATH": str(ROOT / "scripts")}
+    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True, timeout=900)
+    assert done.returncode == 0, f"Run scripts/list_kernels.py.\n{done.stderr}"
+    assert {job for row in read_rows() for job in row.jobs} == set(spare_cores.JOBS)
+
+
+def test_another_process_compiles_one_job_and_nothing_else(tmp_path):
+    def run(*arguments):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return subprocess.run([sys.executable, "-m", *arguments], env=environment, capture_output=True, text=True)
+
+    assert run("segmenter.warmup", "--back-from", "0.5", "flatten").returncode == 0
+    assert len(list(tmp_path.rglob("*.nbc"))) == sum("flatten" in row.jobs for row in read_rows())
+    assert not list(tmp_path.rglob("complete-*"))
+    done = run("segmenter", "flatten", ROOT / "sample_images" / "coffee.jpg", "-o", tmp_path / "flat.png")
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.parametrize(("threads", "expected"), [("1", 0), ("2", 1), ("64", spare_cores.MOST_PROCESSES)])
+def test_spare_cores_start_only_when_needed_and_end_with_the_command(monkeypatch, threads, expected):
+    started = []
+
+    def start(jobs, share):
+        started.append(subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE))
+        return started[-1]
+
+    monkeypatch.setenv("SEGMENTER_THREADS", threads)
+    monkeypatch.setattr(spare_cores, "_start", start)
+    with pytest.raises(KeyboardInterrupt), spare_cores.compiling_if_needed(["palette"]):
+        assert not started
+        spare_cores.on_compiling.pop()()
+        raise KeyboardInterrupt
+    assert [process.poll() is not None for process in started] == [True] * expected
+    for process in started:
+        process.stdin.close()

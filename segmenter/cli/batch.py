@@ -40,7 +40,7 @@ from segmenter.settings.palette import COLORS, SKIP_BLACK, SKIP_WHITE, TRIM
 from segmenter.settings.segmentation import FEATURES, make_settings
 from segmenter.settings.styles import STYLES
 
-EXAMPLES = """\b
+EPILOG = """\b
 Examples:
   segmenter batch photos -o out --segments 12
   segmenter batch products -o out --subject --pad 10% --background white

@@ -34,7 +34,7 @@ from segmenter.settings.segmentation import (
 if TYPE_CHECKING:
     from segmenter.comparison.trials import Comparison, Trial
 
-EXAMPLES = """\b
+EPILOG = """\b
 Examples:
   segmenter compare photo.jpg -o methods.png
   segmenter compare photo.jpg -o methods.png --methods blurring,medoid,hmac --range-bandwidth 6

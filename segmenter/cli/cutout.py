@@ -13,7 +13,7 @@ from segmenter.features.deep import weights
 from segmenter.settings.framing import make_framing
 from segmenter.settings.segmentation import BANDS, BASIC, DEEP, MAX_MEGAPIXELS, STRETCH
 
-EXAMPLES = """\b
+EPILOG = """\b
 Examples:
   segmenter cutout fish.jpg -o fish.png --subject
   segmenter cutout vase.jpg -o vase-on-white.jpg --subject --pad 10% --background white

@@ -3,7 +3,7 @@
 from segmenter.cli.terminal import progress_bar, say
 from segmenter.features.deep import weights
 
-NOTES = f"""\b
+EPILOG = f"""\b
 The model is {weights.REPOSITORY} from huggingface.co, {weights.MEGABYTES} MB. No picture ever leaves this machine.
 It is kept in your cache, or in the folder that {weights.FOLDER_VARIABLE} names."""
 

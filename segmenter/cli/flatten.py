@@ -12,7 +12,7 @@ from segmenter.errors import SettingError
 from segmenter.settings.flattening import FLATTEN_RANGE, FLATTEN_SPATIAL
 from segmenter.settings.segmentation import BANDS, MAX_MEGAPIXELS, STRETCH
 
-EXAMPLES = """\b
+EPILOG = """\b
 Examples:
   segmenter flatten photo.jpg -o painterly.png
   segmenter flatten noisy.jpg -o clean.png --spatial-bandwidth 0.001 --range-bandwidth 6"""

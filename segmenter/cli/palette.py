@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from segmenter.imaging.picture import Picture
     from segmenter.palette.swatches import Palette
 
-EXAMPLES = """\b
+EPILOG = """\b
 Examples:
   segmenter palette painting.jpg
   segmenter palette painting.jpg -n 12 --sort hue -o painting.ase -o card.png

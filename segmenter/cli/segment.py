@@ -26,6 +26,7 @@ from segmenter.errors import counted
 from segmenter.features.deep import weights
 from segmenter.project.signature import is_project
 from segmenter.runtime.progress import stage
+from segmenter.runtime.threads import meanwhile
 from segmenter.settings.extensions import has_extension
 from segmenter.settings.files import read_settings
 from segmenter.settings.pages import USUAL_PAGE, read_page
@@ -37,7 +38,7 @@ if TYPE_CHECKING:
     from segmenter.imaging.picture import Picture
     from segmenter.result import Segmentation
 
-EXAMPLES = """\b
+EPILOG = """\b
 Examples:
   segmenter segment photo.jpg -o out
   segmenter segment photo.jpg -o out --segments 12 --export svg,cutouts
@@ -169,8 +170,11 @@ def command(
         chosen = _chosen(base, flags, palette)
         exports = exports_with(export, chosen)
         work = _from_image(image, limit, chosen)
-    from segmenter.export.files import check_writable
-    from segmenter.export.results import result_name, write_result
+    from segmenter.imaging.color.cielab import prepare_lab
+
+    with meanwhile(prepare_lab):  # While numba is imported.
+        from segmenter.export.files import check_writable
+        from segmenter.export.results import result_name, write_result
 
     if has_extension(output) and not output.exists():
         say(f"Note: --output names a folder here, so {output} becomes one.")

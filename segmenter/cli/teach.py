@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from segmenter.classes.teaching import Example
     from segmenter.classes.trained import Trained
 
-EXAMPLES = """\b
+EPILOG = """\b
 Examples:
   segmenter teach field.jpg field-strokes.png --names soil=red,crop=green,weed=blue -o field.classes
   segmenter teach a.tif a-labels.png b.tif b-labels.png --names ground,cell -o cells.classes

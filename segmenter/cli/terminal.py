@@ -12,6 +12,7 @@ import typer
 
 from segmenter.errors import OUT_OF_MEMORY, SegmenterError, SettingError
 from segmenter.runtime.progress import notices, watched_by
+from segmenter.runtime.spare_cores import compiling_if_needed
 
 PATIENCE = 0.7
 """Seconds of work after which a progress bar appears."""
@@ -31,8 +32,16 @@ class _Notices(logging.Handler):
         say(record.getMessage())
 
 
-def reporting(command: Callable[..., None]) -> Callable[..., None]:
-    """Turn what a user can cause into one line and an exit status."""
+def _jobs_for(usual: str | None, arguments: dict[str, Any]) -> list[str]:
+    """Guess which kernels a command will need. A wrong guess only costs time."""
+    if not usual:
+        return []
+    deep = ["deep"] if arguments.get("subject") or arguments.get("features") == "deep" else []
+    return [*deep, "classes" if arguments.get("classes") else arguments.get("style") or usual]
+
+
+def reporting(command: Callable[..., None], job: str | None) -> Callable[..., None]:
+    """Turn what a user can cause into one line and an exit status. Compile the job on all cores, if it needs that."""
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
@@ -40,7 +49,8 @@ def reporting(command: Callable[..., None]) -> Callable[..., None]:
         notices.setLevel(logging.INFO)
         notices.addHandler(handler)
         try:
-            command(**arguments)
+            with compiling_if_needed(_jobs_for(job, arguments)):
+                command(**arguments)
         except SegmenterError as error:
             say(f"Error: {error}")
             raise typer.Exit(2 if isinstance(error, SettingError) else 1) from None

@@ -3,13 +3,14 @@
 import contextlib
 import os
 import signal
-import subprocess
 import sys
 from pathlib import Path
 from typing import Any
 
 from segmenter.errors import SegmenterError, reason
 from segmenter.features.deep.weights import import_runtime
+from segmenter.runtime.spare_cores import JOBS, compiling
+from segmenter.settings.jobs import SEGMENT_JOBS
 
 _WITHOUT_APP = "These need no display: segmenter palette, cutout, flatten, segment and batch (see segmenter --help)."
 _LIBRARIES = (
@@ -27,13 +28,9 @@ def _explain_qt_failure(kind: Any, _context: Any, _message: str | None) -> None:
         os._exit(1)
 
 
-def _compile_in_background() -> subprocess.Popen[bytes] | None:
-    """In a process of its own, since the compiler would hold up the interface and any kernel that is needed now."""
-    with contextlib.suppress(OSError):
-        command = [sys.executable, "-P", "-m", "segmenter.warmup"]
-        nowhere = subprocess.DEVNULL
-        return subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere)
-    return None
+def _jobs_to_compile(first: str) -> list[str]:
+    """All of them, starting with that of the app's job on show."""
+    return list(dict.fromkeys([SEGMENT_JOBS.get(first, {}).get("style", first), *JOBS]))
 
 
 def _import_runtime_before_qt() -> None:
@@ -61,16 +58,14 @@ def launch(path: Path | None) -> None:
     window = Window()
     sys.excepthook = window.show_fault  # PyQt would otherwise abort, and take the user's edits with it.
     window.show()
-    compiling = _compile_in_background()
-    if not window.files.offer_unsaved_work() and path:
-        window.open(path)
     signal.signal(signal.SIGINT, lambda *_: app.exit(130))
     heartbeat = QTimer(app)  # Python handles signals only while it runs some code.
     heartbeat.timeout.connect(lambda: None)
     heartbeat.start(200)
-    status = app.exec()
-    if compiling:
-        compiling.kill()  # What it has compiled is kept, and the next start goes on from there.
+    with compiling(_jobs_to_compile(window.document.job), when_idle=True):
+        if not window.files.offer_unsaved_work() and path:
+            window.open(path)
+        status = app.exec()
     if not window.shut_down(1.5):
         os._exit(status)  # The compiler cannot be interrupted, and has nothing of the user's to lose.
     if status:

@@ -16,19 +16,22 @@ from typing import Any
 
 import llvmlite.binding
 import numba
+from numba.extending import typeof_impl
 
 from segmenter.runtime.code_cache import cache_folder, digest, fingerprint
 from segmenter.runtime.numba_hooks import (
-    HELPER_OPTIONS,
     INLINE_OPTIONS,
-    KERNEL_OPTIONS,
     Trial,
     keep_in,
     passes,
+    private_helper,
+    private_kernel,
     try_hooks,
     try_inlining,
+    try_lean,
 )
 from segmenter.runtime.progress import notices
+from segmenter.runtime.spare_cores import on_compiling
 
 _PUBLIC_OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy"}
 _SWITCHES = ("CPU_NAME", "CPU_FEATURES", "BOUNDSCHECK", "OPT", "DISABLE_JIT")
@@ -98,22 +101,56 @@ def _public_kernel(function: Callable[..., Any], folder: Path | None) -> Any:
     return numba.njit(**_PUBLIC_OPTIONS)(function)
 
 
+class Helper:
+    """A function that only kernels call. numba hears of it only when one of them is compiled."""
+
+    is_inlined = True
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.py_func = function
+        functools.update_wrapper(self, function)  # type: ignore[arg-type]
+
+    @functools.cached_property
+    def callee(self) -> Any:
+        """What a kernel's call of it means."""
+        options = _PUBLIC_OPTIONS | (INLINE_OPTIONS if self.is_inlined and _works(try_inlining) else {})
+        if not _works(try_hooks):
+            return numba.njit(**options)(self.py_func)
+        return private_helper(self.py_func, options, is_lean=_works(try_lean))
+
+
+class Kernel(Helper):
+    """A loop that Python calls. Another kernel may call it too, and then has a copy of its own."""
+
+    is_inlined = False
+
+    @functools.cached_property
+    def dispatcher(self) -> Any:
+        folder = code_folder()
+        if not _works(try_hooks):
+            return _public_kernel(self.py_func, folder)
+        compiled = private_kernel(self.py_func, _PUBLIC_OPTIONS, is_lean=_works(try_lean))
+        if folder:
+            keep_in(folder, compiled)
+        return compiled
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.dispatcher(*arguments)
+
+
+@typeof_impl.register(Helper)
+def _type_of(function: Helper, _context: Any) -> Any:
+    return numba.typeof(function.callee)
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a loop that Python calls. Under fastmath, infinities and NaNs must not reach it."""
-    folder = code_folder()
-    if not _works(try_hooks):
-        return _public_kernel(function, folder)
-    compiled = numba.njit(**_PUBLIC_OPTIONS, **KERNEL_OPTIONS)(function)
-    if folder:
-        keep_in(folder, compiled)
-    return compiled
+    return Kernel(function)
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """Compile a function that only kernels call."""
-    private = HELPER_OPTIONS if _works(try_hooks) else {}
-    inline = INLINE_OPTIONS if _works(try_inlining) else {}
-    return numba.njit(**_PUBLIC_OPTIONS, **private, **inline)(function)
+    """Compile a function that only kernels call, and inline it there."""
+    return Helper(function)
 
 
 def _announce_compiling() -> None:
@@ -126,7 +163,9 @@ def _announce_compiling() -> None:
             with contextlib.suppress(AttributeError, LookupError, TypeError):  # Raising would stop the compilation.
                 if not self.said and started.data["dispatcher"].py_func.__module__.startswith("segmenter."):
                     self.said = True
-                    notices.info("Compiling for this computer. This takes up to a minute, on first use only.")
+                    notices.info("Compiling for this computer. This takes some seconds, on first use only.")
+                    while on_compiling:
+                        on_compiling.pop()()
 
         def on_end(self, ended: Any) -> None:
             """Only the start is news."""

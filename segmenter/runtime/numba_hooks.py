@@ -15,14 +15,36 @@ import numpy as np
 
 from segmenter.runtime.code_cache import digest, fingerprint, read_entry, write_entry
 
-KERNEL_OPTIONS = {"no_cfunc_wrapper": True, "_nrt": False}
+_KERNEL_OPTIONS = {"no_cfunc_wrapper": True, "_nrt": False}
 """Without numba's runtime there is no counting of references, and cached code loads without its compiler."""
-HELPER_OPTIONS = KERNEL_OPTIONS | {"no_cpython_wrapper": True}
+_HELPER_OPTIONS = _KERNEL_OPTIONS | {"no_cpython_wrapper": True}
 INLINE_OPTIONS = {"forceinline": True}
 _RUNTIME_PREFIX = "@NRT_"
 """How calls into numba's runtime look in LLVM's text."""
 _PASSED, _FAILED = b"passed", b"failed"
 Trial = Callable[[], bool]
+
+
+def _own_fingerprint() -> str:
+    return fingerprint(__name__) + fingerprint("segmenter.runtime.lean_compiler")
+
+
+def private_kernel(function: Callable[..., Any], options: dict[str, Any], is_lean: bool) -> Any:
+    if is_lean:
+        from segmenter.runtime.lean_compiler import KernelCompiler
+
+        options = options | {"pipeline_class": KernelCompiler}
+    return numba.njit(**options, **_KERNEL_OPTIONS)(function)
+
+
+def private_helper(function: Callable[..., Any], options: dict[str, Any], is_lean: bool) -> Any:
+    if not is_lean:
+        return numba.njit(**options, **_HELPER_OPTIONS)(function)
+    from segmenter.runtime.lean_compiler import HelperCompiler, for_any_constant
+
+    compiled = numba.njit(**options, **_HELPER_OPTIONS, pipeline_class=HelperCompiler)(function)
+    for_any_constant(compiled)
+    return compiled
 
 
 def _reduced(compiled: Any) -> bytes | None:
@@ -55,7 +77,7 @@ class _Cache:
         self.cache_path = folder
 
     def _path(self, signature: Any) -> Path:
-        key = digest(fingerprint(self._function.__module__), str(signature))
+        key = digest(fingerprint(self._function.__module__), _own_fingerprint(), str(signature))
         return self.cache_path / f"{self._function.__name__}-{key}.nbc"
 
     def _read(self, signature: Any) -> bytes | None:
@@ -114,14 +136,14 @@ def _doubles(compiled: Any) -> bool:
     return bool(values[0] == _doubled(21))
 
 
-def try_hooks() -> bool:
+def try_hooks(is_lean: bool = False) -> bool:
     """Compile a kernel with a helper, store it, and run a second one from what was stored."""
-    doubled = numba.njit(**HELPER_OPTIONS)(_doubled)
+    doubled = private_helper(_doubled, {}, is_lean)
 
     def double(values: Any) -> None:
         values[0] = doubled(values[0])
 
-    first, second = (numba.njit(**KERNEL_OPTIONS)(double) for _ in range(2))
+    first, second = (private_kernel(double, {}, is_lean) for _ in range(2))
     first._cache = second._cache = _TrialCache(double, Path())
     if not _doubles(first):
         return False
@@ -131,12 +153,16 @@ def try_hooks() -> bool:
     return _doubles(second) and not second.stats.cache_misses
 
 
+def try_lean() -> bool:
+    return try_hooks(is_lean=True)
+
+
 def try_inlining() -> bool:
     return bool(numba.njit(**INLINE_OPTIONS)(_doubled)(21) == _doubled(21))
 
 
 def _verdict_path(trial: Trial, folder: Path) -> Path:
-    return folder / f"{trial.__name__}-{fingerprint(__name__)}"
+    return folder / f"{trial.__name__}-{_own_fingerprint()}"
 
 
 def passes(trial: Trial, folder: Path | None) -> bool:

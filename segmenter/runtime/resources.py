@@ -15,7 +15,7 @@ USABLE_SHARE = 0.8
 """Of the memory that is free."""
 ASSUMED_MEMORY = 16e9
 """In bytes, where the system does not say."""
-OBJECTS_BETWEEN_COLLECTIONS = 20_000
+OBJECTS_BETWEEN_COLLECTIONS, BRIEF_PROCESS_FACTOR = 20_000, 10
 _MEMORY_FILES = (
     ("memory.max", "memory.current", "inactive_file"),
     ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
@@ -80,6 +80,6 @@ def free_memory() -> float:
         return ASSUMED_MEMORY / 2
 
 
-def collect_garbage_seldom() -> None:
+def collect_garbage_seldom(is_brief: bool = False) -> None:
     """For a process of our own. Importing and compiling make many lasting objects, which would be searched often."""
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS * (BRIEF_PROCESS_FACTOR if is_brief else 1))

@@ -1,13 +1,14 @@
 import platform
 import re
 
-import numba
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
 from segmenter.modes import density
 from segmenter.modes.nearby import coalesce
+from segmenter.runtime import jit
+from segmenter.runtime.numba_hooks import private_kernel
 from tests.support import plain
 
 
@@ -46,9 +47,8 @@ def test_a_query_out_of_reach_stays_put():
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")
 def test_kernel_sum_vectorises():
     points, weights = random_cloud(0, 5)
-    fresh = numba.jit(**density.shift_within.targetoptions)(
-        density.shift_within.py_func
-    )  # Cached code has no assembly.
+    options = jit._PUBLIC_OPTIONS
+    fresh = private_kernel(density.shift_within.py_func, options, is_lean=True)  # Cached code has no assembly.
     fresh(density.estimate(points, weights, 3), 0, 64, points[0], density.scratch(points))
     loops = re.split(r"^\.?LBB\w+:", fresh.inspect_asm(fresh.signatures[0]), flags=re.MULTILINE)
     assert any("cvttps2dq" in loop and len(re.findall(r"(subps|addps|fmadd\d+ps)", loop)) >= 15 for loop in loops)

@@ -64,6 +64,18 @@ CHANGES = {
     "save_overload is renamed": (NUMBAS, [renamed("save_overload")]),
     "_nrt is renamed": (NUMBAS, [replaced('"_nrt",', '"runtime",'), replaced("_nrt = _mapping", "runtime = _mapping")]),
     "_nrt has no effect": (NUMBAS, [replaced('_mapping("nrt")', '_mapping("nrt", lambda _: True)')]),
+    "the library's class is renamed": (OWN, [renamed("JITCodeLibrary")]),
+    "the pipeline's builder is renamed": (OWN, [renamed("DefaultPassBuilder")]),
+    "the pass builder and the calls' templates are renamed": (
+        OWN,
+        [renamed("_pass_builder"), renamed("get_call_template")],
+    ),
+    "the module for linking is renamed": (OWN, [renamed("_get_module_for_linking")]),
+    "the library's last steps are renamed": (
+        OWN,
+        [renamed("_finalize_final_module"), renamed("_optimize_functions")],
+    ),
+    "the environment has another name": (OWN, [renamed("NumbaEnv"), renamed("_ZN08NumbaEnv")]),
     "no_cfunc_wrapper is renamed": (NUMBAS, [renamed("no_cfunc_wrapper")]),
     "no_cpython_wrapper is renamed": (NUMBAS, [renamed("no_cpython_wrapper")]),
 }

@@ -34,6 +34,11 @@ def image_to_lab(rgb: np.ndarray) -> np.ndarray:
     return cv2.cvtColor(np.multiply(rgb, np.float32(1 / 255), dtype=np.float32), cv2.COLOR_RGB2Lab)
 
 
+def prepare_lab() -> None:
+    """OpenCV builds its tables on first use, which takes as long as a photograph's regions, and needs no GIL."""
+    image_to_lab(np.zeros((1, 1, 3), np.uint8))
+
+
 def to_lab(rgb: np.ndarray) -> np.ndarray:
     """Convert colours (..., 3) in 0..255 to CIELAB, precisely enough for `to_rgb` to give them back."""
     xyz = decode_srgb(np.asarray(rgb) / 255) @ TO_XYZ.T
