@@ -14,6 +14,7 @@ _CHROMA_BITS = 20
 _CHROMA_ZERO = 1 << _CHROMA_BITS - 1
 _CHROMA_MASK = (1 << _CHROMA_BITS) - 1
 """A colour cell's key holds its place along L, then along a and b in so many bits each."""
+u64 = np.uint64
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +32,13 @@ class Cells:
 
 
 @helper
-def color_key(lab: Any, y: int, x: int, per_unit: float) -> Any:
-    """Return a number for the colour cell of a pixel."""
-    lightness = np.int64((lab[y, x, 0] + 1.0) * per_unit)
-    a = np.int64(lab[y, x, 1] * per_unit + (_CHROMA_ZERO + 0.5))
-    b = np.int64(lab[y, x, 2] * per_unit + (_CHROMA_ZERO + 0.5))
-    return (lightness << 2 * _CHROMA_BITS) | (a << _CHROMA_BITS) | b
+def color_keys(lab: Any, per_unit: float, keys: Any) -> None:
+    """Write a number for the colour cell of each pixel. `lab` is a flat row of them."""
+    for x in range(len(keys)):
+        lightness = np.int32((lab[u64(3 * x)] + 1.0) * per_unit)
+        a = np.int32(lab[u64(3 * x + 1)] * per_unit + (_CHROMA_ZERO + 0.5))
+        b = np.int32(lab[u64(3 * x + 2)] * per_unit + (_CHROMA_ZERO + 0.5))
+        keys[x] = (np.int64(lightness) << 2 * _CHROMA_BITS) | (np.int64(a) << _CHROMA_BITS) | np.int64(b)
 
 
 @helper
@@ -48,17 +50,21 @@ def color_cell_centre(key: int, per_unit: float) -> Any:
 
 
 @kernel
-def _bin(lab: Any, alpha: Any, rows: Any, columns: Any, per_unit: float, table: Any, keys: Any, index: Any) -> int:
-    count = 0
+def _bin(lab: Any, alpha: Any, edges: Any, per_unit: float, strip: Any, table: Any, keys: Any, index: Any) -> int:
+    """`lab` is (H, 3 W), and `edges` has the tiles' rows and columns. `strip` holds the keys of one row of tiles."""
+    (rows, columns), count = edges, 0
     for row in range(len(rows) - 1):
+        top = u64(rows[row])
+        for y in range(top, u64(rows[row + 1])):
+            color_keys(lab[y], per_unit, strip[y - top])
         for column in range(len(columns) - 1):
             oldest = count
-            for y in range(np.uint64(rows[row]), np.uint64(rows[row + 1])):
-                for x in range(np.uint64(columns[column]), np.uint64(columns[column + 1])):
+            for y in range(top, u64(rows[row + 1])):
+                for x in range(u64(columns[column]), u64(columns[column + 1])):
                     if alpha[y, x] == 0:
                         index[y, x] = -1
                         continue
-                    key = color_key(lab, y, x, per_unit)
+                    key = strip[y - top, x]
                     slot = find_slot(table, keys, key, oldest)
                     if table[slot] < oldest:
                         table[slot], keys[count] = count, key
@@ -69,15 +75,18 @@ def _bin(lab: Any, alpha: Any, rows: Any, columns: Any, per_unit: float, table: 
 
 @kernel
 def _add_up(lab: Any, alpha: Any, index: Any, sums: Any, squares: Any) -> None:
+    xx = yy = ll = aa = bb = 0.0
     for y in range(index.shape[0]):
         for x in range(index.shape[1]):
-            cell, weight = index[y, x], np.float64(alpha[y, x])
-            if cell >= 0:
+            if index[y, x] >= 0:
+                cell, weight = np.uint32(index[y, x]), np.float64(alpha[y, x])
                 feature = x + 0.5, y + 0.5, np.float64(lab[y, x, 0]), np.float64(lab[y, x, 1]), np.float64(lab[y, x, 2])
                 for axis in range(5):
                     sums[cell, axis] += weight * feature[axis]
-                    squares[axis] += weight * feature[axis] ** 2
                 sums[cell, 5] += weight
+                xx, yy = xx + weight * feature[0] ** 2, yy + weight * feature[1] ** 2
+                ll, aa, bb = ll + weight * feature[2] ** 2, aa + weight * feature[3] ** 2, bb + weight * feature[4] ** 2
+    squares[0], squares[1], squares[2], squares[3], squares[4] = xx, yy, ll, aa, bb
 
 
 def tile_edges(length: int, side: float) -> np.ndarray:
@@ -91,7 +100,8 @@ def gather_cells(lab: np.ndarray, alpha: np.ndarray, spatial_side: float, color_
     rows, columns = (tile_edges(length, spatial_side * long_side) for length in alpha.shape)
     table = hash_table(np.diff(rows).max() * np.diff(columns).max())
     index = np.empty(alpha.shape, np.int32)
-    count = _bin(lab, alpha, rows, columns, 1 / color_side, table, np.empty(alpha.size, np.int64), index)
+    strip, keys = np.empty((np.diff(rows).max(), alpha.shape[1]), np.int64), np.empty(alpha.size, np.int64)
+    count = _bin(lab.reshape(len(lab), -1), alpha, (rows, columns), 1 / color_side, strip, table, keys, index)
     sums = np.zeros((count, 6))
     squares = np.zeros(5)
     scale = np.array([long_side] * 2 + [1] * 3)

@@ -163,6 +163,7 @@ def chi_squared(first: Any, second: Any, start: int, count: int) -> Any:
 @kernel
 def _compare_sides(counts: Any, reach: int, contrasts: Any) -> None:
     height, width = counts.shape[:2]
+    length = counts.shape[2] // VOCABULARIES  # With a constant, LLVM would unroll the sum and not vectorise it.
     for y in range(height):
         for x in range(width):
             left = counts[y, u64(max(x - reach, 0))]
@@ -170,8 +171,8 @@ def _compare_sides(counts: Any, reach: int, contrasts: Any) -> None:
             above = counts[u64(max(y - reach, 0)), x]
             below = counts[u64(min(y + reach, height - 1)), x]
             for kind in range(VOCABULARIES):
-                contrasts[0, y, x, kind] = chi_squared(left, right, kind * TEXTONS, TEXTONS)
-                contrasts[1, y, x, kind] = chi_squared(above, below, kind * TEXTONS, TEXTONS)
+                contrasts[0, y, x, kind] = chi_squared(left, right, kind * length, length)
+                contrasts[1, y, x, kind] = chi_squared(above, below, kind * length, length)
 
 
 def side_contrasts(textons: np.ndarray, side: float, reach: int, sigma: float) -> np.ndarray:

@@ -125,9 +125,13 @@ def _blur_for(picture: Picture) -> float | None:
     """Return the sigma that hides a picture's halftone, if it has one."""
     if max(picture.shape) < SMALLEST_HALFTONE or min(picture.shape) < TILE // 4:
         return None
-    pitches = [_pitch(tile, max(picture.shape) / LEAST_DOTS) for tile in _tiles(picture)]
-    found = [pitch for pitch in pitches if pitch]
-    return max(float(np.median(found)), LEAST_BLUR) if found and len(found) >= LEAST_TILES * len(pitches) else None
+    tiles, found = list(_tiles(picture)), []
+    for tried, tile in enumerate(tiles, 1):
+        if pitch := _pitch(tile, max(picture.shape) / LEAST_DOTS):
+            found.append(pitch)
+        if len(found) + len(tiles) - tried < LEAST_TILES * len(tiles):
+            return None
+    return max(float(np.median(found)), LEAST_BLUR) if found else None
 
 
 def without_halftone(picture: Picture) -> Picture:

@@ -106,11 +106,12 @@ def sample(picture: Picture, most_pixels: int) -> Picture:
     shape = shape_within(picture.shape, most_pixels)
     if shape == picture.shape:
         return picture
-    chosen = np.ix_(spread(picture.shape[0], shape[0]), spread(picture.shape[1], shape[1]))
+    rows, columns = map(spread, picture.shape, shape)
+    rgb = picture.rgb[rows].take(columns, axis=1)
     if picture.alpha is None:
-        return Picture(picture.rgb[chosen])
-    alpha = picture.alpha[chosen]
-    return Picture(picture.rgb[chosen], alpha) if alpha.any() else shrink(picture, shape)
+        return Picture(rgb)
+    alpha = picture.alpha[rows].take(columns, axis=1)
+    return Picture(rgb, alpha) if alpha.any() else shrink(picture, shape)
 
 
 def blur(image: np.ndarray, sigma: float) -> np.ndarray:

@@ -23,7 +23,7 @@ PIXELS_PER_SOFTNESS = 400
 """An edge may be a pixel wider for so many along the picture's long side."""
 MOST_ASKED = 2**18
 """Of a larger picture, about so many pixels are tested."""
-f32 = np.float32
+f32, u64 = np.float32, np.uint64
 
 
 @helper
@@ -55,14 +55,18 @@ def mark_blends(lab: np.ndarray) -> np.ndarray:
 
 
 @helper
+def _is_blend_along(labels: Any, rgb: Any, y: int, x: int, down: int, right: int) -> bool:
+    before = u64(max(y - down, 0)), u64(max(x - right, 0))
+    after = u64(min(y + down, len(labels) - 1)), u64(min(x + right, labels.shape[1] - 1))
+    is_mixed = is_between(rgb[before], rgb[u64(y), u64(x)], rgb[after], RGB_CONTRAST)
+    return is_mixed and labels[before] != 0 and labels[after] != 0
+
+
+@helper
 def _is_blend(labels: Any, rgb: Any, y: int, x: int, soft: int) -> bool:
-    height, width = labels.shape
-    for down, right in ((0, 1), (1, 0), (0, soft), (soft, 0)):
-        before = max(y - down, 0), max(x - right, 0)
-        after = min(y + down, height - 1), min(x + right, width - 1)
-        if labels[before] and labels[after] and is_between(rgb[before], rgb[y, x], rgb[after], RGB_CONTRAST):
-            return True
-    return False
+    if _is_blend_along(labels, rgb, y, x, 0, 1) or _is_blend_along(labels, rgb, y, x, 1, 0):
+        return True
+    return soft > 1 and (_is_blend_along(labels, rgb, y, x, 0, soft) or _is_blend_along(labels, rgb, y, x, soft, 0))
 
 
 @kernel

@@ -14,7 +14,7 @@ from segmenter.imaging.pyramid import spread
 from segmenter.labels.components import squared_gap
 from segmenter.labels.topology import can_leave, four_neighbours
 from segmenter.runtime.jit import helper, kernel
-from segmenter.runtime.lanes import lowest_bit, matches
+from segmenter.runtime.lanes import WINDOW_LANES, lowest_bit, window_lead
 from segmenter.runtime.threads import for_chunks, for_rows
 
 SMOOTHNESS = 5.0
@@ -27,8 +27,7 @@ _LARGEST_LEAD = np.float32(0.6)
 """A pixel whose colour needs a larger lead than this to move stays, and its window is not counted."""
 f32, u64 = np.float32, np.uint64
 _TAPS = np.array([2, 3, 4, 3, 2], np.int32)
-_VOTES_OF = (np.arange(2 ** len(_TAPS))[:, None] >> np.arange(len(_TAPS)) & 1) @ _TAPS
-"""The sum of the taps whose bits are set."""
+_window_lead = window_lead(_TAPS.tolist())
 _ALL_VOTES = int(_TAPS.sum()) ** 2
 _SPREAD, _COUNT = 3, 4
 """After red, green and blue, a region's row holds its summed squares or its variance, then its pixels."""
@@ -39,11 +38,12 @@ _VAGUE = 1e9
 def _add_moments(regions: Any, rgb: Any, stride: int, sums: Any) -> None:
     for y in range(stride // 2, regions.shape[0], stride):
         for x in range(stride // 2, regions.shape[1], stride):
-            region = regions[y, x]
-            for channel in range(3):
-                value = np.int64(rgb[y, x, channel])
-                sums[region, channel] += value
-                sums[region, _SPREAD] += value * value
+            region, color = np.uint32(regions[u64(y), u64(x)]), rgb[u64(y), u64(x)]
+            red, green, blue = np.int64(color[0]), np.int64(color[1]), np.int64(color[2])
+            sums[region, 0] += red
+            sums[region, 1] += green
+            sums[region, 2] += blue
+            sums[region, _SPREAD] += red * red + green * green + blue * blue
             sums[region, _COUNT] += 1
 
 
@@ -61,26 +61,35 @@ def _color_models(regions: np.ndarray, rgb: np.ndarray, count: int, stride: int)
 def _lead(regions: Any, y: int, x: int, rival: int, own: int) -> Any:
     """Return by what share of the window around a pixel `rival` outnumbers `own`."""
     votes = _TAPS[2] ** 2  # The pixel does not vote for itself.
-    for i in range(len(_TAPS)):
-        row = regions[u64(min(max(y + i - 2, 0), len(regions) - 1))]
-        theirs = matches(row, x - 2, rival, len(_TAPS))
-        ours = matches(row, x - 2, own, len(_TAPS))
-        votes += _TAPS[i] * (_VOTES_OF[u64(theirs)] - _VOTES_OF[u64(ours)])
+    height, width = regions.shape
+    if 2 <= y < height - 2 and 2 <= x <= width + 2 - WINDOW_LANES:
+        votes += _window_lead(regions, y - 2, x - 2, rival, own)
+    else:
+        for i in range(len(_TAPS)):
+            for j in range(len(_TAPS)):
+                label = regions[u64(min(max(y + i - 2, 0), height - 1)), u64(min(max(x + j - 2, 0), width - 1))]
+                votes += _TAPS[i] * _TAPS[j] * (int(label == rival) - int(label == own))
     return f32(votes) * f32(1 / _ALL_VOTES)
 
 
 @helper
+def _is_rival(label: Any, own: Any) -> Any:
+    return (label != own) & (label != 0)
+
+
+@helper
 def _mark_borders(labels: Any, y: int, marks: Any) -> None:
-    """Mark the pixels of row `y` that differ from one of their four neighbours."""
+    """Mark the visible pixels of row `y` that have another visible label among their four neighbours."""
     above = labels[max(y - 1, 0)]
     row = labels[y]
     below = labels[min(y + 1, len(labels) - 1)]
     last = len(row) - 1
     for i in range(last - 1):
         own = row[i + 1]
-        marks[i + 1] = (own ^ above[i + 1] | own ^ below[i + 1] | own ^ row[i] | own ^ row[i + 2]) != 0
+        upright = _is_rival(above[i + 1], own) | _is_rival(below[i + 1], own)
+        marks[i + 1] = (own != 0) & (upright | _is_rival(row[i], own) | _is_rival(row[i + 2], own))
     for x, beside in ((0, min(1, last)), (last, max(last - 1, 0))):
-        marks[x] = row[x] != above[x] or row[x] != below[x] or row[x] != row[beside]
+        marks[x] = row[x] != 0 and (row[x] != above[x] or row[x] != below[x] or row[x] != row[beside])
 
 
 @helper
@@ -123,8 +132,7 @@ def _settle_rows(regions: Any, rgb: Any, models: Any, smoothness: Any, rows: Any
                 byte = lowest_bit(left) >> 3
                 left &= left - 1
                 x = 8 * word + (byte if rows[2] > 0 else 7 - byte)
-                if regions[u64(y), u64(x)] != 0:
-                    _settle_pixel(regions, rgb, models, smoothness, y, x)
+                _settle_pixel(regions, rgb, models, smoothness, y, x)
 
 
 def settle(

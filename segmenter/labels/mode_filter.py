@@ -3,6 +3,7 @@
 A pixel takes the commonest label within a radius, where 1 means itself and its four neighbours. Ties keep its own.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from segmenter.errors import SegmenterError
 from segmenter.labels.blends import find_halos
 from segmenter.labels.topology import can_leave, ring_pattern
 from segmenter.runtime.jit import helper, kernel
-from segmenter.runtime.lanes import run_end
+from segmenter.runtime.lanes import LANES, differences, lowest_bit, run_end
 from segmenter.runtime.threads import for_rows
 from segmenter.settings.segmentation import SMOOTH, SMOOTH_RADIUS
 
@@ -26,6 +27,7 @@ class _Tile(NamedTuple):
 
     labels: np.ndarray
     hits: np.ndarray  # 1 where the label that is being counted lies
+    runs: np.ndarray  # the hits within some width along each row
     votes: np.ndarray  # for that label. Like the rest, it starts at the first pixel within the margin.
     most: np.ndarray
     winners: np.ndarray
@@ -62,22 +64,30 @@ def _mark_hits(labels: Any, label: int, hits: Any) -> Any:
 
 
 @helper
-def _count_hits(hits: Any, offsets: Any, votes: Any) -> None:
-    """The first offset is the pixel's own. By symmetry the others come in fours."""
-    own = hits[offsets[0] :]
+def _count_hits(tile: _Tile, stride: int, half_widths: Any) -> None:
+    """Sum the disc row by row, from its rim to its middle. The rows' sums grow in `runs` as the rows widen."""
+    hits, runs, votes = tile.hits, tile.runs, tile.votes
+    radius, width = len(half_widths) - 1, 0
+    middle = hits[radius:]
+    for i in range(len(runs)):
+        runs[i] = middle[i]
+    top, bottom = runs, runs[2 * radius * stride :]
     for i in range(len(votes)):
-        votes[i] = own[i]
-    for k in range(1, len(offsets), 4):
-        a = hits[offsets[k] :]
-        b = hits[offsets[k + 1] :]
-        c = hits[offsets[k + 2] :]
-        d = hits[offsets[k + 3] :]
+        votes[i] = top[i] + bottom[i]
+    for away in range(radius - 1, -1, -1):
+        while width < half_widths[away]:
+            width += 1
+            left, right = hits[radius - width :], hits[radius + width :]
+            for i in range(len(runs)):
+                runs[i] += left[i] + right[i]
+        above, below = runs[(radius - away) * stride :], runs[(radius + away) * stride :]
+        are_two = np.uint16(away > 0)
         for i in range(len(votes)):
-            votes[i] += a[i] + b[i] + c[i] + d[i]
+            votes[i] += above[i] + are_two * below[i]
 
 
 @helper
-def _elect(tile: _Tile, offsets: Any) -> None:
+def _elect(tile: _Tile, stride: int, half_widths: Any) -> None:
     """Find each pixel's winner, or 0 for a tie. Counting label by label lets the loops run on many pixels at once."""
     votes, most, winners = tile.votes, tile.most, tile.winners
     for i in range(len(most)):
@@ -85,7 +95,7 @@ def _elect(tile: _Tile, offsets: Any) -> None:
     label = i32(_mark_hits(tile.labels, i32(_ABOVE_ALL), tile.hits))
     while label:
         lower = _mark_hits(tile.labels, label, tile.hits)
-        _count_hits(tile.hits, offsets, votes)
+        _count_hits(tile, stride, half_widths)
         for i in range(len(votes)):
             unbeaten = i32(winners[i] * (votes[i] != most[i]))
             winners[i] = label if votes[i] > most[i] else unbeaten
@@ -93,21 +103,32 @@ def _elect(tile: _Tile, offsets: Any) -> None:
         label = i32(lower)
 
 
+@helper
+def _list_changes(own: Any, winners: Any, y: int, left: int, changes: Any, count: int) -> int:
+    for block in range(0, len(own), LANES):
+        unlike = differences(own, winners, block, 0)
+        while unlike:
+            i = u64(block + lowest_bit(unlike))
+            unlike &= unlike - 1
+            changes[u64(count), 0] = y
+            changes[u64(count), 1] = u64(left) + i
+            changes[u64(count), 2] = winners[i]
+            count += (winners[i] != 0) & (own[i] != 0)
+    return count
+
+
 @kernel
-def _vote_rows(labels: Any, top: int, bottom: int, radius: int, offsets: Any, tile: _Tile, changes: Any) -> int:
+def _vote_rows(labels: Any, top: int, bottom: int, half_widths: Any, tile: _Tile, changes: Any) -> int:
     """Write (y, x, new label) for the pixels that the vote changes, and return how many."""
+    radius = len(half_widths) - 1
     stride, count = TILE_WIDTH + 2 * radius, 0
     for first in range(top, bottom, TILE_HEIGHT):
         for left in range(0, labels.shape[1], TILE_WIDTH):
             if _load(labels, first - radius, left - radius, stride, tile.labels):
-                _elect(tile, offsets)
+                _elect(tile, stride, half_widths)
                 for y in range(first, min(first + TILE_HEIGHT, bottom)):
                     own, winners = labels[y, left : left + TILE_WIDTH], tile.winners[(y - first) * stride :]
-                    for i in range(len(own)):
-                        changes[u64(count), 0] = y
-                        changes[u64(count), 1] = left + i
-                        changes[u64(count), 2] = winners[i]
-                        count += (winners[i] != own[i]) & (winners[i] != 0) & (own[i] != 0)
+                    count = _list_changes(own, winners, y, left, changes, count)
     return count
 
 
@@ -125,17 +146,14 @@ def _collect(find: Callable[[int, int, np.ndarray], int], shape: tuple[int, ...]
 
 def _vote(labels: np.ndarray, radius: int) -> np.ndarray:
     """Return the changes that one vote makes. Label 0 neither votes nor changes."""
-    down, across = np.mgrid[-radius : radius + 1, -radius : radius + 1].reshape(2, -1)
-    squared, stride = down**2 + across**2, TILE_WIDTH + 2 * radius
-    nearest_first = np.argsort(squared, kind="stable")[: np.count_nonzero(squared <= radius**2)]
-    offsets = ((down + radius) * stride + across + radius)[nearest_first]
-    padded = (TILE_HEIGHT + 2 * radius) * stride
-    inner = TILE_HEIGHT * stride
+    half_widths = np.array([math.isqrt(radius**2 - away**2) for away in range(radius + 1)])
+    stride = TILE_WIDTH + 2 * radius
+    padded, inner = (TILE_HEIGHT + 2 * radius) * stride, TILE_HEIGHT * stride
 
     def find(top: int, bottom: int, changes: np.ndarray) -> int:
-        hits, votes, most = (np.zeros(size, np.uint16) for size in (padded + 2 * radius, inner, inner))
-        tile = _Tile(np.empty(padded, i32), hits, votes, most, np.zeros(inner, i32))
-        return _vote_rows(labels, top, bottom, radius, offsets, tile, changes)
+        hits, runs, votes, most = (np.zeros(size, np.uint16) for size in (padded + 2 * radius, padded, inner, inner))
+        tile = _Tile(np.empty(padded, i32), hits, runs, votes, most, np.zeros(inner, i32))
+        return _vote_rows(labels, top, bottom, half_widths, tile, changes)
 
     return _collect(find, labels.shape)
 

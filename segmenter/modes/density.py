@@ -23,7 +23,8 @@ FARTHEST = 10.0
 f32 = np.float32
 BINS_PER_REACH = 8
 """A run overshoots the kernel's reach by up to a bin at each end, so bins are a small part of it."""
-CHUNK_VALUES = 3e6
+_BOUNDED_AT_ONCE = 32
+CHUNK_VALUES = 2e6
 """A chunk of queries sweeps about so many values of the columns."""
 STEP_OVERHEAD = 500
 """The fixed cost of one step of one query, as a number of values swept."""
@@ -138,16 +139,19 @@ def scratch(points: np.ndarray) -> np.ndarray:
 
 @kernel
 def _bounds(points: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
-    for i in range(len(points)):
-        for axis in range(points.shape[1]):
-            low[axis] = min(low[axis], points[i, axis])
-            high[axis] = max(high[axis], points[i, axis])
+    """`points` is flat. `low` and `high` hold several points, so that the loop is long enough for vectors."""
+    for start in range(0, len(points), len(low)):
+        values = points[start : start + len(low)]
+        for i in range(len(values)):
+            low[i] = min(low[i], values[i])
+            high[i] = max(high[i], values[i])
 
 
 def widest_axes(points: np.ndarray) -> list[tuple[int, float, float]]:
     """Return (axis, least value, extent) for the two axes on which the points spread farthest."""
-    low, high = points[0].copy(), points[0].copy()
-    _bounds(points, low, high)
+    lows, highs = points[:_BOUNDED_AT_ONCE].copy(), points[:_BOUNDED_AT_ONCE].copy()
+    _bounds(points.ravel(), lows.ravel(), highs.ravel())
+    low, high = lows.min(axis=0), highs.max(axis=0)
     return [(int(axis), float(low[axis]), float(high[axis] - low[axis])) for axis in np.argsort(low - high)[:2]]
 
 

@@ -73,7 +73,7 @@ class _KernelLibrary(_Library):
             if function.name.startswith(_WRAPPER_PREFIX):  # It unpacks the arguments, once in a call.
                 function.add_function_attribute("noinline")
                 function.add_function_attribute("optnone")
-        passes, builder = self._codegen._module_pass_manager()
+        passes, builder = self._codegen._module_pass_manager(slp_vectorize=True)
         passes.run(self._final_module, builder)
 
     def _get_module_for_linking(self) -> Any:

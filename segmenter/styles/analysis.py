@@ -14,6 +14,7 @@ from segmenter.imaging.picture import Picture
 from segmenter.labels.components import relabel
 from segmenter.modes.cloud import Cloud, make_cloud
 from segmenter.modes.clustering import Clustering, seek
+from segmenter.runtime.threads import meanwhile
 from segmenter.settings.methods import METHOD_OPTIONS, METHODS
 from segmenter.settings.palette import Named
 from segmenter.settings.segmentation import Settings
@@ -21,6 +22,8 @@ from segmenter.settings.styles import STYLES
 from segmenter.styles import true_modes
 
 EXACT_REACH = 5.0
+BASIN_REACH = 4.0
+"""Far pulls make blurred clusters drift together, but hardly move the borders of basins."""
 PAIRS_POWER = 7
 """Pairs of cells within reach fall as about this power of the cells' size."""
 TOO_MANY, TOO_FEW = 1.5, 0.7
@@ -126,7 +129,7 @@ def find_modes(
         reach = EXACT_REACH
     else:
         cells, cell = _cells(lab, alpha, spatial, color, budget)
-        reach = budget.reach
+        reach = min(budget.reach, BASIN_REACH) if method.finds_basins else budget.reach
     bandwidth = np.array([min(spatial, BOUNDLESS)] * 2 + [color] * 3)
     checking = style.modes_are_segments and method.finds_basins and 0 < cell <= true_modes.COARSEST_CELL
     # A centroid hides the spread within its cell, so the kernel makes it up.
@@ -136,7 +139,9 @@ def find_modes(
     options = dict(settings.options)
     if style.modes_are_segments and options.get("clusters", 0) is None and settings.segments:
         options["clusters"] = min(settings.segments, int(METHOD_OPTIONS["clusters"].high))
-    clusters = seek(cloud, cells.weights, settings.method, options)
     if checking:
-        clusters = true_modes.checked(clusters, lab, alpha, bandwidth, reach)
+        with meanwhile(lambda: true_modes.fine_density(lab, alpha, bandwidth, reach)) as fine:
+            clusters = true_modes.checked(seek(cloud, cells.weights, settings.method, options), *fine())
+    else:
+        clusters = seek(cloud, cells.weights, settings.method, options)
     return FeatureModes(cells, cloud, options, clusters, spatial, color, cell)

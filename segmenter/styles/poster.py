@@ -19,6 +19,8 @@ from segmenter.labels.neighbours import touching
 from segmenter.regions.tree import Tree, complete_by_color
 from segmenter.runtime import progress
 from segmenter.runtime.arrays import first_of_each, with_blank_row
+from segmenter.runtime.threads import meanwhile
+from segmenter.settings.methods import METHODS
 from segmenter.settings.segmentation import Settings
 from segmenter.settings.styles import POSTER_BANDWIDTHS
 from segmenter.styles.analysis import Analysis, CellBudget, FeatureModes, find_modes
@@ -90,14 +92,27 @@ def _tidying_joins(superpixels: np.ndarray, colors: np.ndarray, flat: np.ndarray
     return pairs.astype(np.int32)
 
 
+def _modes_of(picture: Picture, settings: Settings) -> tuple[Picture, FeatureModes]:
+    small = sample(picture, SAMPLE_PIXELS)
+    return small, _enough_modes(lab_rows(small.rgb), opacity(small), settings)
+
+
 def analyse(picture: Picture, settings: Settings) -> Analysis:
-    return dataclasses.replace(_analyse_seen(as_seen(picture), resolve_auto(picture, settings)), picture=picture)
-
-
-def _analyse_seen(picture: Picture, settings: Settings) -> Analysis:
+    settings = resolve_auto(picture, settings)
     with progress.stage(0, 0.6, "Finding modes"):
-        small = sample(picture, SAMPLE_PIXELS)
-        modes = _enough_modes(lab_rows(small.rgb), opacity(small), settings)
+        if METHODS[settings.method].every_pixel:  # Too slow to be done in vain.
+            seen = as_seen(picture)
+            small, modes = _modes_of(seen, settings)
+        else:
+            # Few pictures are halftoned, so the work begins while that is tested.
+            with meanwhile(lambda: as_seen(picture)) as halftone_removed:
+                small, modes = _modes_of(picture, settings)
+                if (seen := halftone_removed()) is not picture:
+                    small, modes = _modes_of(seen, settings)
+    return dataclasses.replace(_analyse_seen(seen, small, modes, settings), picture=picture)
+
+
+def _analyse_seen(picture: Picture, small: Picture, modes: FeatureModes, settings: Settings) -> Analysis:
     clusters = modes.clusters
     with progress.stage(0.6, 0.95, "Labelling pixels"):
         superpixels = _label_pixels(picture, small, modes)

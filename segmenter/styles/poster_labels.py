@@ -5,11 +5,12 @@ Gaussian of its distance, which gives smooth borders close to those between the 
 cell share a ballot: the list of those voters. Lengths are in cell sides.
 """
 
+import itertools
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from segmenter.features.cells import color_cell_centre, color_key
+from segmenter.features.cells import color_cell_centre, color_keys
 from segmenter.imaging.color.lab_rows import lab_rows
 from segmenter.imaging.picture import Picture
 from segmenter.modes.density import LANES
@@ -18,14 +19,15 @@ from segmenter.runtime.hashing import find_slot, hash_table
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_chunks
 
-VOTERS = 24
+VOTERS = 16
 VOTE_WIDTH = 0.45
 """The Gaussian's sigma."""
 WEIGHT_POWER = 0.25
 """Cells vote with this power of their weight. The full weight would let heavy clusters eat into light ones."""
 SEARCH_RADIUS = 1.5
-BAND_PIXELS = 2**20
-_BATCH_PIXELS = 2**15
+BLOCK_PIXELS = 2**19
+"""A thread takes whole tiles, about so many pixels at a time."""
+_BATCH_PIXELS = 2**16
 """About so many pixels of a tile are sorted by their ballots at a time."""
 _AXES, _LIGHTNESS = 5, 2
 _WEIGHT, _LABEL, _DISTANCE = range(_AXES, _AXES + 3)
@@ -48,11 +50,13 @@ class _Ballots(NamedTuple):
     voters: np.ndarray  # int32 (ballots, VOTERS): columns of `near`, with those of one label together
     sizes: np.ndarray  # how many voters there are
     nearest: np.ndarray  # the voter nearest to the cell's centre
+    agreed: np.ndarray  # the label of all the voters, or 0 if they differ
     near: np.ndarray  # (_FIELDS + 1, cells): the cells near the tile, by rising lightness
 
 
 class _Batch(NamedTuple):
-    ballots: np.ndarray  # of each pixel
+    keys: np.ndarray  # of the colour cells along one row
+    listed: np.ndarray  # (pixels, 3): y, x and ballot of those whose voters differ
     ends: np.ndarray  # where each ballot's pixels end in `order`
     order: np.ndarray  # (pixels, 2): y and x
     pixels: np.ndarray  # float32 (_WINNER + 1, pixels): those of one ballot
@@ -112,6 +116,8 @@ def _open_ballot(ballots: _Ballots, count: int, centre: Any, number: int) -> Non
             voters[place] = low + i
             size += 1
     ballots.sizes[number] = size
+    lowest, highest = near[_LABEL, voters[0]], near[_LABEL, voters[size - 1]]
+    ballots.agreed[number] = np.int32(lowest) if lowest == highest else 0
 
 
 @helper
@@ -132,16 +138,16 @@ def _add_pull(near: Any, voter: int, nearest: int, pixels: Any, count: Any) -> N
 @helper
 def _count_votes(near: Any, voters: Any, nearest: int, pixels: Any, count: Any) -> None:
     for i in range(count):
-        pixels[_TOTAL, i] = pixels[_BEST, i] = 0
+        pixels[_TOTAL, i] = pixels[_BEST, i] = pixels[_WINNER, i] = 0
     for k in range(len(voters)):
         _add_pull(near, voters[k], nearest, pixels, count)
         label = near[_LABEL, voters[k]]
         if k + 1 == len(voters) or near[_LABEL, voters[k + 1]] != label:
+            totals, bests, winners = pixels[_TOTAL], pixels[_BEST], pixels[_WINNER]
             for i in range(count):
-                total, best, winner = pixels[_TOTAL, i], pixels[_BEST, i], pixels[_WINNER, i]
-                pixels[_WINNER, i] = label if total >= best else winner
-                pixels[_BEST, i] = max(total, best)
-                pixels[_TOTAL, i] = 0
+                winners[i] += f32(totals[i] >= bests[i]) * (label - winners[i])  # A branch would not vectorise.
+                bests[i] = max(totals[i], bests[i])
+                totals[i] = 0
 
 
 @helper
@@ -158,68 +164,82 @@ def _gather_near(cells: Any, middle: Any, near: Any) -> int:
 
 
 @helper
-def _hand_out(lab: Any, box: Any, per_unit: float, ballots: _Ballots, used: int, batch: _Batch) -> int:
-    """Find the ballot of each pixel in a box, and sort the pixels by it. Return how many ballots there are now."""
-    top, bottom, left, right = box
-    done = u64(0)
-    for y in range(u64(top), u64(bottom)):
-        for x in range(u64(left), u64(right)):
-            key = color_key(lab, y, x, per_unit)
-            slot = find_slot(ballots.table, ballots.keys, key, 0)
-            if ballots.table[slot] < 0:
-                ballots.table[slot], ballots.keys[used], ballots.sizes[used], batch.ends[used] = used, key, 0, 0
-                used += 1
-            batch.ballots[done] = ballots.table[slot]
-            batch.ends[u32(ballots.table[slot])] += 1
-            done += u64(1)
-    start = 0
-    for number in range(used):
-        batch.ends[number], start = start, start + batch.ends[number]
-    done = u64(0)
+def _hand_out(
+    lab: Any, box: Any, per_unit: float, voting: Any, ballots: _Ballots, used: int, batch: _Batch, out: Any
+) -> tuple[int, int]:
+    """Find the ballot of each pixel in a box. Label those whose voters agree, and list the rest.
+
+    `box` ends with the block's left column in `out`. `voting` is the tile's middle and its number of near cells.
+    Return how many ballots and listed pixels there are.
+    """
+    (top, bottom, left, right, offset), (middle, count) = box, voting
+    keys, listed = batch.keys[: right - left], u64(0)
     for y in range(top, bottom):
-        for x in range(left, right):
-            ballot = u32(batch.ballots[done])
-            place = u32(batch.ends[ballot])
-            batch.order[place, 0], batch.order[place, 1] = y, x
-            batch.ends[ballot] += 1
-            done += u64(1)
-    return used
+        color_keys(lab[y, 3 * left : 3 * right], per_unit, keys)
+        labels = out[y, offset + left : offset + right]
+        for x in range(len(keys)):
+            slot = find_slot(ballots.table, ballots.keys, keys[x], 0)
+            if ballots.table[slot] < 0:
+                ballots.table[slot], ballots.keys[used], batch.ends[used] = used, keys[x], 0
+                _open_ballot(ballots, count, middle + color_cell_centre(keys[x], per_unit), used)
+                used += 1
+            ballot = u32(ballots.table[slot])
+            labels[x] = ballots.agreed[ballot]
+            batch.listed[listed, 0], batch.listed[listed, 1], batch.listed[listed, 2] = y, left + x, ballot
+            listed += u64(ballots.agreed[ballot] == 0)
+    return used, int(listed)
 
 
 @helper
-def _decide(lab: Any, top: int, scales: Any, ballots: _Ballots, number: int, order: Any, pixels: Any, out: Any) -> None:
+def _sort_by_ballot(batch: _Batch, used: int, listed: int) -> None:
+    for i in range(listed):
+        batch.ends[u32(batch.listed[i, 2])] += 1
+    start = 0
+    for number in range(used):
+        batch.ends[number], start = start, start + batch.ends[number]
+    for i in range(listed):
+        ballot = u32(batch.listed[i, 2])
+        place = u32(batch.ends[ballot])
+        batch.order[place, 0], batch.order[place, 1] = batch.listed[i, 0], batch.listed[i, 1]
+        batch.ends[ballot] += 1
+
+
+@helper
+def _decide(
+    lab: Any, corner: Any, scales: Any, ballots: _Ballots, number: int, order: Any, pixels: Any, out: Any
+) -> None:
     """Label the pixels that share one ballot."""
     per_pixel, per_unit = f32(scales[0]), f32(scales[1])
-    near = ballots.near
-    nearest = ballots.nearest[number]
-    voters = ballots.voters[number, : ballots.sizes[number]]
-    if near[_LABEL, voters[0]] == near[_LABEL, voters[-1]]:
-        for i in range(len(order)):
-            out[u32(order[i, 0]), u32(order[i, 1])] = np.int32(near[_LABEL, nearest])
-        return
+    near, nearest = ballots.near, u32(ballots.nearest[number])
+    origin = near[0, nearest], near[1, nearest], near[2, nearest], near[3, nearest], near[4, nearest]
     for i in range(len(order)):
-        y, x = u32(order[i, 0]), u32(order[i, 1])
-        pixels[0, i] = (f32(x) + f32(0.5)) * per_pixel - near[0, nearest]
-        pixels[1, i] = (f32(y + top) + f32(0.5)) * per_pixel - near[1, nearest]
-        for channel in range(3):
-            pixels[_LIGHTNESS + channel, i] = lab[y, x, channel] * per_unit - near[_LIGHTNESS + channel, nearest]
+        y, x = u64(order[i, 0]), u64(order[i, 1])
+        pixels[0, i] = (f32(order[i, 1] + corner[1]) + f32(0.5)) * per_pixel - origin[0]
+        pixels[1, i] = (f32(order[i, 0] + corner[0]) + f32(0.5)) * per_pixel - origin[1]
+        pixels[2, i] = lab[y, u64(3) * x] * per_unit - origin[2]
+        pixels[3, i] = lab[y, u64(3) * x + u64(1)] * per_unit - origin[3]
+        pixels[4, i] = lab[y, u64(3) * x + u64(2)] * per_unit - origin[4]
+    voters = ballots.voters[number, : ballots.sizes[number]]
     _count_votes(near, voters, nearest, pixels, u64((len(order) + LANES - 1) // LANES * LANES))
     for i in range(len(order)):
-        out[u32(order[i, 0]), u32(order[i, 1])] = np.int32(pixels[_WINNER, i])
+        out[u32(order[i, 0]), u32(order[i, 1] + corner[1])] = np.int32(pixels[_WINNER, i])
 
 
 @kernel
-def _label_band(
-    lab: Any, top: int, side: int, scales: Any, cells: Any, ballots: _Ballots, batch: _Batch, out: Any
+def _label_block(
+    lab: Any, corner: Any, side: int, scales: Any, cells: Any, ballots: _Ballots, batch: _Batch, out: Any
 ) -> None:
-    """`cells` has a row for each, by rising lightness. `scales` is cell sides for a pixel and for a CIELAB unit."""
-    height, width = out.shape
+    """`lab` is the block's (H, 3 W), and `out` its rows at the picture's full width. `corner` is its (top, left).
+
+    `cells` has a row for each, by rising lightness. `scales` is cell sides for a pixel and for a CIELAB unit.
+    """
+    height, width = len(lab), lab.shape[1] // 3
     per_pixel, per_unit = scales
-    room = len(batch.ballots)
+    room = len(batch.order)
     for left in range(0, width, side):
         right = min(left + side, width)
-        middle = f32((left + right) / 2 * per_pixel), f32((top + height / 2) * per_pixel)
-        count = _gather_near(cells, middle, ballots.near)
+        middle = f32((corner[1] + (left + right) / 2) * per_pixel), f32((corner[0] + height / 2) * per_pixel)
+        voting = middle, _gather_near(cells, middle, ballots.near)
         used = 0
         rows = room // (right - left)
         for first in range(0, height, rows):
@@ -227,29 +247,26 @@ def _label_band(
                 for slot in range(len(ballots.table)):
                     ballots.table[slot] = -1
                 used = 0
-            box = first, min(first + rows, height), left, right
-            used = _hand_out(lab, box, per_unit, ballots, used, batch)
+            box = first, min(first + rows, height), left, right, corner[1]
+            used, listed = _hand_out(lab, box, per_unit, voting, ballots, used, batch, out)
+            _sort_by_ballot(batch, used, listed)
             start = 0
             for number in range(used):
                 end, batch.ends[number] = batch.ends[number], 0
-                if not ballots.sizes[number]:
-                    _open_ballot(ballots, count, middle + color_cell_centre(ballots.keys[number], per_unit), number)
                 if end > start:
-                    _decide(lab, top, scales, ballots, number, batch.order[start:end], batch.pixels, out)
+                    _decide(lab, corner, scales, ballots, number, batch.order[start:end], batch.pixels, out)
                 start = end
 
 
 def _buffers(room: int, cells: int) -> tuple[_Ballots, _Batch]:
     """`room` is the number of pixels in a batch. The ballots of one batch outlast the next, unless they are many."""
     most = room + room // 2
-    voters = np.empty((most, VOTERS), np.int32)
-    sizes = np.empty(most, np.int32)
-    nearest = np.empty(most, np.int32)
-    near = np.empty((_FIELDS + 1, cells), f32)
-    pixels = np.zeros((_WINNER + 1, room + LANES), f32)
+    sizes, nearest, agreed, ends = np.empty((4, most), np.int32)
+    voters, near = np.empty((most, VOTERS), np.int32), np.empty((_FIELDS + 1, cells), f32)
+    listed, order = np.empty((room + 1, 3), np.int32), np.empty((room, 2), np.int32)
     return (
-        _Ballots(hash_table(most // 2 + 1), np.empty(most, np.int64), voters, sizes, nearest, near),
-        _Batch(np.empty(room, np.int32), np.empty(most, np.int32), np.empty((room, 2), np.int32), pixels),
+        _Ballots(hash_table(most // 2 + 1), np.empty(most, np.int64), voters, sizes, nearest, agreed, near),
+        _Batch(np.empty(room, np.int64), listed, ends, order, np.zeros((_WINNER + 1, room + LANES), f32)),
     )
 
 
@@ -268,18 +285,23 @@ def label_pixels(
     cells = np.column_stack([points / sides, (weights / weights.mean()) ** WEIGHT_POWER, labels]).astype(f32)
     cells = cells[np.argsort(cells[:, _LIGHTNESS], kind="stable")]
     side = max(1, round(min(spatial_side / 2, 1) * max(picture.shape)))
+    tile_width = min(side, width)
+    rows = max(1, min(side, BLOCK_PIXELS // tile_width, height // 4))
+    columns = max(1, BLOCK_PIXELS // (rows * side)) * side
+    corners = list(itertools.product(range(0, height, rows), range(0, width, columns)))
     out = np.empty(picture.shape, np.int32)
 
-    def work(top: int, bottom: int) -> None:
-        gaps = np.abs(cells[:, 1] - (top + bottom) / 2 * per_pixel)
+    def work(number: int, _: int) -> None:
+        top, left = corners[number]
+        box = np.s_[top : top + rows, left : left + columns]
+        band = out[top : top + rows]
+        gaps = np.abs(cells[:, 1] - (top + len(band) / 2) * per_pixel)
         close = cells[gaps <= gaps.min() + SEARCH_RADIUS]
-        tile_width = min(side, width)
-        ballots, batch = _buffers(max(min(_BATCH_PIXELS, tile_width * (bottom - top)), tile_width), len(close))
-        lab = lab_rows(picture.rgb[top:bottom])
-        scales = (per_pixel, 1 / color_side)
-        _label_band(lab, top, side, scales, close, ballots, batch, out[top:bottom])
+        ballots, batch = _buffers(max(min(_BATCH_PIXELS, tile_width * len(band)), tile_width), len(close))
+        lab = lab_rows(picture.rgb[box]).reshape(len(band), -1)
+        _label_block(lab, (top, left), side, (per_pixel, 1 / color_side), close, ballots, batch, band)
         if picture.alpha is not None:
-            out[top:bottom] *= picture.alpha[top:bottom] > 0
+            out[box] *= picture.alpha[box] > 0
 
-    for_chunks(work, height, max(1, min(side, BAND_PIXELS // width, height // 4)))
+    for_chunks(work, len(corners), 1)
     return out

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from segmenter.features.filters import Responses, filter_responses
-from segmenter.features.picture import REFERENCE_SIDE, Features, denoised
+from segmenter.features.picture import REFERENCE_SIDE, Colors, Features, denoised
 from segmenter.features.textons import Textons, find_textons
 from segmenter.imaging.color.cielab import image_to_lab, to_lab, unpack
 from segmenter.imaging.picture import FAINT_ALPHA, Picture
@@ -86,15 +86,20 @@ def _speck_share(lab: np.ndarray, alpha: np.ndarray) -> float:
     return min((SPECK_AREA + noise) / np.count_nonzero(alpha), LARGEST_SPECK)
 
 
-def _describe_picture(
-    lab: np.ndarray, alpha: np.ndarray, responses: Responses, unit: float
-) -> tuple[Textons, Backdrop]:
+def _describe_picture(colors: Colors, alpha: np.ndarray) -> tuple[Responses, Textons, Backdrop]:
+    lab, _, unit = colors
+    responses = filter_responses(*colors)
     textons = find_textons(responses, unit)
     grey = all(np.ptp(responses.colors[..., channel]) < GREY_CHROMA for channel in (1, 2))
     backdrop = make_backdrop(
         responses.colors, textons, np.count_nonzero(alpha) / alpha.size, _speck_share(lab, alpha), grey
     )
-    return textons, backdrop
+    return responses, textons, backdrop
+
+
+def _band_tolerance(modes: FeatureModes, color: float) -> float:
+    contrast = float(np.linalg.norm(modes.cells.points[:, 2:].std(axis=0)))
+    return min(BAND_TOLERANCE * color, BAND_CONTRAST * contrast) + LEAST_BAND_TOLERANCE
 
 
 def find_superpixels(picture: Picture, settings: Settings) -> Superpixels:
@@ -110,35 +115,34 @@ def find_superpixels(picture: Picture, settings: Settings) -> Superpixels:
     fine = min(unit, 1.0)
     colors = denoised(lab, unit)
     blurred = colors.blurred
-    # Each step here is partly serial, which leaves a core for measuring what the tree will need.
-    with meanwhile(lambda: (filter_responses(*colors), mark_blends(lab), blur(rgb, fine))) as prepared:
+    # Each step here is mostly serial, which leaves a core for measuring what the tree will need.
+    with (
+        meanwhile(lambda: (mark_blends(lab), blur(rgb, fine))) as prepared,
+        meanwhile(lambda: _describe_picture(colors, alpha)) as described_picture,
+    ):
         with progress.stage(0.1, 0.4, "Finding modes"):
             modes = find_modes(blurred, alpha, settings, spatial, color, CELL_BUDGET)
-        responses, blends, soft_rgb = prepared()
-    if picture.alpha is not None:
-        blends |= alpha < FAINT_ALPHA / 255 * alpha.max()
-    with (
-        meanwhile(lambda: _describe_picture(lab, alpha, responses, unit)) as described_picture,
-        progress.stage(0.4, 0.5, "Settling borders"),
-    ):
-        small = make_superpixels(modes.pixel_labels(), lab, blends, LEAST_AREA * fine**2, color)
-        contrast = float(np.linalg.norm(modes.cells.points[:, 2:].std(axis=0)))
-        band_tolerance = min(BAND_TOLERANCE * color, BAND_CONTRAST * contrast) + LEAST_BAND_TOLERANCE
-        count = form_bands(small, lab, blends, soft_rgb, band_tolerance)
-        settle(small, rgb, count, passes=1, stride=1)
-        textons, backdrop = described_picture()
-    with (
-        meanwhile(lambda: describe(small, count, blurred, alpha, responses, textons)) as described,
-        progress.stage(0.5, 0.9, "Settling borders"),
-    ):
+        with progress.stage(0.4, 0.5, "Settling borders"):
+            blends, soft_rgb = prepared()
+            if picture.alpha is not None:
+                blends |= alpha < FAINT_ALPHA / 255 * alpha.max()
+            small = make_superpixels(modes.pixel_labels(), lab, blends, LEAST_AREA * fine**2, color)
+            count = form_bands(small, lab, blends, soft_rgb, _band_tolerance(modes, color))
+            settle(small, rgb, count, passes=1, stride=1)
+            responses, textons, backdrop = described_picture()
+    with progress.stage(0.5, 0.9, "Settling borders"):
         labels = enlarge(small, levels, count)
         parents = np.arange(count, dtype=np.int32)
         if picture.alpha is not None and len(levels) > 1:
             labels, parents = _part_islands(labels)
-        areas, means = areas_and_means(labels, picture, len(parents))
-        edges = find_edges(labels, len(parents), responses, textons, unit)
-        flat = flat_colors(small, rgb, count)[parents]
-        region_means = described()[parents]
+        with (
+            meanwhile(lambda: describe(small, count, blurred, alpha, responses, textons)) as described,
+            meanwhile(lambda: areas_and_means(labels, picture, len(parents))) as measured,
+        ):
+            edges = find_edges(labels, len(parents), responses, textons, unit)
+            flat = flat_colors(small, rgb, count)[parents]
+            areas, means = measured()
+            region_means = described()[parents]
     mean_lab = to_lab(means)
     take_colors(region_means, mean_lab)
     region_means[:, INK] = _is_ink(mean_lab, flat, areas)

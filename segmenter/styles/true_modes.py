@@ -11,9 +11,9 @@ import numpy as np
 from segmenter.features.cells import gather_cells
 from segmenter.modes.basins import in_cloud
 from segmenter.modes.climbing import distinct_modes
-from segmenter.modes.cloud import falling_weight, make_cloud
+from segmenter.modes.cloud import Cloud, falling_weight, make_cloud
 from segmenter.modes.clustering import Clustering
-from segmenter.modes.density import estimate
+from segmenter.modes.density import Density, estimate
 
 HIDDEN_SHARE = 0.5
 """The narrow kernel makes up only this share of the variance that the cells hide."""
@@ -24,13 +24,17 @@ MOST_CHECKED = 40
 MOST_STEPS = 300
 
 
-def checked(found: Clustering, lab: np.ndarray, alpha: np.ndarray, bandwidth: np.ndarray, reach: float) -> Clustering:
+def fine_density(lab: np.ndarray, alpha: np.ndarray, bandwidth: np.ndarray, reach: float) -> tuple[Cloud, Density]:
     """`bandwidth` is that of each feature: x, y, L, a and b."""
     fine = gather_cells(lab, alpha, FINE_CELL * bandwidth[0], FINE_CELL * bandwidth[-1])
     cloud = make_cloud(fine.points, fine.weights, np.sqrt(bandwidth**2 + fine.hidden_variance))
+    return cloud, estimate(cloud.points, cloud.weights, reach)
+
+
+def checked(found: Clustering, cloud: Cloud, density: Density) -> Clustering:
     heavy, light = np.split(found.modes, [MOST_CHECKED])
     starts = in_cloud(cloud, heavy)
-    groups, peaks, _ = distinct_modes(estimate(cloud.points, cloud.weights, reach), starts, MOST_STEPS)
+    groups, peaks, _ = distinct_modes(density, starts, MOST_STEPS)
     groups = np.append(groups, len(peaks) + np.arange(len(light)))
     weights = np.bincount(groups, found.weights)
     order, ranks = falling_weight(weights)
