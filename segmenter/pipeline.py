@@ -57,7 +57,7 @@ def segment(
     Args:
         image: A path, a file's bytes, a file open in binary mode, a Picture, a Pillow image, or an array (H, W),
             (H, W, 3) or (H, W, 4) of uint8, uint16, or floats in 0..1. What a masked array hides gets label 0.
-        method: How the modes are found. "blurring" is the fastest; `help(segmenter.modes.cluster)` has the others.
+        method: How the modes are found. "blurring" suits most pictures; `help(segmenter.modes.cluster)` has the others.
         style: "regions" gives connected, object-like areas. "poster" gives one segment for each mode, which may be
             scattered. "tones" gives bands of lightness. "shapes" gives clean flat art, with one segment for each
             colour. The last two use no method.

@@ -8,6 +8,7 @@ from PIL import Image
 
 from bench.common import data, measured_command, python, seconds, show
 
+DEEP_EVERY = 5
 PLAIN_SCRIPT = """
 import cv2, pathlib, sys
 for path in pathlib.Path(sys.argv[1]).rglob("*.jpg"):
@@ -30,7 +31,15 @@ def run() -> None:
             ">= 5",
             f"{first:.1f} s against {plain:.0f} s",
         )
-        show("two jobs against one on one thread", round(single / first, 2), ">= 1.7", f"against {single:.1f} s")
+        show("two jobs against one on one thread", round(single / first, 2), ">= 1.8", f"against {single:.1f} s")
+        some = folder / "some"
+        some.mkdir()
+        for path in sorted(images.rglob("*.jpg"))[::DEEP_EVERY]:
+            shutil.copy(path, some)
+        deep = ("batch", some, "--features", "deep", "--force", "-o", folder / "deep", "--jobs")
+        python("-m", "segmenter", "segment", next(some.iterdir()), "--features", "deep", "-o", folder / "warm")
+        two, one = measured_command(*deep, 2)[0], measured_command(*deep, 1, SEGMENTER_THREADS="1")[0]
+        show("the same with deep features", round(one / two, 2), ">= 1.8", f"{two:.1f} s against {one:.1f} s")
         show("nothing to do, as a share of the first run", round(again / first, 3), "<= 0.2", f"{again:.2f} s")
         show("kB written for an image", round(sum(path.stat().st_size for path in (folder / "a").rglob("*.*")) / 3e5))
         # Small images, since it is their number that must not cost memory.

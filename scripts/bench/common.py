@@ -1,5 +1,6 @@
 """Timing, running other processes, and printing a figure beside its target."""
 
+import contextlib
 import functools
 import os
 import shutil
@@ -10,6 +11,7 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import cv2
 import numpy as np
@@ -61,23 +63,42 @@ def _released_folder() -> tempfile.TemporaryDirectory[str]:
     return folder
 
 
-def _run_on(folder: object, code: str) -> str:
-    return python("-P", "-c", code, PYTHONPATH=f"{folder}{os.pathsep}{ROOT / 'scripts'}")
+def released_folder() -> Path:
+    return Path(_released_folder().name)
+
+
+def on_path(folder: Path) -> dict[str, str]:
+    """Return the environment in which Python takes the package from this folder, and keeps bytecode as users' does."""
+    return {"PYTHONPATH": f"{folder}{os.pathsep}{ROOT / 'scripts'}", "PYTHONDONTWRITEBYTECODE": ""}
 
 
 def as_now(code: str) -> str:
-    return _run_on(ROOT, code)
+    return python("-P", "-c", code, **on_path(ROOT))
 
 
 def as_released(code: str) -> str:
     """Run some code on the release's package, and return what it printed."""
-    return _run_on(_released_folder().name, code)
+    return python("-P", "-c", code, **on_path(released_folder()))
 
 
-def seconds_now_and_released(setup: str, rounds: int = 3) -> tuple[float, float]:
-    """Time the function `work` that some code defines, warm, in turns on this checkout and on the release's code."""
-    timing = f"{setup}\nimport timeit; work(); print(sorted(timeit.repeat(work, number=1, repeat=5))[2])"
-    now, then = np.median([[float(as_now(timing)), float(as_released(timing))] for _ in range(rounds)], axis=0)
+def seconds_now_and_released(setup: str, rounds: int = 15) -> tuple[float, float]:
+    """Time the function `work` that some code defines, warm, on this checkout and on the release's code.
+
+    Two processes take turns at every call, since a shared machine's speed changes from second to second.
+    """
+    serving = f"{setup}\nimport sys, timeit\nfor _ in sys.stdin: print(timeit.timeit(work, number=1), flush=True)"
+    pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+
+    def timed(process: Any) -> float:
+        print(file=process.stdin, flush=True)
+        return float(process.stdout.readline())
+
+    with contextlib.ExitStack() as stack:
+        processes = [
+            stack.enter_context(subprocess.Popen([sys.executable, "-P", "-c", serving], env=os.environ | path, **pipes))
+            for path in (on_path(ROOT), on_path(released_folder()))
+        ]
+        now, then = np.median([list(map(timed, processes)) for _ in range(1 + rounds)][1:], axis=0)
     return now, then
 
 

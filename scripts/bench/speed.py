@@ -24,17 +24,25 @@ from bench.common import data, photographs, read
 photos, folder = photographs(10), tempfile.TemporaryDirectory()
 harvesters = read(data() / "paintings" / "bruegel-the-harvesters.jpg")
 """
+SMALL_POSTERS = """
+import cv2
+halves = [cv2.resize(one, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA) for one in photos]
+settings = dict(style="poster", spatial_bandwidth=0.1, range_bandwidth=8, smooth=0)
+work = lambda: [segmenter.segment(one, method="{}", **settings) for one in halves]
+"""
 WRITING = "result = segmenter.segment(harvesters); work = lambda: segmenter.save_result(result, folder.name)"
 
 
 def against_the_release() -> None:
-    for what, work in (
-        ("481 x 321", "work = lambda: [segmenter.segment(photo) for photo in photos]"),
-        ("Harvesters", "work = lambda: segmenter.segment(harvesters)"),
-        ("its poster", "work = lambda: segmenter.segment(harvesters, style='poster')"),
-        ("writing its usual files", WRITING),
+    for what, work, target in (
+        ("481 x 321", "work = lambda: [segmenter.segment(photo) for photo in photos]", ">= 1.5"),
+        ("Harvesters", "work = lambda: segmenter.segment(harvesters)", ">= 1.25"),
+        ("its poster", "work = lambda: segmenter.segment(harvesters, style='poster')", ">= 1.3"),
+        ("mopup at 240 x 160", SMALL_POSTERS.format("mopup"), ">= 1.3"),
+        ("agglomerative at 240 x 160", SMALL_POSTERS.format("agglomerative"), ">= 1.3"),
+        ("writing the Harvesters' usual files", WRITING, ""),
     ):
-        show_speedup(f"{what}, against the release", *seconds_now_and_released(SETUP + work), ">= 1")
+        show_speedup(f"{what}, against the release", *seconds_now_and_released(SETUP + work), target)
     size = f"{SETUP}{WRITING}; print(sum(path.stat().st_size for path in work()))"
     show("their size, against the release", round(int(as_now(size)) / int(as_released(size)), 2), "<= 1")
 

@@ -13,7 +13,9 @@ def test_modes_end_where_plain_mean_shift_on_the_pixels_does(photo, monkeypatch)
     pixels = np.dstack([columns, rows, lab]).reshape(-1, 5)
     starts = pixels[::35][:32]
     given = Clustering(np.arange(32), starts, np.ones(32), 0, ())
-    found = true_modes.checked(given, *true_modes.fine_density(lab, np.full(lab.shape[:2], 255, np.uint8), bandwidth, 5))
+    found = true_modes.checked(
+        given, *true_modes.fine_density(lab, np.full(lab.shape[:2], 255, np.uint8), bandwidth, 5)
+    )
     ends = starts[:30] / bandwidth
     for _ in range(400):
         ends = plain.mean_shift_step(ends, pixels / bandwidth, 1.0, 1.0)[0]
