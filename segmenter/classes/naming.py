@@ -150,10 +150,9 @@ def _stated_classes(brushes: Sequence[Rgb], roster: Sequence[Name], known: Seque
 
 
 def _brush_classes(
-    brushes: Sequence[Rgb], marks: Sequence[Marks], names: Sequence[Name], known: Sequence[Named]
+    brushes: Sequence[Rgb], marks: Sequence[Marks], roster: Sequence[Name], known: Sequence[Named], has_names: bool
 ) -> dict[int, int]:
     """Return the class of each brush. Those that nothing else claims take the new names, in the rainbow's order."""
-    roster = _roster(names, known)
     classes = _stated_classes(brushes, roster, known)
     left = sorted(set(range(len(brushes))) - set(classes), key=lambda brush: _rainbow_place(brushes[brush]))
     plain = [number for number, name in enumerate(roster, 1) if number > len(known) and not name.color]
@@ -162,7 +161,7 @@ def _brush_classes(
     remedy = 'Say which colour each class has, like --names "sky=blue,tree=green"'
     if left and len(painted) < len(marks):
         raise SettingError(f"Some marks are numbers, but those in {_files(painted)} are colours: {told}. {remedy}.")
-    if left and names and len(left) != len(plain):
+    if left and has_names and len(left) != len(plain):
         raise SettingError(
             f"{counted(len(left), 'colour')} in {_files(painted)} ({told}) must share {counted(len(plain), 'name')}. "
             f"{remedy}, and paint each class in one opaque colour."
@@ -229,12 +228,12 @@ def legend_of(marks: Sequence[Marks], names: Sequence[Name], known: Sequence[Nam
     """`known` are the classes of a classifier that is taught further. They keep their numbers, names and colours."""
     _check_order(marks, names, known)
     brushes, uses = _brushes(marks)
-    of_brush = _brush_classes(brushes, marks, names, known)
+    roster = _roster(names, known)
+    of_brush = _brush_classes(brushes, marks, roster, known, has_names=bool(names))
     numbers = [
         {value: of_brush[own[value]] if one.is_painted else value for value in one.values}
         for one, own in zip(marks, uses, strict=True)
     ]
-    roster = _roster(names, known)
     for one, own in zip(marks, numbers, strict=True):
         highest = max(own.values())
         if highest > MOST_CLASSES:
