@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.classes.objects import Objects, bands_of, runs_of
+from segmenter.classes.objects import Objects, bands_of
 from segmenter.labels.measures import centroids_and_boxes
+from segmenter.labels.runs import run_bounds
 
 _BITS, _SIGN, _MORE, _FIRST_LETTER = 5, 0x10, 0x20, ord("0")
 """COCO spells a number five bits to a letter, the lowest first, with a flag on each letter but the last."""
@@ -27,7 +28,7 @@ def _column_runs(index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     owners, spans, position = [], [], np.min_scalar_type(index.size)
     for columns in bands_of(index.T.shape):
         band = np.ascontiguousarray(index[:, columns]).T.ravel()
-        starts, stops = runs_of(band)
+        starts, stops = run_bounds(band)
         inside = band[starts] > 0
         owners.append(band[starts[inside]])
         spans.append((np.column_stack([starts, stops])[inside] + columns.start * len(index)).astype(position))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from segmenter.labels.components import components, relabel
+from segmenter.labels.runs import run_bounds
 
 BAND_PIXELS = 2**21
 """So many are looked at in one step, which bounds the memory."""
@@ -31,19 +32,13 @@ def bands_of(shape: tuple[int, ...]) -> Iterator[slice]:
     return (slice(top, top + rows) for top in range(0, shape[0], rows))
 
 
-def runs_of(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return where each run of equal values starts in a flat array, and where it stops."""
-    changes = np.flatnonzero(values[1:] != values[:-1]) + 1
-    return np.append(0, changes), np.append(changes, len(values))
-
-
 def find_objects(labels: np.ndarray, least_size: int) -> Objects:
     """`labels` is int32 (H, W), with a class from 1 to 255, or 0."""
     parts, count = components(labels)
     sizes, classes = np.zeros(count, np.min_scalar_type(labels.size)), np.zeros(count, np.uint8)
     for rows in bands_of(labels.shape):
         band = parts[rows].ravel()
-        starts, stops = runs_of(band)
+        starts, stops = run_bounds(band)
         np.add.at(sizes, band[starts], (stops - starts).astype(sizes.dtype))
         classes[band[starts]] = labels[rows].ravel()[starts]
     kept = np.flatnonzero((sizes >= least_size) & (classes > 0))

@@ -6,6 +6,7 @@ import numpy as np
 
 from segmenter.imaging.picture import Picture
 from segmenter.labels.measures import areas_and_means
+from segmenter.labels.runs import run_bounds
 from segmenter.regions.tree import Tree
 from segmenter.result import Origin, Segmentation, origin_of, seen_colors
 from segmenter.runtime.arrays import with_blank_row
@@ -39,8 +40,8 @@ class Drawn:
 
 def runs_of(labels: np.ndarray) -> np.ndarray:
     flat = labels.ravel()
-    starts = np.append(0, np.flatnonzero(flat[1:] != flat[:-1]) + 1)
-    return np.column_stack([flat[starts], np.diff(starts, append=len(flat))]).astype(np.int32)
+    starts, stops = run_bounds(flat)
+    return np.column_stack([flat[starts], stops - starts]).astype(np.int32)
 
 
 def labels_of(runs: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
