@@ -7,13 +7,12 @@ import queue
 import subprocess
 import sys
 import threading
-from pathlib import Path
 from typing import Any
 
-import segmenter
 from segmenter.batch.model import MODEL_BYTES
 from segmenter.batch.state import Record
 from segmenter.batch.task import Task
+from segmenter.runtime.processes import child_environment
 from segmenter.runtime.progress import notices
 from segmenter.runtime.resources import free_memory
 from segmenter.runtime.threads import thread_count
@@ -28,8 +27,7 @@ WORKER_COMMAND = (sys.executable, "-P", "-m", "segmenter.batch.worker")
 class _Worker:
     def __init__(self, threads: int, answers: "queue.SimpleQueue[tuple[_Worker, Record | None]]") -> None:
         limits = dict.fromkeys(("SEGMENTER_THREADS", "OPENCV_FOR_THREADS_NUM"), str(threads))
-        paths = filter(None, [os.environ.get("PYTHONPATH"), str(Path(segmenter.__file__).parents[1])])
-        environment = os.environ | limits | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(paths)}
+        environment = child_environment() | limits
         # In a group of its own, Ctrl-C reaches only the parent, which then ends the workers.
         apart: Any = {"creationflags": NEW_PROCESS_GROUP} if os.name == "nt" else {"start_new_session": True}
         self.process: Any = subprocess.Popen(

@@ -5,8 +5,8 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
 
+from segmenter.runtime.processes import child_environment
 from segmenter.runtime.threads import thread_count
 
 JOBS = "regions", "palette", "cutout", "shapes", "tones", "classes", "deep", "poster", "flatten", "other"
@@ -21,8 +21,7 @@ on_compiling: list[Callable[[], None]] = []
 
 
 def _start(jobs: Sequence[str], share: float) -> "subprocess.Popen[bytes]":
-    paths = filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).parents[2])])
-    environment = os.environ | QUICK_ERRORS | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(paths)}
+    environment = child_environment() | QUICK_ERRORS
     command = [sys.executable, "-P", "-m", "segmenter.warmup", "--back-from", str(share), *jobs]
     nowhere = subprocess.DEVNULL
     return subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, env=environment)
