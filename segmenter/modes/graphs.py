@@ -12,8 +12,7 @@ from scipy.sparse.csgraph import connected_components, csgraph_from_dense, short
 from segmenter.errors import SegmenterError
 from segmenter.modes.checks import numbers
 from segmenter.modes.cloud import PRECISE_REACH, Found
-from segmenter.modes.pointers import Forest, follow, forest_of
-from segmenter.runtime import progress
+from segmenter.modes.pointers import Forest, contract, forest_of
 from segmenter.runtime.threads import for_chunks
 
 ROUNDING = 1e-3
@@ -76,20 +75,13 @@ def _merge_close_roots(forest: Forest, squared: np.ndarray) -> tuple[np.ndarray,
 def medoid_shift(distances: np.ndarray, weights: np.ndarray, traced: np.ndarray, max_iterations: int) -> Found:
     """`distances` are in bandwidths, and `weights` positive. Modes and paths are indices of points."""
     squared = np.square(np.minimum(distances, FAR))
-    points = places = np.arange(len(weights))
-    paths = [[point] for point in traced]
-    steps = 0
-    for iteration in range(1, max_iterations + 1):
-        forest = _grow_forest(squared, weights)
-        steps += len(points)
-        for path, place in zip(paths, places[traced], strict=True):
-            if iteration == 1 or forest.roots[place] != place:
-                path.extend(points[follow(forest, place)])
-        roots, trees = np.unique(forest.roots, return_inverse=True)
-        if len(roots) == len(points) or iteration == max_iterations:
-            break
-        points, squared = points[roots], squared[np.ix_(roots, roots)]
-        weights, places = np.bincount(trees, weights), trees[places]
-        progress.report(1 - 0.5**iteration)
-    labels, modes = _merge_close_roots(forest, squared)
-    return Found(labels[places], points[modes], steps / len(places), list(map(np.array, paths)))
+
+    def among(kept: np.ndarray) -> np.ndarray:
+        return squared if len(kept) == len(squared) else squared[np.ix_(kept, kept)]
+
+    def grow(kept: np.ndarray, masses: np.ndarray) -> Forest:
+        return _grow_forest(among(kept), masses)
+
+    kept, forest, places, paths, steps = contract(grow, weights, traced, max_iterations)
+    labels, modes = _merge_close_roots(forest, among(kept))
+    return Found(labels[places], kept[modes], steps, paths)

@@ -1,5 +1,6 @@
 """Steps that end on data points. One from every point is enough: it makes a pointer, and the pointers make trees."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from segmenter.modes import climbing
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import Density, step
 from segmenter.modes.nearby import coalesce, nearest
+from segmenter.runtime import progress
 from segmenter.runtime.arrays import first_of_each
 
 MOST_STEPS = 200
@@ -40,6 +42,38 @@ def follow(forest: Forest, start: int) -> list[int]:
     while forest.pointers[visited[-1]] != visited[-1]:
         visited.append(forest.pointers[visited[-1]])
     return visited
+
+
+class Contraction(NamedTuple):
+    kept: np.ndarray  # the points that are left
+    forest: Forest  # on those
+    places: np.ndarray  # of every point among those
+    paths: list[np.ndarray]  # the points that each traced one visits
+    steps: float  # as a mean over the points
+
+
+def contract(
+    grow: Callable[[np.ndarray, np.ndarray], Forest], weights: np.ndarray, traced: np.ndarray, max_iterations: int
+) -> Contraction:
+    """Contract every tree to its root, which takes its weight, and grow the forest anew until no point moves.
+
+    `grow` is given the indices of the points that are left, and their weights.
+    """
+    kept = places = np.arange(len(weights))
+    paths = [[point] for point in traced]
+    steps = 0
+    for iteration in range(1, max_iterations + 1):
+        forest = grow(kept, weights)
+        steps += len(kept)
+        for path, place in zip(paths, places[traced], strict=True):
+            if iteration == 1 or forest.roots[place] != place:
+                path.extend(kept[follow(forest, place)])
+        roots, trees = np.unique(forest.roots, return_inverse=True)
+        if len(roots) == len(kept) or iteration == max_iterations:
+            break
+        kept, weights, places = kept[roots], np.bincount(trees, weights).astype(weights.dtype), trees[places]
+        progress.report(1 - 0.5**iteration)
+    return Contraction(kept, forest, places, list(map(np.array, paths)), steps / len(places))
 
 
 def _merge_close_roots(forest: Forest, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
