@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Draw the README's first picture, and those of docs/methods.md and docs/compare.md."""
+"""Draw the README's first picture, and those of docs/methods.md and docs/compare.md. It needs the model."""
 
 import math
 from pathlib import Path
@@ -19,7 +19,15 @@ FONT = ImageFont.load_default(15)
 JOB_SIZE, TILE_SIZE = (600, 400), (330, 220)
 SWATCH_HEIGHT = 64
 COMPARISON_WIDTH = 1280
-TINT = 0.3
+TINT, CLASS_TINT = 0.3, 0.4
+STROKE_WIDTH = 6
+STROKES = {
+    (70, 160, 255): [[(130, 60), (270, 40)], [(350, 200), (390, 300)], [(130, 250), (160, 330)]],
+    (255, 170, 30): [[(22, 120), (26, 330)], [(535, 150), (540, 330)], [(419, 200), (419, 340)]],
+    (255, 70, 140): [[(302, 140), (302, 350)]],
+    (90, 220, 110): [[(90, 386), (215, 368)], [(335, 370), (470, 388)]],
+}
+"""The colours of sky, towers, rocket and ground, and their lines on the rocket's picture."""
 
 
 def sheet(tiles: dict[str, np.ndarray], columns: int, name: str) -> None:
@@ -52,32 +60,62 @@ def palette_tile() -> np.ndarray:
     return tile
 
 
-def cut_out_tile() -> np.ndarray:
-    cut = segmenter.cut_out(sample("coffee.jpg", JOB_SIZE), box=(65, 10, 425, 385), keep=[(230, 75)])
+def portrait(scale: int = 1) -> np.ndarray:
+    with Image.open(ROOT / "sample_images" / "astronaut.jpg") as whole:
+        size = scale * JOB_SIZE[0], scale * JOB_SIZE[1]
+        return np.array(whole.resize(size, Image.Resampling.LANCZOS, (0, 0, 512, 341)))
+
+
+def subject_tile() -> np.ndarray:
+    cut = segmenter.cut_out(sample("coffee.jpg", JOB_SIZE), subject=True)
     squares = (np.indices(cut.alpha.shape) // 16).sum(axis=0) % 2
     ground = Image.fromarray(np.uint8(255 - 26 * squares)).convert("RGBA")
     return np.array(Image.alpha_composite(ground, Image.fromarray(cut.rgba)).convert("RGB"))
 
 
+def classes_tile() -> np.ndarray:
+    """The classes as tints, under the strokes that taught them."""
+    image, marks = sample("rocket.jpg", JOB_SIZE), Image.new("L", JOB_SIZE)
+    for number, strokes in enumerate(STROKES.values(), 1):
+        for stroke in strokes:
+            ImageDraw.Draw(marks).line(stroke, number, STROKE_WIDTH)
+    drawn = np.array(marks)
+    colors = np.array([(0, 0, 0), *STROKES])
+    labels = segmenter.teach([(image, drawn)]).classify(image).labels
+    tinted = (1 - CLASS_TINT) * image + CLASS_TINT * colors[labels]
+    return np.where(drawn[..., None], colors[drawn], tinted).astype(np.uint8)
+
+
+def values_tile() -> np.ndarray:
+    study = segmenter.segment(portrait(2), style="tones", segments=4, simplify=0.5)
+    return np.array(Image.fromarray(flat(study)).reduce(2))
+
+
 def flat_art_tile() -> np.ndarray:
     """Worked at twice the size, which gives smooth edges."""
-    with Image.open(ROOT / "sample_images" / "astronaut.jpg") as portrait:
-        large = portrait.resize((2 * JOB_SIZE[0], 2 * JOB_SIZE[1]), Image.Resampling.LANCZOS, (0, 0, 512, 341))
-    return np.array(Image.fromarray(flat(segmenter.segment(large, style="shapes", segments=16))).reduce(2))
+    art = segmenter.segment(portrait(2), style="shapes", segments=16, emphasis=True)
+    return np.array(Image.fromarray(flat(art)).reduce(2))
 
 
 def regions_tile() -> np.ndarray:
     """Each region is tinted, so that it shows at a small size."""
-    image = sample("rocket.jpg", JOB_SIZE)
-    result = segmenter.segment(image)
+    image = portrait()
+    result = segmenter.segment(image, features="deep")
     tinted = (1 - TINT) * image + TINT * distinct_colors(result.count)[result.labels - 1]
     return outlines(result.labels, segmenter.Picture(tinted.astype(np.uint8)))
 
 
 def jobs() -> None:
-    makers = {"Palette": palette_tile, "Cut-out": cut_out_tile, "Flat art": flat_art_tile, "Regions": regions_tile}
+    makers = {
+        "The subject, with no click": subject_tile,
+        "Classes, taught by a few strokes": classes_tile,
+        "The palette": palette_tile,
+        "Regions": regions_tile,
+        "Flat art": flat_art_tile,
+        "A value study": values_tile,
+    }
     tiles = {name: Image.fromarray(make()).resize(TILE_SIZE, Image.Resampling.LANCZOS) for name, make in makers.items()}
-    sheet({name: np.array(tile) for name, tile in tiles.items()}, len(tiles), "jobs.jpg")
+    sheet({name: np.array(tile) for name, tile in tiles.items()}, 3, "jobs.jpg")
 
 
 def methods() -> None:

@@ -161,6 +161,11 @@ def _brush_classes(
     remedy = 'Say which colour each class has, like --names "sky=blue,tree=green"'
     if left and len(painted) < len(marks):
         raise SettingError(f"Some marks are numbers, but those in {_files(painted)} are colours: {told}. {remedy}.")
+    if left and has_names and not classes and not plain:
+        raise SettingError(
+            f"{_files(painted)} has none of the colours that the names give, but only {told}. "
+            "Give each picture first, and then its marks."
+        )
     if left and has_names and len(left) != len(plain):
         raise SettingError(
             f"{counted(len(left), 'colour')} in {_files(painted)} ({told}) must share {counted(len(plain), 'name')}. "

@@ -1,6 +1,7 @@
 """The command `segmenter cutout`."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -31,6 +32,11 @@ def _numbers(flag: str, text: str, form: str) -> list[float]:
     if len(numbers) != len(form.split(",")):
         raise SettingError(f"{flag} must be {form} in pixels, not {text!r:.40}.")
     return numbers
+
+
+def _overruns(box: Sequence[float], shape: tuple[int, int]) -> bool:
+    left, top, width, height = box
+    return left + width > shape[1] or top + height > shape[0]
 
 
 @with_flags(OPTIONS)
@@ -116,5 +122,7 @@ def command(
         write_files(files, [image, marks])
     for note in cut.notes:
         say(f"Note: {note}")
+    if boxed and _overruns(boxed, picture.shape):
+        say("Note: The box reaches past the picture. Its numbers are left, top, width and height, not two corners.")
     say(f"{image.name}: kept {cut.mask.mean():.1%} of the image")
     print(*outputs, sep="\n")

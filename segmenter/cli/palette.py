@@ -122,7 +122,9 @@ def command(
     image: Annotated[
         list[Path], typer.Argument(metavar="IMAGE...", help="An image file, or a series of them.", readable=False)
     ],
-    colors: Annotated[str, typer.Option("--colors", "-n", metavar="N", help=COLORS.help)] = str(USUAL_COLORS),
+    colors: Annotated[str, typer.Option("--colors", "--colours", "-n", metavar="N", help=COLORS.help)] = str(
+        USUAL_COLORS
+    ),
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     notation: Annotated[
         str | None,

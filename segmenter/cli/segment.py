@@ -177,7 +177,7 @@ def command(
         from segmenter.export.results import result_name, write_result
 
     if has_extension(output) and not output.exists():
-        say(f"Note: --output names a folder here, so {output} becomes one.")
+        say(f"Note: --output names a folder here, so {output} becomes one. --export chooses the formats.")
     check_writable(output)
     with progress_bar():
         with stage(0, 0.8):

@@ -121,7 +121,10 @@ class _Change:
 
     @property
     def is_made(self) -> bool:
-        return not os.path.lexists(self.partial or self.place)
+        """A stale file that went before it was copied was removed by someone else."""
+        if self.partial:
+            return not os.path.lexists(self.partial)
+        return not os.path.lexists(self.place) and bool(self.copy and os.path.lexists(self.copy))
 
     def undo(self) -> None:
         if self.copy:

@@ -10,9 +10,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from numba import types
+import numpy as np
+from numba import typeof, types
 
 PATH = Path(__file__).with_name("kernels.jsonl")
+_NETWORK = "packed network"
 
 
 class Row(NamedTuple):
@@ -36,6 +38,8 @@ def _named(name: str) -> Any:
 
 def described(kind: Any) -> Any:
     """Return one of numba's types in JSON's: "int64", "uint8 3 C" for an array, a list for a tuple."""
+    if isinstance(kind, types.Array) and isinstance(kind.dtype, types.Record):
+        return {_NETWORK: [[name, *layer.shape] for name, layer in kind.dtype.members]}
     if isinstance(kind, types.Array):
         return f"{kind.dtype} {kind.ndim} {kind.layout}" + ("" if kind.mutable else " readonly")
     if isinstance(kind, types.BaseNamedTuple):
@@ -46,6 +50,8 @@ def described(kind: Any) -> Any:
 def _type_of(description: Any) -> Any:
     if isinstance(description, dict):
         ((name, fields),) = description.items()
+        if name == _NETWORK:
+            return typeof(np.empty(1, [(layer, np.float32, tuple(shape)) for layer, *shape in fields]))
         return types.BaseTuple.from_types(list(map(_type_of, fields)), _named(name))
     if isinstance(description, list):
         return types.BaseTuple.from_types(list(map(_type_of, description)))

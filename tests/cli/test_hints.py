@@ -29,3 +29,13 @@ def test_exports_that_need_segments(cli, photo_file, tmp_path):
 def test_a_project_is_no_image(cli, command, tmp_path):
     done = cli(command, ROOT / "tests" / "stored" / "project-1.segmenter", "-o", tmp_path / "a.png")
     assert "is a Segmenter project" in done.stderr
+
+
+@pytest.mark.parametrize(("box", "is_noted"), [("40,20,130,100", False), ("100,40,170,120", True)])
+def test_a_box_of_two_corners_gets_a_note(cli, photo_file, tmp_path, box, is_noted):
+    done = cli("cutout", photo_file, "-o", tmp_path / "cut.png", "--box", box)
+    assert (done.exit_code, "not two corners" in done.stderr) == (0, is_noted)
+
+
+def test_colours_may_be_spelt_either_way(cli, photo_file):
+    assert cli("palette", photo_file, "--colours", 3).stdout == cli("palette", photo_file, "--colors", 3).stdout != ""
