@@ -3,6 +3,7 @@
 
 floors   Install the oldest version that pyproject.toml allows of each dependency, run the commands and the
          app, and read every kind of file.
+newest   The same with the newest versions, which is what pip gives a user.
 wheels   Resolve the pins, and the package itself, from wheels alone for each platform that the README names.
 """
 
@@ -26,8 +27,8 @@ PLATFORMS = {
 """uv's name for each, and the version of macOS."""
 PYTHONS = ("3.11", "3.12", "3.13")
 UV_FLAGS = ("--only-binary", ":all:", "--system-certs", "--no-python-downloads")
-TEST_TOOLS = ("pytest", "pytest-qt", "pypdfium2", "scikit-image", "resvg-py", "rasterio", "shapely")
-FLOOR_TESTS = ("tests/imaging", "tests/export/test_ownership.py", "tests/export/test_numbers.py", "tests/gui")
+TEST_TOOLS = ("pytest", "pytest-qt", "scikit-image", "resvg-py", "rasterio", "shapely")
+TESTS = ("tests/imaging", "tests/export/test_ownership.py", "tests/export/test_numbers.py", "tests/gui")
 
 
 def passes(what: str, *command: object, **environment: str) -> bool:
@@ -48,10 +49,20 @@ def new_python(folder: Path, *requirements: str) -> Path:
     return python
 
 
+def dependencies() -> list[str]:
+    return list(tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"])
+
+
 def floors(folder: Path) -> list[bool]:
-    dependencies = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
-    oldest = [dependency.replace(">=", "==") for dependency in dependencies]
-    python = new_python(folder, *oldest, *TEST_TOOLS)
+    return works_with([dependency.replace(">=", "==") for dependency in dependencies()], folder)
+
+
+def newest(folder: Path) -> list[bool]:
+    return works_with(dependencies(), folder)
+
+
+def works_with(requirements: list[str], folder: Path) -> list[bool]:
+    python = new_python(folder, *requirements, *TEST_TOOLS)
     image = "sample_images/coffee.jpg"
     output = folder / "out"
     commands = (
@@ -63,7 +74,7 @@ def floors(folder: Path) -> list[bool]:
         ("batch", "sample_images", "-o", output / "all", "--palette", 6),
     )
     results = [passes(" ".join(command[:2]), python, "-m", "segmenter", *command) for command in commands]
-    return [*results, passes("files and the app", python, "-m", "pytest", "-q", "--tb=short", *FLOOR_TESTS)]
+    return [*results, passes("files and the app", python, "-m", "pytest", "-q", "--tb=short", *TESTS)]
 
 
 def wheels(folder: Path) -> list[bool]:
@@ -81,7 +92,7 @@ def wheels(folder: Path) -> list[bool]:
 
 
 if __name__ == "__main__":
-    checks = {"floors": floors, "wheels": wheels}
+    checks = {"floors": floors, "newest": newest, "wheels": wheels}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("check", choices=checks)
     with tempfile.TemporaryDirectory() as scratch:

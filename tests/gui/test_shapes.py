@@ -81,6 +81,10 @@ def test_the_sheet_is_seen_on_its_page_before_it_is_exported(app, answers, tmp_p
         assert not sheet.export.isEnabled()
         app.qtbot.keyClick(sheet.page, Qt.Key.Key_Return), app.settle()
         assert words in sheet.state.text()
+    shown = sheet.view.viewport().grab().toImage()
+    middle = shown.height() // 2
+    assert len({shown.pixel(x, middle) for x in range(shown.width())}) > 2  # The surround, the paper and its lines.
+    assert sheet.view.verticalScrollBar().maximum() == 0
     sheet.view.zoom_by(3)
     assert sheet.view.verticalScrollBar().value() > 0
     answers.append(tmp_path / "a.pdf")

@@ -3,14 +3,13 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PyQt6.QtCore import QBuffer, QEvent, QIODevice, QSizeF, Qt
-from PyQt6.QtPdf import QPdfDocument
-from PyQt6.QtPdfWidgets import QPdfView
+from PyQt6.QtCore import QSizeF
 from PyQt6.QtWidgets import QDialog, QVBoxLayout, QWidget
 
 from segmenter.errors import SettingError
 from segmenter.gui import widgets
 from segmenter.gui.dialogs.export import page_choice
+from segmenter.gui.dialogs.pdf_view import ZOOM_STEP, PdfView, page_size
 from segmenter.gui.models.activity import Activity
 from segmenter.settings.pages import POINTS, USUAL_PAGE, Page, read_page
 
@@ -18,77 +17,14 @@ if TYPE_CHECKING:
     from segmenter.result import Segmentation
 
 SHARE_OF_WINDOW = 0.92
-ZOOM_STEP, LEAST_ZOOM = 1.4, 0.02
-MOST_PIXELS = 6000
-"""Along a page's longer side. Qt draws a whole page at once, so this limits the zoom."""
-WHEEL_NOTCH = 120
-Zoom = QPdfView.ZoomMode
 
 
-def _sheet(result: "Segmentation", page: Page) -> bytes:
+def _sheet(result: "Segmentation", page: Page) -> tuple[bytes, QSizeF]:
+    """The PDF, and its size in points."""
     from segmenter.export.results import result_files
 
-    return next(result_files(result, Path(), "", ("numbers",), page))[1]
-
-
-class SheetView(QPdfView):
-    """Ctrl and the wheel zoom. At a zoom of 1, a page is as large as on paper."""
-
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        # Qt crashes if the document dies before its view, as a child would. A later sibling outlives it.
-        self.pdf = QPdfDocument(parent)
-        self._file = QBuffer(self.pdf)
-        self.setDocument(self.pdf)
-        self.setPageMode(QPdfView.PageMode.MultiPage)
-        self.setAccessibleName("The sheet")
-        self.fit()
-
-    def show_pdf(self, content: bytes) -> None:
-        self.pdf.close()
-        self._file.close()
-        self._file.setData(content)
-        self._file.open(QIODevice.OpenModeFlag.ReadOnly)
-        self.fit()
-        self.pdf.load(self._file)
-
-    def _page_size(self) -> QSizeF:
-        """On the screen, when the zoom factor is 1."""
-        screen: Any = self.screen()
-        return self.pdf.pagePointSize(0) * screen.logicalDotsPerInch() / POINTS["in"]
-
-    def fit(self) -> None:
-        self.setZoomMode(Zoom.FitInView)
-
-    def show_actual_size(self) -> None:
-        screen: Any = self.screen()
-        self._zoom_to(screen.physicalDotsPerInch() / screen.logicalDotsPerInch())
-
-    def zoom_by(self, factor: float) -> None:
-        viewport: Any = self.viewport()
-        zoom, page = self.zoomFactor(), self._page_size()
-        if self.zoomMode() == Zoom.FitInView and not page.isEmpty():
-            zoom = min(viewport.width() / page.width(), viewport.height() / page.height())
-        self._zoom_to(zoom * factor)
-
-    def _zoom_to(self, zoom: float) -> None:
-        """What is in the middle stays there."""
-        page = self._page_size()
-        if page.isEmpty():
-            return
-        bars: Any = self.horizontalScrollBar(), self.verticalScrollBar()
-        middles = [(bar.value() + bar.pageStep() / 2) / (max(bar.maximum(), 0) + bar.pageStep()) for bar in bars]
-        most = MOST_PIXELS / self.devicePixelRatioF() / max(page.width(), page.height())
-        self.setZoomFactor(min(max(zoom, LEAST_ZOOM), most))
-        self.setZoomMode(Zoom.Custom)
-        for bar, middle in zip(bars, middles, strict=True):
-            bar.setValue(round(middle * (bar.maximum() + bar.pageStep()) - bar.pageStep() / 2))
-
-    def viewportEvent(self, event: Any) -> bool:
-        if event.type() == QEvent.Type.Wheel and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self.zoom_by(ZOOM_STEP ** (event.angleDelta().y() / WHEEL_NOTCH))
-            return True
-        return super().viewportEvent(event)
+    _, content = next(result_files(result, Path(), "", ("numbers",), page))
+    return content, page_size(content)
 
 
 class SheetDialog(QDialog):
@@ -103,7 +39,9 @@ class SheetDialog(QDialog):
         self._worker = activity.new_worker()
         self._worker.failed.disconnect()
         self._worker.failed.connect(self._show_state)
-        self.view, self.page, self.state = SheetView(self), page_choice(USUAL_PAGE), widgets.text_label()
+        self.view = PdfView(self, activity.new_worker())
+        self.view.setAccessibleName("The sheet")
+        self.page, self.state = page_choice(USUAL_PAGE), widgets.text_label()
         self.export = widgets.button("Export…", "Write this sheet as a PDF", self.accept)
         zooms = (
             widgets.button("−", "Zoom out (Ctrl and the wheel)", lambda: self.view.zoom_by(1 / ZOOM_STEP)),
@@ -128,7 +66,7 @@ class SheetDialog(QDialog):
     def preview(self, result: "Segmentation", page: str) -> None:
         self.page.setCurrentText(page)
         self._result, self._asked = result, None
-        self.view.pdf.close()
+        self.view.clear()
         self._make()
         parent: Any = self.parentWidget()
         self.resize(parent.window().size() * SHARE_OF_WINDOW)
@@ -137,6 +75,7 @@ class SheetDialog(QDialog):
     def _let_go(self) -> None:
         self._result = None
         self._worker.cancel()
+        self.view.clear()
 
     def _show_state(self, text: str, *, is_ready: bool = False) -> None:
         self.state.setText(text)
@@ -159,10 +98,10 @@ class SheetDialog(QDialog):
             self._show_state(str(error))
             return
         self._show_state("Making the sheet…")
-        self._worker.submit("Making the sheet", lambda: _sheet(result, page), lambda pdf: self._take(pdf, page))
+        self._worker.submit("Making the sheet", lambda: _sheet(result, page), lambda made: self._take(*made, page))
 
-    def _take(self, content: bytes, paper: Page) -> None:
+    def _take(self, content: bytes, points: QSizeF, paper: Page) -> None:
         self.content, self.paper = content, paper
-        self.view.show_pdf(content)
-        size = self.view.pdf.pagePointSize(0) / POINTS["mm"]
+        self.view.show_pdf(content, points)
+        size = points / POINTS["mm"]
         self._show_state(f"{size.width():.0f} × {size.height():.0f} mm. Print it at actual size.", is_ready=True)
