@@ -51,7 +51,7 @@ class PdfView(QAbstractScrollArea):
         """The screen's units to a point, or None to fit the page in the view."""
         self._asked_zoom = 0.0
         self._port: Any = self.viewport()
-        self._bars: tuple[Any, Any] = self.horizontalScrollBar(), self.verticalScrollBar()
+        self._bars: list[Any] = [self.horizontalScrollBar(), self.verticalScrollBar()]
         for bar in self._bars:
             bar.setSingleStep(SCROLL_STEP)
 
