@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from segmenter.errors import SegmenterError
-from segmenter.export.unmarked import RELEASED_RESULT, UNMARKED_FORMS
+from segmenter.export.unmarked import RELEASED_RESULTS, UNMARKED_FORMS
 
 SIGNED_AS = "Segmenter result"
 """The keyword of a PNG's text, and the software of a TIFF."""
@@ -97,7 +97,7 @@ class EarlierResult:
 
     def _has_witness(self, path: Path) -> bool:
         """Say whether a file of ours beside it shows that we wrote unmarked files here."""
-        if _starts_as(self._folder / f"{self._name}.json", {".json": [RELEASED_RESULT]}):
+        if any(_starts_as(self._folder / f"{self._name}{suffix}", RELEASED_RESULTS) for suffix in RELEASED_RESULTS):
             return True
         is_palette = path.stem == f"{self._name}.palette" and path.suffix != ".png"
         return is_palette and not self._recorded and is_ours(path.with_suffix(".json"))

@@ -3,8 +3,11 @@
 Other programs' files can start the same way, so `ownership` trusts these forms only beside a file that is surely ours.
 """
 
-RELEASED_RESULT = rb'\{\n  "format_version": 1,\s+"settings": \{[^}]*\},\s+"image": '
-"""NAME.json of those releases. Today's has its version on the first line."""
+RELEASED_RESULTS = {
+    ".json": [rb'\{\n  "format_version": 1,\s+"settings": \{[^}]*\},\s+"image": '],
+    ".svg": [rb'<svg [^>]* shape-rendering="crispEdges">\n<g id="seam-guard" '],
+}
+"""NAME.json of those releases, and NAME.svg of the first. Today's start otherwise."""
 UNMARKED_FORMS = {
     # No chunk before the pixels, and zlib's mark for its fastest level.
     ".png": [rb"\x89PNG\r\n\x1a\n....IHDR.{17}....IDAT.[\x00-\x3f]"],

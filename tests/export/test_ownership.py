@@ -57,6 +57,13 @@ def test_a_released_result_is_saved_over_and_its_stale_masks_go(released):
     assert [path.name for path in released[1].glob("a.masks/*")] == ["0001.png"]
 
 
+def test_the_first_releases_picture_and_svg_are_saved_over_with_no_json_beside_them(released):
+    (released[1] / "a.json").unlink()
+    result = segmenter.segment(released[0] / "a.png", segments=1)
+    segmenter.save_result(result, released[1], exports=["segmented", "svg"])
+    assert is_ours(released[1] / "a.segmented.png")
+
+
 LOOK_ALIKES = {
     "a.segmented.png": lambda path, labels: cv2.imwrite(str(path), labels.astype(np.uint8)),
     "a.masks/0001.png": lambda path, labels: cv2.imwrite(str(path), labels.astype(np.uint8)),
