@@ -67,9 +67,8 @@ class Commands:
 
     def _set_tip(self, name: str) -> None:
         action = self.actions[name]
-        tip = self._app.document.worded(self._records[name].tip).rstrip(".") or action.text().replace("&", "").rstrip(
-            "…"
-        )
+        label = action.text().replace("&", "").rstrip("…")
+        tip = self._app.document.worded(self._records[name].tip).rstrip(".") or label
         key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         action.setToolTip(f"{tip} ({key})" if key else tip)
 

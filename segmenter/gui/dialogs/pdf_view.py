@@ -7,13 +7,14 @@ from PyQt6.QtCore import QEvent, QRectF, QSizeF, Qt
 from PyQt6.QtGui import QImage, QPainter, QPalette
 from PyQt6.QtWidgets import QAbstractScrollArea, QWidget
 
+from segmenter.gui.canvas.linked import WHEEL_NOTCH
+from segmenter.gui.canvas.viewport import to_qimage
 from segmenter.gui.models.worker import Worker
 from segmenter.settings.pages import POINTS
 
 ZOOM_STEP, LEAST_ZOOM = 1.4, 0.02
 MOST_PIXELS = 6000
 """Along the page's longer side. The whole page is drawn at once, so this limits the zoom."""
-WHEEL_NOTCH = 120
 SCROLL_STEP = 20
 MARGIN = 6
 
@@ -34,10 +35,9 @@ def _drawn(content: bytes, pixels_per_point: float) -> QImage:
 
     with _PDFIUM, pypdfium2.PdfDocument(content) as pdf:
         bitmap = pdf[0].render(scale=pixels_per_point, rev_byteorder=True)
-        pixels = bytes(bitmap.buffer)
-        image = QImage(pixels, bitmap.width, bitmap.height, bitmap.stride, QImage.Format.Format_RGB888)
+        image = to_qimage(bitmap.to_numpy())
         bitmap.close()
-    return image.convertToFormat(QImage.Format.Format_RGB32)
+    return image
 
 
 class PdfView(QAbstractScrollArea):
