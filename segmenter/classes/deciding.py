@@ -17,7 +17,7 @@ from segmenter.classes.scales import with_pixels
 from segmenter.classes.trained import Weights
 from segmenter.imaging.pyramid import spread, starts
 from segmenter.networks.dense import add_weighted
-from segmenter.runtime.floats import exp2
+from segmenter.runtime.floats import exp2, greater, lesser
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_chunks
 
@@ -61,11 +61,10 @@ def _rank(scores: Any, first: Any, second: Any, best: Any) -> None:
     for place in range(len(scores)):
         own = scores[place]
         for x in range(len(best)):
-            score, highest, holder = own[x], first[x], best[x]
-            best[x] = f32(place) if score > highest else holder
+            best[x] = greater(best[x], f32(place) if own[x] > first[x] else f32(0))
         for x in range(len(best)):
-            second[x] = max(second[x], min(own[x], first[x]))
-            first[x] = max(first[x], own[x])
+            second[x] = greater(second[x], lesser(own[x], first[x]))
+            first[x] = greater(first[x], own[x])
 
 
 @helper
@@ -109,7 +108,7 @@ def _vote(
         for unit in range(HIDDEN):
             row = hidden[unit]
             for x in range(len(row)):
-                row[x] = max(row[x], f32(0))
+                row[x] = greater(row[x], f32(0))
         for place in range(len(logits)):
             add_weighted(second[place], hidden, logits[place])
         _rank(logits, highest, runner_up, winner)

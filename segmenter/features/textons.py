@@ -12,7 +12,7 @@ import numpy as np
 from segmenter.features.filters import BROAD_LAB, COSINE, LIGHTNESS_GRADIENT, SINE, Responses, resized
 from segmenter.imaging.pyramid import blur
 from segmenter.modes.seeding import kmeans_plus_plus
-from segmenter.runtime.floats import GAUSSIAN, exp2
+from segmenter.runtime.floats import GAUSSIAN, exp2, lesser, tagged
 from segmenter.runtime.jit import helper, kernel
 
 TEXTONS = 32
@@ -31,6 +31,8 @@ SIDES = (2, 1, 0.7), (3, 2, 1.2)
 counted, and in those the distance to each side and the blur."""
 CONTRASTS = len(SIDES) * VOCABULARIES
 _BLOCK = 512
+_NEAREST, _FARTHEST = 1e-30, 1e30
+"""Squared distances stay between these, where `tagged` can mark them."""
 _GOLDEN = 0.6180339887
 f32, u32, u64 = np.float32, np.uint32, np.uint64
 
@@ -44,27 +46,30 @@ class Textons(NamedTuple):
 
 
 @helper
-def _claim(features: Any, start: int, centre: Any, texton: int, gaps: Any, least: Any, textons: Any) -> None:
+def _claim(features: Any, start: int, centre: Any, texton: int, gaps: Any, least: Any) -> None:
     """Give `texton` those of the points from `start` on that lie nearer to its centre than to their own."""
-    for i in range(len(textons)):
-        gaps[i] = 0
+    for i in range(len(least)):
+        gaps[i] = _NEAREST
     for axis in range(len(features)):
         values, here = features[axis, start:], centre[axis]
-        for i in range(len(textons)):
+        for i in range(len(least)):
             gaps[i] += (values[i] - here) * (values[i] - here)
-    for i in range(len(textons)):
-        textons[i] = np.int32(textons[i] + (gaps[i] < least[i]) * np.int32(texton - textons[i]))
-        least[i] = min(gaps[i], least[i])
+    for i in range(len(least)):
+        least[i] = lesser(least[i], tagged(gaps[i], texton, TEXTONS))
 
 
 @kernel
-def _assign(features: Any, centres: Any, gaps: Any, least: Any, textons: Any) -> None:
-    """`features` is (axes, points). Write each point's nearest centre, and its squared distance."""
-    for i in range(len(least)):
-        least[i] = 1e30
-    for start in range(0, len(textons), _BLOCK):
+def _find_nearest(features: Any, centres: Any, gaps: Any, least: Any) -> None:
+    for start in range(0, len(least), len(gaps)):
         for texton in range(len(centres)):
-            _claim(features, start, centres[texton], texton, gaps, least[start:], textons[start : start + _BLOCK])
+            _claim(features, start, centres[texton], texton, gaps, least[start : start + len(gaps)])
+
+
+def _assign(features: np.ndarray, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`features` is (axes, points). Return each point's squared distance from its nearest centre, and which that is."""
+    least = np.full(features.shape[1], _FARTHEST, f32)
+    _find_nearest(features, centres, np.empty(_BLOCK, f32), least)
+    return least, least.view(np.int32) & TEXTONS - 1
 
 
 @kernel
@@ -82,10 +87,6 @@ def _shift(samples: Any, least: Any, textons: Any, decay: Any, sums: Any, centre
                 centres[texton, axis] = sums[texton, axis] / sums[texton, len(samples)]
 
 
-def _buffers(count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    return np.empty(count, f32), np.full(count, 1e30, f32), np.zeros(count, np.int32)
-
-
 def vocabulary(features: np.ndarray) -> np.ndarray:
     """Return the textons' centres, given float32 (axes, points)."""
     count = features.shape[1]
@@ -94,19 +95,15 @@ def vocabulary(features: np.ndarray) -> np.ndarray:
     draws = np.arange(1, TEXTONS)[:, None] * _GOLDEN % 1  # Evenly spread, in place of random ones.
     seeds = kmeans_plus_plus(samples, np.ones(len(scattered), f32), samples.T[:1], draws).chosen
     centres = np.ascontiguousarray(samples.T[[0, *seeds]])
-    gaps, least, textons = _buffers(len(scattered))
-    _assign(samples, centres, gaps, least, textons)
     for _ in range(ROUNDS):
+        least, textons = _assign(samples, centres)
         decay = f32(GAUSSIAN / (BANDWIDTH * least.mean() + 1e-3))
         _shift(samples, least, textons, decay, np.zeros((TEXTONS, len(samples) + 1)), centres)
-        _assign(samples, centres, gaps, least, textons)
     return centres
 
 
 def nearest_textons(features: np.ndarray, centres: np.ndarray) -> np.ndarray:
-    gaps, least, textons = _buffers(features.shape[1])
-    _assign(features, centres, gaps, least, textons)
-    return textons.astype(np.uint8)
+    return _assign(features, centres)[1].astype(np.uint8)
 
 
 def _features(responses: Responses, unit: float) -> tuple[np.ndarray, np.ndarray]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from segmenter.runtime import progress
+from segmenter.runtime.floats import lesser
 from segmenter.runtime.jit import helper, kernel
 
 _SEEDS_AT_ONCE = 64
@@ -48,7 +49,7 @@ def _with_centre(axes: Any, centre: Any, gaps: Any, lowered: Any) -> None:
         for i in range(len(gaps)):
             lowered[i] += (values[i] - here) * (values[i] - here)
     for i in range(len(gaps)):
-        lowered[i] = min(lowered[i], gaps[i])
+        lowered[i] = lesser(lowered[i], gaps[i])
 
 
 @kernel

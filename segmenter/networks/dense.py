@@ -4,6 +4,7 @@
 next case.
 """
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from segmenter.runtime.floats import greater
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.lanes import data_pointer
 from segmenter.runtime.threads import for_chunks
@@ -20,6 +22,8 @@ SUREST = 15.0
 _BLOCK, _SMALL_BLOCK, _MANY_INPUTS = 1024, 128, 256
 """So many cases pass through all layers together, or fewer with so many inputs, which keeps them in the cache."""
 _NO_FLOOR = -1e30
+_SUMS_IN_FLIGHT, _MOST_CHAINS = 64, 4
+"""A narrow layer sums its inputs in several chains, so that no addition has to wait for the last."""
 Network = list[np.ndarray]
 """float32 (units, inputs + 1) for each layer, with the bias last."""
 
@@ -60,7 +64,7 @@ def _layer(weights: Any, inputs: Any, floor: Any, outputs: Any) -> None:
             out[case] = own[len(inputs)]
         add_weighted(own, inputs, out)
         for case in range(len(out)):
-            out[case] = max(out[case], floor)
+            out[case] = greater(out[case], floor)
 
 
 @kernel
@@ -114,12 +118,14 @@ def _weighted_sums(builder: Any, weights: Any, values: list[Any], units: int) ->
     def weights_of(i: int) -> Any:
         return builder.load(builder.bitcast(builder.gep(weights, [place(i * units)]), row.as_pointer()), align=4)
 
-    total = weights_of(len(values))
+    chains = max(1, min(_SUMS_IN_FLIGHT // units, _MOST_CHAINS))
+    totals = [weights_of(len(values))] + [row([0.0] * units)] * (chains - 1)
     for i, value in enumerate(values):
         alone = builder.insert_element(row(ir.Undefined), value, place(0))
         everywhere = builder.shuffle_vector(alone, alone, ir.VectorType(place, units)([0] * units))
-        total = builder.fadd(total, builder.fmul(everywhere, weights_of(i), flags=["fast"]), flags=["fast"])
-    return total
+        term = builder.fmul(everywhere, weights_of(i), flags=["contract"])
+        totals[i % chains] = builder.fadd(totals[i % chains], term, flags=["contract"])
+    return functools.reduce(builder.fadd, totals)
 
 
 @intrinsic

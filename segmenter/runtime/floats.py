@@ -1,4 +1,4 @@
-"""Powers and logarithms in float32 for kernels. Unlike the library's, these vectorise."""
+"""Powers, logarithms and extremes in float32 for kernels. Unlike the library's, these vectorise well."""
 
 import math
 from typing import Any
@@ -34,6 +34,29 @@ def _as_float(_context: Any, _bits: Any) -> Any:
 @intrinsic
 def _as_bits(_context: Any, _value: Any) -> Any:
     return _reinterpreted(types.float32, types.int32, ir.IntType(32))
+
+
+def _extreme(instruction: str) -> Any:
+    @intrinsic
+    def extreme(_context: Any, first: Any, second: Any) -> Any:
+        def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            kind = arguments[0].type
+            function = builder.module.declare_intrinsic(instruction, [kind], ir.FunctionType(kind, [kind, kind]))
+            return builder.call(function, arguments, fastmath=("fast",))
+
+        return (first(first, first), generate) if first == second and isinstance(first, types.Float) else None
+
+    return extreme
+
+
+lesser, greater = _extreme("llvm.minnum"), _extreme("llvm.maxnum")
+"""For `a[i] = min(a[i], b)` in a long loop. LLVM turns that into a masked store, which AMD's processors do slowly."""
+
+
+@helper
+def tagged(value: Any, tag: int, tags: int) -> Any:
+    """Put `tag` in the last bits of a normal float, so that it goes along to a minimum. `tags` is a power of two."""
+    return _as_float(np.int32(_as_bits(value) & np.int32(-tags) | np.int32(tag)))
 
 
 @helper

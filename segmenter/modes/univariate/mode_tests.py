@@ -13,6 +13,7 @@ import numpy as np
 
 from segmenter.modes.univariate.line import Line
 from segmenter.runtime import progress
+from segmenter.runtime.floats import greater
 from segmenter.runtime.jit import kernel
 
 STRAY_POINTS = 2.5
@@ -59,7 +60,7 @@ def _best_intervals(gaps: Any, levels: Any, closed: Any, opened: Any) -> None:
             fewer, ended, going = closed[j - 1], closed[j], opened[j]
             for level in range(len(levels)):
                 going[level] = 1 + max(going[level] - levels[level] * gaps[i], fewer[level])
-                ended[level] = max(ended[level], going[level])
+                ended[level] = greater(ended[level], going[level])
 
 
 def excess_gain(sample: np.ndarray, k: int, levels: np.ndarray) -> float:
