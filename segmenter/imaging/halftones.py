@@ -6,6 +6,7 @@ gap below that band. Brushwork, lettering and noise leave no such gap, and strip
 
 import functools
 import itertools
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -27,8 +28,9 @@ LEAST_CONTRAST = 14.0
 BAND = 1.4
 LEAST_IN_BAND = 0.35
 """The band reaches this factor to either side of the dots' frequency, and holds at least that much variance."""
-LEAST_GAP = 4.0
-"""How many times the power in the band exceeds that from a quarter to half of its frequency."""
+LEAST_GAP, SUSPECT_GAP = 4.0, 1.0
+"""How many times the power in the band exceeds that from a quarter to half of its frequency.
+With less than the second in its strongest channel, a tile is looked at no further."""
 MOST_COHERENCE = 0.7
 """From 0 where no direction leads to 1 for stripes."""
 CHEQUERED = 0.4
@@ -42,6 +44,7 @@ WORKING_BLUR, LONGEST_REMAPPED = 3.0, 4000
 STEEPENING, LONGEST_REACH, FAINT_SLOPE = 8.0, 2.5, 3.0
 """An edge becomes about so many times as steep, with colours from up to so many sigmas away, unless it rises by only
 about so many sRGB steps in a sigma."""
+_NO_POWER = 1e-9
 
 
 def _tiles(picture: Picture) -> Iterator[np.ndarray]:
@@ -74,64 +77,71 @@ def _layout(side: int) -> _Layout:
 
 
 def _power(channel: np.ndarray) -> np.ndarray:
-    windowed = (channel.astype(np.float32) - cv2.mean(channel)[0]) * _layout(len(channel)).window
-    spectrum = cv2.dft(windowed, flags=cv2.DFT_COMPLEX_OUTPUT).reshape(-1, 2)
-    return np.square(spectrum[:, 0]) + np.square(spectrum[:, 1])
+    windowed = cv2.subtract(channel, cv2.mean(channel), dtype=cv2.CV_32F) * _layout(len(channel)).window
+    spectrum = np.square(cv2.dft(windowed, flags=cv2.DFT_COMPLEX_OUTPUT)).ravel()
+    return spectrum[::2] + spectrum[1::2]
 
 
-class _Peak(NamedTuple):
-    waves: int  # across the tile
+class _Peaks(NamedTuple):
+    """A row for each tile."""
+
+    waves: np.ndarray  # across the tile
     band: np.ndarray  # bool, for each ring
-    share: float  # of the variance that lies in the band
-    lead: float  # of the power in the band over that in the gap below it
+    share: np.ndarray  # of the variance that lies in the band
+    lead: np.ndarray  # of the power in the band over that in the gap below it; 0 where there is no fine peak
 
 
-def _finest_peak(power: np.ndarray, side: int, coarsest: float) -> _Peak | None:
+def _finest_peaks(powers: list[np.ndarray], side: int, coarsest: float) -> _Peaks:
     _, rings, _, terms = _layout(side)
-    variances = np.bincount(rings, power)
+    variances = np.array([np.bincount(rings, power) for power in powers])
     waves = np.arange(len(terms))
     fine = waves >= max(side / coarsest, LEAST_DOTS_IN_A_TILE)
-    peak = int((variances * fine).argmax())
-    band = (peak / BAND <= waves) & (waves <= peak * BAND)
-    gap = (peak / 4 <= waves) & (waves <= peak / 2)
-    if not fine[peak] or not gap.any():
-        return None
-    in_band, in_gap = (variances[part].sum() / terms[part].sum() for part in (band, gap))
-    return _Peak(peak, band, variances[band].sum() / variances.sum(), in_band / max(in_gap, 1e-9))
+    peaks = (variances * fine).argmax(axis=1, keepdims=True)
+    band = (peaks / BAND <= waves) & (waves <= peaks * BAND)
+    gap = (peaks / 4 <= waves) & (waves <= peaks / 2)
+    in_band, in_gap = ((variances * part).sum(axis=1) for part in (band, gap))
+    lead = (in_band / (band @ terms)) / np.maximum(in_gap / (gap @ terms), _NO_POWER)
+    return _Peaks(peaks[:, 0], band, in_band / np.maximum(variances.sum(axis=1), _NO_POWER), lead * fine[peaks[:, 0]])
 
 
-def _pitch(tile: np.ndarray, coarsest: float) -> float | None:
-    """Return the distance between a halftone's dots, in pixels, if the tile shows one."""
-    deviations = cv2.meanStdDev(tile)[1].ravel()
-    if np.sqrt(np.square(deviations).mean()) < LEAST_CONTRAST:
+def _strongest_channel(tile: np.ndarray) -> np.ndarray | None:
+    """Return None for a tile of too little contrast."""
+    deviations = cv2.meanStdDev(tile)[1].ravel().tolist()
+    if math.hypot(*deviations) < LEAST_CONTRAST * math.sqrt(len(deviations)):
         return None
-    strongest, *others = (cv2.extractChannel(tile, int(channel)) for channel in np.argsort(-deviations, kind="stable"))
-    power = _power(strongest)
-    peak = _finest_peak(power, len(tile), coarsest)
-    if not peak or peak.lead < LEAST_GAP / 4:  # One channel is enough to rule out nearly all of a photograph.
-        return None
-    power = sum(map(_power, others), power)
-    peak = _finest_peak(power, len(tile), coarsest)
-    if not peak or peak.share <= LEAST_IN_BAND or peak.lead <= LEAST_GAP:
-        return None
-    _, rings, turns, _ = _layout(len(tile))
-    in_band = peak.band[rings]
-    return (
-        None if abs((power * turns)[in_band].sum()) > MOST_COHERENCE * power[in_band].sum() else len(tile) / peak.waves
-    )
+    return cv2.extractChannel(tile, deviations.index(max(deviations)))
+
+
+def _suspects(tiles: list[np.ndarray], coarsest: float) -> list[np.ndarray]:
+    """One channel is enough to rule out nearly all of a photograph."""
+    lively = [(tile, channel) for tile in tiles if (channel := _strongest_channel(tile)) is not None]
+    if not lively:
+        return []
+    leads = _finest_peaks([_power(channel) for _, channel in lively], len(tiles[0]), coarsest).lead
+    return [tile for (tile, _), lead in zip(lively, leads, strict=True) if lead >= SUSPECT_GAP]
+
+
+def _pitches(tiles: list[np.ndarray], coarsest: float) -> Iterator[float]:
+    """Yield the distance between a halftone's dots, in pixels, for each tile that shows one."""
+    side = len(tiles[0])
+    _, rings, turns, _ = _layout(side)
+    powers = [np.sum([_power(channel) for channel in cv2.split(tile)], axis=0) for tile in tiles]
+    for power, waves, band, share, lead in zip(powers, *_finest_peaks(powers, side, coarsest), strict=True):
+        if share > LEAST_IN_BAND and lead > LEAST_GAP:
+            in_band = band[rings]
+            if abs((power * turns)[in_band].sum()) <= MOST_COHERENCE * power[in_band].sum():
+                yield side / waves
 
 
 def _blur_for(picture: Picture) -> float | None:
     """Return the sigma that hides a picture's halftone, if it has one."""
     if max(picture.shape) < SMALLEST_HALFTONE or min(picture.shape) < TILE // 4:
         return None
-    tiles, found = list(_tiles(picture)), []
-    for tried, tile in enumerate(tiles, 1):
-        if pitch := _pitch(tile, max(picture.shape) / LEAST_DOTS):
-            found.append(pitch)
-        if len(found) + len(tiles) - tried < LEAST_TILES * len(tiles):
-            return None
-    return max(float(np.median(found)), LEAST_BLUR) if found else None
+    tiles, coarsest = list(_tiles(picture)), max(picture.shape) / LEAST_DOTS
+    needed = max(LEAST_TILES * len(tiles), 1)
+    suspects = _suspects(tiles, coarsest)
+    found = list(_pitches(suspects, coarsest)) if len(suspects) >= needed else []
+    return max(float(np.median(found)), LEAST_BLUR) if len(found) >= needed else None
 
 
 def without_halftone(picture: Picture) -> Picture:
