@@ -106,9 +106,11 @@ def gather_cells(lab: np.ndarray, alpha: np.ndarray, spatial_side: float, color_
     squares = np.zeros(5)
     scale = np.array([long_side] * 2 + [1] * 3)
     _add_up(lab, alpha, index, sums, squares)
-    points = sums[:, :5] / sums[:, 5:]
-    hidden = np.maximum(squares - np.einsum("ij,ij->j", points, sums[:, :5]), 0) / sums[:, 5].sum()
-    return Cells((points / scale).astype(np.float32), sums[:, 5] / 255, index, hidden / scale**2)
+    moments, opacities = sums.T[:5].copy(), sums[:, 5].copy()  # NumPy is slow along short rows.
+    means = moments / opacities
+    hidden = np.maximum(squares - np.einsum("ij,ij->i", means, moments), 0) / opacities.sum()
+    points = (means / scale[:, None]).T.astype(np.float32, order="C")
+    return Cells(points, opacities / 255, index, hidden / scale**2)
 
 
 def gather_colors(lab: np.ndarray, alpha: np.ndarray, side: float, most: int) -> tuple[Cells, float]:

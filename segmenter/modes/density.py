@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from segmenter.runtime.floats import GAUSSIAN, exp2
+from segmenter.runtime.floats import GAUSSIAN, exp2, greater, lesser
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_chunks
 
@@ -20,7 +20,7 @@ LANES = 16
 TILE = 256
 FARTHEST = 10.0
 """Beyond this reach a light point's pull underflows in float32."""
-f32 = np.float32
+f32, u64 = np.float32, np.uint64
 BINS_PER_REACH = 8
 """A run overshoots the kernel's reach by up to a bin at each end, so bins are a small part of it."""
 _BOUNDED_AT_ONCE = 32
@@ -50,12 +50,12 @@ class Density(NamedTuple):
 def _sweep_fused(columns: Any, low: int, high: int, x: Any, limit: Any, decay: Any, shift: Any) -> Any:
     x0, x1, x2, x3, x4 = x[0], x[1], x[2], x[3], x[4]
     total = s0 = s1 = s2 = s3 = s4 = f32(0)
-    for j in range(np.uint64(low), np.uint64(high)):
+    for j in range(u64(low), u64(high)):
         d0, d1, d2 = columns[0, j] - x0, columns[1, j] - x1, columns[2, j] - x2
         d3, d4 = columns[3, j] - x3, columns[4, j] - x4
         squared = d0 * d0 + d1 * d1 + d2 * d2 + d3 * d3 + d4 * d4
-        pull = columns[FUSED, j] * exp2(decay * min(squared, limit))
-        pull = pull if squared <= limit else f32(0)
+        weight = columns[FUSED, j]
+        pull = (weight if squared <= limit else f32(0)) * exp2(decay * squared)
         total += pull
         s0 += pull * d0
         s1 += pull * d1
@@ -68,12 +68,12 @@ def _sweep_fused(columns: Any, low: int, high: int, x: Any, limit: Any, decay: A
 
 @helper
 def _sweep_tiled(columns: Any, low: int, high: int, x: Any, limit: Any, decay: Any, shift: Any) -> Any:
-    dimensions = np.uint64(len(x))
+    dimensions = u64(len(x))
     total = f32(0)
     for axis in range(dimensions):
         shift[axis] = 0
-    for start in range(np.uint64(low), np.uint64(high), np.uint64(TILE)):
-        count = min(np.uint64(TILE), np.uint64(high) - start)
+    for start in range(u64(low), u64(high), u64(TILE)):
+        count = min(u64(TILE), u64(high) - start)
         for j in range(count):
             shift[dimensions + j] = 0
         for axis in range(dimensions):
@@ -138,21 +138,27 @@ def scratch(points: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _bounds(points: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
-    """`points` is flat. `low` and `high` hold several points, so that the loop is long enough for vectors."""
+def _bounds(points: np.ndarray, dimensions: int, low: np.ndarray, high: np.ndarray) -> None:
+    """All are flat. `low` and `high` hold several points, so that the loop is long enough for vectors.
+
+    Their first point ends up with the bounds.
+    """
     for start in range(0, len(points), len(low)):
         values = points[start : start + len(low)]
         for i in range(len(values)):
-            low[i] = min(low[i], values[i])
-            high[i] = max(high[i], values[i])
+            low[i] = lesser(low[i], values[i])
+            high[i] = greater(high[i], values[i])
+    for i in range(len(low) - dimensions - 1, -1, -1):
+        low[i] = min(low[i], low[i + dimensions])
+        high[i] = max(high[i], high[i + dimensions])
 
 
 def widest_axes(points: np.ndarray) -> list[tuple[int, float, float]]:
     """Return (axis, least value, extent) for the two axes on which the points spread farthest."""
     lows, highs = points[:_BOUNDED_AT_ONCE].copy(), points[:_BOUNDED_AT_ONCE].copy()
-    _bounds(points.ravel(), lows.ravel(), highs.ravel())
-    low, high = lows.min(axis=0), highs.max(axis=0)
-    return [(int(axis), float(low[axis]), float(high[axis] - low[axis])) for axis in np.argsort(low - high)[:2]]
+    _bounds(points.ravel(), points.shape[1], lows.ravel(), highs.ravel())
+    extents = highs[0] - lows[0]
+    return [(axis, float(lows[0, axis]), float(extents[axis])) for axis in (-extents).argsort()[:2].tolist()]
 
 
 @kernel
@@ -161,13 +167,15 @@ def _lay_out(density: Density, points: Any, weights: Any, precisions: Any, curso
     dimensions = points.shape[1]
     for i in range(len(points)):
         position = points[i, density.across]
-        slot = _slot(points[i, density.along], density.bin_origin, density.bin_size, bins - 1)
+        slot = u64(_slot(points[i, density.along], density.bin_origin, density.bin_size, bins - 1))
         first = _slot(position - density.reach, density.strip_origin, density.strip_size, strips)
         last = _slot(position + density.reach, density.strip_origin, density.strip_size, strips)
-        for strip in range(first, last + 1):
+        for strip in range(u64(first), u64(last + 1)):
             if write:
-                at = cursors[strip, slot]
-                for axis in range(dimensions):
+                at = u64(cursors[strip, slot])
+                for axis in range(FUSED):  # Apart from the rest, this loop is unrolled.
+                    density.columns[axis, at] = points[i, axis]
+                for axis in range(FUSED, dimensions):
                     density.columns[axis, at] = points[i, axis]
                 density.columns[dimensions, at] = weights[i]
                 density.columns[dimensions + 1, at] = precisions[i]

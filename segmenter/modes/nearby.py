@@ -5,13 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from segmenter.modes.density import widest_axes
+from segmenter.modes.density import FUSED, widest_axes
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_chunks
 
 _ROUNDING_SLACK = 1.0001
 """Widens a search to a known point's distance, so that rounding cannot leave that point outside."""
 _QUERIES_PER_CHUNK = 4096
+_WEIGHTLESS = 1e-300
+u64 = np.uint64
 
 
 class Grid(NamedTuple):
@@ -51,12 +53,18 @@ def insert(grid: Grid, points: Any, start: int, stop: int) -> None:
 
 
 @helper
-def squared_distance(x: Any, y: Any) -> Any:
+def _squared_over(axes: int, x: Any, y: Any) -> Any:
     total = np.float32(0)
-    for axis in range(len(x)):
+    for axis in range(axes):
         gap = x[axis] - y[axis]
         total += gap * gap
     return total
+
+
+@helper
+def squared_distance(x: Any, y: Any) -> Any:
+    """With the usual number of axes as a constant, the loop is unrolled."""
+    return _squared_over(FUSED, x, y) if len(x) == FUSED else _squared_over(len(x), x, y)
 
 
 def squared_distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -73,8 +81,8 @@ def nearest_within(grid: Grid, points: Any, x: Any, radius: float) -> int:
     top, left = square(grid, x, -radius)
     bottom, right = square(grid, x, radius)
     best, least = -1, radius * radius
-    for row in range(top, bottom + 1):
-        for column in range(left, right + 1):
+    for row in range(u64(top), u64(bottom + 1)):
+        for column in range(u64(left), u64(right + 1)):
             other = grid.first[row, column]
             while other >= 0:
                 squared = squared_distance(x, points[other])
@@ -122,7 +130,7 @@ def nearest_so_far(points: Any, chosen: int, gaps: Any) -> Any:
 
 
 @kernel
-def _follow_leaders(grid: Grid, points: Any, radius: float, groups: Any) -> None:
+def _follow_leaders(grid: Grid, points: Any, radius: float, groups: Any) -> int:
     count = 0
     for i in range(len(points)):
         leader = nearest_within(grid, points, points[i], radius)
@@ -132,30 +140,39 @@ def _follow_leaders(grid: Grid, points: Any, radius: float, groups: Any) -> None
             insert(grid, points, i, i + 1)
             groups[i] = count
             count += 1
+    return count
+
+
+def gather(points: np.ndarray, radius: float) -> tuple[np.ndarray, int]:
+    """Join each point to the nearest earlier leader within `radius`, or make it a leader.
+
+    Returns each point's group, and how many groups there are.
+    """
+    groups = np.empty(len(points), np.int32)
+    return groups, _follow_leaders(empty_grid(points, 2 * radius), points, float(radius), groups)
 
 
 @kernel
-def _add_up(points: Any, weights: Any, groups: Any, sums: Any, totals: Any) -> None:
+def _average(points: Any, weights: Any, groups: Any, sums: Any, totals: Any, means: Any) -> None:
     for i in range(len(points)):
-        weight = np.float64(weights[i])
-        totals[groups[i]] += weight
+        group, weight = np.uint32(groups[i]), np.float64(weights[i])
+        totals[group] += weight
         for axis in range(points.shape[1]):
-            sums[groups[i], axis] += weight * points[i, axis]
+            sums[group, axis] += weight * points[i, axis]
+    for group in range(len(totals)):
+        for axis in range(points.shape[1]):
+            means[group, axis] = sums[group, axis] / max(totals[group], _WEIGHTLESS)
 
 
 def centroids(points: np.ndarray, weights: np.ndarray, groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the weighted mean and the weight of each group. `groups` is int32 and counts from 0."""
-    count = int(groups.max()) + 1
-    sums, totals = np.zeros((count, points.shape[1])), np.zeros(count)
-    _add_up(points, weights, groups, sums, totals)
-    return (sums / np.maximum(totals, 1e-300)[:, None]).astype(np.float32), totals.astype(np.float32)
+    shape = int(groups.max()) + 1, points.shape[1]
+    totals, means = np.zeros(shape[0]), np.empty(shape, np.float32)
+    _average(points, weights, groups, np.zeros(shape), totals, means)
+    return means, totals.astype(np.float32)
 
 
 def coalesce(points: np.ndarray, weights: np.ndarray, radius: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Join each point to the nearest earlier leader within `radius`, or make it a leader.
-
-    Returns each group's centroid and weight, and each point's group.
-    """
-    groups = np.empty(len(points), np.int32)
-    _follow_leaders(empty_grid(points, 2 * radius), points, float(radius), groups)
+    """Return the centroid and the weight of each group that `gather` finds, and each point's group."""
+    groups, _ = gather(points, radius)
     return *centroids(points, weights, groups), groups

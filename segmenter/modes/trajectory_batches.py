@@ -22,7 +22,7 @@ FOLLOWED, FEWEST_FOLLOWERS = 0.004, 12
 """A trajectory is finished once it carries this share of the weight, and as much as so many average points."""
 FIRST_WAVE, LARGEST_WAVE = 8, 4096
 """In trajectories. Waves start small, since each can only use the paths of those before it."""
-_USUAL_STEPS = 10
+_USUAL_STEPS = 3
 """Of a trajectory. It only sizes the chunks of work."""
 
 
@@ -42,6 +42,13 @@ def leave_footprint(wave: Wave, i: int, spacing: float) -> None:
         for axis in range(len(x)):
             wave.footprints[i, length, axis] = x[axis]
         wave.lengths[i] += 1
+
+
+def footprints_of(wave: Wave) -> tuple[np.ndarray, np.ndarray]:
+    """Return the trajectory that left each footprint, and its position."""
+    makers = np.arange(len(wave.lengths)).repeat(wave.lengths)
+    firsts = wave.lengths.cumsum() - wave.lengths
+    return makers, wave.footprints[makers, np.arange(len(makers)) - firsts[makers]]
 
 
 def batches(density: Density, points: np.ndarray) -> Iterator[np.ndarray]:

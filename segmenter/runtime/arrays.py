@@ -24,6 +24,11 @@ def ranks_of(values: np.ndarray) -> np.ndarray:
     return np.argsort(np.argsort(values, kind="stable"))
 
 
+def row_lengths(rows: np.ndarray) -> np.ndarray:
+    """As `np.linalg.norm` along the rows, which is slow where they are short."""
+    return np.sqrt(np.square(rows.T, order="C").sum(axis=0))
+
+
 def with_blank_row(table: np.ndarray) -> np.ndarray:
     """Put a row of zeros first, for label 0."""
     return np.vstack([np.zeros(table.shape[1], table.dtype), table])

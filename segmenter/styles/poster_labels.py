@@ -14,7 +14,7 @@ from segmenter.features.cells import color_cell_centre, color_keys
 from segmenter.imaging.color.lab_rows import lab_rows
 from segmenter.imaging.picture import Picture
 from segmenter.modes.density import LANES
-from segmenter.runtime.floats import GAUSSIAN, exp2
+from segmenter.runtime.floats import GAUSSIAN, exp2, greater
 from segmenter.runtime.hashing import find_slot, hash_table
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.threads import for_chunks
@@ -146,7 +146,7 @@ def _count_votes(near: Any, voters: Any, nearest: int, pixels: Any, count: Any) 
             totals, bests, winners = pixels[_TOTAL], pixels[_BEST], pixels[_WINNER]
             for i in range(count):
                 winners[i] += f32(totals[i] >= bests[i]) * (label - winners[i])  # A branch would not vectorise.
-                bests[i] = max(totals[i], bests[i])
+                bests[i] = greater(totals[i], bests[i])
                 totals[i] = 0
 
 
@@ -296,7 +296,7 @@ def label_pixels(
         box = np.s_[top : top + rows, left : left + columns]
         band = out[top : top + rows]
         gaps = np.abs(cells[:, 1] - (top + len(band) / 2) * per_pixel)
-        close = cells[gaps <= gaps.min() + SEARCH_RADIUS]
+        close = cells.compress(gaps <= gaps.min() + SEARCH_RADIUS, axis=0)
         ballots, batch = _buffers(max(min(_BATCH_PIXELS, tile_width * len(band)), tile_width), len(close))
         lab = lab_rows(picture.rgb[box]).reshape(len(band), -1)
         _label_block(lab, (top, left), side, (per_pixel, 1 / color_side), close, ballots, batch, band)

@@ -11,7 +11,7 @@ import numpy as np
 from segmenter.modes.climbing import ARRIVED, LEAP, climb, distinct_modes, ending_at, extended
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import estimate, step
-from segmenter.modes.nearby import Grid, centroids, coalesce, empty_grid, insert, square, squared_distance
+from segmenter.modes.nearby import Grid, centroids, empty_grid, gather, insert, square, squared_distance
 from segmenter.modes.trajectory_batches import much_weight
 from segmenter.runtime import progress
 from segmenter.runtime.jit import kernel
@@ -46,10 +46,11 @@ def _cover(grid: Grid, queries: Any, moved: Any, order: Any, cover: float, owner
 def _converged(queries: np.ndarray, weights: np.ndarray, cover: float, much: float) -> tuple[np.ndarray, ...]:
     """As `coalesce`. A query that stands for much weight is neither covered nor moved, but by one that it meets."""
     groups, count = np.empty(len(queries), np.int32), 0
-    for some, radius in ((weights <= much, CONVERGED * cover), (weights > much, MEETING * cover)):
-        if some.any():
-            groups[some] = count + coalesce(queries[some], weights[some], radius)[2]
-            count = groups[some].max() + 1
+    for chosen, radius in ((weights <= much, CONVERGED * cover), (weights > much, MEETING * cover)):
+        if len(some := np.flatnonzero(chosen)):
+            own, more = gather(queries.take(some, axis=0), radius)
+            groups[some] = count + own
+            count += more
     return *centroids(queries, weights, groups), groups
 
 
@@ -73,8 +74,10 @@ def find(cloud: Cloud, *, cover: float, max_iterations: int) -> Found:
         heavy = np.flatnonzero(weights > much)
         owners[heavy] = heavy
         _cover(grid, queries, moved, np.argsort(heights, kind="stable"), cover, owners)
-        kept, owners = np.unique(owners, return_inverse=True)
-        queries, weights, groups = _converged(moved[kept], np.bincount(owners, weights).astype(np.float32), cover, much)
+        kept = owners == np.arange(len(owners))
+        owners = (kept.cumsum() - 1)[owners]
+        carried = np.bincount(owners, weights).astype(np.float32)
+        queries, weights, groups = _converged(moved.compress(kept, axis=0), carried, cover, much)
         labels = groups[owners][labels]
         visited.append(queries[labels[cloud.traced]])
         progress.report(1 - 0.8**iteration)

@@ -12,8 +12,9 @@ from segmenter.errors import SettingError
 from segmenter.modes.climbing import LEAP, climb
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import estimate, step
-from segmenter.modes.nearby import coalesce, nearest
+from segmenter.modes.nearby import coalesce, gather, nearest
 from segmenter.runtime import progress
+from segmenter.runtime.arrays import row_lengths
 
 TIGHT = 0.1
 """When the steps end, points this close are one cluster."""
@@ -91,8 +92,8 @@ def _strays(points: np.ndarray, weights: np.ndarray, lengths: np.ndarray, height
     if weights[strays].sum() > allowed:
         return None
     _, totals, tight = coalesce(points, weights, TIGHT)
-    loose = coalesce(points, weights, APART)[2]
-    heaviest = np.zeros(loose.max() + 1, np.intp)
+    loose, count = gather(points, APART)
+    heaviest = np.zeros(count, np.intp)
     rising = np.argsort(totals[tight], kind="stable")
     heaviest[loose[rising]] = tight[rising]
     strays |= tight != heaviest[loose]
@@ -142,7 +143,7 @@ def find(
             moved, heights = step(estimate(scaled, weights, reach), scaled)
         moves = (moved - scaled) * width
         points = points + np.float32(relaxation) * moves
-        lengths = np.sqrt(np.einsum("ij,ij->i", moves, moves))
+        lengths = row_lengths(moves)
         if stop == "entropy":
             before = entropy
             entropy = _entropy(lengths, counts, int(BINS_PER_POINT * len(labels)) + 1)

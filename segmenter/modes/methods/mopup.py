@@ -12,14 +12,7 @@ from segmenter.modes.climbing import ARRIVED, LEAP, advance
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import Density, estimate
 from segmenter.modes.nearby import Grid, empty_grid, insert, nearest_within
-from segmenter.modes.trajectory_batches import (
-    FOOTPRINTS,
-    Followers,
-    Wave,
-    batches,
-    leave_footprint,
-    run_wave,
-)
+from segmenter.modes.trajectory_batches import Followers, Wave, batches, footprints_of, leave_footprint, run_wave
 from segmenter.runtime.jit import kernel
 
 CORE = 0.4
@@ -53,9 +46,9 @@ def find(cloud: Cloud, *, tube_radius: float, max_iterations: int) -> Found:
     for batch in batches(density, points):
         wave = run_wave(_follow, density, points[batch], grid, (footprints, owners), tube_radius, max_iterations)
         followers.add(batch, wave)
-        new = wave.footprints[np.arange(FOOTPRINTS) < wave.lengths[:, None]][: room - stored]
+        makers, new = (part[: room - stored] for part in footprints_of(wave))
         footprints[stored : stored + len(new)] = new
-        owners[stored : stored + len(new)] = batch.repeat(wave.lengths)[: len(new)]
+        owners[stored : stored + len(new)] = batch[makers]
         insert(grid, footprints, stored, stored + len(new))
         stored += len(new)
     return followers.conclude(max_iterations)
