@@ -5,6 +5,8 @@ weighed against the regions' own variance, so it decides between flat areas, and
 No move ever splits or empties a region.
 """
 
+import functools
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -32,6 +34,9 @@ _ALL_VOTES = int(_TAPS.sum()) ** 2
 _SPREAD, _COUNT = 3, 4
 """After red, green and blue, a region's row holds its summed squares or its variance, then its pixels."""
 _VAGUE = 1e9
+_LOWEST_BAND, _HIGHEST_BAND, _FEWEST_BANDS = 16, 128, 8
+_CHUNK_PIXELS = 2**18
+"""A turn on a smaller map is over before another thread could wake."""
 
 
 @kernel
@@ -119,20 +124,39 @@ def _mirrored(word: int) -> int:
     return mirrored
 
 
+@helper
+def _settle_row(regions: Any, rgb: Any, models: Any, smoothness: Any, y: int, forwards: bool, words: Any) -> None:
+    """`words` has the row's marks eight at a time, to skip the inside of regions quickly."""
+    for i in range(len(words)):
+        word = i if forwards else len(words) - 1 - i
+        left = np.int64(words[u64(word)])
+        left = left if forwards else _mirrored(left)
+        while left:
+            byte = lowest_bit(left) >> 3
+            left &= left - 1
+            _settle_pixel(regions, rgb, models, smoothness, y, 8 * word + (byte if forwards else 7 - byte))
+
+
 @kernel
-def _settle_rows(regions: Any, rgb: Any, models: Any, smoothness: Any, rows: Any, marks: Any, words: Any) -> None:
-    """`rows` is (start, stop, step). `words` views `marks` eight at a time, to skip the inside of regions quickly."""
-    for y in range(rows[0], rows[1], rows[2]):
-        _mark_borders(regions, y, marks)
-        for i in range(len(words)):
-            word = i if rows[2] > 0 else len(words) - 1 - i
-            left = np.int64(words[u64(word)])
-            left = left if rows[2] > 0 else _mirrored(left)
-            while left:
-                byte = lowest_bit(left) >> 3
-                left &= left - 1
-                x = 8 * word + (byte if rows[2] > 0 else 7 - byte)
-                _settle_pixel(regions, rgb, models, smoothness, y, x)
+def _settle_bands(regions: Any, rgb: Any, models: Any, smoothness: Any, bands: Any, marks: Any, words: Any) -> None:
+    """Each row of `bands` is a start, a stop and a step. `words` is a view of `marks`."""
+    for band in range(len(bands)):
+        for y in range(bands[band, 0], bands[band, 1], bands[band, 2]):
+            _mark_borders(regions, y, marks)
+            _settle_row(regions, rgb, models, smoothness, y, bands[band, 2] > 0, words)
+
+
+def _turns(height: int, passes: int) -> Iterator[np.ndarray]:
+    """Yield the even bands of rows and then the odd ones, which is one pass. Every second pass goes backwards.
+
+    The bands of one turn never read what another writes.
+    """
+    rows = max(_LOWEST_BAND, min(height // _FEWEST_BANDS, _HIGHEST_BAND))
+    forwards = [(top, min(top + rows, height), 1) for top in range(0, height, rows)]
+    backwards = [(bottom - 1, top - 1, -1) for top, bottom, _ in forwards]
+    for number in range(passes):
+        bands = backwards if number % 2 else forwards
+        yield from (np.array(bands[parity::2], np.int64).reshape(-1, 3) for parity in range(2))
 
 
 def settle(
@@ -143,18 +167,13 @@ def settle(
     Every `stride`-th pixel informs the regions' colours.
     """
     models = _color_models(regions, rgb, count, stride)
-    height, width = regions.shape
-    band = max(16, min(height // 8, 128))
-    for turn in range(2 * passes):
-        # Even bands, then odd ones: bands that run together never read what another writes.
-        def work(top: int, bottom: int, turn: int = turn) -> None:
-            top += band * (turn % 2)
-            bottom = min(top + band, bottom)
-            rows = (bottom - 1, top - 1, -1) if turn % 4 > 1 else (top, bottom, 1)
-            words = np.zeros(width // 8 + 1, np.uint64)
-            _settle_rows(regions, rgb, models, f32(smoothness), rows, words.view(np.bool_), words)
 
-        for_chunks(work, height, 2 * band)
+    def work(bands: np.ndarray, start: int, stop: int) -> None:
+        words = np.zeros(regions.shape[1] // 8 + 1, np.uint64)
+        _settle_bands(regions, rgb, models, f32(smoothness), bands[start:stop], words.view(np.bool_), words)
+
+    for bands in _turns(len(regions), passes):
+        for_chunks(functools.partial(work, bands), len(bands), max(1, _CHUNK_PIXELS * len(bands) // regions.size))
 
 
 @kernel

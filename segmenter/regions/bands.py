@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from segmenter.labels.borders import settle
-from segmenter.labels.components import cores, number_sets, relabel, root, squared_gap, unite
+from segmenter.labels.components import core_means, core_sums, number_sets, relabel, root, squared_gap, unite
 from segmenter.labels.neighbours import touching
+from segmenter.runtime.arrays import row_lengths
 from segmenter.runtime.jit import kernel
 
 BAND_PASSES = 6
@@ -35,11 +36,11 @@ def form_bands(
     Works in place, and returns the highest superpixel + 1. `soft_rgb` is the picture with its noise blurred away.
     """
     count = int(superpixels.max()) + 1
-    colors, areas = cores(superpixels, count, lab, blends)
+    colors, areas = core_means(core_sums(superpixels, count, lab, blends))
     ends = touching(superpixels, count)
-    ends = ends[(areas[ends] > 0).all(axis=1)]
-    gaps = np.linalg.norm(colors[ends[:, 0]] - colors[ends[:, 1]], axis=1)
-    close = np.flatnonzero(gaps <= 2 * tolerance)
+    first, second = ends.T
+    gaps = row_lengths(colors.take(first, axis=0) - colors.take(second, axis=0))
+    close = np.flatnonzero((gaps <= 2 * tolerance) & (areas[first] > 0) & (areas[second] > 0))
     bands = np.arange(count, dtype=np.int32)
     _join_alike(ends[close[np.argsort(gaps[close], kind="stable")]], colors, areas.copy(), tolerance, bands)
     count = number_sets(bands)

@@ -12,9 +12,8 @@ from segmenter.labels.components import join
 from segmenter.networks.dense import sigmoid
 from segmenter.regions.adjacency import Backdrop, Graph, part_of
 from segmenter.regions.cost import Member
-from segmenter.regions.merging import merge_neighbours
+from segmenter.regions.merging import merge_by_each, merge_neighbours
 from segmenter.runtime.jit import kernel
-from segmenter.runtime.threads import for_chunks
 
 LAST_JOINS = 80
 PLAIN = -4.0
@@ -40,14 +39,14 @@ def _spread_chances(pairs: Any, chances: Any, following: Any, last: Any, apart: 
         following[last[a]], last[a] = b, last[b]
 
 
-def chances_apart(graph: Graph, backdrop: Backdrop, member: Member) -> np.ndarray:
-    """Return (regions, regions): one member's chance that a person keeps two regions apart."""
-    merged = merge_neighbours(graph, backdrop, member)
+def votes_of(ensemble: list[Member], graph: Graph, backdrop: Backdrop) -> np.ndarray:
+    """Return (members, regions, regions): each member's chance that a person keeps two regions apart."""
     count = len(graph.areas)
-    chances = sigmoid(merged.heights.clip(-SUREST, SUREST))
-    apart = np.zeros((count, count))
-    _spread_chances(merged.pairs, chances, np.full(count, -1), np.arange(count), apart)
-    return apart
+    votes = np.zeros((len(ensemble), count, count))
+    for merged, apart in zip(merge_by_each(graph, backdrop, ensemble), votes, strict=True):
+        chances = sigmoid(merged.heights.clip(-SUREST, SUREST))
+        _spread_chances(merged.pairs, chances, np.full(count, -1), np.arange(count), apart)
+    return votes
 
 
 @kernel
@@ -96,17 +95,6 @@ class EarlyJoins(NamedTuple):
 def early_joins(graph: Graph, backdrop: Backdrop, member: Member) -> EarlyJoins:
     merged = merge_neighbours(graph, backdrop, member, max(_possible_joins(graph) - LAST_JOINS, 0), PLAIN, SLACK)
     return EarlyJoins(merged.pairs, merged.heights, *part_of(merged.graph, merged.edges))
-
-
-def votes_of(ensemble: list[Member], graph: Graph, backdrop: Backdrop) -> np.ndarray:
-    """Return the `chances_apart` of each member."""
-    votes = np.empty((len(ensemble), len(graph.areas), len(graph.areas)))
-
-    def vote(place: int, _: int) -> None:
-        votes[place] = chances_apart(graph, backdrop, ensemble[place])
-
-    for_chunks(vote, len(ensemble), 1)
-    return votes
 
 
 def grow_tree(graph: Graph, backdrop: Backdrop, ensemble: list[Member]) -> tuple[np.ndarray, np.ndarray]:

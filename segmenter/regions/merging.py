@@ -1,5 +1,6 @@
 """Join neighbouring superpixels into objects, the cheapest pair first."""
 
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from segmenter.regions.cost import BUFFER, Member, edge_cost
 from segmenter.regions.edges import OUTLINE_MEANS, STEPS
 from segmenter.regions.pair_features import REGION_FEATURE_COUNT, measure_region
 from segmenter.runtime.jit import helper, kernel
+from segmenter.runtime.threads import for_chunks
 
 _GONE = 1e30
 
@@ -150,15 +152,9 @@ def _merge(graph: Graph, backdrop: Backdrop, member: Member, work: _Work, limits
     return count
 
 
-def merge_neighbours(
-    graph: Graph, backdrop: Backdrop, member: Member, most: int | None = None, sure: float = -_GONE, slack: float = 0.0
-) -> Merged:
-    """Make `most` joins, or all, and then go on while they cost less than `sure`.
-
-    Until a region has grown by the share `slack`, its borders with others than those it took in keep their costs.
-    """
+def _fresh_work(graph: Graph, slack: float) -> _Work:
     regions, edges = len(graph.areas), len(graph.ends)
-    work = _Work(
+    return _Work(
         costs=np.full(2 << edges.bit_length(), _GONE),
         first=np.full(regions, -1, np.int32),
         following=np.empty(2 * edges, np.int32),
@@ -168,10 +164,41 @@ def merge_neighbours(
         region_features=np.empty((regions, REGION_FEATURE_COUNT), np.float32),
         features=np.empty(BUFFER, np.float32),
     )
-    most = regions if most is None else most
-    graph = Graph(*map(np.copy, graph))
-    pairs = np.empty((regions, 2), np.int32)
-    heights = np.empty(regions)
-    count = _merge(graph, backdrop, member, work, (most, sure, slack), pairs, heights)
-    left = np.flatnonzero(work.costs[len(work.costs) // 2 :] < _GONE)
-    return Merged(pairs[:count], np.maximum.accumulate(heights[:count]), graph, left)
+
+
+def _copies(arrays: Iterable[np.ndarray], count: int) -> Iterator[tuple[np.ndarray, ...]]:
+    return zip(*(array[None].repeat(count, axis=0) for array in arrays), strict=True)
+
+
+def merge_by_each(
+    graph: Graph,
+    backdrop: Backdrop,
+    members: list[Member],
+    most: int | None = None,
+    sure: float = -_GONE,
+    slack: float = 0.0,
+) -> list[Merged]:
+    """As `merge_neighbours`, for each member. Threads get only the kernel, or they would wait in line for the GIL."""
+    regions, many = len(graph.areas), len(members)
+    graphs = [Graph(*arrays) for arrays in _copies(graph, many)]
+    works = [_Work(*arrays) for arrays in _copies(_fresh_work(graph, slack), many)]
+    pairs, heights, counts = np.empty((many, regions, 2), np.int32), np.zeros((many, regions)), [0] * many
+    limits = regions if most is None else most, sure, slack
+
+    def merge(i: int, _: int) -> None:
+        counts[i] = _merge(graphs[i], backdrop, members[i], works[i], limits, pairs[i], heights[i])
+
+    for_chunks(merge, many, 1)
+    heights = np.maximum.accumulate(heights, axis=1)
+    left = (np.flatnonzero(work.costs[len(work.costs) // 2 :] < _GONE) for work in works)
+    return [Merged(pairs[i, :count], heights[i, :count], graphs[i], next(left)) for i, count in enumerate(counts)]
+
+
+def merge_neighbours(
+    graph: Graph, backdrop: Backdrop, member: Member, most: int | None = None, sure: float = -_GONE, slack: float = 0.0
+) -> Merged:
+    """Make `most` joins, or all, and then go on while they cost less than `sure`.
+
+    Until a region has grown by the share `slack`, its borders with others than those it took in keep their costs.
+    """
+    return merge_by_each(graph, backdrop, [member], most, sure, slack)[0]

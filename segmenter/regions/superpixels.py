@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from segmenter.labels.components import components, cores, number_sets, relabel, squared_gap, unite
+from segmenter.labels.components import components, core_means, core_sums, number_sets, relabel, squared_gap, unite
 from segmenter.labels.topology import four_neighbours
 from segmenter.runtime.jit import helper, kernel
 
@@ -78,18 +78,18 @@ def make_superpixels(
     Touching specks within `tolerance` in colour join first, which is what keeps a thin line.
     """
     parts, count = components(labels)
-    colors, areas = cores(parts, count, lab, blends)
+    sums = core_sums(parts, count, lab, blends)
+    colors, areas = core_means(sums)
     specks = (areas > 0) & (areas < least_area)
     specks[0] = False
     chains = np.arange(count, dtype=np.int32)
     _chain_specks(parts, specks, colors, tolerance, chains)
-    count = number_sets(chains)
-    relabel(parts, chains, parts)
+    number_sets(chains)
 
-    colors, areas = cores(parts, count, lab, blends)
+    colors, areas = core_means(np.column_stack([np.bincount(chains, column) for column in sums.T]))
     kept = areas >= least_area
     kept[0] = True
-    relabel(parts, np.where(kept, kept.cumsum() - 1, -1), parts)
+    relabel(parts, np.where(kept, kept.cumsum() - 1, -1)[chains], parts)
     entries = np.empty((4 * np.count_nonzero(parts < 0), 4), np.int32)
     _flood(parts, lab, colors[kept], np.full(_QUEUES, -1, np.int32), entries)
     return components(parts)[0] if parts.min() < 0 else parts  # Islands of nothing but specks become superpixels.

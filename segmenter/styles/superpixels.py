@@ -98,7 +98,7 @@ def _describe_picture(colors: Colors, alpha: np.ndarray) -> tuple[Responses, Tex
 
 
 def _band_tolerance(modes: FeatureModes, color: float) -> float:
-    contrast = float(np.linalg.norm(modes.cells.points[:, 2:].std(axis=0)))
+    contrast = math.sqrt(sum(channel.var() for channel in modes.cells.points.T[2:]))
     return min(BAND_TOLERANCE * color, BAND_CONTRAST * contrast) + LEAST_BAND_TOLERANCE
 
 

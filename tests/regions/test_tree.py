@@ -116,9 +116,8 @@ def test_features_have_their_names_and_the_network_is_the_stored_one(superpixels
 
 
 def test_a_members_vote_is_the_chance_at_which_two_regions_meet(superpixels, member):
-    merged, apart = (
-        work(superpixels.graph, superpixels.backdrop, member) for work in (merge_neighbours, ensemble.chances_apart)
-    )
+    merged = merge_neighbours(superpixels.graph, superpixels.backdrop, member)
+    apart = ensemble.votes_of([cost.load_ensemble(False)[-1], member], superpixels.graph, superpixels.backdrop)[1]
     for a, b in itertools.combinations(range(1, 12), 2):
         met = next(n for n in itertools.count() if np.ptp(join(merged.pairs[: n + 1], len(apart))[[a, b]]) == 0)
         assert apart[a, b] == pytest.approx(1 / (1 + np.exp(-max(merged.heights[met], -ensemble.SUREST))))

@@ -131,7 +131,7 @@ AFFINITY_FEATURES = _OF_VOTES + _OF_EMBEDDING + _OF_COLOR + _OF_PLACE + _OF_TOKE
 def affinity_features(graph: Graph, votes: np.ndarray, pooled: Tokens) -> np.ndarray:
     """Return float32 (pairs, AFFINITY_FEATURES), in the order of `np.triu_indices(regions, 1)`.
 
-    `votes` has each member's `chances_apart`, and `pooled` the mean tokens and attention of each region.
+    `votes` is from `ensemble.votes_of`, and `pooled` the mean tokens and attention of each region.
     """
     columns = _of_votes(votes) + _of_embedding(graph) + _of_color(graph) + _of_place(graph)
     columns += _of_tokens(pooled, graph.areas)
