@@ -110,7 +110,7 @@ def _side_of_edge(labels: Any, rgb: Any, y: int, x: int, down: int) -> int:
 
 @kernel
 def find_halos(labels: Any, rgb: Any, top: int, bottom: int, changes: Any) -> int:
-    """Write (y, x, label of the nearer side) for the halo pixels of some rows, and return how many."""
+    """Write (y, x, label of the nearer side, own label) for the halo pixels of some rows, and return how many."""
     height, width = labels.shape
     count = 0
     for y in range(max(top, 3), min(bottom, height - 3)):
@@ -128,6 +128,6 @@ def find_halos(labels: Any, rgb: Any, top: int, bottom: int, changes: Any) -> in
                 if row[x] != 0 and side == 0 and upright >> lane & 1:
                     side = _side_of_edge(labels, rgb, y, x, 1)
                 if side:
-                    changes[count, 0], changes[count, 1], changes[count, 2] = y, x, side
+                    changes[count, 0], changes[count, 1], changes[count, 2], changes[count, 3] = y, x, side, row[x]
                     count += 1
     return count

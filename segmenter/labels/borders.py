@@ -15,6 +15,7 @@ from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import spread
 from segmenter.labels.components import squared_gap
 from segmenter.labels.topology import can_leave, four_neighbours
+from segmenter.runtime.arrays import summed_over_rows
 from segmenter.runtime.jit import helper, kernel
 from segmenter.runtime.lanes import WINDOW_LANES, lowest_bit, window_lead
 from segmenter.runtime.threads import for_chunks, for_rows
@@ -40,8 +41,9 @@ _CHUNK_PIXELS = 2**18
 
 
 @kernel
-def _add_moments(regions: Any, rgb: Any, stride: int, sums: Any) -> None:
-    for y in range(stride // 2, regions.shape[0], stride):
+def _add_moments(regions: Any, rgb: Any, top: int, bottom: int, stride: int, sums: Any) -> None:
+    """`top` and `bottom` count only the rows that the stride meets."""
+    for y in range(top * stride + stride // 2, bottom * stride, stride):
         for x in range(stride // 2, regions.shape[1], stride):
             region, color = np.uint32(regions[u64(y), u64(x)]), rgb[u64(y), u64(x)]
             red, green, blue = np.int64(color[0]), np.int64(color[1]), np.int64(color[2])
@@ -54,8 +56,11 @@ def _add_moments(regions: Any, rgb: Any, stride: int, sums: Any) -> None:
 
 def _color_models(regions: np.ndarray, rgb: np.ndarray, count: int, stride: int) -> np.ndarray:
     """Return each region's mean red, green and blue, and its variance. One that the stride misses is left vague."""
-    sums = np.zeros((count, _COUNT + 1), np.int64)
-    _add_moments(regions, rgb, stride, sums)
+
+    def add(top: int, bottom: int, sums: np.ndarray) -> None:
+        _add_moments(regions, rgb, top, bottom, stride, sums)
+
+    sums = summed_over_rows(add, regions[stride // 2 :: stride].shape, (count, _COUNT + 1))
     models = sums[:, :_COUNT] / np.maximum(sums[:, _COUNT:], 1)
     floors = np.where(sums[:, _COUNT] > 0, VARIANCE_FLOOR / 2, _VAGUE)
     models[:, _SPREAD] += floors - (models[:, :_SPREAD] ** 2).sum(axis=1)

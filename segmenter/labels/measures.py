@@ -18,7 +18,7 @@ MOST_CANDIDATES = 50
 """Only so many of the largest members of a group support a colour, and only so many may give theirs."""
 ELECTORATE = 40_000
 """About so many pixels of a map are asked for its exact colours."""
-_BAND_PIXELS = 2**22
+_TALLIES = 4
 _AREA, _OPACITY, _RED = range(3)
 """The columns of `_sums`. Green and blue follow red."""
 _LONGEST_RUN = 2**24
@@ -76,10 +76,20 @@ def areas_and_means(labels: np.ndarray, picture: Picture, count: int) -> tuple[n
     return sums[:, _AREA], sums[:, _RED:] / np.maximum(sums[:, _OPACITY, None], 1)
 
 
+@kernel
+def _count_labels(labels: Any, counts: Any) -> None:
+    """`labels` is flat. Pixels take turns at the columns of `counts`, so that no addition waits for the last."""
+    for i in range(len(labels)):
+        counts[u32(labels[i]), i % _TALLIES] += 1
+
+
 def label_areas(labels: np.ndarray, count: int) -> np.ndarray:
-    """Count the pixels of labels below `count`. `bincount` copies its input, so it gets bands."""
-    bands = np.array_split(labels, labels.size // _BAND_PIXELS + 1)
-    return np.sum([np.bincount(band.ravel(), minlength=count) for band in bands], axis=0)
+    """Count the pixels of labels below `count`. This replaces `bincount`, which copies them and uses one core."""
+
+    def add(top: int, bottom: int, counts: np.ndarray) -> None:
+        _count_labels(np.ascontiguousarray(labels[top:bottom], np.int32).ravel(), counts)
+
+    return summed_over_rows(add, labels.shape, (count, _TALLIES)).sum(axis=1)
 
 
 def faint_joins(labels: np.ndarray, picture: Picture, groups: np.ndarray) -> np.ndarray:

@@ -19,7 +19,7 @@ from segmenter.settings.segmentation import SMOOTH, SMOOTH_RADIUS
 
 TILE_HEIGHT, TILE_WIDTH = 16, 32
 _ABOVE_ALL = 2**31 - 1
-i32, u64 = np.int32, np.uint64
+i32, u32, u64 = np.int32, np.uint32, np.uint64
 
 
 class _Tile(NamedTuple):
@@ -113,13 +113,14 @@ def _list_changes(own: Any, winners: Any, y: int, left: int, changes: Any, count
             changes[u64(count), 0] = y
             changes[u64(count), 1] = u64(left) + i
             changes[u64(count), 2] = winners[i]
+            changes[u64(count), 3] = own[i]
             count += (winners[i] != 0) & (own[i] != 0)
     return count
 
 
 @kernel
 def _vote_rows(labels: Any, top: int, bottom: int, half_widths: Any, tile: _Tile, changes: Any) -> int:
-    """Write (y, x, new label) for the pixels that the vote changes, and return how many."""
+    """Write (y, x, new label, old label) for the pixels that the vote changes, and return how many."""
     radius = len(half_widths) - 1
     stride, count = TILE_WIDTH + 2 * radius, 0
     for first in range(top, bottom, TILE_HEIGHT):
@@ -133,11 +134,11 @@ def _vote_rows(labels: Any, top: int, bottom: int, half_widths: Any, tile: _Tile
 
 
 def _collect(find: Callable[[int, int, np.ndarray], int], shape: tuple[int, ...]) -> np.ndarray:
-    """Return, from the top down, the rows of (y, x, new label) that `find(top, bottom, changes)` writes."""
+    """Return, from the top down, the rows of (y, x, new label, old label) that `find(top, bottom, changes)` writes."""
     bands = {}
 
     def work(top: int, bottom: int) -> None:
-        changes = np.empty(((bottom - top) * shape[1], 3), np.int32)
+        changes = np.empty(((bottom - top) * shape[1], 4), np.int32)
         bands[top] = changes[: find(top, bottom, changes)].copy()
 
     for_rows(work, shape)
@@ -174,13 +175,13 @@ def _apply_connected(labels: Any, changes: Any, areas: Any) -> None:
 def _apply_unless_doomed(labels: Any, changes: Any, areas: Any, staying: Any) -> None:
     """`staying` starts as a copy of `areas`."""
     for i in range(len(changes)):
-        staying[labels[changes[i, 0], changes[i, 1]]] -= 1
+        staying[u32(changes[i, 3])] -= 1
     for i in range(len(changes)):
-        y, x, label = changes[i, 0], changes[i, 1], changes[i, 2]
-        if staying[labels[y, x]]:
-            areas[labels[y, x]] -= 1
-            areas[label] += 1
-            labels[y, x] = label
+        y, x, new, old = u32(changes[i, 0]), u32(changes[i, 1]), u32(changes[i, 2]), u32(changes[i, 3])
+        if staying[old]:
+            areas[old] -= 1
+            areas[new] += 1
+            labels[y, x] = new
 
 
 def _apply_sparing(labels: np.ndarray, changes: np.ndarray, areas: np.ndarray) -> None:

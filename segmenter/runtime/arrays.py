@@ -40,4 +40,11 @@ def summed_over_rows(
     """Return the int64 table to which `add(top, bottom, table)` has added every band."""
     tables: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(table_shape, np.int64))
     for_rows(lambda top, bottom: add(top, bottom, tables[threading.get_ident()]), shape)
-    return np.sum(list(tables.values()), axis=0)
+    return sum(tables.values(), np.zeros(table_shape, np.int64))
+
+
+def copied(image: np.ndarray) -> np.ndarray:
+    """As `image.copy()`, on all cores."""
+    copy = np.empty(image.shape, image.dtype)
+    for_rows(lambda top, bottom: np.copyto(copy[top:bottom], image[top:bottom]), image.shape)
+    return copy

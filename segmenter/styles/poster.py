@@ -14,7 +14,7 @@ from segmenter.imaging.pyramid import opacity, sample
 from segmenter.labels.blends import blend_shares
 from segmenter.labels.borders import resample
 from segmenter.labels.components import join, relabel
-from segmenter.labels.measures import areas_and_means, faint_joins, flat_colors, prefer_flat
+from segmenter.labels.measures import faint_joins, flat_colors, label_areas, prefer_flat
 from segmenter.labels.neighbours import touching
 from segmenter.regions.tree import Tree, complete_by_color
 from segmenter.runtime import progress
@@ -116,7 +116,7 @@ def _analyse_seen(picture: Picture, small: Picture, modes: FeatureModes, setting
     clusters = modes.clusters
     with progress.stage(0.6, 0.95, "Labelling pixels"):
         superpixels = _label_pixels(picture, small, modes)
-    areas = areas_and_means(superpixels, picture, len(clusters.modes) + 1)[0]
+    areas = label_areas(superpixels, len(clusters.modes) + 1)
     won = np.append(True, areas[1:] > 0)
     if not won.all():
         relabel(superpixels, won.cumsum() - 1, superpixels)

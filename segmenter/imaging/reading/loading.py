@@ -19,6 +19,7 @@ from segmenter.imaging.picture import Picture
 from segmenter.imaging.reading import decoders
 from segmenter.imaging.reading.formats import HEAD_BYTES, PROJECT, RAW, RAW_SUFFIXES, READABLE, recognise
 from segmenter.imaging.samples import Samples, from_array
+from segmenter.runtime.arrays import copied
 from segmenter.settings.segmentation import BANDS, MAX_MEGAPIXELS, STRETCH
 
 Content = bytes | bytearray | memoryview
@@ -186,7 +187,7 @@ def _apart(picture: Picture, *callers: np.ndarray | None) -> Picture:
 
     def own(array: Any) -> Any:
         shared = array is not None and any(np.may_share_memory(array, one) for one in callers if one is not None)
-        return array.copy() if shared else array
+        return copied(array) if shared else array
 
     return dataclasses.replace(picture, rgb=own(picture.rgb), alpha=own(picture.alpha))
 
