@@ -37,6 +37,10 @@ CHEQUERED = 0.4
 """In waves a pixel. A term as fine as this along both axes is a chequerboard, and has no direction."""
 LEAST_TILES = 0.25
 """The share of the tiles that must show a halftone."""
+MOST_SHADED_TILES = 0.4
+"""A print shades only with dots. Where more tiles are shaded without any, the dots are a mesh in a photograph."""
+SHADING_BLUR, SHADING_SLOPE, SHADED_SHARE = 2.0, 0.8, 0.6
+"""A tile is shaded if, after a blur of so many pixels, colour changes by so many sRGB steps a pixel on that share."""
 LEAST_BLUR = 3.5
 """In pixels. The blur's sigma is the dots' pitch, which also takes out the rosettes where the inks' grids cross."""
 WORKING_BLUR, LONGEST_REMAPPED = 3.0, 4000
@@ -112,13 +116,21 @@ def _strongest_channel(tile: np.ndarray) -> np.ndarray | None:
     return cv2.extractChannel(tile, deviations.index(max(deviations)))
 
 
-def _suspects(tiles: list[np.ndarray], coarsest: float) -> list[np.ndarray]:
-    """One channel is enough to rule out nearly all of a photograph."""
+def _triaged(tiles: list[np.ndarray], coarsest: float) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """Return the tiles that may show dots, and those that show something else. One channel is enough to tell."""
     lively = [(tile, channel) for tile in tiles if (channel := _strongest_channel(tile)) is not None]
-    if not lively:
-        return []
-    leads = _finest_peaks([_power(channel) for _, channel in lively], len(tiles[0]), coarsest).lead
-    return [tile for (tile, _), lead in zip(lively, leads, strict=True) if lead >= SUSPECT_GAP]
+    suspects: list[np.ndarray] = []
+    others: list[np.ndarray] = []
+    if lively:
+        leads = _finest_peaks([_power(channel) for _, channel in lively], len(tiles[0]), coarsest).lead
+        for (tile, _), lead in zip(lively, leads, strict=True):
+            (suspects if lead >= SUSPECT_GAP else others).append(tile)
+    return suspects, others
+
+
+def _is_shaded(tile: np.ndarray) -> bool:
+    slopes = np.hypot(*np.gradient(blur(tile.astype(np.float32), SHADING_BLUR), axis=(0, 1))).max(axis=2)
+    return bool(np.mean(slopes > SHADING_SLOPE) > SHADED_SHARE)
 
 
 def _pitches(tiles: list[np.ndarray], coarsest: float) -> Iterator[float]:
@@ -139,9 +151,11 @@ def _blur_for(picture: Picture) -> float | None:
         return None
     tiles, coarsest = list(_tiles(picture)), max(picture.shape) / LEAST_DOTS
     needed = max(LEAST_TILES * len(tiles), 1)
-    suspects = _suspects(tiles, coarsest)
+    suspects, others = _triaged(tiles, coarsest)
     found = list(_pitches(suspects, coarsest)) if len(suspects) >= needed else []
-    return max(float(np.median(found)), LEAST_BLUR) if len(found) >= needed else None
+    if len(found) < needed or sum(map(_is_shaded, others)) > MOST_SHADED_TILES * len(tiles):
+        return None
+    return max(float(np.median(found)), LEAST_BLUR)
 
 
 def without_halftone(picture: Picture) -> Picture:

@@ -150,6 +150,20 @@ def test_what_is_no_screen_is_left_alone():
         assert without_halftone(picture) is picture
 
 
+def before_a_mesh(subject):
+    y, x = np.indices(subject.shape[:2])
+    mesh = np.where(((x + y) % 10 < 3) | ((x - y) % 10 < 3), 230, 20).astype(np.uint8)[..., None]
+    return segmenter.Picture(np.where((x > subject.shape[1] / 2)[..., None], subject, mesh))
+
+
+def test_a_mesh_in_a_photograph_is_no_halftone_but_dots_beside_flat_inks_are():
+    shading = cv2.resize(np.random.default_rng(0).integers(0, 256, (20, 20, 3), np.uint8), (600, 600))
+    photograph = before_a_mesh(shading)
+    assert without_halftone(photograph) is photograph
+    comic = before_a_mesh(np.uint8([[RED, WHITE] * 5, [WHITE, NAVY] * 5] * 5).repeat(60, 0).repeat(60, 1))
+    assert without_halftone(comic) is not comic
+
+
 def test_the_files_that_the_first_release_got_wrong(data):
     assert len(extract_palette(data / "failing" / "sprite.png", 16)) == 10
     assert matches(extract_palette(data / "failing" / "halftone.png", 2), [SKY, SKIN], within=2)
