@@ -86,13 +86,16 @@ def prepare(requirements: str) -> bool:
     stamp = ENVIRONMENT / f"{requirements}.stamp"
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
         return False
-    say("Setting up the Python environment in .venv. This happens once, and takes a minute or two.")
+    say("Setting up the Python environment in .venv. This happens once, and takes about a minute.")
     if not PYTHON.exists() or not succeeds(PYTHON, "-c", "import pip"):
         try:
             venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
         except (OSError, subprocess.CalledProcessError) as error:
             sys.exit(f"Cannot make {ENVIRONMENT}: {error}. On Debian or Ubuntu, run: sudo apt-get install python3-venv")
-    if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", "-r", f"requirements/{requirements}.txt", "-e", "."):
+    # pip would spend half its time on bytecode, of which a job needs little. Python keeps that on import, if it may.
+    bytecode = () if sys.dont_write_bytecode else ("--no-compile",)
+    wanted_packages = "-r", f"requirements/{requirements}.txt", "-e", "."
+    if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", *bytecode, *wanted_packages):
         sys.exit("The packages could not be installed; pip's reason is above. Check the network and run this again.")
     stamp.write_text(wanted)
     return True
