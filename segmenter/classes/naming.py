@@ -151,8 +151,8 @@ def _stated_classes(brushes: Sequence[Rgb], roster: Sequence[Name], known: Seque
 
 def _brush_classes(
     brushes: Sequence[Rgb], marks: Sequence[Marks], roster: Sequence[Name], known: Sequence[Named], has_names: bool
-) -> dict[int, int]:
-    """Return the class of each brush. Those that nothing else claims take the new names, in the rainbow's order."""
+) -> tuple[dict[int, int], dict[int, int]]:
+    """Return the brushes' stated classes, and those of the rest, which take the new names in the rainbow's order."""
     classes = _stated_classes(brushes, roster, known)
     left = sorted(set(range(len(brushes))) - set(classes), key=lambda brush: _rainbow_place(brushes[brush]))
     plain = [number for number, name in enumerate(roster, 1) if number > len(known) and not name.color]
@@ -171,7 +171,7 @@ def _brush_classes(
             f"{counted(len(left), 'colour')} in {_files(painted)} ({told}) must share {counted(len(plain), 'name')}. "
             f"{remedy}, and paint each class in one opaque colour."
         )
-    return classes | dict(zip(left, plain or itertools.count(len(roster) + 1), strict=False))
+    return classes, dict(zip(left, plain or itertools.count(len(roster) + 1), strict=False))
 
 
 def _guess(classes: Sequence[Named]) -> str:
@@ -234,7 +234,8 @@ def legend_of(marks: Sequence[Marks], names: Sequence[Name], known: Sequence[Nam
     _check_order(marks, names, known)
     brushes, uses = _brushes(marks)
     roster = _roster(names, known)
-    of_brush = _brush_classes(brushes, marks, roster, known, has_names=bool(names))
+    stated, by_order = _brush_classes(brushes, marks, roster, known, has_names=bool(names))
+    of_brush = stated | by_order
     numbers = [
         {value: of_brush[own[value]] if one.is_painted else value for value in one.values}
         for one, own in zip(marks, uses, strict=True)
@@ -252,8 +253,7 @@ def legend_of(marks: Sequence[Marks], names: Sequence[Name], known: Sequence[Nam
     colors = _palette_colors(marks) | {number: name.color for number, name in enumerate(roster, 1) if name.color}
     colors |= {number: brushes[brush] for brush, number in of_brush.items()}
     new = [Named(colors.get(number, usual_color(number)), name.text) for number, name in enumerate(roster, 1)]
-    stated = _stated_classes(brushes, _roster(names, known), known)
-    guessed = sorted(number for brush, number in of_brush.items() if names and brush not in stated)
+    guessed = sorted(by_order.values()) if names else []
     classes = checked_classes([*known, *new[len(known) :]])
     legend = Legend(classes, numbers, _guess([classes[number - 1] for number in guessed]))
     _check_complete(legend, marks, len(known))

@@ -16,13 +16,13 @@ from segmenter.editing.pixels import Sketch
 from segmenter.labels.components import components
 from segmenter.labels.measures import label_areas
 from segmenter.result import Segmentation
+from segmenter.runtime.arrays import NEIGHBOUR_SLICES
 
 MAJORITY = 0.5
 SLIVER_SHARE = 0.1
 """A fresh segment of which the edits leave less than this is only a rim around them."""
 MOST_TRIES = 6
 """At finding the cut which, with the edits, has the number of segments that was asked for."""
-_NEIGHBOURS = (np.s_[:, 1:], np.s_[:, :-1]), (np.s_[1:], np.s_[:-1])
 
 
 class Carried(NamedTuple):
@@ -55,11 +55,10 @@ def _hosts(edited: np.ndarray, fresh: np.ndarray, held: np.ndarray, heirs: np.nd
     """Return the label of each held pixel: that which its part borders within its own segment, or else the heir's."""
     parts, count = components(edited * held)
     touching, touched = [], []
-    for pair in _NEIGHBOURS:
-        for here, there in (pair, pair[::-1]):
-            meets = held[here] & ~held[there] & (edited[here] == edited[there])
-            touching.append(parts[here][meets])
-            touched.append(fresh[there][meets])
+    for here, there in NEIGHBOUR_SLICES:
+        meets = held[here] & ~held[there] & (edited[here] == edited[there])
+        touching.append(parts[here][meets])
+        touched.append(fresh[there][meets])
     bordered = overlaps(np.concatenate(touching), np.concatenate(touched)).best(count)[parts[held]]
     return np.where(bordered > 0, bordered, heirs[edited[held]])
 

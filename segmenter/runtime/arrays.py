@@ -8,6 +8,10 @@ import numpy as np
 
 from segmenter.runtime.threads import for_rows
 
+_ACROSS, _DOWN = (np.s_[:, 1:], np.s_[:, :-1]), (np.s_[1:], np.s_[:-1])
+NEIGHBOUR_SLICES = _ACROSS, _ACROSS[::-1], _DOWN, _DOWN[::-1]
+"""Pairs of slices that line pixels up with their neighbours to the left, to the right, above and below."""
+
 
 def renumbered(labels: np.ndarray) -> np.ndarray:
     """Return the labels numbered from 0 without gaps, in the same order."""

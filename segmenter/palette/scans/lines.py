@@ -14,6 +14,7 @@ from scipy.optimize import nnls
 from segmenter.imaging.pyramid import blur
 from segmenter.modes.nearby import squared_distances
 from segmenter.palette.scans.areas import square
+from segmenter.runtime.arrays import NEIGHBOUR_SLICES
 
 CHANNEL_WEIGHTS = np.array([[0.3, 0.5, 0.2]])
 NOISE_PER_BLUR, LEAST_BLUR, MOST_BLUR = 10.0, 0.3, 1.2
@@ -108,8 +109,7 @@ def _ink(ground: np.ndarray, tint: np.ndarray, depths: np.ndarray, width: float)
 
 def _width(inked: np.ndarray, ground: np.ndarray) -> float:
     """Return the lines' usual width, as twice their area over the length of their borders with the ground."""
-    sides = (np.s_[1:, :], np.s_[:-1, :]), (np.s_[:, 1:], np.s_[:, :-1])
-    steps = sum(np.count_nonzero(inked[one] & ground[other]) for pair in sides for one, other in (pair, pair[::-1]))
+    steps = sum(np.count_nonzero(inked[one] & ground[other]) for one, other in NEIGHBOUR_SLICES)
     return float(2 * np.count_nonzero(inked) / max(steps * STEP_LENGTH, 1))
 
 
