@@ -9,16 +9,16 @@ from segmenter.runtime.jit import helper
 RING = np.array([(-1, -1), (-1, 0), (-1, 1), (0, 1), (1, 1), (1, 0), (1, -1), (0, -1)])
 
 
-def _is_one_group(pattern: int) -> bool:
-    """Say whether the neighbours whose bits are set touch one another as a single, 8-connected group."""
-    rest = [(int(y), int(x)) for bit, (y, x) in enumerate(RING) if pattern >> bit & 1]
-    group = rest[:1]
-    for y, x in group:
-        group += [(v, u) for v, u in rest if (v, u) not in group and abs(v - y) <= 1 and abs(u - x) <= 1]
-    return len(group) == len(rest) > 0
+def _one_group() -> np.ndarray:
+    """Say for each pattern of neighbours whether they touch one another as a single, 8-connected group."""
+    ring = np.arange(256)[:, None] >> np.arange(len(RING)) & 1
+    corners, sides = ring[:, ::2], ring[:, 1::2]
+    corners |= sides & np.roll(sides, 1, axis=1)  # Two sides touch across the corner between them.
+    arcs = (ring > np.roll(ring, 1, axis=1)).sum(axis=1)
+    return ring.any(axis=1) & (arcs <= 1)
 
 
-_ONE_GROUP = np.array([_is_one_group(pattern) for pattern in range(256)])
+_ONE_GROUP = _one_group()
 
 
 @helper

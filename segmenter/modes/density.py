@@ -173,9 +173,7 @@ def _lay_out(density: Density, points: Any, weights: Any, precisions: Any, curso
         for strip in range(u64(first), u64(last + 1)):
             if write:
                 at = u64(cursors[strip, slot])
-                for axis in range(FUSED):  # Apart from the rest, this loop is unrolled.
-                    density.columns[axis, at] = points[i, axis]
-                for axis in range(FUSED, dimensions):
+                for axis in range(dimensions):
                     density.columns[axis, at] = points[i, axis]
                 density.columns[dimensions, at] = weights[i]
                 density.columns[dimensions + 1, at] = precisions[i]

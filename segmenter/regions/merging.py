@@ -190,8 +190,8 @@ def merge_by_each(
 
     for_chunks(merge, many, 1)
     heights = np.maximum.accumulate(heights, axis=1)
-    left = (np.flatnonzero(work.costs[len(work.costs) // 2 :] < _GONE) for work in works)
-    return [Merged(pairs[i, :count], heights[i, :count], graphs[i], next(left)) for i, count in enumerate(counts)]
+    left = [np.flatnonzero(work.costs[len(work.costs) // 2 :] < _GONE) for work in works]
+    return [Merged(pairs[i, :count], heights[i, :count], graphs[i], left[i]) for i, count in enumerate(counts)]
 
 
 def merge_neighbours(

@@ -19,6 +19,14 @@ def random_cloud(seed, dimensions, count=700):
     return points, rng.uniform(0.1, 3, count).astype(np.float32)
 
 
+@pytest.mark.parametrize("count", [2, 31, 33, 700])
+def test_the_widest_axes(count):
+    points, _ = random_cloud(count, 7, count)
+    extents = np.ptp(points, axis=0)
+    expected = [(axis, points[:, axis].min(), extents[axis]) for axis in np.argsort(-extents)[:2]]
+    assert density.widest_axes(points) == expected
+
+
 @pytest.mark.parametrize("dimensions", [1, 2, 3, 5, 6, 13])
 @pytest.mark.parametrize("seed", range(3))
 def test_kernel_sum_matches_float64(seed, dimensions):

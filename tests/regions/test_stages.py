@@ -1,5 +1,6 @@
 """The stages between modes and segments, each against a plain version."""
 
+import numba
 import numpy as np
 import pytest
 from skimage.color import rgb2lab
@@ -11,8 +12,9 @@ from segmenter.imaging.picture import Picture
 from segmenter.imaging.pyramid import pyramid, shrink
 from segmenter.labels.borders import settle
 from segmenter.labels.components import components
-from segmenter.labels.measures import areas_and_means, centroids_and_boxes
+from segmenter.labels.measures import areas_and_means, centroids_and_boxes, label_areas
 from segmenter.labels.neighbours import touching
+from segmenter.labels.topology import RING, can_leave
 from segmenter.styles.poster_labels import VOTE_WIDTH, WEIGHT_POWER, label_pixels
 from tests.support import plain
 from tests.support.scenes import agreement
@@ -53,6 +55,16 @@ def test_components_measures_and_contacts(seed):
     assert set(map(tuple, touching(parts, count))) == {(min(a, b), max(a, b)) for a, b in pairs if a != b and a and b}
 
 
+def test_a_pixel_can_leave_where_its_neighbours_are_one_group():
+    may_leave = numba.njit(lambda labels: can_leave(labels, 1, 1))
+    for pattern in range(256):
+        window = np.zeros((3, 3), np.int32)
+        window[*(RING + 1).T] = pattern >> np.arange(8) & 1
+        groups = label(window, connectivity=2).max()
+        window[1, 1] = 1
+        assert may_leave(window) == (groups == 1)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_settling_never_splits_or_loses_a_superpixel(seed):
     rng = np.random.default_rng(seed)
@@ -83,6 +95,7 @@ def test_means_of_long_and_short_runs():
     rgb = rng.integers(0, 256, (*labels.shape, 3), np.uint8)
     areas, means = areas_and_means(labels, Picture(rgb), 4)
     assert (areas == np.bincount(labels.ravel())).all()
+    assert (label_areas(labels.T.astype(np.uint8), 4) == areas).all()
     np.testing.assert_allclose(means, [rgb[labels == one].mean(axis=0) for one in range(4)])
 
 

@@ -4,7 +4,7 @@ import numba
 import numpy as np
 import pytest
 
-from segmenter.runtime import floats, lanes
+from segmenter.runtime import arrays, floats, lanes
 
 
 @numba.njit
@@ -34,3 +34,21 @@ def test_powers_and_logarithms():
     powers, logs = np.array([both(value) for value in values]).T
     np.testing.assert_allclose(powers, 2.0 ** -values.astype(float), rtol=5e-6)
     np.testing.assert_allclose(logs, np.log(values.astype(float)), atol=1e-5)
+
+
+def test_extremes_and_tags():
+    both = numba.njit(lambda a, b: (floats.lesser(a, b), floats.greater(a, b)))
+    tag = numba.njit(lambda value, number: floats.tagged(value, number, 32))
+    for number, (a, b) in enumerate(np.random.default_rng(0).normal(size=(32, 2)).astype(np.float32)):
+        assert both(a, b) == both(float(a), float(b)) == (min(a, b), max(a, b))
+        marked = np.float32(tag(a, number))
+        assert (marked.view(np.int32) % 32, marked) == (number, pytest.approx(a, rel=4e-6))
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (7, 5), (900, 700)])
+def test_arrays_in_bands(shape):
+    values = np.random.default_rng(0).random(shape)[::-1]
+    copy = arrays.copied(values)
+    assert np.array_equal(copy, values)
+    assert not np.shares_memory(copy, values)
+    np.testing.assert_allclose(arrays.row_lengths(values), np.linalg.norm(values, axis=1))
