@@ -81,7 +81,7 @@ def _layout(side: int) -> _Layout:
 
 
 def _power(channel: np.ndarray) -> np.ndarray:
-    windowed = cv2.subtract(channel, cv2.mean(channel), dtype=cv2.CV_32F) * _layout(len(channel)).window
+    windowed = (channel - np.float32(cv2.mean(channel)[0])) * _layout(len(channel)).window
     spectrum = np.square(cv2.dft(windowed, flags=cv2.DFT_COMPLEX_OUTPUT)).ravel()
     return spectrum[::2] + spectrum[1::2]
 

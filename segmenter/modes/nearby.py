@@ -159,9 +159,9 @@ def _average(points: Any, weights: Any, groups: Any, sums: Any, totals: Any, mea
         totals[group] += weight
         for axis in range(points.shape[1]):
             sums[group, axis] += weight * points[i, axis]
-    for group in range(len(totals)):
+    for row in range(len(totals)):
         for axis in range(points.shape[1]):
-            means[group, axis] = sums[group, axis] / max(totals[group], _WEIGHTLESS)
+            means[row, axis] = sums[row, axis] / max(totals[row], _WEIGHTLESS)
 
 
 def centroids(points: np.ndarray, weights: np.ndarray, groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
