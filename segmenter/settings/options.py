@@ -32,6 +32,8 @@ class Option:
     high: float = math.inf
     words: tuple[str, ...] = ()
     """The choices of a str option, or words that a number option takes too: "auto", "inf"."""
+    other_words: tuple[tuple[str, str], ...] = ()
+    """Words that people try, each with the choice that they mean. These only lead to a hint."""
 
     @property
     def flag(self) -> str:
@@ -68,9 +70,13 @@ class Option:
                 return math.inf
             if self.low <= number <= min(self.high, 1e15) and (self.kind is float or number == int(number)):
                 return self.kind(number)
-        hint = suggest(value, self.words) if self.kind is str else ""
-        hint = f" {hint}" if hint.endswith("?") else ""
+        hint = self._hint(value) if self.kind is str else ""
         raise SettingError(f"{self.name} must be {self.expected}, not {value!r:.40}.{hint}")
+
+    def _hint(self, value: Any) -> str:
+        meant = (choice for word, choice in self.other_words if choice in self.words and word in str(value).lower())
+        hint = suggest(next(meant, value), self.words)
+        return f" {hint}" if hint.endswith("?") else ""
 
     def _several(self, values: Any) -> tuple[float, ...]:
         """Return the numbers of a list, or none if any is wrong."""

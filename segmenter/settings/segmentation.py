@@ -15,7 +15,8 @@ BASIC, DEEP = "basic", "deep"
 
 # fmt: off
 STYLE = Option("style", "Style", str, REGIONS.name,
-               " ".join(f"{name}: {style.help}." for name, style in CHOICES.items()), words=tuple(CHOICES))
+               " ".join(f"{name}: {style.help}." for name, style in CHOICES.items()), words=tuple(CHOICES),
+               other_words=(("flat", "shapes"), ("vector", "shapes"), ("value", "tones"), ("threshold", "tones")))
 FEATURES = Option("features", "Features", str, BASIC,
                   "For regions and shapes. basic: colour and texture. deep: also what things look like, from a model "
                   "of 88 MB that is downloaded once. For shapes, deep turns on the emphasis.", words=(BASIC, DEEP))

@@ -69,3 +69,9 @@ def test_untouched_options_follow_the_style():
     regions = make_settings({"relaxation": 1.2})
     assert changed(regions, {"style": "poster"}) == make_settings({"style": "poster", "relaxation": 1.2})
     assert changed(regions, {"method": "hmac"}) == make_settings({"method": "hmac"})
+
+
+@pytest.mark.parametrize(("tried", "meant"), [("Flat art", "shapes"), ("values", "tones"), ("postr", "poster")])
+def test_a_jobs_name_leads_to_its_style(tried, meant):
+    with pytest.raises(segmenter.SegmenterError, match=f"Did you mean '{meant}'"):
+        segmenter.segment("unread.png", style=tried)
