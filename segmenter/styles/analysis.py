@@ -22,8 +22,6 @@ from segmenter.settings.styles import STYLES
 from segmenter.styles import true_modes
 
 EXACT_REACH = 5.0
-BASIN_REACH = 4.0
-"""Far pulls make blurred clusters drift together, but hardly move the borders of basins."""
 PAIRS_POWER = 7
 """Pairs of cells within reach fall as about this power of the cells' size."""
 TOO_MANY, TOO_FEW = 1.5, 0.7
@@ -129,7 +127,7 @@ def find_modes(
         reach = EXACT_REACH
     else:
         cells, cell = _cells(lab, alpha, spatial, color, budget)
-        reach = min(budget.reach, BASIN_REACH) if method.finds_basins else budget.reach
+        reach = budget.reach
     bandwidth = np.array([min(spatial, BOUNDLESS)] * 2 + [color] * 3)
     checking = style.modes_are_segments and method.finds_basins and 0 < cell <= true_modes.COARSEST_CELL
     # A centroid hides the spread within its cell, so the kernel makes it up.

@@ -29,6 +29,7 @@ from segmenter.styles.poster_labels import label_pixels
 
 SAMPLE_PIXELS = 512 * 512
 CELL_BUDGET = CellBudget(usual_cell=1.0, finest_cell=0.5, reach=4.5, pairs=2.2e7)
+"""With a shorter reach, a faint mode comes or goes in about one photograph of a hundred, with a fifth of its pixels."""
 PAIRS_FOR_A_PIXEL, FEWEST_PAIRS = 125, 4.5e6
 """A small picture gets a smaller budget, so that it takes less time."""
 HALO_SHARE = 0.8
