@@ -7,6 +7,7 @@ import itertools
 
 import numpy as np
 import pytest
+from bench import methods
 from scoring import bsds, classes, cutouts, subjects
 
 import segmenter
@@ -75,3 +76,10 @@ def test_classes_agree_with_peoples_labels(features, floors, data, request):
 
     for name, floor in zip(("cells", "weeds"), floors, strict=True):
         assert classes.score_set(teach, data / "classes" / name).overlap > floor
+
+
+def test_small_posters_keep_the_basins_of_exact_mean_shift():
+    """The worst has 96%. One that loses a mode has about 80%."""
+    images = methods.sized(methods.photographs(methods.IMAGES)[:10])["240 x 160"]
+    shares, _ = methods.measure(images, list(map(methods.reference, images)), method="mopup")
+    assert shares.min() > 88
