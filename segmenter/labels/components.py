@@ -117,9 +117,11 @@ def components(labels: np.ndarray) -> tuple[np.ndarray, int]:
 def _measure_cores(parts: Any, lab: Any, blends: Any, sums: Any) -> None:
     for y in range(parts.shape[0]):
         for x in range(parts.shape[1]):
-            own, core = sums[np.uint32(parts[y, x])], np.float64(not blends[y, x])
-            light, a, b = lab[y, x, 0], lab[y, x, 1], lab[y, x, 2]
-            own[0], own[1], own[2], own[3] = own[0] + core * light, own[1] + core * a, own[2] + core * b, own[3] + core
+            part = np.uint32(parts[y, x])
+            core = np.float64(not blends[y, x])
+            for channel in range(3):
+                sums[part, channel] += core * lab[y, x, channel]
+            sums[part, 3] += core
 
 
 def core_sums(parts: np.ndarray, count: int, lab: np.ndarray, blends: np.ndarray) -> np.ndarray:

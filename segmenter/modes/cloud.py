@@ -50,8 +50,7 @@ def make_cloud(points: np.ndarray, weights: np.ndarray, bandwidth: np.ndarray, *
     scaled = np.zeros((len(points), max(FUSED, points.shape[1])), np.float32)
     with np.errstate(over="ignore", invalid="ignore"):
         origin = np.median(points[:: len(points) // MEDIAN_POINTS + 1], axis=0).astype(float)
-        by_axis = points.T.astype(float, order="C")  # NumPy is slow along short rows.
-        scaled.T[: len(by_axis)] = (by_axis - origin[:, None]) / np.reshape(bandwidth, (-1, 1))
+        scaled[:, : points.shape[1]] = (points - origin) / bandwidth
     if not -WIDEST <= scaled.min() <= scaled.max() <= WIDEST:  # A NaN fails this too.
         raise SegmenterError(
             "The points spread over more than a million bandwidths. Raise the bandwidth, or remove the far outliers."
