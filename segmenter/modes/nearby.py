@@ -143,7 +143,7 @@ def _follow_leaders(grid: Grid, points: Any, radius: float, groups: Any) -> int:
     return count
 
 
-def gather(points: np.ndarray, radius: float) -> tuple[np.ndarray, int]:
+def group_by_leaders(points: np.ndarray, radius: float) -> tuple[np.ndarray, int]:
     """Join each point to the nearest earlier leader within `radius`, or make it a leader.
 
     Returns each point's group, and how many groups there are.
@@ -173,6 +173,6 @@ def centroids(points: np.ndarray, weights: np.ndarray, groups: np.ndarray) -> tu
 
 
 def coalesce(points: np.ndarray, weights: np.ndarray, radius: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the centroid and the weight of each group that `gather` finds, and each point's group."""
-    groups, _ = gather(points, radius)
+    """Return the centroid and the weight of each group that `group_by_leaders` finds, and each point's group."""
+    groups, _ = group_by_leaders(points, radius)
     return *centroids(points, weights, groups), groups

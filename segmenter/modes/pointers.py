@@ -8,7 +8,7 @@ import numpy as np
 from segmenter.modes import climbing
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import Density, step
-from segmenter.modes.nearby import gather, nearest
+from segmenter.modes.nearby import group_by_leaders, nearest
 from segmenter.runtime import progress
 from segmenter.runtime.arrays import first_of_each
 
@@ -81,7 +81,7 @@ def _merge_close_roots(forest: Forest, points: np.ndarray) -> tuple[np.ndarray, 
     centres = np.unique(forest.roots)
     centres = centres[np.argsort(-forest.heights[centres], kind="stable")]
     groups = np.empty(len(points), np.int32)
-    groups[centres] = gather(points[centres], 1.0)[0]
+    groups[centres] = group_by_leaders(points[centres], 1.0)[0]
     highest = first_of_each(groups[centres])
     return groups[forest.roots], points[centres[highest]]
 

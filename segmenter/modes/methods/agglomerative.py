@@ -11,7 +11,7 @@ import numpy as np
 from segmenter.modes.climbing import ARRIVED, LEAP, climb, distinct_modes, ending_at, extended
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import estimate, step
-from segmenter.modes.nearby import Grid, centroids, empty_grid, gather, insert, square, squared_distance
+from segmenter.modes.nearby import Grid, centroids, empty_grid, group_by_leaders, insert, square, squared_distance
 from segmenter.modes.trajectory_batches import much_weight
 from segmenter.runtime import progress
 from segmenter.runtime.jit import kernel
@@ -48,7 +48,7 @@ def _converged(queries: np.ndarray, weights: np.ndarray, cover: float, much: flo
     groups, count = np.empty(len(queries), np.int32), 0
     for chosen, radius in ((weights <= much, CONVERGED * cover), (weights > much, MEETING * cover)):
         if len(some := np.flatnonzero(chosen)):
-            own, more = gather(queries.take(some, axis=0), radius)
+            own, more = group_by_leaders(queries.take(some, axis=0), radius)
             groups[some] = count + own
             count += more
     return *centroids(queries, weights, groups), groups

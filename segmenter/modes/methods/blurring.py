@@ -12,7 +12,7 @@ from segmenter.errors import SettingError
 from segmenter.modes.climbing import LEAP, climb
 from segmenter.modes.cloud import Cloud, Found
 from segmenter.modes.density import estimate, step
-from segmenter.modes.nearby import coalesce, gather, nearest
+from segmenter.modes.nearby import coalesce, group_by_leaders, nearest
 from segmenter.runtime import progress
 from segmenter.runtime.arrays import row_lengths
 
@@ -92,7 +92,7 @@ def _strays(points: np.ndarray, weights: np.ndarray, lengths: np.ndarray, height
     if weights[strays].sum() > allowed:
         return None
     _, totals, tight = coalesce(points, weights, TIGHT)
-    loose, count = gather(points, APART)
+    loose, count = group_by_leaders(points, APART)
     heaviest = np.zeros(count, np.intp)
     rising = np.argsort(totals[tight], kind="stable")
     heaviest[loose[rising]] = tight[rising]
